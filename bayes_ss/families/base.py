@@ -1,0 +1,119 @@
+"""What a family of distributions must supply, and the structure it may declare to unlock faster routes."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+
+from ..ops import LOG_LIMIT, NUMPY, Array, Ops, Point, Tensor
+from ..priors import Prior
+
+
+@dataclass(frozen=True)
+class PowerForm:
+    """One tail is a power of a baseline: tail(x) = baseline(x) ** (parameter ** exponent).
+
+    The baseline depends on the other parameter alone. `exponent` takes all the family's parameters.
+    """
+
+    parameter: str
+    tail: Literal["sf", "cdf"] = "sf"
+    exponent: Callable[..., Tensor] = lambda *params: 1.0
+
+
+class Family:
+    """A family of continuous distributions. Subclass it and pass the class to `ss.register_family`.
+
+    Set `name` and `parameters`, and write `logpdf`, `logcdf` and `logsf`. Each takes `xp` (the array functions,
+    for NumPy or PyTensor), `x` (with `x.value` and `x.log`) and then the parameters in order, and must broadcast.
+    Everything else has a default.
+    """
+
+    name: ClassVar[str]
+    parameters: ClassVar[tuple[str, ...]]
+    #: Parameters that may be any real number. The others are positive.
+    real_parameters: ClassVar[tuple[str, ...]] = ()
+    support: ClassVar[Literal["positive", "nonnegative", "real"]] = "positive"
+    #: Defaults other than `LogFlat` for a positive parameter and `Flat` for a real one.
+    default_priors: ClassVar[Mapping[str, Prior]] = MappingProxyType({})
+
+    # Structure, declared by the built-in families. Each unlocks a closed form or a check.
+    power: ClassVar[PowerForm | None] = None
+    #: The parameter that is the lower end of the support.
+    threshold: ClassVar[str | None] = None
+    #: The parameter that sets the width, and +1 or -1 as the width grows or shrinks with it.
+    spread: ClassVar[tuple[str, int] | None] = None
+    #: The family approached as all the parameters grow together.
+    limit: ClassVar[str | None] = None
+    #: Whether `natural(x)` is normal, with the parameters as its mean and standard deviation.
+    gaussian: ClassVar[bool] = False
+    #: Which of "pdf" and "sf" have logarithms linear in `x.value` and `x.log`, so that means are sufficient.
+    linear: ClassVar[tuple[str, ...]] = ()
+
+    # Each family names its own parameters, so the signatures differ.
+    logpdf: Callable[..., Tensor]
+    logcdf: Callable[..., Tensor]
+    logsf: Callable[..., Tensor]
+
+    def from_hazard(self, hazard: Array, *params: Any) -> Point:
+        """The quantile at which -log S equals `hazard`, a scale that is precise in both tails. NumPy only."""
+        shape = np.broadcast_shapes(np.shape(hazard), *map(np.shape, params))
+        low, high = np.full(shape, -LOG_LIMIT), np.full(shape, LOG_LIMIT)
+
+        def point(t: Array) -> Point:
+            return Point(np.sinh(t)) if self.support == "real" else Point(log=np.sinh(t / 50))
+
+        for _ in range(64):
+            middle = (low + high) / 2
+            short = -self.logsf(NUMPY, point(middle), *params) < hazard
+            low, high = np.where(short, middle, low), np.where(short, high, middle)
+        return point((low + high) / 2)
+
+    def guess(self, x: Point) -> tuple[Any, ...]:
+        """Rough parameters for the values along the last axis, from which searches start. NumPy only."""
+        centre, width = moments(self.natural(x))
+        if self.support == "real":
+            return tuple(centre if name in self.real_parameters else width for name in self.parameters)
+        return tuple(
+            centre if name in self.real_parameters else np.exp(centre) if name == "scale" else np.ones_like(centre)
+            for name in self.parameters
+        )
+
+    def natural(self, x: Point) -> Tensor:
+        """The scale on which the support is the whole line: x itself, or log x."""
+        return x.value if self.support == "real" else x.log
+
+    def from_natural(self, t: Tensor) -> Point:
+        return Point(t) if self.support == "real" else Point(log=t)
+
+    def __eq__(self, other: object) -> bool:
+        return type(self) is type(other)
+
+    def __hash__(self) -> int:
+        return hash(type(self))
+
+    def __repr__(self) -> str:
+        return f"{self.name}({', '.join(self.parameters)})"
+
+
+def moments(t: Array) -> tuple[Array, Array]:
+    """Mean and standard deviation along the last axis, with 1 in place of a deviation of zero."""
+    mean = t.sum(-1) / t.shape[-1]
+    deviation = np.sqrt(np.square(t - mean[..., None]).sum(-1) / t.shape[-1])
+    return mean, np.where(deviation > 1e-14 * np.abs(mean), deviation, 1.0)
+
+
+def log_expm1(x: Array) -> Array:
+    """log(exp(x) - 1) for x >= 0, without overflow."""
+    return x + np.log(-np.expm1(-x))
+
+
+def log_interval(family: Family, xp: Ops, lower: Point, upper: Point, *params: Tensor) -> Tensor:
+    """log P(lower < X <= upper), from whichever tail is smaller, so that it stays finite far out."""
+    cdf_low, cdf_high = family.logcdf(xp, lower, *params), family.logcdf(xp, upper, *params)
+    sf_low, sf_high = family.logsf(xp, lower, *params), family.logsf(xp, upper, *params)
+    use_cdf = cdf_high < sf_low
+    large, small = xp.where(use_cdf, cdf_high, sf_low), xp.where(use_cdf, cdf_low, sf_high)
+    return xp.where(large > -np.inf, large + xp.log1mexp(xp.minimum(small - large, 0.0)), -np.inf)

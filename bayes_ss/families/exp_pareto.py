@@ -1,0 +1,52 @@
+"""The exponentiated Pareto family."""
+
+import numpy as np
+
+from ..ops import LOG_LIMIT, NUMPY, Array, Ops, Point, Tensor
+from .base import Family, PowerForm, log_expm1, moments
+
+
+class ExpPareto(Family):
+    """F(x) = (1 - (1 + x) ** -shape) ** power for x > 0: the largest of `power` Lomax(shape, 1) values.
+
+    SciPy has no equivalent. The family has no scale, so results depend on the unit of the data.
+    """
+
+    name = "exp_pareto"
+    parameters = ("power", "shape")
+    power = PowerForm("power", tail="cdf")
+
+    def logpdf(self, xp: Ops, x: Point, power: Tensor, shape: Tensor) -> Tensor:
+        log_base = _log_base(xp, x, shape)
+        return xp.log(power) + xp.log(shape) + (power - 1) * log_base - (shape + 1) * xp.softplus(x.log)
+
+    def logcdf(self, xp: Ops, x: Point, power: Tensor, shape: Tensor) -> Tensor:
+        return power * _log_base(xp, x, shape)
+
+    def logsf(self, xp: Ops, x: Point, power: Tensor, shape: Tensor) -> Tensor:
+        # Far out, -log_base is exp(-hazard), which underflows long before its logarithm does.
+        hazard = shape * xp.softplus(x.log)
+        near = xp.log(xp.maximum(-_log_base(xp, x, shape), 1e-20))
+        return xp.log_cdf_from_hazard(xp.log(power) + xp.where(hazard > 40, -hazard, near))
+
+    def from_hazard(self, hazard: Array, *params: Tensor) -> Point:
+        power, shape = params
+        log_depth = _swap_tails(np.log(hazard)) - np.log(power)
+        log_log1p = _swap_tails(log_depth) - np.log(shape)
+        return Point(log=np.where(log_log1p < -40, log_log1p, log_expm1(np.exp(log_log1p))))
+
+    def guess(self, x: Point) -> tuple[Array, Array]:
+        centre, width = moments(NUMPY.softplus(x.log))
+        shape = 1.1 / width
+        return np.exp(np.minimum(shape * centre - 1, LOG_LIMIT / 2)), shape
+
+
+def _log_base(xp: Ops, x: Point, shape: Tensor) -> Tensor:
+    """log(1 - (1 + x) ** -shape)."""
+    log_log1p = xp.where(x.log < -40, x.log, xp.log(xp.softplus(xp.maximum(x.log, -40.0))))
+    return xp.log_cdf_from_hazard(xp.log(shape) + log_log1p)
+
+
+def _swap_tails(log_h: Array) -> Array:
+    """log(-log(1 - p)) from log(-log p)."""
+    return np.where(log_h > 3.7, -np.exp(log_h), np.log(-NUMPY.log_cdf_from_hazard(log_h)))

@@ -1,0 +1,60 @@
+"""Observed samples, their likelihood terms, and the plans that simulate them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from .. import checks
+from ..errors import DataError
+from .base import Plan, Sample
+from .censored import Censored
+from .complete import Complete
+from .interval import IntervalCensored
+from .ordered import GeneralizedOrder, LowerRecords, Ordered, Progressive, TypeII, UpperRecords
+from .ranked import RankedSet
+from .rows import Rows
+
+__all__ = [
+    "KINDS",
+    "Censored",
+    "Complete",
+    "GeneralizedOrder",
+    "IntervalCensored",
+    "LowerRecords",
+    "Ordered",
+    "Plan",
+    "Progressive",
+    "RankedSet",
+    "Rows",
+    "Sample",
+    "TypeII",
+    "UpperRecords",
+    "as_sample",
+    "from_dict",
+]
+
+_CLASSES = (
+    Complete,
+    TypeII,
+    Progressive,
+    UpperRecords,
+    LowerRecords,
+    GeneralizedOrder,
+    RankedSet,
+    Censored,
+    IntervalCensored,
+)
+KINDS: dict[str, Any] = {kind.kind: kind for kind in _CLASSES}
+
+
+def as_sample(data: Any, name: str) -> Sample:
+    """The sample itself, or a complete sample of plain values."""
+    if isinstance(data, Plan):
+        raise DataError(f"{name} is a plan, {data!r}, not data. Draw data from it with model.simulate().")
+    return data if isinstance(data, Sample) else Complete(checks.values(data, name))
+
+
+def from_dict(plain: Mapping[str, Any]) -> Sample:
+    """The inverse of `Sample.to_dict`."""
+    kind = KINDS[plain["kind"]]
+    sample: Sample = kind(**{name: plain[name] for name in kind.fields})
+    return sample

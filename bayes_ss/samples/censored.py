@@ -1,0 +1,118 @@
+"""Right- and left-censored samples."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import checks
+from ..errors import DataError
+from ..families import Family
+from ..ops import Array, Point, Tensor
+from .base import Plan, Sample, plural, sample_size
+from .rows import Rows
+
+
+class Censored(Sample):
+    """Independent values. Where `right` is true the unit's value is above the one given; where `left` is, below."""
+
+    kind = "censored"
+    fields = ("values", "right", "left")
+    right: Array
+    left: Array
+
+    def __init__(self, values: ArrayLike, right: ArrayLike | None = None, left: ArrayLike | None = None) -> None:
+        x = checks.values(values)
+        above, below = checks.flags(right, "right", len(x)), checks.flags(left, "left", len(x))
+        if (above & below).any():
+            i = int((above & below).argmax())
+            raise DataError(
+                f"values[{i}] = {x[i]:g} is marked both right- and left-censored. Clear one mark, "
+                "or use ss.IntervalCensored for a value known to lie between two limits."
+            )
+        self._set(values=x, right=above, left=below, rows=_rows(Point(x), above, below))
+
+    @staticmethod
+    def plan(n: int, right_at: float | None = None, left_at: float | None = None) -> Plan:
+        """Measure `n` units; of one above `right_at` or below `left_at`, only that is known."""
+        right = None if right_at is None else checks.number(right_at, "right_at", error=DataError)
+        left = None if left_at is None else checks.number(left_at, "left_at", error=DataError)
+        if right is not None and left is not None and left >= right:
+            raise DataError(f"left_at = {left:g} is not below right_at = {right:g}. Swap them, or drop one.")
+        return CensoredPlan(sample_size(n), right, left)
+
+    @property
+    def design(self) -> Plan:
+        return ObservedCensoring(self)
+
+    def describe(self) -> str:
+        marks = [
+            f"{mask.sum():,} {side}-censored"
+            for side, mask in (("right", self.right), ("left", self.left))
+            if mask.any()
+        ]
+        return ", ".join([plural(len(self), "value"), *marks])
+
+
+class _Censoring(Plan):
+    def _limits(self, rng: np.random.Generator, size: int) -> tuple[Array, Array]:
+        """Each unit's left and right limit, infinite where it has none."""
+        raise NotImplementedError
+
+    def draw(self, family: Family, params: Sequence[Tensor], rng: np.random.Generator, size: int) -> Rows:
+        x = family.from_hazard(rng.standard_exponential((size, self.n)), *params)
+        left_at, right_at = self._limits(rng, size)
+        right = x.value > right_at
+        left = (x.value < left_at) & ~right
+        return _rows(x.where(~(right | left), Point(np.where(right, right_at, left_at))), right, left)
+
+    def observe(self, rows: Rows) -> Sample:
+        return Censored(rows.x.value, right=rows.sf, left=rows.cdf)
+
+
+@dataclass(frozen=True)
+class CensoredPlan(_Censoring):
+    n: int
+    right_at: float | None
+    left_at: float | None
+
+    def _limits(self, rng: np.random.Generator, size: int) -> tuple[Array, Array]:
+        left, right = self.left_at, self.right_at
+        return np.array(-np.inf if left is None else left), np.array(np.inf if right is None else right)
+
+    def __repr__(self) -> str:
+        return f"Censored.plan({self.n}, right_at={self.right_at}, left_at={self.left_at})"
+
+
+@dataclass(frozen=True)
+class ObservedCensoring(_Censoring):
+    """The censoring of an observed sample, redrawn by the conditional bootstrap.
+
+    A censored unit keeps its limit. The limit of any other unit was not seen, and is drawn from the Kaplan-Meier
+    estimate of the limits, given that it lay beyond the unit's value. One common limit is thus kept for all.
+    """
+
+    sample: Censored
+
+    @property
+    def n(self) -> int:  # type: ignore[override]
+        return len(self.sample)
+
+    def _limits(self, rng: np.random.Generator, size: int) -> tuple[Array, Array]:
+        x = self.sample.values
+        return -_redraw_limits(-x, self.sample.left, rng, size), _redraw_limits(x, self.sample.right, rng, size)
+
+
+def _redraw_limits(x: Array, censored: Array, rng: np.random.Generator, size: int) -> Array:
+    limits, ties = np.unique(x[censored], return_counts=True)
+    # A unit that failed exactly at a limit was seen before that limit could act.
+    at_risk = len(x) - np.searchsorted(np.sort(x), limits, side="right") + ties
+    beyond = np.append(1.0, np.cumprod(1 - ties / at_risk))
+    target = beyond[np.searchsorted(limits, x)] * (1 - rng.random((size, len(x))))
+    drawn = np.append(limits, np.inf)[np.searchsorted(-beyond[1:], -target, side="right")]
+    return np.where(censored, x, drawn)
+
+
+def _rows(x: Point, right: Array, left: Array) -> Rows:
+    return Rows.of(x, pdf=~(right | left), sf=right, cdf=left)

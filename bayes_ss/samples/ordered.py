@@ -1,0 +1,217 @@
+"""Ordered designs: type II and progressive censoring, records, and generalized order statistics.
+
+All are generalized order statistics (Kamps, 1995). With g_i the number at risk before the i-th value and H the
+cumulative hazard, the spacings g_i (H(x_i) - H(x_{i-1})) are independent standard exponentials. Lower records are
+the mirror image, with -log F in place of H.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import checks, limits
+from ..errors import DataError
+from ..families import Family
+from ..ops import NUMPY, Array, Point, Tensor
+from .base import Plan, Sample, plural, sample_size
+from .rows import Rows
+
+
+@dataclass(frozen=True, eq=False)
+class OrderedPlan(Plan):
+    sample: type["Ordered"]
+    #: g_i for each observation.
+    at_risk: Array
+    #: The sample's constructor arguments after the values.
+    arguments: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def n(self) -> int:  # type: ignore[override]
+        return len(self.at_risk)
+
+    @property
+    def descending(self) -> bool:
+        return self.sample is LowerRecords
+
+    def rows(self, x: Point) -> Rows:
+        weight = self.at_risk - np.append(self.at_risk[1:], 0.0) - 1
+        constant = np.log(self.at_risk)
+        return (
+            Rows.of(x, cdf=weight, constant=constant) if self.descending else Rows.of(x, sf=weight, constant=constant)
+        )
+
+    def draw(self, family: Family, params: Sequence[Tensor], rng: np.random.Generator, size: int) -> Rows:
+        depth = np.cumsum(rng.standard_exponential((size, self.n)) / self.at_risk, axis=-1)
+        return self.rows(family.from_hazard(-NUMPY.log1mexp(-depth) if self.descending else depth, *params))
+
+    def observe(self, rows: Rows) -> Sample:
+        return self.sample(rows.x.value, **self.arguments)
+
+    def _key(self) -> tuple[type, bytes]:
+        return self.sample, self.at_risk.tobytes()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, OrderedPlan) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __repr__(self) -> str:
+        size = [] if self.sample is Progressive else [str(self.n)]
+        rest = [f"{name}={np.asarray(value).tolist()}" for name, value in self.arguments.items()]
+        return f"{self.sample.__name__}.plan({', '.join(size + rest)})"
+
+
+class Ordered(Sample):
+    """Values that arise in order, each depending on the one before."""
+
+    independent = False
+    _design: OrderedPlan
+
+    def __init__(self, values: Array, design: OrderedPlan) -> None:
+        self._set(values=values, rows=design.rows(Point(values)), _design=design, **design.arguments)
+
+    @property
+    def design(self) -> OrderedPlan:
+        return self._design
+
+
+class TypeII(Ordered):
+    """The smallest values of `total` units, in any order: the test stopped at the last of these failures."""
+
+    kind = "type_ii"
+    fields = ("values", "total")
+    total: int
+
+    def __init__(self, values: ArrayLike, total: int) -> None:
+        x = np.sort(checks.values(values))
+        x.flags.writeable = False
+        super().__init__(x, self.plan(len(x), total))
+
+    @staticmethod
+    def plan(n: int, total: int) -> OrderedPlan:
+        """Test `total` units and stop at the `n`-th failure."""
+        n, total = sample_size(n), checks.count(total, "total", most=limits.UNITS, error=DataError)
+        if total < n:
+            raise DataError(f"total is {total}, fewer than the {n} failures. Count every unit on test, failed or not.")
+        return OrderedPlan(TypeII, total - np.arange(float(n)), {"total": total})
+
+    def describe(self) -> str:
+        return f"the smallest {len(self):,} of {plural(self.total, 'unit')}"
+
+
+class Progressive(Ordered):
+    """Failures in rising order, with `removed[i]` surviving units withdrawn at the i-th."""
+
+    kind = "progressive"
+    fields = ("values", "removed")
+    removed: Array
+
+    def __init__(self, values: ArrayLike, removed: ArrayLike) -> None:
+        x, design = checks.values(values), self.plan(removed)
+        checks.same_length(design.at_risk, "removed", len(x))
+        _require_order(x, np.diff(x) >= 0, "Sort the failures from the smallest, keeping each removal with its value.")
+        super().__init__(x, design)
+
+    @staticmethod
+    def plan(removed: ArrayLike) -> OrderedPlan:
+        """Withdraw `removed[i]` survivors at the i-th failure."""
+        counts = checks.counts(removed, "removed", least=0).astype(np.int64)
+        counts.flags.writeable = False
+        at_risk = np.cumsum(counts[::-1] + 1.0)[::-1]
+        checks.count(at_risk[0], "The number of units on test", most=limits.UNITS, error=DataError)
+        return OrderedPlan(Progressive, at_risk, {"removed": counts})
+
+    def describe(self) -> str:
+        return f"{plural(len(self), 'failure')} of {self.design.at_risk[0]:,.0f} units, progressively censored"
+
+
+class GeneralizedOrder(Ordered):
+    """Generalized order statistics in rising order, with Kamps' `m` (one number, or n - 1 of them) and `k`."""
+
+    kind = "generalized_order"
+    fields = ("values", "m", "k")
+    m: float | Array
+    k: float
+
+    def __init__(self, values: ArrayLike, m: ArrayLike, k: float) -> None:
+        x = checks.values(values)
+        _require_order(x, np.diff(x) >= 0, "Generalized order statistics rise: sort them from the smallest.")
+        super().__init__(x, self.plan(len(x), m, k))
+
+    @staticmethod
+    def plan(n: int, m: ArrayLike, k: float) -> OrderedPlan:
+        """Observe `n` generalized order statistics."""
+        n, k = sample_size(n), checks.number(k, "k", positive=True, error=DataError)
+        given: Any
+        if np.ndim(m) == 0:
+            given = checks.number(m, "m", error=DataError)
+        elif np.size(m) != n - 1:
+            raise DataError(f"m has {np.size(m)} entries for {n} values. Give one number, or n - 1 = {n - 1} of them.")
+        else:
+            given = checks.values(m, "m") if n > 1 else 0.0
+        at_risk = np.cumsum(np.append(np.broadcast_to(given, n - 1) + 1, k)[::-1])[::-1]
+        if at_risk.min() <= 0:
+            position = int(np.flatnonzero(at_risk <= 0)[-1])
+            raise DataError(
+                f"With this m and k, g_{position + 1} = k + n - i + m_i + ... + m_(n-1) is {at_risk[position]:g}. "
+                "Every g_i must be positive: raise m or k."
+            )
+        checks.count(np.ceil(at_risk.max()), "The largest g_i", most=limits.UNITS, error=DataError)
+        return OrderedPlan(GeneralizedOrder, at_risk, {"m": given, "k": k})
+
+    def describe(self) -> str:
+        return plural(len(self), "generalized order statistic")
+
+
+class Records(Ordered):
+    """Successive extremes of a series."""
+
+    _sign: int
+
+    def __init__(self, values: ArrayLike) -> None:
+        x, name = checks.values(values), type(self).__name__
+        remedy = (
+            f"Each record must be {'above' if self._sign > 0 else 'below'} the one before. "
+            f"To pick the records out of a whole series, use {name}.from_series(series)."
+        )
+        _require_order(x, self._sign * np.diff(x) > 0, remedy)
+        super().__init__(x, self.plan(len(x)))
+
+    @classmethod
+    def from_series(cls, series: ArrayLike) -> Self:
+        """The records of a series, given in the order in which it was observed."""
+        x = checks.values(series, "series")
+        best = np.maximum.accumulate(cls._sign * x)
+        return cls(x[np.append(True, best[1:] > best[:-1])])
+
+    @classmethod
+    def plan(cls, n: int) -> OrderedPlan:
+        """Observe until there are `n` records."""
+        return OrderedPlan(cls, np.ones(sample_size(n)))
+
+    def describe(self) -> str:
+        return plural(len(self), f"{'upper' if self._sign > 0 else 'lower'} record")
+
+
+class UpperRecords(Records):
+    """Values that each exceeded all before them, in the order observed."""
+
+    kind = "upper_records"
+    _sign = 1
+
+
+class LowerRecords(Records):
+    """Values that each fell below all before them, in the order observed."""
+
+    kind = "lower_records"
+    _sign = -1
+
+
+def _require_order(x: Array, in_order: Array, remedy: str) -> None:
+    if not in_order.all():
+        i = int(in_order.argmin()) + 1
+        raise DataError(f"values[{i}] = {x[i]:.10g} is out of order after {x[i - 1]:.10g}. {remedy}")

@@ -1,0 +1,87 @@
+"""Ranked-set samples: each value is a known order statistic of a set of its own."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from .. import checks, limits
+from ..errors import DataError
+from ..families import Family
+from ..ops import Array, Point, Tensor
+from .base import Plan, Sample, plural, sample_size
+from .rows import Rows
+
+
+class RankedSet(Sample):
+    """`values[i]` was the `ranks[i]`-th smallest in a set of `set_size` units. Ranking is taken to be perfect.
+
+    Without `ranks`, the values are whole cycles of ranks 1 to `set_size`, and by default one cycle.
+    Without `set_size`, it is the largest rank.
+    """
+
+    kind = "ranked_set"
+    fields = ("values", "ranks", "set_size")
+    ranks: Array
+    set_size: int
+
+    def __init__(self, values: ArrayLike, ranks: ArrayLike | None = None, set_size: int | None = None) -> None:
+        x = checks.values(values)
+        size = None if set_size is None else checks.count(set_size, "set_size", most=limits.UNITS, error=DataError)
+        if ranks is None:
+            if len(x) % (size or len(x)):
+                raise DataError(f"{len(x)} values are not whole cycles of set_size {size}. Give each value's rank.")
+            ranks = np.arange(len(x)) % (size or len(x)) + 1
+        whole = checks.counts(ranks, "ranks", least=1, size=len(x)).astype(np.int64)
+        whole.flags.writeable = False
+        size = size or int(whole.max())
+        if whole.max() > size:
+            raise DataError(
+                f"ranks[{whole.argmax()}] is {whole.max()}, but a set holds {size} units. Correct it, or set_size."
+            )
+        self._set(values=x, ranks=whole, set_size=size, rows=_rows(Point(x), whole, size))
+
+    @staticmethod
+    def plan(set_size: int, cycles: int = 1) -> Plan:
+        """Measure each rank from 1 to `set_size` once in each cycle."""
+        set_size, cycles = sample_size(set_size, "set_size"), sample_size(cycles, "cycles")
+        sample_size(set_size * cycles, "set_size times cycles")
+        return RankedPlan(tuple(range(1, set_size + 1)) * cycles, set_size)
+
+    @property
+    def design(self) -> "RankedPlan":
+        return RankedPlan(tuple(self.ranks.tolist()), self.set_size)
+
+    def describe(self) -> str:
+        return f"{plural(len(self), 'value')} from ranked sets of {self.set_size:,}"
+
+
+@dataclass(frozen=True)
+class RankedPlan(Plan):
+    ranks: tuple[int, ...]
+    set_size: int
+
+    @property
+    def n(self) -> int:  # type: ignore[override]
+        return len(self.ranks)
+
+    def draw(self, family: Family, params: Sequence[Tensor], rng: np.random.Generator, size: int) -> Rows:
+        ranks = np.array(self.ranks)
+        # F(x) is Beta(r, q - r + 1). Its odds, a ratio of gamma variables, are precise at both ends.
+        below, above = (rng.standard_gamma(shape, (size, self.n)) for shape in (ranks, self.set_size - ranks + 1))
+        return _rows(family.from_hazard(np.log1p(below / above), *params), ranks, self.set_size)
+
+    def observe(self, rows: Rows) -> Sample:
+        return RankedSet(rows.x.value, self.ranks, self.set_size)
+
+    def __repr__(self) -> str:
+        cycles = self.n // self.set_size
+        if cycles and self.ranks == tuple(range(1, self.set_size + 1)) * cycles:
+            return f"RankedSet.plan({self.set_size}, cycles={cycles})"
+        return f"<ranked sets of {self.set_size} with ranks {list(self.ranks)}>"
+
+
+def _rows(x: Point, ranks: Array, set_size: int) -> Rows:
+    return Rows.of(x, cdf=ranks - 1, sf=set_size - ranks, constant=-scipy.special.betaln(ranks, set_size - ranks + 1))
