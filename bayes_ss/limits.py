@@ -6,9 +6,11 @@ UNITS = 1_000_000_000  # on test, or in one ranked set
 COMPONENTS = 1_000
 DRAWS = 10_000_000  # over all chains; the same again for tuning
 CHAINS = 256
+WORKERS = 1_024
 RESAMPLES = 1_000_000
 REPLICATIONS = 1_000_000
 
 # A pointwise log-likelihood is included by default up to the first size, and on request up to the second.
 POINTWISE_DEFAULT = 2_000_000
 POINTWISE = 250_000_000
+PREDICTIVE = 20_000_000  # values in all predictive data sets together

@@ -8,11 +8,12 @@ import math
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar
 
+import numpy as np
 import scipy
 
 from . import checks
 from .errors import ModelError
-from .ops import Array, Ops, Point, Tensor
+from .ops import NUMPY, Array, Ops, Point, Tensor
 
 __all__ = ["Exponential", "Flat", "Gamma", "InverseGamma", "LogFlat", "LogNormal", "Normal", "Power", "Uniform"]
 
@@ -70,6 +71,20 @@ class Prior:
         if law.cdf(lower) > 0.5:
             return law.isf(law.sf(lower) - p * (law.sf(lower) - law.sf(upper)))
         return law.ppf(law.cdf(lower) + p * (law.cdf(upper) - law.cdf(lower)))
+
+    def log_constant(self, lower: float) -> float:
+        """What `log_kernel` lacks of the log density of the prior cut off below `lower`; zero if it is improper."""
+        if not self.proper:
+            return 0.0
+        law, x = self.distribution(), self.quantile(np.array(0.5), lower)
+        return float(law.logpdf(x) - law.logsf(lower) - self.log_kernel(NUMPY, Point(x), self.hyperparameters))
+
+    def require_proper(self, parameter: str) -> None:
+        if not self.proper:
+            raise ModelError(
+                f"There are no prior draws: {parameter} ~ {self!r} is improper, so it is not a distribution. "
+                "Give every parameter a proper prior to make this check."
+            )
 
     def __repr__(self) -> str:
         return f"{self.name}({', '.join(f'{value:.12g}' for value in self.hyperparameters.values())})"

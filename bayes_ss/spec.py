@@ -12,7 +12,7 @@ from .errors import ModelError, unknown_name
 from .families import Family
 from .ops import Tensor
 from .priors import Flat, LogFlat, Prior
-from .systems import SINGLE, KOutOfN
+from .systems import KOutOfN, check_system
 
 ROLES = ("strength", "stress")
 
@@ -134,6 +134,13 @@ class Spec:
             raise ModelError(f"The arrays in {what} do not broadcast together: {shapes}.") from None
         return values
 
+    def resolve_one(self, params: Any, what: str = "params") -> dict[str, float]:
+        """As `resolve`, for one number each."""
+        values = self.resolve(params, what)
+        if arrays := [name for name, value in values.items() if value.ndim]:
+            raise ModelError(f"{arrays[0]} in {what} is an array. Give one number for each parameter.")
+        return {name: float(value) for name, value in values.items()}
+
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON, with the default priors written out."""
         return {
@@ -163,8 +170,6 @@ def build(
 ) -> Spec:
     """Check a user's description of a model, and resolve its names and default priors."""
     family = {"strength": families.get(strength), "stress": families.get(stress)}
-    if not isinstance(system, KOutOfN | None):
-        raise ModelError(f"system is {system!r}. Use ss.KOutOfN(k, n), ss.Parallel(n) or ss.Series(n).")
     common = _shared_names(shared, family["strength"], family["stress"])
     names = {
         role: {base: base if base in common else f"{role}_{base}" for base in family[role].parameters} for role in ROLES
@@ -197,7 +202,7 @@ def build(
         return Parameter(name, base, positive, prior=prior)
 
     sides = [Side(role, family[role], tuple(parameter(role, base) for base in names[role])) for role in ROLES]
-    return Spec(sides[0], sides[1], system or SINGLE)
+    return Spec(sides[0], sides[1], check_system(system))
 
 
 def _shared_names(shared: Any, strength: Family, stress: Family) -> list[str]:

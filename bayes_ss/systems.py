@@ -57,3 +57,10 @@ class Series(KOutOfN):
 
 
 SINGLE = KOutOfN(1, 1)
+
+
+def check_system(system: object) -> KOutOfN:
+    """The system given, and one component for None."""
+    if not isinstance(system, KOutOfN | None):
+        raise ModelError(f"system is {system!r}. Use ss.KOutOfN(k, n), ss.Parallel(n) or ss.Series(n).")
+    return system or SINGLE

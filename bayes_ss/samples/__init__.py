@@ -1,6 +1,5 @@
 """Observed samples, their likelihood terms, and the plans that simulate them."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from .. import checks
@@ -29,7 +28,6 @@ __all__ = [
     "TypeII",
     "UpperRecords",
     "as_sample",
-    "from_dict",
 ]
 
 _CLASSES = (
@@ -51,10 +49,3 @@ def as_sample(data: Any, name: str) -> Sample:
     if isinstance(data, Plan):
         raise DataError(f"{name} is a plan, {data!r}, not data. Draw data from it with model.simulate().")
     return data if isinstance(data, Sample) else Complete(checks.values(data, name))
-
-
-def from_dict(plain: Mapping[str, Any]) -> Sample:
-    """The inverse of `Sample.to_dict`."""
-    kind = KINDS[plain["kind"]]
-    sample: Sample = kind(**{name: plain[name] for name in kind.fields})
-    return sample

@@ -18,6 +18,13 @@ class Plan(ABC):
 
     #: The number of observations in a sample.
     n: int
+    #: Whether the number of exact values is fixed in advance, as exact pivots need.
+    fixed_count: ClassVar[bool] = False
+
+    @property
+    def tails(self) -> frozenset[str]:
+        """Which of "cdf" and "sf" can enter the likelihood beside the density."""
+        return frozenset({"cdf", "sf"})
 
     @abstractmethod
     def draw(self, family: Family, params: Sequence[Tensor], rng: np.random.Generator, size: int) -> Rows:
@@ -52,9 +59,10 @@ class Sample(ABC):
     def describe(self) -> str:
         """The size and design in a few words, such as "4 upper records"."""
 
-    def to_dict(self) -> dict[str, Any]:
-        """Plain data from which `samples.from_dict` rebuilds the sample."""
-        return {"kind": self.kind} | {name: np.asarray(getattr(self, name)).tolist() for name in self.fields}
+    def subset(self, index: Any) -> "Sample":
+        """Some of the observations of an independent sample."""
+        given = {name: getattr(self, name) for name in self.fields}
+        return type(self)(**{name: value[index] if np.ndim(value) else value for name, value in given.items()})
 
     def _set(self, **attributes: Any) -> None:
         self.__dict__.update(attributes)

@@ -11,6 +11,7 @@ from ..errors import DataError
 from ..families import Family
 from ..ops import Array, Point, Tensor
 from .base import Plan, Sample, plural, sample_size
+from .complete import CompletePlan
 from .rows import Rows
 
 
@@ -44,7 +45,7 @@ class Censored(Sample):
 
     @property
     def design(self) -> Plan:
-        return ObservedCensoring(self)
+        return ObservedCensoring(self) if self.right.any() or self.left.any() else CompletePlan(len(self))
 
     def describe(self) -> str:
         marks = [
@@ -77,6 +78,10 @@ class CensoredPlan(_Censoring):
     right_at: float | None
     left_at: float | None
 
+    @property
+    def tails(self) -> frozenset[str]:
+        return frozenset(tail for tail, at in (("sf", self.right_at), ("cdf", self.left_at)) if at is not None)
+
     def _limits(self, rng: np.random.Generator, size: int) -> tuple[Array, Array]:
         left, right = self.left_at, self.right_at
         return np.array(-np.inf if left is None else left), np.array(np.inf if right is None else right)
@@ -98,6 +103,10 @@ class ObservedCensoring(_Censoring):
     @property
     def n(self) -> int:  # type: ignore[override]
         return len(self.sample)
+
+    @property
+    def tails(self) -> frozenset[str]:
+        return frozenset(tail for tail, mask in (("sf", self.sample.right), ("cdf", self.sample.left)) if mask.any())
 
     def _limits(self, rng: np.random.Generator, size: int) -> tuple[Array, Array]:
         x = self.sample.values

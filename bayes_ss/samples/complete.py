@@ -38,6 +38,11 @@ class Complete(Sample):
 @dataclass(frozen=True)
 class CompletePlan(Plan):
     n: int
+    fixed_count = True
+
+    @property
+    def tails(self) -> frozenset[str]:
+        return frozenset()
 
     def draw(self, family: Family, params: Sequence[Tensor], rng: np.random.Generator, size: int) -> Rows:
         return Rows.of(family.from_hazard(rng.standard_exponential((size, self.n)), *params))

@@ -37,7 +37,7 @@ class IntervalCensored(Sample):
                 i = int(bad.argmax())
                 raise DataError(f"Interval {i} is ({low[i]:g}, {high[i]:g}). {remedy}")
         rows = _rows(low, high)
-        middle = (rows.x.value + rows.upper.value) / 2
+        middle = rows.shown
         middle.flags.writeable = False
         self._set(lower=low, upper=high, values=middle, rows=rows)
 

@@ -27,6 +27,12 @@ class OrderedPlan(Plan):
     at_risk: Array
     #: The sample's constructor arguments after the values.
     arguments: dict[str, Any] = field(default_factory=dict)
+    fixed_count = True
+
+    @property
+    def tails(self) -> frozenset[str]:
+        complete = np.array_equal(self.at_risk, np.arange(self.n, 0, -1))
+        return frozenset(() if complete else ["cdf" if self.descending else "sf"])
 
     @property
     def n(self) -> int:  # type: ignore[override]

@@ -41,6 +41,11 @@ class Rows:
         return replace(self, x=self.x[index], upper=self.upper[index], **varying)
 
     @property
+    def shown(self) -> Array:
+        """One number for each observation: its value or limit, or the middle of its interval."""
+        return np.where(self.inside != 0, (self.x.value + self.upper.value) / 2, self.x.value)
+
+    @property
     def limits(self) -> tuple[Array, Array]:
         """The least and the most that each unit's value can be: equal for an exact value, infinite if open."""
         x, exact = self.x.value, self.pdf != 0

@@ -1,0 +1,77 @@
+"""Closed forms of R and 1 - R, for NumPy and PyTensor. None subtracts nearly equal numbers."""
+
+import math
+from collections.abc import Callable, Collection, Sequence
+
+import numpy as np
+
+from ..families import Family
+from ..ops import Ops, Tensor
+from ..systems import KOutOfN
+
+Params = Sequence[Tensor]
+Form = Callable[[Ops, Family, Params, Params, KOutOfN], tuple[Tensor, Tensor]]
+
+
+def select(strength: Family, stress: Family, system: KOutOfN, alike: Collection[str]) -> Form | None:
+    """The closed form for this structure, if any. `alike` names the parameters that are equal on both sides."""
+    if strength != stress:
+        return None
+    if strength.power and all(name in alike for name in strength.parameters if name != strength.power.parameter):
+        return _powers
+    if strength.name == "pareto" and system.n == 1:
+        return _pareto
+    if strength.gaussian and system.n == 1:
+        return _gaussian
+    return None
+
+
+def from_ratio(xp: Ops, tail: str, v: Tensor, system: KOutOfN) -> tuple[Tensor, Tensor]:
+    """R and 1 - R when the stress's tail ("sf" or "cdf") is the strength's to the power v."""
+    orders = product_orders(tail, system)
+    if len(orders) == 1:
+        j = float(orders[0])
+        product, rest = j / (j + v), 1 / (1 + j / v)
+    else:
+        log_product = -sum(xp.log1p(v / j) for j in orders) if len(orders) <= 8 else _long_sum(xp, v, orders)
+        product, rest = xp.exp(log_product), -xp.expm1(log_product)
+    return (rest, product) if tail == "sf" else (product, rest)
+
+
+def product_orders(tail: str, system: KOutOfN) -> range:
+    """The j of the product of j / (j + v), which is 1 - R for powers of S and R for powers of F."""
+    return range(system.k if tail == "sf" else system.n - system.k + 1, system.n + 1)
+
+
+def _long_sum(xp: Ops, v: Tensor, orders: range) -> Tensor:
+    # Sixteen terms at a time keeps both the PyTensor graph and NumPy's memory small.
+    column = (v + np.zeros(()))[..., None]
+    return -sum(xp.log1p(column / np.array(orders[i : i + 16], float)).sum(-1) for i in range(0, len(orders), 16))
+
+
+def _powers(xp: Ops, family: Family, strength: Params, stress: Params, system: KOutOfN) -> tuple[Tensor, Tensor]:
+    assert family.power is not None
+    at, exponent = family.parameters.index(family.power.parameter), family.power.exponent(*strength)
+    ratio = xp.maximum(stress[at] / strength[at], 1e-300)
+    v = (
+        ratio
+        if isinstance(exponent, float) and exponent == 1
+        else xp.exp(exponent * (xp.log(stress[at]) - xp.log(strength[at])))
+    )
+    return from_ratio(xp, family.power.tail, v, system)
+
+
+def _pareto(xp: Ops, family: Family, strength: Params, stress: Params, system: KOutOfN) -> tuple[Tensor, Tensor]:
+    """Equation 2 of Karimi Ezmareh and Yari (2023): the side with the lower scale must first pass the higher one."""
+    (a, a_scale), (b, b_scale) = strength, stress
+    gap = xp.log(a_scale) - xp.log(b_scale)
+    log_q = -xp.log1p(b / a) - b * xp.maximum(gap, 0.0)
+    log_r = -xp.log1p(a / b) + a * xp.minimum(gap, 0.0)
+    return xp.where(gap >= 0, -xp.expm1(log_q), xp.exp(log_r)), xp.where(gap >= 0, xp.exp(log_q), -xp.expm1(log_r))
+
+
+def _gaussian(xp: Ops, family: Family, strength: Params, stress: Params, system: KOutOfN) -> tuple[Tensor, Tensor]:
+    (mu, sigma), (stress_mu, stress_sigma) = strength, stress
+    wider = xp.maximum(sigma, stress_sigma)
+    z = (mu - stress_mu) / wider / xp.sqrt((sigma / wider) ** 2 + (stress_sigma / wider) ** 2)
+    return 0.5 * xp.erfc(-z / math.sqrt(2)), 0.5 * xp.erfc(z / math.sqrt(2))

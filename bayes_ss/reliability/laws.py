@@ -1,0 +1,71 @@
+"""The distribution of a system's strength, and of the stress, on the scale of normal scores."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import scipy
+
+from ..families import Family
+from ..ops import NUMPY, Array, Point
+from ..systems import SINGLE, KOutOfN
+
+
+@dataclass(frozen=True)
+class Law:
+    """The k-th largest of n values from a family. Each parameter is a column, with one row for each case."""
+
+    family: Family
+    params: tuple[Array, ...]
+    system: KOutOfN = SINGLE
+
+    def take(self, rows: Any) -> "Law":
+        return replace(self, params=tuple(p[rows] for p in self.params))
+
+    def at(self, scores: tuple[float, ...]) -> Point:
+        """The quantiles at fixed normal scores."""
+        return self.family.from_hazard(_cached_hazard(scores, self.system), *self.params)
+
+    def quantile(self, score: Array) -> Point:
+        return self.family.from_hazard(_hazard(score, self.system), *self.params)
+
+    def tails(self, x: Point) -> tuple[Array, Array]:
+        """P(X <= x) and P(X > x)."""
+        k, n = self.system.k, self.system.n
+        if k in (1, n):
+            log_all = n * (self.family.logsf if k == n else self.family.logcdf)(NUMPY, x, *self.params)
+            return (-np.expm1(log_all), np.exp(log_all)) if k == n else (np.exp(log_all), -np.expm1(log_all))
+        log_sf = self.family.logsf(NUMPY, x, *self.params)
+        cdf, sf = -np.expm1(log_sf), np.exp(log_sf)
+        low = sf * (n + 1) > k
+        small = scipy.special.betainc(np.where(low, n - k + 1, k), np.where(low, k, n - k + 1), np.where(low, cdf, sf))
+        return np.where(low, small, 1 - small), np.where(low, 1 - small, small)
+
+    def score(self, x: Point) -> Array:
+        below, above = self.tails(x)
+        return np.where(below < above, 1, -1) * scipy.special.ndtri(np.minimum(below, above))
+
+    @property
+    def start(self) -> Array:
+        """The lower end of the support."""
+        if self.family.threshold is not None:
+            return self.params[self.family.parameters.index(self.family.threshold)]
+        return np.full_like(self.params[0], -np.inf if self.family.support == "real" else 0.0)
+
+
+def _hazard(score: Array, system: KOutOfN) -> Array:
+    """One component's cumulative hazard where the system's distribution has the given normal score."""
+    k, n = system.k, system.n
+    if k == n:
+        return -scipy.special.log_ndtr(-score) / n
+    if k == 1:
+        return -NUMPY.log1mexp(scipy.special.log_ndtr(score) / n)
+    low, tail = score < 0, scipy.special.ndtr(-np.abs(score))
+    inverse = scipy.special.betaincinv(np.where(low, n - k + 1, k), np.where(low, k, n - k + 1), tail)
+    return np.where(low, -np.log1p(-inverse), -np.log(inverse))
+
+
+@lru_cache(maxsize=256)
+def _cached_hazard(scores: tuple[float, ...], system: KOutOfN) -> Array:
+    return _hazard(np.array(scores), system)
