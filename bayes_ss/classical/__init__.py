@@ -1,0 +1,1 @@
+"""Frequentist estimates and intervals, and approximations to Bayesian ones that need no sampling."""

@@ -1,0 +1,92 @@
+"""Maximise the likelihood of one block of parameters, for a whole batch of samples at once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import axes, newton, power, starts
+from ..ops import LOG_LIMIT, Array
+from ..problem import Likelihoods, block_loglik
+from ..spec import Block
+
+
+@dataclass(frozen=True)
+class BlockMaximum:
+    """One entry for each sample of the batch."""
+
+    values: dict[str, Array]
+    loglik: Array
+    found: Array
+
+
+class Coordinates:
+    """Unconstrained coordinates for a block.
+
+    A threshold is its bound less a square, which makes a maximum on the bound an ordinary one, at zero.
+    """
+
+    def __init__(self, block: Block, likelihoods: Likelihoods) -> None:
+        self.block, self.likelihoods = block, likelihoods
+        self.size = likelihoods[block.sides[0].role].rows.x.shape[0]
+        self.units = [np.broadcast_to(axes.unit(block, p, likelihoods), self.size) for p in block.free]
+        self.ceilings = [axes.ceiling(block, p, likelihoods) for p in block.free]
+        self.bounded = [p.base == block.family.threshold for p in block.free]
+        self._subset: tuple[Array, Likelihoods] = (np.arange(self.size), likelihoods)
+
+    def values(self, u: Array, rows: Array) -> dict[str, Array]:
+        values = {}
+        for i, p in enumerate(self.block.free):
+            t = self.ceilings[i][rows] - u[..., i] ** 2 if self.bounded[i] else u[..., i] * self.units[i][rows]
+            values[p.name] = np.exp(np.where(np.abs(t) < LOG_LIMIT, t, np.nan)) if p.positive else t
+        return values
+
+    def of(self, natural: dict[str, Array]) -> Array:
+        columns = [
+            np.sqrt(self.ceilings[i] - natural[p.name]) if self.bounded[i] else natural[p.name] / self.units[i]
+            for i, p in enumerate(self.block.free)
+        ]
+        return np.stack(columns, -1)
+
+    def loglik(self, u: Array, rows: Array) -> Array:
+        if not np.array_equal(rows, self._subset[0]):
+            self._subset = rows, {side.role: self.likelihoods[side.role].take(rows) for side in self.block.sides}
+        return block_loglik(self.block, self._subset[1], self.values(u, rows))
+
+    @property
+    def rough_error(self) -> float:
+        return float(sum(len(self.likelihoods[side.role].rows) for side in self.block.sides) ** -0.5)
+
+
+def maximise(block: Block, likelihoods: Likelihoods) -> BlockMaximum:
+    return closed_form(block, likelihoods) or numerical(block, likelihoods)
+
+
+def closed_form(block: Block, likelihoods: Likelihoods) -> BlockMaximum | None:
+    """theta = n / T, where the baseline is known or is a threshold, which the likelihood pushes up to its bound."""
+    family = block.family
+    if family.power is None or not all(power.is_conjugate(likelihoods[side.role]) for side in block.sides):
+        return None
+    if any(p.base not in (family.power.parameter, family.threshold) for p in block.free):
+        return None
+    values = {p.name: np.exp(axes.ceiling(block, p, likelihoods)) for p in block.free}
+    for p in block.free:
+        if p.base == family.power.parameter:
+            sides = block.sides_of(p)
+            parts = [power.Reduction(likelihoods[side.role], side.arguments(values)) for side in sides]
+            if len(parts) > 1 and p.base == "scale":
+                return None  # each side's T is on a reference of its own
+            n, total = sum(part.n for part in parts), sum(part.total for part in parts)
+            # T is a difference of logarithms, so a true zero comes out as rounding error.
+            log_theta = np.log(n / np.where(total > 1e-13 * n * (family.threshold is not None), total, 0.0))
+            values[p.name] = np.exp(parts[0].log_parameter(log_theta))
+    loglik = block_loglik(block, likelihoods, values)
+    return BlockMaximum(
+        values, loglik, np.isfinite(loglik) & np.all([(0 < v) & (v < np.inf) for v in values.values()], 0)
+    )
+
+
+def numerical(block: Block, likelihoods: Likelihoods) -> BlockMaximum:
+    space = Coordinates(block, likelihoods)
+    top = newton.maximise(space.loglik, space.of(starts.best_guess(block, likelihoods)), space.rough_error)
+    point = np.where(space.bounded & (np.abs(top.point) < 1e-6), 0.0, top.point)
+    return BlockMaximum(space.values(point, np.arange(space.size)), top.value, top.converged)

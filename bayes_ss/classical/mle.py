@@ -1,0 +1,174 @@
+"""Maximum likelihood for a whole model, honest when there is no maximum."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from .. import families, formatting
+from ..errors import DataError, NoMaximumWarning, warn
+from ..likelihood import Likelihood
+from ..ops import Array, quiet
+from ..problem import Likelihoods, Problem
+from ..reliability import reliability
+from ..spec import Block, Parameter, Side, Spec
+from .maximum import maximise
+
+# A shape at which a Lomax is its exponential limit to floating-point precision. Using it in place of infinity lets
+# R, simulation and residuals treat the limit like any other fit.
+LIMIT_SHAPE = 1e20
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """Maximum-likelihood fits to a batch of samples. Where one failed, its values are NaN."""
+
+    spec: Spec
+    values: dict[str, Array]
+    loglik: Array
+    #: By role: where that side's likelihood rose all the way to its family's limit.
+    at_limit: dict[str, Array]
+    #: By role: where that side has neither a maximum nor a limit.
+    failed: dict[str, Array]
+
+    @property
+    def any_limit(self) -> Array:
+        return np.any(list(self.at_limit.values()), 0)
+
+    @property
+    def any_failed(self) -> Array:
+        return np.any(list(self.failed.values()), 0)
+
+    def take(self, index: slice) -> "Estimates":
+        values, at_limit, failed = (
+            {key: x[index] for key, x in d.items()} for d in (self.values, self.at_limit, self.failed)
+        )
+        return Estimates(self.spec, values, self.loglik[index], at_limit, failed)
+
+    def first(self) -> dict[str, float]:
+        return {name: float(value[0]) for name, value in self.values.items()}
+
+
+@dataclass(frozen=True, repr=False)
+class MLE:
+    """The maximum-likelihood fit. If `exists` is false there is no maximum, and the figures are those of a limit."""
+
+    R: float
+    failure_probability: float
+    #: Every parameter by name, the known ones too. One that grows without bound is infinite.
+    params: Mapping[str, float]
+    loglik: float
+    exists: bool
+    #: Why there is no maximum, or "".
+    note: str = ""
+
+    def __repr__(self) -> str:
+        params = ", ".join(f"{name} = {value:.6g}" for name, value in self.params.items())
+        head = f"MLE: R = {formatting.reliability(self.R, self.failure_probability)}"
+        return "\n".join(
+            filter(None, [head, f"  {params}", f"  log-likelihood {self.loglik:.6g}", self.note and f"  {self.note}"])
+        )
+
+
+@quiet
+def fit_batch(spec: Spec, likelihoods: Likelihoods) -> Estimates:
+    """Fit every sample of a batch. The likelihoods must have a leading axis; a block without one is left out."""
+    size = next(iter(likelihoods.values())).rows.x.shape[0]
+    values: dict[str, Array] = {}
+    loglik, at_limit, failed = np.zeros(size), {}, {}
+    for block in spec.blocks:
+        if block.sides[0].role not in likelihoods:
+            continue
+        top, height, limit, found = _fit_block(block, likelihoods)
+        values |= {name: np.where(found, value, np.nan) for name, value in top.items()}
+        loglik = loglik + np.where(found, height, np.nan)
+        at_limit |= {side.role: limit for side in block.sides}
+        failed |= {side.role: ~found for side in block.sides}
+    for side in spec.sides:
+        if not side.free and side.role in likelihoods:
+            loglik = loglik + likelihoods[side.role](*side.arguments({}))
+    return Estimates(spec, values, loglik, at_limit, failed)
+
+
+def as_batch(problem: Problem) -> Likelihoods:
+    return {role: likelihood.take(None) for role, likelihood in problem.likelihoods.items()}
+
+
+def fit(problem: Problem) -> Estimates:
+    """Fit observed data, as a batch of one. Raises where there is neither a maximum nor a limit."""
+    estimates = fit_batch(problem.spec, as_batch(problem))
+    for block in problem.spec.blocks:
+        if estimates.failed[block.sides[0].role][0]:
+            raise DataError(_no_maximum(block, problem))
+    return estimates
+
+
+def summarise(estimates: Estimates, *, warning: bool) -> MLE:
+    spec, values = estimates.spec, estimates.first()
+    r, q = reliability(spec, values)
+    limited = [side for side in spec.sides if side.free and estimates.at_limit[side.role][0]]
+    note = ""
+    if limited:
+        family = limited[0].family
+        note = (
+            f"No MLE exists: the {family.name} likelihood of the {' and '.join(side.role for side in limited)} data "
+            f"rises all the way to its {family.limit} limit, which is used instead. Consider a lighter-tailed family."
+        )
+        if warning:
+            warn(note, NoMaximumWarning)
+    values |= spec.known | {p.name: np.inf for side in limited for p in side.free}
+    params = {p.name: values[p.name] for p in spec.parameters}
+    return MLE(float(r), float(q), params, float(estimates.loglik[0]), not limited, note)
+
+
+def _fit_block(block: Block, likelihoods: Likelihoods) -> tuple[dict[str, Array], Array, Array, Array]:
+    """The block's values, log-likelihood, and where it is at a limit and where it has any answer."""
+    family = block.family
+    if family.limit is None or any(side.free != side.parameters for side in block.sides):
+        top = maximise(block, likelihoods)
+        return top.values, top.loglik, np.zeros_like(top.found), top.found
+    limit_values, limit_height = _limit(block, likelihoods)
+    top = maximise(block, likelihoods)
+    limit = np.isfinite(limit_height) & ~(top.loglik > limit_height + 1e-9 + 1e-13 * np.abs(limit_height))
+    values = {name: np.where(limit, limit_values[name], value) for name, value in top.values.items()}
+    # Just above the limit the ridge is too flat for Newton's test, but every point on it is the same distribution.
+    found = limit | top.found | (np.abs(top.loglik - limit_height) < 1e-4)
+    return values, np.where(limit, limit_height, top.loglik), limit, found
+
+
+def _limit(block: Block, likelihoods: Likelihoods) -> tuple[dict[str, Array], Array]:
+    """The fit of the limiting family, as huge parameters of the block's own. The mean is scale / shape."""
+    assert block.family.limit is not None
+    family = families.get(block.family.limit)
+    common = len(block.free) == 2
+    names = {side.role: "mean" if common else side.role for side in block.sides}
+    sides = [Side(role, family, (Parameter(name, "scale", True),)) for role, name in names.items()]
+    limits = {role: Likelihood.of(family, likelihoods[role].rows) for role in names}
+    tops = [
+        maximise(part, limits) for part in ([Block(tuple(sides))] if common else [Block((side,)) for side in sides])
+    ]
+    means = {name: value for top in tops for name, value in top.values.items()}
+    first = means[names[block.sides[0].role]]
+    values = {}
+    for side, base in product(block.sides, block.family.parameters):
+        mean, shared_scale = means[names[side.role]], side.parameter("scale").name == "scale"
+        shape = LIMIT_SHAPE * (first / mean if shared_scale else np.ones_like(mean))
+        values[side.parameter(base).name] = shape if base == "shape" else shape * mean
+    return values, sum(np.where(top.found, top.loglik, np.nan) for top in tops)  # type: ignore[return-value]
+
+
+def _no_maximum(block: Block, problem: Problem) -> str:
+    exact = sum(problem.likelihoods[side.role].failures for side in block.sides)
+    total = sum(len(problem.samples[side.role]) for side in block.sides)
+    hint = (
+        " The exp_pareto family has no scale: try the data in a larger unit."
+        if block.family.name == "exp_pareto"
+        else ""
+    )
+    return (
+        f"No maximum-likelihood estimate exists for the {block.label} data ({exact:.0f} of {total} values exact) "
+        f"under the {block.family.name} family: the likelihood has no maximum at finite values of "
+        f"{', '.join(p.name for p in block.free)}. Add failures at distinct values, fix a parameter with known=, "
+        f"or use model.fit() with proper priors.{hint}"
+    )
