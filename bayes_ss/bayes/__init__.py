@@ -1,0 +1,1 @@
+"""Posteriors: the PyMC model, the samplers, and what is computed from their draws."""

@@ -1,0 +1,43 @@
+"""The posterior density of one block of parameters, in unconstrained coordinates."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .. import starts
+from ..axes import Axis, posterior_axis
+from ..ops import NUMPY, Array, Ops, Point, Tensor
+from ..problem import Likelihoods, block_loglik
+from ..spec import Block, Parameter
+
+
+def prior_term(xp: Ops, parameter: Parameter, axis: Axis, u: Tensor, hyper: Any = None) -> tuple[Point, Tensor]:
+    """The parameter at coordinate `u`, and the log prior density of that coordinate, up to a constant."""
+    assert parameter.prior is not None
+    t, log_slope = axis.natural(xp, u)
+    x = axis.point(xp, t)
+    log_kernel = parameter.prior.log_kernel(xp, x, parameter.prior.hyperparameters if hyper is None else hyper)
+    return x, log_kernel + log_slope + (t if parameter.positive else 0.0)
+
+
+class Density:
+    def __init__(self, block: Block, likelihoods: Likelihoods) -> None:
+        self.block, self.likelihoods = block, likelihoods
+        self.axes = {p.name: posterior_axis(block, p, likelihoods) for p in block.free}
+        self.rough_error = sum(len(likelihoods[side.role].rows) for side in block.sides) ** -0.5
+
+    def __call__(self, u: Mapping[str, Array]) -> Array:
+        terms = {p.name: prior_term(NUMPY, p, self.axes[p.name], u[p.name]) for p in self.block.free}
+        loglik = block_loglik(self.block, self.likelihoods, {name: x.value for name, (x, _) in terms.items()})
+        return finite(sum((log_prior for _, log_prior in terms.values()), loglik))
+
+    def start(self) -> dict[str, Array]:
+        """Rough coordinates, from the data."""
+        guess = starts.guess(self.block, self.likelihoods)
+        return {name: axis.coordinate(guess[name]) for name, axis in self.axes.items()}
+
+
+def finite(log_density: Array) -> Array:
+    """No mass where the density cannot be computed, which is only ever far out in a tail."""
+    return np.where(log_density < np.inf, log_density, -np.inf)

@@ -1,0 +1,103 @@
+"""The verdict on a run of a sampler. Thresholds follow Vehtari and others (2021); ArviZ computes the figures."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..ops import Array
+from . import stack
+from .settings import Settings
+
+MOST_RHAT = 1.01
+LEAST_ESS = 400
+LEAST_BFMI = 0.3
+
+
+@dataclass(frozen=True, repr=False)
+class Diagnostics:
+    """Whether the draws can be trusted. A figure that the sampler does not have is None."""
+
+    #: One sentence for each thing that is wrong, with its remedy.
+    problems: list[str]
+    #: The figures in one line.
+    summary: str
+    #: The worst over R and the parameters, and over the chains.
+    rhat: float | None = None
+    ess_bulk: float | None = None
+    ess_tail: float | None = None
+    bfmi: float | None = None
+    #: Counts of transitions after tuning.
+    divergences: int | None = None
+    max_tree_depth_hits: int | None = None
+    #: The direct sampler's estimate of its error in R's mean and quantiles.
+    grid_error: float | None = None
+
+    @property
+    def ok(self) -> bool:
+        return not self.problems
+
+    def __repr__(self) -> str:
+        return "\n".join([f"{'OK' if self.ok else 'NOT OK'}: {self.summary}", *(f"- {p}" for p in self.problems)])
+
+
+def diagnose(
+    draws: Mapping[str, Array], stats: Mapping[str, Array], settings: Settings, grid_error: float | None
+) -> Diagnostics:
+    total = settings.chains * settings.draws
+    if settings.sampler == "direct":
+        # Independent draws have no convergence to check, and R-hat would now and then cry wolf.
+        accuracy = f"grid error {grid_error:.0e}" if grid_error else "exact"
+        few = [f"Only {total} draws were made, under {LEAST_ESS}. Raise draws."] if total < LEAST_ESS else []
+        return Diagnostics(few, f"{total:,} independent draws, {accuracy}", grid_error=grid_error)
+
+    problems = []
+    if np.ptp(draws["R"]) <= 1e-12 * draws["R"].max():  # as when both sides share every parameter
+        draws = {name: values for name, values in draws.items() if name != "R"}
+    with np.errstate(all="ignore"):
+        worst, rhat = (
+            _worst({name: stack.rhat(x) for name, x in draws.items()}, np.argmax) if settings.chains > 1 else ("", None)
+        )
+        sizes = {
+            kind: _worst({name: stack.ess(x, kind) for name, x in draws.items()}, np.argmin)
+            for kind in ("bulk", "tail")
+        }
+    if rhat is None:
+        problems.append("One chain cannot show that it converged. Use chains=4.")
+    elif not rhat <= MOST_RHAT:
+        problems.append(
+            f"R-hat is {rhat:.3f} for {worst}, above {MOST_RHAT}: the chains disagree. Raise tune and draws."
+        )
+    for kind, (name, size) in sizes.items():
+        if not size >= LEAST_ESS:
+            problems.append(f"The {kind} ESS is {size:.0f} for {name}, under {LEAST_ESS}. Raise draws.")
+    figures = [f"{settings.label}, {total:,} draws", *([] if rhat is None else [f"R-hat {rhat:.3f}"])]
+    figures.append(f"ESS {min(size for _, size in sizes.values()):,.0f}")
+
+    divergences = deep = bfmi = None
+    if settings.sampler == "nuts":
+        divergences, deep = int(stats["diverging"].sum()), int(stats["reached_max_treedepth"].sum())
+        with np.errstate(all="ignore"):
+            bfmi = float(stack.bfmi(stats["energy"]).min())
+        other = 'use sampler="direct"'
+        if divergences:
+            problems.append(
+                f"{divergences:,} of {total:,} transitions diverged, so the draws may be biased. Raise target_accept, or {other}."
+            )
+        if deep > 0.01 * total:
+            problems.append(
+                f"{deep:,} of {total:,} transitions reached the maximum tree depth. Give tighter priors, or {other}."
+            )
+        if not bfmi >= LEAST_BFMI:
+            problems.append(
+                f"BFMI is {bfmi:.2f}, under {LEAST_BFMI}: the tails are poorly explored. Give tighter priors, or {other}."
+            )
+        figures.append(f"{divergences:,} divergence{'' if divergences == 1 else 's'}")
+    return Diagnostics(problems, ", ".join(figures), rhat, sizes["bulk"][1], sizes["tail"][1], bfmi, divergences, deep)
+
+
+def _worst(figures: Mapping[str, float], pick: Callable[[Array], Any]) -> tuple[str, float]:
+    """A figure that is NaN, from a chain that never moved, is the worst of all."""
+    values = np.array(list(figures.values()))
+    return list(figures.items())[int(pick(values))]

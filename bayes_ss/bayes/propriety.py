@@ -1,0 +1,91 @@
+"""Refuse priors and data that give no posterior.
+
+Most such cases show as mass that never falls off, which the direct sampler's grids find. A plateau can also lie too
+far below the peak for any grid to see, so the ways in which that happens are checked by their exponents. Each
+exponent is the rate at which the log of the mass grows along a direction: the posterior needs it negative.
+"""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from ..errors import ModelError
+from ..problem import Likelihoods
+from ..spec import Block, Parameter
+
+_CLEARLY_IMPROPER = 0.02  # of the mass, beyond the square root of the range of floating point
+
+
+def check(block: Block, likelihoods: Likelihoods) -> None:
+    if not _improper(block.free):
+        return
+    _check_ridge(block)
+    if block.family.spread is not None:
+        for p in block.free:
+            if p.base == block.family.spread[0]:
+                _check_spread(block, p, likelihoods)
+
+
+def check_rim(block: Block, rim: Mapping[str, float]) -> None:
+    """Raise if the grids found mass running off to zero or infinity under an improper prior."""
+    for name, share in rim.items():
+        if share > _CLEARLY_IMPROPER and _improper(block.free):
+            raise _refusal(block.free, f"the data leave {name} free to run off towards zero or infinity")
+
+
+def _check_ridge(block: Block) -> None:
+    family = block.family
+    whole = all(side.free == side.parameters for side in block.sides)
+    if family.limit and whole and sum(_tail(p, 1) for p in block.free) >= 0:
+        reason = f"the {family.name} likelihood tends to the {family.limit}'s as its parameters grow together"
+        raise _refusal(block.free, reason)
+
+
+def _check_spread(block: Block, spread: Parameter, likelihoods: Likelihoods) -> None:
+    assert block.family.spread is not None
+    sides, wide_end = block.sides_of(spread), int(block.family.spread[1] > 0)
+    locations = list(dict.fromkeys(p for side in sides for p in side.free if p != spread))
+    if not all(len(side.free) == 2 for side in sides):
+        return
+    limits = [likelihoods[side.role].rows.limits for side in sides]
+    if block.family.support != "real":
+        limits = [(np.where(low > 0, low, -np.inf), high) for low, high in limits]
+    located = sum(int(np.isfinite(high - low).sum()) for low, high in limits)
+
+    # Ever wider: each value with two finite limits costs one power of the width, and a flat location gains one.
+    flat = [p for p in locations if not p.positive or max(_tail(p, 0), _tail(p, 1)) >= 0]
+    if len(_improper(flat)) == len(locations) and _tail(spread, wide_end) + len(locations) - located >= 0:
+        reason = f"{located} observed failure{'' if located == 1 else 's'} cannot fix both a location and a spread"
+        raise _refusal([spread, *locations], reason)
+    for p in locations:
+        # A scale's likelihood falls only as scale ** -(shape * failures), which a rising prior outruns.
+        assert spread.prior is not None
+        rise = max(_tail(p, 1), 0.0) if p.positive and block.family.threshold is None else 0.0
+        if rise > 0 and rise >= max(spread.prior.bounds[0], 0.0) * located:
+            raise _refusal([p], f"for a small {spread.name}, the likelihood falls more slowly than the prior grows")
+
+    # Ever narrower: possible only if one value agrees with every observation of a side.
+    overlaps = [(low.max(), high.min(), int((low == high).sum())) for low, high in limits]
+    if len(locations) == len(sides) and all(low <= high for low, high, _ in overlaps):
+        growth = sum(exact - 1 if low == high else 0 for low, high, exact in overlaps)
+        if _tail(spread, 1 - wide_end) + growth >= 0:
+            raise _refusal(
+                [spread], "a single value agrees with every observation, so the spread can shrink to nothing"
+            )
+
+
+def _tail(parameter: Parameter, end: int) -> float:
+    assert parameter.prior is not None
+    return parameter.prior.tails[end]
+
+
+def _improper(parameters: Iterable[Parameter]) -> list[Parameter]:
+    return [p for p in parameters if p.prior is not None and not p.prior.proper]
+
+
+def _refusal(parameters: Iterable[Parameter], reason: str) -> ModelError:
+    priors = ", ".join(f"{p.name} ~ {p.prior!r}" for p in _improper(parameters))
+    return ModelError(
+        f"The posterior is improper under {priors}: {reason}. Use a proper prior instead, such as "
+        "ss.priors.LogNormal(mu, sigma) for a positive parameter, or fix the value with known=."
+    )

@@ -1,0 +1,129 @@
+"""The one adapter between PyMC 5 with ArviZ 0.23, and PyMC 6 with ArviZ 1. Libraries load on first use."""
+
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+
+from ..ops import Array
+from ..version import __version__
+
+# The sample statistics kept, under PyMC's names, with nutpie's where they differ.
+_STATISTICS = {
+    "diverging": "diverging",
+    "energy": "energy",
+    "tree_depth": "depth",
+    "reached_max_treedepth": "maxdepth_reached",
+    "n_steps": "n_steps",
+    "step_size": "step_size",
+    "acceptance_rate": "mean_tree_accept",
+    "accepted": "accepted",
+}
+
+
+@cache
+def arviz() -> Any:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"\s*ArviZ is undergoing", FutureWarning)
+        import arviz as az
+    return az
+
+
+@cache
+def pymc() -> Any:
+    arviz()
+    import pymc as pm
+
+    return pm
+
+
+def _legacy() -> bool:
+    return bool(arviz().__version__.startswith("0."))
+
+
+@cache
+def versions() -> dict[str, str]:
+    """The installed versions that a result depends on."""
+    return {"bayes_ss": __version__} | {
+        name: metadata.version(name) for name in ("numpy", "scipy", "pymc", "arviz", "nutpie")
+    }
+
+
+def container(groups: Mapping[str, Any]) -> Any:
+    """The installed ArviZ's own container of these xarray datasets."""
+    import xarray
+
+    return arviz().InferenceData(**groups) if _legacy() else xarray.DataTree.from_dict(groups)
+
+
+def groups(idata: Any) -> dict[str, Any]:
+    """The inverse of `container`."""
+    if _legacy():
+        return {name: idata[name] for name in idata.groups()}
+    return {name: node.to_dataset() for name, node in idata.children.items()}
+
+
+def sample_stats(idata: Any) -> dict[str, Array]:
+    found = groups(idata)["sample_stats"]
+    names = {ours: ours if ours in found else theirs for ours, theirs in _STATISTICS.items()}
+    stats = {ours: np.asarray(found[name]) for ours, name in names.items() if name in found}
+    # Metropolis reports each coordinate's acceptance.
+    return {name: values.mean(-1) if values.ndim > 2 else values for name, values in stats.items()}
+
+
+def with_gradient(rule: Callable[..., Any]) -> type:
+    """A base class that gives a PyTensor `Op` the gradient `rule(op, inputs, outputs, cotangents)`."""
+    from pytensor.graph.op import Op
+
+    return type("Differentiable", (Op,), {"pullback" if hasattr(Op, "pullback") else "L_op": rule})
+
+
+def hdi(draws: Array, prob: float) -> tuple[float, float]:
+    lower, upper = arviz().hdi(draws.ravel(), prob)
+    return float(lower), float(upper)
+
+
+def rhat(draws: Array) -> float:
+    return float(arviz().rhat(draws))
+
+
+def ess(draws: Array, method: str) -> float:
+    # Both stacks then take the tails at 5% and 95%.
+    return float(arviz().ess(draws, method=method, prob=(0.05, 0.95) if method == "tail" else None))
+
+
+def mcse(draws: Array) -> float:
+    return float(np.squeeze(arviz().mcse(draws, method="mean")))
+
+
+def bfmi(energy: Array) -> Array:
+    return np.asarray(arviz().bfmi(energy))
+
+
+def loo(idata: Any) -> tuple[Array, Array]:
+    """Each observation's expected log predictive density when left out, and its Pareto k."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", category=UserWarning)  # the caller reads k itself
+        result = arviz().loo(idata, pointwise=True)
+    return np.array(result.loo_i if _legacy() else result.elpd_i), np.array(result.pareto_k)
+
+
+def power_scaling(idata: Any, component: str) -> dict[str, float]:
+    """Each posterior variable's sensitivity to the "prior" or the "likelihood" (Kallioinen and others, 2024)."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)
+        result = arviz().psens(idata, component=component) if _legacy() else arviz().psense(idata, group=component)
+    return {name: float(result[name]) for name in result.data_vars}
+
+
+def chain_plot(kind: str, idata: Any, names: Sequence[str], size: tuple[float, float]) -> Any:
+    """ArviZ's "trace" or "rank" plot, as a matplotlib figure."""
+    plot = getattr(arviz(), f"plot_{kind}")
+    if _legacy():
+        options = {"compact": False} if kind == "trace" else {}
+        return np.ravel(plot(idata, var_names=list(names), figsize=size, show=False, **options))[0].figure
+    options = {"figure_kwargs": {"figsize": size}, "col_wrap": 1 if kind == "trace" else 3}
+    return plot(idata, var_names=list(names), backend="matplotlib", **options).viz["figure"].item()

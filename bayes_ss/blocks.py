@@ -1,0 +1,90 @@
+"""Building blocks for PyMC models of your own. Call them inside `with pm.Model():`.
+
+`Model.to_pymc` is made of the same pieces. A parameter is a number or a PyMC variable. It may also be a vector with
+one entry for each observation, as in a hierarchical model.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from . import checks, families, foreign_priors, priors
+from .errors import DataError, ModelError, unknown_name
+from .families import Family
+from .likelihood import Likelihood
+from .ops import Tensor, quiet
+from .problem import check_support
+from .samples import as_sample
+from .systems import KOutOfN, check_system
+
+__all__ = ["bounded_scale", "observe", "reliability"]
+
+
+def observe(name: str, family: str, sample: Any, **params: Tensor) -> Tensor:
+    """Add the likelihood of `sample` under `family`, as an observed variable with one term for each observation."""
+    from .bayes import graph
+
+    law, data = families.get(family), as_sample(sample, name)
+    check_support(law, data, name)
+    arguments = _arguments(law, params)
+    if law.threshold and isinstance(known := params[law.threshold], int | float) and known > data.rows.limits[1].min():
+        raise DataError(f"{name} holds {data.rows.limits[1].min():g}, below the {law.threshold} {known:g}. Lower that.")
+    return graph.observe(name, law, data, arguments)
+
+
+@quiet
+def bounded_scale(name: str, *samples: Any, prior: Any = None) -> Tensor:
+    """A Pareto scale, which cannot exceed the smallest failure in any of `samples`. The default prior is `LogFlat`.
+
+    The bound goes into the variable's transform, so NUTS never meets it, and the prior keeps its own density.
+    """
+    from .bayes import graph
+
+    if not samples:
+        raise ModelError(f"bounded_scale needs the data that bound it: bounded_scale({name!r}, sample, prior=...).")
+    pareto, law = families.get("pareto"), foreign_priors.as_prior(priors.LogFlat() if prior is None else prior, name)
+    data = [as_sample(sample, f"{name}'s sample") for sample in samples]
+    for sample in data:
+        check_support(pareto, sample, f"{name}'s sample")
+    ceiling = float(np.exp(min(Likelihood.of(pareto, sample.rows).ceiling for sample in data)))
+    if law.bounds[0] >= ceiling:
+        raise DataError(f"The prior {law!r} for {name} lies above the smallest value, {ceiling:g}. Lower the prior.")
+    return graph.parameter(name, law, positive=True, ceiling=ceiling, start=0.9 * ceiling)
+
+
+def reliability(
+    name: str = "R",
+    *,
+    strength: tuple[str, Mapping[str, Tensor]],
+    stress: tuple[str, Mapping[str, Tensor]],
+    system: KOutOfN | None = None,
+    failure_name: str | None = None,
+    dims: Any = None,
+) -> Tensor:
+    """Add R as a Deterministic, and 1 - R beside it. Each side is a pair: `("weibull", {"shape": k, "scale": s})`.
+
+    1 - R is named `failure_name`: by default "failure_probability" for "R", and `name + "_failure"` otherwise.
+    """
+    from .bayes import node, stack
+
+    sides: list[Any] = []
+    for role, side in (("strength", strength), ("stress", stress)):
+        if not (isinstance(side, tuple | list) and len(side) == 2 and isinstance(side[1], Mapping)):
+            raise ModelError(f"{role} is {side!r:.60}. Give a pair such as ('weibull', {{'shape': k, 'scale': s}}).")
+        sides += [families.get(side[0]), _arguments(families.get(side[0]), side[1])]
+    r, q = node.reliability_nodes(*sides, check_system(system))  # type: ignore[call-arg]
+    pm = stack.pymc()
+    pm.Deterministic(failure_name or ("failure_probability" if name == "R" else f"{name}_failure"), q, dims=dims)
+    return pm.Deterministic(name, r, dims=dims)
+
+
+def _arguments(family: Family, params: Mapping[str, Tensor]) -> list[Tensor]:
+    for name, value in params.items():
+        if name not in family.parameters:
+            raise unknown_name(f"parameter of {family.name}:", name, family.parameters)
+        if isinstance(value, int | float):
+            checks.number(value, name, positive=name not in family.real_parameters)
+    if missing := [name for name in family.parameters if name not in params]:
+        raise ModelError(f"{family.name} also needs {', '.join(missing)}.")
+    return [params[name] for name in family.parameters]
