@@ -1,0 +1,73 @@
+"""What a method gives for a batch of data sets, and the level at which it is asked."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .. import checks
+from ..errors import unknown_name
+from ..ops import Array
+
+KINDS = ("two-sided", "lower")
+
+
+@dataclass(frozen=True)
+class Level:
+    prob: float = 0.95
+    kind: str = "two-sided"
+
+    def __post_init__(self) -> None:
+        checks.probability(self.prob)
+        if self.kind not in KINDS:
+            raise unknown_name("kind of interval", self.kind, KINDS)
+
+    @property
+    def tail(self) -> float:
+        """The probability left outside each end. A one-sided bound then replaces the upper end by 1."""
+        return (1 - self.prob) / (1 if self.kind == "lower" else 2)
+
+
+@dataclass
+class Answer:
+    """Each figure is a pair (R, 1 - R) of arrays over the batch, NaN where the method failed; None if it has none."""
+
+    estimate: Array
+    lower: Array | None = None
+    upper: Array | None = None
+    #: Remarks, each with the data sets that it is about.
+    notes: list[tuple[Array | bool, str]] = field(default_factory=list)
+
+    def note(self, where: Array | bool, text: str) -> "Answer":
+        if np.any(where):
+            self.notes.append((where, text))
+        return self
+
+
+def pair(r: Array, q: Array | None = None) -> Array:
+    return np.array([r, 1 - r if q is None else q], float)
+
+
+def from_log_odds(log_odds: Array) -> Array:
+    return 1 / (1 + np.exp([-log_odds, log_odds]))
+
+
+def shifted(centre: Array, by: Array) -> Array:
+    """A pair with R moved by that much."""
+    return centre + np.array([by, -by])
+
+
+def difference(first: Array, second: Array) -> Array:
+    """The first R less the second, from whichever of R and 1 - R has the digits."""
+    return np.where(second[0] < 0.5, first[0] - second[0], second[1] - first[1])
+
+
+def clipped(estimate: Array, lower: Array, upper: Array, level: Level) -> Answer:
+    """An interval brought back into [0, 1], with a note if it left."""
+    outside = (lower < 0).any(0) | ((upper < 0).any(0) & (level.kind != "lower"))
+    return Answer(estimate, np.clip(lower, 0, 1), np.clip(upper, 0, 1)).note(outside, "interval clipped to [0, 1]")
+
+
+def percentiles(draws: Array, level: Level) -> tuple[Array, Array]:
+    """The lower and upper ends from a pair of draws, each as a pair for a batch of one."""
+    (r_low, q_low), (r_high, q_high) = np.quantile(draws, [level.tail, 1 - level.tail], axis=1)
+    return np.array([[r_low], [q_high]]), np.array([[r_high], [q_low]])

@@ -1,0 +1,78 @@
+"""Parametric bootstraps: redraw the same design from the fitted model, and refit every resample at once."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from ..ops import Array
+from ..problem import Likelihoods, batch_sizes, simulate
+from ..reliability import reliability
+from ..samples import Plan
+from ..spec import Spec
+from . import curvature, mle
+from .answer import Answer, Level, clipped, difference, pair, percentiles, shifted
+
+
+def refits(
+    spec: Spec, plans: Mapping[str, Plan], values: Mapping[str, float], count: int, rng: np.random.Generator
+) -> Iterator[tuple[Likelihoods, mle.Estimates]]:
+    """Simulated data and their fits, in batches of bounded size."""
+    for size in batch_sizes(count, plans):
+        likelihoods = simulate(spec, plans, values, rng, size)
+        yield likelihoods, mle.fit_batch(spec, likelihoods)
+
+
+def describe_losses(count: int, at_limit: int, failed: int) -> list[str]:
+    remarks = [f"{at_limit:,} of {count:,} resamples had no maximum and used the limit"] if at_limit else []
+    return remarks + ([f"{failed:,} of {count:,} resamples failed and were left out"] if failed else [])
+
+
+@dataclass(frozen=True)
+class Resamples:
+    """The MLE of each resample as a pair, and the standard error of its logit if that was asked for."""
+
+    estimates: Array
+    errors: Array | None
+    at_limit: int
+
+    def interval(self, kind: str, estimate: Array, error: Array | None, level: Level) -> Answer:
+        """`estimate` and `error` are those of the observed data, as a batch of one."""
+        count, change = self.estimates.shape[1], difference(self.estimates, estimate)
+        if kind == "t":
+            assert self.errors is not None and error is not None
+            change = change * (error * estimate.prod(0)) / (self.errors * self.estimates.prod(0))
+        usable = ~np.isnan(change)
+        if usable.sum() < 2:
+            answer = Answer(estimate, estimate * np.nan, estimate * np.nan)
+        elif kind == "percentile":
+            answer = Answer(estimate, *percentiles(self.estimates[:, usable], level))
+        else:
+            if kind == "normal":
+                low = scipy.special.ndtri(level.tail) * change[usable].std(ddof=1)
+                high = -low
+            else:
+                low, high = np.quantile(np.clip(change[usable], -1e9, 1e9), [level.tail, 1 - level.tail])
+            answer = clipped(estimate, shifted(estimate, np.array([-high])), shifted(estimate, np.array([-low])), level)
+        for remark in describe_losses(count, self.at_limit, count - int(usable.sum())):
+            answer.note(True, remark)
+        return answer.note(usable.sum() * min(level.tail, 1 - level.tail) < 5, "too few resamples for this level")
+
+
+def resample(
+    spec: Spec,
+    plans: Mapping[str, Plan],
+    values: Mapping[str, float],
+    count: int,
+    rng: np.random.Generator,
+    *,
+    errors: bool,
+) -> Resamples:
+    pairs, spreads, at_limit = [], [], 0
+    for likelihoods, fits in refits(spec, plans, values, count, rng):
+        pairs.append(pair(*reliability(spec, fits.values)))
+        at_limit += int(fits.any_limit.sum())
+        if errors:
+            spreads.append(curvature.log_odds_error(likelihoods, fits))
+    return Resamples(np.hstack(pairs), np.hstack(spreads) if errors else None, at_limit)

@@ -1,0 +1,120 @@
+"""The observed information at the MLE, as axes one standard error long, and the delta method along them."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import scipy
+
+from .. import axes as scales
+from .. import newton
+from ..ops import Array
+from ..problem import Likelihoods, block_loglik
+from ..reliability import reliability
+from ..spec import Parameter, Spec
+from .answer import Answer, Level, clipped, from_log_odds, shifted
+from .mle import Estimates
+
+
+def thresholds(spec: Spec) -> list[Parameter]:
+    """The free parameters that bound the support, and so have no ordinary information."""
+    return [p for block in spec.blocks for p in block.free if p.base == block.family.threshold]
+
+
+class Frame:
+    """Offsets from the MLE for a batch: in the log of a positive parameter, and relative for a threshold."""
+
+    def __init__(self, likelihoods: Likelihoods, estimates: Estimates, moving: Sequence[Parameter]) -> None:
+        self.spec, self.likelihoods, self.estimates, self.moving = estimates.spec, likelihoods, estimates, moving
+        self._thresholds = thresholds(self.spec)
+        self._units = {p: scales.unit(block, p, likelihoods) for block in self.spec.blocks for p in block.free}
+        self.origin = np.zeros((len(estimates.loglik), len(moving)))
+        self.axes, self.regular = self._whiten()
+
+    def values(self, offset: Array) -> dict[str, Array]:
+        values = dict(self.estimates.values)
+        for i, p in enumerate(self.moving):
+            step = offset[..., i]
+            if p.positive:
+                values[p.name] = values[p.name] * (1 + step if p in self._thresholds else np.exp(step))
+            else:
+                values[p.name] = values[p.name] + step * self._units[p]
+        return values
+
+    def loglik(self, offset: Array) -> Array:
+        values = self.values(offset)
+        # A conjugate likelihood is linear in a log threshold, so it is continued past the bound along that line.
+        bounds = {p.name: self.estimates.values[p.name] for p in self.moving if p in self._thresholds}
+        total = at_bound = self._loglik(values | bounds)
+        for name, bound in bounds.items():
+            slope = at_bound - self._loglik(values | bounds | {name: bound / np.e})
+            total = total + slope * np.log(values[name] / bound)
+        return total
+
+    def _loglik(self, values: dict[str, Array]) -> Array:
+        return np.sum(
+            np.broadcast_arrays(*(block_loglik(block, self.likelihoods, values) for block in self.spec.blocks)), 0
+        )
+
+    def _whiten(self) -> tuple[Array, Array]:
+        size, d = self.origin.shape
+        axes = np.tile(np.eye(d) / np.sqrt(sum(len(each.rows) for each in self.likelihoods.values())), (size, 1, 1))
+        flat, regular = np.zeros((size, d), bool), np.ones(size, bool)
+        for _ in range(3 if d else 0):
+            hessian = newton.derivatives(self.loglik, self.origin, axes, 2e-3)[1]
+            regular = np.isfinite(hessian).all((1, 2))
+            curvature, turn = np.linalg.eigh(np.where(regular[:, None, None], -hessian, 1e4 * np.eye(d)))
+            axes = axes @ turn
+            length = np.linalg.norm(axes, axis=1)
+            # At a family's limit the ridge is flat, and moves neither the likelihood nor R: its axis has no error.
+            flat = (np.abs(curvature) < 1e-4 * length**2) & self.estimates.any_limit[:, None]
+            regular &= ((curvature > 0) | flat).all(1)
+            axes = axes * np.where(flat, 1 / length, np.minimum(np.abs(curvature) ** -0.5, 1e4 / length))[:, None, :]
+        return np.where(flat[:, None, :], 0.0, axes), regular
+
+    def slopes(self, function: Callable[[Array], Array]) -> Array:
+        """The derivative of a function of the offset along each axis: shape (axes, batch)."""
+        step = 1e-3 / np.maximum(np.linalg.norm(self.axes, axis=1).T, 1.0)
+        offsets = step[..., None] * np.moveaxis(self.axes, 2, 0)
+        ahead, behind = function(np.stack([offsets, -offsets]))
+        return (ahead - behind) / (2 * step)
+
+
+def log_odds(spec: Spec, values: dict[str, Array]) -> Array:
+    r, q = reliability(spec, values)
+    return np.log(r) - np.log(q)
+
+
+def log_odds_error(likelihoods: Likelihoods, estimates: Estimates) -> Array:
+    """The delta method's standard error of logit R, and NaN where the information is not positive.
+
+    A threshold adds the spread of its own exponential law. That is no basis for a normal interval, but it serves
+    to studentise a bootstrap.
+    """
+    spec, bounds = estimates.spec, thresholds(estimates.spec)
+    frame = Frame(likelihoods, estimates, [p for p in spec.free if p not in bounds])
+    variance = np.zeros(len(frame.origin))
+    if frame.moving:
+        variance = np.square(frame.slopes(lambda offset: log_odds(spec, frame.values(offset)))).sum(0)
+    for p in bounds:
+        sides = [side for side in spec.sides if p in side.parameters]
+        rate = sum(
+            side.arguments(estimates.values)[0]
+            * (likelihoods[side.role].rows.pdf + likelihoods[side.role].rows.sf).sum(-1)
+            for side in sides
+        )
+        moved = estimates.values | {p.name: estimates.values[p.name] * np.exp(-1 / rate)}
+        variance = variance + np.square(log_odds(spec, moved) - log_odds(spec, estimates.values))
+    return np.where(frame.regular, np.sqrt(variance), np.nan)
+
+
+def asymptotic(estimate: Array, error: Array, level: Level, *, logit: bool) -> Answer:
+    """The normal interval, from the standard error of logit R."""
+    half = -scipy.special.ndtri(level.tail) * error
+    if logit:
+        centre = np.log(estimate[0]) - np.log(estimate[1])
+        answer = Answer(estimate, from_log_odds(centre - half), from_log_odds(centre + half))
+    else:
+        half = half * estimate.prod(0)
+        answer = clipped(estimate, shifted(estimate, -half), shifted(estimate, half), level)
+    reason = "no interval: the information is not positive definite, or R is 0 or 1 to floating point"
+    return answer.note(np.isnan(error) & ~np.isnan(estimate[0]), reason)

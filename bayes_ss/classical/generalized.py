@@ -1,0 +1,96 @@
+"""Generalized pivotal intervals: draw each block's parameters from their pivots, and take R's percentiles."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from .. import power
+from ..ops import Array
+from ..problem import Problem
+from ..reliability import reliability
+from ..samples import Plan
+from ..spec import Block, Side, Spec
+from . import ratio
+from .answer import Answer, Level, pair, percentiles
+
+
+def obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
+    for side in spec.sides:
+        if side.free and (reason := _side_obstacle(spec, side, plans[side.role])):
+            return reason
+    return None
+
+
+def _side_obstacle(spec: Spec, side: Side, plan: Plan) -> str | None:
+    family = side.family
+    if family.gaussian:
+        if plan.tails or not plan.fixed_count:
+            return f"the {side.role} sample is not complete"
+        if side.parameter("mu").name in spec.shared and side.parameter("mu").value is None:
+            return "a shared mu has no pivot"
+    elif reason := ratio.side_obstacle(side, plan):
+        return reason
+    else:
+        assert family.power is not None
+        if others := [p.name for p in side.free if p.base not in (family.power.parameter, family.threshold)]:
+            return f"{others[0]} has no pivot, so it would have to be known"
+        if family.power.parameter == "scale" and side.free[0].name in spec.shared:
+            return "it needs a separate scale on each side"
+        if family.threshold in spec.shared and family.power.parameter not in (p.base for p in side.free):
+            return f"it needs the {family.power.parameter} to be unknown when the {family.threshold} is shared"
+    return f"the {side.role} sample has too few values" if plan.n < len(side.free) else None
+
+
+def generalized(problem: Problem, estimate: Array, level: Level, size: int, rng: np.random.Generator) -> Answer:
+    values: dict[str, Array] = {}
+    for block in problem.spec.blocks:
+        values |= (_gaussian if block.family.gaussian else _power)(block, problem, size, rng)
+    answer = Answer(estimate, *percentiles(pair(*reliability(problem.spec, values)), level))
+    spec = problem.spec
+    apart = any(p.base == spec.strength.family.threshold and p.name in spec.shared for p in spec.free)
+    return answer.note(apart, "each side is measured from its own smallest value, so the shared scale goes unused")
+
+
+def _power(block: Block, problem: Problem, size: int, rng: np.random.Generator) -> dict[str, Array]:
+    """theta T is Gamma(n), less one for each Pareto scale that T is measured from; that scale's gap is exponential."""
+    family, values = block.family, {}
+    assert family.power is not None
+    floor = {side.role: float(np.exp(problem.likelihoods[side.role].ceiling)) for side in block.sides}
+    parts = {
+        side.role: power.Reduction(
+            problem.likelihoods[side.role], side.arguments({p.name: floor[side.role] for p in side.free})
+        )
+        for side in block.sides
+    }
+    for p in block.free:
+        if p.base == family.power.parameter:
+            sides = block.sides_of(p)
+            count = sum(parts[side.role].n - (len(side.free) - 1) for side in sides)
+            log_theta = np.log(rng.standard_gamma(count, size) / sum(parts[side.role].total for side in sides))
+            values[p.name] = np.exp(parts[sides[0].role].log_parameter(log_theta))
+    for side in block.sides:
+        if family.threshold and (scale := side.parameter(family.threshold)).value is None:
+            rows = problem.likelihoods[side.role].rows
+            shape = side.arguments(values | {scale.name: np.ones(1)})[family.parameters.index(family.power.parameter)]
+            gap = rng.standard_exponential(size) / ((rows.pdf + rows.sf).sum() * shape)
+            values[scale.name] = floor[side.role] * np.exp(-np.minimum(gap, 600))
+    return values
+
+
+def _gaussian(block: Block, problem: Problem, size: int, rng: np.random.Generator) -> dict[str, Array]:
+    """The sum of squares over sigma squared is chi-squared, and the mean is normal given sigma."""
+    data = {side.role: block.family.natural(problem.samples[side.role].rows.x) for side in block.sides}
+    values = {}
+    for p in block.free:
+        if p.base == "sigma":
+            squares = freedom = 0.0
+            for side in block.sides_of(p):
+                t, mu = data[side.role], side.parameter("mu").value
+                squares += np.square(t - (t.mean() if mu is None else mu)).sum()
+                freedom += len(t) - (mu is None)
+            values[p.name] = np.sqrt(squares / rng.chisquare(freedom, size))
+    for side in block.sides:
+        if (location := side.parameter("mu")).value is None:
+            t, sigma = data[side.role], side.arguments(values | {location.name: np.zeros(1)})[1]
+            values[location.name] = t.mean() + sigma * rng.standard_normal(size) / np.sqrt(len(t))
+    return values

@@ -1,0 +1,96 @@
+"""Lindley's (1980) approximation to a posterior expectation, at the MLE.
+
+With axes e_a that whiten the observed information, prior log density rho and log-likelihood L,
+
+    E[u] = u + sum over a of (u_aa / 2 + u_a rho_a + u_a (sum over b of L_abb) / 2).
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .. import power
+from ..losses import Loss
+from ..ops import NUMPY, Array, Point
+from ..problem import Likelihoods
+from ..reliability import reliability
+from .answer import Answer, pair, shifted
+from .curvature import Frame, thresholds
+from .mle import Estimates
+
+# Central differences of fourth order.
+_NODES = np.array([-2.0, -1.0, 0.0, 1.0, 2.0])
+_FIRST = np.array([1, -8, 0, 8, -1]) / 12
+_SECOND = np.array([-1, 16, -30, 16, -1]) / 12
+
+
+def lindley(likelihoods: Likelihoods, estimates: Estimates, estimate: Array, loss: Loss | None) -> Answer:
+    spec, bounds = estimates.spec, thresholds(estimates.spec)
+    held, result = np.ones(estimate.shape[1], bool), np.full(estimate.shape, np.nan)
+    if all(power.is_conjugate(likelihoods[side.role]) for side in spec.sides if set(bounds) & set(side.free)):
+        frame = Frame(likelihoods, estimates, spec.free)
+        result, held = _expand(frame, estimate, loss), ~frame.regular
+    if bounds and held.any():
+        frame = Frame(likelihoods, estimates, [p for p in spec.free if p not in bounds])
+        result = np.where(held, _expand(frame, estimate, loss) if frame.moving else estimate, result)
+
+    inside = np.ones(estimate.shape[1], bool)
+    for name, prior in spec.priors.items():
+        inside &= (prior.bounds[0] <= estimates.values[name]) & (estimates.values[name] <= prior.bounds[1])
+    fitted = ~estimates.any_failed & ~estimates.any_limit
+    answer = Answer(np.where(inside & fitted, result, np.nan))
+    answer.note(estimates.any_limit, "no estimate: there is no MLE to expand around")
+    answer.note(fitted & ~inside, "no estimate: the MLE lies outside the prior's range")
+    answer.note(fitted & inside & np.isnan(result[0]), "no estimate: the expansion breaks down for these data")
+    shown = ~np.isnan(answer.estimate[0])
+    answer.note(shown & bool(bounds), "the scale's MLE is on a boundary, so the expansion is only formal")
+    answer.note(shown & bool(bounds) & held, "the scale is held at its MLE, as its information is not positive")
+    answer.note((answer.estimate < 0).any(0), "outside [0, 1]: the approximation is poor here")
+    far = np.abs(answer.estimate[0] - estimate[0]) > np.minimum(0.15, estimate.min(0))
+    return answer.note(
+        far & ~(answer.estimate < 0).any(0), "a large correction to the MLE, so the approximation is rough"
+    )
+
+
+def _expand(frame: Frame, estimate: Array, loss: Loss | None) -> Array:
+    spec, axes = frame.spec, np.moveaxis(frame.axes, 2, 0)
+    step = 0.02 / np.maximum(np.linalg.norm(axes, axis=-1), 1.0)  # (axes, batch)
+    offsets = _NODES[:, None, None, None] * step[..., None] * axes  # (nodes, axes, batch, parameters)
+
+    def derivative(weights: Array, order: int, values: Array) -> Array:
+        return np.tensordot(weights, values, 1) / step**order
+
+    def utility(offset: Array) -> Array:
+        """u less its value at the MLE; under a loss, relative to that value."""
+        r, q = reliability(spec, frame.values(offset))
+        if loss is None:
+            return np.where(estimate[0] < 0.5, r - estimate[0], estimate[1] - q)
+        return np.expm1(loss._exponent(r) - loss._exponent(estimate[0]))
+
+    u = utility(offsets)
+    skew = sum(_bend(frame.loglik, offsets, axis, length) for axis, length in zip(axes, step, strict=True))
+    drift = derivative(_FIRST, 1, _log_prior(frame, offsets) + skew / 2)
+    change = (derivative(_SECOND, 2, u) / 2 + derivative(_FIRST, 1, u) * drift).sum(0)
+    change = np.where(frame.regular & np.isfinite(change), change, np.nan)
+    return (
+        shifted(estimate, change)
+        if loss is None
+        else pair(loss._invert(loss._exponent(estimate[0]) + np.log1p(change)))
+    )
+
+
+def _bend(function: Callable[[Array], Array], at: Array, axis: Array, step: Array) -> Array:
+    """The second derivative along one axis, at each of the offsets `at`."""
+    return (
+        sum(w * function(at + node * step[:, None] * axis) for w, node in zip(_SECOND, _NODES, strict=True)) / step**2
+    )
+
+
+def _log_prior(frame: Frame, offset: Array) -> Array:
+    values, bounds, total = frame.values(offset), thresholds(frame.spec), np.zeros(offset.shape[:-1])
+    for p in frame.moving:
+        assert p.prior is not None
+        x = Point(values[p.name])
+        jacobian = x.log if p.positive and p not in bounds else 0.0
+        total = total + p.prior.log_kernel(NUMPY, x, p.prior.hyperparameters) + jacobian
+    return total

@@ -1,0 +1,112 @@
+"""Methods for two sides that are powers of one known baseline.
+
+R is then a monotone function of v, the stress's power over the strength's, and each side's data reduce to a count n
+and a total T (see `power`). In a design with a fixed count, theta T is Gamma(n, 1).
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+import scipy
+
+from .. import losses, power
+from ..ops import NUMPY, Array
+from ..problem import Likelihoods
+from ..reliability import closed, reliability
+from ..samples import Plan
+from ..spec import Side, Spec
+from .answer import Answer, Level, pair
+
+
+def side_obstacle(side: Side, plan: Plan, *, pivot: bool = True) -> str | None:
+    """Why this side's data do not reduce to n and T, or None."""
+    form = side.family.power
+    if form is None:
+        return f"the {side.family.name} family is not a power of a baseline distribution"
+    if plan.tails - {form.tail} or (pivot and not plan.fixed_count):
+        designs = "type II, progressive, upper-record or generalized order" if form.tail == "sf" else "lower-record"
+        return f"the {side.role} sample is not a complete or {designs} sample"
+    return None
+
+
+def obstacle(spec: Spec, plans: Mapping[str, Plan], *, pivot: bool = True) -> str | None:
+    """Why R is not a function of v alone with both sides reduced to n and T, or None."""
+    family = spec.strength.family
+    if family != spec.stress.family:
+        return "it needs one family on both sides"
+    for side in spec.sides:
+        if not side.free:
+            return f"it needs data on both sides, and the {side.role} is fully known"
+        if reason := side_obstacle(side, plans[side.role], pivot=pivot):
+            return reason
+    assert family.power is not None
+    for base in family.parameters:
+        if base != family.power.parameter and (spec.strength.parameter(base).value is None or not spec.alike(base)):
+            return f"it needs the {base} to be known, and equal on both sides"
+    return f"it needs a separate {family.power.parameter} on each side" if spec.alike(family.power.parameter) else None
+
+
+def exact_obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
+    unknown = [side for side in spec.sides if side.free]
+    if len(unknown) == 2:
+        return obstacle(spec, plans)
+    (side,) = unknown
+    if reason := side_obstacle(side, plans[side.role]):
+        return reason
+    assert side.family.power is not None
+    others = [p.name for p in side.free if p.base != side.family.power.parameter]
+    return f"it needs {others[0]} to be known" if others else None
+
+
+def totals(spec: Spec, likelihoods: Likelihoods) -> tuple[Array, Array, Array]:
+    """The strength's count, the stress's count, and the strength's T over the stress's."""
+    ours, theirs = (_reduction(side, likelihoods) for side in spec.sides)
+    log_ratio = np.log(ours.total / theirs.total) - ours.exponent * (ours.log_reference - theirs.log_reference)
+    return ours.n, theirs.n, np.exp(np.where(np.isfinite(log_ratio), log_ratio, np.nan))
+
+
+def exact(spec: Spec, likelihoods: Likelihoods, estimate: Array, level: Level) -> Answer:
+    """v / v_hat is F(2m, 2n). Against a known side, the one free power has a gamma pivot instead."""
+    tails = np.array([[level.tail], [1 - level.tail]])
+    if len(spec.free) == 1:
+        (side,) = spec.blocks[0].sides
+        part = _reduction(side, likelihoods)
+        log_theta = np.log(scipy.special.gammaincinv(part.n, tails) / part.total)
+        ends = pair(*reliability(spec, {side.free[0].name: np.exp(part.log_parameter(log_theta))}))
+    else:
+        n, m, ratio = totals(spec, likelihoods)
+        ends = _at(spec, ratio * m / n * scipy.special.fdtri(2 * m, 2 * n, tails))
+    # Whether R rises or falls with the pivot depends on the family and the side.
+    rises = (ends[0, 0] / ends[1, 0] <= ends[0, 1] / ends[1, 1]) == (level.tail <= 0.5)
+    return Answer(estimate, np.where(rises, ends[:, 0], ends[:, 1]), np.where(rises, ends[:, 1], ends[:, 0]))
+
+
+def empirical_bayes(spec: Spec, likelihoods: Likelihoods, level: Level, loss: losses.Loss | None) -> Answer:
+    """Priors Gamma(n + 1, T) from the data give posteriors Gamma(2n + 1, 2T), so v is a multiple of an F variable."""
+    assert spec.strength.family.power is not None
+    n, m, ratio = (np.asarray(part)[..., None] for part in totals(spec, likelihoods))
+    a, b = 2 * m + 1, 2 * n + 1
+
+    def at_quantile(score: Array) -> Array:
+        tail = scipy.special.ndtr(-np.abs(score))
+        low, high = scipy.special.fdtri(2 * a, 2 * b, tail), 1 / scipy.special.fdtri(2 * b, 2 * a, tail)
+        return _at(spec, ratio * a / b * np.where(score < 0, low, high))
+
+    scores = np.linspace(-10, 10, 161)
+    weights = np.exp(-(scores**2) / 2) / np.exp(-(scores**2) / 2).sum()
+    r, q = at_quantile(scores)
+    estimate = pair(r @ weights, q @ weights) if loss is None else pair(losses.expectation(r, weights, loss))
+    end = scipy.special.ndtri(level.tail) * (1 if spec.strength.family.power.tail == "sf" else -1)
+    ends = at_quantile(np.array([end, -end]))
+    remark = "uses the data twice, so the interval is too narrow: a 95% one covers about 83%"
+    return Answer(estimate, ends[..., 0], ends[..., 1]).note(True, remark)
+
+
+def _at(spec: Spec, v: Array) -> Array:
+    assert spec.strength.family.power is not None
+    return pair(*closed.from_ratio(NUMPY, spec.strength.family.power.tail, v, spec.system))
+
+
+def _reduction(side: Side, likelihoods: Likelihoods) -> power.Reduction:
+    likelihood = likelihoods[side.role]
+    return power.Reduction(likelihood, side.arguments({side.free[0].name: np.ones(likelihood.rows.x.shape[0])}))
