@@ -1,0 +1,65 @@
+"""Open files with clear errors, and write them whole or not at all."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..errors import DataError
+
+FilePath = str | os.PathLike[str]
+
+
+class MissingFileError(DataError, FileNotFoundError):
+    """Bad input, and also what Python code expects of a missing file."""
+
+
+def existing(path: FilePath) -> Path:
+    source = _as_path(path)
+    if not source.exists():
+        raise MissingFileError(f"There is no file {str(path)!r}. Check its name and folder.")
+    if source.is_dir():
+        raise DataError(f"{str(path)!r} is a folder. Name a file in it.")
+    return source
+
+
+def writable(path: FilePath) -> Path:
+    """Check a destination before the work that it is for."""
+    target = _as_path(path).resolve()
+    if not target.parent.is_dir():
+        raise MissingFileError(f"Cannot write {str(path)!r}: its folder does not exist. Create it first.")
+    if target.exists() and not target.is_file():
+        raise DataError(f"Cannot write {str(path)!r}: it is a folder or a device. Name a file.")
+    if not os.access(target.parent, os.W_OK):
+        raise DataError(f"Cannot write {str(path)!r}: its folder is read-only. Choose another.")
+    return target
+
+
+@contextmanager
+def atomic(path: FilePath) -> Iterator[Path]:
+    """A temporary file beside `path`, which takes its place only if the block ends without an error."""
+    target = writable(path)
+    temporary = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
+    try:
+        yield temporary
+        with temporary.open("rb+") as file:
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, temporary)
+        temporary.replace(target)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def write_text(path: FilePath, text: str) -> Path:
+    with atomic(path) as temporary:
+        temporary.write_text(text, encoding="utf-8", errors="replace", newline="")
+    return Path(path)
+
+
+def _as_path(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise DataError(f"{path!r:.60} is not the path of a file. Give a string or a pathlib.Path.")
+    return Path(path).expanduser()

@@ -1,0 +1,234 @@
+"""The public face of a model."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import checks, limits, printing
+from . import methods as method_table
+from . import spec as specs
+from .bayes import posterior, predictive, settings, stack
+from .classical import mle
+from .classical.answer import Level
+from .errors import DataError, ModelError, SamplingWarning, warn
+from .fit import Fit
+from .io import saved
+from .io.files import FilePath
+from .losses import Loss
+from .ops import quiet
+from .priors import Prior
+from .problem import bind, check_plans
+from .reliability import reliability
+from .samples import Plan, Sample
+from .systems import KOutOfN
+
+Data = Sample | ArrayLike | None
+
+
+class Model:
+    """A distribution for strength, one for stress, and the system that must survive. Immutable; holds no data.
+
+    Parameters
+    ----------
+    family
+        The family of both sides: "pareto", "lomax", "exp_pareto", "exponential", "weibull", "gamma", "normal",
+        "lognormal", or one that you registered.
+    strength, stress
+        One side's family, in place of `family`.
+    shared
+        The name, or names, of parameters that have one value on both sides.
+    known
+        Fixed values by parameter name. A bare name, "scale", sets both sides; "stress_scale" wins over it.
+    priors
+        Priors by parameter name, in the same way. Print the model to see the defaults that fill the rest.
+    system
+        `ss.KOutOfN(k, n)`, `ss.Parallel(n)` or `ss.Series(n)`; by default one component.
+    """
+
+    __slots__ = ("_spec",)
+    _spec: specs.Spec
+
+    def __init__(
+        self,
+        family: str | None = None,
+        *,
+        strength: str | None = None,
+        stress: str | None = None,
+        shared: str | Iterable[str] = (),
+        known: Mapping[str, float] | None = None,
+        priors: Mapping[str, Any] | None = None,
+        system: KOutOfN | None = None,
+    ) -> None:
+        names = [family if name is None else name for name in (strength, stress)]
+        if not isinstance(names[0], str) or not isinstance(names[1], str):
+            raise ModelError(
+                'Name a family for each side: ss.Model("weibull"), or ss.Model(strength="weibull", '
+                'stress="lognormal"). The data go to model.fit().'
+            )
+        self._spec = specs.build(names[0], names[1], shared, known, priors, system)
+
+    @classmethod
+    def _of(cls, spec: specs.Spec) -> "Model":
+        model = cls.__new__(cls)
+        model._spec = spec
+        return model
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The names of the free parameters."""
+        return tuple(p.name for p in self._spec.free)
+
+    @property
+    def priors(self) -> dict[str, Prior]:
+        """Each free parameter's prior, defaults included."""
+        return self._spec.priors
+
+    @property
+    def known(self) -> dict[str, float]:
+        return self._spec.known
+
+    @property
+    def system(self) -> KOutOfN:
+        return self._spec.system
+
+    def reliability(self, params: Mapping[str, ArrayLike] | None = None) -> Any:
+        """R at the given parameter values. Arrays broadcast."""
+        return self._probability(params, 0)
+
+    def failure_probability(self, params: Mapping[str, ArrayLike] | None = None) -> Any:
+        """1 - R, computed directly so that it keeps its digits when it is tiny."""
+        return self._probability(params, 1)
+
+    def _probability(self, params: Mapping[str, ArrayLike] | None, which: int) -> Any:
+        result = reliability(self._spec, self._spec.resolve({} if params is None else params))[which]
+        return result if result.ndim else float(result)
+
+    def mle(self, *, strength: Data = None, stress: Data = None) -> mle.MLE:
+        """Maximum likelihood. With no maximum, it gives the family's limit and a warning, or raises if there is none."""
+        return mle.summarise(mle.fit(bind(self._spec, strength, stress)), warning=True)
+
+    def to_pymc(self, *, strength: Data = None, stress: Data = None) -> Any:
+        """A fresh `pm.Model` of the posterior, with Deterministic nodes `R` and `failure_probability`."""
+        problem = bind(self._spec, strength, stress)
+        from .bayes import pymc_model  # loads PyMC
+
+        return pymc_model.build(problem)
+
+    def fit(
+        self,
+        *,
+        strength: Data = None,
+        stress: Data = None,
+        sampler: str = "nuts",
+        draws: int = 1000,
+        tune: int = 1000,
+        chains: int = 4,
+        cores: int | None = None,
+        target_accept: float | None = None,
+        nuts_sampler: str | None = None,
+        random_seed: checks.Seed = None,
+        progressbar: bool | None = None,
+        log_likelihood: bool | None = None,
+    ) -> Fit:
+        """Sample the posterior. It warns if the diagnostics are bad.
+
+        Parameters
+        ----------
+        strength, stress
+            The samples. A list, array or Series is a complete sample. A fully known side needs none.
+        sampler
+            "nuts", "metropolis", or "direct" for independent draws in milliseconds, with no MCMC.
+        draws, tune, chains, cores
+            As in `pm.sample`. The direct sampler makes `chains * draws` draws and needs no tuning.
+        target_accept
+            For NUTS; 0.95 by default.
+        nuts_sampler
+            "nutpie" (the default) or "pymc".
+        random_seed
+            The same seed gives the same draws. Without one, a fresh seed is made and kept as `fit.random_seed`.
+        progressbar
+            By default, shown for long runs only.
+        log_likelihood
+            Whether `fit.idata` holds each observation's log-likelihood. By default it does while that is small.
+        """
+        run = settings.resolve(sampler, draws, tune, chains, random_seed, nuts_sampler, target_accept)
+        cores = None if cores is None else checks.count(cores, "cores", most=limits.WORKERS)
+        result = posterior.sample(bind(self._spec, strength, stress), run, cores, progressbar, log_likelihood)
+        if not result.diagnostics.ok:
+            warn("The draws may not represent the posterior. " + " ".join(result.diagnostics.problems), SamplingWarning)
+        return Fit(self, result)
+
+    def compare(
+        self,
+        *,
+        strength: Data = None,
+        stress: Data = None,
+        methods: str | Sequence[str] | None = None,
+        prob: float = 0.95,
+        kind: str = "two-sided",
+        loss: Loss | Sequence[Loss | None] | None = None,
+        resamples: int = 2000,
+        random_seed: checks.Seed = None,
+    ) -> Any:
+        """A DataFrame of estimates and intervals by method, without MCMC.
+
+        By default it has every method that is valid for this model and these samples. `kind="lower"` gives
+        one-sided lower bounds. `loss` applies to the Bayesian estimates; a list gives them a row for each loss.
+        """
+        problem = bind(self._spec, strength, stress)
+        return method_table.compare(problem, None, methods, Level(prob, kind), loss, resamples, random_seed)
+
+    @quiet
+    def simulate(
+        self,
+        params: Mapping[str, float],
+        *,
+        strength: Plan | Sample | None = None,
+        stress: Plan | Sample | None = None,
+        random_seed: checks.Seed = None,
+    ) -> dict[str, Sample]:
+        """Samples drawn under the given plans, ready for `model.fit(**data)`. A sample stands for its own design."""
+        plans, values = check_plans(self._spec, strength, stress), self._spec.resolve_one(params)
+        rng, samples = np.random.default_rng(checks.seed(random_seed)), {}
+        for role, plan in plans.items():
+            side = getattr(self._spec, role)
+            try:
+                samples[role] = plan.observe(plan.draw(side.family, side.arguments(values), rng, 1).take(0))
+            except DataError as error:
+                raise ModelError(
+                    f"The simulated {role} values went beyond the range or precision of floating point under "
+                    f"{plan!r:.60}. Use fewer observations, or less extreme parameters."
+                ) from error
+        return samples
+
+    def prior_predictive(
+        self,
+        *,
+        strength: Plan | Sample | None = None,
+        stress: Plan | Sample | None = None,
+        draws: int = 1000,
+        random_seed: checks.Seed = None,
+    ) -> Any:
+        """An ArviZ container with the groups `prior` (R too) and `prior_predictive`. The priors must be proper."""
+        plans = check_plans(self._spec, strength, stress)
+        return stack.container(predictive.prior_predictive(self._spec, plans, draws, random_seed))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self._spec == other._spec
+
+    def __hash__(self) -> int:
+        return hash(self._spec)
+
+    def __repr__(self) -> str:
+        return printing.as_text(f"Model of {printing.heading(self._spec)}", printing.model_lines(self._spec))
+
+    def _repr_html_(self) -> str:
+        return printing.as_html(f"Model of {printing.heading(self._spec)}", printing.model_lines(self._spec))
+
+
+def load(path: FilePath) -> Fit:
+    """Open a fit written by `fit.save`. It can do all that a fresh one does."""
+    result, groups = saved.load(path)
+    return Fit(Model._of(result.problem.spec), result, groups)

@@ -1,0 +1,72 @@
+"""Rank fits of the same data."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from . import checks, formatting
+from .bayes.loo import loo
+from .bayes.posterior import Posterior
+from .classical.curvature import thresholds
+from .errors import DataError, ModelError
+from .fit import Fit
+
+
+def compare_models(fits: Mapping[str, Fit], *, prob: float = 0.95) -> Any:
+    """A DataFrame of the fits by name, best first by AICc, with LOO where observations are independent.
+
+    Each model's R and HPD interval stand beside its scores: R depends on the tails, where models that fit the data
+    equally well can disagree. `note` says why a figure is withheld.
+    """
+    import pandas as pd
+
+    checks.probability(prob)
+    if not isinstance(fits, Mapping) or not fits or not all(isinstance(fit, Fit) for fit in fits.values()):
+        raise ModelError('compare_models takes fits by name, such as {"weibull": fit1, "gamma": fit2}.')
+    posteriors = {name: fit._posterior for name, fit in fits.items()}
+    (first, reference), *_ = posteriors.items()
+    for name, posterior in posteriors.items():
+        if posterior.problem.samples != reference.problem.samples:
+            raise DataError(
+                f"{name!r} and {first!r} were fitted to different data. Fit every model to the same samples."
+            )
+    scores = {name: loo(posterior) for name, posterior in posteriors.items()}
+    known = {name: score.pointwise for name, score in scores.items() if score.pointwise is not None}
+    best = max(known.values(), key=np.sum, default=None)
+    rows = {}
+    for name, posterior in posteriors.items():
+        aicc, notes = _aicc(posterior)
+        elpd = known.get(name, np.full(2, np.nan))
+        gap = elpd - best if name in known else elpd
+        lower, upper = posterior.interval(prob, "hdi")
+        q = posterior.estimate(None, "failure_probability")
+        notes += [scores[name].note, "" if posterior.diagnostics.ok else "the sampler's diagnostics are bad"]
+        rows[name] = {
+            "parameters": len(posterior.problem.spec.free),
+            "aicc": aicc,
+            "elpd_loo": elpd.sum(),
+            "delta_elpd": gap.sum(),
+            "delta_elpd_se": gap.std() * np.sqrt(len(gap)),
+            "R": posterior.estimate(),
+            "lower": lower,
+            "upper": upper,
+            "failure_probability": q,
+            "note": "; ".join(filter(None, [f"R is {formatting.reliability(1 - q, q)}" * (q < 1e-4), *notes])),
+        }
+    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
+    table.insert(2, "delta_aicc", table["aicc"] - table["aicc"].min())
+    return table.sort_values(["aicc", "elpd_loo"], ascending=[True, False], kind="stable")
+
+
+def _aicc(posterior: Posterior) -> tuple[float, list[str]]:
+    problem, fitted = posterior.problem, posterior.mle
+    k, n = len(problem.spec.free), sum(map(len, problem.samples.values()))
+    if fitted is None:
+        return np.nan, ["AICc withheld: no maximum-likelihood fit exists"]
+    if n <= k + 1:
+        return np.nan, [f"AICc withheld: it needs more than {k + 1} observations"]
+    notes = [] if fitted.exists else ["AICc is at the family's limit, as no MLE exists"]
+    if thresholds(problem.spec):
+        notes.append("AICc flatters a scale fitted at the smallest value")
+    return -2 * fitted.loglik + 2 * k + 2 * k * (k + 1) / (n - k - 1), notes

@@ -1,0 +1,1 @@
+"""Plots and the HTML report. matplotlib and Jinja load on first use."""

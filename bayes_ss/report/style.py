@@ -1,0 +1,79 @@
+"""What the plots share. Colours are Okabe and Ito's, and never the only thing that tells two lines apart."""
+
+from typing import Any
+
+import numpy as np
+
+from ..ops import Array
+
+BLUE, VERMILION, GREEN, GREY, BLACK = "#0072B2", "#D55E00", "#009E73", "#767676", "#222222"
+COLOURS = (BLUE, VERMILION, GREEN, "#CC79A7", "#E69F00", "#56B4E9", BLACK)
+MARKERS = "osD^vP*X"
+SIDES = {"strength": (BLUE, "-"), "stress": (VERMILION, "--")}
+
+
+def panel(ax: Any, size: tuple[float, float] = (7.0, 3.6)) -> Any:
+    """The user's axes, or new ones."""
+    return panels(1, size)[0] if ax is None else ax
+
+
+def panels(count: int, size: tuple[float, float], columns: int = 3, title: str | None = None) -> Array:
+    """A flat array of axes in a new figure. `size` is that of one panel."""
+    from matplotlib import pyplot
+
+    columns = min(columns, count)
+    rows = -(-count // columns)
+    figure, grid = pyplot.subplots(
+        rows, columns, figsize=(size[0] * columns, size[1] * rows), layout="constrained", squeeze=False
+    )
+    for ax in grid.flat[count:]:
+        ax.remove()
+    for ax in grid.flat[:count]:
+        ax.spines[["top", "right"]].set_visible(False)
+    if title is not None:
+        figure.suptitle(str(title), **PLAIN)
+    axes: Array = grid.ravel()[:count]
+    return axes
+
+
+PLAIN = {"parse_math": False, "usetex": False}  # users' text is never a formula
+
+
+def label(ax: Any, title: str | None = None, x: str | None = None, y: str | None = None) -> None:
+    for setter, text in ((ax.set_title, title), (ax.set_xlabel, x), (ax.set_ylabel, y)):
+        if text is not None:
+            setter(str(text), **PLAIN)
+
+
+def legend(ax: Any, **options: Any) -> None:
+    for text in ax.legend(frameon=False, fontsize="small", **options).get_texts():
+        text.set(**PLAIN)
+
+
+def with_unit(text: str, unit: str | None) -> str:
+    return text if unit is None else f"{text} ({unit})"
+
+
+def wants_log(low: float, high: float) -> bool:
+    """Whether a range is too wide for a linear axis."""
+    return bool(low > 0 and high > 60 * low)
+
+
+def log_axis(axis: Any, low: float, high: float) -> None:
+    """Keep a log axis's labels from running into each other."""
+    from matplotlib import ticker
+
+    if high > 30 * low:
+        axis.set_major_locator(ticker.LogLocator(numticks=6))
+        axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def histogram(x: Array, low: float, high: float, *, log: bool, bins: int = 50) -> tuple[Array, Array]:
+    """The density of x, or of log x, between two limits; and the edges. Draws outside still count in the total."""
+    if log:
+        density, edges = histogram(np.log(np.maximum(x, 1e-300)), np.log(low), np.log(high), log=False, bins=bins)
+        return density, np.exp(edges)
+    if high - low <= 1e-12 * abs(high):
+        low, high = low - 0.01 * max(abs(low), 1), high + 0.01 * max(abs(high), 1)
+    counts, edges = np.histogram(x, bins, (low, high))
+    return counts / (len(x) * np.diff(edges)), edges
