@@ -1,9 +1,10 @@
 """Stress-strength reliability from data: how likely is it that strength exceeds stress, and how sure can we be?"""
 
-from . import blocks, datasets, priors
+from . import blocks, datasets, priors, studies
 from .errors import DataError, FitWarning, ModelError
 from .families import Family, register_family
 from .fit import Fit
+from .io.reader import read
 from .losses import Entropy, Linex
 from .model import Model, load
 from .ranking import compare_models
@@ -18,5 +19,39 @@ from .samples import (
     TypeII,
     UpperRecords,
 )
+from .studies.study import study
 from .systems import KOutOfN, Parallel, Series
 from .version import __version__
+
+__all__ = [
+    "Censored",
+    "Complete",
+    "DataError",
+    "Entropy",
+    "Family",
+    "Fit",
+    "FitWarning",
+    "GeneralizedOrder",
+    "IntervalCensored",
+    "KOutOfN",
+    "Linex",
+    "LowerRecords",
+    "Model",
+    "ModelError",
+    "Parallel",
+    "Progressive",
+    "RankedSet",
+    "Series",
+    "TypeII",
+    "UpperRecords",
+    "__version__",
+    "blocks",
+    "compare_models",
+    "datasets",
+    "load",
+    "priors",
+    "read",
+    "register_family",
+    "studies",
+    "study",
+]

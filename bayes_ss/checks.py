@@ -3,7 +3,7 @@
 import math
 import numbers
 from collections.abc import Iterator, Mapping, Set, Sized
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -18,9 +18,9 @@ def number(value: Any, name: str, *, positive: bool = False, error: type[ValueEr
     """A finite float, above zero if asked."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(value) < 1.79e308:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(_float_or_nan(value)):
         raise error(f"{name} must be a finite number, not {value!r}.")
-    if positive and value <= 0:
+    if positive and float(value) <= 0:
         raise error(f"{name} must be above zero, not {float(value):g}.")
     return float(value)
 
@@ -29,7 +29,7 @@ def count(value: Any, name: str, *, most: int, least: int = 1, error: type[Value
     """A whole number from `least` up to the limit `most`."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 != 0:
         raise error(f"{name} must be a whole number, not {value!r}.")
-    whole = math.floor(value)
+    whole = int(cast(float, value))
     if whole < least:
         raise error(f"{name} must be at least {least}, not {whole}.")
     if whole > most:

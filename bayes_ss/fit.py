@@ -12,6 +12,7 @@ from .bayes.posterior import Posterior
 from .classical import goodness
 from .classical.answer import Level
 from .classical.mle import MLE
+from .errors import warn
 from .io import saved
 from .io.files import FilePath
 from .report import distribution_plots, page, posterior_plots
@@ -62,7 +63,10 @@ class Fit:
 
         `of` may also be "failure_probability" or a parameter's name.
         """
-        return self._posterior.estimate(loss, of)
+        estimate = self._posterior.estimate(loss, of)
+        if doubt := losses.doubt(self._posterior.of(of).ravel(), loss):
+            warn(f"Treat this with care: {doubt}.")
+        return estimate
 
     def interval(self, prob: float = 0.95, kind: str = "hdi", *, of: str = "R") -> tuple[float, float]:
         """A credible interval: "hdi" (the shortest), "eti" (equal tails), or one-sided as "lower" or "upper".

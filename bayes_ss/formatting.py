@@ -39,3 +39,9 @@ def method_rows(table: Any) -> list[list[str]]:
         # An end that is exactly 0 or 1 was clipped, or left open.
         rows.append([name, *(reliability(r, q or None) for r, q in figures), row["note"]])
     return rows
+
+
+def aligned(rows: list[list[str]]) -> str:
+    """Rows of text in columns."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)

@@ -27,7 +27,7 @@ class Term(NamedTuple):
             return log_interval(family, xp, self.x, self.upper, *params)
         return getattr(family, f"log{self.kind}")(xp, self.x, *params)
 
-    def index(self, index: Any, weight: Array) -> "Term":
+    def select(self, index: Any, weight: Array) -> "Term":
         return Term(self.kind, self.x[index], weight, self.upper and self.upper[index])
 
 
@@ -62,7 +62,7 @@ class Likelihood:
         total: Any = 0.0
         for start in range(0, n, step):
             piece = (..., slice(start, start + step))
-            part = term if step >= n else term.index(piece, term.weight[piece])
+            part = term if step >= n else term.select(piece, term.weight[piece])
             value = part.evaluate(self.family, NUMPY, columns)
             total = total + (value @ part.weight if part.weight.ndim == 1 else _weigh(value, part.weight).sum(-1))
         return total
@@ -70,7 +70,7 @@ class Likelihood:
     def take(self, index: Any) -> "Likelihood":
         """Select along the axis of resamples."""
         terms = tuple(
-            term.index(index, term.weight[index] if term.weight.ndim > 1 else term.weight) for term in self.terms
+            term.select(index, term.weight[index] if term.weight.ndim > 1 else term.weight) for term in self.terms
         )
         return replace(self, rows=self.rows.take(index), terms=terms)
 
@@ -129,7 +129,7 @@ def _terms(family: Family, rows: Rows, kind: str) -> list[Term]:
     if family.support != "real":
         rows.x.log  # noqa: B018 - computed once here, and not again in every slice
     if not used.all():
-        term = term.index((..., used), weight[..., used])
+        term = term.select((..., used), weight[..., used])
     if term.x.shape[-1] == 1:
         return [term]
     if kind == "pdf" and family.gaussian:
@@ -167,4 +167,4 @@ def _merge_ties(term: Term) -> Term:
     if term.upper is not None:
         keys = keys + 1j * term.upper.value
     _, first, group = np.unique(keys, return_index=True, return_inverse=True)
-    return term.index(first, np.bincount(group, term.weight)) if len(first) < len(keys) else term
+    return term.select(first, np.bincount(group, term.weight)) if len(first) < len(keys) else term

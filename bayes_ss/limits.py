@@ -1,6 +1,8 @@
 """The stated limits. Each is checked before anything of that size is allocated."""
 
 FILE_BYTES = 100_000_000
+WORKBOOK_BYTES = 500_000_000  # unpacked
+CELLS = 12_000_000
 OBSERVATIONS = 1_000_000  # in one sample
 UNITS = 1_000_000_000  # on test, or in one ranked set
 COMPONENTS = 1_000
@@ -8,7 +10,9 @@ DRAWS = 10_000_000  # over all chains; the same again for tuning
 CHAINS = 256
 WORKERS = 1_024
 RESAMPLES = 1_000_000
-REPLICATIONS = 1_000_000
+REPLICATIONS = 1_000_000  # in one cell of a study
+STUDY_CELLS = 10_000
+STUDY_REPLICATIONS = 20_000_000  # over all cells
 
 # A pointwise log-likelihood is included by default up to the first size, and on request up to the second.
 POINTWISE_DEFAULT = 2_000_000

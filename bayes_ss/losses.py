@@ -1,4 +1,4 @@
-"""Loss functions. Under each, the Bayes estimate is a function of `log E exp(exponent(R))`; without one it is the mean."""
+"""Loss functions. Each Bayes estimate is a function of `log E exp(exponent(R))`; with no loss, it is the mean."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from . import checks
-from .errors import ModelError, warn
+from .errors import ModelError
 from .ops import Array, quiet
 
 _FEW_DRAWS = 0.02  # the share of the draws that must effectively carry the expectation
@@ -70,23 +70,21 @@ def expectation(x: Array, weights: Array, loss: Loss | None) -> Array:
     return loss._invert(top[..., 0] + np.where(far > 0.5, np.log1p(near), np.log(far)))
 
 
-@quiet
 def bayes_estimate(draws: Array, loss: Loss | None) -> float:
-    if check(loss) is None or loss is None:
-        return float(draws.mean())
-    if isinstance(loss, Entropy) and draws.min() < 0:
-        raise ModelError(
-            f"{loss!r} is for positive quantities, and this one reaches {draws.min():g}. Use another loss."
-        )
+    if isinstance(check(loss), Entropy) and draws.min() < 0:
+        raise ModelError(f"{loss!r} is for positive quantities, and this one reaches {draws.min():g}. Use another.")
+    return float(draws.mean() if loss is None else expectation(draws, np.full(len(draws), 1 / len(draws)), loss))
+
+
+@quiet
+def doubt(draws: Array, loss: Loss | None) -> str:
+    """A remark if a handful of draws carry the expectation, as they do when it is infinite; otherwise ""."""
+    if loss is None:
+        return ""
     exponent = loss._exponent(draws)
     weight = np.exp(exponent - exponent.max())
-    effective = weight.sum() ** 2 / (weight @ weight)
-    if effective < min(_FEW_DRAWS * len(draws), 100):
-        warn(
-            f"The estimate under {loss!r} rests on about {effective:.0f} of the {len(draws):,} draws, and its "
-            "expectation may not exist. Use a milder loss."
-        )
-    return float(expectation(draws, np.full(len(draws), 1 / len(draws)), loss))
+    few = weight.sum() ** 2 / (weight @ weight) < min(_FEW_DRAWS * len(draws), 100)
+    return f"the estimate under {loss!r} rests on a few extreme draws, so a milder loss is safer" if few else ""
 
 
 def _nonzero(value: Any, name: str) -> float:

@@ -40,17 +40,17 @@ def _regular(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
     return f"the MLE of {bounds[0].name} lies on a boundary, so it is not asymptotically normal" if bounds else None
 
 
-def _asymptotic(a: Analysis, loss: None, *, logit: bool) -> Answer:
+def _asymptotic(a: Analysis, loss: Loss | None, *, logit: bool) -> Answer:
     return curvature.asymptotic(a.estimate, a.log_odds_error, a.options.level, logit=logit)
 
 
-def _generalized(a: Analysis, loss: None) -> Answer:
+def _generalized(a: Analysis, loss: Loss | None) -> Answer:
     if a.estimates.any_failed[0]:
         return _failure("")
     return generalized.generalized(a.problem, a.estimate, a.options.level, a.options.pivots, a.rng("pivots"))
 
 
-def _bootstrap(a: Analysis, loss: None, *, kind: str) -> Answer:
+def _bootstrap(a: Analysis, loss: Loss | None, *, kind: str) -> Answer:
     if a.estimates.any_failed[0]:
         return _failure("")
     answer = a.resamples.interval(kind, a.estimate, a.log_odds_error if kind == "t" else None, a.options.level)
@@ -59,8 +59,9 @@ def _bootstrap(a: Analysis, loss: None, *, kind: str) -> Answer:
     )
 
 
-def _nonparametric(a: Analysis, loss: None) -> Answer:
-    return nonparametric.mann_whitney(*(sample.values for sample in a.problem.samples.values()), a.options.level)  # type: ignore[call-arg]
+def _nonparametric(a: Analysis, loss: Loss | None) -> Answer:
+    samples = a.problem.samples
+    return nonparametric.mann_whitney(samples["strength"].values, samples["stress"].values, a.options.level)
 
 
 def _bayes(a: Analysis, loss: Loss | None, *, kind: str) -> Answer:
@@ -70,7 +71,8 @@ def _bayes(a: Analysis, loss: Loss | None, *, kind: str) -> Answer:
     answer = Answer(
         pair(np.array([posterior.estimate(loss)]), None if q is None else np.array([q])), *np.array(ends)[..., None]
     )
-    return answer.note(not posterior.diagnostics.ok, "the sampler's diagnostics are bad")
+    doubt = losses.doubt(posterior.draws["R"].ravel(), loss)
+    return answer.note(bool(doubt), doubt).note(not posterior.diagnostics.ok, "the sampler's diagnostics are bad")
 
 
 METHODS: dict[str, Method] = {
@@ -209,9 +211,8 @@ def _failure(reason: str) -> Answer:
 
 
 def _join(answers: list[Answer]) -> Answer:
-    joined = Answer(
-        *(np.hstack([getattr(answer, part) for answer in answers]) for part in ("estimate", "lower", "upper"))
-    )
+    estimate, lower, upper = (np.hstack([getattr(a, part) for a in answers]) for part in ("estimate", "lower", "upper"))
+    joined = Answer(estimate, lower, upper)
     for i, answer in enumerate(answers):
         joined.notes += [(np.arange(len(answers)) == i, text) for _, text in answer.notes]
     return joined

@@ -106,7 +106,7 @@ class Model:
         return result if result.ndim else float(result)
 
     def mle(self, *, strength: Data = None, stress: Data = None) -> mle.MLE:
-        """Maximum likelihood. With no maximum, it gives the family's limit and a warning, or raises if there is none."""
+        """Maximum likelihood. With no maximum it warns and gives the family's limit, or raises if there is none."""
         return mle.summarise(mle.fit(bind(self._spec, strength, stress)), warning=True)
 
     def to_pymc(self, *, strength: Data = None, stress: Data = None) -> Any:

@@ -6,7 +6,7 @@ accurate whatever the data's unit or size, and along a narrow ridge.
 
 from collections.abc import Callable
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -59,7 +59,7 @@ def maximise(objective: Objective, start: Array, scale: float, iterations: int =
         if not len(rows):
             break
         gradient, hessian = derivatives(lambda u, rows=rows: objective(u, rows), point[rows], axes[rows], _STEP)  # type: ignore[misc]
-        smooth = np.isfinite(hessian).all((1, 2))
+        smooth: Any = np.isfinite(hessian).all((1, 2))
         gradient[~smooth], hessian[~smooth] = 0.0, -100 * np.eye(d)  # next to a cliff: look again, closer in
         curvature, turn = np.linalg.eigh(-hessian)
         turned = axes[rows] @ turn

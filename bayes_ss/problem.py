@@ -81,15 +81,20 @@ def simulate(
     }
 
 
-def batch_sizes(total: int, plans: Mapping[str, Plan]) -> list[int]:
+def batch_sizes(total: int, plans: Mapping[str, Plan], most: int = _BATCH_VALUES) -> list[int]:
     """Split a number of simulated data sets into batches that fit in little memory."""
-    step = max(_BATCH_VALUES // sum(plan.n for plan in plans.values()), 1)
+    step = max(min(_BATCH_VALUES // sum(plan.n for plan in plans.values()), most), 1)
     return [min(step, total - start) for start in range(0, total, step)]
 
 
 def block_loglik(block: Block, likelihoods: Likelihoods, values: Mapping[str, Tensor]) -> Array:
     first, *rest = (likelihoods[side.role](*side.arguments(values)) for side in block.sides)
     return sum(rest, first)
+
+
+def total_loglik(spec: Spec, likelihoods: Likelihoods, values: Mapping[str, Tensor]) -> Array:
+    """Of the sides that have a free parameter."""
+    return block_loglik(Block(tuple(side for side in spec.sides if side.free)), likelihoods, values)
 
 
 def check_support(family: Family, sample: Sample, name: str) -> None:

@@ -141,6 +141,12 @@ class Spec:
             raise ModelError(f"{arrays[0]} in {what} is an array. Give one number for each parameter.")
         return {name: float(value) for name, value in values.items()}
 
+    def varied(self, priors: Mapping[str, Any], system: KOutOfN | None) -> "Spec":
+        """The same model with some of its priors, or its system, replaced."""
+        kept = {p.name: p.prior for p in self.free if p.name not in priors and p.base not in priors}
+        names = self.strength.family.name, self.stress.family.name
+        return build(*names, self.shared, self.known, kept | dict(priors), self.system if system is None else system)
+
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON, with the default priors written out."""
         return {

@@ -19,11 +19,8 @@ def guess(block: Block, likelihoods: Likelihoods) -> Values:
         for p, value in zip(side.parameters, side.family.guess(likelihoods[side.role].typical), strict=True):
             if p.value is None:
                 found[p.name].append(to_natural(p, value))
-    below = {p.name: p.base == block.family.threshold for p in block.free}
-    return {
-        name: np.minimum(*each) if below[name] and len(each) > 1 else sum(each) / len(each)
-        for name, each in found.items()
-    }  # type: ignore[misc]
+    # A shared threshold must lie below both samples.
+    return {p.name: (np.min if p.base == block.family.threshold else np.mean)(found[p.name], 0) for p in block.free}
 
 
 def best_guess(block: Block, likelihoods: Likelihoods) -> Values:

@@ -83,7 +83,8 @@ def diagnose(
         other = 'use sampler="direct"'
         if divergences:
             problems.append(
-                f"{divergences:,} of {total:,} transitions diverged, so the draws may be biased. Raise target_accept, or {other}."
+                f"{divergences:,} of {total:,} transitions diverged, so the draws may be biased. Raise target_accept, "
+                f"or {other}."
             )
         if deep > 0.01 * total:
             problems.append(
@@ -91,7 +92,8 @@ def diagnose(
             )
         if not bfmi >= LEAST_BFMI:
             problems.append(
-                f"BFMI is {bfmi:.2f}, under {LEAST_BFMI}: the tails are poorly explored. Give tighter priors, or {other}."
+                f"BFMI is {bfmi:.2f}, under {LEAST_BFMI}: the tails are poorly explored. Give tighter priors, or "
+                f"{other}."
             )
         figures.append(f"{divergences:,} divergence{'' if divergences == 1 else 's'}")
     return Diagnostics(problems, ", ".join(figures), rhat, sizes["bulk"][1], sizes["tail"][1], bfmi, divergences, deep)

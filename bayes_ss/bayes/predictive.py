@@ -68,7 +68,8 @@ def posterior_predictive(
 
 
 def _dataset(rows: Mapping[str, Rows], plans: Mapping[str, Plan], chains: int) -> Any:
-    variables, dims = {}, {}
+    variables: dict[str, Array] = {}
+    dims: dict[str, str] = {}
     for role, each in rows.items():
         parts = {role: each.shown}
         if each.pdf.ndim > 1:  # a design that censors

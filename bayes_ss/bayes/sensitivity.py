@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..ops import LOG_LIMIT, Array, quiet
-from ..problem import block_loglik
+from ..problem import total_loglik
 from . import idata, stack
 from .posterior import Posterior
 
@@ -21,7 +21,7 @@ def prior_sensitivity(posterior: Posterior) -> Any:
     problem = posterior.problem
     draws = posterior.flat(_MOST_DRAWS if sum(map(len, problem.samples.values())) < 5_000 else 4_000)
     log_prior = np.sum(list(idata.log_prior(problem, draws).values()), 0)
-    loglik = np.sum([block_loglik(block, problem.likelihoods, draws) for block in problem.spec.blocks], 0)
+    loglik = total_loglik(problem.spec, problem.likelihoods, draws)
     names = ["R", *(p.name for p in problem.spec.free)]
     # The distance is measured along the variable's own axis, where a few huge draws would swamp it.
     watched = {name: _tame(draws[posterior.smaller if name == "R" else name]) for name in names}
@@ -65,5 +65,5 @@ def _verdict(name: str, prior: float, likelihood: float, pressed: list[str]) -> 
     if name in pressed:
         return f"{name} presses on a bound of its prior"
     if name == "R" and pressed:
-        return f"R may hang on the prior: {' and '.join(pressed)} {'presses' if len(pressed) == 1 else 'press'} on its bound"
+        return f"R may hang on the prior, whose bound cuts off {' and '.join(pressed)}"
     return f"{name} is robust to the prior"

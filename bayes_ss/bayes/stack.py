@@ -123,7 +123,7 @@ def chain_plot(kind: str, idata: Any, names: Sequence[str], size: tuple[float, f
     """ArviZ's "trace" or "rank" plot, as a matplotlib figure."""
     plot = getattr(arviz(), f"plot_{kind}")
     if _legacy():
-        options = {"compact": False} if kind == "trace" else {}
+        options: dict[str, Any] = {"compact": False} if kind == "trace" else {}
         return np.ravel(plot(idata, var_names=list(names), figsize=size, show=False, **options))[0].figure
     options = {"figure_kwargs": {"figsize": size}, "col_wrap": 1 if kind == "trace" else 3}
     return plot(idata, var_names=list(names), backend="matplotlib", **options).viz["figure"].item()

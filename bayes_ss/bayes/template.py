@@ -61,7 +61,7 @@ def prepare(problem: Problem, standard: Standard) -> tuple[Template, dict[str, A
             inputs |= {f"{side.role}_{kind}": table for kind, table in _tables(problem.likelihoods[side.role]).items()}
     priors = tuple((p.name, p.prior if isinstance(p.prior, Foreign) else type(p.prior)) for p in problem.spec.free)
     key = (tuple(side.family for side in problem.spec.sides), priors, tuple(numbers), tuple(inputs))
-    _templates[key] = _templates.pop(key, None) or Template(problem, standard, inputs)
+    _templates[key] = _templates.pop(key) if key in _templates else Template(problem, standard, inputs)
     while len(_templates) > _KEPT:
         _templates.popitem(last=False)
     return _templates[key], inputs

@@ -3,7 +3,6 @@
 import math
 
 import pytensor.tensor as pt
-
 from pytensor.gradient import disconnected_grad
 
 from ..ops import Ops, Tensor, far_gamma_tail

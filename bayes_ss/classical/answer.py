@@ -1,6 +1,7 @@
 """What a method gives for a batch of data sets, and the level at which it is asked."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -37,7 +38,7 @@ class Answer:
     #: Remarks, each with the data sets that it is about.
     notes: list[tuple[Array | bool, str]] = field(default_factory=list)
 
-    def note(self, where: Array | bool, text: str) -> "Answer":
+    def note(self, where: Any, text: str) -> "Answer":
         if np.any(where):
             self.notes.append((where, text))
         return self

@@ -1,6 +1,7 @@
 """The observed information at the MLE, as axes one standard error long, and the delta method along them."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 import scipy
@@ -8,7 +9,7 @@ import scipy
 from .. import axes as scales
 from .. import newton
 from ..ops import Array
-from ..problem import Likelihoods, block_loglik
+from ..problem import Likelihoods, total_loglik
 from ..reliability import reliability
 from ..spec import Parameter, Spec
 from .answer import Answer, Level, clipped, from_log_odds, shifted
@@ -51,14 +52,13 @@ class Frame:
         return total
 
     def _loglik(self, values: dict[str, Array]) -> Array:
-        return np.sum(
-            np.broadcast_arrays(*(block_loglik(block, self.likelihoods, values) for block in self.spec.blocks)), 0
-        )
+        return total_loglik(self.spec, self.likelihoods, values)
 
     def _whiten(self) -> tuple[Array, Array]:
         size, d = self.origin.shape
         axes = np.tile(np.eye(d) / np.sqrt(sum(len(each.rows) for each in self.likelihoods.values())), (size, 1, 1))
-        flat, regular = np.zeros((size, d), bool), np.ones(size, bool)
+        flat = np.zeros((size, d), bool)
+        regular: Any = np.ones(size, bool)
         for _ in range(3 if d else 0):
             hessian = newton.derivatives(self.loglik, self.origin, axes, 2e-3)[1]
             regular = np.isfinite(hessian).all((1, 2))

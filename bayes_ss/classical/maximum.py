@@ -81,7 +81,7 @@ def closed_form(block: Block, likelihoods: Likelihoods) -> BlockMaximum | None:
             values[p.name] = np.exp(parts[0].log_parameter(log_theta))
     loglik = block_loglik(block, likelihoods, values)
     return BlockMaximum(
-        values, loglik, np.isfinite(loglik) & np.all([(0 < v) & (v < np.inf) for v in values.values()], 0)
+        values, loglik, np.isfinite(loglik) & np.all([(v > 0) & (v < np.inf) for v in values.values()], 0)
     )
 
 

@@ -76,7 +76,9 @@ def fit_batch(spec: Spec, likelihoods: Likelihoods) -> Estimates:
     """Fit every sample of a batch. The likelihoods must have a leading axis; a block without one is left out."""
     size = next(iter(likelihoods.values())).rows.x.shape[0]
     values: dict[str, Array] = {}
-    loglik, at_limit, failed = np.zeros(size), {}, {}
+    at_limit: dict[str, Array] = {}
+    failed: dict[str, Array] = {}
+    loglik = np.zeros(size)
     for block in spec.blocks:
         if block.sides[0].role not in likelihoods:
             continue

@@ -49,7 +49,7 @@ def mann_whitney(strength: Array, stress: Array, level: Level) -> Answer:
         half = -scipy.special.stdtrit(freedom, level.tail) * np.sqrt(parts.sum()) / (r * (1 - r))
         low, high = from_log_odds(np.log(r / (1 - r)) + np.array([-half, half]))[0]
         lower, upper = min(lower, low), max(upper, high)
-    answer = Answer(*(pair(np.array([p])) for p in (r, lower, upper)))
+    answer = Answer(pair(np.array([r])), pair(np.array([lower])), pair(np.array([upper])))
     answer.note(r in (0, 1), "the samples do not overlap, so only one end of the interval says anything")
     return answer.note(bool(np.isin(strength, stress).any()), "ties are counted as halves")
 

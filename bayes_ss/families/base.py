@@ -10,6 +10,8 @@ import numpy as np
 from ..ops import LOG_LIMIT, NUMPY, Array, Ops, Point, Tensor
 from ..priors import Prior
 
+Support = Literal["positive", "nonnegative", "real"]
+
 
 @dataclass(frozen=True)
 class PowerForm:
@@ -35,7 +37,7 @@ class Family:
     parameters: ClassVar[tuple[str, ...]]
     #: Parameters that may be any real number. The others are positive.
     real_parameters: ClassVar[tuple[str, ...]] = ()
-    support: ClassVar[Literal["positive", "nonnegative", "real"]] = "positive"
+    support: ClassVar[Support] = "positive"
     #: Defaults other than `LogFlat` for a positive parameter and `Flat` for a real one.
     default_priors: ClassVar[Mapping[str, Prior]] = MappingProxyType({})
 

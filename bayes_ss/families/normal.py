@@ -1,11 +1,12 @@
 """The normal family."""
 
 import math
+from typing import ClassVar
 
 import scipy
 
 from ..ops import Array, Ops, Point, Tensor
-from .base import Family, moments
+from .base import Family, Support, moments
 
 
 class Normal(Family):
@@ -14,7 +15,7 @@ class Normal(Family):
     name = "normal"
     parameters = ("mu", "sigma")
     real_parameters = ("mu",)
-    support = "real"
+    support: ClassVar[Support] = "real"
     spread = ("sigma", 1)
     gaussian = True
 

@@ -3,7 +3,7 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -35,6 +35,15 @@ def writable(path: FilePath) -> Path:
     if not os.access(target.parent, os.W_OK):
         raise DataError(f"Cannot write {str(path)!r}: its folder is read-only. Choose another.")
     return target
+
+
+def check_outputs(outputs: Iterable[FilePath | None], inputs: Iterable[FilePath | None]) -> None:
+    """Check that each output can be written, and would replace neither an input nor another output."""
+    taken = [_as_path(path).resolve() for path in inputs if path]
+    for path in filter(None, outputs):
+        if writable(path) in taken:
+            raise DataError(f"{str(path)!r} is also named as an input or another output. Choose another name.")
+        taken.append(writable(path))
 
 
 @contextmanager

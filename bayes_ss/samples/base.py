@@ -1,5 +1,6 @@
 """What every kind of sample, and every plan that simulates one, provides."""
 
+import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, ClassVar
@@ -63,6 +64,11 @@ class Sample(ABC):
         """Some of the observations of an independent sample."""
         given = {name: getattr(self, name) for name in self.fields}
         return type(self)(**{name: value[index] if np.ndim(value) else value for name, value in given.items()})
+
+    def digest(self) -> str:
+        """A few characters that tell this sample from others."""
+        content = b"".join(np.asarray(getattr(self, name), float).tobytes() for name in self.fields)
+        return hashlib.sha256(content).hexdigest()[:8]
 
     def _set(self, **attributes: Any) -> None:
         self.__dict__.update(attributes)

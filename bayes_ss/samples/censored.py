@@ -112,6 +112,9 @@ class ObservedCensoring(_Censoring):
         x = self.sample.values
         return -_redraw_limits(-x, self.sample.left, rng, size), _redraw_limits(x, self.sample.right, rng, size)
 
+    def __repr__(self) -> str:
+        return f"<censoring as in sample {self.sample.digest()}: {self.sample.describe()}>"
+
 
 def _redraw_limits(x: Array, censored: Array, rng: np.random.Generator, size: int) -> Array:
     limits, ties = np.unique(x[censored], return_counts=True)

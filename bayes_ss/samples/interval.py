@@ -112,6 +112,9 @@ class ObservedInspections(_Inspections):
             upper = np.where(closed, top, np.where(x > anchor, np.inf, anchor))
         return np.where(exact, x, lower), np.where(exact, x, upper)
 
+    def __repr__(self) -> str:
+        return f"<inspections as in sample {self.sample.digest()}: {self.sample.describe()}>"
+
 
 def _cell(schedule: Array, x: Array) -> tuple[Array, Array]:
     edges, index = np.concatenate([[-np.inf], schedule, [np.inf]]), np.searchsorted(schedule, x)

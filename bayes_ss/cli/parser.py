@@ -1,0 +1,152 @@
+"""The command's arguments."""
+
+import argparse
+from typing import Any, NoReturn
+
+from .. import datasets, families, samples
+from ..bayes.settings import NUTS_SAMPLERS, SAMPLERS
+from ..version import __version__
+from . import fitting, simulation
+
+_EXAMPLES = """examples:
+  bayes-ss fit data.csv --family weibull --compare --report report.html
+  bayes-ss fit fibres.csv --family lognormal --group strength=10 --group stress=20
+  bayes-ss fit --dataset fluid --shared scale --system 2/4 --prior 'shape=Gamma(3,1.5)' --prior 'scale=Gamma(3,1.5)'
+"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break when a flag is added.
+        super().__init__(**options, allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {message}. See {self.prog} --help.\n")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="bayes-ss",
+        description="How likely is it that strength exceeds stress, and how sure can we be?",
+        epilog=_EXAMPLES,
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    fit = commands.add_parser("fit", help="estimate R from data", usage="%(prog)s [FILE] [options]", epilog=_EXAMPLES)
+    fit.set_defaults(run=fitting.fit)
+    for add in (_data, _model, _sampling, _output):
+        add(fit)
+
+    report = commands.add_parser("report", help="make the HTML report of a saved fit")
+    report.set_defaults(run=fitting.report)
+    report.add_argument("file", metavar="FIT.nc")
+    report.add_argument("-o", "--output", metavar="OUT.html", help="by default, the fit's name with .html")
+    _report_options(report)
+
+    study = commands.add_parser("study", help="run the simulation studies of a TOML file")
+    study.set_defaults(run=simulation.run_studies)
+    _simulation_options(study)
+    study.add_argument("--checkpoint", metavar="FOLDER", help="keep finished work here, and resume from it")
+    study.add_argument("--latex", metavar="OUT.tex")
+    study.add_argument("--plot", metavar="OUT.png", help="bias and coverage against the true R; also .pdf or .svg")
+
+    calibrate = commands.add_parser("calibrate", help="simulation-based calibration of the models of a TOML file")
+    calibrate.set_defaults(run=simulation.run_calibrations)
+    _simulation_options(calibrate)
+    return parser
+
+
+def _data(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("data").add_argument
+    add(
+        "file",
+        nargs="?",
+        metavar="FILE",
+        help="CSV, TSV or xlsx, or - for standard input; with columns strength and stress, or role and value",
+    )
+    add("--dataset", metavar="NAME", help=f"a paper's data: {', '.join(datasets.names())}")
+    add("--strength", metavar="FILE", help="a file of strengths alone")
+    add("--stress", metavar="FILE", help="a file of stresses alone")
+    designs = f"{', '.join(samples.KINDS)}; by default it follows from the columns"
+    add("--design", action="append", default=[], metavar="[ROLE=]D", help=designs)
+    for flag, text in (
+        ("total", "units on test, for type_ii"),
+        ("set-size", "for ranked_set"),
+        ("m", "for generalized_order"),
+        ("k", "for generalized_order"),
+    ):
+        add(f"--{flag}", action="append", default=[], metavar="[ROLE=]N", help=text)
+    add("--from-series", action="store_true", help="pick the records out of a whole series")
+    add(
+        "--column", action="append", default=[], metavar="MEANING=HEADER", help="such as role=gauge_mm or failed=status"
+    )
+    add("--group", action="append", default=[], metavar="ROLE=LABEL", help="a side's label in the role column")
+    add("--ignore", action="append", default=[], metavar="HEADER", help="a column to pass over")
+    add("--skip-missing", action="store_true", help="leave out missing values, with a warning")
+    add("--same-unit", action="store_true", help="accept headers that seem to name different units")
+    add("--decimal", metavar="MARK", help=". or ,")
+    add("--delimiter", metavar="CHAR")
+    add("--encoding", metavar="NAME")
+    add("--sheet", metavar="NAME")
+
+
+def _model(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("model").add_argument
+    add(
+        "--family",
+        metavar="F",
+        help=f"{', '.join(family.name for family in families.BUILT_IN)}; by default pareto, or a data set's own",
+    )
+    add("--strength-family", metavar="F")
+    add("--stress-family", metavar="F")
+    add("--shared", action="append", default=[], metavar="P", help="a parameter with one value on both sides")
+    add("--known", action="append", default=[], metavar="P=V", help="such as scale=51")
+    add("--prior", action="append", default=[], metavar="P=PRIOR", help="such as 'shape=Gamma(3,1.5)'")
+    add("--system", metavar="K/N", help="at least K of N components must survive")
+
+
+def _sampling(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("sampling").add_argument
+    add("--sampler", choices=SAMPLERS, default="nuts", help="nuts by default; direct takes milliseconds")
+    add("--nuts-sampler", choices=NUTS_SAMPLERS)
+    for flag, default in (("draws", 1000), ("tune", 1000), ("chains", 4)):
+        add(f"--{flag}", type=int, default=default, metavar="N", help=f"{default} by default")
+    add("--cores", type=int, metavar="N")
+    add("--target-accept", type=float, metavar="P")
+    add("--seed", type=int, metavar="N")
+
+
+def _output(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("output")
+    add = group.add_argument
+    add("--compare", action="store_true", help="add the table of every valid method")
+    add("--methods", metavar="A,B", help="only these in that table")
+    add("--one-sided", action="store_true", help="lower bounds in that table")
+    add("--loss", metavar="LOSS", help="for the Bayesian estimates in that table, such as 'Linex(1)'")
+    add("--json", action="store_true", help="print one JSON object")
+    add("--save", metavar="OUT.nc")
+    add("--report", metavar="OUT.html")
+    _report_options(group)
+    add("--quiet", action="store_true", help="show no progress")
+
+
+def _report_options(parser: Any) -> None:
+    parser.add_argument("--title", metavar="TEXT", help="of the report")
+    parser.add_argument("--unit", metavar="TEXT", help="of the data, for the report's labels")
+    parser.add_argument(
+        "--prob", type=float, default=0.95, metavar="P", help="the level of every interval; 0.95 by default"
+    )
+    parser.add_argument("--resamples", type=int, metavar="N", help="for the bootstraps; 2000 by default")
+
+
+def _simulation_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE.toml")
+    add("--only", action="append", default=[], metavar="NAME", help="run just this study of the file")
+    add("--replications", type=int, metavar="N", help="in place of the file's")
+    add("--sampler", choices=SAMPLERS, help="in place of the file's")
+    add("--seed", type=int, metavar="N", help="in place of the file's")
+    add("--workers", type=int, metavar="N", help="local processes")
+    add("--csv", metavar="OUT.csv")
+    add("--quiet", action="store_true", help="show no progress")

@@ -1,0 +1,106 @@
+"""`bayes-ss study` and `bayes-ss calibrate`."""
+
+import re
+from argparse import Namespace
+from pathlib import Path
+from typing import Any, TextIO
+
+from .. import formatting
+from ..errors import DataError, ModelError, unknown_name
+from ..io import files
+from ..model import Model
+from ..studies import calibrate, config, output
+from ..studies.study import study
+
+
+def run_studies(args: Namespace, out: TextIO) -> int:
+    import pandas as pd
+
+    files.check_outputs([args.csv, args.latex, args.plot], [args.file])
+    if args.plot and Path(args.plot).suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise DataError(f"--plot {args.plot!r} must end in .png, .pdf or .svg.")
+    entries, tables = _entries(args), []
+    for entry in entries:
+        if "truth" not in entry.arguments:
+            raise ModelError(
+                f"Study {entry.name!r} has no truth. Add a line such as truth = {{ shape = 2, scale = 1 }}."
+            )
+    if args.checkpoint:
+        Path(args.checkpoint).mkdir(exist_ok=True)
+    for entry in entries:
+        checkpoint = args.checkpoint and Path(
+            args.checkpoint, re.sub(r"[^A-Za-z0-9]", lambda m: f"_{ord(m[0]):x}", entry.name) + ".jsonl"
+        )
+        table = study(entry.model, **entry.arguments, checkpoint=checkpoint)
+        _print(f"Study {entry.name} (seed {table.attrs['random_seed']}; Monte Carlo errors in brackets)", table, out)
+        factors = {"study": entry.name, "prob": table.attrs["prob"]} | table.attrs["fixed"]
+        tables.append(table.reset_index().assign(**factors).set_index([*factors, *table.index.names]))
+    levels = [
+        name for name in dict.fromkeys(name for table in tables for name in table.index.names) if name != "method"
+    ]
+    whole = pd.concat([table.reset_index() for table in tables]).set_index([*levels, "method"])
+    if args.csv:
+        output.to_csv(whole, args.csv)
+    if args.latex:
+        output.to_latex(
+            whole.droplevel([n for n in levels if whole.index.get_level_values(n).nunique(dropna=False) == 1]),
+            args.latex,
+        )
+    if args.plot:
+        with files.atomic(args.plot) as temporary:
+            output.plot(whole)[0].figure.savefig(temporary, format=Path(args.plot).suffix[1:].lower(), dpi=150)
+    return 0
+
+
+def run_calibrations(args: Namespace, out: TextIO) -> int:
+    import pandas as pd
+
+    files.check_outputs([args.csv], [args.file])
+    tables = {}
+    for name, model, arguments in _entries(args):
+        arguments = {
+            key: value
+            for key, value in arguments.items()
+            if key not in ("truth", "methods", "loss", "prob", "kind", "resamples")
+        }
+        if lists := [key for key, value in arguments.items() if isinstance(value, list)]:
+            raise ModelError(
+                f"In study {name!r}, {lists[0]} is a list, but a calibration takes one. Make a study of each."
+            )
+        spec = model._spec.varied(arguments.pop("priors", {}), arguments.pop("system", None))
+        tables[name] = calibrate(Model._of(spec), **arguments)
+        _print(f"Calibration {name} (seed {tables[name].attrs['random_seed']})", tables[name], out)
+    whole = pd.concat(tables, names=["study"])
+    if args.csv:
+        output.to_csv(whole, args.csv)
+    return 0 if whole["ok"].all() else 1
+
+
+def _entries(args: Namespace) -> list[config.Entry]:
+    entries = config.load(args.file)
+    for name in args.only:
+        if name not in (entry.name for entry in entries):
+            raise unknown_name("study", name, (entry.name for entry in entries))
+    given = {
+        "replications": args.replications,
+        "sampler": args.sampler,
+        "random_seed": args.seed,
+        "workers": args.workers,
+    }
+    given = {key: value for key, value in given.items() if value is not None} | {
+        "progressbar": False if args.quiet else None
+    }
+    return [
+        entry._replace(arguments=entry.arguments | given)
+        for entry in entries
+        if entry.name in args.only or not args.only
+    ]
+
+
+def _print(heading: str, table: Any, out: TextIO) -> None:
+    flat = output.readable(table)
+    lines = [heading, formatting.aligned([list(flat.columns), *flat.astype(str).to_numpy().tolist()])]
+    if "note" in table:
+        # A failure's reason is always shown; other remarks are left to the CSV.
+        lines += dict.fromkeys(f"{row.method}: {row.note}" for row in table.reset_index().itertuples() if row.failed)
+    print("\n".join(lines) + "\n", file=out, flush=True)

@@ -1,0 +1,97 @@
+"""Numbers and flags as people write them."""
+
+import math
+import numbers
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+_MISSING = {"na", "n/a", "nan", "#n/a", "<na>", "null", "none", "-", "–", "—", "."}
+_TRUE = {"1", "1.0", "1,0", "true", "yes", "y", "wahr", "vrai", "ja", "oui"}
+_FALSE = {"0", "0.0", "0,0", "false", "no", "n", "falsch", "faux", "nein", "non"}
+#: Words that say by themselves whether a unit was right-censored.
+OUTCOMES = dict.fromkeys(
+    ("censored", "right censored", "suspended", "suspension", "survived", "runout", "run out", "s", "c"), True
+)
+OUTCOMES |= dict.fromkeys(("failed", "failure", "fail", "observed", "exact", "uncensored", "f"), False)
+
+
+def _pattern(decimal: str, group: str) -> re.Pattern[str]:
+    threes = rf"[1-9]\d{{0,2}}(?P<group>[{group} '’])\d{{3}}(?:(?P=group)\d{{3}})*"
+    grouped = rf"{threes}|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}"  # or in lakhs and crores
+    return re.compile(rf"[-+]?(?:(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_TYPOGRAPHY = str.maketrans("−–\xa0\u202f\u2009０１２３４５６７８９．", "--   0123456789.")  # noqa: RUF001
+_DROPPED = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
+
+
+def is_missing(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and cell.casefold() in _MISSING)
+
+
+def number(cell: Any, decimal: str) -> float | None:
+    """The cell as a number with that decimal mark, or None if it is not one."""
+    if not isinstance(cell, str):
+        return float(cell) if isinstance(cell, numbers.Real | Decimal) and not isinstance(cell, bool) else None
+    text = cell if cell.isascii() else cell.translate(_TYPOGRAPHY)
+    if text[0] in "='":  # Excel's ways of keeping a number as text
+        text = text.removeprefix("'") if text[0] == "'" else text[2:-1] if text[1:2] == text[-1] == '"' else text
+    if len(text) < 400 and _PATTERNS[decimal].fullmatch(text):
+        return float(text.translate(_DROPPED[decimal]))
+    return {
+        "inf": math.inf,
+        "infinity": math.inf,
+        "∞": math.inf,
+        "-inf": -math.inf,
+        "-infinity": -math.inf,
+        "-∞": -math.inf,
+    }.get(text.casefold().removeprefix("+"))
+
+
+def is_number(cell: Any) -> bool:
+    return cell is not None and (number(cell, ".") is not None or number(cell, ",") is not None)
+
+
+def decimal_mark(cells: Iterable[Any], delimiter: str | None) -> tuple[str, str | None]:
+    """The decimal mark that the cells show; and, if they leave it in doubt, a cell that reads two ways."""
+    votes, doubtful, hundreds = {".": 0, ",": 0}, [], False
+    for cell in cells:
+        if not isinstance(cell, str):
+            continue
+        if "." not in cell and "," not in cell:
+            hundreds |= len(cell) == 3 and cell.isdigit()
+            continue
+        point, comma = number(cell, "."), number(cell, ",")
+        if (point is None) != (comma is None):
+            votes["," if point is None else "."] += 1
+        elif point != comma:
+            doubtful.append(cell)
+    if not doubtful or votes["."] or votes[","]:
+        return "," if votes[","] > votes["."] else ".", None
+    # Only cells such as 1,234 or 1.234 remain. Semicolons come from places that write decimal commas; but whole
+    # numbers in the hundreds beside them suggest thousands.
+    commas = [cell for cell in doubtful if "," in cell]
+    if commas:
+        return ",", None if delimiter == ";" and not hundreds and len(commas) == len(doubtful) else commas[0]
+    return ".", doubtful[0] if delimiter == ";" or (hundreds and delimiter != ",") else None
+
+
+def word(cell: Any) -> str:
+    """The cell as a label: in lower case, with single spaces."""
+    return " ".join(re.split(r"[\s_-]+", str(cell).casefold())).strip()
+
+
+def flag(cell: Any) -> bool | None:
+    """True or false, or None if the cell is neither."""
+    if isinstance(cell, numbers.Real | np.bool_):
+        return bool(cell) if cell in (0, 1) else None
+    text = word(cell) if str(cell)[0] != "-" else ""
+    if text in _TRUE or text in _FALSE:
+        return text in _TRUE
+    value = number(cell, ".")
+    return bool(value) if value in (0, 1) else None

@@ -1,0 +1,83 @@
+"""The cells of a study: every combination of priors, system, truth and design."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from .. import checks, limits
+from ..errors import ModelError
+from ..problem import check_plans
+from ..samples import Plan
+from ..spec import Spec
+
+
+@dataclass(frozen=True)
+class Cell:
+    spec: Spec
+    truth: dict[str, float]
+    plans: dict[str, Plan]
+    #: The cell's level of each factor, for the table's index.
+    factors: dict[str, Any]
+
+
+def cells(spec: Spec, truth: Any, strength: Any, stress: Any, system: Any, priors: Any) -> list[Cell]:
+    if not spec.free:
+        raise ModelError("Every parameter is known, so there is nothing to estimate. Leave some out of known=.")
+    axes = (list(_priors(priors).items()), _listed(system, "system"), _truths(truth), designs(spec, strength, stress))
+    checks.count(math.prod(map(len, axes)), "The number of cells", most=limits.STUDY_CELLS)
+    result = []
+    for (label, laws), structure, given, plans in product(*axes):
+        varied = spec.varied(laws, structure)
+        values = varied.resolve_one(given, "truth")
+        factors = {"priors": label, "system": f"{varied.system.k}/{varied.system.n}"} | values
+        result.append(Cell(varied, values, plans, factors | {role: repr(plan) for role, plan in plans.items()}))
+    return result
+
+
+def designs(spec: Spec, strength: Any, stress: Any) -> list[dict[str, Plan]]:
+    """Two lists of plans are taken in pairs, and a single plan goes with each of the other side's."""
+    ours, theirs = _listed(strength, "strength"), _listed(stress, "stress")
+    size = max(len(ours), len(theirs))
+    if {len(ours), len(theirs)} - {1, size}:
+        raise ModelError(
+            f"There are {len(ours)} strength plans and {len(theirs)} stress plans. They are taken in pairs: give "
+            "as many of each, or just one for a side."
+        )
+    return [check_plans(spec, ours[i % len(ours)], theirs[i % len(theirs)]) for i in range(size)]
+
+
+def _listed(given: Any, name: str) -> list[Any]:
+    items = (
+        list(given)
+        if isinstance(given, list | tuple | range) or (np.ndim(given) and isinstance(given, np.ndarray))
+        else [given]
+    )
+    if not items:
+        raise ModelError(f"{name} is an empty list. Give at least one.")
+    return items
+
+
+def _truths(truth: Any) -> list[dict[str, Any]]:
+    result: list[dict[str, Any]] = []
+    for each in _listed(truth, "truth"):
+        if not isinstance(each, Mapping):
+            raise ModelError(f"truth is {each!r:.60}. Give a dict of the true parameters, or a list of such dicts.")
+        levels = [_listed(value, f"truth[{name!r}]") for name, value in each.items()]
+        checks.count(len(result) + math.prod(map(len, levels)), "The number of cells", most=limits.STUDY_CELLS)
+        result += [dict(zip(each, values, strict=True)) for values in product(*levels)]
+    return result
+
+
+def _priors(priors: Any) -> dict[str, Mapping[str, Any]]:
+    if isinstance(priors, Mapping) and priors and all(isinstance(value, Mapping) for value in priors.values()):
+        return {str(label): laws for label, laws in priors.items()}
+    labelled = {}
+    for laws in _listed({} if priors is None else priors, "priors"):
+        if not isinstance(laws, Mapping):
+            raise ModelError(f"priors holds {laws!r:.60}. Give dicts of priors by parameter name.")
+        labelled[", ".join(f"{name} ~ {prior!r}" for name, prior in laws.items()) or "the model's"] = laws
+    return labelled

@@ -1,0 +1,61 @@
+"""Running sums of a method's performance. They are all that leaves a worker, so memory does not grow with a study."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ..classical.answer import Answer, difference
+from ..ops import Array, quiet
+
+_MEASURES = {"bias": "error", "mse": "squared_error", "coverage": "covered", "length": "length"}
+
+
+@quiet
+def tally(answer: Answer, truth: Array) -> dict[str, Any]:
+    """Plain numbers for one batch. `truth` is the pair (R, 1 - R)."""
+    error = difference(answer.estimate, truth)
+    measures, done = {"error": error, "squared_error": error**2}, np.isfinite(error)
+    if answer.lower is not None and answer.upper is not None:
+        below, above = difference(answer.lower, truth), difference(answer.upper, truth)
+        done &= np.isfinite(below) & np.isfinite(above)
+        slack = 1e-12 * truth.min()
+        measures |= {"covered": (below <= slack) & (above >= -slack), "length": above - below}
+    notes: Counter[str] = Counter()
+    for where, text in answer.notes:
+        # Remarks that differ only in their figures are counted together.
+        general = re.sub(
+            r"[\d,]+ of [\d,]+ resamples", "some resamples", re.sub(r"[\d.]+(%|e-\d+)(?= of| on)", "some", text)
+        )
+        notes[general] += int(np.broadcast_to(where, done.shape).sum())
+    moments = {name: _moments(x[done].astype(float)) for name, x in measures.items()}
+    return {"done": int(done.sum()), "failed": int((~done).sum()), "moments": moments, "notes": dict(notes)}
+
+
+def _moments(x: Array) -> list[float]:
+    """The sum, and the sum of squares about the mean."""
+    return [float(x.sum()), float(np.square(x - x.mean()).sum()) if len(x) else 0.0]
+
+
+@quiet
+def summarise(tallies: Iterable[Mapping[str, Any]], true_r: float) -> dict[str, Any]:
+    """One row of the table, from the batches in order. Figures are over the replications that did not fail."""
+    tallies = list(tallies)
+    used = [each for each in tallies if each["done"]]
+    counts = np.array([each["done"] for each in used], float)
+    row: dict[str, Any] = {}
+    for column, measure in _MEASURES.items():
+        row[column] = row[f"{column}_mcse"] = np.nan
+        if used and measure in used[0]["moments"]:
+            sums, squares = np.array([each["moments"][measure] for each in used]).T
+            n, mean = counts.sum(), sums.sum() / counts.sum()
+            spread = squares.sum() + counts @ np.square(sums / counts - mean)
+            row[column], row[f"{column}_mcse"] = mean, np.sqrt(spread / (n - 1) / n)
+    failed = sum(each["failed"] for each in tallies)
+    total = int(counts.sum()) + failed
+    notes = sum((Counter(each["notes"]) for each in tallies), Counter[str]())
+    remarks = [text if count >= total else f"{count:,} times: {text}" for text, count in notes.most_common(4)]
+    head = {"true_R": true_r, "mean": true_r + row["bias"], "mean_mcse": row["bias_mcse"]}
+    return head | row | {"replications": total, "failed": failed, "note": "; ".join(remarks)}
