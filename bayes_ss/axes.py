@@ -80,7 +80,7 @@ def unit(block: Block, parameter: Parameter, likelihoods: Likelihoods) -> Any:
 
 
 def ceiling(block: Block, parameter: Parameter, likelihoods: Likelihoods) -> Any:
-    """The bound that the data put on the log of a threshold parameter, and infinity for any other."""
+    """The bound that the data put on a threshold parameter, and infinity for any other."""
     if parameter.base != block.family.threshold:
         return np.inf
     return np.min([likelihoods[side.role].ceiling for side in block.sides_of(parameter)], axis=0)
@@ -91,6 +91,6 @@ def posterior_axis(block: Block, parameter: Parameter, likelihoods: Likelihoods)
     assert parameter.prior is not None
     lower, upper = parameter.prior.bounds
     if parameter.positive:
-        lower, upper = np.log(max(lower, 0.0)), min(np.log(upper), ceiling(block, parameter, likelihoods))
+        lower, upper = np.log(max(lower, 0.0)), np.log(min(upper, ceiling(block, parameter, likelihoods)))
     bounds = (float(bound) if np.isfinite(bound) else None for bound in (lower, upper))
     return Axis(parameter.positive, *bounds, float(unit(block, parameter, likelihoods)))  # type: ignore[call-arg]

@@ -7,8 +7,6 @@ one entry for each observation, as in a hierarchical model.
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from . import checks, families, foreign_priors, priors
 from .errors import DataError, ModelError, unknown_name
 from .families import Family
@@ -47,7 +45,7 @@ def bounded_scale(name: str, *samples: Any, prior: Any = None) -> Tensor:
     data = [as_sample(sample, f"{name}'s sample") for sample in samples]
     for sample in data:
         check_support(pareto, sample, f"{name}'s sample")
-    ceiling = float(np.exp(min(Likelihood.of(pareto, sample.rows).ceiling for sample in data)))
+    ceiling = min(float(Likelihood.of(pareto, sample.rows).ceiling) for sample in data)
     if law.bounds[0] >= ceiling:
         raise DataError(f"The prior {law!r} for {name} lies above the smallest value, {ceiling:g}. Lower the prior.")
     return graph.parameter(name, law, positive=True, ceiling=ceiling, start=0.9 * ceiling)

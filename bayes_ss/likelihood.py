@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,7 +53,10 @@ class Likelihood:
 
     def __call__(self, *params: Tensor) -> Array:
         total = self.constant + sum(self.total(term, params) for term in self.terms)
-        return np.where(total < np.inf, total, -np.inf)  # NaN and overflow arise only far out in the tails
+        possible = total < np.inf  # NaN and overflow arise only far out in the tails
+        if self.family.threshold is not None:  # a mean does not show where the values begin
+            possible &= params[self.family.parameters.index(self.family.threshold)] <= self.ceiling * (1 + 1e-12)
+        return np.where(possible, total, -np.inf)
 
     def total(self, term: Term, params: Sequence[Tensor]) -> Array:
         """The weighted sum of one term, in pieces of bounded size."""
@@ -77,21 +81,15 @@ class Likelihood:
     def has(self, *kinds: str) -> bool:
         return any(term.kind in kinds for term in self.terms)
 
-    @property
+    @cached_property
     def failures(self) -> Array:
         """The number of exact values."""
         return self.rows.pdf.sum(-1)
 
-    @property
+    @cached_property
     def ceiling(self) -> Array:
-        """The log of the most that the lower end of the support can be. Right-censored units do not limit it."""
-        rows = self.rows
-        if rows.pdf.all():
-            return rows.x.log.min(-1)
-        bound = np.where(
-            rows.inside != 0, rows.upper.log, np.where((rows.pdf != 0) | (rows.cdf != 0), rows.x.log, np.inf)
-        )
-        return bound.min(-1)
+        """The most that the lower end of the support can be. Right-censored units do not limit it."""
+        return (self.rows.x.value if self.rows.pdf.all() else self.rows.limits[1]).min(-1)
 
     @property
     def typical(self) -> Point:

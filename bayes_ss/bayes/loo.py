@@ -71,10 +71,7 @@ def _sets_a_bound(problem: Problem) -> Array:
     for block in problem.spec.blocks:
         for p in block.free:
             if np.isfinite(bound := axes.ceiling(block, p, problem.likelihoods)):
-                at = {
-                    side.role: np.log(problem.samples[side.role].rows.limits[1]) <= bound + 1e-13
-                    for side in block.sides_of(p)
-                }
+                at = {side.role: problem.samples[side.role].rows.limits[1] == bound for side in block.sides_of(p)}
                 if sum(mask.sum() for mask in at.values()) == 1:  # with a tie, the bound stays
                     masks |= at
     return np.concatenate(list(masks.values()))

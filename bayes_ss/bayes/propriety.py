@@ -54,7 +54,12 @@ def _check_spread(block: Block, spread: Parameter, likelihoods: Likelihoods) -> 
 
     # Ever wider: each value with two finite limits costs one power of the width, and a flat location gains one.
     flat = [p for p in locations if not p.positive or max(_tail(p, 0), _tail(p, 1)) >= 0]
-    if len(_improper(flat)) == len(locations) and _tail(spread, wide_end) + len(locations) - located >= 0:
+    pinned = any(len(block.sides_of(p)) > len(sides) for p in locations)  # by the other side's data
+    if (
+        not pinned
+        and len(_improper(flat)) == len(locations)
+        and _tail(spread, wide_end) + len(locations) - located >= 0
+    ):
         reason = f"{located} observed failure{'' if located == 1 else 's'} cannot fix both a location and a spread"
         raise _refusal([spread, *locations], reason)
     for p in locations:

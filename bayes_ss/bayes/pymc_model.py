@@ -22,7 +22,7 @@ def build(problem: Problem) -> Any:
             for p in block.free:
                 assert p.prior is not None
                 start = float(np.exp(guess[p.name]) if p.positive else guess[p.name])
-                ceiling = float(np.exp(axes.ceiling(block, p, likelihoods)))
+                ceiling = float(axes.ceiling(block, p, likelihoods))
                 values[p.name] = graph.parameter(p.name, p.prior, positive=p.positive, ceiling=ceiling, start=start)
         for side in problem.observed:
             graph.observe(side.role, side.family, problem.samples[side.role], side.arguments(values))

@@ -55,7 +55,7 @@ def _power(block: Block, problem: Problem, size: int, rng: np.random.Generator) 
     """theta T is Gamma(n), less one for each Pareto scale that T is measured from; that scale's gap is exponential."""
     family, values = block.family, {}
     assert family.power is not None
-    floor = {side.role: float(np.exp(problem.likelihoods[side.role].ceiling)) for side in block.sides}
+    floor = {side.role: float(problem.likelihoods[side.role].ceiling) for side in block.sides}
     parts = {
         side.role: power.Reduction(
             problem.likelihoods[side.role], side.arguments({p.name: floor[side.role] for p in side.free})

@@ -22,7 +22,7 @@ class BlockMaximum:
 class Coordinates:
     """Unconstrained coordinates for a block.
 
-    A threshold is its bound less a square, which makes a maximum on the bound an ordinary one, at zero.
+    The log of a threshold is that of its bound less a square, so a maximum on the bound is an ordinary one.
     """
 
     def __init__(self, block: Block, likelihoods: Likelihoods) -> None:
@@ -36,13 +36,14 @@ class Coordinates:
     def values(self, u: Array, rows: Array) -> dict[str, Array]:
         values = {}
         for i, p in enumerate(self.block.free):
-            t = self.ceilings[i][rows] - u[..., i] ** 2 if self.bounded[i] else u[..., i] * self.units[i][rows]
-            values[p.name] = np.exp(np.where(np.abs(t) < LOG_LIMIT, t, np.nan)) if p.positive else t
+            t = -(u[..., i] ** 2) if self.bounded[i] else u[..., i] * self.units[i][rows]
+            value = np.exp(np.where(np.abs(t) < LOG_LIMIT, t, np.nan)) if p.positive else t
+            values[p.name] = value * self.ceilings[i][rows] if self.bounded[i] else value
         return values
 
     def of(self, natural: dict[str, Array]) -> Array:
         columns = [
-            np.sqrt(self.ceilings[i] - natural[p.name]) if self.bounded[i] else natural[p.name] / self.units[i]
+            np.sqrt(np.log(self.ceilings[i]) - natural[p.name]) if self.bounded[i] else natural[p.name] / self.units[i]
             for i, p in enumerate(self.block.free)
         ]
         return np.stack(columns, -1)
@@ -68,7 +69,7 @@ def closed_form(block: Block, likelihoods: Likelihoods) -> BlockMaximum | None:
         return None
     if any(p.base not in (family.power.parameter, family.threshold) for p in block.free):
         return None
-    values = {p.name: np.exp(axes.ceiling(block, p, likelihoods)) for p in block.free}
+    values = {p.name: axes.ceiling(block, p, likelihoods) for p in block.free}
     for p in block.free:
         if p.base == family.power.parameter:
             sides = block.sides_of(p)

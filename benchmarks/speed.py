@@ -1,0 +1,255 @@
+"""Speed against the alternatives, as ratios measured in one run. Run it on an otherwise idle machine.
+
+    python benchmarks/speed.py [SECTION ...]
+
+Every sampler makes 4 chains of 1,000 draws on two cores, and each time is the median of several runs.
+"""
+
+import json
+import logging
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from pathlib import Path
+
+import arviz as az
+import handwritten
+import jags_models
+import numpy as np
+import nutpie
+import pymc as pm
+import scipy.optimize
+from cases import CASES
+
+import bayes_ss as ss
+
+HERE = Path(__file__).parent
+
+
+def timed(function, repeats):
+    """The median time after one run to warm up, and the last result."""
+    function()
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = function()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times), result
+
+
+def process(*arguments, repeats=3):
+    return timed(
+        lambda: subprocess.run([sys.executable, *map(str, arguments)], check=True, capture_output=True), repeats
+    )[0]
+
+
+def plain(data):
+    return {role: sample.values.tolist() for role, sample in data.items()}
+
+
+def ess(draws):
+    return float(az.ess(np.asarray(draws)))
+
+
+def same_posterior(ours, theirs):
+    """A rival must have sampled the same posterior, or its time means nothing."""
+    error = np.hypot(*(np.std(x) / np.sqrt(ess(x)) for x in map(np.asarray, (ours, theirs))))
+    assert abs(float(np.mean(ours)) - float(np.mean(theirs))) < 5 * error, (np.mean(ours), np.mean(theirs))
+
+
+def header(title, *columns):
+    print(f"\n{title}\n\n| {' | '.join(columns)} |\n|{'---|' * len(columns)}", flush=True)
+
+
+def row(*cells, met):
+    print(f"| {' | '.join(cells)}{'' if met else ' (missed)'} |", flush=True)
+
+
+def direct():
+    header(
+        "Direct sampler: effective draws of R per second (target 10x)",
+        "Model",
+        "direct",
+        "nutpie, compiled",
+        "JAGS",
+        "Ratio to the faster",
+    )
+    for name, (model, data) in CASES.items():
+        seconds, _ = timed(lambda: model.fit(**data, sampler="direct").estimate(), 100)
+        draws = model.fit(**data, sampler="direct", random_seed=1).idata.posterior["R"]
+        compiled = nutpie.compile_pymc_model(handwritten.build(name, **plain(data)))
+        took, trace = timed(
+            lambda: nutpie.sample(compiled, draws=1000, tune=1000, chains=4, cores=2, progress_bar=False), 7
+        )
+        rivals = [(took, trace.posterior["R"])]
+        if shutil.which("jags"):
+            rivals.append(
+                sorted((jags_models.sample(name, model, **plain(data)) for _ in range(7)), key=lambda run: run[0])[3]
+            )
+        for _, theirs in rivals:
+            same_posterior(draws, theirs)
+        ratio = draws.size / seconds / max(ess(theirs) / took for took, theirs in rivals)
+        cells = [f"{1e3 * took:.0f} ms, ESS {ess(theirs):,.0f}" for took, theirs in rivals] + ["not installed"] * (
+            2 - len(rivals)
+        )
+        row(name, f"{1e3 * seconds:.2f} ms", *cells, f"{ratio:.0f}x", met=ratio >= 10)
+
+
+def refit():
+    header(
+        "A further NUTS fit, on data of another size: effective draws of R per second (target 8x)",
+        "Model",
+        "bayes_ss",
+        "pm.sample",
+        "Ratio",
+    )
+    for name, (model, data) in CASES.items():
+        model.fit(**data, progressbar=False)
+        new = {role: type(sample)(sample.values[:-1]) for role, sample in data.items()}
+        seconds, fit = timed(lambda: model.fit(**new, cores=2, progressbar=False), 7)
+        took, trace = timed(lambda: handwritten.sample(name, **plain(new)), 3)
+        ours, theirs = fit.idata.posterior["R"], trace.posterior["R"]
+        same_posterior(ours, theirs)
+        ratio = (ess(ours) / seconds) / (ess(theirs) / took)
+        row(
+            name,
+            f"{seconds:.2f} s, ESS {ess(ours):,.0f}",
+            f"{took:.2f} s, ESS {ess(theirs):,.0f}",
+            f"{ratio:.1f}x",
+            met=ratio >= 8,
+        )
+
+
+def first():
+    header(
+        "The first NUTS fit: whole process, warm disk cache (target: at most 1.5x)",
+        "Model",
+        "bayes_ss",
+        "PyMC script",
+        "Ratio",
+    )
+    for name, (_, data) in CASES.items():
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, "data.json").write_text(json.dumps(plain(data)))
+            ours, theirs = (
+                process(HERE / "cases.py", name),
+                process(HERE / "handwritten.py", name, Path(folder, "data.json")),
+            )
+        row(name, f"{ours:.1f} s", f"{theirs:.1f} s", f"{ours / theirs:.2f}x", met=ours <= 1.5 * theirs)
+
+
+def imports():
+    header("Start-up (target: at most 0.2x)", "Command", "Time", "import pymc", "Ratio")
+    theirs = process("-c", "import pymc", repeats=5)
+    for label, arguments in (
+        ("import bayes_ss", ("-c", "import bayes_ss")),
+        ("bayes-ss --help", ("-m", "bayes_ss", "--help")),
+    ):
+        ours = process(*arguments, repeats=5)
+        row(label, f"{ours:.2f} s", f"{theirs:.2f} s", f"{ours / theirs:.2f}x", met=ours <= theirs / 5)
+
+
+def scaling():
+    header(
+        "Direct sampler, 10,000 to 100,000 values a side (target: at most 12x, under 1 GB)",
+        "Model",
+        "10,000",
+        "100,000",
+        "Peak memory",
+        "Ratio",
+    )
+    for name in CASES:
+        run = subprocess.run([sys.executable, HERE / "large.py", name], check=True, capture_output=True)
+        small, large, megabytes = json.loads(run.stdout)
+        row(
+            name,
+            f"{1e3 * small:,.1f} ms",
+            f"{1e3 * large:,.1f} ms",
+            f"{megabytes:.0f} MB",
+            f"{large / small:.1f}x",
+            met=large <= 12 * small and megabytes < 1000,
+        )
+
+
+def _lomax_loss(u, x, y):
+    total = 0.0
+    for values, (shape, scale) in zip((x, y), np.exp(u).reshape(2, 2), strict=True):
+        rank, depth = np.arange(1, len(values) + 1), np.log1p(values / scale)
+        terms = np.log(shape / scale) - depth - shape * depth * (len(values) - rank + 1)
+        total -= np.sum(terms + (rank - 1) * np.log(-np.expm1(-shape * depth)))
+    return total
+
+
+def _exp_pareto_loss(u, x, y):
+    total, (*powers, shape) = 0.0, np.exp(u)
+    for values, power in zip((x, y), powers, strict=True):
+        depth = shape * np.log1p(values)
+        total -= np.sum(np.log(power * shape) + (power - 1) * np.log(-np.expm1(-depth)) - depth)
+    return total
+
+
+def bootstrap():
+    header("2,000 bootstrap resamples (target 20x)", "Model", "bayes_ss", "Loop of minimize", "Ratio")
+    for name, loss in (("rss_lomax", _lomax_loss), ("exp_pareto_parallel", _exp_pareto_loss)):
+        model, data = CASES[name]
+        seconds, _ = timed(lambda: model.compare(**data, methods="boot_percentile", random_seed=1), 5)
+        fitted = model.mle(**data)
+        truth = fitted.params if fitted.exists else {"shape": 1e9, "scale": 3.2e9}  # the exponential limit
+        resamples = [
+            tuple(s.values for s in model.simulate(truth, **data, random_seed=i).values()) for i in range(2000)
+        ]
+        start = time.perf_counter()
+        for resample in resamples:  # only the fits are timed, and not the simulation or R
+            scipy.optimize.minimize(loss, np.zeros(len(model.parameters)), resample)
+        took = time.perf_counter() - start
+        row(name, f"{seconds:.3f} s", f"{took:.1f} s", f"{took / seconds:.0f}x", met=took >= 20 * seconds)
+
+
+def study():
+    header("Studies of the multicomponent records model", "Case", "bayes_ss", "Against", "Ratio")
+    (model, data), plan = CASES["records_multicomponent"], ss.UpperRecords.plan(10)
+    truth = {"strength_shape": 2, "stress_shape": 4, "scale": 1.5}
+
+    def run(**options):
+        return ss.study(
+            model, truth=truth, strength=plan, stress=plan, methods="bayes_hdi", progressbar=False, **options
+        )
+
+    ours = timed(lambda: run(replications=1000), 3)[0]
+    theirs = 2 * timed(lambda: handwritten.sample("records_multicomponent", **plain(data)), 3)[0]
+    row(
+        "1,000 replications (target: under 1x)",
+        f"{ours:.1f} s",
+        f"two pm.sample fits, {theirs:.1f} s",
+        f"{ours / theirs:.2f}x",
+        met=ours < theirs,
+    )
+    times = []
+    for workers in (1, 2):
+        start = time.perf_counter()
+        run(replications=30_000, workers=workers)
+        times.append(time.perf_counter() - start)
+    one, two = times
+    row(
+        "30,000 replications, two workers (target 1.6x)",
+        f"{two:.0f} s",
+        f"one worker, {one:.0f} s",
+        f"{one / two:.2f}x",
+        met=one >= 1.6 * two,
+    )
+
+
+SECTIONS = {f.__name__: f for f in (direct, refit, first, imports, scaling, bootstrap, study)}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(SECTIONS):
+        sys.exit(f"Unknown section {unknown.pop()!r}. The sections are {', '.join(SECTIONS)}.")
+    warnings.simplefilter("ignore")
+    logging.getLogger("pymc").setLevel(logging.CRITICAL)
+    print(f"Python {sys.version.split()[0]}, PyMC {pm.__version__}, nutpie {nutpie.__version__}")
+    for section in sys.argv[1:] or SECTIONS:
+        SECTIONS[section]()
