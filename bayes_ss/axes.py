@@ -4,12 +4,13 @@ A parameter's natural scale t is its logarithm if it is positive, and itself oth
 line onto the range that t may take.
 """
 
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .families.base import moments
-from .ops import LOG_LIMIT, NUMPY, Array, Ops, Point, Tensor
+from .ops import LOG_LIMIT, Array, Ops, Point, Tensor
 from .problem import Likelihoods
 from .spec import Block, Parameter
 
@@ -26,12 +27,14 @@ class Axis(NamedTuple):
         """t, and log |dt/du| up to a constant."""
         if self.lower is None and self.upper is None:
             return self.width * u, 0.0
-        log_rise = -xp.softplus(-u)
         if self.lower is not None and self.upper is not None:
+            log_rise = -xp.softplus(-u)
             return self.lower + (self.upper - self.lower) * xp.exp(log_rise), 2 * log_rise - u
         # Linear away from the bound and exponential near it, so a bound that is far off does no harm.
-        distance = self.width * xp.softplus(u)
-        return (self.lower + distance if self.upper is None else self.upper - distance), log_rise
+        distance = xp.softplus(u)
+        return (
+            self.lower + self.width * distance if self.upper is None else self.upper - self.width * distance
+        ), u - distance
 
     def coordinate(self, t: Tensor) -> Array:
         """The inverse of `natural`. A value out of bounds is reflected to one inside."""
@@ -50,12 +53,7 @@ class Axis(NamedTuple):
 
     def value(self, t: Array) -> Array:
         """The parameter itself, kept within floating point."""
-        return np.exp(np.clip(t, -LOG_LIMIT, LOG_LIMIT)) if self.positive else t
-
-    def slope(self, u: Tensor) -> Array:
-        """|dt/du|."""
-        span = self.width if self.lower is None or self.upper is None else self.upper - self.lower
-        return span * np.exp(self.natural(NUMPY, u)[1])
+        return np.exp(np.minimum(np.maximum(t, -LOG_LIMIT), LOG_LIMIT)) if self.positive else t
 
     def reach(self) -> tuple[float, float]:
         """The range of the coordinate beyond which floating point cannot follow the parameter."""
@@ -83,7 +81,7 @@ def ceiling(block: Block, parameter: Parameter, likelihoods: Likelihoods) -> Any
     """The bound that the data put on a threshold parameter, and infinity for any other."""
     if parameter.base != block.family.threshold:
         return np.inf
-    return np.min([likelihoods[side.role].ceiling for side in block.sides_of(parameter)], axis=0)
+    return reduce(np.minimum, (likelihoods[side.role].ceiling for side in block.sides_of(parameter)))
 
 
 def posterior_axis(block: Block, parameter: Parameter, likelihoods: Likelihoods) -> Axis:

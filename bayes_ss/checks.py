@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import secrets
 from collections.abc import Iterator, Mapping, Set, Sized
 from typing import Any, cast
 
@@ -27,7 +28,7 @@ def number(value: Any, name: str, *, positive: bool = False, error: type[ValueEr
 
 def count(value: Any, name: str, *, most: int, least: int = 1, error: type[ValueError] = ModelError) -> int:
     """A whole number from `least` up to the limit `most`."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 != 0:
+    if type(value) is not int and (isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 != 0):
         raise error(f"{name} must be a whole number, not {value!r}.")
     whole = int(cast(float, value))
     if whole < least:
@@ -47,7 +48,9 @@ def probability(value: Any, name: str = "prob") -> float:
 
 def seed(value: Seed) -> int:
     """An integer that reproduces the run: the one given, one drawn from a generator, or a fresh one."""
-    if value is None or isinstance(value, np.random.Generator | np.random.SeedSequence):
+    if value is None:
+        return secrets.randbits(32)
+    if isinstance(value, np.random.Generator | np.random.SeedSequence):
         return int(np.random.default_rng(value).integers(2**32))
     return count(value, "random_seed", least=0, most=2**128)
 

@@ -89,6 +89,10 @@ class Foreign(Prior):
     def distribution(self) -> Any:
         return _FOREIGN[self.label][1](**self.hyperparameters)
 
+    def surprise(self, x: float) -> float:
+        law = self.distribution()
+        return float(-min(law.logcdf(x), law.logsf(x)))
+
     def quantile(self, p: Any, lower: float = -math.inf, upper: float = math.inf) -> Any:
         return super().quantile(p, max(lower, self.bounds[0]), upper)
 

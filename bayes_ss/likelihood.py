@@ -120,26 +120,32 @@ def _weigh(value: Array, weight: Array) -> Array:
 
 def _terms(family: Family, rows: Rows, kind: str) -> list[Term]:
     weight = getattr(rows, kind)
-    used = weight != 0 if weight.ndim == 1 else (weight != 0).any(0)
-    if not used.any():
+    if not np.count_nonzero(weight):
         return []
+    used = weight != 0 if weight.ndim == 1 else (weight != 0).any(0)
     term = Term(kind, rows.x, weight, rows.upper if kind == "inside" else None)
     if family.support != "real":
         rows.x.log  # noqa: B018 - computed once here, and not again in every slice
-    if not used.all():
+    if np.count_nonzero(used) < len(used):
         term = term.select((..., used), weight[..., used])
     if term.x.shape[-1] == 1:
         return [term]
     if kind == "pdf" and family.gaussian:
         return [_two_points(family, term)]
     # A unit censored below a Pareto scale has S = 1, so only terms at exact values are sure to be linear.
-    if kind in family.linear and (family.threshold is None or (rows.pdf[..., used] != 0).all() or kind == "pdf"):
-        signs = (np.maximum(term.weight, 0), np.minimum(term.weight, 0))
-        return [_mean_point(term._replace(weight=part)) for part in signs if part.any()]
+    if kind in family.linear and (kind == "pdf" or family.threshold is None or rows.pdf[..., used].all()):
+        negative = np.minimum(term.weight, 0)
+        mixed = 0 < np.count_nonzero(negative) < np.count_nonzero(term.weight)  # and then they could add up to zero
+        return [
+            _mean_point(term._replace(weight=w))
+            for w in ((negative, term.weight - negative) if mixed else [term.weight])
+        ]
     return [term if kind == "pdf" or len(term.x.shape) > 1 else _merge_ties(term)]
 
 
 def _mean(values: Array, weight: Array) -> Array:
+    if weight.ndim == 1:
+        return (values @ weight)[..., None] / weight.sum()
     total = weight.sum(-1, keepdims=True)
     return _weigh(values, weight).sum(-1, keepdims=True) / np.where(total == 0, 1.0, total)
 

@@ -93,6 +93,7 @@ class Point:
     """Values together with their logarithms, each computed from the other on first use.
 
     Formulas for positive quantities read `x.log`, which stays finite where a heavy tail overflows `x.value`.
+    Either can meet an infinity, so use them under `quiet`.
     """
 
     __slots__ = ("_log", "_value", "_xp")
@@ -103,17 +104,24 @@ class Point:
     @property
     def value(self) -> Tensor:
         if self._value is None:
-            with np.errstate(over="ignore"):
-                self._value = self._xp.exp(self._log)
+            self._value = self._xp.exp(self._log)
         return self._value
 
     @property
     def log(self) -> Tensor:
         """The logarithm, and minus infinity at zero and below."""
         if self._log is None:
-            with np.errstate(divide="ignore"):
-                self._log = self._xp.log(self._xp.maximum(self._value, 0.0))
+            self._log = self._xp.log(self._xp.maximum(self._value, 0.0))
         return self._log
+
+    def log1p(self, scale: Tensor = 1.0) -> Tensor:
+        """log(1 + x / scale) for x >= 0: from the values if they are at hand and cannot overflow, as that is quicker."""
+        xp, value = self._xp, self._value
+        if value is not None and (
+            xp is not NUMPY or (np.ndim(value) and 0 <= value.min() <= value.max() < 1e300 * np.asarray(scale).min())
+        ):
+            return xp.log1p(value / scale)
+        return xp.softplus(self.log - xp.log(scale))
 
     @property
     def shape(self) -> tuple[int, ...]:

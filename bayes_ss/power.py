@@ -38,11 +38,11 @@ class Reduction:
         self._arguments = (*params[:at], np.exp(self.log_reference), *params[at + 1 :])
         self.exponent = form.exponent(*self._arguments)
         self.n = likelihood.failures
-        self._exact_part = self._tail_sum("pdf")
+        self._exact_part = np.zeros(np.broadcast(*self._arguments).shape) + self._tail_sum("pdf")
         self.total = self._exact_part + self._tail_sum(form.tail, "inside")
 
     def _tail_sum(self, *kinds: str) -> Array:
-        total = np.zeros(np.broadcast(*self._arguments).shape)
+        total: Tensor = 0.0
         for term in self._likelihood.terms:
             if term.kind in kinds:
                 x = term.upper if term.upper is not None and self._tail == "cdf" else term.x
@@ -71,19 +71,25 @@ class Reduction:
         return self.log_reference + log_theta / self.exponent
 
     def loglik(self, log_parameter: Array, rows: Array) -> Array:
-        """For a vector of baselines: the log-likelihood at `log_parameter[..., i]` and baseline `rows[i]`."""
-        log_theta = (log_parameter - self.log_reference) * np.broadcast_to(self.exponent, self.total.shape)[rows]
+        """For a vector of baselines: the log-likelihood at `log_parameter[:, i]` and baseline `rows[i]`."""
+        log_theta = (log_parameter - self.log_reference) * (
+            self.exponent[rows] if np.ndim(self.exponent) else self.exponent
+        )
         theta = np.exp(log_theta)
         total = self.constant[rows] + self.n * log_theta - theta * self.total[rows]
         for weight, depth in self._gaps:
-            depth = np.broadcast_to(depth, (len(self.total), len(weight)))[rows]
-            total = total + np.log(-np.expm1(-theta[..., None] * depth)) @ weight
+            terms = np.log(-np.expm1(-depth[rows].T[:, None] * theta))  # observations first: long rows run faster
+            total = total + (weight @ terms.reshape(len(weight), -1)).reshape(theta.shape)
         return total
 
-    def best(self, steps: int) -> Array:
-        """The log of the parameter that maximises the likelihood: exact if conjugate, or after Newton's `steps`."""
+    def best(self, steps: int, prior: tuple[float, float, int] | None = None) -> Array:
+        """The log of the parameter that maximises the likelihood: exact if conjugate, or after Newton's `steps`.
+
+        A gamma `prior`, in its conjugate form, moves the first guess towards the posterior's mode.
+        """
+        a, b, _ = prior if prior and prior[2] == 1 and np.all(self.exponent == 1) else (0.0, 0.0, 1)
         count = self.n + sum(0.6 * weight.sum(-1) for weight, _ in self._gaps)
-        log_theta = np.log(count / self.total)
+        log_theta = np.log((count + a) / (self.total + b))
         for _ in range(steps if self._gaps else 0):
             theta = np.exp(log_theta)
             slope, curvature = self.n - theta * self.total, theta * self.total

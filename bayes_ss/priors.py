@@ -57,6 +57,10 @@ class Prior:
         """(a, b, s) if the density of log x is proportional to x ** a exp(-b x ** s) within the bounds."""
         return None
 
+    def surprise(self, x: float) -> float:
+        """Roughly how far the log density at x lies below its peak: 0 for a prior without one."""
+        return 0.0
+
     def log_kernel(self, xp: Ops, x: Point, hyper: Any) -> Tensor:
         """The log density within the bounds, up to a constant. `hyper` maps the hyperparameters to their values."""
         raise NotImplementedError
@@ -116,6 +120,10 @@ class Gamma(Prior):
     def conjugate_form(self) -> tuple[float, float, int]:
         return self._sign * self.alpha, self.beta, self._sign
 
+    def surprise(self, x: float) -> float:
+        ratio = self.beta * x**self._sign / self.alpha if self.proper else 1.0
+        return self.alpha * (ratio - 1 - math.log(max(ratio, 1e-300)))
+
     def log_kernel(self, xp: Ops, x: Point, hyper: Any) -> Tensor:
         return (hyper["alpha"] - 1) * x.log - hyper["beta"] * x.value
 
@@ -155,6 +163,9 @@ class Exponential(Prior):
     @property
     def conjugate_form(self) -> tuple[float, float, int]:
         return 1.0, self.lam, 1
+
+    def surprise(self, x: float) -> float:
+        return self.lam * (x - self.lower)
 
     def log_kernel(self, xp: Ops, x: Point, hyper: Any) -> Tensor:
         return -hyper["lam"] * x.value
@@ -201,6 +212,9 @@ class LogNormal(Prior):
     sigma: float
     _positive = ("sigma",)
 
+    def surprise(self, x: float) -> float:
+        return float(0.5 * np.square((np.log(x) - self.mu) / self.sigma))
+
     def log_kernel(self, xp: Ops, x: Point, hyper: Any) -> Tensor:
         return -0.5 * ((x.log - hyper["mu"]) / hyper["sigma"]) ** 2 - x.log
 
@@ -223,6 +237,9 @@ class Normal(Prior):
     @property
     def tails(self) -> tuple[float, float]:
         return -1.0, -_INF
+
+    def surprise(self, x: float) -> float:
+        return float(0.5 * np.square((x - self.mu) / self.sigma))
 
     def log_kernel(self, xp: Ops, x: Point, hyper: Any) -> Tensor:
         return -0.5 * ((x.value - hyper["mu"]) / hyper["sigma"]) ** 2

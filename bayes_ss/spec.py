@@ -29,6 +29,10 @@ class Parameter:
     value: float | None = None
     prior: Prior | None = None
 
+    # Within a model the name says it all, and parameters are compared often.
+    def __hash__(self) -> int:
+        return hash(self.name)
+
 
 @dataclass(frozen=True)
 class Side:
@@ -69,7 +73,7 @@ class Block:
         return " and ".join(side.role for side in self.sides)
 
     def sides_of(self, parameter: Parameter) -> tuple[Side, ...]:
-        return tuple(side for side in self.sides if parameter in side.parameters)
+        return tuple(side for side in self.sides if side.parameter(parameter.base).name == parameter.name)
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,8 @@ def guess(block: Block, likelihoods: Likelihoods) -> Values:
             if p.value is None:
                 found[p.name].append(to_natural(p, value))
     # A shared threshold must lie below both samples.
-    return {p.name: (np.min if p.base == block.family.threshold else np.mean)(found[p.name], 0) for p in block.free}
+    lowest = {p.name for p in block.free if p.base == block.family.threshold}
+    return {name: np.minimum(t[0], t[-1]) if name in lowest else (t[0] + t[-1]) / 2 for name, t in found.items()}
 
 
 def best_guess(block: Block, likelihoods: Likelihoods) -> Values:

@@ -16,7 +16,6 @@ from ..spec import Parameter
 from . import grid
 from .density import Density, finite, prior_term
 
-_SCORE_REACH = 5.0
 _MOST_GAPS = 2_000  # observations up to which a power parameter's terms are held in memory for every node
 
 
@@ -55,23 +54,25 @@ class ClosedForm(Conditional):
 
     sign = 1.0
     _log_integral: Array
-    _location: Array
-    _log_spread: Array
+    _location: Array | float
+    _log_spread: Array | float
 
     def _set(self, count: int, log_integral: Array, location: Array | float, log_spread: Array | float) -> None:
-        zero = np.zeros(count)
-        self._log_integral = finite(zero + log_integral + location * 0)
-        self._location, self._log_spread = (_fill(zero + part, self._log_integral) for part in (location, log_spread))
+        """A location or spread that is a plain number is the same at every node."""
+        self._log_integral = finite(np.zeros(count) + log_integral + location * 0)
+        self._location, self._log_spread = location, log_spread
 
     def log_integral(self, stride: int = 1) -> Array:
         return self._log_integral[::stride]
 
     def draw(self, noise: Array, at: grid.Lookup | None, stride: int) -> Array:
         location, log_spread = (
-            part[0] if at is None or (part == part[0]).all() else at(grid.interpolate(part[::stride]))
+            at(grid.interpolate(_fill(part, self._log_integral)[::stride]))
+            if at and isinstance(part, np.ndarray) and part.ndim
+            else part
             for part in (self._location, self._log_spread)
         )
-        return location + self.sign * np.exp(log_spread) * noise
+        return location + (self.sign * np.exp(log_spread)) * noise
 
 
 class GammaPower(ClosedForm):
@@ -169,31 +170,23 @@ class Tabulated(Conditional):
         """The grids of the last pass, moved to the new nodes; at first, a guess."""
         if self._position is not None and (good := self._table.settled).any():
             return grid.Grid(*(np.interp(position, self._position[good], row[good]) for row in self._table.grid))
-        centre = np.full(len(position), self.density.start()[self.parameter.name])
+        centre = np.full(len(position), self.density.start[self.parameter.name])
         if part is not None:
-            best = self.axis.coordinate(part.best(steps=1))
+            best = self.axis.coordinate(part.best(steps=0, prior=self.prior.conjugate_form))
             centre = np.where(np.isfinite(best), best, centre)
-        return grid.Grid.around(centre, 1.5 * len(self.likelihood.rows) ** -0.5)
+        return grid.Grid.around(centre, 1.5 * len(self.likelihood.rows) ** -0.5, 2.8)
 
     def log_integral(self, stride: int = 1) -> Array:
-        return self._table.log_integral(stride)[::stride]
+        return self._table.every(stride).log_integral()
 
     def unresolved(self) -> tuple[Array, Array]:
         return self._table.rim(self.axis.reach()), 1.0 * ~self._table.settled
 
     def draw(self, noise: Array, at: grid.Lookup | None, stride: int) -> Array:
         assert at is not None
-        table = grid.Table(
-            grid.Grid(*(row[::stride] for row in self._table.grid)),
-            self._table.log_mass[:, ::stride],
-            self._table.settled[::stride],
-        )
-        scores = table.scores(stride)
-        count = 2 * (len(table.log_mass) - 1) // stride + 1
-        wanted, along = _SCORE_REACH * (2 * grid.fractions(count) - 1), grid.fractions(len(scores))
-        quantiles = table.grid.at(np.stack([np.interp(wanted, column, along) for column in scores.T], 1))
-        quantiles = grid.interpolate(_fill(quantiles.T, table.log_integral()))
-        within = grid.Lookup(np.clip(noise / (2 * _SCORE_REACH) + 0.5, 0, 1), count)
+        table, count = self._table.every(stride), 2 * (len(self._table.log_mass) - 1) // stride + 1
+        quantiles = grid.interpolate(_fill(table.grid.at(table.quantiles(count)).T, table.log_mass.max(0)))
+        within = grid.Lookup.of_scores(noise, count)
         below, above = (at(quantiles, within.index + step, count) for step in (0, 1))
         return self.axis.natural(NUMPY, below + within.weight * (above - below))[0]
 

@@ -1,6 +1,7 @@
 """The posterior density of one block of parameters, in unconstrained coordinates."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,7 @@ class Density:
         loglik = block_loglik(self.block, self.likelihoods, {name: x.value for name, (x, _) in terms.items()})
         return finite(sum((log_prior for _, log_prior in terms.values()), loglik))
 
+    @cached_property
     def start(self) -> dict[str, Array]:
         """Rough coordinates, from the data."""
         guess = starts.guess(self.block, self.likelihoods)

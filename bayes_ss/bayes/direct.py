@@ -8,7 +8,7 @@ from ..errors import ModelError
 from ..ops import LOG_LIMIT, Array, quiet
 from ..problem import Problem
 from ..reliability import reliability
-from . import propriety
+from . import modes, propriety
 from .density import Density
 from .factored import Factored, can_factor
 
@@ -36,11 +36,14 @@ def sample(
     exact = all(part.outer is None for part in parts)
     error = np.inf
     for level in range(_LEVELS):
-        rim = sum(_tabulate(part, level) for part in parts)
         values: dict[str, Array] = {}
+        rim = 0.0
         for part, own in zip(parts, noise, strict=True):
-            values |= _draw(part, own, probes=not exact)
-        r, q = reliability(problem.spec, values)
+            missed, drawn = _tabulate(part, level), _draw(part, own, probes=not exact)
+            if modes.suspect(part.density.block, drawn) and modes.move_to_best(part):
+                missed, drawn = _tabulate(part, level), _draw(part, own, probes=not exact)
+            values, rim = values | drawn, rim + missed
+        r, q = reliability(problem.spec, values, draws=True)
         error, relative = (0.0, 0.0) if exact else _change_on_refining(r, q)
         if error + rim <= TOLERANCE and relative <= 1:
             draws = {"R": r, "failure_probability": q} | {p.name: values[p.name] for p in problem.spec.free}
@@ -59,6 +62,21 @@ def check_proper(problem: Problem) -> None:
             propriety.check_rim(block, part.doubts()[0])
 
 
+@quiet
+def missed_mode(problem: Problem, draws: Mapping[str, Array]) -> str | None:
+    """A remark if MCMC's draws come from just one of several modes, which R-hat cannot see when all chains start there."""
+    if not any(modes.suspect(block, draws) for block in problem.spec.blocks):
+        return None
+    try:
+        check, _ = sample(problem, 1_000, np.random.default_rng(0))
+    except ModelError as error:
+        return str(error) if isinstance(error, modes.SeveralModesError) else None
+    for p in problem.spec.free:
+        if not check[p.name].min() <= np.median(draws[p.name]) <= check[p.name].max():
+            return f'The chains are in a minor mode of {p.name}: a prior or a shared parameter contradicts the data. Check them, or use sampler="direct".'
+    return None
+
+
 def _tabulate(part: Factored, level: int) -> float:
     """Build the grids, and return the share of the posterior that they may have missed."""
     part.tabulate(level)
@@ -72,15 +90,16 @@ def _tabulate(part: Factored, level: int) -> float:
     return sum(rim.values()) + unresolved
 
 
-def _draw(part: Factored, noise: Sequence[Array], *, probes: bool) -> Mapping[str, Array]:
+def _draw(part: Factored, noise: Sequence[Array], *, probes: bool) -> dict[str, Array]:
     """Parameter values, followed by the first few of them again from coarser grids."""
     draws = part.draw(noise)
     if probes:
         coarse = part.draw([own[:_PROBES] for own in noise], stride=2)
         draws = {name: np.concatenate([t, coarse[name]]) for name, t in draws.items()}
     for name, t in draws.items():
-        axis = part.density.axes[name]
-        if axis.positive and (lost := np.count_nonzero(np.abs(t) > LOG_LIMIT)) > 3 + TOLERANCE * len(t):
+        if part.density.axes[name].positive and (lost := np.count_nonzero(np.abs(t) > LOG_LIMIT)) > 3 + TOLERANCE * len(
+            t
+        ):
             raise _cannot(f"{lost / len(t):.2%} of the posterior of {name} lies beyond the range of floating point")
     return {name: part.density.axes[name].value(t) for name, t in draws.items()}
 
@@ -90,11 +109,12 @@ def _change_on_refining(r: Array, q: Array) -> tuple[float, float]:
 
     The second matters near 0 and 1, where any absolute change is small.
     """
-    r, q = (np.stack([p[:_PROBES], p[-_PROBES:]]) for p in (r, q))
-    ranked = np.sort(r)[:, _PROBE_RANKS]
-    absolute = max(abs((r[0] - r[1]).mean()), np.abs(ranked[0] - ranked[1]).max())
-    log_odds = np.sort(np.clip(np.log(r / q), -LOG_LIMIT, LOG_LIMIT))[:, _PROBE_RANKS]
-    return float(absolute), float((np.abs(log_odds[0] - log_odds[1]) / (0.01 + 0.002 * np.abs(log_odds[0]))).max())
+    fine, coarse = r[:_PROBES], r[-_PROBES:]
+    absolute = max(abs((fine - coarse).sum()) / _PROBES, np.abs(np.sort(fine) - np.sort(coarse))[_PROBE_RANKS].max())
+    first, second = (
+        np.sort(np.log((r[part] + 1e-300) / (q[part] + 1e-300))) for part in (slice(_PROBES), slice(-_PROBES, None))
+    )
+    return float(absolute), float((np.abs(first - second) / (0.01 + 0.002 * np.abs(first)))[_PROBE_RANKS].max())
 
 
 def _cannot(reason: str) -> ModelError:

@@ -26,37 +26,39 @@ class Factored:
         self.inner = [closed[p] or conditional.Tabulated(density, p) for p in block.free if p != self.outer]
         # A side with no inner parameter adds its likelihood to the marginal as it is.
         self._plain = [side for side in block.sides if not any(side in inner.sides for inner in self.inner)]
-        self._table: grid.Table | None = None
+        self.table: grid.Table | None = None
+
+    def log_marginal(self, u: Array, level: int = 0) -> Array:
+        """At a column of the outer parameter's coordinates. The conditionals are left tabulated there."""
+        assert self.outer is not None
+        x, own = prior_term(NUMPY, self.outer, self.density.axes[self.outer.name], u[:, 0])
+        given = {self.outer.name: x.value}
+        own = finite(own + sum(self.density.likelihoods[side.role](*side.arguments(given)) for side in self._plain))
+        for inner in self.inner:
+            inner.tabulate(given, u[:, 0], (32 << level) + 1)
+        return sum((inner.log_integral() for inner in self.inner), own)[:, None]
 
     def tabulate(self, level: int) -> None:
         """Find the posterior on grids that double with each level."""
         if self.outer is None:
             self.inner[0].tabulate({}, np.zeros(1), 0)
             return
-        outer, axis = self.outer, self.density.axes[self.outer.name]
         on_grids = any(isinstance(inner, conditional.Tabulated) for inner in self.inner)
-
-        def log_marginal(u: Array, columns: Array) -> Array:
-            x, own = prior_term(NUMPY, outer, axis, u[:, 0])
-            given = {outer.name: x.value}
-            own = finite(own + sum(self.density.likelihoods[s.role](*s.arguments(given)) for s in self._plain))
-            for inner in self.inner:
-                inner.tabulate(given, u[:, 0], (32 << level) + 1)
-            return sum((inner.log_integral() for inner in self.inner), own)[:, None]
-
-        if self._table is None:
-            start = grid.Grid.around(self.density.start()[outer.name][None], 3 * self.density.rough_error)
+        if self.table is None:
+            centre = self.density.start[self.outer.name][None]
+            start = grid.Grid.around(centre, 3 * self.density.rough_error, 3.2 if on_grids else 3.7)
         else:
-            start = self._table.grid
-        self._table = grid.search(log_marginal, start, ((40 if on_grids else 96) << level) + 1, axis.reach())
+            start = self.table.grid
+        nodes, reach = ((40 if on_grids else 64) << level) + 1, self.density.axes[self.outer.name].reach()
+        self.table = grid.search(lambda u, _: self.log_marginal(u, level), start, nodes, reach)
 
     def doubts(self) -> tuple[dict[str, float], float]:
         """By parameter, the share of the posterior at the rim of floating point; and the share left unresolved."""
-        if self.outer is None or self._table is None:
+        if self.outer is None or self.table is None:
             return {}, 0.0
-        table = self._table
+        table = self.table
         weight = np.exp(table.log_mass[:, 0] - table.log_mass.max())
-        weight = np.nan_to_num(weight / weight.sum())
+        weight = np.fmax(weight / weight.sum(), 0.0)
         rim = {self.outer.name: float(table.rim(self.density.axes[self.outer.name].reach())[0])}
         unresolved = float(not table.settled[0])
         for inner in self.inner:
@@ -70,15 +72,15 @@ class Factored:
     def draw(self, noise: Sequence[Array], stride: int = 1) -> dict[str, Array]:
         """Draws on the natural scale. With a stride of 2 they come from the same noise and every other node."""
         draws, at = {}, None
-        if self.outer is not None and self._table is not None:
-            table = self._table
-            if stride > 1:
+        if self.outer is not None and self.table is not None:
+            table = self.table
+            if stride > 1:  # the conditionals' integrals change too
                 coarse = sum(inner.log_integral(stride) - inner.log_integral()[::stride] for inner in self.inner)
                 table = table._replace(log_mass=finite(table.log_mass[::stride, 0] + coarse)[:, None])
-            scores = table.scores()[:, 0]
-            fraction = np.interp(noise[-1], scores, grid.fractions(len(scores)))
+            count = (len(table.log_mass) - 1) * grid.FINER + 1
+            fraction = grid.Lookup.of_scores(noise[-1], count)(table.quantiles(count)[:, 0])
             draws[self.outer.name] = self.density.axes[self.outer.name].natural(NUMPY, table.grid.at(fraction))[0]
-            at = grid.Lookup(fraction, len(scores))
+            at = grid.Lookup(fraction, count)
         for inner, own in zip(self.inner, noise, strict=False):
             draws[inner.parameter.name] = inner.draw(own, at, stride)
         return draws

@@ -17,7 +17,8 @@ from ..ops import Array
 LogDensity = Callable[[Array, Array], Array]
 
 DROP = 16.0  # a grid ends where the log of the mass has fallen by this much
-FINER = 8  # interpolated points for each step between nodes
+FINER = 6  # interpolated points for each step between nodes
+_SCORE_REACH = 5.0
 
 
 class Grid(NamedTuple):
@@ -27,9 +28,9 @@ class Grid(NamedTuple):
     last: Array
 
     @classmethod
-    def around(cls, centre: Array, scale: float) -> "Grid":
+    def around(cls, centre: Array, scale: float, reach: float) -> "Grid":
         one = np.ones(len(centre))
-        return cls(centre, scale * one, -2.5 * one, 2.5 * one)
+        return cls(centre, scale * one, -reach * one, reach * one)
 
     def at(self, fraction: Array) -> Array:
         """The coordinate that lies this fraction of the way along."""
@@ -43,25 +44,37 @@ class Table(NamedTuple):
     log_mass: Array
     settled: Array
 
-    def log_integral(self, stride: int = 1) -> Array:
-        log_mass = self.log_mass[::stride]
+    def log_integral(self) -> Array:
+        log_mass = self.log_mass
         top = log_mass.max(0)
         mass = np.exp(log_mass - np.where(top > -np.inf, top, 0.0))
         return top + np.log((mass.sum(0) - (mass[0] + mass[-1]) / 2) / (len(mass) - 1))
 
-    def scores(self, stride: int = 1) -> Array:
-        """The distribution function, as normal scores, at `FINER` times as many equal steps as there are nodes."""
-        log_mass = self.log_mass[::stride]
-        mass = np.exp(interpolate(np.fmax(log_mass - log_mass.max(0), -2.5 * DROP)))
-        cumulative = np.cumsum(mass, 0) - (mass + mass[0]) / 2
-        return scipy.special.ndtri(np.clip(cumulative / cumulative[-1], 1e-13, 1 - 1e-13))
+    def quantiles(self, count: int) -> Array:
+        """How far along the grid each of `count` equally spaced normal scores lies: shape (count, densities)."""
+        mass = np.exp(interpolate(np.fmax(self.log_mass - self.log_mass.max(0), -2.5 * DROP)).T)
+        cumulative = np.cumsum(mass, 1) - (mass + mass[:, :1]) / 2
+        # Position is nearly linear in the normal score, so interpolation on that scale is accurate in the tails too.
+        scores = scipy.special.ndtri(1e-13 + cumulative * ((1 - 2e-13) / cumulative[:, -1:]))
+        apart = 20.0 * np.arange(len(scores))  # every density in one call, each on a stretch of its own
+        wanted = apart[:, None] + _SCORE_REACH * (2 * fractions(count) - 1)
+        along = np.concatenate([fractions(scores.shape[1])] * len(scores))
+        return np.interp(wanted, (scores + apart[:, None]).ravel(), along).T
+
+    def every(self, stride: int) -> "Table":
+        """Every so many nodes of every so many densities."""
+        grid = Grid(*(row[::stride] for row in self.grid))
+        return Table(grid, self.log_mass[::stride, ::stride], self.settled[::stride])
 
     def rim(self, reach: tuple[float, float]) -> Array:
         """The share of the mass beyond half of `reach`, which bounds the mass that lies out of reach."""
+        first, last = self.grid.at(fractions(2)[:, None])
+        cut_low, cut_high = first <= reach[0] + 1e-6, last >= reach[1] - 1e-6 * abs(reach[1])
+        if not (cut_low | cut_high).any():
+            return np.zeros(len(first))
         u = self.grid.at(fractions(len(self.log_mass))[:, None])
         mass = np.exp(self.log_mass - self.log_mass.max(0))
         middle = np.clip(self.grid.centre, reach[0] / 2, reach[1] / 2)
-        cut_low, cut_high = u[0] <= reach[0] * (1 - 1e-9), u[-1] >= reach[1] * (1 - 1e-9)
         far = (cut_low & (u < (middle + reach[0]) / 2)) | (cut_high & (u > (middle + reach[1]) / 2))
         return np.nan_to_num((mass * far).sum(0) / mass.sum(0))
 
@@ -74,10 +87,10 @@ def fractions(count: int) -> Array:
 def search(log_density: LogDensity, start: Grid, nodes: int, reach: tuple[float, float]) -> Table:
     """Move, widen and narrow each grid until it holds all of its density's mass and resolves the peak."""
     grid, count = np.array(start), len(start.centre)
-    grid[0] = np.clip(grid[0], *reach)
+    grid[0] = np.minimum(np.maximum(grid[0], reach[0]), reach[1])
     result, log_mass, settled = grid.copy(), np.empty((nodes, count)), np.zeros(count, bool)
     columns = np.arange(count)
-    for _ in range(40):
+    for attempt in range(40):
         centre, scale, first, last = grid
         least, most = np.arcsinh((reach[0] - centre) / scale), np.arcsinh((reach[1] - centre) / scale)
         first, last = np.maximum(first, least), np.minimum(last, most)
@@ -94,9 +107,9 @@ def search(log_density: LogDensity, start: Grid, nodes: int, reach: tuple[float,
         mode = u[peak, index]
         width = np.exp(mass - height[peak, index]).sum(0) / (nodes - 1)  # about 2.5 standard deviations
         closed, empty = ~(open_low | open_high), ~np.isfinite(width)
-        good = (
-            closed & (high - low > 0.65 * nodes) & (scale < 2.5 * width) & (np.abs(mode - centre) < scale + width / 2)
-        )
+        spacing = np.hypot(scale, mode - centre) * (last - first) / (nodes - 1)
+        centred = (scale < 1.2 * width) & (np.abs(mode - centre) < scale)
+        good = closed & (high - low > 0.5 * nodes) & (centred | (spacing < 7 * width / nodes) | (attempt > 20))
         settled[columns] = good & ~empty
         going = ~(good | (closed & empty) | (width < 1e-14 * np.abs(mode)))
         if not going.any():
@@ -132,11 +145,16 @@ class Lookup:
     """Linear interpolation at given fractions of the way along a table of `length` equal steps."""
 
     def __init__(self, fraction: Array, length: int) -> None:
-        position = fraction * (length - 1)
-        self.index = np.minimum(position.astype(np.intp), length - 2)
-        self.weight = position - self.index
+        position = fraction * (length - 1 - 1e-9)
+        whole = np.floor(position)
+        self.index, self.weight = whole.astype(np.intp), position - whole
+
+    @classmethod
+    def of_scores(cls, scores: Array, length: int) -> "Lookup":
+        """Into a table from `Table.quantiles`."""
+        return cls(np.minimum(np.maximum(scores * (0.5 / _SCORE_REACH) + 0.5, 0.0), 1.0), length)
 
     def __call__(self, table: Array, offset: Array | int = 0, stride: int = 1) -> Array:
-        at = self.index * stride + offset
-        below = table.take(at)
-        return below + self.weight * (table.take(at + stride) - below)
+        at = self.index if isinstance(offset, int) else self.index * stride + offset
+        below = table.take(at, mode="clip")
+        return below + self.weight * (table.take(at + stride, mode="clip") - below)

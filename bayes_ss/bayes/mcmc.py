@@ -40,7 +40,7 @@ def sample(
     if z.shape[:2] != (settings.chains, settings.draws):
         raise KeyboardInterrupt  # PyMC answers an interrupt with a shorter trace
     values = standard.values(z)
-    r, q = reliability(problem.spec, values)
+    r, q = reliability(problem.spec, values, draws=True)
     return {"R": r, "failure_probability": q} | {p.name: values[p.name] for p in problem.spec.free}, stack.sample_stats(
         trace
     )

@@ -1,7 +1,7 @@
 """A posterior as plain results: the problem, the draws, and how they were made."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -33,6 +33,8 @@ class Posterior:
     pointwise: bool = False
     #: Where the draws were made, if that was not here.
     saved_versions: Mapping[str, str] | None = None
+    #: Problems found while sampling that the draws themselves do not show.
+    caveats: tuple[str, ...] = ()
 
     @property
     def versions(self) -> Mapping[str, str]:
@@ -84,7 +86,8 @@ class Posterior:
     @cached_property
     def diagnostics(self) -> Diagnostics:
         watched = {"R": self.draws[self.smaller]} | {p.name: self.draws[p.name] for p in self.problem.spec.free}
-        return diagnose(watched, self.stats, self.settings, self.grid_error)
+        found = diagnose(watched, self.stats, self.settings, self.grid_error)
+        return replace(found, problems=[*self.caveats, *found.problems]) if self.caveats else found
 
     @cached_property
     def mle(self) -> mle.MLE | None:
@@ -119,4 +122,5 @@ def sample(
     from . import mcmc  # loads PyMC
 
     draws, stats = mcmc.sample(problem, settings, cores, progressbar)
-    return Posterior(problem, draws, settings, stats, pointwise=pointwise)
+    caveat = direct.missed_mode(problem, draws)
+    return Posterior(problem, draws, settings, stats, pointwise=pointwise, caveats=(caveat,) if caveat else ())

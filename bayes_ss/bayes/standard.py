@@ -57,7 +57,7 @@ def _mode(density: Density, start: dict[str, Array]) -> newton.Maximum:
         return density({name: u[..., i] for i, name in enumerate(density.axes)})
 
     options = np.array(
-        [[axis.coordinate(start[name]) for name, axis in density.axes.items()], list(density.start().values())]
+        [[axis.coordinate(start[name]) for name, axis in density.axes.items()], list(density.start.values())]
     )
     height = objective(options, np.arange(2))
     if not np.isfinite(height).any():

@@ -71,7 +71,7 @@ def resample(
 ) -> Resamples:
     pairs, spreads, at_limit = [], [], 0
     for likelihoods, fits in refits(spec, plans, values, count, rng):
-        pairs.append(pair(*reliability(spec, fits.values)))
+        pairs.append(pair(*reliability(spec, fits.values, draws=True)))
         at_limit += int(fits.any_limit.sum())
         if errors:
             spreads.append(curvature.log_odds_error(likelihoods, fits))

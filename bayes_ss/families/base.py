@@ -53,6 +53,8 @@ class Family:
     gaussian: ClassVar[bool] = False
     #: Which of "pdf" and "sf" have logarithms linear in `x.value` and `x.log`, so that means are sufficient.
     linear: ClassVar[tuple[str, ...]] = ()
+    #: Above 1 if the tails are slow to compute beside the quantiles, and below 1 for the reverse. Affects speed only.
+    tail_cost: ClassVar[float] = 1.0
 
     # Each family names its own parameters, so the signatures differ.
     logpdf: Callable[..., Tensor]

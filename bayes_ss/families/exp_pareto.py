@@ -17,15 +17,14 @@ class ExpPareto(Family):
     power = PowerForm("power", tail="cdf")
 
     def logpdf(self, xp: Ops, x: Point, power: Tensor, shape: Tensor) -> Tensor:
-        log_base = _log_base(xp, x, shape)
-        return xp.log(power) + xp.log(shape) + (power - 1) * log_base - (shape + 1) * xp.softplus(x.log)
+        return xp.log(power) + xp.log(shape) + (power - 1) * _log_base(xp, x, shape) - (shape + 1) * x.log1p()
 
     def logcdf(self, xp: Ops, x: Point, power: Tensor, shape: Tensor) -> Tensor:
         return power * _log_base(xp, x, shape)
 
     def logsf(self, xp: Ops, x: Point, power: Tensor, shape: Tensor) -> Tensor:
         # Far out, -log_base is exp(-hazard), which underflows long before its logarithm does.
-        hazard = shape * xp.softplus(x.log)
+        hazard = shape * x.log1p()
         near = xp.log(xp.maximum(-_log_base(xp, x, shape), 1e-20))
         return xp.log_cdf_from_hazard(xp.log(power) + xp.where(hazard > 40, -hazard, near))
 
@@ -36,7 +35,7 @@ class ExpPareto(Family):
         return Point(log=np.where(log_log1p < -40, log_log1p, log_expm1(np.exp(log_log1p))))
 
     def guess(self, x: Point) -> tuple[Array, Array]:
-        centre, width = moments(NUMPY.softplus(x.log))
+        centre, width = moments(x.log1p())
         shape = 1.1 / width
         return np.exp(np.minimum(shape * centre - 1, LOG_LIMIT / 2)), shape
 

@@ -14,6 +14,7 @@ class Gamma(Family):
     parameters = ("shape", "scale")
     spread = ("shape", -1)
     linear = ("pdf",)
+    tail_cost = 0.4
 
     def logpdf(self, xp: Ops, x: Point, shape: Tensor, scale: Tensor) -> Tensor:
         return shape * (x.log - xp.log(scale)) - x.log - x.value / scale - xp.gammaln(shape)

@@ -22,16 +22,18 @@ class Lomax(Family):
     limit = "exponential"
 
     def logpdf(self, xp: Ops, x: Point, shape: Tensor, scale: Tensor) -> Tensor:
-        return xp.log(shape) - xp.log(scale) - (shape + 1) * xp.softplus(x.log - xp.log(scale))
+        return xp.log(shape) - xp.log(scale) - (shape + 1) * x.log1p(scale)
 
     def logcdf(self, xp: Ops, x: Point, shape: Tensor, scale: Tensor) -> Tensor:
         return xp.log1mexp(self.logsf(xp, x, shape, scale))
 
     def logsf(self, xp: Ops, x: Point, shape: Tensor, scale: Tensor) -> Tensor:
-        return -shape * xp.softplus(x.log - xp.log(scale))
+        return -shape * x.log1p(scale)
 
     def from_hazard(self, hazard: Array, *params: Tensor) -> Point:
         shape, scale = params
+        if np.max(hazard) < 200 * np.min(shape) and 1e-100 < np.min(scale) <= np.max(scale) < 1e100:  # no overflow
+            return Point(scale * np.expm1(hazard / shape))
         return Point(log=np.log(scale) + log_expm1(hazard / shape))
 
     def guess(self, x: Point) -> tuple[Array, Array]:

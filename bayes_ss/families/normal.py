@@ -18,6 +18,7 @@ class Normal(Family):
     support: ClassVar[Support] = "real"
     spread = ("sigma", 1)
     gaussian = True
+    tail_cost = 2.0
 
     def logpdf(self, xp: Ops, x: Point, mu: Tensor, sigma: Tensor) -> Tensor:
         return -0.5 * ((self.natural(x) - mu) / sigma) ** 2 - xp.log(sigma) - 0.5 * math.log(2 * math.pi)

@@ -45,6 +45,7 @@ def save(posterior: Posterior, groups: Mapping[str, Any], path: FilePath) -> Pat
         "samples": {role: sample.kind for role, sample in problem.samples.items()},
         "statistics": list(posterior.stats),
         "grid_error": posterior.grid_error,
+        "caveats": posterior.caveats,
         "versions": dict(posterior.versions),
     }
     texts = {_MODEL: json.dumps(problem.spec.to_dict()), _RUN: json.dumps(run)}
@@ -98,7 +99,9 @@ def _restore(model: Mapping[str, Any], run: Mapping[str, Any], groups: Mapping[s
     draws = {name: groups["posterior"][name].to_numpy().copy() for name in names}
     stats = {name: groups["sample_stats"][name].to_numpy().copy() for name in run["statistics"]}
     settings, pointwise = Settings(**run["settings"]), "log_likelihood" in groups
-    return Posterior(problem, draws, settings, stats, run["grid_error"], pointwise, run["versions"])
+    return Posterior(
+        problem, draws, settings, stats, run["grid_error"], pointwise, run["versions"], tuple(run["caveats"])
+    )
 
 
 def _checksums(texts: Mapping[str, str], groups: Mapping[str, Any]) -> dict[str, str]:

@@ -11,10 +11,11 @@ from ..systems import KOutOfN
 from . import closed, quadrature
 
 
-def reliability(spec: Spec, values: Mapping[str, Tensor]) -> tuple[Array, Array]:
-    """R and 1 - R for parameter values by name, vectorised."""
+def reliability(spec: Spec, values: Mapping[str, Tensor], *, draws: bool = False) -> tuple[Array, Array]:
+    """R and 1 - R for parameter values by name, vectorised. For random `draws`, the quadrature may stop sooner."""
     strength, stress = (side.arguments(values) for side in spec.sides)
-    return of_pair(spec.strength.family, strength, spec.stress.family, stress, spec.system)
+    tolerance = quadrature.FOR_DRAWS if draws else quadrature.PRECISE
+    return of_pair(spec.strength.family, strength, spec.stress.family, stress, spec.system, tolerance)
 
 
 @quiet
@@ -24,17 +25,22 @@ def of_pair(
     stress: Family,
     stress_params: Sequence[Tensor],
     system: KOutOfN,
+    tolerance: float = quadrature.PRECISE,
 ) -> tuple[Array, Array]:
     """R and 1 - R for two distributions, vectorised. Parameters that are NaN give NaN."""
     alike = [
         name
         for name, ours, theirs in zip(strength.parameters, strength_params, stress_params, strict=False)
-        if strength == stress and (ours is theirs or np.array_equal(ours, theirs))
+        if strength == stress and _equal(ours, theirs)
     ]
     form = closed.select(strength, stress, system, alike)
     if form is None:
-        return quadrature.integrate(strength, strength_params, stress, stress_params, system)
+        return quadrature.integrate(strength, strength_params, stress, stress_params, system, tolerance)
     pair = form(NUMPY, strength, strength_params, stress_params, system)
     shape = np.broadcast(*strength_params, *stress_params).shape
     r, q = (np.asarray(p) if np.shape(p) == shape else np.full(shape, p) for p in pair)
     return r, q
+
+
+def _equal(ours: Tensor, theirs: Tensor) -> bool:
+    return ours is theirs or bool((np.asarray(ours) == theirs).all())

@@ -29,11 +29,13 @@ def select(strength: Family, stress: Family, system: KOutOfN, alike: Collection[
 def from_ratio(xp: Ops, tail: str, v: Tensor, system: KOutOfN) -> tuple[Tensor, Tensor]:
     """R and 1 - R when the stress's tail ("sf" or "cdf") is the strength's to the power v."""
     orders = product_orders(tail, system)
-    if len(orders) == 1:
-        j = float(orders[0])
-        product, rest = j / (j + v), 1 / (1 + j / v)
+    if len(orders) <= 8:
+        excess = v / float(orders[0])  # the product of 1 + v / j, less 1
+        for j in orders[1:]:
+            excess = excess + (1 + excess) * v / float(j)
+        product, rest = 1 / (1 + excess), 1 / (1 + 1 / excess)
     else:
-        log_product = -sum(xp.log1p(v / j) for j in orders) if len(orders) <= 8 else _long_sum(xp, v, orders)
+        log_product = _long_sum(xp, v, orders)
         product, rest = xp.exp(log_product), -xp.expm1(log_product)
     return (rest, product) if tail == "sf" else (product, rest)
 
@@ -52,12 +54,10 @@ def _long_sum(xp: Ops, v: Tensor, orders: range) -> Tensor:
 def _powers(xp: Ops, family: Family, strength: Params, stress: Params, system: KOutOfN) -> tuple[Tensor, Tensor]:
     assert family.power is not None
     at, exponent = family.parameters.index(family.power.parameter), family.power.exponent(*strength)
-    ratio = xp.maximum(stress[at] / strength[at], 1e-300)
-    v = (
-        ratio
-        if isinstance(exponent, float) and exponent == 1
-        else xp.exp(exponent * (xp.log(stress[at]) - xp.log(strength[at])))
-    )
+    if isinstance(exponent, float) and exponent == 1:
+        v = stress[at] / strength[at]
+    else:
+        v = xp.exp(exponent * (xp.log(stress[at]) - xp.log(strength[at])))
     return from_ratio(xp, family.power.tail, v, system)
 
 

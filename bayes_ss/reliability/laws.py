@@ -1,8 +1,7 @@
 """The distribution of a system's strength, and of the stress, on the scale of normal scores."""
 
-from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -12,16 +11,19 @@ from ..ops import NUMPY, Array, Point
 from ..systems import SINGLE, KOutOfN
 
 
-@dataclass(frozen=True)
-class Law:
-    """The k-th largest of n values from a family. Each parameter is a column, with one row for each case."""
+class Law(NamedTuple):
+    """The k-th largest of n values from a family. `params` has a row for each parameter and a column for each case."""
 
     family: Family
-    params: tuple[Array, ...]
+    params: Array
     system: KOutOfN = SINGLE
 
-    def take(self, rows: Any) -> "Law":
-        return replace(self, params=tuple(p[rows] for p in self.params))
+    def take(self, cases: Array) -> "Law":
+        return Law(self.family, self.params.take(cases, 1), self.system)
+
+    @property
+    def tail_cost(self) -> float:
+        return self.family.tail_cost * (1 if self.system.k in (1, self.system.n) else 3)
 
     def at(self, scores: tuple[float, ...]) -> Point:
         """The quantiles at fixed normal scores."""
@@ -29,6 +31,12 @@ class Law:
 
     def quantile(self, score: Array) -> Point:
         return self.family.from_hazard(_hazard(score, self.system), *self.params)
+
+    def survival(self, x: Point) -> Array:
+        if self.system.k < self.system.n:
+            return self.tails(x)[1]
+        log_sf = self.family.logsf(NUMPY, x, *self.params)
+        return np.exp(log_sf if self.system.n == 1 else self.system.n * log_sf)
 
     def tails(self, x: Point) -> tuple[Array, Array]:
         """P(X <= x) and P(X > x)."""
@@ -68,4 +76,4 @@ def _hazard(score: Array, system: KOutOfN) -> Array:
 
 @lru_cache(maxsize=256)
 def _cached_hazard(scores: tuple[float, ...], system: KOutOfN) -> Array:
-    return _hazard(np.array(scores), system)
+    return _hazard(np.array(scores)[:, None], system)

@@ -14,14 +14,29 @@ import scipy
 
 from ..errors import warn
 from ..families import Family
-from ..ops import Array, Tensor
+from ..ops import Array, Point, Tensor
 from ..systems import KOutOfN
 from .laws import Law
 
-_TOLERANCE = 1e-7  # on the spectrum; the rule's own error is at twice the frequency, and far smaller
-_ROWS = 1_000  # cases at a time
-# Step and reach of each trapezoid rule, in the order tried.
-_RULES = ((0.36, 6.5), (0.25, 10.0), (0.125, 10.0), (0.25, 37.0))
+# Bounds on the spectrum, relative to the smaller probability. The rule's own error lies at twice the frequency, and
+# is about the square of this, except across a kink, where it can be a few times this.
+PRECISE = 1e-8
+FOR_DRAWS = 1e-4
+
+_PANEL_TOLERANCE = 1e-10
+_CELLS = 16_000  # evaluated at once: few enough to stay in the processor's cache
+_PANEL_ROWS = 100
+# The trapezoid rules in the order tried: step, reach, and whether to integrate over the side that was not preferred.
+_RULES = (
+    (0.36, 6.1, False),
+    (0.22, 6.2, False),
+    (0.25, 10.0, False),
+    (0.25, 10.0, True),
+    (0.125, 10.0, False),
+    (0.125, 10.0, True),
+    (0.25, 37.0, False),
+)
+_SHORT_REACH = 7.0  # a rule within this settles no probability so small that 1 - S would lose digits
 _EDGES = (0.0, 1.5, 3.0, 4.5, 6.0, 7.5, 9.0, 11.0, 14.0, 18.0, 23.0, 29.0, 37.0)
 _BREAKS = tuple(sorted({sign * edge for edge in _EDGES for sign in (-1, 1)}))
 _NEGLIGIBLE = 1e-280  # probabilities below this are held to absolute precision only
@@ -33,17 +48,25 @@ def integrate(
     stress: Family,
     stress_params: Sequence[Tensor],
     system: KOutOfN,
+    tolerance: float = PRECISE,
 ) -> tuple[Array, Array]:
     arrays = np.broadcast_arrays(*strength_params, *stress_params)
-    columns = tuple(np.asarray(a, float).reshape(-1, 1) for a in arrays)
-    laws = Law(strength, columns[: len(strength_params)], system), Law(stress, columns[len(strength_params) :])
-    result = np.full((len(columns[0]), 2), np.nan)
-    valid = np.flatnonzero(np.isfinite(np.hstack(columns)).all(1))
-    pending = np.concatenate([_first_pass(laws, rows, result) for rows in _batches(valid, _ROWS)] or [valid])
-    for rows in _batches(pending, _ROWS // 10):
-        result[rows] = _panels(laws[0].take(rows), laws[1].take(rows))
+    params = np.array(arrays, float).reshape(len(arrays), -1)
+    laws = Law(strength, params[: len(strength_params)], system), Law(stress, params[len(strength_params) :])
+    result = np.full((2, params.shape[1]), np.nan)
+    pending, over_strength = np.isfinite(params).all(0), _prefers(*laws)
+    for step, reach, flip in _RULES:
+        for first in (True, False) if pending.any() else ():
+            over, other = laws if first else laws[::-1]
+            for rows in _batches(
+                np.flatnonzero(pending & (over_strength == (first != flip))), int(_CELLS * step / reach / 2)
+            ):
+                pair, settled = _trapezoid(over.take(rows), other.take(rows), step, reach, tolerance)
+                result[:, rows], pending[rows] = pair if first else pair[::-1], ~settled
+    for rows in _batches(np.flatnonzero(pending), _PANEL_ROWS):
+        result[:, rows] = _panels(laws[0].take(rows), laws[1].take(rows))
     # The smaller probability is the one computed to relative precision.
-    r, q = result.T.reshape(2, *arrays[0].shape)
+    r, q = result.reshape(2, *arrays[0].shape)
     return np.where(r < q, r, 1 - q), np.where(r < q, 1 - r, q)
 
 
@@ -51,74 +74,59 @@ def _batches(rows: Array, size: int) -> list[Array]:
     return [rows[start : start + size] for start in range(0, len(rows), size)]
 
 
-def _first_pass(laws: tuple[Law, Law], rows: Array, result: Array) -> Array:
-    """Fill in the rows that a trapezoid rule settles, and return the rest."""
-    strength, stress = (law.take(rows) for law in laws)
-    over_strength = _prefers(strength, stress)
-    left = np.ones(len(rows), bool)
-    for attempt, rule in enumerate(_RULES):
-        for flip in (False, True) if attempt in (1, 2) else (False,):
-            for first in (True, False):
-                chosen = np.flatnonzero(left & (over_strength == (first != flip)))
-                if len(chosen):
-                    over, other = (strength, stress) if first else (stress, strength)
-                    pair, settled = _trapezoid(over.take(chosen), other.take(chosen), *rule)
-                    result[rows[chosen]] = pair if first else pair[:, ::-1]
-                    left[chosen[settled]] = False
-            if not left.any():
-                return rows[left]
-    return rows[left]
-
-
 def _prefers(first: Law, second: Law) -> Array:
-    """Whether to integrate over the first law: it is the narrower, or it starts later and so hides no kink."""
+    """Whether to integrate over the first law: it starts later and so hides no kink, or it is narrower, or cheaper."""
     if first.family.threshold and second.family.threshold:
-        return (first.start >= second.start)[:, 0]
+        return first.start >= second.start
     real = "real" in (first.family.support, second.family.support)
     ends = (law.at((-2.0, 2.0)) for law in (first, second))
-    ours, theirs = (np.diff(x.value if real else x.log)[:, 0] for x in ends)
-    return ours < theirs
+    ours, theirs = (np.diff(x.value if real else x.log, axis=0)[0] for x in ends)
+    return ours / first.tail_cost < theirs / second.tail_cost
 
 
 @lru_cache
-def _rule(step: float, reach: float) -> tuple[tuple[float, ...], Array]:
-    """Nodes, and columns of weights: the integral, then its Fourier components near the Nyquist frequency."""
+def _rule(step: float, reach: float) -> tuple[tuple[float, ...], Array, float]:
+    """The nodes; weights for the integral and for its spectrum near the Nyquist frequency; and the mass beyond."""
     j = np.arange(-round(reach / step), round(reach / step) + 1)
     z = step * j
-    waves = [np.ones(len(j)), np.cos(np.pi * j), np.cos(0.96 * np.pi * j), np.sin(0.96 * np.pi * j)]
-    return tuple(z.tolist()), np.stack(waves, 1) * (step * _normal_density(z))[:, None]
+    waves = np.array([np.ones(len(j)), np.cos(np.pi * j), np.cos(0.96 * np.pi * j), np.sin(0.96 * np.pi * j)])
+    return tuple(z.tolist()), waves * step * _normal_density(z), 2 * scipy.special.ndtr(-z[-1] - step / 2)
 
 
-def _trapezoid(over: Law, other: Law, step: float, reach: float) -> tuple[Array, Array]:
+def _trapezoid(over: Law, other: Law, step: float, reach: float, tolerance: float) -> tuple[Array, Array]:
     """P(other <= over) and P(other > over), and whether the smaller is accurate."""
-    scores, weights = _rule(step, reach)
-    below, above = other.tails(over.at(scores))
-    below_sums, above_sums = below @ weights, above @ weights
-    smaller = below_sums[:, 0] < above_sums[:, 0]
-    sums = np.where(smaller[:, None], below_sums, above_sums)
-    # The integrand is monotone and at most 1, which bounds what lies beyond the last node.
-    error = np.abs(sums[:, 1:]).max(1) + 10 * scipy.special.ndtr(-scores[-1] - step / 2)
-    settled = error <= _TOLERANCE * np.maximum(sums[:, 0], _NEGLIGIBLE)
-    return np.stack([below_sums[:, 0], above_sums[:, 0]], 1), settled
+    scores, weights, beyond = _rule(step, reach)
+    x = over.at(scores)
+    if reach < _SHORT_REACH:
+        above = weights @ other.survival(x)
+        below = weights.sum(1, keepdims=True) - above
+    else:
+        below, above = (weights @ tail for tail in other.tails(x))
+    sums = np.where(below[0] < above[0], below, above)
+    size = np.maximum(sums[0], _NEGLIGIBLE)
+    smooth = other.start <= x[0].value if other.family.threshold or over.family.support == "real" else True
+    settled = np.abs(sums[1:]).max(0) <= np.where(smooth, tolerance, PRECISE) * size
+    settled &= beyond <= max(tolerance / 300, PRECISE) * size  # the integrand is at most 1 beyond the last node
+    return np.array([below[0], above[0]]), settled
 
 
 def _panels(strength: Law, stress: Law) -> Array:
     """Adaptive Gauss-Legendre panels over the stress's score, first cut at quantiles of both laws and at the kink."""
-    size = len(stress.params[0])
-    cuts = [np.broadcast_to(_BREAKS, (size, len(_BREAKS))), stress.score(strength.at(_BREAKS))]
+    size = stress.params.shape[1]
+    cuts = [np.repeat(np.array(_BREAKS)[:, None], size, 1), stress.score(strength.at(_BREAKS))]
     if strength.family.support != "real":
-        cuts.append(stress.score(strength.family.from_natural(np.log(strength.start))))
-    edges = np.sort(np.clip(np.nan_to_num(np.hstack(cuts)), _BREAKS[0], _BREAKS[-1]))
+        cuts.append(stress.score(Point(strength.start[None])))
+    edges = np.sort(np.clip(np.nan_to_num(np.vstack(cuts).T), _BREAKS[0], _BREAKS[-1]))
     case, position = np.nonzero(np.diff(edges) > 0)
     low, high = edges[case, position], edges[case, position + 1]
     nodes, weights = np.polynomial.legendre.leggauss(7)
 
     def panel(case: Array, low: Array, high: Array) -> Array:
-        half = (high - low)[:, None] / 2
-        z = low[:, None] + half * (nodes + 1)
+        half = (high - low) / 2
+        z = low + half * (nodes[:, None] + 1)
         below, above = strength.take(case).tails(stress.take(case).quantile(z))
-        mass = half * weights * _normal_density(z)
-        return np.stack([np.vecdot(above, mass), np.vecdot(below, mass)], 1)
+        density = half * _normal_density(z)
+        return np.stack([weights @ (above * density), weights @ (below * density)], 1)
 
     def by_case(case: Array, values: Array) -> Array:
         return np.stack([np.bincount(case, column, size) for column in values.T], 1)
@@ -129,7 +137,7 @@ def _panels(strength: Law, stress: Law) -> Array:
         left, right = panel(case, low, middle), panel(case, middle, high)
         scale = np.maximum(total + by_case(case, left + right), _NEGLIGIBLE)
         error = (np.abs(left + right - whole) / scale[case]).max(1)
-        split = error > _TOLERANCE / 1000
+        split = error > _PANEL_TOLERANCE
         if not split.any() or np.bincount(case[split]).max() > 500:
             break
         total += by_case(case[~split], (left + right)[~split])
@@ -137,12 +145,12 @@ def _panels(strength: Law, stress: Law) -> Array:
         low, high = np.append(low[split], middle[split]), np.append(middle[split], high[split])
     else:
         left, right, error = whole, 0 * whole, np.tile(error[split], 2)
-    if (worst := np.bincount(case, error).max()) > _TOLERANCE:
+    if (worst := np.bincount(case, error).max()) > 10 * PRECISE:
         warn(
             f"R is accurate only to a relative {worst:.0e} at some parameter values: a distribution is too narrow "
             "for floating point. Subtract a common offset from both sides, or check the parameters."
         )
-    return total + by_case(case, left + right)
+    return (total + by_case(case, left + right)).T
 
 
 def _normal_density(z: Array) -> Array:
