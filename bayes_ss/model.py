@@ -143,7 +143,7 @@ class Model:
         draws, tune, chains, cores
             As in `pm.sample`. The direct sampler makes `chains * draws` draws and needs no tuning.
         target_accept
-            For NUTS; 0.95 by default.
+            For NUTS; 0.9 by default.
         nuts_sampler
             "nutpie" (the default) or "pymc".
         random_seed

@@ -48,6 +48,9 @@ class Ops:
     def gammaln(self, x: Tensor) -> Tensor:
         return scipy.special.gammaln(x)
 
+    def betainc(self, a: Tensor, b: Tensor, x: Tensor) -> Tensor:
+        return scipy.special.betainc(a, b, x)
+
     def erfc(self, x: Tensor) -> Tensor:
         return scipy.special.erfc(x)
 
@@ -115,7 +118,7 @@ class Point:
         return self._log
 
     def log1p(self, scale: Tensor = 1.0) -> Tensor:
-        """log(1 + x / scale) for x >= 0: from the values if they are at hand and cannot overflow, as that is quicker."""
+        """log(1 + x / scale) for x >= 0: from the values if they are at hand and cannot overflow, being quicker."""
         xp, value = self._xp, self._value
         if value is not None and (
             xp is not NUMPY or (np.ndim(value) and 0 <= value.min() <= value.max() < 1e300 * np.asarray(scale).min())

@@ -64,7 +64,7 @@ def check_proper(problem: Problem) -> None:
 
 @quiet
 def missed_mode(problem: Problem, draws: Mapping[str, Array]) -> str | None:
-    """A remark if MCMC's draws come from just one of several modes, which R-hat cannot see when all chains start there."""
+    """A remark if MCMC's draws come from just one of several modes, which R-hat does not show."""
     if not any(modes.suspect(block, draws) for block in problem.spec.blocks):
         return None
     try:
@@ -73,7 +73,10 @@ def missed_mode(problem: Problem, draws: Mapping[str, Array]) -> str | None:
         return str(error) if isinstance(error, modes.SeveralModesError) else None
     for p in problem.spec.free:
         if not check[p.name].min() <= np.median(draws[p.name]) <= check[p.name].max():
-            return f'The chains are in a minor mode of {p.name}: a prior or a shared parameter contradicts the data. Check them, or use sampler="direct".'
+            return (
+                f"The chains are in a minor mode of {p.name}: a prior or a shared parameter contradicts the data. "
+                'Check them, or use sampler="direct".'
+            )
     return None
 
 

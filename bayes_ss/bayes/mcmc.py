@@ -3,6 +3,7 @@
 import logging
 import os
 import threading
+import warnings
 from typing import Any
 
 import numpy as np
@@ -27,23 +28,21 @@ def sample(
     standard = standardise(problem)
     seed = int(np.random.SeedSequence(settings.random_seed).generate_state(1)[0])
     cores = min(settings.chains, cores or os.cpu_count() or 1)
-    with _lock:
+    with _lock, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")  # no model here multiplies matrices
         model, inputs = template.prepare(problem, standard)
         if settings.nuts_sampler == "nutpie":
             work = settings.chains * (settings.draws + settings.tune) * (50 + sum(t.shape[-1] for t in inputs.values()))
-            trace = _nutpie(
+            z, stats = _nutpie(
                 model, inputs, settings, seed, cores, work > _LONG_RUN if progressbar is None else progressbar
             )
         else:
-            trace = _pymc(model, inputs, settings, seed, cores, progressbar is not False)
-    z = np.asarray(stack.groups(trace)["posterior"]["z"])
+            z, stats = stack.from_pymc(_pymc(model, inputs, settings, seed, cores, progressbar is not False))
     if z.shape[:2] != (settings.chains, settings.draws):
         raise KeyboardInterrupt  # PyMC answers an interrupt with a shorter trace
     values = standard.values(z)
     r, q = reliability(problem.spec, values, draws=True)
-    return {"R": r, "failure_probability": q} | {p.name: values[p.name] for p in problem.spec.free}, stack.sample_stats(
-        trace
-    )
+    return {"R": r, "failure_probability": q} | {p.name: values[p.name] for p in problem.spec.free}, stats
 
 
 def _nutpie(
@@ -60,12 +59,12 @@ def _nutpie(
         seed=seed,
         target_accept=settings.target_accept,
         maxdepth=MAX_TREE_DEPTH,
-        save_warmup=False,
+        return_raw_trace=True,
         progress_bar=progressbar,
         blocking=False,
     )
     try:
-        return run.wait()
+        return stack.from_nutpie(run.wait(), settings.draws)
     except KeyboardInterrupt:
         run.cancel()
         raise

@@ -8,7 +8,7 @@ from ..errors import ModelError, unknown_name
 SAMPLERS = ("nuts", "metropolis", "direct")
 NUTS_SAMPLERS = ("nutpie", "pymc")
 MAX_TREE_DEPTH = 10
-TARGET_ACCEPT = 0.95
+TARGET_ACCEPT = 0.9
 
 
 @dataclass(frozen=True)

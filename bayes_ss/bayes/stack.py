@@ -11,7 +11,7 @@ import numpy as np
 from ..ops import Array
 from ..version import __version__
 
-# The sample statistics kept, under PyMC's names, with nutpie's where they differ.
+# The sample statistics kept, under PyMC's names, with nutpie's.
 _STATISTICS = {
     "diverging": "diverging",
     "energy": "energy",
@@ -20,7 +20,7 @@ _STATISTICS = {
     "n_steps": "n_steps",
     "step_size": "step_size",
     "acceptance_rate": "mean_tree_accept",
-    "accepted": "accepted",
+    "accepted": None,
 }
 
 
@@ -66,12 +66,27 @@ def groups(idata: Any) -> dict[str, Any]:
     return {name: node.to_dataset() for name, node in idata.children.items()}
 
 
-def sample_stats(idata: Any) -> dict[str, Array]:
-    found = groups(idata)["sample_stats"]
-    names = {ours: ours if ours in found else theirs for ours, theirs in _STATISTICS.items()}
-    stats = {ours: np.asarray(found[name]) for ours, name in names.items() if name in found}
+def from_pymc(idata: Any) -> tuple[Array, dict[str, Array]]:
+    """The draws of the one variable `z`, and the sample statistics."""
+    found = groups(idata)
+    stats = {name: np.asarray(found["sample_stats"][name]) for name in _STATISTICS if name in found["sample_stats"]}
     # Metropolis reports each coordinate's acceptance.
-    return {name: values.mean(-1) if values.ndim > 2 else values for name, values in stats.items()}
+    return np.asarray(found["posterior"]["z"]), {name: x.mean(-1) if x.ndim > 2 else x for name, x in stats.items()}
+
+
+def from_nutpie(raw: Any, draws: int) -> tuple[Array, dict[str, Array]]:
+    """The same from nutpie's Arrow tables, whose conversion to ArviZ would take a quarter of a short run."""
+    positions, tables = raw.get_arrow_trace()
+    import pyarrow
+
+    columns = [pyarrow.array(chain.column("z")) for chain in positions]
+    z = np.array([column.flatten().to_numpy().reshape(len(column), -1) for column in columns])
+    stats = {
+        ours: np.array([chain.column(name).to_numpy()[-draws:] for chain in tables])
+        for ours, name in _STATISTICS.items()
+        if name
+    }
+    return z[:, -draws:], stats
 
 
 def with_gradient(rule: Callable[..., Any]) -> type:

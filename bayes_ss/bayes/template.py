@@ -30,6 +30,7 @@ _templates: OrderedDict[Hashable, "Template"] = OrderedDict()
 class Template:
     def __init__(self, problem: Problem, standard: Standard, inputs: dict[str, Array]) -> None:
         size, keys = len(standard.centre), list(_numbers(problem, standard))
+        self._names = list(inputs)
         with pm.Model() as self.model:
             data = {name: pm.Data(name, value) for name, value in inputs.items()}
             z = pm.Flat("z", shape=size)
@@ -40,9 +41,9 @@ class Template:
 
     @cached_property
     def for_nutpie(self) -> Any:
-        import nutpie
+        from . import native
 
-        return nutpie.compile_pymc_model(self.model)
+        return native.compile_model(self.model, self._names)
 
     @cached_property
     def for_pymc(self) -> Any:
@@ -89,11 +90,11 @@ def _numbers(problem: Problem, standard: Standard) -> dict[tuple[Any, ...], floa
 
 
 def _tables(likelihood: Likelihood) -> dict[str, Array]:
-    """For each kind of term, rows of weights, values and logs."""
+    """For each kind of term, five rows: the weights, the values and their logs, and any upper ends and their logs."""
     tables = {}
     for kind in KINDS:
         parts = [
-            [term.weight, term.x.value, term.x.log, *([term.upper.value, term.upper.log] if term.upper else [])]
+            [term.weight, term.x.value, term.x.log, (term.upper or term.x).value, (term.upper or term.x).log]
             for term in likelihood.terms
             if term.kind == kind
         ]

@@ -28,6 +28,9 @@ class TensorOps(Ops):
     def gammaln(self, x: Tensor) -> Tensor:
         return pt.gammaln(x)
 
+    def betainc(self, a: Tensor, b: Tensor, x: Tensor) -> Tensor:
+        return pt.betainc(a, b, x)
+
     def erfc(self, x: Tensor) -> Tensor:
         return pt.erfc(x)
 

@@ -23,6 +23,8 @@ def select(strength: Family, stress: Family, system: KOutOfN, alike: Collection[
         return _pareto
     if strength.gaussian and system.n == 1:
         return _gaussian
+    if strength.name == "gamma" and system.n == 1:
+        return _gamma
     return None
 
 
@@ -75,3 +77,12 @@ def _gaussian(xp: Ops, family: Family, strength: Params, stress: Params, system:
     wider = xp.maximum(sigma, stress_sigma)
     z = (mu - stress_mu) / wider / xp.sqrt((sigma / wider) ** 2 + (stress_sigma / wider) ** 2)
     return 0.5 * xp.erfc(-z / math.sqrt(2)), 0.5 * xp.erfc(z / math.sqrt(2))
+
+
+def _gamma(xp: Ops, family: Family, strength: Params, stress: Params, system: KOutOfN) -> tuple[Tensor, Tensor]:
+    """In units of its own scale, the strength's share of the two is a beta variable."""
+    (a, a_scale), (b, b_scale) = strength, stress
+    low, high = 1 / (1 + a_scale / b_scale), 1 / (1 + b_scale / a_scale)
+    q, r = xp.betainc(a, b, low), xp.betainc(b, a, high)
+    # An argument very near 1 has lost its digits, and the other one has them.
+    return xp.where(low < 1e-6, 1 - q, r), xp.where(high < 1e-6, 1 - r, q)

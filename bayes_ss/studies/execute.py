@@ -74,11 +74,13 @@ def _pool(workers: int, executor: Any) -> Iterator[Any]:
         return
     import loky  # unlike multiprocessing, it neither forks threads nor runs the user's script again
 
-    pool = loky.ProcessPoolExecutor(workers, timeout=30, env=_ONE_THREAD, initializer=_ignore_interrupts)
+    # Idle workers wait a few seconds for the next study, which spares it their start-up.
+    pool = loky.get_reusable_executor(workers, timeout=10, env=_ONE_THREAD, initializer=_ignore_interrupts)
     try:
         yield pool
-    finally:
+    except BaseException:
         pool.shutdown(kill_workers=True)
+        raise
 
 
 def _ignore_interrupts() -> None:
