@@ -83,5 +83,5 @@ def _refit(problem: Problem, role: str, index: int, rng: np.random.Generator) ->
     draws, _ = direct.sample(reduced, _REFIT_DRAWS, rng)
     terms = pointwise(side.family, sample.subset([index]).rows, side.arguments(draws))[..., 0]
     if np.isfinite(terms).sum() < 20:
-        raise ModelError("The other values make it all but impossible, which speaks against this family.")
+        raise ModelError("Given the other values it is all but impossible, which speaks against this family.")
     return float(scipy.special.logsumexp(terms) - np.log(terms.size))

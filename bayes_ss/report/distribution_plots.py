@@ -37,7 +37,7 @@ def densities(fit: Posterior, prob: float, unit: str | None, title: str | None, 
     data = np.hstack([sample.values for sample in problem.samples.values()])
     low, high = min(core.min(), data.min()), max(core.max(), data.max())
     positive = all(side.family.support != "real" for side in sides)
-    log = positive and style.wants_log(data[data > 0].min(initial=core.max()), 3 * high)
+    log = positive and style.wants_log(data[data > 0].min(initial=core.max()), high / 2)
     if log:  # the tails are followed only so far beyond the data
         low, high = max(core.min(), 1e-3 * data[data > 0].min()), min(high, 1e3 * data.max())
         low = min(low, data[data > 0].min())

@@ -66,7 +66,7 @@ def write(
         event=problem.spec.system.event,
         mean=printing.posterior_mean(fit),
         interval=printing.ends(fit, prob, "hdi"),
-        bound=printing.ends(fit, prob, "lower")[0],
+        bound=formatting.lower_bound(*fit.bounds(prob, "lower")[0]),
         failure=fit.estimate(None, "failure_probability"),
         failure_bound=fit.interval(prob, "upper", "failure_probability")[1],
         mle=dict(printing.fit_lines(fit))["MLE"],

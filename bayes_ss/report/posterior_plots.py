@@ -159,6 +159,8 @@ def prior_and_posterior(fit: Posterior, title: str | None) -> Array:
 @quiet
 def chains(kind: str, fit: Posterior) -> Any:
     """ArviZ's trace or rank plot, of the logarithm where a variable spans many orders of magnitude."""
+    from matplotlib import cycler, rc_context
+
     variables = {}
     for name in (_quantity(fit)[0], *(p.name for p in fit.problem.spec.free)):
         x = fit.draws[name]
@@ -170,6 +172,7 @@ def chains(kind: str, fit: Posterior) -> Any:
     if "diverging" in fit.stats:
         groups["sample_stats"] = idata.by_draw({"diverging": fit.stats["diverging"]})
     size = (9.0, 0.6 + 1.5 * len(variables)) if kind == "trace" else (9.0, 2.8 * -(-len(variables) // 3))
-    figure = stack.chain_plot(kind, stack.container(groups), list(variables), size)
+    with rc_context({"axes.prop_cycle": cycler(color=style.COLOURS)}):
+        figure = stack.chain_plot(kind, stack.container(groups), list(variables), size)
     figure.set_layout_engine("constrained")
     return figure

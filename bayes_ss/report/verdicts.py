@@ -49,7 +49,12 @@ def goodness(fit: Posterior, table: Any) -> Verdict:
 
 def prior(table: Any) -> Verdict:
     row = table.loc["R"]
-    advice = " Justify the priors, or show the result under others." if row["sensitive"] else ""
+    others = ", ".join(table.index[table["sensitive"]])
+    advice = (
+        " Justify the priors, or show the result under others."
+        if row["sensitive"]
+        else f" These do hang on it: {others}." * bool(others)
+    )
     return Verdict(
         "Prior",
         "caution" if row["sensitive"] else "good",
