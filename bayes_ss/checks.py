@@ -118,7 +118,7 @@ def _column(data: Any, name: str) -> Array:
         raise DataError(
             f"{name} has {len(data):,} entries, above the limit of {limits.OBSERVATIONS:,}. Use a random subsample."
         )
-    if np.ma.is_masked(data):
+    if isinstance(data, np.ma.MaskedArray) and np.ma.is_masked(data):
         raise DataError(f"{name} has masked entries. Remove them first, with .compressed().")
     try:
         column = np.asarray(data)

@@ -64,8 +64,8 @@ class Fit:
         `of` may also be "failure_probability" or a parameter's name.
         """
         estimate = self._posterior.estimate(loss, of)
-        if doubt := losses.doubt(self._posterior.of(of).ravel(), loss):
-            warn(f"Treat this with care: {doubt}.")
+        if losses.is_fragile(self._posterior.of(of).ravel(), loss):
+            warn(f"This estimate of {of} rests on a few extreme draws, so it is rough at best. Quote an interval.")
         return estimate
 
     def interval(self, prob: float = 0.95, kind: str = "hdi", *, of: str = "R") -> tuple[float, float]:

@@ -118,7 +118,7 @@ def as_prior(prior: Any, parameter: str) -> Prior:
                 f"The prior for {parameter} has dims or a transform. Use bayes_ss.blocks for such a model."
             )
         return _from_pymc_name(prior.distribution, dict(prior.parameters))
-    if hasattr(prior, "param_names") and hasattr(prior, "params") and not isinstance(prior, type):
+    if (hasattr(prior, "param_names") or hasattr(prior, "is_frozen")) and not isinstance(prior, type):
         name = type(prior).__name__
         if not getattr(prior, "is_frozen", True):
             raise ModelError(f"The prior for {parameter}, {name}, has no arguments yet. Give it its parameters.")

@@ -1,4 +1,4 @@
-"""Loss functions. Each Bayes estimate is a function of `log E exp(exponent(R))`; with no loss, it is the mean."""
+"""Loss functions. Both have the Bayes estimate -log(E exp(-rate s)) / rate, where s is R or its logarithm."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +9,7 @@ from . import checks
 from .errors import ModelError
 from .ops import Array, quiet
 
-_FEW_DRAWS = 0.02  # the share of the draws that must effectively carry the expectation
+_FEW_DRAWS = 0.02  # the share of the draws that must effectively carry an expectation
 
 
 @dataclass(frozen=True)
@@ -20,12 +20,6 @@ class Linex:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "c", _nonzero(self.c, "Linex's c"))
-
-    def _exponent(self, x: Array) -> Array:
-        return -self.c * x
-
-    def _invert(self, exponent: Array) -> Array:
-        return -exponent / self.c
 
     def __repr__(self) -> str:
         return f"Linex({self.c:.12g})"
@@ -40,12 +34,6 @@ class Entropy:
     def __post_init__(self) -> None:
         object.__setattr__(self, "q", _nonzero(self.q, "Entropy's q"))
 
-    def _exponent(self, x: Array) -> Array:
-        return -self.q * np.log(np.maximum(x, 1e-300))
-
-    def _invert(self, exponent: Array) -> Array:
-        return np.exp(-exponent / self.q)
-
     def __repr__(self) -> str:
         return f"Entropy({self.q:.12g})"
 
@@ -59,32 +47,53 @@ def check(loss: Any) -> Loss | None:
     return loss
 
 
+def to_exponent(loss: Loss, r: Array, q: Array, near_one: Array | bool) -> Array:
+    """-rate s, up to a constant. Where `near_one`, it is taken from q = 1 - R and so keeps the digits of that."""
+    if isinstance(loss, Linex):
+        return -loss.c * np.where(near_one, -q, r)
+    return -loss.q * np.where(near_one & (q < 0.5), np.log1p(-q), np.log(np.maximum(r, 1e-300)))
+
+
+def from_exponent(loss: Loss, exponent: Array, near_one: Array | bool) -> Array:
+    """The inverse of `to_exponent`: R and 1 - R."""
+    if isinstance(loss, Linex):
+        s = -exponent / loss.c
+        return np.where(near_one, [1 + s, -s], [s, 1 - s])
+    return np.array([np.exp(-exponent / loss.q), -np.expm1(-exponent / loss.q)])
+
+
 @quiet
-def expectation(x: Array, weights: Array, loss: Loss | None) -> Array:
-    """The Bayes estimate for values along the last axis, with weights that add up to 1."""
+def of_reliability(r: Array, q: Array, weights: Array, loss: Loss | None) -> Array:
+    """The Bayes estimate of R, and 1 less it, for values along the last axis with weights that add up to 1."""
     if loss is None:
-        return x @ weights
-    exponent = loss._exponent(x)
+        return np.array([r @ weights, q @ weights])
+    near_one = q @ weights < 0.5
+    return from_exponent(loss, _log_mean_exp(to_exponent(loss, r, q, near_one[..., None]), weights), near_one)
+
+
+@quiet
+def bayes_estimate(draws: Array, loss: Loss | None) -> float:
+    """Of any quantity."""
+    if check(loss) is None or loss is None:
+        return float(draws.mean())
+    if isinstance(loss, Entropy) and draws.min() < 0:
+        raise ModelError(f"{loss!r} is for positive quantities, and this one reaches {draws.min():g}. Use another.")
+    exponent = _log_mean_exp(to_exponent(loss, draws, draws, False), np.full(len(draws), 1 / len(draws)))
+    return float(from_exponent(loss, exponent, False)[0])
+
+
+@quiet
+def is_fragile(draws: Array, loss: Loss | None) -> bool:
+    """Whether a handful of extreme draws carry the expectation. Draws then usually put it too low."""
+    exponent = np.log(np.abs(draws)) if loss is None else to_exponent(loss, draws, draws, False)
+    weight = np.exp(exponent - exponent.max())
+    return bool(weight.sum() ** 2 / (weight @ weight) < min(_FEW_DRAWS * len(draws), 100))
+
+
+def _log_mean_exp(exponent: Array, weights: Array) -> Array:
     top = exponent.max(-1, keepdims=True)
     near, far = np.expm1(exponent - top) @ weights, np.exp(exponent - top) @ weights
-    return loss._invert(top[..., 0] + np.where(far > 0.5, np.log1p(near), np.log(far)))
-
-
-def bayes_estimate(draws: Array, loss: Loss | None) -> float:
-    if isinstance(check(loss), Entropy) and draws.min() < 0:
-        raise ModelError(f"{loss!r} is for positive quantities, and this one reaches {draws.min():g}. Use another.")
-    return float(draws.mean() if loss is None else expectation(draws, np.full(len(draws), 1 / len(draws)), loss))
-
-
-@quiet
-def doubt(draws: Array, loss: Loss | None) -> str:
-    """A remark if a handful of draws carry the expectation, as they do when it is infinite; otherwise ""."""
-    if loss is None:
-        return ""
-    exponent = loss._exponent(draws)
-    weight = np.exp(exponent - exponent.max())
-    few = weight.sum() ** 2 / (weight @ weight) < min(_FEW_DRAWS * len(draws), 100)
-    return f"the estimate under {loss!r} rests on a few extreme draws, so a milder loss is safer" if few else ""
+    return top[..., 0] + np.where(far > 0.5, np.log1p(near), np.log(far))
 
 
 def _nonzero(value: Any, name: str) -> float:

@@ -67,12 +67,12 @@ def _nonparametric(a: Analysis, loss: Loss | None) -> Answer:
 def _bayes(a: Analysis, loss: Loss | None, *, kind: str) -> Answer:
     posterior, level = a.posterior, a.options.level
     ends = posterior.bounds(level.prob, "lower" if level.kind == "lower" else kind)
-    q = posterior.estimate(None, "failure_probability") if loss is None else None
-    answer = Answer(
-        pair(np.array([posterior.estimate(loss)]), None if q is None else np.array([q])), *np.array(ends)[..., None]
+    r, q = (posterior.draws[name].reshape(1, -1) for name in ("R", "failure_probability"))
+    answer = Answer(losses.of_reliability(r, q, np.full(r.size, 1 / r.size), loss), *np.array(ends)[..., None])
+    answer.note(
+        losses.is_fragile(r[0], loss) if loss else posterior.rough_mean, "the estimate rests on a few extreme draws"
     )
-    doubt = losses.doubt(posterior.draws["R"].ravel(), loss)
-    return answer.note(bool(doubt), doubt).note(not posterior.diagnostics.ok, "the sampler's diagnostics are bad")
+    return answer.note(not posterior.diagnostics.ok, "the sampler's diagnostics are bad")
 
 
 METHODS: dict[str, Method] = {

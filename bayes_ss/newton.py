@@ -64,7 +64,7 @@ def maximise(objective: Objective, start: Array, scale: float, iterations: int =
         curvature, turn = np.linalg.eigh(-hessian)
         turned = axes[rows] @ turn
         length = np.linalg.norm(turned, axis=1)
-        stretch = np.minimum(np.abs(curvature) ** -0.5, np.minimum(_LONGEST_AXIS / length, 100.0))
+        stretch = np.clip(np.abs(curvature) ** -0.5, 0.01, np.minimum(_LONGEST_AXIS / length, 100.0))
         axes[rows] = turned * stretch[:, None, :]
         pull = np.einsum("bi,bij->bj", gradient, turn) * stretch
         step = np.einsum("bij,bj->bi", axes[rows], pull)
@@ -91,8 +91,13 @@ def maximise(objective: Objective, start: Array, scale: float, iterations: int =
             fraction[trying] /= 4
         # With no way up from a point of real curvature, the top is a kink or lost in rounding.
         stalled = np.zeros(len(rows), bool)
-        stalled[trying] = smooth[trying] & (curvature[trying] < 5).all(1)
+        stalled[trying] = smooth[trying] & ((curvature[trying] < 5) & (stretch[trying] < 100)).all(1)
         kink = smooth & (curvature > 0.05).all(1) & ((stalled & (gain < 1e-2)) | (length.min(1) < 1e-9 * scale))
         converged[rows] = done | (kink & (gain < 1e-2) & (np.abs(value[rows]) < 1e15))
         rows = rows[~(done | stalled | converged[rows])]
+    # The shoulder of a plateau can pass for a peak, but a real one falls away on every side.
+    rows = np.flatnonzero(converged)
+    if len(rows):
+        away = np.moveaxis(axes[rows], 2, 0)
+        converged[rows] = (objective(point[rows] + np.concatenate([away, -away]), rows) < value[rows] - 1e-7).all(0)
     return Maximum(point, value, converged, axes)

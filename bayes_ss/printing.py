@@ -7,6 +7,7 @@ from .bayes.posterior import Posterior
 from .spec import Spec
 
 Lines = list[tuple[str, str]]
+ROUGH = "rough, as a few extreme draws carry it: rely on the interval"
 
 
 def model_lines(spec: Spec) -> Lines:
@@ -29,7 +30,7 @@ def ends(posterior: Posterior, prob: float, kind: str) -> list[str]:
 def fit_lines(posterior: Posterior, prob: float = 0.95) -> Lines:
     level = formatting.percent(prob)
     lines = [
-        ("Posterior mean", posterior_mean(posterior)),
+        ("Posterior mean", posterior_mean(posterior) + f" ({ROUGH})" * posterior.rough_mean),
         (f"{level} HPD interval", " to ".join(ends(posterior, prob, "hdi"))),
     ]
     if (q := posterior.estimate(None, "failure_probability")) < 0.01:

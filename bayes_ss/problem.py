@@ -48,12 +48,13 @@ def bind(spec: Spec, strength: Any, stress: Any) -> Problem:
             samples[side.role] = as_sample(data, side.role)
             check_support(side.family, samples[side.role], side.role)
             _check_threshold(side, samples[side.role])
-            _check_spread(side, samples[side.role])
         elif side.free:
             names = ", ".join(p.name for p in side.free)
             raise DataError(f"No {side.role} data were given. Pass {side.role}=, or put {names} in known=.")
     if not spec.free:
         raise ModelError("Every parameter is known, so there is nothing to estimate. Use model.reliability({}).")
+    for block in spec.blocks:
+        _check_spread(block, samples)
     return Problem(spec, samples)
 
 
@@ -129,9 +130,17 @@ def _check_threshold(side: Side, sample: Sample) -> None:
         )
 
 
-def _check_spread(side: Side, sample: Sample) -> None:
-    x = sample.values
-    if len(side.free) > 1 and len(x) > 1 and x[0] == x[-1] and sample.rows.pdf.all() and x.min() == x.max():
+def _check_spread(block: Block, samples: Mapping[str, Sample]) -> None:
+    own = {side: samples[side.role] for side in block.sides}
+    tied = [
+        side for side, x in own.items() if x.values[0] == x.values[-1] and x.rows.pdf.all() and not np.ptp(x.values)
+    ]
+    spread = block.family.spread
+    if spread and len(tied) < len(block.sides_of(block.sides[0].parameter(spread[0]))):
+        tied = [side for side in tied if len(block.sides_of(side.parameter(spread[0]))) == 1]  # or the other side tells
+    for side in tied:
+        if len(side.free) < 2 or len(x := samples[side.role].values) < 2:
+            continue
         raise DataError(
             f"All {len(x)} {side.role} values equal {x[0]:g}, so their spread cannot be estimated. Give more digits, "
             "describe rounded values with ss.IntervalCensored, or fix a parameter with known=."

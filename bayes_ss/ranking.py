@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from . import checks, formatting
+from . import checks, formatting, printing
 from .bayes.loo import loo
 from .bayes.posterior import Posterior
 from .classical.curvature import thresholds
@@ -41,7 +41,11 @@ def compare_models(fits: Mapping[str, Fit], *, prob: float = 0.95) -> Any:
         gap = elpd - best if name in known else elpd
         lower, upper = posterior.interval(prob, "hdi")
         q = posterior.estimate(None, "failure_probability")
-        notes += [scores[name].note, "" if posterior.diagnostics.ok else "the sampler's diagnostics are bad"]
+        notes += [
+            f"the mean of R is {printing.ROUGH}" * posterior.rough_mean,
+            scores[name].note,
+            "" if posterior.diagnostics.ok else "the sampler's diagnostics are bad",
+        ]
         rows[name] = {
             "parameters": len(posterior.problem.spec.free),
             "aicc": aicc,

@@ -43,10 +43,9 @@ def parameter(
         start = (lower + upper) / 2 if math.isfinite(upper) else lower + 1 if math.isfinite(lower) else 0.0
     hyper = {key: np.float64(value) for key, value in prior.hyperparameters.items() if math.isfinite(value)}
     plain = isinstance(prior, Foreign) or (prior.proper and not isinstance(prior, priors.Exponential | priors.Power))
-    if plain and prior.bounds[0] >= lower:
-        variable = getattr(pm, prior.name)(name, **hyper, default_transform=transform)
-        pm.modelcontext(None).set_initval(variable, np.float64(start))
-        return variable
+    if plain and prior.bounds == (lower, upper):
+        return getattr(pm, prior.name)(name, **hyper, default_transform=transform)
+    # Its start is its support point, not an initial value: PyMC's model transformations refuse those.
     return _custom_prior(name, prior, lower, start, transform)
 
 

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from .. import starts
+from ..axes import to_natural
 from ..errors import ModelError
 from ..ops import Array
 from ..spec import Block
@@ -17,6 +18,7 @@ from .factored import Factored
 
 _CONFLICT = 6.0  # in log prior density, below its peak
 _NEGLIGIBLE = 2e-4
+_PRIOR_LEVELS = np.array([1e-9, 0.01, 0.5, 0.99, 1 - 1e-9])
 _SCAN = np.sinh(np.linspace(-9, 9, 91))
 
 
@@ -26,11 +28,13 @@ class SeveralModesError(ModelError):
 
 def suspect(block: Block, values: Mapping[str, Array]) -> bool:
     """Whether a second mode is possible, given draws from the first."""
-    if len(block.free) < 2:
-        return False
     family, shared = block.family, [p for p in block.free if len(block.sides_of(p)) > 1]
     # With a shared scale, a Pareto or gamma likelihood has just one maximum.
-    if len(shared) == 1 and (not shared[0].positive or shared[0].base == "scale") and not family.linear:
+    if (
+        len(shared) == 1 < len(block.free)
+        and shared[0].base in ("mu", "scale")
+        and (family.location_scale or family.limit)
+    ):
         return True
     return any(p.prior is not None and p.prior.surprise(float(values[p.name].flat[0])) > _CONFLICT for p in block.free)
 
@@ -46,6 +50,10 @@ def move_to_best(part: Factored) -> bool:
         axis.coordinate(starts.guess(Block((side,)), density.likelihoods)[outer.name])
         for side in density.block.sides_of(outer)
     ]
+    if outer.prior is not None and outer.prior.proper:
+        own += list(
+            axis.coordinate(to_natural(outer, outer.prior.quantile(_PRIOR_LEVELS, 0.0 if outer.positive else -np.inf)))
+        )
     u = np.unique(np.clip(np.append(main.grid.centre + main.grid.scale * _SCAN, own), *axis.reach()))
     height = scout.log_marginal(u[:, None])[:, 0]
     peaks = 1 + np.flatnonzero((height[1:-1] > height[:-2]) & (height[1:-1] >= height[2:]))

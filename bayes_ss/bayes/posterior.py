@@ -9,7 +9,7 @@ import numpy as np
 from .. import checks, limits
 from ..classical import mle
 from ..errors import DataError, ModelError, unknown_name
-from ..losses import Loss, bayes_estimate
+from ..losses import Loss, bayes_estimate, is_fragile
 from ..ops import Array
 from ..problem import Problem
 from . import direct, stack
@@ -58,6 +58,11 @@ class Posterior:
     def smaller(self) -> str:
         """Whichever of R and the failure probability is nearer zero, and so keeps its digits."""
         return "failure_probability" if self.draws["R"].mean() > 0.5 else "R"
+
+    @property
+    def rough_mean(self) -> bool:
+        """Whether a few extreme draws carry the mean of whichever of R and 1 - R is small."""
+        return is_fragile(self.draws[self.smaller].ravel(), None)
 
     def estimate(self, loss: Loss | None = None, name: str = "R") -> float:
         return bayes_estimate(self.of(name).ravel(), loss)

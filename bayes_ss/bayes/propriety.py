@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from ..axes import ceiling
 from ..errors import ModelError
 from ..problem import Likelihoods
 from ..spec import Block, Parameter
@@ -45,12 +46,17 @@ def _check_spread(block: Block, spread: Parameter, likelihoods: Likelihoods) -> 
     assert block.family.spread is not None
     sides, wide_end = block.sides_of(spread), int(block.family.spread[1] > 0)
     locations = list(dict.fromkeys(p for side in sides for p in side.free if p != spread))
-    if not all(len(side.free) == 2 for side in sides):
-        return
     limits = [likelihoods[side.role].rows.limits for side in sides]
     if block.family.support != "real":
         limits = [(np.where(low > 0, low, -np.inf), high) for low, high in limits]
     located = sum(int(np.isfinite(high - low).sum()) for low, high in limits)
+
+    if block.family.location_scale and _tail(spread, wide_end) >= located:
+        raise _refusal(
+            [spread], f"with {located} observed failures, the likelihood does not fall off as the spread grows"
+        )
+    if not all(len(side.free) == 2 for side in sides):
+        return
 
     # Ever wider: each value with two finite limits costs one power of the width, and a flat location gains one.
     flat = [p for p in locations if not p.positive or max(_tail(p, 0), _tail(p, 1)) >= 0]
@@ -65,13 +71,21 @@ def _check_spread(block: Block, spread: Parameter, likelihoods: Likelihoods) -> 
     for p in locations:
         # A scale's likelihood falls only as scale ** -(shape * failures), which a rising prior outruns.
         assert spread.prior is not None
-        rise = max(_tail(p, 1), 0.0) if p.positive and block.family.threshold is None else 0.0
+        rise = max(_tail(p, 1), 0.0) if p.base == "scale" and block.family.threshold is None else 0.0
         if rise > 0 and rise >= max(spread.prior.bounds[0], 0.0) * located:
             raise _refusal([p], f"for a small {spread.name}, the likelihood falls more slowly than the prior grows")
 
     # Ever narrower: possible only if one value agrees with every observation of a side.
     overlaps = [(low.max(), high.min(), int((low == high).sum())) for low, high in limits]
-    if len(locations) == len(sides) and all(low <= high for low, high, _ in overlaps):
+    family = block.family
+    if family.threshold:  # the other side's values may keep a shared threshold from rising to that one value
+        reachable = all(
+            low <= ceiling(block, side.parameter(family.threshold), likelihoods)
+            for side, (low, _, _) in zip(sides, overlaps, strict=True)
+        )
+    else:  # a gamma or exp_pareto narrows only as its other parameter runs off too
+        reachable = family.location_scale or len(_improper(locations)) == len(locations)
+    if reachable and len(locations) == len(sides) and all(low <= high for low, high, _ in overlaps):
         growth = sum(exact - 1 if low == high else 0 for low, high, exact in overlaps)
         if _tail(spread, 1 - wide_end) + growth >= 0:
             raise _refusal(

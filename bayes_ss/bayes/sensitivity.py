@@ -6,6 +6,7 @@ import numpy as np
 
 from ..ops import LOG_LIMIT, Array, quiet
 from ..problem import total_loglik
+from ..spec import Parameter
 from . import idata, stack
 from .posterior import Posterior
 
@@ -38,7 +39,7 @@ def prior_sensitivity(posterior: Posterior) -> Any:
         weight = np.exp((exponent - 1) * log_prior - ((exponent - 1) * log_prior).max())
         table[column] = [np.average(draws[name], weights=weight) for name in names]
     # Power-scaling cannot see the bounds of a prior, so draws that press on one are looked for separately.
-    pressed = [name for name in names[1:] if _presses_on_bound(draws[name], problem.spec.priors[name].bounds)]
+    pressed = [p.name for p in problem.spec.free if _presses_on_bound(draws[p.name], p)]
     table["sensitive"] = (table["prior"] > THRESHOLD) | table.index.isin([*pressed, "R"] if pressed else [])
     table["verdict"] = [_verdict(name, row.prior, row.likelihood, pressed) for name, row in table.iterrows()]
     return table
@@ -51,10 +52,12 @@ def _tame(x: Array) -> Array:
     return x / size if size else x
 
 
-def _presses_on_bound(x: Array, bounds: tuple[float, float]) -> bool:
+def _presses_on_bound(x: Array, parameter: Parameter) -> bool:
+    assert parameter.prior is not None
+    bounds = parameter.prior.bounds
     low, high = np.quantile(x, [0.02, 0.98])
     near = 0.03 * (high - low)
-    return bool((bounds[0] != 0 and low - bounds[0] < near) or bounds[1] - high < near)
+    return bool(((bounds[0] > 0 or not parameter.positive) and low - bounds[0] < near) or bounds[1] - high < near)
 
 
 def _verdict(name: str, prior: float, likelihood: float, pressed: list[str]) -> str:

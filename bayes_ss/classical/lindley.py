@@ -10,11 +10,11 @@ from collections.abc import Callable
 import numpy as np
 
 from .. import power
-from ..losses import Loss
+from ..losses import Loss, from_exponent, to_exponent
 from ..ops import NUMPY, Array, Point
 from ..problem import Likelihoods
 from ..reliability import reliability
-from .answer import Answer, pair, shifted
+from .answer import Answer, difference, pair, shifted
 from .curvature import Frame, thresholds
 from .mle import Estimates
 
@@ -57,6 +57,8 @@ def _expand(frame: Frame, estimate: Array, loss: Loss | None) -> Array:
     step = 0.02 / np.maximum(np.linalg.norm(axes, axis=-1), 1.0)  # (axes, batch)
     offsets = _NODES[:, None, None, None] * step[..., None] * axes  # (nodes, axes, batch, parameters)
 
+    near_one = estimate[1] < 0.5
+
     def derivative(weights: Array, order: int, values: Array) -> Array:
         return np.tensordot(weights, values, 1) / step**order
 
@@ -64,19 +66,17 @@ def _expand(frame: Frame, estimate: Array, loss: Loss | None) -> Array:
         """u less its value at the MLE; under a loss, relative to that value."""
         r, q = reliability(spec, frame.values(offset))
         if loss is None:
-            return np.where(estimate[0] < 0.5, r - estimate[0], estimate[1] - q)
-        return np.expm1(loss._exponent(r) - loss._exponent(estimate[0]))
+            return difference(pair(r, q), estimate)
+        return np.expm1(to_exponent(loss, r, q, near_one) - to_exponent(loss, estimate[0], estimate[1], near_one))
 
     u = utility(offsets)
     skew = sum(_bend(frame.loglik, offsets, axis, length) for axis, length in zip(axes, step, strict=True))
     drift = derivative(_FIRST, 1, _log_prior(frame, offsets) + skew / 2)
     change = (derivative(_SECOND, 2, u) / 2 + derivative(_FIRST, 1, u) * drift).sum(0)
     change = np.where(frame.regular & np.isfinite(change), change, np.nan)
-    return (
-        shifted(estimate, change)
-        if loss is None
-        else pair(loss._invert(loss._exponent(estimate[0]) + np.log1p(change)))
-    )
+    if loss is None:
+        return shifted(estimate, change)
+    return from_exponent(loss, to_exponent(loss, estimate[0], estimate[1], near_one) + np.log1p(change), near_one)
 
 
 def _bend(function: Callable[[Array], Array], at: Array, axis: Array, step: Array) -> Array:

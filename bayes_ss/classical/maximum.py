@@ -90,4 +90,29 @@ def numerical(block: Block, likelihoods: Likelihoods) -> BlockMaximum:
     space = Coordinates(block, likelihoods)
     top = newton.maximise(space.loglik, space.of(starts.best_guess(block, likelihoods)), space.rough_error)
     point = np.where(space.bounded & (np.abs(top.point) < 1e-6), 0.0, top.point)
-    return BlockMaximum(space.values(point, np.arange(space.size)), top.value, top.converged)
+    return BlockMaximum(
+        space.values(point, np.arange(space.size)), top.value, top.converged & ~_collapses(block, likelihoods)
+    )
+
+
+def _collapses(block: Block, likelihoods: Likelihoods) -> Array:
+    """Where one value agrees with every observation, so that the likelihood rises as the spread shrinks onto it."""
+    family, result = block.family, np.False_
+    for spread in block.free:
+        sides = block.sides_of(spread)
+        locations = {p for side in sides for p in side.free if p != spread}
+        if (
+            family.spread
+            and spread.base == family.spread[0]
+            and locations
+            and all(len(side.free) == 2 for side in sides)
+        ):
+            limits = [likelihoods[side.role].rows.limits for side in sides]
+            low, high = (
+                np.array([pick(each[end], -1) for each in limits]) for end, pick in enumerate((np.max, np.min))
+            )
+            if len(locations) < len(sides):
+                result = result | (low.max(0) <= high.min(0))
+            elif all(set(block.sides_of(p)) <= set(sides) for p in locations):
+                result = result | (low <= high).all(0)
+    return np.asarray(result)

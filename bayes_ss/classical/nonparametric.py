@@ -10,6 +10,8 @@ from ..samples import Plan
 from ..spec import ROLES, Spec
 from .answer import Answer, Level, from_log_odds, pair
 
+_CAUTION = 0.25  # the weight of the variance's bound, in units of min(n, m) R (1 - R)
+
 
 def obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
     if spec.system.n > 1:
@@ -23,32 +25,24 @@ def obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
 def mann_whitney(strength: Array, stress: Array, level: Level) -> Answer:
     """The share of pairs in which strength wins, with ties as halves.
 
-    Each end is the more cautious of two. Newcombe's (2006) score interval holds up when the samples barely overlap
-    or not at all; the logit interval from the placements' variance (DeLong and others, 1988) holds up when the
-    spreads and sizes differ.
+    Each end is the more cautious of two: the logit interval from the placements' variance (DeLong and others, 1988),
+    and a Wilson score interval, which holds up when the samples barely overlap or not at all. Little overlap says
+    little about the variance, so for the second it is drawn towards its upper bound, R (1 - R) / min(n, m).
     """
     n, m = len(strength), len(stress)
     ours, theirs = _placements(strength, stress), _placements(stress, strength)
-    r = ours.mean()
-    size, z = (n + m) / 2 - 1, -scipy.special.ndtri(level.tail)
-
-    def excess(p: float, sign: float) -> float:
-        variance = p * (1 - p) * (1 + size * ((1 - p) / (2 - p) + p / (1 + p))) / (n * m)
-        return float(p + sign * z * np.sqrt(variance) - r)
-
-    # At 0 and 1 the variance vanishes, so the search stays a hair inside.
-    lower, upper = (
-        scipy.optimize.brentq(excess, 1e-15, 1 - 1e-15, (sign,))
-        if excess(1e-15, sign) * excess(1 - 1e-15, sign) < 0
-        else r
-        for sign in (1.0, -1.0)
-    )
-    parts = np.array([ours.var(ddof=1) / n, theirs.var(ddof=1) / m])
+    r, parts = ours.mean(), np.array([ours.var(ddof=1) / n, theirs.var(ddof=1) / m])
+    least, z = min(n, m), -scipy.special.ndtri(level.tail)
+    overlap = least * r * (1 - r)
+    size = least * (overlap + _CAUTION) / min(least**2 * parts.sum() + _CAUTION, overlap + _CAUTION)
+    centre, half = r + z**2 / (2 * size), z * np.sqrt(r * (1 - r) / size + (z / (2 * size)) ** 2)
+    lower, upper = np.clip(np.array([centre - half, centre + half]) / (1 + z**2 / size), 0, 1)
     if parts.sum() > 0:
         freedom = parts.sum() ** 2 / (parts**2 / [n - 1, m - 1]).sum()
         half = -scipy.special.stdtrit(freedom, level.tail) * np.sqrt(parts.sum()) / (r * (1 - r))
         low, high = from_log_odds(np.log(r / (1 - r)) + np.array([-half, half]))[0]
         lower, upper = min(lower, low), max(upper, high)
+    lower, upper = 0.0 if r == 0 else lower, 1.0 if r == 1 else upper
     answer = Answer(pair(np.array([r])), pair(np.array([lower])), pair(np.array([upper])))
     answer.note(r in (0, 1), "the samples do not overlap, so only one end of the interval says anything")
     return answer.note(bool(np.isin(strength, stress).any()), "ties are counted as halves")

@@ -95,7 +95,7 @@ def empirical_bayes(spec: Spec, likelihoods: Likelihoods, level: Level, loss: lo
     scores = np.linspace(-10, 10, 161)
     weights = np.exp(-(scores**2) / 2) / np.exp(-(scores**2) / 2).sum()
     r, q = at_quantile(scores)
-    estimate = pair(r @ weights, q @ weights) if loss is None else pair(losses.expectation(r, weights, loss))
+    estimate = losses.of_reliability(r, q, weights, loss)
     end = scipy.special.ndtri(level.tail) * (1 if spec.strength.family.power.tail == "sf" else -1)
     ends = at_quantile(np.array([end, -end]))
     remark = "uses the data twice, so the interval is too narrow: a 95% one covers about 83%"

@@ -156,7 +156,7 @@ def _as_text(result: Fit, table: Any, prob: float) -> str:
 def _as_json(result: Fit, table: Any, prob: float) -> str:
     def figures(name: str) -> dict[str, float]:
         lower, upper = result.interval(prob, of=name)
-        return {"mean": result.estimate(of=name), "lower": lower, "upper": upper}
+        return {"mean": posterior.estimate(None, name), "lower": lower, "upper": upper}
 
     posterior, check = result._posterior, result.diagnostics()
     content = {
@@ -164,6 +164,7 @@ def _as_json(result: Fit, table: Any, prob: float) -> str:
         "failure_probability": figures("failure_probability")
         | {"upper_bound": result.interval(prob, "upper", of="failure_probability")[1]},
         "prob": prob,
+        "mean_is_rough": posterior.rough_mean,
         "mle": asdict(result.mle)
         if result.mle
         else {"R": None, "exists": False, "note": "No MLE exists for these data."},

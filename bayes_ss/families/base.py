@@ -47,6 +47,8 @@ class Family:
     threshold: ClassVar[str | None] = None
     #: The parameter that sets the width, and +1 or -1 as the width grows or shrinks with it.
     spread: ClassVar[tuple[str, int] | None] = None
+    #: Whether `natural(x)` has a location and a width, and ranges over the whole line.
+    location_scale: ClassVar[bool] = False
     #: The family approached as all the parameters grow together.
     limit: ClassVar[str | None] = None
     #: Whether `natural(x)` is normal, with the parameters as its mean and standard deviation.

@@ -15,6 +15,7 @@ class ExpPareto(Family):
     name = "exp_pareto"
     parameters = ("power", "shape")
     power = PowerForm("power", tail="cdf")
+    spread = ("shape", -1)
 
     def logpdf(self, xp: Ops, x: Point, power: Tensor, shape: Tensor) -> Tensor:
         return xp.log(power) + xp.log(shape) + (power - 1) * _log_base(xp, x, shape) - (shape + 1) * x.log1p()

@@ -18,6 +18,7 @@ class Normal(Family):
     support: ClassVar[Support] = "real"
     spread = ("sigma", 1)
     gaussian = True
+    location_scale = True
     tail_cost = 2.0
 
     def logpdf(self, xp: Ops, x: Point, mu: Tensor, sigma: Tensor) -> Tensor:

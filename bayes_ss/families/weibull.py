@@ -13,6 +13,7 @@ class Weibull(Family):
     parameters = ("shape", "scale")
     power = PowerForm("scale", exponent=lambda shape, scale: -shape)
     spread = ("shape", -1)
+    location_scale = True
 
     def logpdf(self, xp: Ops, x: Point, shape: Tensor, scale: Tensor) -> Tensor:
         log_hazard = shape * (x.log - xp.log(scale))

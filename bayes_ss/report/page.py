@@ -65,6 +65,7 @@ def write(
         level=formatting.percent(prob),
         event=problem.spec.system.event,
         mean=printing.posterior_mean(fit),
+        rough=printing.ROUGH if fit.rough_mean else None,
         interval=printing.ends(fit, prob, "hdi"),
         bound=formatting.lower_bound(*fit.bounds(prob, "lower")[0]),
         failure=fit.estimate(None, "failure_probability"),

@@ -109,11 +109,17 @@ class ObservedCensoring(_Censoring):
         return frozenset(tail for tail, mask in (("sf", self.sample.right), ("cdf", self.sample.left)) if mask.any())
 
     def _limits(self, rng: np.random.Generator, size: int) -> tuple[Array, Array]:
-        x = self.sample.values
-        return -_redraw_limits(-x, self.sample.left, rng, size), _redraw_limits(x, self.sample.right, rng, size)
+        return redraw_limits(self.sample.values, self.sample.left, self.sample.right, rng, size)
 
     def __repr__(self) -> str:
         return f"<censoring as in sample {self.sample.digest()}: {self.sample.describe()}>"
+
+
+def redraw_limits(x: Array, left: Array, right: Array, rng: np.random.Generator, size: int) -> tuple[Array, Array]:
+    """Each unit's left and right limit in `size` resamples."""
+    if (left | right).all() and x[left].max(initial=-np.inf) >= x[right].min(initial=np.inf):
+        return x, x  # pass or fail: each unit was tried at one load, and no value is ever seen
+    return -_redraw_limits(-x, left, rng, size), _redraw_limits(x, right, rng, size)
 
 
 def _redraw_limits(x: Array, censored: Array, rng: np.random.Generator, size: int) -> Array:

@@ -11,6 +11,7 @@ from ..errors import DataError
 from ..families import Family
 from ..ops import Array, Point, Tensor
 from .base import Plan, Sample, plural, sample_size
+from .censored import redraw_limits
 from .rows import Rows
 
 
@@ -55,12 +56,12 @@ class IntervalCensored(Sample):
 
 
 class _Inspections(Plan):
-    def _bracket(self, x: Array) -> tuple[Array, Array]:
+    def _bracket(self, x: Array, rng: np.random.Generator) -> tuple[Array, Array]:
         """The limits between which each value would be seen."""
         raise NotImplementedError
 
     def draw(self, family: Family, params: Sequence[Tensor], rng: np.random.Generator, size: int) -> Rows:
-        return _rows(*self._bracket(family.from_hazard(rng.standard_exponential((size, self.n)), *params).value))
+        return _rows(*self._bracket(family.from_hazard(rng.standard_exponential((size, self.n)), *params).value, rng))
 
     def observe(self, rows: Rows) -> Sample:
         return IntervalCensored(*rows.limits)
@@ -71,7 +72,7 @@ class InspectionPlan(_Inspections):
     n: int
     limits: tuple[float, ...]
 
-    def _bracket(self, x: Array) -> tuple[Array, Array]:
+    def _bracket(self, x: Array, rng: np.random.Generator) -> tuple[Array, Array]:
         return _cell(np.array(self.limits), x)
 
     def __repr__(self) -> str:
@@ -83,7 +84,7 @@ class ObservedInspections(_Inspections):
     """The inspections of an observed sample, as far as its intervals show them.
 
     Units share one schedule if no limit falls inside another unit's interval. Otherwise, and for values rounded to
-    one width, each unit is inspected at steps of its own interval's width. An exact value stays exact.
+    one width, each unit is inspected at steps of its own interval's width, and open ends are redrawn as censoring.
     """
 
     sample: IntervalCensored
@@ -92,25 +93,22 @@ class ObservedInspections(_Inspections):
     def n(self) -> int:  # type: ignore[override]
         return len(self.sample)
 
-    def _bracket(self, x: Array) -> tuple[Array, Array]:
+    def _bracket(self, x: Array, rng: np.random.Generator) -> tuple[Array, Array]:
         low, high = self.sample.lower, self.sample.upper
-        exact, width = low == high, high - low
-        if exact.all():
-            return x, x
-        ends = np.concatenate([low[~exact], high[~exact]])
-        schedule = np.unique(ends[np.isfinite(ends)])
-        shared = (np.searchsorted(schedule, high) <= np.searchsorted(schedule, low, side="right"))[~exact].all()
-        rounded = np.isfinite(width).all() and np.allclose(width[~exact], width.max(), atol=0)
-        if shared and not rounded:
-            lower, upper = _cell(schedule, x)
-        else:
-            # An open interval shows one inspection alone, so that unit is redrawn as above or below it.
-            anchor, closed = np.where(np.isfinite(low), low, high), np.isfinite(width) & ~exact
-            step = np.where(closed, width, 1.0)
-            top = anchor + step * np.ceil((x - anchor) / step)
-            lower = np.where(closed, top - step, np.where(x > anchor, anchor, -np.inf))
-            upper = np.where(closed, top, np.where(x > anchor, np.inf, anchor))
-        return np.where(exact, x, lower), np.where(exact, x, upper)
+        exact, width, left, right = low == high, high - low, np.isinf(low), np.isinf(high)
+        closed = np.isfinite(width) & ~exact
+        schedule = np.setdiff1d([low, high], [-np.inf, np.inf])
+        shared = (np.searchsorted(schedule, high) <= np.searchsorted(schedule, low, side="right")).all()
+        rounded = closed.all() and np.allclose(width, width.max(), atol=0)
+        if shared and closed.any() and not exact.any() and not rounded:
+            return _cell(schedule, x)
+        # A unit with an open end would have been seen as most of the others were, had it fallen among them.
+        usual = np.median(width[closed]) if closed.sum() > exact.sum() else 0.0
+        step, anchor = np.where(left | right, usual, width), self.sample.rows.x.value
+        top = np.where(step > 0, anchor + step * np.ceil((x - anchor) / np.where(step > 0, step, 1.0)), x)
+        below, above = redraw_limits(self.sample.values, left, right, rng, len(x))
+        lower = np.where(x > above, above, np.where(x <= below, -np.inf, np.maximum(top - step, below)))
+        return lower, np.where(x > above, np.inf, np.where(x <= below, below, np.minimum(top, above)))
 
     def __repr__(self) -> str:
         return f"<inspections as in sample {self.sample.digest()}: {self.sample.describe()}>"

@@ -1,0 +1,146 @@
+"""The papers' examples with brute-force reference values, and what the tests build their cases from."""
+
+import arviz as az
+import numpy as np
+from pytest import approx
+from reference import PARAMETERS, scipy_law
+
+import bayes_ss as ss
+
+P = ss.priors
+BEARINGS, FLUID, STEEL, CARBON = map(ss.datasets.load, ("bearings", "fluid", "steel", "carbon_rss"))
+SIMULATED = {  # exp_pareto with powers 2 and 2.5, and shape 1
+    "strength": [3.776, 17.94, 7.384, 0.9032, 1.212, 14.3, 0.07824, 9.663, 8.327, 2.165, 1.225, 1.117, 1.02, 2.004],
+    "stress": [3.177, 3.746, 553.8, 10.27, 4.784, 224.7, 1.179, 0.9257, 4.617, 0.4016],
+}
+
+GOS = ss.Model("pareto", priors={"shape": P.Exponential(2, lower=1), "scale": P.Power(3, 4)})
+GOS_BOUND = ss.Model(
+    "pareto",
+    priors={
+        "strength_shape": P.Exponential(2),
+        "strength_scale": P.Power(2, 3),
+        "stress_shape": P.Exponential(3),
+        "stress_scale": P.Power(2, 5),
+    },
+)
+GOS_SHARED = ss.Model("pareto", shared="shape", priors={"shape": P.Exponential(1), "scale": P.Power(1, 5)})
+MULTI = ss.Model(
+    "pareto", shared="scale", system=ss.KOutOfN(2, 4), priors={"shape": P.Gamma(3, 1.5), "scale": P.Gamma(3, 1.5)}
+)
+MULTI_KNOWN = ss.Model("pareto", known={"scale": 0.4}, system=ss.KOutOfN(2, 4), priors={"shape": P.Gamma(3, 1.5)})
+KNOWN = ss.Model("pareto", known={"scale": 51}, priors={"shape": P.Gamma(0.5, 0.5)})
+KNOWN_FLAT = ss.Model("pareto", known={"scale": 51})
+LOMAX = ss.Model("lomax", priors={"shape": P.Gamma(2, 2), "scale": P.InverseGamma(2, 2)})
+PARALLEL = ss.Model(
+    "exp_pareto", shared="shape", system=ss.Parallel(2), priors={"power": P.Gamma(2, 1), "shape": P.Gamma(2, 1)}
+)
+PARALLEL_KNOWN = ss.Model("exp_pareto", known={"shape": 1}, system=ss.Parallel(2))
+
+# The posterior mean of R and its 95% equal-tailed interval, to four decimals, by brute force in SciPy and mpmath.
+POSTERIORS = {
+    "gos": (GOS, BEARINGS, 0.4183, (0.2667, 0.5745)),
+    "gos-bound-by-prior": (GOS_BOUND, BEARINGS, 0.3693, (0.1845, 0.5872)),
+    "gos-default": (ss.Model("pareto"), BEARINGS, 0.3768, (0.1824, 0.6063)),
+    "gos-shared": (GOS_SHARED, BEARINGS, 0.4531, (0.3401, 0.5803)),
+    "multi": (MULTI, FLUID, 0.8095, (0.5185, 0.9746)),
+    "multi-known": (MULTI_KNOWN, FLUID, 0.8160, (0.5282, 0.9763)),
+    "known": (KNOWN, STEEL, 0.4684, (0.1477, 0.8121)),
+    "known-flat": (KNOWN_FLAT, STEEL, 0.4555, (0.1224, 0.8253)),
+    "lomax": (LOMAX, CARBON, 0.5058, (0.3777, 0.6336)),
+    "parallel": (PARALLEL, SIMULATED, 0.5956, (0.4125, 0.7641)),
+}
+
+#: Ordinary parameters for the strength and for the stress, in each family's order.
+TYPICAL = {
+    "pareto": ((2.5, 1.4), (3.0, 1.1)),
+    "lomax": ((1.5, 3.0), (2.0, 2.0)),
+    "exp_pareto": ((3.0, 1.5), (2.0, 2.0)),
+    "exponential": ((3.0,), (1.5,)),
+    "weibull": ((3.0, 4.0), (2.0, 2.5)),
+    "gamma": ((5.0, 1.2), (3.0, 1.0)),
+    "normal": ((1.0, 1.5), (-0.5, 1.0)),
+    "lognormal": ((1.2, 0.5), (0.6, 0.7)),
+}
+DESIGNS = [
+    "complete",
+    "type_ii",
+    "progressive",
+    "upper_records",
+    "lower_records",
+    "generalized_order",
+    "ranked_set",
+    "censored",
+    "interval_censored",
+]
+SIGMAS = 4.5  # Monte Carlo errors allowed: a right result fails once in 150,000 comparisons
+
+
+def plan(design, family, params, n=12):
+    q = scipy_law(family, *params).ppf
+    return {
+        "complete": lambda: ss.Complete.plan(n),
+        "type_ii": lambda: ss.TypeII.plan(n, n + 6),
+        "progressive": lambda: ss.Progressive.plan([i % 3 for i in range(n)]),
+        "upper_records": lambda: ss.UpperRecords.plan(min(n, 8)),
+        "lower_records": lambda: ss.LowerRecords.plan(min(n, 6)),
+        "generalized_order": lambda: ss.GeneralizedOrder.plan(n, m=-0.5, k=2.5),
+        "ranked_set": lambda: ss.RankedSet.plan(3, n // 3),
+        "censored": lambda: ss.Censored.plan(n, right_at=q(0.8), left_at=q(0.15)),
+        "interval_censored": lambda: ss.IntervalCensored.plan(n, q(np.array([0.15, 0.35, 0.5, 0.7, 0.9]))),
+    }[design]()
+
+
+def truth(family, stress=None, shared=()):
+    sides = {"strength": (family, 0), "stress": (stress or family, 1)}
+    return {
+        name if name in shared else f"{role}_{name}": value
+        for role, (own, at) in sides.items()
+        for name, value in zip(PARAMETERS[own], TYPICAL[own][at], strict=True)
+    }
+
+
+def simulate(family, design, n=12, shared=(), seed=1):
+    model, values = ss.Model(family, shared=shared), truth(family, shared=shared)
+    plans = {role: plan(design, family, arguments(family, role, values), n) for role in ("strength", "stress")}
+    return model.simulate(values, **plans, random_seed=seed)
+
+
+def arguments(family, role, values):
+    return [values.get(f"{role}_{name}", values.get(name)) for name in PARAMETERS[family]]
+
+
+def direct(model, data, draws=1000, **options):
+    return model.fit(**data, sampler="direct", draws=draws, random_seed=1, **options)
+
+
+def draws_of(fit, name="R"):
+    return fit.idata.posterior[name].to_numpy()
+
+
+def mean_and_error(draws):
+    return draws.mean(), float(np.squeeze(az.mcse(draws.astype(float), method="mean")))
+
+
+def assert_posterior(draws, mean, interval):
+    """The mean, and the mass outside each end of a 95% interval, within Monte Carlo error and the rounding."""
+    ours, error = mean_and_error(draws)
+    assert ours == approx(mean, abs=SIGMAS * error + 5e-5)
+    for outside in (draws < interval[0], draws > interval[1]):
+        share, error = mean_and_error(outside)
+        assert share == approx(0.025, abs=SIGMAS * error + 2e-4)
+
+
+def assert_same_distribution(first, second):
+    """The mass below three quantiles of the first, which is sound for heavy tails too."""
+    for cut in np.quantile(first, [0.1, 0.5, 0.9]):
+        (ours, error), (theirs, other) = mean_and_error(first < cut), mean_and_error(second < cut)
+        assert ours == approx(theirs, abs=SIGMAS * np.hypot(error, other))
+
+
+def assert_rate(hits, total, rate):
+    assert hits / total == approx(rate, abs=SIGMAS * np.sqrt(rate * (1 - rate) / total))
+
+
+def bounds(table, method):
+    return tuple(table.loc[method, ["lower", "upper"]])
