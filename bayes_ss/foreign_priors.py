@@ -120,11 +120,13 @@ def as_prior(prior: Any, parameter: str) -> Prior:
         return _from_pymc_name(prior.distribution, dict(prior.parameters))
     if (hasattr(prior, "param_names") or hasattr(prior, "is_frozen")) and not isinstance(prior, type):
         name = type(prior).__name__
-        if not getattr(prior, "is_frozen", True):
-            raise ModelError(f"The prior for {parameter}, {name}, has no arguments yet. Give it its parameters.")
         # PreliZ keeps every parametrisation as attributes, whichever one the user wrote.
-        arguments = {key: getattr(prior, key) for key in _arguments(name) if hasattr(prior, key)}
-        return _from_pymc_name(name, arguments or dict(zip(prior.param_names, prior.params, strict=True)))
+        arguments = {key: getattr(prior, key, None) for key in _arguments(name)}
+        if missing := [key for key, value in arguments.items() if value is None]:
+            raise ModelError(
+                f"The prior for {parameter}, {name}, lacks {', '.join(missing)}. Give it all its arguments."
+            )
+        return _from_pymc_name(name, arguments)
     raise ModelError(
         f"The prior for {parameter} is {prior!r}. Use one from ss.priors, such as ss.priors.Gamma(2, 1), "
         "a PreliZ distribution or a pymc-extras Prior. To fix the value, use known=."

@@ -10,7 +10,7 @@ from . import checks, limits, printing
 from . import methods as method_table
 from . import spec as specs
 from .bayes import posterior, predictive, settings, stack
-from .classical import mle
+from .classical import mle, residuals
 from .classical.answer import Level
 from .errors import DataError, ModelError, SamplingWarning, warn
 from .fit import Fit
@@ -19,7 +19,7 @@ from .io.files import FilePath
 from .losses import Loss
 from .ops import quiet
 from .priors import Prior
-from .problem import bind, check_plans
+from .problem import Problem, bind, check_plans
 from .reliability import reliability
 from .samples import Plan, Sample
 from .systems import KOutOfN
@@ -105,13 +105,23 @@ class Model:
         result = reliability(self._spec, self._spec.resolve({} if params is None else params))[which]
         return result if result.ndim else float(result)
 
+    def _bind(self, strength: Data, stress: Data) -> Problem:
+        problem = bind(self._spec, strength, stress)
+        for side in problem.observed:
+            if not side.free and residuals.contradicts(side.family, problem.samples[side.role], side.arguments({})):
+                warn(
+                    f"The {side.role} is fully known, so its sample does not affect R, and the sample contradicts it. "
+                    "Check known=."
+                )
+        return problem
+
     def mle(self, *, strength: Data = None, stress: Data = None) -> mle.MLE:
         """Maximum likelihood. With no maximum it warns and gives the family's limit, or raises if there is none."""
-        return mle.summarise(mle.fit(bind(self._spec, strength, stress)), warning=True)
+        return mle.summarise(mle.fit(self._bind(strength, stress)), warning=True)
 
     def to_pymc(self, *, strength: Data = None, stress: Data = None) -> Any:
         """A fresh `pm.Model` of the posterior, with Deterministic nodes `R` and `failure_probability`."""
-        problem = bind(self._spec, strength, stress)
+        problem = self._bind(strength, stress)
         from .bayes import pymc_model  # loads PyMC
 
         return pymc_model.build(problem)
@@ -155,7 +165,7 @@ class Model:
         """
         run = settings.resolve(sampler, draws, tune, chains, random_seed, nuts_sampler, target_accept)
         cores = None if cores is None else checks.count(cores, "cores", most=limits.WORKERS)
-        result = posterior.sample(bind(self._spec, strength, stress), run, cores, progressbar, log_likelihood)
+        result = posterior.sample(self._bind(strength, stress), run, cores, progressbar, log_likelihood)
         if not result.diagnostics.ok:
             warn("The draws may not represent the posterior. " + " ".join(result.diagnostics.problems), SamplingWarning)
         return Fit(self, result)
@@ -177,7 +187,7 @@ class Model:
         By default it has every method that is valid for this model and these samples. `kind="lower"` gives
         one-sided lower bounds. `loss` applies to the Bayesian estimates; a list gives them a row for each loss.
         """
-        problem = bind(self._spec, strength, stress)
+        problem = self._bind(strength, stress)
         return method_table.compare(problem, None, methods, Level(prob, kind), loss, resamples, random_seed)
 
     @quiet

@@ -11,6 +11,8 @@ from .bayes.posterior import Posterior
 from .classical.curvature import thresholds
 from .errors import DataError, ModelError
 from .fit import Fit
+from .ops import Array
+from .spec import ROLES
 
 
 def compare_models(fits: Mapping[str, Fit], *, prob: float = 0.95) -> Any:
@@ -27,12 +29,16 @@ def compare_models(fits: Mapping[str, Fit], *, prob: float = 0.95) -> Any:
     posteriors = {name: fit._posterior for name, fit in fits.items()}
     (first, reference), *_ = posteriors.items()
     for name, posterior in posteriors.items():
-        if posterior.problem.samples != reference.problem.samples:
+        if not np.array_equal(_observations(posterior)[1], _observations(reference)[1]):
             raise DataError(
                 f"{name!r} and {first!r} were fitted to different data. Fit every model to the same samples."
             )
     scores = {name: loo(posterior) for name, posterior in posteriors.items()}
-    known = {name: score.pointwise for name, score in scores.items() if score.pointwise is not None}
+    known = {
+        name: score.pointwise[_observations(posteriors[name])[0]]
+        for name, score in scores.items()
+        if score.pointwise is not None
+    }
     best = max(known.values(), key=np.sum, default=None)
     rows = {}
     for name, posterior in posteriors.items():
@@ -61,6 +67,17 @@ def compare_models(fits: Mapping[str, Fit], *, prob: float = 0.95) -> Any:
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
     table.insert(2, "delta_aicc", table["aicc"] - table["aicc"].min())
     return table.sort_values(["aicc", "elpd_loo"], ascending=[True, False], kind="stable")
+
+
+def _observations(posterior: Posterior) -> tuple[Array, Array]:
+    """The order that sorts the observations, and they in that order. The same data may come in any order."""
+    tables = []
+    for role, sample in posterior.problem.samples.items():
+        rows = sample.rows
+        tables.append([np.full(len(rows), ROLES.index(role)), *rows.limits, rows.pdf, rows.cdf, rows.sf])
+    table = np.hstack(tables)
+    order = np.lexsort(table)
+    return order, table[:, order]
 
 
 def _aicc(posterior: Posterior) -> tuple[float, list[str]]:

@@ -91,6 +91,20 @@ def plan(design, family, params, n=12):
     }[design]()
 
 
+def prior_in_turn(turn):
+    """Each built-in proper prior, set to suit the typical parameters."""
+    laws = [
+        P.Gamma(6, 3),
+        P.InverseGamma(6, 10),
+        P.LogNormal(0.7, 0.5),
+        P.Uniform(0.3, 6),
+        P.Normal(2, 1.5),
+        P.Power(1.5, 6),
+        P.Exponential(0.5, lower=0.2),
+    ]
+    return laws[turn % len(laws)]
+
+
 def truth(family, stress=None, shared=()):
     sides = {"strength": (family, 0), "stress": (stress or family, 1)}
     return {

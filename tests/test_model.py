@@ -2,7 +2,6 @@ import pickle
 from types import SimpleNamespace
 
 import numpy as np
-import preliz as pz
 import pymc as pm
 import pytest
 from examples import BEARINGS, GOS, SIGMAS, P, direct, draws_of
@@ -66,8 +65,7 @@ def test_a_model_is_a_plain_value():
         (lambda: ss.Model("normal", priors={"mu": P.LogFlat()}), "can be negative"),
         (lambda: ss.Model(strength="weibull", stress="gamma", shared="shape"), "cannot be shared"),
         (lambda: ss.Model("pareto", system=(2, 4)), "KOutOfN"),
-        (lambda: ss.Model("pareto", priors={"shape": pz.Poisson(2)}), "Poisson"),
-        (lambda: ss.Model("pareto", priors={"shape": pz.Gamma()}), "no arguments"),
+        (lambda: ss.Model("pareto", priors={"shape": extras("Poisson", mu=2)}), "Poisson"),
         (lambda: ss.KOutOfN(4, 2), r"KOutOfN\(2, 4\)"),
         (lambda: ss.Series(2.5), "whole"),
         (lambda: P.Gamma(-1, 1), "negative"),
@@ -107,10 +105,6 @@ def extras(distribution, **parameters):
 @pytest.mark.parametrize(
     ("theirs", "ours"),
     [
-        (pz.Gamma(3, 1.5), P.Gamma(3, 1.5)),
-        (pz.Gamma(mu=2, sigma=1), P.Gamma(4, 2)),
-        (pz.Normal(1, tau=4), P.Normal(1, 0.5)),
-        (pz.Exponential(scale=4), P.Exponential(0.25)),
         (extras("Gamma", mu=2, sigma=1), P.Gamma(4, 2)),
         (extras("InverseGamma", mu=2, sigma=1), P.InverseGamma(6, 10)),
         (extras("LogNormal", sigma=2), P.LogNormal(0, 2)),
@@ -119,6 +113,34 @@ def extras(distribution, **parameters):
 def test_priors_from_other_libraries_become_our_own(theirs, ours):
     prior = ss.Model("pareto", priors={"shape": theirs}).priors["stress_shape"]
     assert (type(prior), prior.hyperparameters) == (type(ours), approx(ours.hyperparameters))
+
+
+def test_preliz_priors_in_any_parametrisation():
+    pz = pytest.importorskip("preliz")
+    for theirs, ours in [
+        (pz.Gamma(3, 1.5), P.Gamma(3, 1.5)),
+        (pz.Gamma(mu=2, sigma=1), P.Gamma(4, 2)),
+        (pz.Normal(1, tau=4), P.Normal(1, 0.5)),
+        (pz.Exponential(scale=4), P.Exponential(0.25)),
+    ]:
+        assert ss.Model("pareto", priors={"shape": theirs}).priors["stress_shape"] == ours
+    x = np.array([0.3, 0.5, 0.9])
+    for theirs in (
+        pz.HalfNormal(2),
+        pz.Weibull(2, 3),
+        pz.Beta(2, 3),
+        pz.Wald(1, 2),
+        pz.StudentT(3, 1, 2),
+        pz.TruncatedNormal(1, 2, 0, np.inf),
+    ):
+        assert foreign_priors.as_prior(theirs, "p").log_kernel(NUMPY, Point(x), None) == approx(theirs.logpdf(x))
+    with pytest.raises(ss.ModelError, match="lacks alpha"):
+        ss.Model("pareto", priors={"shape": pz.Gamma()})
+
+
+def test_a_sample_that_contradicts_a_known_side_is_pointed_out():
+    with pytest.warns(ss.FitWarning, match="fully known"):
+        ss.Model("normal", known={"stress_mu": 5, "stress_sigma": 1}).mle(strength=[8, 9, 11], stress=[50, 60])
 
 
 @pytest.mark.parametrize("name", foreign_priors._FOREIGN)
@@ -136,7 +158,7 @@ def test_other_priors_have_pymc_s_density_and_survive_json(name):
 @pytest.mark.parametrize("sampler", ["direct", pytest.param("nuts", marks=pytest.mark.slow)])
 def test_a_half_normal_prior_is_a_normal_one_cut_at_zero(sampler):
     theirs = (
-        ss.Model("weibull", priors={"shape": pz.HalfNormal(1)})
+        ss.Model("weibull", priors={"shape": extras("HalfNormal", sigma=1)})
         .fit(**BEARINGS, sampler=sampler, random_seed=2)
         .summary()
         .loc["stress_shape"]

@@ -1,9 +1,11 @@
 """Run NUTS or Metropolis on a posterior."""
 
+import itertools
 import logging
 import os
 import threading
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -96,6 +98,24 @@ def _pymc(
                 random_seed=seed,
                 progressbar=progressbar,
                 compute_convergence_checks=False,
+                callback=_watch_for_interrupt(settings) if cores == 1 else None,
             )
+    except _InterruptedError:
+        raise KeyboardInterrupt from None
     finally:
         logger.setLevel(level)
+
+
+class _InterruptedError(Exception):
+    """Passes through PyMC, which catches KeyboardInterrupt."""
+
+
+def _watch_for_interrupt(settings: Settings) -> Callable[..., None]:
+    """On one core, PyMC answers Ctrl-C by going on to the next chain. A chain that starts early gives that away."""
+    seen = itertools.count()
+
+    def callback(trace: Any, draw: Any) -> None:
+        if next(seen) % (settings.tune + settings.draws) != draw.draw_idx:
+            raise _InterruptedError
+
+    return callback

@@ -58,7 +58,7 @@ def move_to_best(part: Factored) -> bool:
     height = scout.log_marginal(u[:, None])[:, 0]
     peaks = 1 + np.flatnonzero((height[1:-1] > height[:-2]) & (height[1:-1] >= height[2:]))
     nodes = main.grid.at(grid.fractions(len(main.log_mass)))
-    for i in sorted(peaks, key=lambda i: -height[i])[:4]:
+    for i in peaks[np.argsort(-height[peaks])[:4]]:
         bracket = u[max(i - 2, 0)], u[min(i + 2, len(u) - 1)]
         if bracket[0] <= nodes[main.log_mass.argmax()] <= bracket[1]:
             continue

@@ -45,7 +45,7 @@ class Posterior:
         return self.draws["R"].size
 
     def of(self, name: str) -> Array:
-        if name not in self.draws:
+        if not isinstance(name, str) or name not in self.draws:
             raise unknown_name("quantity", name, self.draws)
         return self.draws[name]
 

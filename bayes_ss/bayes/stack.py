@@ -1,7 +1,8 @@
 """The one adapter between PyMC 5 with ArviZ 0.23, and PyMC 6 with ArviZ 1. Libraries load on first use."""
 
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cache
 from importlib import metadata
 from typing import Any
@@ -38,6 +39,16 @@ def pymc() -> Any:
     import pymc as pm
 
     return pm
+
+
+@contextmanager
+def _muted(*categories: type[Warning]) -> Iterator[None]:
+    """Without these, or ArviZ's own uses of deprecated xarray, which a user can do nothing about."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", category=FutureWarning, module="arviz")
+        for category in categories:
+            warnings.simplefilter("ignore", category)
+        yield
 
 
 def _legacy() -> bool:
@@ -120,20 +131,19 @@ def bfmi(energy: Array) -> Array:
 
 def loo(idata: Any) -> tuple[Array, Array]:
     """Each observation's expected log predictive density when left out, and its Pareto k."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", category=UserWarning)  # the caller reads k itself
+    with _muted(UserWarning):  # the caller reads k itself
         result = arviz().loo(idata, pointwise=True)
     return np.array(result.loo_i if _legacy() else result.elpd_i), np.array(result.pareto_k)
 
 
 def power_scaling(idata: Any, component: str) -> dict[str, float]:
     """Each posterior variable's sensitivity to the "prior" or the "likelihood" (Kallioinen and others, 2024)."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)
+    with _muted(RuntimeWarning):
         result = arviz().psens(idata, component=component) if _legacy() else arviz().psense(idata, group=component)
     return {name: float(result[name]) for name in result.data_vars}
 
 
+@_muted()
 def chain_plot(kind: str, idata: Any, names: Sequence[str], size: tuple[float, float]) -> Any:
     """ArviZ's "trace" or "rank" plot, as a matplotlib figure."""
     plot = getattr(arviz(), f"plot_{kind}")

@@ -97,7 +97,7 @@ def numerical(block: Block, likelihoods: Likelihoods) -> BlockMaximum:
 
 def _collapses(block: Block, likelihoods: Likelihoods) -> Array:
     """Where one value agrees with every observation, so that the likelihood rises as the spread shrinks onto it."""
-    family, result = block.family, np.False_
+    family, result = block.family, np.zeros((), bool)
     for spread in block.free:
         sides = block.sides_of(spread)
         locations = {p for side in sides for p in side.free if p != spread}

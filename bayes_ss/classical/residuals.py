@@ -8,7 +8,7 @@ import scipy
 from ..families import Family
 from ..likelihood import supported
 from ..ops import NUMPY, Array, Tensor, quiet
-from ..samples import Plan, Rows
+from ..samples import Plan, Rows, Sample
 from ..samples.ordered import OrderedPlan
 from ..samples.ranked import RankedPlan
 
@@ -40,6 +40,13 @@ def uniforms(family: Family, plan: Plan, rows: Rows, params: Sequence[Tensor]) -
     top = np.where(rows.inside != 0, np.exp(family.logcdf(NUMPY, rows.upper, *columns)), 1.0)
     nothing = (rows.pdf == 0) & (rows.sf == 0) & (rows.inside == 0)  # below a limit, or censored at zero
     return np.where(nothing, 0.0, u), np.where((rows.pdf != 0) | (rows.cdf != 0), u, top)
+
+
+def contradicts(family: Family, sample: Sample, params: Sequence[Tensor]) -> bool:
+    """Whether some value lies where the distribution would put one less than once in a million samples."""
+    low, high = uniforms(family, sample.design, sample.rows, params)
+    lowest = high.max() if family.threshold else high.min()  # a value may sit right on a threshold
+    return bool(min(lowest, 1 - low.max()) * len(sample) < 1e-6)
 
 
 @quiet

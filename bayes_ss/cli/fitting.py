@@ -79,6 +79,8 @@ def _data(args: Namespace) -> dict[str, Sample]:
         return data
     import pandas as pd  # the same values under another design
 
+    if not isinstance(options["design"], str):
+        options["design"] = {role: sample.kind for role, sample in data.items()} | (options["design"] or {})
     return read(pd.DataFrame({role: pd.Series(sample.values) for role, sample in data.items()}), **options)
 
 
@@ -118,7 +120,7 @@ def _pairs(items: Iterable[str], flag: str, convert: Callable[[str], Any]) -> di
     pairs = {}
     for item in items:
         name, equals, value = (part.strip() for part in item.partition("="))
-        if not equals or not name.isidentifier():
+        if not equals or not value or not name.isidentifier():
             raise ModelError(f"{flag} takes NAME=VALUE, not {item!r:.80}. See bayes-ss fit --help.")
         if name in pairs:
             raise ModelError(f"{flag} {name} is given twice. Keep one.")

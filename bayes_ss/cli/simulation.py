@@ -1,15 +1,16 @@
 """`bayes-ss study` and `bayes-ss calibrate`."""
 
 import re
+import zlib
 from argparse import Namespace
 from pathlib import Path
 from typing import Any, TextIO
 
-from .. import formatting
+from .. import formatting, methods
 from ..errors import DataError, ModelError, unknown_name
 from ..io import files
 from ..model import Model
-from ..studies import calibrate, config, output
+from ..studies import calibrate, config, grid, output
 from ..studies.study import study
 
 
@@ -25,12 +26,18 @@ def run_studies(args: Namespace, out: TextIO) -> int:
             raise ModelError(
                 f"Study {entry.name!r} has no truth. Add a line such as truth = {{ shape = 2, scale = 1 }}."
             )
+        given = [entry.arguments.get(key) for key in ("truth", "strength", "stress", "system", "priors")]
+        for cell in grid.cells(entry.model._spec, *given):  # a mistake in the last study should not wait for the first
+            methods.select(
+                cell.spec, cell.plans, entry.arguments.get("methods"), entry.arguments.get("loss"), posterior=True
+            )
     if args.checkpoint:
-        Path(args.checkpoint).mkdir(exist_ok=True)
+        if Path(args.checkpoint).is_file():
+            raise DataError(f"--checkpoint takes a folder, and {args.checkpoint!r} is a file. Name a folder.")
+        Path(args.checkpoint).mkdir(parents=True, exist_ok=True)
     for entry in entries:
-        checkpoint = args.checkpoint and Path(
-            args.checkpoint, re.sub(r"[^A-Za-z0-9]", lambda m: f"_{ord(m[0]):x}", entry.name) + ".jsonl"
-        )
+        stem = re.sub(r"[^A-Za-z0-9]+", "-", entry.name)[:40] + f"-{zlib.crc32(entry.name.encode()):08x}"
+        checkpoint = args.checkpoint and Path(args.checkpoint, f"{stem}.jsonl")
         table = study(entry.model, **entry.arguments, checkpoint=checkpoint)
         _print(f"Study {entry.name} (seed {table.attrs['random_seed']}; Monte Carlo errors in brackets)", table, out)
         factors = {"study": entry.name, "prob": table.attrs["prob"]} | table.attrs["fixed"]

@@ -22,6 +22,7 @@ from .files import FilePath, atomic, existing
 
 FORMAT_VERSION = 1
 _VERSION, _MODEL, _RUN, _CHECKSUMS = (f"bayes_ss_{key}" for key in ("format_version", "model", "run", "checksums"))
+_SEAL = b"bayes_ss sha256 "  # with the digest of all before it, it ends the file; HDF5 ignores both
 _DATA = "constant_data"
 
 
@@ -52,6 +53,9 @@ def save(posterior: Posterior, groups: Mapping[str, Any], path: FilePath) -> Pat
     attrs = texts | {_VERSION: FORMAT_VERSION, _CHECKSUMS: json.dumps(_checksums(texts, groups))}
     with atomic(path) as temporary:
         xarray.DataTree.from_dict({"/": xarray.Dataset(attrs=attrs), **groups}).to_netcdf(temporary, engine="h5netcdf")
+        seal = _SEAL + _digest(temporary, temporary.stat().st_size)
+        with temporary.open("ab") as file:
+            file.write(seal)
     return Path(path)
 
 
@@ -61,6 +65,8 @@ def load(path: FilePath) -> tuple[Posterior, dict[str, Any]]:
 
     source, name = existing(path), repr(str(path))
     damaged = DataError(f"{name} is damaged, or is not a netCDF file. Restore it from a copy, or fit and save again.")
+    if _seal_is_broken(source):
+        raise damaged
     try:
         with xarray.open_datatree(source, engine="h5netcdf", phony_dims="access") as tree:
             attrs = dict(tree.attrs)
@@ -114,3 +120,20 @@ def _checksums(texts: Mapping[str, str], groups: Mapping[str, Any]) -> dict[str,
                 values = np.ascontiguousarray(variable.to_numpy(), "<f8")
                 sums[f"{group}/{name}"] = hashlib.sha256(values.reshape(-1).data).hexdigest()
     return sums
+
+
+def _seal_is_broken(path: Path) -> bool:
+    """Damage to its structure can hang HDF5, so the bytes are checked first. A file rewritten by ArviZ has no seal."""
+    size = max(path.stat().st_size - len(_SEAL) - 32, 0)
+    with path.open("rb") as file:
+        file.seek(size)
+        end = file.read()
+    return end.startswith(_SEAL) and end != _SEAL + _digest(path, size)
+
+
+def _digest(path: Path, size: int) -> bytes:
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        for start in range(0, size, 1 << 20):
+            digest.update(file.read(min(1 << 20, size - start)))
+    return digest.digest()

@@ -16,7 +16,7 @@ from ..classical.answer import Level
 from ..classical.goodness import goodness_of_fit
 from ..io import files
 from ..samples import Sample
-from . import distribution_plots, posterior_plots, verdicts
+from . import distribution_plots, posterior_plots, style, verdicts
 
 _VALUES_SHOWN = 300
 
@@ -48,10 +48,9 @@ def write(
         "prior": lambda: posterior_plots.prior_and_posterior(fit, None),
     }
     if fit.settings.sampler != "direct":
-        plots |= {
-            "trace": lambda: posterior_plots.chains("trace", fit),
-            "rank": lambda: posterior_plots.chains("rank", fit),
-        }
+        plots["trace"] = lambda: posterior_plots.chains("trace", fit)
+        if fit.settings.chains > 1:
+            plots["rank"] = lambda: posterior_plots.chains("rank", fit)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("bayes_ss.report"),
         autoescape=True,
@@ -92,10 +91,10 @@ def write(
 
 
 def _png(draw: Callable[[], Any]) -> str:
-    from matplotlib import pyplot, style
+    from matplotlib import pyplot
 
     # The page looks the same whatever style the analyst has set.
-    with pyplot.ioff(), style.context("default"):
+    with style.styled("default"), pyplot.ioff():
         figure = np.ravel(draw())[0].figure
         try:
             figure.savefig(buffer := io.BytesIO(), format="png", dpi=130, metadata={"Software": None})

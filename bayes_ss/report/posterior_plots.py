@@ -53,6 +53,19 @@ def posterior(fit: Posterior, prob: float, title: str | None, ax: Any) -> Any:
         style.log_axis(ax.xaxis, low, high)
     ax.set_yticks([])
     heading = printing.heading(fit.problem.spec)
+    if name != "R":
+        heading = f"Failure probability, 1 − P({fit.problem.spec.system.event})"
+    if high <= _FLOOR and log:
+        ax.text(
+            0.5,
+            0.3,
+            f"Below {_FLOOR:g}: too small to draw",
+            transform=ax.transAxes,
+            ha="center",
+            backgroundcolor="white",
+        )
+        ax.set_xticks([], minor=False)
+        ax.minorticks_off()
     style.label(ax, heading if title is None else title, _axis_name(name), "Posterior density" + " of the log" * log)
     # The legend goes over the lower half of the histogram.
     style.legend(
@@ -68,10 +81,12 @@ def methods(table: Any, title: str | None, ax: Any) -> Any:
         raise ModelError("plot_methods takes the table that compare() returns, with estimate, lower and upper.")
     ax = style.panel(ax, (7.0, 1.3 + 0.3 * len(table)))
     values = table[["estimate", "lower", "upper"]].to_numpy(float)
-    log = bool(np.isfinite(values[:, 0]).any() and np.nanmedian(values[:, 0]) > 1 - _NEAR)
-    if log:
+    middle = np.nanmedian(values[:, 0]) if np.isfinite(values[:, 0]).any() else 0.5
+    log, near_one = bool(min(middle, 1 - middle) < _NEAR), bool(middle > 1 - _NEAR)
+    if near_one:
         precise = table.attrs.get("failure_probability", {})
         values = np.array([precise.get(name, 1 - row) for name, row in zip(table.index, values, strict=True)], float)
+    if log:
         positive = values[values > 0]
         edge = max(positive.min() / 5, _FLOOR) if positive.size else 1e-16
         ax.set_xscale("log")
@@ -97,7 +112,7 @@ def methods(table: Any, title: str | None, ax: Any) -> Any:
     style.label(
         ax,
         f"Estimates and {level}{what}" if title is None else title,
-        _axis_name("failure_probability" if log else "R"),
+        _axis_name("failure_probability" if near_one else "R"),
     )
     return ax
 
@@ -159,8 +174,10 @@ def prior_and_posterior(fit: Posterior, title: str | None) -> Array:
 @quiet
 def chains(kind: str, fit: Posterior) -> Any:
     """ArviZ's trace or rank plot, of the logarithm where a variable spans many orders of magnitude."""
-    from matplotlib import cycler, rc_context
+    from matplotlib import rcsetup
 
+    if kind == "rank" and fit.settings.chains < 2:
+        raise ModelError("A rank plot compares chains, and this fit has one. Fit with chains=4.")
     variables = {}
     for name in (_quantity(fit)[0], *(p.name for p in fit.problem.spec.free)):
         x = fit.draws[name]
@@ -172,7 +189,7 @@ def chains(kind: str, fit: Posterior) -> Any:
     if "diverging" in fit.stats:
         groups["sample_stats"] = idata.by_draw({"diverging": fit.stats["diverging"]})
     size = (9.0, 0.6 + 1.5 * len(variables)) if kind == "trace" else (9.0, 2.8 * -(-len(variables) // 3))
-    with rc_context({"axes.prop_cycle": cycler(color=style.COLOURS)}):
+    with style.styled({"axes.prop_cycle": rcsetup.cycler(color=style.COLOURS)}):
         figure = stack.chain_plot(kind, stack.container(groups), list(variables), size)
     figure.set_layout_engine("constrained")
     return figure

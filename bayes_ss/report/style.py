@@ -12,6 +12,15 @@ MARKERS = "osD^vP*X"
 SIDES = {"strength": (BLUE, "-"), "stress": (VERMILION, "--")}
 
 
+def styled(style: Any) -> Any:
+    """A matplotlib style for the length of a `with` block."""
+    from matplotlib import pyplot
+
+    # A notebook's backend sets itself up at the first figure. Within the block, that would be undone at its end.
+    pyplot.close(pyplot.figure())
+    return pyplot.style.context(style)
+
+
 def panel(ax: Any, size: tuple[float, float] = (7.0, 3.6)) -> Any:
     """The user's axes, or new ones."""
     return panels(1, size)[0] if ax is None else ax

@@ -55,7 +55,7 @@ def calibrate(
     """
     import pandas as pd
 
-    execute.check(workers, executor)
+    execute.check(model, workers, executor)
     spec, replications = model._spec, checks.count(replications, "replications", least=10, most=limits.REPLICATIONS)
     for name, prior in spec.priors.items():
         prior.require_proper(name)

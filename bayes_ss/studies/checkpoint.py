@@ -2,6 +2,7 @@
 
 import json
 import os
+import zlib
 from typing import Any
 
 from ..errors import DataError
@@ -25,22 +26,22 @@ class Checkpoint:
             header = _parse(file.readline(1_000))
             if header.get("format") != _FORMAT:
                 raise DataError(f"{str(path)!r} exists and is not a checkpoint. Give checkpoint= another path.")
-            if header.get("study") != fingerprint or (seed_given and header.get("seed") != seed):
+            if header.get("study") != fingerprint or "seed" not in header or (seed_given and header["seed"] != seed):
                 raise DataError(
                     f"{str(path)!r} is the checkpoint of another study: its model, settings, seed or bayes_ss "
                     "version differ. Give checkpoint= another path, or delete that file."
                 )
             self.seed, line = header["seed"], b"\n"
             for line in file:
-                entry = _parse(line)  # a line cut short by a kill is passed over, and its batch is run again
-                if {"task", "result"} <= set(entry):
+                entry = _parse(line)  # a damaged or cut line is passed over, and its batch is run again
+                if set(entry) == {"task", "result", "crc"} and entry["crc"] == _crc(entry["task"], entry["result"]):
                     self.finished[entry["task"]] = entry["result"]
         if not line.endswith(b"\n"):
             self._append("")
 
     def record(self, task: int, result: Any) -> None:
         self.finished[task] = result
-        self._append(json.dumps({"task": task, "result": result}))
+        self._append(json.dumps({"task": task, "result": result, "crc": _crc(task, result)}))
 
     def _append(self, line: str) -> None:
         if self.path is not None:
@@ -48,6 +49,10 @@ class Checkpoint:
                 file.write(line.encode() + b"\n")
                 file.flush()
                 os.fsync(file.fileno())
+
+
+def _crc(task: Any, result: Any) -> int:
+    return zlib.crc32(json.dumps([task, result]).encode())
 
 
 def _parse(line: bytes) -> dict[str, Any]:

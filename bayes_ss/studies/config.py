@@ -68,6 +68,8 @@ def load(path: files.FilePath) -> list[Entry]:
 
 def _entry(given: dict[str, Any], number: str) -> Entry:
     name = str(given.pop("name", number))
+    if "seed" in given:
+        raise ModelError(f"Unknown key 'seed' in study {name!r}. Write random_seed.")
     for key in given:
         if key not in (*_MODEL, *_PLAIN, *_PARSED):
             raise unknown_name(f"key in study {name!r}:", key, ("name", *_MODEL, *_PARSED, *_PLAIN))

@@ -9,12 +9,15 @@ from typing import Any
 
 from .. import checks, limits
 from ..errors import ModelError
+from ..model import Model
 
 _IN_FLIGHT = 2_000
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
-def check(workers: Any, executor: Any) -> None:
+def check(model: Any, workers: Any, executor: Any) -> None:
+    if not isinstance(model, Model):
+        raise ModelError(f"The first argument is {model!r:.60}. Give an ss.Model.")
     if workers is not None and executor is not None:
         raise ModelError("Give workers= for local processes, or executor=, but not both.")
     if workers is not None:

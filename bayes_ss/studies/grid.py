@@ -51,6 +51,8 @@ def designs(spec: Spec, strength: Any, stress: Any) -> list[dict[str, Plan]]:
 
 
 def _listed(given: Any, name: str) -> list[Any]:
+    if isinstance(given, range):
+        checks.count(len(given), f"The length of {name}", least=0, most=limits.STUDY_CELLS)
     items = (
         list(given)
         if isinstance(given, list | tuple | range) or (np.ndim(given) and isinstance(given, np.ndarray))

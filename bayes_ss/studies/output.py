@@ -28,7 +28,7 @@ _MEASURES = ("mean", "bias", "mse", "coverage", "length")
 
 def to_csv(table: Any, path: files.FilePath | None = None) -> str:
     """The table as CSV, also written to `path` if given. Text that a spreadsheet would run gets a leading quote."""
-    flat = table.reset_index()
+    flat = _flat(table)
 
     def inert(cell: Any) -> Any:
         # "2/4" would become a date.
@@ -59,12 +59,14 @@ def to_latex(table: Any, path: files.FilePath | None = None) -> str:
 
 def readable(table: Any) -> Any:
     """The table as text, without its notes: each figure is rounded to its Monte Carlo error, which follows it."""
-    flat = table.drop(columns=["note", "replications"], errors="ignore").reset_index()
-    for name in _MEASURES:
-        if f"{name}_mcse" in flat:
-            flat[name] = [_with_error(*each) for each in zip(flat[name], flat.pop(f"{name}_mcse"), strict=True)]
+    flat = _flat(table).drop(columns=["note", "replications"], errors="ignore")
     if "true_R" in flat:
-        flat["true_R"] = flat["true_R"].map(formatting.reliability)
+        q = flat.pop("true_failure_probability")
+        near_one = [f"1 - {_with_error(*each)}" for each in zip(q - flat["bias"], flat["bias_mcse"], strict=True)]
+        for name in _MEASURES:
+            flat[name] = [_with_error(*each) for each in zip(flat[name], flat.pop(f"{name}_mcse"), strict=True)]
+        flat["mean"] = flat["mean"].where((q >= 1e-4) | (flat["mean"] == ""), near_one)
+        flat["true_R"] = list(map(formatting.reliability, flat["true_R"], q))
     return flat.map(lambda cell: cell if not isinstance(cell, float) else "" if np.isnan(cell) else f"{cell:.6g}")
 
 
@@ -118,6 +120,13 @@ def plot(table: Any, *, title: str | None = None) -> Array:
         style.label(ax, x="True R", y=name)
         style.legend(ax, loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
     return axes
+
+
+def _flat(table: Any) -> Any:
+    columns = set(getattr(table, "columns", ()))
+    if not ({"true_R", "true_failure_probability", *_MEASURES} <= columns or {"p_value", "mean_rank"} <= columns):
+        raise ModelError("Give the table that ss.study or ss.studies.calibrate returns, with all its columns.")
+    return table.reset_index()
 
 
 def _with_error(value: float, error: float) -> str:

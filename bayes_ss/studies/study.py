@@ -13,7 +13,6 @@ from .. import methods as method_table
 from ..analysis import Analysis, Options
 from ..bayes import settings
 from ..classical.answer import Level, pair
-from ..errors import ModelError
 from ..io.files import FilePath
 from ..losses import Loss
 from ..model import Model
@@ -80,9 +79,7 @@ def study(
     progressbar
         By default, shown for long runs only.
     """
-    if not isinstance(model, Model):
-        raise ModelError(f"study takes an ss.Model, not {model!r:.60}.")
-    execute.check(workers, executor)
+    execute.check(model, workers, executor)
     replications = checks.count(replications, "replications", most=limits.REPLICATIONS)
     cells, level = grid.cells(model._spec, truth, strength, stress, system, priors), Level(prob, kind)
     checks.count(replications * len(cells), "replications times cells", most=limits.STUDY_REPLICATIONS)
@@ -135,9 +132,9 @@ def _table(cells: list[grid.Cell], results: list[list[Any]]) -> Any:
     varying = [name for name in factors if any(cell.factors.get(name) != factors[name] for cell in cells)]
     records = []
     for cell, batches in zip(cells, results, strict=True):
-        true_r = float(reliability(cell.spec, cell.truth)[0])
+        true_r, true_q = map(float, reliability(cell.spec, cell.truth))
         for label in batches[0]:
-            figures = tally.summarise((batch[label] for batch in batches), true_r)
+            figures = tally.summarise((batch[label] for batch in batches), true_r, true_q)
             records.append({name: cell.factors.get(name) for name in varying} | {"method": label} | figures)
     table = pd.DataFrame(records).set_index([*varying, "method"])
     table.attrs["fixed"] = {name: level for name, level in factors.items() if name not in varying}

@@ -40,7 +40,7 @@ def _moments(x: Array) -> list[float]:
 
 
 @quiet
-def summarise(tallies: Iterable[Mapping[str, Any]], true_r: float) -> dict[str, Any]:
+def summarise(tallies: Iterable[Mapping[str, Any]], true_r: float, true_q: float) -> dict[str, Any]:
     """One row of the table, from the batches in order. Figures are over the replications that did not fail."""
     tallies = list(tallies)
     used = [each for each in tallies if each["done"]]
@@ -57,5 +57,10 @@ def summarise(tallies: Iterable[Mapping[str, Any]], true_r: float) -> dict[str, 
     total = int(counts.sum()) + failed
     notes = sum((Counter(each["notes"]) for each in tallies), Counter[str]())
     remarks = [text if count >= total else f"{count:,} times: {text}" for text, count in notes.most_common(4)]
-    head = {"true_R": true_r, "mean": true_r + row["bias"], "mean_mcse": row["bias_mcse"]}
+    head = {
+        "true_R": true_r,
+        "true_failure_probability": true_q,
+        "mean": true_r + row["bias"],
+        "mean_mcse": row["bias_mcse"],
+    }
     return head | row | {"replications": total, "failed": failed, "note": "; ".join(remarks)}

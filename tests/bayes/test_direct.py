@@ -14,6 +14,7 @@ from examples import (
     assert_same_distribution,
     direct,
     draws_of,
+    prior_in_turn,
     simulate,
 )
 from pytest import approx
@@ -21,11 +22,12 @@ from reference import FAMILIES, PARAMETERS
 from scipy import stats
 
 import bayes_ss as ss
+from bayes_ss.axes import ceiling
 from bayes_ss.bayes import direct as sampler
 from bayes_ss.bayes.density import Density
 from bayes_ss.bayes.factored import Factored
 from bayes_ss.ops import quiet
-from bayes_ss.problem import bind, total_loglik
+from bayes_ss.problem import bind, block_loglik, total_loglik
 
 LOADS = np.arange(200)
 PASS_OR_FAIL = ss.Censored(LOADS, right=LOADS % 20 + 90 > LOADS, left=LOADS % 20 + 90 <= LOADS)
@@ -73,24 +75,16 @@ def test_against_importance_sampling_from_the_prior(family, design):
     """Every family and design, with sharing and priors that take turns."""
     turn, names = DESIGNS.index(design) + FAMILIES.index(family), PARAMETERS[family]
     shared = [(), names[:1], names[-1:], names][turn % 4]
-    laws = [
-        P.Gamma(6, 3),
-        P.InverseGamma(6, 10),
-        P.LogNormal(0.7, 0.5),
-        P.Uniform(0.3, 6),
-        P.Normal(2, 1.5),
-        P.Power(1.5, 6),
-        P.Exponential(0.5, lower=0.2),
-    ]
-    priors = {name: P.Normal(0.5, 1) if name == "mu" else laws[(turn + 3 * i) % 7] for i, name in enumerate(names)}
+    priors = {name: P.Normal(0.5, 1) if name == "mu" else prior_in_turn(turn + 3 * i) for i, name in enumerate(names)}
     model, data = ss.Model(family, shared=shared, priors=priors), simulate(family, design, 6, shared)
     fit, problem, rng = direct(model, data), bind(model._spec, **data), np.random.default_rng(1)
     for block in problem.spec.blocks:
-        proposal = {
-            p.name: p.prior.quantile(rng.random(60_000), 0 if p.positive else -np.inf) for p in problem.spec.free
-        }
-        weight = np.exp(sum(problem.likelihoods[side.role](*side.arguments(proposal)) for side in block.sides))
+        # Draws above a Pareto scale's bound would all be wasted.
+        ranges = {p: (0 if p.positive else -np.inf, ceiling(block, p, problem.likelihoods)) for p in block.free}
+        proposal = {p.name: p.prior.quantile(rng.random(60_000), *ends) for p, ends in ranges.items()}
+        weight = np.exp(block_loglik(block, problem.likelihoods, proposal))
         weight /= weight.sum()
+        assert 1 / (weight @ weight) > 200, "the reference has too few effective draws to know its own error"
         for p in block.free:
             for level in (0.1, 0.5, 0.9):
                 below = proposal[p.name] < np.quantile(draws_of(fit, p.name), level)

@@ -13,6 +13,7 @@ from examples import (
     assert_same_distribution,
     direct,
     draws_of,
+    prior_in_turn,
     simulate,
 )
 from reference import FAMILIES, PARAMETERS
@@ -86,17 +87,8 @@ def sweep():
 def test_nuts_agrees_with_the_direct_sampler(family, design, turn):
     names = PARAMETERS[family]
     shared = [(), names[:1], names[-1:]][turn % 3] if len(names) > 1 else ()
-    laws = [
-        P.Gamma(4, 2),
-        P.InverseGamma(4, 6),
-        P.LogNormal(0.7, 0.7),
-        P.Uniform(0.3, 9),
-        P.Normal(2, 2),
-        P.Power(1.5, 9),
-        P.Exponential(0.5, lower=0.2),
-    ]
     priors = {
-        name: laws[(turn + 3 * i) % 7]
+        name: prior_in_turn(turn + 3 * i)
         for i, name in enumerate(names)
         if name != "mu" and (turn % 4 or "records" in design)
     }

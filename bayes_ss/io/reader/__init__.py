@@ -68,12 +68,15 @@ def read(
         The decimal mark, column separator, text encoding and worksheet, where they cannot be told from the file.
     """
     options = Options.of(columns, groups, ignore, skip_missing, decimal, delimiter, encoding, sheet)
-    pair = {role: given for role, given in zip(ROLES, (strength, stress), strict=True) if given is not None}
+    pair: dict[str | None, Any] = {
+        role: each for role, each in zip(ROLES, (strength, stress), strict=True) if each is not None
+    }
     if (source is None) == (not pair):
         raise DataError("Give one source with both sides, or one for each side as strength= and stress=, but not both.")
-    sides: dict[str, extract.SideData] = {}
-    for role, given in pair.items() if pair else [(None, source)]:
-        sides |= extract.sides(layout.find(sources.sheets(given, options), options, role), options, role)
+    given = pair or {None: source}
+    sides = extract.sides(
+        {role: layout.find(sources.sheets(each, options), options, role) for role, each in given.items()}, options
+    )
     if not same_unit:
         extract.check_units(sides)
     return designs.build(sides, design, {"total": total, "set_size": set_size, "m": m, "k": k}, from_series)

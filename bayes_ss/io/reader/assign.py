@@ -1,5 +1,6 @@
 """Decide which columns, and which rows, belong to each side."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any
@@ -10,22 +11,11 @@ from . import cells
 from .layout import Column, Table
 from .options import FIELDS, Options, option
 
-_SUMMARIES = {
-    "total",
-    "totals",
-    "sum",
-    "mean",
-    "average",
-    "avg",
-    "median",
-    "sd",
-    "std",
-    "stdev",
-    "std dev",
-    "min",
-    "max",
-    "count",
-}
+_SUMMARY = re.compile(
+    r"(grand |sample )?(totals?|sum|summe|mean|mittelwert|moyenne|media|average|avg|median|min(imum)?|max(imum)?|count|"
+    r"variance|cov|sd|st(an)?d(ard)?( ?dev(iation)?)?)( value)?"
+)
+_CENSORING = re.compile(r"\b(censored|suspended|suspension|survived|run ?out|did not (fail|break))\b")
 
 
 @dataclass(frozen=True)
@@ -207,6 +197,8 @@ def _only_numbers(table: Table, free: list[Column], role: str) -> Column:
     """The values under a header of the user's own, when only one column can be meant."""
     found = [c for c in free if c.numeric and c.header.meaning is None and c.header.role is None]
     found = [c for c in found if not _counts_rows(c)] or found
+    if not found and (other := next((c for c in free if c.header.role not in (None, role)), None)):
+        raise DataError(f"{table.name} was given as the {role}, but its column is {other.name}. Are the files swapped?")
     if len(found) != 1:
         raise DataError(
             f"Cannot tell which column of {table.name} holds the {role} values: it has {table.listing}. Name it with "
@@ -223,19 +215,27 @@ def _counts_rows(column: Column) -> bool:
 
 
 def _check_unused(column: Column) -> None:
-    distinct = set(column.present)
-    for cell in distinct:
-        if isinstance(cell, str) and cells.word(cell).rstrip(":.") in _SUMMARIES:
-            raise column.error(
-                column.cells.index(cell),
-                f"{cell!r} looks like a summary and not an observation. Delete that row, or use "
-                f"{option('ignore', column.header.text)}.",
-            )
-    marks = all(cells.flag(cell) is not None for cell in distinct) or all(
+    """A column that is not read may still show that a row is not what it seems."""
+    distinct, ignore = set(column.present), option("ignore", column.header.text)
+    words = {cell: cells.word(cell.replace(".", " ").rstrip(":")) for cell in distinct if isinstance(cell, str)}
+    labels = [cell for cell, word in words.items() if _SUMMARY.fullmatch(word)]
+    # So is a line of text at the foot of a column of running numbers.
+    numbered = len(column.present) > 2 and [cells.number(cell, ".") for cell in column.present[:2]] in ([0, 1], [1, 2])
+    if numbered and column.position == 0 and not any(character.isdigit() for character in str(column.present[-1])):
+        labels.append(column.present[-1])
+    if labels:
+        fault = f"{labels[0]!r} looks like a summary and not an observation. Delete that row, or use {ignore}."
+        raise column.error(column.cells.index(labels[0]), fault)
+    where = f"Column {column.name} of {column.table.name}"
+    flags = all(cells.flag(cell) is not None for cell in distinct) or all(
         cells.word(cell) in cells.OUTCOMES for cell in distinct
     )
-    if len(distinct) > 1 and marks and column.header.meaning != "index":
+    if (len(distinct) > 1 and flags and column.header.meaning != "index") or any(
+        map(_CENSORING.search, words.values())
+    ):
         warn(
-            f"Column {column.name} of {column.table.name} holds flags and was not used. If it marks censoring, say "
-            f"{option('columns', column.header.text, 'censored')}; if not, {option('ignore', column.header.text)}."
+            f"{where} seems to mark censoring, and was not used. If it does, make it a column of flags and say "
+            f"{option('columns', column.header.text, 'censored')}; if not, say {ignore}."
         )
+    elif not column.header.text and column.position and column.numeric:
+        warn(f"{where} holds numbers but has no header, and was not used. Give it one.")

@@ -5,7 +5,7 @@ import numbers
 import re
 from collections.abc import Iterable
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,7 +39,7 @@ def number(cell: Any, decimal: str) -> float | None:
     if not isinstance(cell, str):
         return float(cell) if isinstance(cell, numbers.Real | Decimal) and not isinstance(cell, bool) else None
     text = cell if cell.isascii() else cell.translate(_TYPOGRAPHY)
-    if text[0] in "='":  # Excel's ways of keeping a number as text
+    if text.startswith(("=", "'")):  # Excel's ways of keeping a number as text
         text = text.removeprefix("'") if text[0] == "'" else text[2:-1] if text[1:2] == text[-1] == '"' else text
     if len(text) < 400 and _PATTERNS[decimal].fullmatch(text):
         return float(text.translate(_DROPPED[decimal]))
@@ -57,28 +57,38 @@ def is_number(cell: Any) -> bool:
     return cell is not None and (number(cell, ".") is not None or number(cell, ",") is not None)
 
 
-def decimal_mark(cells: Iterable[Any], delimiter: str | None) -> tuple[str, str | None]:
-    """The decimal mark that the cells show; and, if they leave it in doubt, a cell that reads two ways."""
+class Mark(NamedTuple):
+    decimal: str
+    #: Whether some cell can be read only with that mark.
+    shown: bool
+    #: A cell that reads two ways, if nothing settles it.
+    doubt: str | None = None
+
+
+def decimal_mark(cells: Iterable[Any], delimiter: str | None) -> Mark:
     votes, doubtful, hundreds = {".": 0, ",": 0}, [], False
     for cell in cells:
-        if not isinstance(cell, str):
-            continue
-        if "." not in cell and "," not in cell:
-            hundreds |= len(cell) == 3 and cell.isdigit()
-            continue
-        point, comma = number(cell, "."), number(cell, ",")
-        if (point is None) != (comma is None):
+        point = number(cell, ".")
+        if not isinstance(cell, str) or ("." not in cell and "," not in cell):
+            hundreds |= point is not None and 100 <= abs(point) < math.inf
+        elif (point is None) != ((comma := number(cell, ",")) is None):
             votes["," if point is None else "."] += 1
         elif point != comma:
             doubtful.append(cell)
     if not doubtful or votes["."] or votes[","]:
-        return "," if votes[","] > votes["."] else ".", None
-    # Only cells such as 1,234 or 1.234 remain. Semicolons come from places that write decimal commas; but whole
-    # numbers in the hundreds beside them suggest thousands.
-    commas = [cell for cell in doubtful if "," in cell]
-    if commas:
-        return ",", None if delimiter == ";" and not hundreds and len(commas) == len(doubtful) else commas[0]
-    return ".", doubtful[0] if delimiter == ";" or (hundreds and delimiter != ",") else None
+        return Mark("," if votes[","] > votes["."] else ".", bool(votes["."] or votes[","]))
+    # Only cells such as 1,234 or 1.234 remain. A point is a decimal point, unless semicolons between the columns, or
+    # whole numbers in the hundreds, suggest a place that writes thousands so.
+    suspect = delimiter == ";" or (hundreds and delimiter != ",")
+    return Mark(".", False, next((cell for cell in doubtful if "," in cell or suspect), None))
+
+
+def resembles_value(cell: Any) -> bool:
+    """Whether the cell is a number or a spoilt one, such as "<5" or "10 MPa", and so is no title or header."""
+    spoilt = isinstance(cell, str) and re.fullmatch(
+        r"[<>≤≥~]\s*[-+.]?\d.*|[-+.]?\d[\w.,]*\s?\S{0,4}|#[A-Z/0]+[!?]", cell
+    )
+    return cell is not None and bool(spoilt or is_missing(cell) or is_number(cell))
 
 
 def word(cell: Any) -> str:

@@ -119,19 +119,11 @@ def _intervals(lower: Array, upper: Array, fields: Mapping[str, Any]) -> samples
     value, bare = fields.get("value", lower * np.nan), np.isnan(lower) & np.isnan(upper)
     low = np.where(bare & ~left, value, np.where(np.isnan(lower), -np.inf, lower))
     high = np.where(bare & ~right, value, np.where(np.isnan(upper), np.inf, upper))
-    if (clash := ~bare & ~np.isnan(value) & ((value < low) | (value > high))).any():
-        raise DataError(
-            f"values[{clash.argmax()}] lies outside its interval. If the ends are not censoring limits, pass over "
-            f"them with {option('ignore', 'HEADER')}."
-        )
     if (
-        not np.isnan(value).any()
-        and not bare.any()
-        and (low < high).all()
-        and len(set(zip(low, high, strict=True))) == 1
-    ):
+        clash := ~bare & ~np.isnan(value) & (((low < high) & np.isfinite(high - low)) | (value < low) | (value > high))
+    ).any():
         raise DataError(
-            "every value has the same lower and upper limit, as a specification would. Pass over them with "
+            f"values[{clash.argmax()}] comes with interval ends too. Pass over either the values or the ends with "
             f"{option('ignore', 'HEADER')}."
         )
     if (clash := (right | left) & (low == high)).any():

@@ -30,23 +30,36 @@ class SideData:
     units: set[str]
 
 
-def sides(table: Table, options: Options, role: str | None) -> dict[str, SideData]:
-    assignments = assign(table, options, role)
-    decimal = options.decimal
-    if decimal is None:
-        measured = {
-            column for each in assignments.values() for field, column in each.fields.items() if field in _MEASURED
-        }
-        ordered = sorted(measured, key=lambda column: column.position)
-        decimal, doubt = cells.decimal_mark((cell for column in ordered for cell in column.present), table.delimiter)
-        if doubt is not None:
-            column = next(column for column in ordered if doubt in column.cells)
+def sides(tables: Mapping[str | None, Table], options: Options) -> dict[str, SideData]:
+    """`tables` has one table for each side, or one for both under None."""
+    assigned = {table: assign(table, options, role) for role, table in tables.items()}
+    measured = {
+        table: sorted(
+            {c for each in own.values() for field, c in each.fields.items() if field in _MEASURED},
+            key=lambda c: c.position,
+        )
+        for table, own in assigned.items()
+    }
+    marks = {
+        table: cells.decimal_mark((cell for c in own for cell in c.present), table.delimiter)
+        for table, own in measured.items()
+    }
+    result: dict[str, SideData] = {}
+    for table, own in assigned.items():
+        mark = marks[table]
+        if not mark.shown:  # the other file of a pair may show it
+            mark = next((other for other in marks.values() if other.shown), mark)
+        if mark.doubt is not None and options.decimal is None:
+            column = next(column for column in measured[table] if mark.doubt in column.cells)
             raise column.error(
-                column.cells.index(doubt),
-                f"{doubt!r} is ambiguous: its mark could be a decimal or a thousands separator. "
+                column.cells.index(mark.doubt),
+                f"{mark.doubt!r} is ambiguous: its mark could be a decimal or a thousands separator. "
                 f"Give the decimal mark, as {option('decimal', '.')} or {option('decimal', ',')}.",
             )
-    return {side: _side(table, side, each, decimal, options) for side, each in assignments.items()}
+        result |= {
+            side: _side(table, side, each, options.decimal or mark.decimal, options) for side, each in own.items()
+        }
+    return result
 
 
 def check_units(sides: Mapping[str, SideData]) -> None:
@@ -103,17 +116,12 @@ def _observed_rows(role: str, assignment: Assignment, options: Options) -> list[
         # The shorter side is padded at its end, or at its start if the sides are stacked. A row there is still a
         # gap if it holds a mark for this side.
         marks = [c for field, c in assignment.fields.items() if field in _FLAGS and c.header.role]
-        alone = (
-            all(sum(cells.is_number(cell) for cell in measured[0].table.rows[i][1]) <= len(measured) for i in rows)
-            if rows[0]
-            else False
+        below_other = rows[0] > 0 and all(
+            any(map(cells.is_number, row)) if i < rows[0] else sum(map(cells.is_number, row)) <= len(measured)
+            for i, (_, row) in enumerate(measured[0].table.rows[: rows[-1] + 1])
         )
-        gaps = [
-            i
-            for i in gaps
-            if (0 if not alone else rows[0]) <= i < rows[-1]
-            or any(c.cells[i] is not None and cells.flag(c.cells[i]) for c in marks)
-        ]
+        first = rows[0] if below_other else 0
+        gaps = [i for i in gaps if first <= i < rows[-1] or any(c.cells[i] and cells.flag(c.cells[i]) for c in marks)]
     if gaps and not options.skip_missing:
         raise measured[0].error(
             gaps[0], f"the {role} value is missing. Fill it in, or leave such cells out with {option('skip_missing')}."
@@ -158,15 +166,14 @@ def _remedy(cell: Any, decimal: str) -> str:
 def _flags(column: Column, rows: list[int], field: str) -> Array:
     """Whether each unit is censored."""
     own = [column.cells[i] for i in rows]
-    words = {cells.word(cell) for cell in set(own) if cell is not None}
-    logical = "t" in words or (words == {"f"} and field != "status")  # R's T and F, where F does not mean failed
+    logical = any(cells.word(cell) == "t" for cell in set(column.present))  # R's T and F, where F does not mean failed
     meaning: dict[Any, bool | None] = {}
     for cell in set(own):
         text = cells.word(cell)
         if cells.is_missing(cell):
             # A column that marks only the censored units leaves the others blank.
             only_marks = cell is None and field in ("censored", "left_censored")
-            meaning[cell] = False if only_marks or not words or all(map(cells.is_missing, own)) else None
+            meaning[cell] = False if only_marks or all(map(cells.is_missing, own)) else None
         elif text in cells.OUTCOMES and not logical and field != "left_censored":
             meaning[cell] = cells.OUTCOMES[text]
         elif field == "status":

@@ -6,38 +6,35 @@ from typing import Any, NamedTuple
 
 from ...spec import ROLES
 
+_DOUBTFUL = "status|state|delta|indicator|outcome|cens|censor|censoring|censored|observed"
 _MEANINGS = {
     "role": "role|side|group|variable",
-    "value": "value|values|measurement|measured value|observation|time|life|lifetime",
-    "censored": "(is )?(right )?(censored|suspended|suspension|runout|run out|survived)( flag)?|rightcensored",
-    "left_censored": "(is )?left censored( flag)?|leftcensored|below limit|nondetect",
+    "value": "values?|measurement|measured value",
+    "censored": "(is )?(right )?(censored|suspended|suspension|runout|run out|survived)( flag| right)?|rightcensored",
+    "left_censored": "(is )?left censored( flag)?|leftcensored|censored left|below limit|nondetect",
     "failed": "(is )?(failed|failure|event|broke|broken|uncensored)( flag)?",
     # These do not say whether 1 means failed or censored.
-    "status": "(.* )?(status|state|delta|indicator|outcome|cens|censor|censoring|censored|observed)( .*)?|flag",
+    "status": f"(.* )?({_DOUBTFUL})( .*)?|flag",
     "lower": "(interval )?(lower|low)( limit| bound| end)?|interval start",
     "upper": "(interval )?(upper|high)( limit| bound| end)?|interval end",
-    "removed": "(n |units |number )?(removed|removals?|withdrawn)",
+    "removed": "(n |units |number )?(removed|removals?|withdrawn)( units)?",
     "rank": "ranks?",
     "set_size": "set size|setsize",
     "total": "total|units on test",
-    "count": "counts?|frequency|freq|quantity|qty",
+    "count": "counts?|frequency|freq|quantity|qty|(n|number|no) (of )?(failed|failures|units)",
     "unit": "units?",
-    "index": "|unnamed \\d+|index|id|no|nr|row|n|(.* )?(id|number|no)|specimen|level \\d",
+    "index": r"|unnamed \d+|index|id|no|nr|row|n|(.* )?(id|number|no)|specimen|level \d",
 }
+# Beside a side's name, these words describe the measurement, whatever they mean alone.
+_DESCRIBES = "|n|failure|total|low|high|(.* )?(state|delta|observed)( .*)?"
+_DERIVED = "(.* )?(ratio|rate|factor|error|sd|std|uncertainty)( .*)?"
 _UNIT = re.compile(
-    "[kmg]?pa|[pk]si|m?bar|[km]?n|lb[sf]?|kip|kgf?|g|k?nm|[mcku]?m|in|inch|miles|mi|s|sec|min|h|hrs?|hours|days|"
-    "cycles|k?v|m?a|c|f|k|n/mm2|k?n/m2"
+    "[kmg]?pa|[pk]si|m?bar|[km]?n|lb[sf]?|kip|kgf?|g|k?nm|[mcku]?m|in|inch|miles|mi|m?s|sec|seconds|min|minutes|h|hrs?|"
+    "hours|days|weeks|months|years|cycles|[km]?v|m?a|°?[cf]|k|[km]?n/[mc]?m2"
 )
-_SAME_UNITS = {
-    "n/mm2": "mpa",
-    "n/m2": "pa",
-    "kn/m2": "kpa",
-    "hr": "h",
-    "hrs": "h",
-    "hours": "h",
-    "sec": "s",
-    "lbs": "lb",
-}
+_SAME_UNITS = {"n/mm2": "mpa", "kn/mm2": "gpa", "n/m2": "pa", "kn/m2": "kpa", "lbs": "lb", "minutes": "min"}
+_SAME_UNITS |= dict.fromkeys(("hr", "hrs", "hours"), "h") | dict.fromkeys(("sec", "seconds"), "s")
+_YES_OR_NO = r"y/n|yes/no|[01]/[01]|true/false|t/f|1=(yes|true)(,0=(no|false))?|0=(no|false),1=(yes|true)"
 
 
 class Header(NamedTuple):
@@ -51,22 +48,34 @@ class Header(NamedTuple):
 def parse(cell: Any) -> Header:
     text = "" if cell is None else str(cell)
     plain = unicodedata.normalize("NFKC", text[:200]).lstrip("# ")
-    unit = None
-    if match := re.fullmatch(r"([^(\[]+)[(\[]([^)\]]+)[)\]](.*)", plain, re.S):
-        plain, unit = f"{match[1]} {match[3]}", match[2]
-    elif (match := re.fullmatch(r"(.*?\w)(?:[\s_.,/-]+)(?:in )?([^\s_.]+?)\.?", plain.strip())) and (
-        (is_unit(match[2]) and len(match[2]) > 1) or match[2] in ("N", "V")
-    ):
-        plain, unit = match[1], match[2]
-    words = re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z])", " ", plain).casefold())
-    if not unit and len(words) > 1 and is_unit(words[-1]) and len(words[-1]) > 1:
-        unit = words.pop()
+    brackets = [part.strip() for part in re.findall(r"[(\[]([^)\]]*)[)\]]", plain)]
+    plain = re.sub(r"[(\[]((?:left|right)(?=[)\]]))?[^)\]]*[)\]]", r" \1 ", plain).strip()
+    plain = re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", plain)
+    # A bracket that holds no known unit may still hold an unknown one, unless it reads as a remark.
+    unit = next(filter(is_unit, brackets), None) or next(
+        (b for b in brackets if re.fullmatch(r"[^\s=]{1,5}|\S*/\S*", b) and b.upper() not in "XY-"), None
+    )
+    suffix = re.fullmatch(r"(.*?\w)[\s_.,/-]+(?:in )?([^\s_.]+?)\.?", plain)
+    if suffix and is_unit(suffix[2]) and suffix[2] not in ("a", "A", "c", "f", "k"):
+        plain, unit = suffix[1], suffix[2]
+    elif (last := re.fullmatch(r"(.*\w)[\s_]+([^\s_]+)", plain)) and is_unit(last[2]) and len(last[2]) > 1:
+        plain, unit = last[1], last[2]
+    elif is_unit(plain) and len(plain) > 1:
+        unit = plain
+    words = re.findall(r"[^\W\d_]+|\d+", plain.casefold())
     roles = [role for role in ROLES if {role, f"{role}s", f"{role}es"} & set(words)]
-    rest = " ".join(word for word in words if not (len(roles) == 1 and word.startswith(roles[0])))
+    role = roles[0] if len(roles) == 1 else None
+    rest = " ".join(word for word in words if not (role and word.startswith(role)))
     meaning = next((name for name, pattern in _MEANINGS.items() if re.fullmatch(pattern, rest)), None)
-    if len(roles) == 1 and (meaning is None or not rest or rest in ("n", "failure", "observed", "total")):
+    if role and re.fullmatch(_DERIVED, rest):
+        role = None
+    elif role and (meaning is None or re.fullmatch(_DESCRIBES, rest)):
         meaning = "value"
-    return Header(text, roles[0] if len(roles) == 1 else None, meaning, unit)
+    if meaning in ("censored", "failed"):
+        remarks = [b.casefold().replace(" ", "") for b in brackets if b not in ("left", "right")]
+        if any(not re.fullmatch(f"{_YES_OR_NO}|1={meaning}", remark) for remark in remarks):
+            meaning = "status"  # as in "censored (1 = failed)"
+    return Header(text, role, meaning, unit)
 
 
 def is_unit(text: str) -> bool:
@@ -74,8 +83,10 @@ def is_unit(text: str) -> bool:
 
 
 def canonical_unit(text: str) -> str:
-    return _SAME_UNITS.get(_plain_unit(text), _plain_unit(text))
+    """The same for two spellings of one unit. Case does not matter, except in telling milli from mega."""
+    milli = "milli" if re.match(r"m[NP]", text.strip("([ ")) else ""
+    return milli + _SAME_UNITS.get(_plain_unit(text), _plain_unit(text))
 
 
 def _plain_unit(text: str) -> str:
-    return re.sub(r"[\s^()\[\]]", "", unicodedata.normalize("NFKC", text).casefold())
+    return re.sub(r"[\s^()\[\]]", "", unicodedata.normalize("NFKC", text).casefold()).replace("\u03bc", "u")

@@ -84,16 +84,19 @@ def find(sheets: list[Sheet], options: Options, role: str | None) -> Table:
     (sheet,) = filled
     at = 0 if sheet.headed else _header_row(sheet, options, role)
     if at is None:
-        at = next((i - 1 for i, (_, row) in enumerate(sheet.rows[:_TOP]) if any(map(cells.is_number, row))), 0)
+        at = next((i - 1 for i, (_, row) in enumerate(sheet.rows[:_TOP]) if any(map(cells.resembles_value, row))), 0)
     if at < 0:
+        if role is not None and tuple(sheet.rows[0][1]) == (None, "0"):  # as pandas saves a Series without a name
+            return Table(sheet, [headers.parse(None), headers.parse("value")], sheet.rows[1:])
         if role is None or any(len(row) > 1 for _, row in sheet.rows):
             raise DataError(
-                f"{sheet.name} has no header. Add a first row that names the columns, such as strength,stress."
+                f"{sheet.name} has no header. Put the data in columns, under a first row that names them, such as "
+                "strength,stress."
             )
         return Table(sheet, [headers.parse("value")], sheet.rows)
+    width = _width(sheet.rows[at][1])
     for number, row in sheet.rows[:at]:
-        filled_cells = [cell for cell in row if cell is not None]
-        if all(map(cells.is_number, filled_cells)):
+        if _width(row) >= min(width, 2) and all(cells.resembles_value(cell) for cell in row if cell is not None):
             raise DataError(f"{sheet.name}, row {number}: there are numbers above the header. Move them below it.")
     return _table(sheet, at)
 
@@ -141,21 +144,27 @@ def _is_observation(row: Any) -> bool:
     return len(labels) == 1 and len(row) > 1
 
 
+def _is_unit_cell(cell: Any) -> bool:
+    """In a row of units under the header, a dash stands for none."""
+    return cell in (None, "-") or (
+        isinstance(cell, str) and bool(headers.is_unit(cell) or re.fullmatch(r"[(\[][^\s\d]\S{0,10}[)\]]", cell))
+    )
+
+
 def _table(sheet: Sheet, at: int) -> Table:
     header, rows = [headers.parse(cell) for cell in sheet.rows[at][1]], sheet.rows[at + 1 :]
     if rows and not sheet.headed:
         first = rows[0][1]
-        if all(
-            isinstance(cell, str) and (headers.is_unit(cell) or (cell[0] in "([" and not re.search(r"[(\[]\d", cell)))
-            for cell in first
-            if cell is not None
-        ):
-            header = [h._replace(unit=first[i] or h.unit) if i < len(first) else h for i, h in enumerate(header)]
-            rows = rows[1:]
+        if all(map(_is_unit_cell, first)):
+            units = [None if cells.is_missing(cell) else cell for cell in (*first, *[None] * len(header))]
+            header, rows = [h._replace(unit=unit or h.unit) for h, unit in zip(header, units, strict=False)], rows[1:]
     if not rows:
-        raise DataError(f"{sheet.name} has a header but no values. Add the data under it.")
+        raise DataError(f"{sheet.name} has a header but no values. Put each side's values in a column under it.")
     # R's write.table gives its row names no header.
-    if len(header) > 1 and all(len(row) == len(header) + 1 and row[0] == str(i) for i, (_, row) in enumerate(rows, 1)):
+    if len(header) > 1 and all(
+        len(row) == len(header) + 1 and (row[0] == str(i) or (sheet.delimiter != "," and str(row[0]).isdigit()))
+        for i, (_, row) in enumerate(rows, 1)
+    ):
         header = [headers.parse(None), *header]
     named = _width([h.text or None for h in header])
     for number, row in rows if sheet.delimiter else ():

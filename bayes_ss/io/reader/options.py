@@ -61,7 +61,7 @@ class Options:
         ):
             raise DataError(f"delimiter is {delimiter!r}. Give one character, such as ';', or 'tab'.")
         headers = {key: str(value) for key, value in (columns or {}).items()}
-        ignored = (ignore,) if isinstance(ignore, str) else tuple(map(str, ignore))
+        ignored = tuple(map(str, ignore if isinstance(ignore, list | tuple | set) else [ignore]))
         return cls(headers, dict(groups or {}), ignored, bool(skip_missing), decimal, delimiter, encoding, sheet)
 
 

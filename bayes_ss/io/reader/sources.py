@@ -7,7 +7,8 @@ import re
 import sys
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -126,9 +127,13 @@ def _delimited(name: str, text: str, options: Options) -> Sheet:
     try:
         return Sheet(name, _collect(name, ((reader.line_num, cells) for cells in reader)), delimiter)
     except csv.Error as error:
-        raise DataError(
-            f"{name}, row {reader.line_num}: {error}. Look for a stray quotation mark at or above it."
-        ) from None
+        fault = f"{name}, row {reader.line_num}: {error}. Look for a stray quotation mark at or above it."
+    # A quotation mark within a line is harmless. One that runs over lines may have swallowed rows.
+    with suppress(csv.Error):
+        rows = list(_reader(text, delimiter))
+        if not any("\n" in cell for row in rows for cell in row):
+            return Sheet(name, _collect(name, enumerate(rows, 1)), delimiter)
+    raise DataError(fault)
 
 
 def _reader(text: str, delimiter: str, *, strict: bool = False) -> Any:
@@ -153,7 +158,8 @@ def _guess_delimiter(head: str) -> str:
         split = [len(row) > 1 for row in rows]
         # The header is a line of text that comes just before a line of numbers.
         headers = [split[i] for i in range(len(rows) - 1) if not numeric[i] and numeric[i + 1]]
-        if any(map(min, split, numeric)) and (delimiter in "\t;|" or any(headers)):
+        mostly = delimiter in "\t;|" and 2 * sum(split) > len(rows)
+        if any(map(min, split, numeric)) and (mostly or any(headers) or rows[0] == ["", "0"]):
             return delimiter
     return "\x1f"  # one column
 
@@ -188,9 +194,13 @@ def _frame(frame: Any) -> Sheet:
     name = "the DataFrame"
     _check_rows(name, len(frame))
     _check_cells(name, frame.size)
+    labels = frame.index
+    if any(level is not None and level not in frame.columns for level in labels.names):  # an index with a name is data
+        frame = frame.reset_index(allow_duplicates=True)
     header = [" ".join(map(str, label)) if isinstance(label, tuple) else str(label) for label in frame.columns]
-    cells = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
-    return Sheet(name, [("header", header), *_collect(name, zip(frame.index, cells, strict=True))], headed=True)
+    rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
+    cells = ([cell if isinstance(cell, Hashable) else str(cell) for cell in row] for row in rows)
+    return Sheet(name, [("header", header), *_collect(name, zip(labels, cells, strict=True))], headed=True)
 
 
 def _workbook(name: str, content: bytes, options: Options) -> list[Sheet]:

@@ -1,0 +1,130 @@
+from pathlib import Path
+
+import arviz as az
+import h5py
+import numpy as np
+import pytest
+import xarray
+from examples import BEARINGS, DESIGNS, FLUID, MULTI, direct, draws_of, simulate
+from pandas.testing import assert_frame_equal
+
+import bayes_ss as ss
+from bayes_ss.bayes import stack
+
+FIXTURES = sorted((Path(__file__).parent / "saved").glob("*.nc"))
+
+
+@pytest.fixture
+def path(tmp_path):
+    return direct(MULTI, FLUID, draws=100).save(tmp_path / "fit.nc")
+
+
+@pytest.mark.parametrize("design", DESIGNS)
+def test_a_loaded_fit_does_all_that_a_fresh_one_does(design, tmp_path):
+    model = ss.Model(
+        "weibull",
+        known={"stress_shape": 2, "stress_scale": 1 / 3},
+        priors={"strength_shape": ss.priors.Exponential(0.1, 0.2)},
+        system=ss.Series(2),
+    )
+    fit = direct(model, {"strength": simulate("weibull", design)["strength"]}, draws=150)
+    loaded = ss.load(ss.load(fit.save(tmp_path / "ü.nc")).save(tmp_path / "again.nc"))
+    assert (loaded.model, loaded.data, loaded.random_seed, repr(loaded)) == (fit.model, fit.data, 1, repr(fit))
+    for table in (
+        ss.Fit.summary,
+        ss.Fit.prior_sensitivity,
+        lambda f: f.compare(resamples=20),
+        lambda f: f.goodness_of_fit(resamples=20),
+    ):
+        assert_frame_equal(table(loaded), table(fit))
+    for name, group in stack.groups(fit.idata).items():
+        xarray.testing.assert_identical(stack.groups(loaded.idata)[name], group)
+
+
+def test_arviz_opens_it_by_itself(path):
+    assert az.summary(az.from_netcdf(path), round_to="none").loc["R", "mean"] == pytest.approx(ss.load(path).estimate())
+
+
+def test_there_is_a_fixture_from_each_stack():
+    assert [fixture.name for fixture in FIXTURES] == ["format1_pymc5.nc", "format1_pymc6.nc"]
+
+
+@pytest.mark.parametrize("fixture", FIXTURES, ids=lambda fixture: fixture.stem)
+def test_files_of_every_released_format_open_whole(fixture, tmp_path):
+    fit = ss.load(fixture)
+    with h5py.File(fixture) as file:
+        assert np.array_equal(draws_of(fit), file["posterior/R"][:])
+    assert fit.model == MULTI
+    assert fit.data == {
+        "strength": FLUID["strength"],
+        "stress": ss.Censored([0.47, 0.73, 1.4, 2.38], right=[0, 0, 0, 1]),
+    }
+    assert draws_of(fit) == pytest.approx(MULTI.reliability({name: draws_of(fit, name) for name in MULTI.parameters}))
+    assert (fit.random_seed, fit.diagnostics().divergences, fit.idata.log_likelihood["observations"].shape) == (
+        7,
+        0,
+        (2, 25, 8),
+    )
+    assert f"pymc {fixture.stem[-1]}." in fit.report(tmp_path / "report.html", resamples=20).read_text()
+
+
+@pytest.mark.parametrize("failure", [OSError("disk full"), KeyboardInterrupt()])
+def test_a_failed_save_leaves_the_earlier_file_whole(path, monkeypatch, failure):
+    def fail(tree, target, **options):
+        Path(target).write_bytes(b"half")
+        raise failure
+
+    before = path.read_bytes()
+    monkeypatch.setattr(xarray.DataTree, "to_netcdf", fail)
+    with pytest.raises(type(failure)):
+        direct(ss.Model("weibull"), BEARINGS).save(path)
+    assert list(path.parent.iterdir()) == [path]
+    assert path.read_bytes() == before
+
+
+def test_damage_anywhere_is_noticed(path):
+    whole = path.read_bytes()
+    for content in [
+        b"",
+        b"strength,stress\n",
+        whole[: len(whole) // 2],
+        *(whole[:at] + b"\xa5" * 8 + whole[at + 8 :] for at in range(0, len(whole) - 60, 3_777)),
+    ]:
+        path.write_bytes(content)
+        with pytest.raises(ss.DataError, match="damaged"):
+            ss.load(path)
+
+
+def rewrite(path, change):
+    tree = xarray.load_datatree(path, engine="h5netcdf")
+    change(tree)
+    tree.to_netcdf(path, engine="h5netcdf")
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda tree: tree.attrs.update(bayes_ss_format_version=2), "format version 2.*Upgrade"),
+        (lambda tree: tree.attrs.clear(), "not written by fit.save"),
+        (lambda tree: tree["posterior/R"].values.put(0, 0.5), "damaged"),
+        (lambda tree: tree.attrs.update(bayes_ss_model="{}"), "damaged"),
+    ],
+)
+def test_newer_foreign_and_altered_files(path, change, message):
+    rewrite(path, change)
+    with pytest.raises(ss.DataError, match=message):
+        ss.load(path)
+
+
+def test_a_group_added_with_other_tools_is_kept(path):
+    rewrite(path, lambda tree: tree.update({"predictions": xarray.DataTree(xarray.Dataset({"x": ("i", [1.0])}))}))
+    assert float(ss.load(ss.load(path).save(path)).idata.predictions["x"][0]) == 1
+
+
+def test_an_impossible_destination_is_named(path):
+    for target, message in (
+        (path.parent / "absent" / "fit.nc", "folder does not exist"),
+        (path.parent, "folder or a device"),
+    ):
+        with pytest.raises(ss.DataError, match=message):
+            ss.load(path).save(target)

@@ -1,0 +1,57 @@
+from pathlib import Path
+
+import pytest
+from examples import MULTI
+
+import bayes_ss as ss
+from bayes_ss.families.pareto import Pareto
+from bayes_ss.studies import config, grid
+
+MODELS = Path(__file__).parents[2] / "models"
+PAPERS = config.load(MODELS / "calibration.toml")
+RECORDS = {
+    "strength": ss.UpperRecords.plan(4),
+    "stress": ss.UpperRecords.plan(4),
+    "replications": 200,
+    "random_seed": 1,
+}
+
+
+@pytest.mark.parametrize(
+    ("sampler", "replications"), [("direct", 200), ("nuts", 30), pytest.param("nuts", 300, marks=pytest.mark.slow)]
+)
+@pytest.mark.parametrize("entry", PAPERS, ids=lambda entry: entry.name)
+def test_each_paper_s_model_is_calibrated(entry, sampler, replications):
+    arguments = entry.arguments | {"replications": replications, "sampler": sampler}
+    model = ss.Model._of(entry.model._spec.varied(arguments.pop("priors"), arguments.pop("system", None)))
+    table = ss.studies.calibrate(model, **arguments, progressbar=False)
+    assert set(table.index) == {"R", "log_likelihood", *model.parameters}
+    assert table["p_value"].min() > 1e-4
+    assert table["failed"].max() < replications / 3
+
+
+def test_it_catches_records_taken_for_a_complete_sample():
+    assert not ss.studies.calibrate(MULTI, **RECORDS, transform=lambda sample: sample.values)["ok"].all()
+
+
+def test_it_catches_a_wrong_density(monkeypatch):
+    right = Pareto.logpdf
+    monkeypatch.setattr(
+        Pareto, "logpdf", lambda self, xp, x, shape, scale: right(self, xp, x, shape, scale) + 0.4 * xp.log(shape)
+    )
+    model = ss.Model("pareto", known={"scale": 1}, priors={"shape": ss.priors.Uniform(0.5, 9)})
+    monkeypatch.setattr(Pareto, "power", None)  # so that the density itself is used, and no closed form
+    assert not ss.studies.calibrate(model, **RECORDS)["ok"].all()
+
+
+def test_it_needs_proper_priors():
+    with pytest.raises(ss.ModelError, match="improper"):
+        ss.studies.calibrate(ss.Model("pareto"), **RECORDS)
+
+
+@pytest.mark.parametrize("script", sorted(MODELS.glob("*.py")), ids=lambda script: script.stem)
+def test_each_script_has_a_study_file_whose_studies_run(script):
+    for _, model, arguments in config.load(script.with_suffix(".toml")):
+        cell = grid.cells(model._spec, *map(arguments.get, ("truth", "strength", "stress", "system", "priors")))[-1]
+        one = {"truth": cell.truth, **cell.plans, "system": None, "priors": None, "replications": 3, "resamples": 20}
+        assert ss.study(ss.Model._of(cell.spec), **arguments | one)["mean"].notna().any()

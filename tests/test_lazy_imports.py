@@ -1,0 +1,24 @@
+import subprocess
+import sys
+
+import pytest
+
+HEAVY = {"pymc", "pytensor", "nutpie", "arviz", "pandas", "matplotlib", "xarray", "jinja2", "scipy.stats"}
+FIT = (
+    "fit = ss.Model('weibull').fit(**ss.datasets.load('bearings'), sampler='direct'); fit.estimate(); fit.diagnostics()"
+)
+
+
+@pytest.mark.parametrize(
+    ("code", "absent"),
+    [
+        ("import bayes_ss.cli", HEAVY | {"scipy.special"}),
+        (FIT, HEAVY),
+        (f"{FIT}; repr(fit); fit.summary(); fit.idata", {"pymc", "pytensor"}),
+    ],
+)
+def test_nothing_heavy_loads_before_it_is_needed(code, absent):
+    program = f"import sys, bayes_ss as ss; {code}; print(*sys.modules)"
+    assert not absent & set(
+        subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
+    )
