@@ -71,7 +71,7 @@ class Ops:
         below = np.asarray(below | (log_z < -LOG_LIMIT))
         far = (small < -600) | (log_z < -LOG_LIMIT)
         if far.any():
-            small[far] = far_gamma_tail(self, shape[far], log_z[far], below[far])
+            small[far] = _far_gamma_tail(shape[far], log_z[far], below[far])
         return np.where(below == upper, self.log1mexp(small), small)
 
     def log_cdf_from_hazard(self, log_hazard: Tensor) -> Tensor:
@@ -79,14 +79,14 @@ class Ops:
         return self.where(log_hazard < -40, log_hazard, self.log1mexp(-self.exp(self.maximum(log_hazard, -40.0))))
 
 
-def far_gamma_tail(xp: Ops, a: Tensor, log_z: Tensor, lower: Tensor) -> Tensor:
+def _far_gamma_tail(a: Array, log_z: Array, lower: Array) -> Array:
     """Continued fractions for the two tails, which need few terms where the tail itself would underflow."""
-    z = xp.exp(xp.minimum(log_z, 700.0))
+    z = np.exp(np.minimum(log_z, 700.0))
     low, high = a + 10, z + 11 - a
     for j in range(5, 0, -1):
         low = a + 2 * j - 2 - (a + j - 1) * z / (a + 2 * j - 1 + j * z / low)
         high = z + 2 * j - 1 - a - j * (j - a) / high
-    return a * log_z - z - xp.gammaln(a) - xp.log(xp.where(lower, low, high))
+    return a * log_z - z - scipy.special.gammaln(a) - np.log(np.where(lower, low, high))
 
 
 NUMPY = Ops()

@@ -1,6 +1,6 @@
 """How often the default priors' 95% intervals cover the true R, by family, kind of sample, size and R.
 
-python benchmarks/default_priors.py OUT.csv [--workers N] [--checkpoint FOLDER] [--families F ...]
+python benchmarks/default_priors.py OUT.csv [--workers N] [--checkpoint FOLDER] [--families F ...] [--samples S ...]
 """
 
 import argparse
@@ -24,6 +24,7 @@ BASE = {
     "exp_pareto": {"shape": 2.0, "power": 2.0},
     "gamma": {"shape": 4.0, "scale": 1.0},
 }
+SAMPLES = ["complete", "censored", "ranked set", "records"]
 LEVELS, SIZES, GOAL = (0.5, 0.9, 0.999), (10, 30), (0.93, 0.975)
 
 
@@ -52,7 +53,7 @@ def measure(args):
     tables = {}
     for family in args.families:
         model = ss.Model(family)
-        for kind in ("complete", "censored", "ranked set", "records"):
+        for kind in args.samples:
             for n in SIZES:
                 for r in LEVELS:
                     truth, key = truth_for(model, BASE[family], r), (family, kind, n, r)
@@ -87,6 +88,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("csv")
     parser.add_argument("--families", nargs="+", default=list(BASE), choices=list(BASE))
+    parser.add_argument("--samples", nargs="+", default=SAMPLES, choices=SAMPLES)
     parser.add_argument("--replications", type=int, default=1000)
     parser.add_argument("--workers", type=int)
     parser.add_argument("--checkpoint")

@@ -15,7 +15,7 @@ from ..ops import Array, Point, Tensor, quiet
 from ..priors import Prior
 from ..samples import Sample
 from . import stack
-from .node import as_double
+from .numpy_op import as_double
 from .tensor_ops import TENSOR
 
 pm = stack.pymc()

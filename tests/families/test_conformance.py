@@ -12,6 +12,7 @@ from numpy.testing import assert_allclose
 from reference import FAMILIES, PARAMETERS, exact, scipy_law
 
 from bayes_ss import families
+from bayes_ss.bayes.gamma_tail import GammaTail
 from bayes_ss.bayes.tensor_ops import TENSOR
 from bayes_ss.families.base import log_interval
 from bayes_ss.ops import NUMPY, Point, quiet
@@ -90,3 +91,17 @@ def test_an_interval_far_out_keeps_a_finite_probability(name):
             expected = mp.log(abs(exact(name, params, upper)[tail] - exact(name, params, lower)[tail]))
         ends = Point(np.array([lower])), Point(np.array([upper]))
         assert_allclose(log_interval(families.get(name), NUMPY, *ends, *params), float(expected), 1e-9)
+
+
+@pytest.mark.parametrize("upper", [True, False])
+@quiet
+def test_the_compiled_gamma_tail_against_scipy_s(upper):
+    rng = np.random.default_rng(1)
+    shape = np.exp(rng.uniform(-5, 12, 2_000))
+    log_z = np.log(shape) + rng.normal(0, 6, 2_000) / np.sqrt(shape + 1)
+    assert_allclose(
+        GammaTail(upper).compute(np.array([shape, log_z]))[0],
+        NUMPY.log_gamma_tail(shape, log_z, upper=upper),
+        1e-8,
+        1e-200,
+    )
