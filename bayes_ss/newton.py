@@ -5,6 +5,7 @@ accurate whatever the data's unit or size, and along a narrow ridge.
 """
 
 from collections.abc import Callable
+from functools import partial
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -58,7 +59,7 @@ def maximise(objective: Objective, start: Array, scale: float, iterations: int =
     for _ in range(iterations):
         if not len(rows):
             break
-        gradient, hessian = derivatives(lambda u, rows=rows: objective(u, rows), point[rows], axes[rows], _STEP)  # type: ignore[misc]
+        gradient, hessian = derivatives(partial(_at, objective, rows), point[rows], axes[rows], _STEP)
         smooth: Any = np.isfinite(hessian).all((1, 2))
         gradient[~smooth], hessian[~smooth] = 0.0, -100 * np.eye(d)  # next to a cliff: look again, closer in
         curvature, turn = np.linalg.eigh(-hessian)
@@ -101,3 +102,7 @@ def maximise(objective: Objective, start: Array, scale: float, iterations: int =
         away = np.moveaxis(axes[rows], 2, 0)
         converged[rows] = (objective(point[rows] + np.concatenate([away, -away]), rows) < value[rows] - 1e-7).all(0)
     return Maximum(point, value, converged, axes)
+
+
+def _at(objective: Objective, rows: Array, points: Array) -> Array:
+    return objective(points, rows)

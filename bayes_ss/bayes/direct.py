@@ -100,9 +100,8 @@ def _draw(part: Factored, noise: Sequence[Array], *, probes: bool) -> dict[str, 
         coarse = part.draw([own[:_PROBES] for own in noise], stride=2)
         draws = {name: np.concatenate([t, coarse[name]]) for name, t in draws.items()}
     for name, t in draws.items():
-        if part.density.axes[name].positive and (lost := np.count_nonzero(np.abs(t) > LOG_LIMIT)) > 3 + TOLERANCE * len(
-            t
-        ):
+        lost = np.count_nonzero(np.abs(t) > LOG_LIMIT) if part.density.axes[name].positive else 0
+        if lost > 3 + TOLERANCE * len(t):
             raise _cannot(f"{lost / len(t):.2%} of the posterior of {name} lies beyond the range of floating point")
     return {name: part.density.axes[name].value(t) for name, t in draws.items()}
 

@@ -12,10 +12,12 @@ from pytensor.link.numba.dispatch.basic import generate_fallback_impl, numba_fun
 from ..ops import Array, Tensor, quiet
 from . import stack
 
+_Differentiable: Any = stack.with_gradient(
+    lambda op, inputs, outputs, cotangents: [op.slopes(*inputs, *outputs, *cotangents)]
+)
 
-class NumpyOp(
-    stack.with_gradient(lambda op, inputs, outputs, cotangents: [op.slopes(inputs[0], outputs[0], cotangents[0])])
-):  # type: ignore[misc]
+
+class NumpyOp(_Differentiable):
     """From arguments stacked along the first axis to `results` arrays, stacked likewise."""
 
     results: int

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..axes import ceiling
 from ..errors import ModelError
+from ..ops import Array
 from ..problem import Likelihoods
 from ..spec import Block, Parameter
 
@@ -43,54 +44,55 @@ def _check_ridge(block: Block) -> None:
 
 
 def _check_spread(block: Block, spread: Parameter, likelihoods: Likelihoods) -> None:
-    assert block.family.spread is not None
-    sides, wide_end = block.sides_of(spread), int(block.family.spread[1] > 0)
-    locations = list(dict.fromkeys(p for side in sides for p in side.free if p != spread))
+    sides = block.sides_of(spread)
     limits = [likelihoods[side.role].rows.limits for side in sides]
     if block.family.support != "real":
         limits = [(np.where(low > 0, low, -np.inf), high) for low, high in limits]
-    located = sum(int(np.isfinite(high - low).sum()) for low, high in limits)
+    # The parameters that say where the values lie; none unless each side has its own free to move.
+    movable = all(len(side.free) == 2 for side in sides)
+    locations = list(dict.fromkeys(p for side in sides for p in side.free if p != spread and movable))
+    _check_ever_wider(block, spread, locations, sum(int(np.isfinite(high - low).sum()) for low, high in limits))
+    if len(locations) == len(sides):
+        _check_ever_narrower(block, spread, locations, limits, likelihoods)
 
-    if block.family.location_scale and _tail(spread, wide_end) >= located:
-        raise _refusal(
-            [spread], f"with {located} observed failures, the likelihood does not fall off as the spread grows"
-        )
-    if not all(len(side.free) == 2 for side in sides):
-        return
 
-    # Ever wider: each value with two finite limits costs one power of the width, and a flat location gains one.
-    flat = [p for p in locations if not p.positive or max(_tail(p, 0), _tail(p, 1)) >= 0]
-    pinned = any(len(block.sides_of(p)) > len(sides) for p in locations)  # by the other side's data
-    if (
-        not pinned
-        and len(_improper(flat)) == len(locations)
-        and _tail(spread, wide_end) + len(locations) - located >= 0
-    ):
-        reason = f"{located} observed failure{'' if located == 1 else 's'} cannot fix both a location and a spread"
-        raise _refusal([spread, *locations], reason)
+def _check_ever_wider(block: Block, spread: Parameter, locations: list[Parameter], located: int) -> None:
+    """Each of the `located` values, with two finite limits, costs one power of the width. A flat location gains one."""
+    assert block.family.spread is not None and spread.prior is not None
+    growth = _tail(spread, int(block.family.spread[1] > 0)) - located
+    failures = f"{located} observed failure{'' if located == 1 else 's'}"
+    if block.family.location_scale and growth >= 0:
+        raise _refusal([spread], f"with {failures}, the likelihood does not fall off as the spread grows")
+    flat = [p for p in _improper(locations) if not p.positive or max(_tail(p, 0), _tail(p, 1)) >= 0]
+    pinned = any(len(block.sides_of(p)) > len(block.sides_of(spread)) for p in locations)  # by the other side's data
+    if locations and flat == locations and not pinned and growth + len(locations) >= 0:
+        raise _refusal([spread, *locations], f"{failures} cannot fix both a location and a spread")
     for p in locations:
         # A scale's likelihood falls only as scale ** -(shape * failures), which a rising prior outruns.
-        assert spread.prior is not None
-        rise = max(_tail(p, 1), 0.0) if p.base == "scale" and block.family.threshold is None else 0.0
+        rise = _tail(p, 1) if p.base == "scale" and block.family.threshold is None else 0.0
         if rise > 0 and rise >= max(spread.prior.bounds[0], 0.0) * located:
             raise _refusal([p], f"for a small {spread.name}, the likelihood falls more slowly than the prior grows")
 
-    # Ever narrower: possible only if one value agrees with every observation of a side.
-    overlaps = [(low.max(), high.min(), int((low == high).sum())) for low, high in limits]
-    family = block.family
-    if family.threshold:  # the other side's values may keep a shared threshold from rising to that one value
-        reachable = all(
-            low <= ceiling(block, side.parameter(family.threshold), likelihoods)
-            for side, (low, _, _) in zip(sides, overlaps, strict=True)
-        )
-    else:  # a gamma or exp_pareto narrows only as its other parameter runs off too
-        reachable = family.location_scale or len(_improper(locations)) == len(locations)
-    if reachable and len(locations) == len(sides) and all(low <= high for low, high, _ in overlaps):
-        growth = sum(exact - 1 if low == high else 0 for low, high, exact in overlaps)
-        if _tail(spread, 1 - wide_end) + growth >= 0:
-            raise _refusal(
-                [spread], "a single value agrees with every observation, so the spread can shrink to nothing"
-            )
+
+def _check_ever_narrower(
+    block: Block,
+    spread: Parameter,
+    locations: list[Parameter],
+    limits: list[tuple[Array, Array]],
+    likelihoods: Likelihoods,
+) -> None:
+    """The spread can shrink to nothing only if, on each side, one value agrees with every observation."""
+    family, growth = block.family, 0
+    assert family.spread is not None
+    for location, (low, high) in zip(locations, limits, strict=True):
+        # The other side's values may keep a shared threshold from rising to that value.
+        if low.max() > min(high.min(), ceiling(block, location, likelihoods)):
+            return
+        growth += int((low == high).sum()) - 1 if low.max() == high.min() else 0
+    # A gamma or exp_pareto narrows only as its other parameter runs off too.
+    possible = family.location_scale or family.threshold or _improper(locations) == locations
+    if possible and _tail(spread, int(family.spread[1] < 0)) + growth >= 0:
+        raise _refusal([spread], "a single value agrees with every observation, so the spread can shrink to nothing")
 
 
 def _tail(parameter: Parameter, end: int) -> float:

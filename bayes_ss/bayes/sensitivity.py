@@ -62,7 +62,7 @@ def _presses_on_bound(x: Array, parameter: Parameter) -> bool:
 
 def _verdict(name: str, prior: float, likelihood: float, pressed: list[str]) -> str:
     if prior > THRESHOLD and likelihood > THRESHOLD:
-        return f"{name} hangs on the prior, which may conflict with the data"
+        return f"{name} hangs on the prior: the data are few, or conflict with it"
     if prior > THRESHOLD:
         return f"{name} hangs on the prior: the data say little about it"
     if name in pressed:
