@@ -9,6 +9,7 @@ and gamma posteriors all follow from n and T.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -35,10 +36,10 @@ class Reduction:
             top = np.where((rows.pdf != 0) | (rows.cdf == 0), rows.x.log, -np.inf).max(-1)
             self.log_reference = np.where(np.isfinite(top), top, 0.0)
         at = family.parameters.index(form.parameter)
-        self._arguments = (*params[:at], np.exp(self.log_reference), *params[at + 1 :])
-        self.exponent = form.exponent(*self._arguments)
+        self.arguments = (*params[:at], np.exp(self.log_reference), *params[at + 1 :])
+        self.exponent = form.exponent(*self.arguments)
         self.n = likelihood.failures
-        self._exact_part = np.zeros(np.broadcast(*self._arguments).shape) + self._tail_sum("pdf")
+        self._exact_part = np.zeros(np.broadcast(*self.arguments).shape) + self._tail_sum("pdf")
         self.total = self._exact_part + self._tail_sum(form.tail, "inside")
 
     def _tail_sum(self, *kinds: str) -> Array:
@@ -46,18 +47,18 @@ class Reduction:
         for term in self._likelihood.terms:
             if term.kind in kinds:
                 x = term.upper if term.upper is not None and self._tail == "cdf" else term.x
-                total = total - self._likelihood.total(Term(self._tail, x, term.weight), self._arguments)
+                total = total - self._likelihood.total(Term(self._tail, x, term.weight), self.arguments)
         return total
 
     @cached_property
     def constant(self) -> Array:
         terms = (term for term in self._likelihood.terms if term.kind == "pdf")
-        return sum((self._likelihood.total(term, self._arguments) for term in terms), self._exact_part)
+        return sum((self._likelihood.total(term, self.arguments) for term in terms), self._exact_part)
 
     @cached_property
     def _gaps(self) -> list[tuple[Array, Array]]:
         """w and D."""
-        family, columns = self._likelihood.family, [np.asarray(p)[..., None] for p in self._arguments]
+        family, columns = self._likelihood.family, [np.asarray(p)[..., None] for p in self.arguments]
         gaps = []
         for term in self._likelihood.terms:
             if term.kind not in ("pdf", self._tail):
@@ -100,3 +101,14 @@ class Reduction:
                 curvature = curvature + np.vecdot(share * (z + share - 1), weight)
             log_theta = log_theta + np.clip(slope / np.abs(curvature), -2, 2)
         return self.log_parameter(log_theta)
+
+
+def at_known_baseline(likelihood: Likelihood, params: Sequence[Tensor]) -> Likelihood:
+    """The same conjugate likelihood, up to a constant, as n failures at one point, each with its share of T."""
+    family, part = likelihood.family, Reduction(likelihood, params)
+    assert family.power is not None
+    depth = np.atleast_1d(part.total / part.n)
+    x = family.from_hazard(depth if family.power.tail == "sf" else -NUMPY.log1mexp(-depth), *part.arguments)
+    if not (is_conjugate(likelihood) and np.isfinite(x.log).all()):
+        return likelihood
+    return replace(likelihood, terms=(Term("pdf", x, np.atleast_1d(part.n)),))

@@ -13,10 +13,12 @@ from typing import Any
 import numpy as np
 import pytensor.tensor as pt
 
+from .. import power
 from ..foreign_priors import Foreign
 from ..likelihood import KINDS, Likelihood, Term
 from ..ops import Array, Point, Tensor, quiet
 from ..problem import Problem
+from ..spec import Side
 from . import stack
 from .density import prior_term
 from .standard import Standard
@@ -59,7 +61,9 @@ def prepare(problem: Problem, standard: Standard) -> tuple[Template, dict[str, A
     inputs = {"numbers": np.array(list(numbers.values()))}
     for side in problem.spec.sides:
         if side.free:
-            inputs |= {f"{side.role}_{kind}": table for kind, table in _tables(problem.likelihoods[side.role]).items()}
+            inputs |= {
+                f"{side.role}_{kind}": table for kind, table in _tables(side, problem.likelihoods[side.role]).items()
+            }
     priors = tuple((p.name, p.prior if isinstance(p.prior, Foreign) else type(p.prior)) for p in problem.spec.free)
     key = (tuple(side.family for side in problem.spec.sides), priors, tuple(numbers), tuple(inputs))
     _templates[key] = _templates.pop(key) if key in _templates else Template(problem, standard, inputs)
@@ -89,8 +93,11 @@ def _numbers(problem: Problem, standard: Standard) -> dict[tuple[Any, ...], floa
     return numbers
 
 
-def _tables(likelihood: Likelihood) -> dict[str, Array]:
+def _tables(side: Side, likelihood: Likelihood) -> dict[str, Array]:
     """For each kind of term, five rows: the weights, the values and their logs, and any upper ends and their logs."""
+    form = side.family.power
+    if form and [p.base for p in side.free] == [form.parameter]:
+        likelihood = power.at_known_baseline(likelihood, side.arguments({side.free[0].name: 1.0}))
     tables = {}
     for kind in KINDS:
         parts = [

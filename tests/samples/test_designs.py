@@ -10,7 +10,7 @@ from reference import FAMILIES, scipy_law
 from scipy import special, stats
 
 import bayes_ss as ss
-from bayes_ss import families
+from bayes_ss import families, power
 from bayes_ss.likelihood import Likelihood, pointwise
 from bayes_ss.ops import quiet
 
@@ -150,3 +150,27 @@ def test_censoring_is_redrawn_alike_however_it_was_written():
         assert_allclose(ours.limits, theirs.limits)
     assert not ours.pdf.any()  # a pass-or-fail test never shows a value
     assert (ours.x.value == loads).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "design"),
+    [
+        ("lomax", "progressive"),
+        ("weibull", "upper_records"),
+        ("exp_pareto", "lower_records"),
+        ("exp_pareto", "complete"),
+        ("pareto", "type_ii"),
+        ("exponential", "generalized_order"),
+    ],
+)
+@quiet
+def test_a_known_baseline_reduces_a_sample_to_one_point(name, design):
+    family, params = families.get(name), TYPICAL[name][0]
+    whole = Likelihood.of(family, plan(design, name, params).draw(family, params, np.random.default_rng(1), 1).take(0))
+    reduced = power.at_known_baseline(whole, params)
+    varied = [
+        value * np.array([0.5, 1, 3]) if key == family.power.parameter else value
+        for key, value in zip(family.parameters, params, strict=True)
+    ]
+    assert [term.x.shape for term in reduced.terms] == [(1,)]
+    assert np.ptp(whole(*varied) - reduced(*varied)) < 1e-9
