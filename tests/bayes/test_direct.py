@@ -81,10 +81,14 @@ def test_against_importance_sampling_from_the_prior(family, design):
     for block in problem.spec.blocks:
         # Draws above a Pareto scale's bound would all be wasted.
         ranges = {p: (0 if p.positive else -np.inf, ceiling(block, p, problem.likelihoods)) for p in block.free}
-        proposal = {p.name: p.prior.quantile(rng.random(60_000), *ends) for p, ends in ranges.items()}
-        weight = np.exp(block_loglik(block, problem.likelihoods, proposal))
-        weight /= weight.sum()
-        assert 1 / (weight @ weight) > 200, "the reference has too few effective draws to know its own error"
+        for size in (60_000, 1_500_000):  # it needs enough effective draws to know its own error
+            proposal = {p.name: p.prior.quantile(rng.random(size), *ends) for p, ends in ranges.items()}
+            weight = np.exp(block_loglik(block, problem.likelihoods, proposal))
+            weight /= weight.sum()
+            if weight @ weight < 1 / 200:
+                break
+        else:
+            pytest.fail("the reference has too few effective draws")
         for p in block.free:
             for level in (0.1, 0.5, 0.9):
                 below = proposal[p.name] < np.quantile(draws_of(fit, p.name), level)

@@ -97,9 +97,10 @@ def test_each_script_is_the_same_posterior_as_its_model(name):
         point | {f"{role}_excess": point.get(f"{role}_shape", 0) - 1 for role in data}
         for point in some_draws(direct(model, data))
     ]
-    assert np.array(evaluate(script["model"], points)) == approx(
-        np.array(evaluate(model.to_pymc(**data), points)), abs=1e-9
-    )
+    ours, theirs = (np.array(evaluate(each, points)) for each in (script["model"], model.to_pymc(**data)))
+    assert ours[:, 1] == approx(theirs[:, 1], abs=1e-9)
+    # PyTensor 2 keeps a script's hyperparameters, such as 1.5, in single precision, with terms of up to about 10.
+    assert ours[:, 0] == approx(theirs[:, 0], abs=10 * 2.0**-23)
 
 
 @pytest.mark.slow

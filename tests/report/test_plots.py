@@ -30,7 +30,7 @@ def fit(request):
 
 @pytest.mark.parametrize("name", [*TITLED, "trace", "rank"])
 def test_every_plot_draws_without_showing_and_keeps_text_as_text(fit, name, monkeypatch):
-    monkeypatch.setattr(pyplot, "show", None)
+    monkeypatch.setattr(pyplot, "show", lambda *args, **options: pytest.fail("show was called"))
     options = {"title": TITLE} if name in TITLED else {}
     options |= {"unit": TITLE} if name in ("densities", "predictive") else {}
     options |= {"table": fit.compare(resamples=50)} if name == "methods" else {}
