@@ -23,15 +23,22 @@ def tally(answer: Answer, truth: Array) -> dict[str, Any]:
         done &= np.isfinite(below) & np.isfinite(above)
         slack = 1e-12 * truth.min()
         measures |= {"covered": (below <= slack) & (above >= -slack), "length": above - below}
-    notes: Counter[str] = Counter()
+    notes, causes = Counter[str](), Counter[str]()
     for where, text in answer.notes:
         # Remarks that differ only in their figures are counted together.
         general = re.sub(
             r"[\d,]+ of [\d,]+ resamples", "some resamples", re.sub(r"[\d.]+(%|e-\d+)(?= of| on)", "some", text)
         )
-        notes[general] += int(np.broadcast_to(where, done.shape).sum())
+        about = np.broadcast_to(where, done.shape)
+        (notes if (about & done).any() else causes)[general] += int(about.sum())
     moments = {name: _moments(x[done].astype(float)) for name, x in measures.items()}
-    return {"done": int(done.sum()), "failed": int((~done).sum()), "moments": moments, "notes": dict(notes)}
+    return {
+        "done": int(done.sum()),
+        "failed": int((~done).sum()),
+        "moments": moments,
+        "notes": dict(notes),
+        "causes": dict(causes),
+    }
 
 
 def _moments(x: Array) -> list[float]:
@@ -55,8 +62,10 @@ def summarise(tallies: Iterable[Mapping[str, Any]], true_r: float, true_q: float
             row[column], row[f"{column}_mcse"] = mean, np.sqrt(spread / (n - 1) / n)
     failed = sum(each["failed"] for each in tallies)
     total = int(counts.sum()) + failed
-    notes = sum((Counter(each["notes"]) for each in tallies), Counter[str]())
-    remarks = [text if count >= total else f"{count:,} times: {text}" for text, count in notes.most_common(4)]
+    notes, causes = (sum((Counter(each[key]) for each in tallies), Counter[str]()) for key in ("notes", "causes"))
+    commonest = [text for text, _ in causes.most_common(3) + notes.most_common(3)]  # why it failed comes first
+    every = notes + causes
+    remarks = [text if every[text] >= total else f"{every[text]:,} times: {text}" for text in dict.fromkeys(commonest)]
     head = {
         "true_R": true_r,
         "true_failure_probability": true_q,

@@ -15,6 +15,8 @@ from pytest import approx
 from scipy import stats
 
 import bayes_ss as ss
+from bayes_ss.classical.answer import Answer, pair
+from bayes_ss.studies import tally
 
 RECORDS = {"strength": ss.UpperRecords.plan(10), "stress": ss.UpperRecords.plan(10)}
 SMALL = RECORDS | {
@@ -268,3 +270,11 @@ def test_the_plot_shows_bias_and_the_coverage_band():
     assert bias.containers[0].lines[0].get_ydata().tolist() == table["bias"].tolist()
     assert coverage.lines[0].get_ydata().tolist() == table["coverage"].tolist()
     assert coverage.patches[0].get_y() == approx(0.95 - 2 * np.sqrt(0.95 * 0.05 / 50))
+
+
+def test_a_rare_cause_of_failure_comes_before_common_remarks():
+    answer = Answer(pair(np.array([np.nan, 0.5, 0.6]))).note(np.array([True, False, False]), "the cause")
+    for remark in "abcde":
+        answer.note(True, remark)
+    row = tally.summarise([tally.tally(answer, pair(np.array([0.5])))], 0.5, 0.5)
+    assert (row["failed"], row["note"]) == (1, "1 times: the cause; a; b; c")
