@@ -64,7 +64,7 @@ def _custom_prior(name: str, prior: Prior, lower: float, start: float, transform
         return prior.quantile(rng.random(size or ()), lower)
 
     def support_point(rv: Tensor, size: Tensor) -> Tensor:
-        return pt.full_like(rv, np.float64(start))
+        return as_double(np.float64(start))  # not in terms of `rv`, which an improper prior cannot draw
 
     return pm.CustomDist(name, logp=logp, random=random, support_point=support_point, default_transform=transform)
 

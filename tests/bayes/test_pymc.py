@@ -89,6 +89,12 @@ def test_each_call_gives_a_fresh_model_with_r_as_a_node():
     assert [node.name for node in first.observed_RVs] == ["strength", "stress"]
 
 
+@pytest.mark.parametrize("family", ["pareto", "normal"])
+def test_a_model_with_improper_priors_starts_among_the_data(family):
+    model = ss.Model(family).to_pymc(**{role: 1e6 * sample.values for role, sample in BEARINGS.items()})
+    assert -400 < model.compile_logp(mode="FAST_COMPILE")(model.initial_point()) < -300  # about 20 log(1e-7)
+
+
 @pytest.mark.parametrize("name", SCRIPTS)
 def test_each_script_is_the_same_posterior_as_its_model(name):
     script = runpy.run_path(str(MODELS / f"{name}.py"))
