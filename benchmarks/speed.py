@@ -41,7 +41,7 @@ def timed(function, repeats):
     return statistics.median(times), result
 
 
-def process(*arguments, repeats=3):
+def process(*arguments, repeats=2):
     return timed(
         lambda: subprocess.run([sys.executable, *map(str, arguments)], check=True, capture_output=True), repeats
     )[0]
