@@ -86,6 +86,11 @@ class Likelihood:
         """The number of exact values."""
         return self.rows.pdf.sum(-1)
 
+    @property
+    def at_risk(self) -> Array:
+        """The units at risk at the start. Times a Pareto's shape, it is the rate of the log scale below its bound."""
+        return (self.rows.pdf + self.rows.sf).sum(-1)
+
     @cached_property
     def ceiling(self) -> Array:
         """The most that the lower end of the support can be. Right-censored units do not limit it."""

@@ -93,6 +93,11 @@ def block_loglik(block: Block, likelihoods: Likelihoods, values: Mapping[str, Te
     return sum(rest, first)
 
 
+def rough_error(block: Block, likelihoods: Likelihoods) -> float:
+    """A standard error from the sample size alone, which sets a search's first steps."""
+    return float(sum(len(likelihoods[side.role].rows) for side in block.sides) ** -0.5)
+
+
 def total_loglik(spec: Spec, likelihoods: Likelihoods, values: Mapping[str, Tensor]) -> Array:
     """Of the sides that have a free parameter."""
     return block_loglik(Block(tuple(side for side in spec.sides if side.free)), likelihoods, values)

@@ -72,6 +72,11 @@ class Block:
     def label(self) -> str:
         return " and ".join(side.role for side in self.sides)
 
+    @property
+    def can_reach_limit(self) -> bool:
+        """Whether the family has a limit, and every parameter is free to grow towards it."""
+        return self.family.limit is not None and all(side.free == side.parameters for side in self.sides)
+
     def sides_of(self, parameter: Parameter) -> tuple[Side, ...]:
         return tuple(side for side in self.sides if side.parameter(parameter.base).name == parameter.name)
 

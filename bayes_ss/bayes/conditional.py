@@ -122,8 +122,7 @@ class PowerThreshold(ClosedForm):
     def tabulate(self, given: Mapping[str, Array], position: Array, nodes: int) -> None:
         assert self.prior.conjugate_form is not None
         shape, scale = self._arguments(given, np.exp(self.axis.upper))
-        rows = self.likelihood.rows
-        log_rate = np.log(shape * (rows.pdf.sum() + rows.sf.sum()) + self.prior.conjugate_form[0])
+        log_rate = np.log(shape * self.likelihood.at_risk + self.prior.conjugate_form[0])
         self._set(len(position), self.likelihood(shape, scale) - log_rate, self.axis.upper, -log_rate)
 
     def noise(self, rng: np.random.Generator, size: int) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from .. import starts
 from ..axes import Axis, posterior_axis
 from ..ops import NUMPY, Array, Ops, Point, Tensor
-from ..problem import Likelihoods, block_loglik
+from ..problem import Likelihoods, block_loglik, rough_error
 from ..spec import Block, Parameter
 
 
@@ -26,7 +26,7 @@ class Density:
     def __init__(self, block: Block, likelihoods: Likelihoods) -> None:
         self.block, self.likelihoods = block, likelihoods
         self.axes = {p.name: posterior_axis(block, p, likelihoods) for p in block.free}
-        self.rough_error = sum(len(likelihoods[side.role].rows) for side in block.sides) ** -0.5
+        self.rough_error = rough_error(block, likelihoods)
 
     def __call__(self, u: Mapping[str, Array]) -> Array:
         terms = {p.name: prior_term(NUMPY, p, self.axes[p.name], u[p.name]) for p in self.block.free}

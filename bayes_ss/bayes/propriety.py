@@ -37,8 +37,7 @@ def check_rim(block: Block, rim: Mapping[str, float]) -> None:
 
 def _check_ridge(block: Block) -> None:
     family = block.family
-    whole = all(side.free == side.parameters for side in block.sides)
-    if family.limit and whole and sum(_tail(p, 1) for p in block.free) >= 0:
+    if block.can_reach_limit and sum(_tail(p, 1) for p in block.free) >= 0:
         reason = f"the {family.name} likelihood tends to the {family.limit}'s as its parameters grow together"
         raise _refusal(block.free, reason)
 

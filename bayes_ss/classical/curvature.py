@@ -97,11 +97,7 @@ def log_odds_error(likelihoods: Likelihoods, estimates: Estimates) -> Array:
         variance = np.square(frame.slopes(lambda offset: log_odds(spec, frame.values(offset)))).sum(0)
     for p in bounds:
         sides = [side for side in spec.sides if p in side.parameters]
-        rate = sum(
-            side.arguments(estimates.values)[0]
-            * (likelihoods[side.role].rows.pdf + likelihoods[side.role].rows.sf).sum(-1)
-            for side in sides
-        )
+        rate = sum(side.arguments(estimates.values)[0] * likelihoods[side.role].at_risk for side in sides)
         moved = estimates.values | {p.name: estimates.values[p.name] * np.exp(-1 / rate)}
         variance = variance + np.square(log_odds(spec, moved) - log_odds(spec, estimates.values))
     return np.where(frame.regular, np.sqrt(variance), np.nan)

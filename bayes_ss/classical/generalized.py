@@ -70,9 +70,8 @@ def _power(block: Block, problem: Problem, size: int, rng: np.random.Generator) 
             values[p.name] = np.exp(parts[sides[0].role].log_parameter(log_theta))
     for side in block.sides:
         if family.threshold and (scale := side.parameter(family.threshold)).value is None:
-            rows = problem.likelihoods[side.role].rows
             shape = side.arguments(values | {scale.name: np.ones(1)})[family.parameters.index(family.power.parameter)]
-            gap = rng.standard_exponential(size) / ((rows.pdf + rows.sf).sum() * shape)
+            gap = rng.standard_exponential(size) / (problem.likelihoods[side.role].at_risk * shape)
             values[scale.name] = floor[side.role] * np.exp(-np.minimum(gap, 600))
     return values
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import axes, newton, power, starts
 from ..ops import LOG_LIMIT, Array
-from ..problem import Likelihoods, block_loglik
+from ..problem import Likelihoods, block_loglik, rough_error
 from ..spec import Block
 
 
@@ -53,10 +53,6 @@ class Coordinates:
             self._subset = rows, {side.role: self.likelihoods[side.role].take(rows) for side in self.block.sides}
         return block_loglik(self.block, self._subset[1], self.values(u, rows))
 
-    @property
-    def rough_error(self) -> float:
-        return float(sum(len(self.likelihoods[side.role].rows) for side in self.block.sides) ** -0.5)
-
 
 def maximise(block: Block, likelihoods: Likelihoods) -> BlockMaximum:
     return closed_form(block, likelihoods) or numerical(block, likelihoods)
@@ -88,7 +84,9 @@ def closed_form(block: Block, likelihoods: Likelihoods) -> BlockMaximum | None:
 
 def numerical(block: Block, likelihoods: Likelihoods) -> BlockMaximum:
     space = Coordinates(block, likelihoods)
-    top = newton.maximise(space.loglik, space.of(starts.best_guess(block, likelihoods)), space.rough_error)
+    top = newton.maximise(
+        space.loglik, space.of(starts.best_guess(block, likelihoods)), rough_error(block, likelihoods)
+    )
     point = np.where(space.bounded & (np.abs(top.point) < 1e-6), 0.0, top.point)
     return BlockMaximum(
         space.values(point, np.arange(space.size)), top.value, top.converged & ~_collapses(block, likelihoods)

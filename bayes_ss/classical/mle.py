@@ -126,12 +126,10 @@ def summarise(estimates: Estimates, *, warning: bool) -> MLE:
 
 def _fit_block(block: Block, likelihoods: Likelihoods) -> tuple[dict[str, Array], Array, Array, Array]:
     """The block's values, log-likelihood, and where it is at a limit and where it has any answer."""
-    family = block.family
-    if family.limit is None or any(side.free != side.parameters for side in block.sides):
-        top = maximise(block, likelihoods)
+    top = maximise(block, likelihoods)
+    if not block.can_reach_limit:
         return top.values, top.loglik, np.zeros_like(top.found), top.found
     limit_values, limit_height = _limit(block, likelihoods)
-    top = maximise(block, likelihoods)
     limit = np.isfinite(limit_height) & ~(top.loglik > limit_height + 1e-9 + 1e-13 * np.abs(limit_height))
     values = {name: np.where(limit, limit_values[name], value) for name, value in top.values.items()}
     # Just above the limit the ridge is too flat for Newton's test, but every point on it is the same distribution.
