@@ -7,13 +7,15 @@ one entry for each observation, as in a hierarchical model.
 from collections.abc import Mapping
 from typing import Any
 
-from . import checks, families, foreign_priors, priors
+from . import families, priors
 from .errors import DataError, ModelError, unknown_name
 from .families import Family
-from .likelihood import Likelihood
-from .ops import Tensor, quiet
-from .problem import check_support
+from .numerics.ops import Tensor, quiet
+from .priors import foreign
+from .problem.likelihood import Likelihood
+from .problem.problem import check_support
 from .samples import as_sample
+from .support import arguments
 from .systems import KOutOfN, check_system
 
 __all__ = ["bounded_scale", "observe", "reliability"]
@@ -21,14 +23,14 @@ __all__ = ["bounded_scale", "observe", "reliability"]
 
 def observe(name: str, family: str, sample: Any, **params: Tensor) -> Tensor:
     """Add the likelihood of `sample` under `family`, as an observed variable with one term for each observation."""
-    from .bayes import graph
+    from .bayes.graph import variables
 
     law, data = families.get(family), as_sample(sample, name)
     check_support(law, data, name)
     arguments = _arguments(law, params)
     if law.threshold and isinstance(known := params[law.threshold], int | float) and known > data.rows.limits[1].min():
         raise DataError(f"{name} holds {data.rows.limits[1].min():g}, below the {law.threshold} {known:g}. Lower that.")
-    return graph.observe(name, law, data, arguments)
+    return variables.observe(name, law, data, arguments)
 
 
 @quiet
@@ -37,18 +39,18 @@ def bounded_scale(name: str, *samples: Any, prior: Any = None) -> Tensor:
 
     The bound goes into the variable's transform, so NUTS never meets it, and the prior keeps its own density.
     """
-    from .bayes import graph
+    from .bayes.graph import variables
 
     if not samples:
         raise ModelError(f"bounded_scale needs the data that bound it: bounded_scale({name!r}, sample, prior=...).")
-    pareto, law = families.get("pareto"), foreign_priors.as_prior(priors.LogFlat() if prior is None else prior, name)
+    pareto, law = families.get("pareto"), foreign.as_prior(priors.LogFlat() if prior is None else prior, name)
     data = [as_sample(sample, f"{name}'s sample") for sample in samples]
     for sample in data:
         check_support(pareto, sample, f"{name}'s sample")
     ceiling = min(float(Likelihood.of(pareto, sample.rows).ceiling) for sample in data)
     if law.bounds[0] >= ceiling:
         raise DataError(f"The prior {law!r} for {name} lies above the smallest value, {ceiling:g}. Lower the prior.")
-    return graph.parameter(name, law, positive=True, ceiling=ceiling, start=0.9 * ceiling)
+    return variables.parameter(name, law, positive=True, ceiling=ceiling, start=0.9 * ceiling)
 
 
 def reliability(
@@ -64,7 +66,8 @@ def reliability(
 
     1 - R is named `failure_name`: by default "failure_probability" for "R", and `name + "_failure"` otherwise.
     """
-    from .bayes import node, stack
+    from .bayes import stack
+    from .bayes.graph import reliability as node
 
     sides: list[Any] = []
     for role, side in (("strength", strength), ("stress", stress)):
@@ -82,7 +85,7 @@ def _arguments(family: Family, params: Mapping[str, Tensor]) -> list[Tensor]:
         if name not in family.parameters:
             raise unknown_name(f"parameter of {family.name}:", name, family.parameters)
         if isinstance(value, int | float):
-            checks.number(value, name, positive=name not in family.real_parameters)
+            arguments.number(value, name, positive=name not in family.real_parameters)
     if missing := [name for name in family.parameters if name not in params]:
         raise ModelError(f"{family.name} also needs {', '.join(missing)}.")
     return [params[name] for name in family.parameters]

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from . import checks, losses, printing
-from . import methods as method_table
-from .bayes import idata, predictive, sensitivity, stack
+from . import losses
+from .bayes import idata, stack
+from .bayes.checks import predictive, sensitivity
 from .bayes.diagnostics import Diagnostics
 from .bayes.posterior import Posterior
 from .classical import goodness
@@ -15,8 +15,10 @@ from .classical.mle import MLE
 from .errors import warn
 from .io import saved
 from .io.files import FilePath
-from .report import distribution_plots, page, posterior_plots
+from .methods import table as method_table
+from .report import distribution_plots, page, posterior_plots, printing
 from .samples import Sample
+from .support import arguments
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -91,13 +93,13 @@ class Fit:
         kind: str = "two-sided",
         loss: losses.Loss | Sequence[losses.Loss | None] | None = None,
         resamples: int = 2000,
-        random_seed: checks.Seed = None,
+        random_seed: arguments.Seed = None,
     ) -> Any:
         """The table of `model.compare`, with this posterior's rows added."""
         level, seed = Level(prob, kind), self._seed(random_seed)
         return method_table.compare(self._posterior.problem, self._posterior, methods, level, loss, resamples, seed)
 
-    def goodness_of_fit(self, *, resamples: int = 2000, random_seed: checks.Seed = None) -> Any:
+    def goodness_of_fit(self, *, resamples: int = 2000, random_seed: arguments.Seed = None) -> Any:
         """Kolmogorov-Smirnov (`ks`, `p_value`) and Anderson-Darling (`ad`, `ad_p_value`) tests of each side's family.
 
         They are made at the MLE, with p-values by parametric bootstrap. A small p-value speaks against the family.
@@ -108,13 +110,13 @@ class Fit:
         """A DataFrame that says, by power-scaling, whether R and each parameter hang on the prior."""
         return sensitivity.prior_sensitivity(self._posterior)
 
-    def prior_predictive(self, *, draws: int = 1000, random_seed: checks.Seed = None) -> Any:
+    def prior_predictive(self, *, draws: int = 1000, random_seed: arguments.Seed = None) -> Any:
         """An ArviZ container of `prior` and `prior_predictive` draws of this design. The priors must be proper."""
         problem = self._posterior.problem
         groups = predictive.prior_predictive(problem.spec, problem.plans, draws, self._seed(random_seed))
         return stack.container(groups | {"observed_data": idata.observed_data(problem)})
 
-    def posterior_predictive(self, *, draws: int | None = None, random_seed: checks.Seed = None) -> Any:
+    def posterior_predictive(self, *, draws: int | None = None, random_seed: arguments.Seed = None) -> Any:
         """`fit.idata` with a `posterior_predictive` group that redraws this design, thinned to `draws` if given."""
         return predictive.posterior_predictive(
             self._posterior, stack.groups(self.idata), draws, self._seed(random_seed)
@@ -122,7 +124,7 @@ class Fit:
 
     def plot_posterior(self, *, prob: float = 0.95, title: str | None = None, ax: Any = None) -> Any:
         """The posterior of R with its HPD interval and the MLE; near 1, as failure probability on a log scale."""
-        return posterior_plots.posterior(self._posterior, checks.probability(prob), title, ax)
+        return posterior_plots.posterior(self._posterior, arguments.probability(prob), title, ax)
 
     def plot_methods(self, table: Any = None, *, prob: float = 0.95, title: str | None = None, ax: Any = None) -> Any:
         """A forest plot of a methods table: by default, of `fit.compare(prob=prob)`."""
@@ -144,18 +146,23 @@ class Fit:
         self, *, prob: float = 0.95, unit: str | None = None, title: str | None = None, ax: Any = None
     ) -> Any:
         """The densities of stress and of one component's strength, with credible bands and the data."""
-        return distribution_plots.densities(self._posterior, checks.probability(prob), unit, title, ax)
+        return distribution_plots.densities(self._posterior, arguments.probability(prob), unit, title, ax)
 
     def plot_residuals(self, *, prob: float = 0.95, title: str | None = None) -> Any:
         """A probability plot of each side's residuals, which follow the diagonal when the family is right."""
-        return distribution_plots.residuals(self._posterior, checks.probability(prob), title)
+        return distribution_plots.residuals(self._posterior, arguments.probability(prob), title)
 
     def plot_predictive(
-        self, *, prob: float = 0.95, unit: str | None = None, title: str | None = None, random_seed: checks.Seed = None
+        self,
+        *,
+        prob: float = 0.95,
+        unit: str | None = None,
+        title: str | None = None,
+        random_seed: arguments.Seed = None,
     ) -> Any:
         """The sorted data against data redrawn from the posterior under the same design."""
         return distribution_plots.predictive(
-            self._posterior, checks.probability(prob), unit, title, self._seed(random_seed)
+            self._posterior, arguments.probability(prob), unit, title, self._seed(random_seed)
         )
 
     def report(
@@ -166,23 +173,23 @@ class Fit:
         unit: str | None = None,
         prob: float = 0.95,
         resamples: int | None = None,
-        random_seed: checks.Seed = None,
+        random_seed: arguments.Seed = None,
     ) -> "Path":
         """Write one self-contained HTML page: the answer, verdicts, model, data, methods, plots and diagnostics.
 
         `resamples` is 2,000 by default, and fewer for very large samples. It returns the path.
         """
         return page.write(
-            self._posterior, path, title, unit, checks.probability(prob), resamples, self._seed(random_seed)
+            self._posterior, path, title, unit, arguments.probability(prob), resamples, self._seed(random_seed)
         )
 
     def save(self, path: FilePath) -> "Path":
         """Write one netCDF file, for `ss.load` and for ArviZ. A failure leaves an earlier file whole."""
         return saved.save(self._posterior, stack.groups(self.idata), path)
 
-    def _seed(self, random_seed: checks.Seed) -> int:
+    def _seed(self, random_seed: arguments.Seed) -> int:
         # Offset, so that a check does not reuse the very noise that made the draws.
-        return self.random_seed + 1 if random_seed is None else checks.seed(random_seed)
+        return self.random_seed + 1 if random_seed is None else arguments.seed(random_seed)
 
     def __repr__(self) -> str:
         return printing.as_text(printing.heading(self._posterior.problem.spec), printing.fit_lines(self._posterior))

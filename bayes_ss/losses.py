@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from . import checks
 from .errors import ModelError
-from .ops import Array, quiet
+from .numerics.ops import Array, quiet
+from .support import arguments
 
 _FEW_DRAWS = 0.02  # the share of the draws that must effectively carry an expectation
 
@@ -97,7 +97,7 @@ def _log_mean_exp(exponent: Array, weights: Array) -> Array:
 
 
 def _nonzero(value: Any, name: str) -> float:
-    number = checks.number(value, name)
+    number = arguments.number(value, name)
     if number == 0:
         raise ModelError(f"{name} cannot be 0. For the posterior mean, use loss=None.")
     return number

@@ -6,10 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks, limits, printing
-from . import methods as method_table
-from . import spec as specs
-from .bayes import posterior, predictive, settings, stack
+from .bayes import posterior, settings, stack
+from .bayes.checks import predictive
 from .classical import mle, residuals
 from .classical.answer import Level
 from .errors import DataError, ModelError, SamplingWarning, warn
@@ -17,11 +15,15 @@ from .fit import Fit
 from .io import saved
 from .io.files import FilePath
 from .losses import Loss
-from .ops import quiet
+from .methods import table as method_table
+from .numerics.ops import quiet
 from .priors import Prior
-from .problem import Problem, bind, check_plans
+from .problem import spec as specs
+from .problem.problem import Problem, bind, check_plans
 from .reliability import reliability
+from .report import printing
 from .samples import Plan, Sample
+from .support import arguments, limits
 from .systems import KOutOfN
 
 Data = Sample | ArrayLike | None
@@ -122,7 +124,7 @@ class Model:
     def to_pymc(self, *, strength: Data = None, stress: Data = None) -> Any:
         """A fresh `pm.Model` of the posterior, with Deterministic nodes `R` and `failure_probability`."""
         problem = self._bind(strength, stress)
-        from .bayes import pymc_model  # loads PyMC
+        from .bayes.graph import model as pymc_model  # loads PyMC
 
         return pymc_model.build(problem)
 
@@ -138,7 +140,7 @@ class Model:
         cores: int | None = None,
         target_accept: float | None = None,
         nuts_sampler: str | None = None,
-        random_seed: checks.Seed = None,
+        random_seed: arguments.Seed = None,
         progressbar: bool | None = None,
         log_likelihood: bool | None = None,
     ) -> Fit:
@@ -164,7 +166,7 @@ class Model:
             Whether `fit.idata` holds each observation's log-likelihood. By default it does while that is small.
         """
         run = settings.resolve(sampler, draws, tune, chains, random_seed, nuts_sampler, target_accept)
-        cores = None if cores is None else checks.count(cores, "cores", most=limits.WORKERS)
+        cores = None if cores is None else arguments.count(cores, "cores", most=limits.WORKERS)
         result = posterior.sample(self._bind(strength, stress), run, cores, progressbar, log_likelihood)
         if not result.diagnostics.ok:
             warn("The draws may not represent the posterior. " + " ".join(result.diagnostics.problems), SamplingWarning)
@@ -180,7 +182,7 @@ class Model:
         kind: str = "two-sided",
         loss: Loss | Sequence[Loss | None] | None = None,
         resamples: int = 2000,
-        random_seed: checks.Seed = None,
+        random_seed: arguments.Seed = None,
     ) -> Any:
         """A DataFrame of estimates and intervals by method, without MCMC.
 
@@ -197,11 +199,11 @@ class Model:
         *,
         strength: Plan | Sample | None = None,
         stress: Plan | Sample | None = None,
-        random_seed: checks.Seed = None,
+        random_seed: arguments.Seed = None,
     ) -> dict[str, Sample]:
         """Samples drawn under the given plans, ready for `model.fit(**data)`. A sample stands for its own design."""
         plans, values = check_plans(self._spec, strength, stress), self._spec.resolve_one(params)
-        rng, samples = np.random.default_rng(checks.seed(random_seed)), {}
+        rng, samples = np.random.default_rng(arguments.seed(random_seed)), {}
         for role, plan in plans.items():
             side = getattr(self._spec, role)
             try:
@@ -219,7 +221,7 @@ class Model:
         strength: Plan | Sample | None = None,
         stress: Plan | Sample | None = None,
         draws: int = 1000,
-        random_seed: checks.Seed = None,
+        random_seed: arguments.Seed = None,
     ) -> Any:
         """An ArviZ container with the groups `prior` (R too) and `prior_predictive`. The priors must be proper."""
         plans = check_plans(self._spec, strength, stress)

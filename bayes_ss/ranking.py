@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from . import checks, formatting, printing
-from .bayes.loo import loo
+from .bayes.checks.loo import loo
 from .bayes.posterior import Posterior
 from .classical.curvature import thresholds
 from .errors import DataError, ModelError
 from .fit import Fit
-from .ops import Array
-from .spec import ROLES
+from .numerics.ops import Array
+from .problem.spec import ROLES
+from .report import printing
+from .support import arguments, formatting
 
 
 def compare_models(fits: Mapping[str, Fit], *, prob: float = 0.95) -> Any:
@@ -23,7 +24,7 @@ def compare_models(fits: Mapping[str, Fit], *, prob: float = 0.95) -> Any:
     """
     import pandas as pd
 
-    checks.probability(prob)
+    arguments.probability(prob)
     if not isinstance(fits, Mapping) or not fits or not all(isinstance(fit, Fit) for fit in fits.values()):
         raise ModelError('compare_models takes fits by name, such as {"weibull": fit1, "gamma": fit2}.')
     posteriors = {name: fit._posterior for name, fit in fits.items()}

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from . import checks, limits
 from .errors import ModelError
+from .support import arguments, limits
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -14,8 +14,8 @@ class KOutOfN:
     n: int
 
     def __post_init__(self) -> None:
-        n = checks.count(self.n, "The number of components", most=limits.COMPONENTS)
-        k = checks.count(self.k, "k", most=limits.COMPONENTS)
+        n = arguments.count(self.n, "The number of components", most=limits.COMPONENTS)
+        k = arguments.count(self.k, "k", most=limits.COMPONENTS)
         if k > n:
             raise ModelError(f"k = {k} is more than the n = {n} components. Did you mean KOutOfN({n}, {k})?")
         object.__setattr__(self, "k", k)

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from bayes_ss import limits
 from bayes_ss.cli import main
 from bayes_ss.studies import config
+from bayes_ss.support import limits
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -8,8 +8,8 @@ from pytest import approx
 from scipy import stats
 
 import bayes_ss as ss
-from bayes_ss import formatting
 from bayes_ss.bayes import stack
+from bayes_ss.support import formatting
 
 SAFE = {
     "strength": stats.norm.ppf(np.linspace(0.0001, 0.9999, 5_000), 6.83),

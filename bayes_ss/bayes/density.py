@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import starts
-from ..axes import Axis, posterior_axis
-from ..ops import NUMPY, Array, Ops, Point, Tensor
-from ..problem import Likelihoods, block_loglik, rough_error
-from ..spec import Block, Parameter
+from ..numerics.ops import NUMPY, Array, Ops, Point, Tensor
+from ..problem import starts
+from ..problem.coordinates import Axis, posterior_axis
+from ..problem.problem import Likelihoods, block_loglik, rough_error
+from ..problem.spec import Block, Parameter
 
 
 def prior_term(xp: Ops, parameter: Parameter, axis: Axis, u: Tensor, hyper: Any = None) -> tuple[Point, Tensor]:

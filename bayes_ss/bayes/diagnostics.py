@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..ops import Array
+from ..numerics.ops import Array
 from . import stack
 from .settings import Settings
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..likelihood import pointwise
-from ..ops import NUMPY, Array, Point, quiet
-from ..problem import Problem
+from ..numerics.ops import NUMPY, Array, Point, quiet
+from ..problem.likelihood import pointwise
+from ..problem.problem import Problem
 from . import stack
 from .posterior import Posterior
 

@@ -6,14 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import checks, limits
 from ..classical import mle
 from ..errors import DataError, ModelError, unknown_name
 from ..losses import Loss, bayes_estimate, is_fragile
-from ..ops import Array
-from ..problem import Problem
-from . import direct, stack
+from ..numerics.ops import Array
+from ..problem.problem import Problem
+from ..support import arguments, limits
+from . import stack
 from .diagnostics import Diagnostics, diagnose
+from .direct import sampler as direct
 from .settings import Settings
 
 INTERVAL_KINDS = ("hdi", "eti", "lower", "upper")
@@ -68,7 +69,7 @@ class Posterior:
         return bayes_estimate(self.of(name).ravel(), loss)
 
     def interval(self, prob: float, kind: str, name: str = "R") -> tuple[float, float]:
-        prob, draws = checks.probability(prob), self.of(name)
+        prob, draws = arguments.probability(prob), self.of(name)
         if kind not in INTERVAL_KINDS:
             raise unknown_name("kind of interval", kind, INTERVAL_KINDS)
         is_probability = name in ("R", "failure_probability")
@@ -124,7 +125,7 @@ def sample(
         )
         draws = {name: values.reshape(settings.chains, -1) for name, values in flat.items()}
         return Posterior(problem, draws, settings, grid_error=float(error), pointwise=pointwise)
-    from . import mcmc  # loads PyMC
+    from .mcmc import sampler as mcmc  # loads PyMC
 
     draws, stats = mcmc.sample(problem, settings, cores, progressbar)
     caveat = direct.missed_mode(problem, draws)

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from .. import checks, limits
 from ..errors import ModelError, unknown_name
+from ..support import arguments, limits
 
 SAMPLERS = ("nuts", "metropolis", "direct")
 NUTS_SAMPLERS = ("nutpie", "pymc")
@@ -32,24 +32,28 @@ def resolve(
     draws: int,
     tune: int,
     chains: int,
-    random_seed: checks.Seed,
+    random_seed: arguments.Seed,
     nuts_sampler: str | None = None,
     target_accept: float | None = None,
 ) -> Settings:
     """Check a user's arguments and fill in the defaults."""
     if sampler not in SAMPLERS:
         raise unknown_name("sampler", sampler, SAMPLERS)
-    chains = checks.count(chains, "chains", most=limits.CHAINS)
-    draws = checks.count(draws, "draws", least=4, most=limits.DRAWS)
-    tune = checks.count(tune, "tune", least=1 if sampler == "nuts" else 0, most=limits.DRAWS)
+    chains = arguments.count(chains, "chains", most=limits.CHAINS)
+    draws = arguments.count(draws, "draws", least=4, most=limits.DRAWS)
+    tune = arguments.count(tune, "tune", least=1 if sampler == "nuts" else 0, most=limits.DRAWS)
     tune = 0 if sampler == "direct" else tune
-    checks.count(chains * max(draws, tune), f"chains times {'draws' if draws >= tune else 'tune'}", most=limits.DRAWS)
+    arguments.count(
+        chains * max(draws, tune), f"chains times {'draws' if draws >= tune else 'tune'}", most=limits.DRAWS
+    )
     if sampler == "nuts":
         nuts_sampler = "nutpie" if nuts_sampler is None else nuts_sampler
         if nuts_sampler not in NUTS_SAMPLERS:
             raise unknown_name("nuts_sampler", nuts_sampler, NUTS_SAMPLERS)
-        target_accept = TARGET_ACCEPT if target_accept is None else checks.probability(target_accept, "target_accept")
+        target_accept = (
+            TARGET_ACCEPT if target_accept is None else arguments.probability(target_accept, "target_accept")
+        )
     elif nuts_sampler is not None or target_accept is not None:
         name = "target_accept" if nuts_sampler is None else "nuts_sampler"
         raise ModelError(f'{name} is for sampler="nuts", and has no meaning for {sampler!r}. Leave it out.')
-    return Settings(sampler, draws, tune, chains, checks.seed(random_seed), nuts_sampler, target_accept)
+    return Settings(sampler, draws, tune, chains, arguments.seed(random_seed), nuts_sampler, target_accept)

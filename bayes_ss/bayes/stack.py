@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..ops import Array
+from ..numerics.ops import Array
 from ..version import __version__
 
 # The sample statistics kept, under PyMC's names, with nutpie's.

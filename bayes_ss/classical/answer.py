@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
 from ..errors import unknown_name
-from ..ops import Array
+from ..numerics.ops import Array
+from ..support import arguments
 
 KINDS = ("two-sided", "lower")
 
@@ -18,7 +18,7 @@ class Level:
     kind: str = "two-sided"
 
     def __post_init__(self) -> None:
-        checks.probability(self.prob)
+        arguments.probability(self.prob)
         if self.kind not in KINDS:
             raise unknown_name("kind of interval", self.kind, KINDS)
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from ..ops import Array
-from ..problem import Likelihoods, batch_sizes, simulate
+from ..numerics.ops import Array
+from ..problem.problem import Likelihoods, batch_sizes, simulate
+from ..problem.spec import Spec
 from ..reliability import reliability
 from ..samples import Plan
-from ..spec import Spec
 from . import curvature, mle
 from .answer import Answer, Level, clipped, difference, pair, percentiles, shifted
 

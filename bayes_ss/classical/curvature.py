@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import scipy
 
-from .. import axes as scales
-from .. import newton
-from ..ops import Array
-from ..problem import Likelihoods, total_loglik
+from ..numerics import newton
+from ..numerics.ops import Array
+from ..problem import coordinates as scales
+from ..problem.problem import Likelihoods, total_loglik
+from ..problem.spec import Parameter, Spec
 from ..reliability import reliability
-from ..spec import Parameter, Spec
 from .answer import Answer, Level, clipped, from_log_odds, shifted
 from .mle import Estimates
 

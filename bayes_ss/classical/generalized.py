@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from .. import power
-from ..ops import Array
-from ..problem import Problem
+from ..numerics.ops import Array
+from ..problem import reduction
+from ..problem.problem import Problem
+from ..problem.spec import Block, Side, Spec
 from ..reliability import reliability
 from ..samples import Plan
-from ..spec import Block, Side, Spec
 from . import ratio
 from .answer import Answer, Level, pair, percentiles
 
@@ -57,7 +57,7 @@ def _power(block: Block, problem: Problem, size: int, rng: np.random.Generator) 
     assert family.power is not None
     floor = {side.role: float(problem.likelihoods[side.role].ceiling) for side in block.sides}
     parts = {
-        side.role: power.Reduction(
+        side.role: reduction.Reduction(
             problem.likelihoods[side.role], side.arguments({p.name: floor[side.role] for p in side.free})
         )
         for side in block.sides

@@ -5,20 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks, limits
-from ..ops import Array, quiet
-from ..problem import Likelihoods, Problem
+from ..numerics.ops import Array, quiet
+from ..problem.problem import Likelihoods, Problem
+from ..problem.spec import Side
 from ..samples import Plan
-from ..spec import Side
+from ..support import arguments, limits
 from . import bootstrap, mle, residuals
 
 
 @quiet
-def goodness_of_fit(problem: Problem, resamples: int, random_seed: checks.Seed) -> Any:
+def goodness_of_fit(problem: Problem, resamples: int, random_seed: arguments.Seed) -> Any:
     import pandas as pd
 
-    resamples = checks.count(resamples, "resamples", least=2, most=limits.RESAMPLES)
-    rng, batch = np.random.default_rng(checks.seed(random_seed)), mle.as_batch(problem)
+    resamples = arguments.count(resamples, "resamples", least=2, most=limits.RESAMPLES)
+    rng, batch = np.random.default_rng(arguments.seed(random_seed)), mle.as_batch(problem)
     fitted = mle.fit_batch(problem.spec, batch)
     rows = {}
     # Independent sides are tested apart, so that one without a maximum does not cost the other its test.

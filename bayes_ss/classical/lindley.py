@@ -9,10 +9,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .. import power
 from ..losses import Loss, from_exponent, to_exponent
-from ..ops import NUMPY, Array, Point
-from ..problem import Likelihoods
+from ..numerics.ops import NUMPY, Array, Point
+from ..problem import reduction
+from ..problem.problem import Likelihoods
 from ..reliability import reliability
 from .answer import Answer, difference, pair, shifted
 from .curvature import Frame, thresholds
@@ -27,7 +27,7 @@ _SECOND = np.array([-1, 16, -30, 16, -1]) / 12
 def lindley(likelihoods: Likelihoods, estimates: Estimates, estimate: Array, loss: Loss | None) -> Answer:
     spec, bounds = estimates.spec, thresholds(estimates.spec)
     held, result = np.ones(estimate.shape[1], bool), np.full(estimate.shape, np.nan)
-    if all(power.is_conjugate(likelihoods[side.role]) for side in spec.sides if set(bounds) & set(side.free)):
+    if all(reduction.is_conjugate(likelihoods[side.role]) for side in spec.sides if set(bounds) & set(side.free)):
         frame = Frame(likelihoods, estimates, spec.free)
         result, held = _expand(frame, estimate, loss), ~frame.regular
     if bounds and held.any():

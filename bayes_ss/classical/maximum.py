@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import axes, newton, power, starts
-from ..ops import LOG_LIMIT, Array
-from ..problem import Likelihoods, block_loglik, rough_error
-from ..spec import Block
+from ..numerics import newton
+from ..numerics.ops import LOG_LIMIT, Array
+from ..problem import coordinates, reduction, starts
+from ..problem.problem import Likelihoods, block_loglik, rough_error
+from ..problem.spec import Block
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,8 @@ class Coordinates:
     def __init__(self, block: Block, likelihoods: Likelihoods) -> None:
         self.block, self.likelihoods = block, likelihoods
         self.size = likelihoods[block.sides[0].role].rows.x.shape[0]
-        self.units = [np.broadcast_to(axes.unit(block, p, likelihoods), self.size) for p in block.free]
-        self.ceilings = [axes.ceiling(block, p, likelihoods) for p in block.free]
+        self.units = [np.broadcast_to(coordinates.unit(block, p, likelihoods), self.size) for p in block.free]
+        self.ceilings = [coordinates.ceiling(block, p, likelihoods) for p in block.free]
         self.bounded = [p.base == block.family.threshold for p in block.free]
         self._subset: tuple[Array, Likelihoods] = (np.arange(self.size), likelihoods)
 
@@ -61,15 +62,15 @@ def maximise(block: Block, likelihoods: Likelihoods) -> BlockMaximum:
 def closed_form(block: Block, likelihoods: Likelihoods) -> BlockMaximum | None:
     """theta = n / T, where the baseline is known or is a threshold, which the likelihood pushes up to its bound."""
     family = block.family
-    if family.power is None or not all(power.is_conjugate(likelihoods[side.role]) for side in block.sides):
+    if family.power is None or not all(reduction.is_conjugate(likelihoods[side.role]) for side in block.sides):
         return None
     if any(p.base not in (family.power.parameter, family.threshold) for p in block.free):
         return None
-    values = {p.name: axes.ceiling(block, p, likelihoods) for p in block.free}
+    values = {p.name: coordinates.ceiling(block, p, likelihoods) for p in block.free}
     for p in block.free:
         if p.base == family.power.parameter:
             sides = block.sides_of(p)
-            parts = [power.Reduction(likelihoods[side.role], side.arguments(values)) for side in sides]
+            parts = [reduction.Reduction(likelihoods[side.role], side.arguments(values)) for side in sides]
             if len(parts) > 1 and p.base == "scale":
                 return None  # each side's T is on a reference of its own
             n, total = sum(part.n for part in parts), sum(part.total for part in parts)

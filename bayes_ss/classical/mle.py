@@ -6,13 +6,14 @@ from itertools import product
 
 import numpy as np
 
-from .. import families, formatting
+from .. import families
 from ..errors import DataError, NoMaximumWarning, warn
-from ..likelihood import Likelihood
-from ..ops import Array, quiet
-from ..problem import Likelihoods, Problem
+from ..numerics.ops import Array, quiet
+from ..problem.likelihood import Likelihood
+from ..problem.problem import Likelihoods, Problem
+from ..problem.spec import Block, Parameter, Side, Spec
 from ..reliability import reliability
-from ..spec import Block, Parameter, Side, Spec
+from ..support import formatting
 from .maximum import maximise
 
 # A shape at which a Lomax is its exponential limit to floating-point precision. Using it in place of infinity lets

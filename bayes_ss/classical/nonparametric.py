@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import scipy
 
-from ..ops import Array
+from ..numerics.ops import Array
+from ..problem.spec import ROLES, Spec
 from ..samples import Plan
-from ..spec import ROLES, Spec
 from .answer import Answer, Level, from_log_odds, pair
 
 _CAUTION = 0.25  # the weight of the variance's bound, in units of min(n, m) R (1 - R)

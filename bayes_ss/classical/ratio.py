@@ -9,12 +9,13 @@ from collections.abc import Mapping
 import numpy as np
 import scipy
 
-from .. import losses, power
-from ..ops import NUMPY, Array
-from ..problem import Likelihoods
+from .. import losses
+from ..numerics.ops import NUMPY, Array
+from ..problem import reduction
+from ..problem.problem import Likelihoods
+from ..problem.spec import Side, Spec
 from ..reliability import closed, reliability
 from ..samples import Plan
-from ..spec import Side, Spec
 from .answer import Answer, Level, pair
 
 
@@ -107,6 +108,6 @@ def _at(spec: Spec, v: Array) -> Array:
     return pair(*closed.from_ratio(NUMPY, spec.strength.family.power.tail, v, spec.system))
 
 
-def _reduction(side: Side, likelihoods: Likelihoods) -> power.Reduction:
+def _reduction(side: Side, likelihoods: Likelihoods) -> reduction.Reduction:
     likelihood = likelihoods[side.role]
-    return power.Reduction(likelihood, side.arguments({side.free[0].name: np.ones(likelihood.rows.x.shape[0])}))
+    return reduction.Reduction(likelihood, side.arguments({side.free[0].name: np.ones(likelihood.rows.x.shape[0])}))

@@ -6,8 +6,8 @@ import numpy as np
 import scipy
 
 from ..families import Family
-from ..likelihood import supported
-from ..ops import NUMPY, Array, Tensor, quiet
+from ..numerics.ops import NUMPY, Array, Tensor, quiet
+from ..problem.likelihood import supported
 from ..samples import Plan, Rows, Sample
 from ..samples.ordered import OrderedPlan
 from ..samples.ranked import RankedPlan

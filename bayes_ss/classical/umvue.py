@@ -10,9 +10,9 @@ from decimal import Context, Decimal, getcontext, localcontext
 
 import numpy as np
 
-from ..problem import Likelihoods
+from ..problem.problem import Likelihoods
+from ..problem.spec import Spec
 from ..reliability import closed
-from ..spec import Spec
 from . import ratio
 from .answer import Answer
 

@@ -9,20 +9,23 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, TextIO
 
-from .. import checks, datasets, formatting, limits, methods, printing
+from .. import datasets
 from ..errors import DataError, ModelError, warn
 from ..fit import Fit
 from ..io import files, text
 from ..io.reader import read
+from ..methods import table as methods
 from ..model import Model, load
-from ..problem import bind
+from ..problem.problem import bind
+from ..report import printing
 from ..samples import Sample
+from ..support import arguments, formatting, limits
 
 
 def fit(args: Namespace, out: TextIO) -> int:
     files.check_outputs([args.save, args.report], [args.file, args.strength, args.stress])
-    checks.probability(args.prob, "--prob")
-    resamples = checks.count(
+    arguments.probability(args.prob, "--prob")
+    resamples = arguments.count(
         2000 if args.resamples is None else args.resamples, "--resamples", least=2, most=limits.RESAMPLES
     )
     data, model = _data(args), _model(args)

@@ -6,12 +6,13 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any, TextIO
 
-from .. import formatting, methods
 from ..errors import DataError, ModelError, unknown_name
 from ..io import files
+from ..methods import table as methods
 from ..model import Model
 from ..studies import calibrate, config, grid, output
 from ..studies.study import study
+from ..support import formatting
 
 
 def run_studies(args: Namespace, out: TextIO) -> int:

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from ..ops import LOG_LIMIT, NUMPY, Array, Ops, Point, Tensor
+from ..numerics.ops import LOG_LIMIT, NUMPY, Array, Ops, Point, Tensor
 from ..priors import Prior
 
 Support = Literal["positive", "nonnegative", "real"]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..ops import LOG_LIMIT, NUMPY, Array, Ops, Point, Tensor
+from ..numerics.ops import LOG_LIMIT, NUMPY, Array, Ops, Point, Tensor
 from .base import Family, PowerForm, log_expm1, moments
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 
-from ..ops import LOG_2, Array, Ops, Point, Tensor
+from ..numerics.ops import LOG_2, Array, Ops, Point, Tensor
 from .base import Family, moments
 
 

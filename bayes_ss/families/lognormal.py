@@ -1,6 +1,6 @@
 """The lognormal family."""
 
-from ..ops import Ops, Point, Tensor
+from ..numerics.ops import Ops, Point, Tensor
 from .normal import Normal
 
 

@@ -4,7 +4,7 @@ from types import MappingProxyType
 
 import numpy as np
 
-from ..ops import Array, Ops, Point, Tensor
+from ..numerics.ops import Array, Ops, Point, Tensor
 from ..priors import LogNormal
 from .base import Family, PowerForm, log_expm1, moments
 

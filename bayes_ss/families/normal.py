@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import scipy
 
-from ..ops import Array, Ops, Point, Tensor
+from ..numerics.ops import Array, Ops, Point, Tensor
 from .base import Family, Support, moments
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..ops import Array, Ops, Point, Tensor
+from ..numerics.ops import Array, Ops, Point, Tensor
 from .base import Family, PowerForm, moments
 
 

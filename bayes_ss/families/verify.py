@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..errors import ModelError
-from ..ops import NUMPY, quiet
+from ..numerics.ops import NUMPY, quiet
 from .base import Family
 
 

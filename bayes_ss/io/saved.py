@@ -13,11 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import samples, spec
+from .. import samples
 from ..bayes.posterior import Posterior
 from ..bayes.settings import Settings
 from ..errors import DataError, ModelError
-from ..problem import Problem
+from ..problem import spec
+from ..problem.problem import Problem
 from .files import FilePath, atomic, existing
 
 FORMAT_VERSION = 1

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..families import Family
-from ..ops import NUMPY, Array, Tensor, quiet
-from ..spec import Spec
+from ..numerics.ops import NUMPY, Array, Tensor, quiet
+from ..problem.spec import Spec
 from ..systems import KOutOfN
 from . import closed, quadrature
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 import numpy as np
 
 from ..families import Family
-from ..ops import Ops, Tensor
+from ..numerics.ops import Ops, Tensor
 from ..systems import KOutOfN
 
 Params = Sequence[Tensor]

@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from ..families import Family
-from ..ops import NUMPY, Array, Point
+from ..numerics.ops import NUMPY, Array, Point
 from ..systems import SINGLE, KOutOfN
 
 

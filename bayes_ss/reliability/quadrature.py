@@ -14,7 +14,7 @@ import scipy
 
 from ..errors import warn
 from ..families import Family
-from ..ops import Array, Point, Tensor
+from ..numerics.ops import Array, Point, Tensor
 from ..systems import KOutOfN
 from .laws import Law
 

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import scipy
 
-from .. import formatting
+from ..bayes.checks.predictive import replicates
 from ..bayes.posterior import Posterior
-from ..bayes.predictive import replicates
 from ..classical import mle
 from ..classical.residuals import uniforms
-from ..ops import NUMPY, Array, Point, quiet
+from ..numerics.ops import NUMPY, Array, Point, quiet
 from ..samples import Rows
+from ..support import formatting
 from . import style
 
 _MOST_POINTS = 300

@@ -9,14 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from .. import formatting, methods, printing
-from ..bayes import idata, sensitivity, stack
+from ..bayes import idata, stack
+from ..bayes.checks import sensitivity
 from ..bayes.posterior import Posterior
 from ..classical.answer import Level
 from ..classical.goodness import goodness_of_fit
 from ..io import files
+from ..methods import table as methods
 from ..samples import Sample
-from . import distribution_plots, posterior_plots, style, verdicts
+from ..support import formatting
+from . import distribution_plots, posterior_plots, printing, style, verdicts
 
 _VALUES_SHOWN = 300
 

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from .. import formatting, printing
 from ..bayes import idata, stack
+from ..bayes.checks.predictive import prior_draws
 from ..bayes.posterior import Posterior
-from ..bayes.predictive import prior_draws
 from ..errors import ModelError
-from ..ops import NUMPY, Array, Point, quiet
-from . import style
+from ..numerics.ops import NUMPY, Array, Point, quiet
+from ..support import formatting
+from . import printing, style
 
 _NEAR = 0.01  # a median this near to 0 or 1 calls for a log scale
 _FLOOR = 1e-250

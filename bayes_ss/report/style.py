@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..ops import Array
+from ..numerics.ops import Array
 
 BLUE, VERMILION, GREEN, GREY, BLACK = "#0072B2", "#D55E00", "#009E73", "#767676", "#222222"
 COLOURS = (BLUE, VERMILION, GREEN, "#CC79A7", "#E69F00", "#56B4E9", BLACK)

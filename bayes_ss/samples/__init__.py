@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from .. import checks
 from ..errors import DataError
+from ..support import arguments
 from .base import Plan, Sample
 from .censored import Censored
 from .complete import Complete
@@ -48,4 +48,4 @@ def as_sample(data: Any, name: str) -> Sample:
     """The sample itself, or a complete sample of plain values."""
     if isinstance(data, Plan):
         raise DataError(f"{name} is a plan, {data!r}, not data. Draw data from it with model.simulate().")
-    return data if isinstance(data, Sample) else Complete(checks.values(data, name))
+    return data if isinstance(data, Sample) else Complete(arguments.values(data, name))

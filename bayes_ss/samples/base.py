@@ -7,10 +7,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .. import checks, limits
 from ..errors import DataError
 from ..families import Family
-from ..ops import Array, Tensor
+from ..numerics.ops import Array, Tensor
+from ..support import arguments, limits
 from .rows import Rows
 
 
@@ -95,7 +95,7 @@ class Sample(ABC):
 
 
 def sample_size(n: Any, name: str = "n") -> int:
-    return checks.count(n, name, most=limits.OBSERVATIONS, error=DataError)
+    return arguments.count(n, name, most=limits.OBSERVATIONS, error=DataError)
 
 
 def plural(n: float, noun: str) -> str:

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
 from ..errors import DataError
 from ..families import Family
-from ..ops import Array, Point, Tensor
+from ..numerics.ops import Array, Point, Tensor
+from ..support import arguments
 from .base import Plan, Sample, plural, sample_size
 from .complete import CompletePlan
 from .rows import Rows
@@ -24,8 +24,8 @@ class Censored(Sample):
     left: Array
 
     def __init__(self, values: ArrayLike, right: ArrayLike | None = None, left: ArrayLike | None = None) -> None:
-        x = checks.values(values)
-        above, below = checks.flags(right, "right", len(x)), checks.flags(left, "left", len(x))
+        x = arguments.values(values)
+        above, below = arguments.flags(right, "right", len(x)), arguments.flags(left, "left", len(x))
         if (above & below).any():
             i = int((above & below).argmax())
             raise DataError(
@@ -37,8 +37,8 @@ class Censored(Sample):
     @staticmethod
     def plan(n: int, right_at: float | None = None, left_at: float | None = None) -> Plan:
         """Measure `n` units; of one above `right_at` or below `left_at`, only that is known."""
-        right = None if right_at is None else checks.number(right_at, "right_at", error=DataError)
-        left = None if left_at is None else checks.number(left_at, "left_at", error=DataError)
+        right = None if right_at is None else arguments.number(right_at, "right_at", error=DataError)
+        left = None if left_at is None else arguments.number(left_at, "left_at", error=DataError)
         if right is not None and left is not None and left >= right:
             raise DataError(f"left_at = {left:g} is not below right_at = {right:g}. Swap them, or drop one.")
         return CensoredPlan(sample_size(n), right, left)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
 from ..families import Family
-from ..ops import Point, Tensor
+from ..numerics.ops import Point, Tensor
+from ..support import arguments
 from .base import Plan, Sample, plural, sample_size
 from .rows import Rows
 
@@ -19,7 +19,7 @@ class Complete(Sample):
     kind = "complete"
 
     def __init__(self, values: ArrayLike) -> None:
-        x = checks.values(values)
+        x = arguments.values(values)
         self._set(values=x, rows=Rows.of(Point(x)))
 
     @staticmethod

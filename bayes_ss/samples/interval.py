@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
 from ..errors import DataError
 from ..families import Family
-from ..ops import Array, Point, Tensor
+from ..numerics.ops import Array, Point, Tensor
+from ..support import arguments
 from .base import Plan, Sample, plural, sample_size
 from .censored import redraw_limits
 from .rows import Rows
@@ -28,8 +28,8 @@ class IntervalCensored(Sample):
     upper: Array
 
     def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
-        low, high = checks.values(lower, "lower", infinite=True), checks.values(upper, "upper", infinite=True)
-        checks.same_length(high, "upper", len(low))
+        low, high = arguments.values(lower, "lower", infinite=True), arguments.values(upper, "upper", infinite=True)
+        arguments.same_length(high, "upper", len(low))
         for bad, remedy in (
             (low > high, "Its lower limit is above its upper limit: swap them."),
             (np.isinf(low) & np.isinf(high), "Give it a finite limit, or remove it."),
@@ -45,7 +45,7 @@ class IntervalCensored(Sample):
     @staticmethod
     def plan(n: int, limits: ArrayLike) -> Plan:
         """Inspect `n` units at each of `limits`, and note between which two each one fails."""
-        return InspectionPlan(sample_size(n), tuple(np.unique(checks.values(limits, "limits")).tolist()))
+        return InspectionPlan(sample_size(n), tuple(np.unique(arguments.values(limits, "limits")).tolist()))
 
     @property
     def design(self) -> Plan:

@@ -12,10 +12,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks, limits
 from ..errors import DataError
 from ..families import Family
-from ..ops import NUMPY, Array, Point, Tensor
+from ..numerics.ops import NUMPY, Array, Point, Tensor
+from ..support import arguments, limits
 from .base import Plan, Sample, plural, sample_size
 from .rows import Rows
 
@@ -93,14 +93,14 @@ class TypeII(Ordered):
     total: int
 
     def __init__(self, values: ArrayLike, total: int) -> None:
-        x = np.sort(checks.values(values))
+        x = np.sort(arguments.values(values))
         x.flags.writeable = False
         super().__init__(x, self.plan(len(x), total))
 
     @staticmethod
     def plan(n: int, total: int) -> OrderedPlan:
         """Test `total` units and stop at the `n`-th failure."""
-        n, total = sample_size(n), checks.count(total, "total", most=limits.UNITS, error=DataError)
+        n, total = sample_size(n), arguments.count(total, "total", most=limits.UNITS, error=DataError)
         if total < n:
             raise DataError(f"total is {total}, fewer than the {n} failures. Count every unit on test, failed or not.")
         return OrderedPlan(TypeII, total - np.arange(float(n)), {"total": total})
@@ -117,18 +117,18 @@ class Progressive(Ordered):
     removed: Array
 
     def __init__(self, values: ArrayLike, removed: ArrayLike) -> None:
-        x, design = checks.values(values), self.plan(removed)
-        checks.same_length(design.at_risk, "removed", len(x))
+        x, design = arguments.values(values), self.plan(removed)
+        arguments.same_length(design.at_risk, "removed", len(x))
         _require_order(x, np.diff(x) >= 0, "Sort the failures from the smallest, keeping each removal with its value.")
         super().__init__(x, design)
 
     @staticmethod
     def plan(removed: ArrayLike) -> OrderedPlan:
         """Withdraw `removed[i]` survivors at the i-th failure."""
-        counts = checks.counts(removed, "removed", least=0).astype(np.int64)
+        counts = arguments.counts(removed, "removed", least=0).astype(np.int64)
         counts.flags.writeable = False
         at_risk = np.cumsum(counts[::-1] + 1.0)[::-1]
-        checks.count(at_risk[0], "The number of units on test", most=limits.UNITS, error=DataError)
+        arguments.count(at_risk[0], "The number of units on test", most=limits.UNITS, error=DataError)
         return OrderedPlan(Progressive, at_risk, {"removed": counts})
 
     def describe(self) -> str:
@@ -144,21 +144,21 @@ class GeneralizedOrder(Ordered):
     k: float
 
     def __init__(self, values: ArrayLike, m: ArrayLike, k: float) -> None:
-        x = checks.values(values)
+        x = arguments.values(values)
         _require_order(x, np.diff(x) >= 0, "Generalized order statistics rise: sort them from the smallest.")
         super().__init__(x, self.plan(len(x), m, k))
 
     @staticmethod
     def plan(n: int, m: ArrayLike, k: float) -> OrderedPlan:
         """Observe `n` generalized order statistics."""
-        n, k = sample_size(n), checks.number(k, "k", positive=True, error=DataError)
+        n, k = sample_size(n), arguments.number(k, "k", positive=True, error=DataError)
         given: Any
         if np.ndim(m) == 0:
-            given = checks.number(m, "m", error=DataError)
+            given = arguments.number(m, "m", error=DataError)
         elif np.size(m) != n - 1:
             raise DataError(f"m has {np.size(m)} entries for {n} values. Give one number, or n - 1 = {n - 1} of them.")
         else:
-            given = checks.values(m, "m") if n > 1 else 0.0
+            given = arguments.values(m, "m") if n > 1 else 0.0
         at_risk = np.cumsum(np.append(np.broadcast_to(given, n - 1) + 1, k)[::-1])[::-1]
         if at_risk.min() <= 0:
             position = int(np.flatnonzero(at_risk <= 0)[-1])
@@ -166,7 +166,7 @@ class GeneralizedOrder(Ordered):
                 f"With this m and k, g_{position + 1} = k + n - i + m_i + ... + m_(n-1) is {at_risk[position]:g}. "
                 "Every g_i must be positive: raise m or k."
             )
-        checks.count(np.ceil(at_risk.max()), "The largest g_i", most=limits.UNITS, error=DataError)
+        arguments.count(np.ceil(at_risk.max()), "The largest g_i", most=limits.UNITS, error=DataError)
         return OrderedPlan(GeneralizedOrder, at_risk, {"m": given, "k": k})
 
     def describe(self) -> str:
@@ -179,7 +179,7 @@ class Records(Ordered):
     _sign: int
 
     def __init__(self, values: ArrayLike) -> None:
-        x, name = checks.values(values), type(self).__name__
+        x, name = arguments.values(values), type(self).__name__
         remedy = (
             f"Each record must be {'above' if self._sign > 0 else 'below'} the one before. "
             f"To pick the records out of a whole series, use {name}.from_series(series)."
@@ -190,7 +190,7 @@ class Records(Ordered):
     @classmethod
     def from_series(cls, series: ArrayLike) -> Self:
         """The records of a series, given in the order in which it was observed."""
-        x = checks.values(series, "series")
+        x = arguments.values(series, "series")
         best = np.maximum.accumulate(cls._sign * x)
         return cls(x[np.append(True, best[1:] > best[:-1])])
 

@@ -7,10 +7,10 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from .. import checks, limits
 from ..errors import DataError
 from ..families import Family
-from ..ops import Array, Point, Tensor
+from ..numerics.ops import Array, Point, Tensor
+from ..support import arguments, limits
 from .base import Plan, Sample, plural, sample_size
 from .rows import Rows
 
@@ -28,13 +28,13 @@ class RankedSet(Sample):
     set_size: int
 
     def __init__(self, values: ArrayLike, ranks: ArrayLike | None = None, set_size: int | None = None) -> None:
-        x = checks.values(values)
-        size = None if set_size is None else checks.count(set_size, "set_size", most=limits.UNITS, error=DataError)
+        x = arguments.values(values)
+        size = None if set_size is None else arguments.count(set_size, "set_size", most=limits.UNITS, error=DataError)
         if ranks is None:
             if len(x) % (size or len(x)):
                 raise DataError(f"{len(x)} values are not whole cycles of set_size {size}. Give each value's rank.")
             ranks = np.arange(len(x)) % (size or len(x)) + 1
-        whole = checks.counts(ranks, "ranks", least=1, size=len(x)).astype(np.int64)
+        whole = arguments.counts(ranks, "ranks", least=1, size=len(x)).astype(np.int64)
         whole.flags.writeable = False
         size = size or int(whole.max())
         if whole.max() > size:

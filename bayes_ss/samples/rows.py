@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..ops import Array, Point
+from ..numerics.ops import Array, Point
 
 
 @dataclass(frozen=True)

@@ -13,14 +13,15 @@ from typing import Any
 import numpy as np
 import scipy
 
-from .. import checks, limits
-from ..bayes import posterior, predictive, settings
+from ..bayes import posterior, settings
+from ..bayes.checks import predictive
 from ..errors import DataError, ModelError
 from ..model import Model
-from ..ops import quiet
-from ..problem import bind, check_plans, total_loglik
+from ..numerics.ops import quiet
+from ..problem.problem import bind, check_plans, total_loglik
+from ..problem.spec import ROLES, Spec
 from ..samples import Plan, Sample
-from ..spec import ROLES, Spec
+from ..support import arguments, limits
 from . import execute
 
 _BATCH = 20
@@ -39,7 +40,7 @@ def calibrate(
     tune: int = 500,
     chains: int = 2,
     transform: Callable[[Sample], Any] | None = None,
-    random_seed: checks.Seed = None,
+    random_seed: arguments.Seed = None,
     workers: int | None = None,
     executor: Any = None,
     progressbar: bool | None = None,
@@ -56,7 +57,7 @@ def calibrate(
     import pandas as pd
 
     execute.check(model, workers, executor)
-    spec, replications = model._spec, checks.count(replications, "replications", least=10, most=limits.REPLICATIONS)
+    spec, replications = model._spec, arguments.count(replications, "replications", least=10, most=limits.REPLICATIONS)
     for name, prior in spec.priors.items():
         prior.require_proper(name)
     run = settings.resolve(sampler, draws, tune, chains, random_seed)
@@ -114,7 +115,7 @@ def _ranks(
             }
             data = data if transform is None else {role: transform(sample) for role, sample in data.items()}
             problem = bind(spec, *map(data.get, ROLES))
-            fitted = posterior.sample(problem, replace(run, random_seed=checks.seed(rng)), cores=1)
+            fitted = posterior.sample(problem, replace(run, random_seed=arguments.seed(rng)), cores=1)
         except (DataError, ModelError) as error:
             outcomes.append(str(error))
             continue

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
-from .. import checks, limits
 from ..errors import ModelError
 from ..model import Model
+from ..support import arguments, limits
 
 _IN_FLIGHT = 2_000
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -21,7 +21,7 @@ def check(model: Any, workers: Any, executor: Any) -> None:
     if workers is not None and executor is not None:
         raise ModelError("Give workers= for local processes, or executor=, but not both.")
     if workers is not None:
-        checks.count(workers, "workers", most=limits.WORKERS)
+        arguments.count(workers, "workers", most=limits.WORKERS)
     if executor is not None and not hasattr(executor, "submit"):
         raise ModelError(
             f"executor is {executor!r:.60}. Give a dask.distributed Client or a concurrent.futures executor."

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks, limits
 from ..errors import ModelError
-from ..problem import check_plans
+from ..problem.problem import check_plans
+from ..problem.spec import Spec
 from ..samples import Plan
-from ..spec import Spec
+from ..support import arguments, limits
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ def cells(spec: Spec, truth: Any, strength: Any, stress: Any, system: Any, prior
     if not spec.free:
         raise ModelError("Every parameter is known, so there is nothing to estimate. Leave some out of known=.")
     axes = (list(_priors(priors).items()), _listed(system, "system"), _truths(truth), designs(spec, strength, stress))
-    checks.count(math.prod(map(len, axes)), "The number of cells", most=limits.STUDY_CELLS)
+    arguments.count(math.prod(map(len, axes)), "The number of cells", most=limits.STUDY_CELLS)
     result = []
     for (label, laws), structure, given, plans in product(*axes):
         varied = spec.varied(laws, structure)
@@ -52,7 +52,7 @@ def designs(spec: Spec, strength: Any, stress: Any) -> list[dict[str, Plan]]:
 
 def _listed(given: Any, name: str) -> list[Any]:
     if isinstance(given, range):
-        checks.count(len(given), f"The length of {name}", least=0, most=limits.STUDY_CELLS)
+        arguments.count(len(given), f"The length of {name}", least=0, most=limits.STUDY_CELLS)
     items = (
         list(given)
         if isinstance(given, list | tuple | range) or (np.ndim(given) and isinstance(given, np.ndarray))
@@ -69,7 +69,7 @@ def _truths(truth: Any) -> list[dict[str, Any]]:
         if not isinstance(each, Mapping):
             raise ModelError(f"truth is {each!r:.60}. Give a dict of the true parameters, or a list of such dicts.")
         levels = [_listed(value, f"truth[{name!r}]") for name, value in each.items()]
-        checks.count(len(result) + math.prod(map(len, levels)), "The number of cells", most=limits.STUDY_CELLS)
+        arguments.count(len(result) + math.prod(map(len, levels)), "The number of cells", most=limits.STUDY_CELLS)
         result += [dict(zip(each, values, strict=True)) for values in product(*levels)]
     return result
 

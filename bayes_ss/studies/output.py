@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import formatting
 from ..errors import ModelError
 from ..io import files
-from ..ops import Array
+from ..numerics.ops import Array
 from ..report import style
+from ..support import formatting
 
 _TEX = {c: "\\" + c for c in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",

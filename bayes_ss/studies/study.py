@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks, limits
-from .. import methods as method_table
-from ..analysis import Analysis, Options
 from ..bayes import settings
 from ..classical.answer import Level, pair
 from ..io.files import FilePath
 from ..losses import Loss
+from ..methods import table as method_table
+from ..methods.batch import Analysis, Options
 from ..model import Model
-from ..problem import batch_sizes, simulate
+from ..problem.problem import batch_sizes, simulate
 from ..reliability import reliability
 from ..samples import Plan
+from ..support import arguments, limits
 from ..systems import KOutOfN
 from ..version import __version__
 from . import execute, grid, tally
@@ -45,7 +45,7 @@ def study(
     tune: int = 1000,
     chains: int = 4,
     resamples: int = 2000,
-    random_seed: checks.Seed = None,
+    random_seed: arguments.Seed = None,
     workers: int | None = None,
     executor: Any = None,
     checkpoint: FilePath | None = None,
@@ -80,15 +80,15 @@ def study(
         By default, shown for long runs only.
     """
     execute.check(model, workers, executor)
-    replications = checks.count(replications, "replications", most=limits.REPLICATIONS)
+    replications = arguments.count(replications, "replications", most=limits.REPLICATIONS)
     cells, level = grid.cells(model._spec, truth, strength, stress, system, priors), Level(prob, kind)
-    checks.count(replications * len(cells), "replications times cells", most=limits.STUDY_REPLICATIONS)
+    arguments.count(replications * len(cells), "replications times cells", most=limits.STUDY_REPLICATIONS)
     rows = [method_table.select(cell.spec, cell.plans, methods, loss, posterior=True) for cell in cells]
     run = settings.resolve(sampler, draws, tune, chains, 0)
     options = [method_table.options_for(own, level=level, resamples=resamples, settings=run) for own in rows]
     described = [[c.spec.to_dict(), c.factors, repr(r), repr(o)] for c, r, o in zip(cells, rows, options, strict=True)]
     fingerprint = hashlib.sha256(json.dumps([__version__, replications, described]).encode()).hexdigest()
-    store = Checkpoint(checkpoint, fingerprint, checks.seed(random_seed), seed_given=random_seed is not None)
+    store = Checkpoint(checkpoint, fingerprint, arguments.seed(random_seed), seed_given=random_seed is not None)
 
     batches = [
         (i, number, size)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..classical.answer import Answer, difference
-from ..ops import Array, quiet
+from ..numerics.ops import Array, quiet
 
 _MEASURES = {"bias": "error", "mse": "squared_error", "coverage": "covered", "length": "length"}
 

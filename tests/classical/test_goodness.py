@@ -7,7 +7,7 @@ from scipy import stats
 import bayes_ss as ss
 from bayes_ss.classical.goodness import goodness_of_fit
 from bayes_ss.classical.residuals import distances
-from bayes_ss.problem import bind
+from bayes_ss.problem.problem import bind
 
 
 def test_p_values_allow_for_the_fitting():

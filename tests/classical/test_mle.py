@@ -26,7 +26,7 @@ from scipy import optimize, stats
 
 import bayes_ss as ss
 from bayes_ss.classical import maximum, mle
-from bayes_ss.problem import bind
+from bayes_ss.problem.problem import bind
 
 
 @pytest.mark.parametrize(

@@ -261,7 +261,7 @@ def test_workbooks():
 def test_a_workbook_that_unpacks_to_too_much_is_refused(monkeypatch):
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(3_000_000))
-    monkeypatch.setattr("bayes_ss.limits.WORKBOOK_BYTES", 2_000_000)
+    monkeypatch.setattr("bayes_ss.support.limits.WORKBOOK_BYTES", 2_000_000)
     with pytest.raises(ss.DataError, match="unpacked, is larger than the limit of 2 MB"):
         ss.read(io.BytesIO(buffer.getvalue()))
 

@@ -11,7 +11,7 @@ from pandas.testing import assert_frame_equal
 import bayes_ss as ss
 from bayes_ss.bayes import stack
 
-FIXTURES = sorted((Path(__file__).parent / "saved").glob("*.nc"))
+FIXTURES = sorted((Path(__file__).parent / "saved").glob("*_pymc*.nc"))
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from reference import FAMILIES, PARAMETERS, exact_failure, random_pair
 
 import bayes_ss as ss
 from bayes_ss import families
-from bayes_ss.ops import quiet
+from bayes_ss.numerics.ops import quiet
 from bayes_ss.reliability import of_pair, quadrature
 
 

@@ -10,9 +10,10 @@ from reference import FAMILIES, scipy_law
 from scipy import special, stats
 
 import bayes_ss as ss
-from bayes_ss import families, power
-from bayes_ss.likelihood import Likelihood, pointwise
-from bayes_ss.ops import quiet
+from bayes_ss import families
+from bayes_ss.numerics.ops import quiet
+from bayes_ss.problem import reduction
+from bayes_ss.problem.likelihood import Likelihood, pointwise
 
 WEIBULL, PARAMS = families.get("weibull"), (2.0, 3.0)
 LAW = scipy_law("weibull", *PARAMS)
@@ -167,7 +168,7 @@ def test_censoring_is_redrawn_alike_however_it_was_written():
 def test_a_known_baseline_reduces_a_sample_to_one_point(name, design):
     family, params = families.get(name), TYPICAL[name][0]
     whole = Likelihood.of(family, plan(design, name, params).draw(family, params, np.random.default_rng(1), 1).take(0))
-    reduced = power.at_known_baseline(whole, params)
+    reduced = reduction.at_known_baseline(whole, params)
     varied = [
         value * np.array([0.5, 1, 3]) if key == family.power.parameter else value
         for key, value in zip(family.parameters, params, strict=True)

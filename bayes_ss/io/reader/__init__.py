@@ -8,8 +8,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ...errors import DataError
+from ...problem.spec import ROLES
 from ...samples import Sample
-from ...spec import ROLES
 from . import designs, extract, layout, sources
 from .options import Options
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...errors import DataError, warn
-from ...spec import ROLES
+from ...problem.spec import ROLES
 from . import cells
 from .layout import Column, Table
 from .options import FIELDS, Options, option

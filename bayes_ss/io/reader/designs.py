@@ -8,8 +8,8 @@ import numpy as np
 
 from ... import samples
 from ...errors import DataError, unknown_name
-from ...ops import Array
-from ...spec import ROLES
+from ...numerics.ops import Array
+from ...problem.spec import ROLES
 from .extract import SideData
 from .options import option
 

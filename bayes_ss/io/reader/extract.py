@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ... import limits
 from ...errors import DataError, warn
-from ...ops import Array
+from ...numerics.ops import Array
+from ...support import limits
 from . import cells, headers
 from .assign import Assignment, assign
 from .layout import Column, Table

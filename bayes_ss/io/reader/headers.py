@@ -4,7 +4,7 @@ import re
 import unicodedata
 from typing import Any, NamedTuple
 
-from ...spec import ROLES
+from ...problem.spec import ROLES
 
 _DOUBTFUL = "status|state|delta|indicator|outcome|cens|censor|censoring|censored|observed"
 _MEANINGS = {

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...errors import DataError
-from ...spec import ROLES
+from ...problem.spec import ROLES
 
 #: What a column can mean for one side. In a wide table it carries the side's name, as in `strength_censored`.
 FIELDS = (

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from ... import limits
 from ...errors import DataError
+from ...support import limits
 from .. import files
 from .options import Options, option
 

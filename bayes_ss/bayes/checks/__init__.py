@@ -1,0 +1,1 @@
+"""Checks on a posterior: cross-validation, predictive draws and prior sensitivity."""

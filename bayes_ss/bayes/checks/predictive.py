@@ -1,0 +1,88 @@
+"""Prior and posterior predictive draws, which redraw the design of the data."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ...errors import ModelError
+from ...numerics.ops import Array, quiet
+from ...problem.spec import Spec
+from ...reliability import reliability
+from ...samples import Plan, Rows
+from ...support import arguments, limits
+from .. import idata, stack
+from ..posterior import Posterior
+
+
+@quiet
+def prior_draws(spec: Spec, size: int, rng: np.random.Generator) -> dict[str, Array]:
+    """R, the failure probability and the free parameters under their priors, which must all be proper."""
+    values = {}
+    for p in spec.free:
+        assert p.prior is not None
+        p.prior.require_proper(p.name)
+        draws = p.prior.quantile(rng.random(size), 0.0 if p.positive else -np.inf)
+        values[p.name] = np.clip(draws, 1e-300, 1e300) if p.positive else draws
+    r, q = (np.broadcast_to(p, size) for p in reliability(spec, values))
+    return {"R": r, "failure_probability": q} | values
+
+
+@quiet
+def replicates(
+    spec: Spec, plans: Mapping[str, Plan], draws: Mapping[str, Array], rng: np.random.Generator
+) -> dict[str, Rows]:
+    """One data set for each of the flat `draws`."""
+    columns = {name: x[:, None] for name, x in draws.items()}
+    sides = (side for side in spec.sides if side.role in plans)
+    return {
+        side.role: plans[side.role].draw(side.family, side.arguments(columns), rng, len(draws["R"])) for side in sides
+    }
+
+
+def prior_predictive(spec: Spec, plans: Mapping[str, Plan], draws: int, random_seed: arguments.Seed) -> dict[str, Any]:
+    size = arguments.count(draws, "draws", most=limits.DRAWS)
+    _check_size(size, plans)
+    rng = np.random.default_rng(arguments.seed(random_seed))
+    values = prior_draws(spec, size, rng)
+    prior = idata.by_draw({name: np.array(x[None]) for name, x in values.items()})
+    return {"prior": prior, "prior_predictive": _dataset(replicates(spec, plans, values, rng), plans, 1)}
+
+
+def posterior_predictive(
+    posterior: Posterior, groups: Mapping[str, Any], draws: int | None, random_seed: arguments.Seed
+) -> Any:
+    """The fit's groups with predictive draws added, all thinned alike if fewer `draws` are asked for."""
+    problem, (chains, length) = posterior.problem, posterior.draws["R"].shape
+    wanted = length if draws is None else min(-(-arguments.count(draws, "draws", most=limits.DRAWS) // chains), length)
+    _check_size(chains * wanted, problem.plans)
+    keep = np.linspace(0, length - 1, wanted).astype(int)
+    values = {name: x[:, keep].ravel() for name, x in posterior.draws.items()}
+    rows = replicates(problem.spec, problem.plans, values, np.random.default_rng(arguments.seed(random_seed)))
+    thinned = {
+        name: group.isel(draw=keep) if group.sizes.get("draw") == length else group for name, group in groups.items()
+    }
+    return stack.container(
+        thinned | {"posterior_predictive": _dataset(rows, problem.plans, chains).assign_coords(draw=keep)}
+    )
+
+
+def _dataset(rows: Mapping[str, Rows], plans: Mapping[str, Plan], chains: int) -> Any:
+    variables: dict[str, Array] = {}
+    dims: dict[str, str] = {}
+    for role, each in rows.items():
+        parts = {role: each.shown}
+        if each.pdf.ndim > 1:  # a design that censors
+            parts[f"{role}_lower"], parts[f"{role}_upper"] = each.limits
+        variables |= {name: x.reshape(chains, -1, plans[role].n) for name, x in parts.items()}
+        dims |= dict.fromkeys(parts, f"{role}_unit")
+    return idata.by_draw(variables, dims)
+
+
+def _check_size(draws: int, plans: Mapping[str, Plan]) -> None:
+    cells = draws * sum(plan.n for plan in plans.values())
+    if cells > limits.PREDICTIVE:
+        raise ModelError(
+            f"{draws:,} predictive data sets hold {cells:,} values, above the limit of {limits.PREDICTIVE:,}. "
+            "Ask for fewer with draws=."
+        )

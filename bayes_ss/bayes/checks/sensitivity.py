@@ -1,0 +1,72 @@
+"""Whether the posterior hangs on the prior, by power-scaling (Kallioinen and others, 2024)."""
+
+from typing import Any
+
+import numpy as np
+
+from ...numerics.ops import LOG_LIMIT, Array, quiet
+from ...problem.problem import total_loglik
+from ...problem.spec import Parameter
+from .. import idata, stack
+from ..posterior import Posterior
+
+THRESHOLD = 0.05
+_MOST_DRAWS = 20_000
+_POWERS = {"weaker_prior": 0.8, "stronger_prior": 1.25}
+
+
+@quiet
+def prior_sensitivity(posterior: Posterior) -> Any:
+    import pandas as pd
+
+    problem = posterior.problem
+    draws = posterior.flat(_MOST_DRAWS if sum(map(len, problem.samples.values())) < 5_000 else 4_000)
+    log_prior = np.sum(list(idata.log_prior(problem, draws).values()), 0)
+    loglik = total_loglik(problem.spec, problem.likelihoods, draws)
+    names = ["R", *(p.name for p in problem.spec.free)]
+    # The distance is measured along the variable's own axis, where a few huge draws would swamp it.
+    watched = {name: _tame(draws[posterior.smaller if name == "R" else name]) for name in names}
+    moving = {name: x[None] for name, x in watched.items() if np.ptp(x) > 1e-12}
+    terms = {"log_prior": log_prior, "log_likelihood": loglik}
+    groups = {name: idata.by_draw({"total": x[None, :, None]}, {"total": "term"}) for name, x in terms.items()}
+    data = stack.container({"posterior": idata.by_draw(moving)} | groups)
+    prior, likelihood = (
+        stack.power_scaling(data, part) if np.ptp(terms[f"log_{part}"]) > 0 else {} for part in ("prior", "likelihood")
+    )
+    table = pd.DataFrame({"prior": prior, "likelihood": likelihood}, index=names, dtype=float).fillna(0.0)
+    table["mean"] = [draws[name].mean() for name in names]
+    for column, exponent in _POWERS.items():
+        weight = np.exp((exponent - 1) * log_prior - ((exponent - 1) * log_prior).max())
+        table[column] = [np.average(draws[name], weights=weight) for name in names]
+    # Power-scaling cannot see the bounds of a prior, so draws that press on one are looked for separately.
+    pressed = [p.name for p in problem.spec.free if _presses_on_bound(draws[p.name], p)]
+    table["sensitive"] = (table["prior"] > THRESHOLD) | table.index.isin([*pressed, "R"] if pressed else [])
+    table["verdict"] = [_verdict(name, row.prior, row.likelihood, pressed) for name, row in table.iterrows()]
+    return table
+
+
+def _tame(x: Array) -> Array:
+    if x.min() >= 0 and x.max() > 1e3 * np.median(x):
+        x = np.maximum(np.log(x), -LOG_LIMIT)
+    size = np.abs(x).max()
+    return x / size if size else x
+
+
+def _presses_on_bound(x: Array, parameter: Parameter) -> bool:
+    assert parameter.prior is not None
+    bounds = parameter.prior.bounds
+    low, high = np.quantile(x, [0.02, 0.98])
+    near = 0.03 * (high - low)
+    return bool(((bounds[0] > 0 or not parameter.positive) and low - bounds[0] < near) or bounds[1] - high < near)
+
+
+def _verdict(name: str, prior: float, likelihood: float, pressed: list[str]) -> str:
+    if prior > THRESHOLD and likelihood > THRESHOLD:
+        return f"{name} hangs on the prior: the data are few, or conflict with it"
+    if prior > THRESHOLD:
+        return f"{name} hangs on the prior: the data say little about it"
+    if name in pressed:
+        return f"{name} presses on a bound of its prior"
+    if name == "R" and pressed:
+        return f"R may hang on the prior, whose bound cuts off {' and '.join(pressed)}"
+    return f"{name} is robust to the prior"

@@ -1,0 +1,1 @@
+"""Independent posterior draws from conjugacy and adaptive grids. docs/architecture.md explains the grids."""

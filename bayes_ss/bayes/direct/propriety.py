@@ -1,0 +1,111 @@
+"""Refuse priors and data that give no posterior.
+
+Most such cases show as mass that never falls off, which the direct sampler's grids find. A plateau can also lie too
+far below the peak for any grid to see, so the ways in which that happens are checked by their exponents. Each
+exponent is the rate at which the log of the mass grows along a direction: the posterior needs it negative.
+"""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from ...errors import ModelError
+from ...numerics.ops import Array
+from ...problem.coordinates import ceiling
+from ...problem.problem import Likelihoods
+from ...problem.spec import Block, Parameter
+
+_CLEARLY_IMPROPER = 0.02  # of the mass, beyond the square root of the range of floating point
+
+
+def check(block: Block, likelihoods: Likelihoods) -> None:
+    if not _improper(block.free):
+        return
+    _check_ridge(block)
+    if block.family.spread is not None:
+        for p in block.free:
+            if p.base == block.family.spread[0]:
+                _check_spread(block, p, likelihoods)
+
+
+def check_rim(block: Block, rim: Mapping[str, float]) -> None:
+    """Raise if the grids found mass running off to zero or infinity under an improper prior."""
+    for name, share in rim.items():
+        if share > _CLEARLY_IMPROPER and _improper(block.free):
+            raise _refusal(block.free, f"the data leave {name} free to run off towards zero or infinity")
+
+
+def _check_ridge(block: Block) -> None:
+    family = block.family
+    if block.can_reach_limit and sum(_tail(p, 1) for p in block.free) >= 0:
+        reason = f"the {family.name} likelihood tends to the {family.limit}'s as its parameters grow together"
+        raise _refusal(block.free, reason)
+
+
+def _check_spread(block: Block, spread: Parameter, likelihoods: Likelihoods) -> None:
+    sides = block.sides_of(spread)
+    limits = [likelihoods[side.role].rows.limits for side in sides]
+    if block.family.support != "real":
+        limits = [(np.where(low > 0, low, -np.inf), high) for low, high in limits]
+    # The parameters that say where the values lie; none unless each side has its own free to move.
+    movable = all(len(side.free) == 2 for side in sides)
+    locations = list(dict.fromkeys(p for side in sides for p in side.free if p != spread and movable))
+    _check_ever_wider(block, spread, locations, sum(int(np.isfinite(high - low).sum()) for low, high in limits))
+    if len(locations) == len(sides):
+        _check_ever_narrower(block, spread, locations, limits, likelihoods)
+
+
+def _check_ever_wider(block: Block, spread: Parameter, locations: list[Parameter], located: int) -> None:
+    """Each of the `located` values, with two finite limits, costs one power of the width. A flat location gains one."""
+    assert block.family.spread is not None and spread.prior is not None
+    growth = _tail(spread, int(block.family.spread[1] > 0)) - located
+    failures = f"{located} observed failure{'' if located == 1 else 's'}"
+    if block.family.location_scale and growth >= 0:
+        raise _refusal([spread], f"with {failures}, the likelihood does not fall off as the spread grows")
+    flat = [p for p in _improper(locations) if not p.positive or max(_tail(p, 0), _tail(p, 1)) >= 0]
+    pinned = any(len(block.sides_of(p)) > len(block.sides_of(spread)) for p in locations)  # by the other side's data
+    if locations and flat == locations and not pinned and growth + len(locations) >= 0:
+        raise _refusal([spread, *locations], f"{failures} cannot fix both a location and a spread")
+    for p in locations:
+        # A scale's likelihood falls only as scale ** -(shape * failures), which a rising prior outruns.
+        rise = _tail(p, 1) if p.base == "scale" and block.family.threshold is None else 0.0
+        if rise > 0 and rise >= max(spread.prior.bounds[0], 0.0) * located:
+            raise _refusal([p], f"for a small {spread.name}, the likelihood falls more slowly than the prior grows")
+
+
+def _check_ever_narrower(
+    block: Block,
+    spread: Parameter,
+    locations: list[Parameter],
+    limits: list[tuple[Array, Array]],
+    likelihoods: Likelihoods,
+) -> None:
+    """The spread can shrink to nothing only if, on each side, one value agrees with every observation."""
+    family, growth = block.family, 0
+    assert family.spread is not None
+    for location, (low, high) in zip(locations, limits, strict=True):
+        # The other side's values may keep a shared threshold from rising to that value.
+        if low.max() > min(high.min(), ceiling(block, location, likelihoods)):
+            return
+        growth += int((low == high).sum()) - 1 if low.max() == high.min() else 0
+    # A gamma or exp_pareto narrows only as its other parameter runs off too.
+    possible = family.location_scale or family.threshold or _improper(locations) == locations
+    if possible and _tail(spread, int(family.spread[1] < 0)) + growth >= 0:
+        raise _refusal([spread], "a single value agrees with every observation, so the spread can shrink to nothing")
+
+
+def _tail(parameter: Parameter, end: int) -> float:
+    assert parameter.prior is not None
+    return parameter.prior.tails[end]
+
+
+def _improper(parameters: Iterable[Parameter]) -> list[Parameter]:
+    return [p for p in parameters if p.prior is not None and not p.prior.proper]
+
+
+def _refusal(parameters: Iterable[Parameter], reason: str) -> ModelError:
+    priors = ", ".join(f"{p.name} ~ {p.prior!r}" for p in _improper(parameters))
+    return ModelError(
+        f"The posterior is improper under {priors}: {reason}. Use a proper prior instead, such as "
+        "ss.priors.LogNormal(mu, sigma) for a positive parameter, or fix the value with known=."
+    )

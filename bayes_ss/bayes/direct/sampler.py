@@ -1,0 +1,126 @@
+"""Independent posterior draws without MCMC, from conjugacy and adaptive grids, with their accuracy checked."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ...errors import ModelError
+from ...numerics.ops import LOG_LIMIT, Array, quiet
+from ...problem.problem import Problem
+from ...reliability import reliability
+from ..density import Density
+from . import modes, propriety
+from .factored import Factored, can_factor
+
+TOLERANCE = 5e-4  # on the mean and quantiles of R
+_RIM_TOLERANCE = 2e-4
+_PROBES = 200  # draws that are repeated on grids half as fine
+_LEVELS = 5
+_PROBE_RANKS = np.array([4, 9, 19, 49, 99, 150, 180, 190, 195])
+
+
+@quiet
+def sample(
+    problem: Problem, size: int, rng: np.random.Generator, *, closed_forms: bool = True
+) -> tuple[dict[str, Array], float]:
+    """Draws of R, the failure probability and the free parameters; and the estimated error in R's mean and quantiles.
+
+    `closed_forms=False` forces grids throughout, which is how the closed forms are tested.
+    """
+    for block in problem.spec.blocks:
+        if not can_factor(block):
+            raise _cannot("it handles at most two free parameters on a side")
+        propriety.check(block, problem.likelihoods)
+    parts = [Factored(Density(block, problem.likelihoods), closed_forms=closed_forms) for block in problem.spec.blocks]
+    noise = [part.noise(rng, max(size, _PROBES)) for part in parts]
+    exact = all(part.outer is None for part in parts)
+    error = np.inf
+    for level in range(_LEVELS):
+        values: dict[str, Array] = {}
+        rim = 0.0
+        for part, own in zip(parts, noise, strict=True):
+            missed, drawn = _tabulate(part, level), _draw(part, own, probes=not exact)
+            if modes.suspect(part.density.block, drawn) and modes.move_to_best(part):
+                missed, drawn = _tabulate(part, level), _draw(part, own, probes=not exact)
+            values, rim = values | drawn, rim + missed
+        r, q = reliability(problem.spec, values, draws=True)
+        error, relative = (0.0, 0.0) if exact else _change_on_refining(r, q)
+        if error + rim <= TOLERANCE and relative <= 1:
+            draws = {"R": r, "failure_probability": q} | {p.name: values[p.name] for p in problem.spec.free}
+            return {name: value[:size] for name, value in draws.items()}, error + rim
+    raise _cannot(f"R still changed by {error:.1e} on the finest grid")
+
+
+@quiet
+def check_proper(problem: Problem) -> None:
+    """Raise if the posterior is improper, as far as exponents and a coarse grid can tell."""
+    for block in problem.spec.blocks:
+        propriety.check(block, problem.likelihoods)
+        if can_factor(block) and not all(p.prior and p.prior.proper for p in block.free):
+            part = Factored(Density(block, problem.likelihoods))
+            part.tabulate(0)
+            propriety.check_rim(block, part.doubts()[0])
+
+
+@quiet
+def missed_mode(problem: Problem, draws: Mapping[str, Array]) -> str | None:
+    """A remark if MCMC's draws come from just one of several modes, which R-hat does not show."""
+    if not any(modes.suspect(block, draws) for block in problem.spec.blocks):
+        return None
+    try:
+        check, _ = sample(problem, 1_000, np.random.default_rng(0))
+    except ModelError as error:
+        return str(error) if isinstance(error, modes.SeveralModesError) else None
+    for p in problem.spec.free:
+        if not check[p.name].min() <= np.median(draws[p.name]) <= check[p.name].max():
+            return (
+                f"The chains are in a minor mode of {p.name}: a prior or a shared parameter contradicts the data. "
+                'Check them, or use sampler="direct".'
+            )
+    return None
+
+
+def _tabulate(part: Factored, level: int) -> float:
+    """Build the grids, and return the share of the posterior that they may have missed."""
+    part.tabulate(level)
+    rim, unresolved = part.doubts()
+    propriety.check_rim(part.density.block, rim)
+    for name, share in rim.items():
+        if share > _RIM_TOLERANCE:
+            raise _cannot(f"{share:.2%} of the posterior of {name} lies at the edge of floating point")
+    if unresolved > _RIM_TOLERANCE and level >= 2:
+        raise _cannot(f"its grids did not resolve the posterior of the {part.density.block.label} parameters")
+    return sum(rim.values()) + unresolved
+
+
+def _draw(part: Factored, noise: Sequence[Array], *, probes: bool) -> dict[str, Array]:
+    """Parameter values, followed by the first few of them again from coarser grids."""
+    draws = part.draw(noise)
+    if probes:
+        coarse = part.draw([own[:_PROBES] for own in noise], stride=2)
+        draws = {name: np.concatenate([t, coarse[name]]) for name, t in draws.items()}
+    for name, t in draws.items():
+        lost = np.count_nonzero(np.abs(t) > LOG_LIMIT) if part.density.axes[name].positive else 0
+        if lost > 3 + TOLERANCE * len(t):
+            raise _cannot(f"{lost / len(t):.2%} of the posterior of {name} lies beyond the range of floating point")
+    return {name: part.density.axes[name].value(t) for name, t in draws.items()}
+
+
+def _change_on_refining(r: Array, q: Array) -> tuple[float, float]:
+    """The change in R's mean and quantiles; and that in its log odds, as a multiple of what is allowed.
+
+    The second matters near 0 and 1, where any absolute change is small.
+    """
+    fine, coarse = r[:_PROBES], r[-_PROBES:]
+    absolute = max(abs((fine - coarse).sum()) / _PROBES, np.abs(np.sort(fine) - np.sort(coarse))[_PROBE_RANKS].max())
+    first, second = (
+        np.sort(np.log((r[part] + 1e-300) / (q[part] + 1e-300))) for part in (slice(_PROBES), slice(-_PROBES, None))
+    )
+    return float(absolute), float((np.abs(first - second) / (0.01 + 0.002 * np.abs(first)))[_PROBE_RANKS].max())
+
+
+def _cannot(reason: str) -> ModelError:
+    return ModelError(
+        f"The direct sampler cannot reach its accuracy of {TOLERANCE:g} on R here: {reason}. "
+        'Use sampler="nuts" and read its diagnostics, or give more informative priors.'
+    )

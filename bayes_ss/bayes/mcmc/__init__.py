@@ -1,0 +1,1 @@
+"""NUTS and Metropolis, on a compiled template of the posterior."""

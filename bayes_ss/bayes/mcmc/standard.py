@@ -1,0 +1,69 @@
+"""Coordinates in which a posterior is close to a standard normal, whatever the data's unit or size.
+
+Every chain can then start near zero and needs little adaptation, and one compiled model serves all data.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from ...errors import ModelError
+from ...numerics import newton
+from ...numerics.ops import NUMPY, Array, quiet
+from ...problem import starts
+from ...problem.coordinates import Axis
+from ...problem.problem import Problem
+from ..density import Density
+
+
+@dataclass(frozen=True)
+class Standard:
+    """The axes' coordinates, in the order of `axes`, are `centre + matrix @ z`."""
+
+    axes: dict[str, Axis]
+    centre: Array
+    matrix: Array
+
+    def values(self, z: Array) -> dict[str, Array]:
+        u = self.centre + z @ self.matrix.T
+        return {name: axis.value(axis.natural(NUMPY, u[..., i])[0]) for i, (name, axis) in enumerate(self.axes.items())}
+
+
+@quiet
+def standardise(problem: Problem) -> Standard:
+    axes: dict[str, Axis] = {}
+    centres, matrices = [], []
+    for block in problem.spec.blocks:
+        density = Density(block, problem.likelihoods)
+        start = starts.best_guess(block, problem.likelihoods)
+        top = _mode(density, start)
+        # Near a bound, an axis turns linear at about the mode's distance, so that neither tail meets a wall.
+        mode = {name: axis.natural(NUMPY, top.point[0, i])[0] for i, (name, axis) in enumerate(density.axes.items())}
+        for name, axis in density.axes.items():
+            if (axis.lower is None) != (axis.upper is None):
+                distance = abs(mode[name] - (axis.upper if axis.lower is None else axis.lower))
+                density.axes[name] = axis._replace(width=float(np.clip(distance, 1e-12 * axis.width, axis.width)))
+        top = _mode(density, mode)
+        covariance = top.axes[0] @ top.axes[0].T
+        usable = top.converged[0] and np.linalg.cond(covariance) < 1e14
+        axes |= density.axes
+        centres.append(top.point[0])
+        matrices.append(np.linalg.cholesky(covariance) if usable else density.rough_error * np.eye(len(covariance)))
+    return Standard(axes, np.concatenate(centres), scipy.linalg.block_diag(*matrices))
+
+
+def _mode(density: Density, start: dict[str, Array]) -> newton.Maximum:
+    def objective(u: Array, rows: Array) -> Array:
+        return density({name: u[..., i] for i, name in enumerate(density.axes)})
+
+    options = np.array(
+        [[axis.coordinate(start[name]) for name, axis in density.axes.items()], list(density.start.values())]
+    )
+    height = objective(options, np.arange(2))
+    if not np.isfinite(height).any():
+        raise ModelError(
+            f"The {density.block.label} data have no probability at any starting point that the priors and known "
+            "values allow. Check that they are in the data's unit."
+        )
+    return newton.maximise(objective, options[[height.argmax()]], density.rough_error, iterations=50)

@@ -1,0 +1,140 @@
+"""The PyMC model that MCMC runs on: the posterior in standard coordinates, with every number as an input.
+
+Data, hyperparameters, bounds and known values are all inputs, so the model is built and compiled once for each
+structure. The parameters and R are computed afterwards, for all draws at once.
+"""
+
+import math
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pytensor.tensor as pt
+
+from ...numerics.ops import Array, Point, Tensor, quiet
+from ...priors.foreign import Foreign
+from ...problem import reduction
+from ...problem.likelihood import KINDS, Likelihood, Term
+from ...problem.problem import Problem
+from ...problem.spec import Side
+from .. import stack
+from ..density import prior_term
+from ..graph.tensor_ops import TENSOR
+from .standard import Standard
+
+pm = stack.pymc()
+_KEPT = 32
+_templates: OrderedDict[Hashable, "Template"] = OrderedDict()
+
+
+class Template:
+    def __init__(self, problem: Problem, standard: Standard, inputs: dict[str, Array]) -> None:
+        size, keys = len(standard.centre), list(_numbers(problem, standard))
+        self._names = list(inputs)
+        with pm.Model() as self.model:
+            data = {name: pm.Data(name, value) for name, value in inputs.items()}
+            z = pm.Flat("z", shape=size)
+            pm.Potential(
+                "log_posterior",
+                _log_posterior(problem, standard, z, data, lambda *key: data["numbers"][keys.index(key)]),
+            )
+
+    @cached_property
+    def for_nutpie(self) -> Any:
+        from . import native
+
+        return native.compile_model(self.model, self._names)
+
+    @cached_property
+    def for_pymc(self) -> Any:
+        function = self.model.logp_dlogp_function(ravel_inputs=True)
+        function.trust_input = True
+        return function
+
+
+@quiet
+def prepare(problem: Problem, standard: Standard) -> tuple[Template, dict[str, Array]]:
+    """The template for this structure, and the inputs that make it this posterior."""
+    numbers = _numbers(problem, standard)
+    inputs = {"numbers": np.array(list(numbers.values()))}
+    for side in problem.spec.sides:
+        if side.free:
+            inputs |= {
+                f"{side.role}_{kind}": table for kind, table in _tables(side, problem.likelihoods[side.role]).items()
+            }
+    priors = tuple((p.name, p.prior if isinstance(p.prior, Foreign) else type(p.prior)) for p in problem.spec.free)
+    key = (tuple(side.family for side in problem.spec.sides), priors, tuple(numbers), tuple(inputs))
+    _templates[key] = _templates.pop(key) if key in _templates else Template(problem, standard, inputs)
+    while len(_templates) > _KEPT:
+        _templates.popitem(last=False)
+    return _templates[key], inputs
+
+
+def _numbers(problem: Problem, standard: Standard) -> dict[tuple[Any, ...], float]:
+    """Every single number that the density depends on, by name."""
+    numbers: dict[tuple[Any, ...], float] = {(name, "known"): value for name, value in problem.spec.known.items()}
+    for name, prior in problem.spec.priors.items():
+        numbers |= {(name, "prior", key): value for key, value in prior.hyperparameters.items() if math.isfinite(value)}
+    row = 0
+    for block in problem.spec.blocks:
+        first = row
+        for p in block.free:
+            axis = standard.axes[p.name]
+            numbers |= {
+                (p.name, key): getattr(axis, key)
+                for key in ("lower", "upper", "width")
+                if getattr(axis, key) is not None
+            }
+            numbers |= {(p.name, "centre"): standard.centre[row]}
+            numbers |= {(p.name, "matrix", column): standard.matrix[row, column] for column in range(first, row + 1)}
+            row += 1
+    return numbers
+
+
+def _tables(side: Side, likelihood: Likelihood) -> dict[str, Array]:
+    """For each kind of term, five rows: the weights, the values and their logs, and any upper ends and their logs."""
+    form = side.family.power
+    if form and [p.base for p in side.free] == [form.parameter]:
+        likelihood = reduction.at_known_baseline(likelihood, side.arguments({side.free[0].name: 1.0}))
+    tables = {}
+    for kind in KINDS:
+        parts = [
+            [term.weight, term.x.value, term.x.log, (term.upper or term.x).value, (term.upper or term.x).log]
+            for term in likelihood.terms
+            if term.kind == kind
+        ]
+        if parts:
+            tables[kind] = np.hstack([np.array(part, float) for part in parts])
+    return tables
+
+
+def _log_posterior(
+    problem: Problem, standard: Standard, z: Tensor, data: dict[str, Tensor], number: Callable[..., Tensor]
+) -> Tensor:
+    values = {name: number(name, "known") for name in problem.spec.known}
+    terms, row = [], 0
+    for block in problem.spec.blocks:
+        first = row
+        for p in block.free:
+            assert p.prior is not None
+            u = number(p.name, "centre") + sum(number(p.name, "matrix", j) * z[j] for j in range(first, row + 1))
+            axis = standard.axes[p.name]
+            axis = axis._replace(
+                **{key: number(p.name, key) for key in ("lower", "upper", "width") if getattr(axis, key) is not None}
+            )
+            hyper = {
+                key: number(p.name, "prior", key) for key, v in p.prior.hyperparameters.items() if math.isfinite(v)
+            }
+            x, log_prior = prior_term(TENSOR, p, axis, u, hyper)
+            values[p.name] = x.value
+            terms.append(log_prior)
+            row += 1
+    for side in problem.spec.sides:
+        for kind in KINDS:
+            if (table := data.get(f"{side.role}_{kind}")) is not None:
+                upper = Point(table[3], table[4], TENSOR) if kind == "inside" else None
+                term = Term(kind, Point(table[1], table[2], TENSOR), table[0], upper)
+                terms.append(pt.sum(term.weight * term.evaluate(side.family, TENSOR, side.arguments(values))))
+    return pt.add(*terms)

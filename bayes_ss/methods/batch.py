@@ -1,0 +1,128 @@
+"""A batch of data sets under one model, with the work that several methods share done once."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..bayes import posterior as posteriors
+from ..bayes.posterior import Posterior
+from ..bayes.settings import Settings
+from ..classical import bootstrap, curvature, mle
+from ..classical.answer import Level, pair
+from ..numerics.ops import Array
+from ..problem.problem import Likelihoods, Problem, bind
+from ..problem.spec import ROLES, Spec
+from ..reliability import reliability
+from ..samples import Plan
+from ..support import arguments, limits
+
+_STREAMS = ("pivots", "bootstrap", "posterior")
+
+
+@dataclass(frozen=True)
+class Options:
+    level: Level
+    resamples: int
+    #: The sampler for the Bayesian rows. Each data set gets a seed of its own in place of this one's.
+    settings: Settings
+    #: Whether the resamples need standard errors.
+    studentise: bool = False
+    #: The least number of draws of a generalized pivot, which are far cheaper than resamples.
+    least_pivots: int = 0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(
+            self, "resamples", arguments.count(self.resamples, "resamples", least=2, most=limits.RESAMPLES)
+        )
+
+    @property
+    def pivots(self) -> int:
+        return max(self.resamples, self.least_pivots)
+
+
+@dataclass
+class Analysis:
+    spec: Spec
+    plans: Mapping[str, Plan]
+    #: With a leading axis over the data sets.
+    likelihoods: Likelihoods
+    options: Options
+    #: The user's seed, and then this batch's place among others.
+    seed: tuple[int, ...]
+
+    @classmethod
+    def of(cls, problem: Problem, options: Options, seed: int, posterior: Posterior | None = None) -> "Analysis":
+        """Observed data, as a batch of one."""
+        analysis = cls(problem.spec, problem.plans, mle.as_batch(problem), options, (seed,))
+        analysis.problem = problem
+        if posterior is not None:
+            analysis.posterior = posterior
+        return analysis
+
+    def members(self) -> Iterator["Analysis"]:
+        """Each data set as a batch of one."""
+        if "problem" in vars(self):
+            yield self
+            return
+        for i in range(next(iter(self.likelihoods.values())).rows.x.shape[0]):
+            yield _Member(self, i)
+
+    def rng(self, stream: str) -> np.random.Generator:
+        """A stream for each purpose, so that a method's result does not depend on which others are run."""
+        return np.random.default_rng(
+            np.random.SeedSequence(self.seed[0], spawn_key=(*self.seed[1:], _STREAMS.index(stream)))
+        )
+
+    @cached_property
+    def estimates(self) -> mle.Estimates:
+        return mle.fit_batch(self.spec, self.likelihoods)
+
+    @cached_property
+    def estimate(self) -> Array:
+        return pair(*reliability(self.spec, self.estimates.values))
+
+    @cached_property
+    def log_odds_error(self) -> Array:
+        return curvature.log_odds_error(self.likelihoods, self.estimates)
+
+    # The rest is for a batch of one.
+
+    @cached_property
+    def problem(self) -> Problem:
+        samples = {role: self.plans[role].observe(each.rows.take(0)) for role, each in self.likelihoods.items()}
+        return bind(self.spec, *(samples.get(role) for role in ROLES))
+
+    @cached_property
+    def resamples(self) -> bootstrap.Resamples:
+        values, count = self.estimates.first(), self.options.resamples
+        return bootstrap.resample(
+            self.spec, self.plans, values, count, self.rng("bootstrap"), errors=self.options.studentise
+        )
+
+    @cached_property
+    def posterior(self) -> Posterior:
+        settings = replace(self.options.settings, random_seed=arguments.seed(self.rng("posterior")))
+        return posteriors.sample(self.problem, settings, cores=1)
+
+
+class _Member(Analysis):
+    """One data set of a batch. It takes its MLE from the batch's, which are found all at once."""
+
+    def __init__(self, batch: Analysis, index: int) -> None:
+        self._batch, self._at = batch, slice(index, index + 1)
+        likelihoods = {role: each.take(self._at) for role, each in batch.likelihoods.items()}
+        super().__init__(batch.spec, batch.plans, likelihoods, batch.options, (*batch.seed, index))
+
+    @cached_property
+    def estimates(self) -> mle.Estimates:
+        return self._batch.estimates.take(self._at)
+
+    @cached_property
+    def estimate(self) -> Array:
+        return self._batch.estimate[:, self._at]
+
+    @cached_property
+    def log_odds_error(self) -> Array:
+        return self._batch.log_odds_error[self._at]

@@ -1,0 +1,219 @@
+"""The one table of named methods, which `compare` and `study` both use."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import losses
+from ..bayes.posterior import Posterior
+from ..bayes.settings import Settings
+from ..classical import curvature, generalized, lindley, nonparametric, ratio, umvue
+from ..classical.answer import Answer, Level, pair
+from ..errors import DataError, ModelError, unknown_name
+from ..losses import Loss
+from ..numerics.ops import quiet
+from ..problem.problem import Problem
+from ..problem.spec import Spec
+from ..samples import Plan
+from ..support import arguments, formatting
+from .batch import Analysis, Options
+
+_DIRECT = Settings("direct", draws=5_000, tune=0, chains=4, random_seed=0)  # for Bayesian rows asked of a model
+
+
+@dataclass(frozen=True)
+class Method:
+    run: Callable[[Analysis, Loss | None], Answer]
+    #: Why the method is not valid for a model and its designs, or None.
+    obstacle: Callable[[Spec, Mapping[str, Plan]], str | None] = lambda spec, plans: None
+    #: Whether it takes the data sets of a batch one at a time.
+    singly: bool = False
+    uses_loss: bool = False
+    uses_mle: bool = True
+    uses_posterior: bool = False
+
+
+def _regular(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
+    bounds = curvature.thresholds(spec)
+    return f"the MLE of {bounds[0].name} lies on a boundary, so it is not asymptotically normal" if bounds else None
+
+
+def _asymptotic(a: Analysis, loss: Loss | None, *, logit: bool) -> Answer:
+    return curvature.asymptotic(a.estimate, a.log_odds_error, a.options.level, logit=logit)
+
+
+def _generalized(a: Analysis, loss: Loss | None) -> Answer:
+    if a.estimates.any_failed[0]:
+        return _failure("")
+    return generalized.generalized(a.problem, a.estimate, a.options.level, a.options.pivots, a.rng("pivots"))
+
+
+def _bootstrap(a: Analysis, loss: Loss | None, *, kind: str) -> Answer:
+    if a.estimates.any_failed[0]:
+        return _failure("")
+    answer = a.resamples.interval(kind, a.estimate, a.log_odds_error if kind == "t" else None, a.options.level)
+    return answer.note(
+        bool(curvature.thresholds(a.spec)), "the scale's MLE is biased upwards, and resamples inherit that"
+    )
+
+
+def _nonparametric(a: Analysis, loss: Loss | None) -> Answer:
+    samples = a.problem.samples
+    return nonparametric.mann_whitney(samples["strength"].values, samples["stress"].values, a.options.level)
+
+
+def _bayes(a: Analysis, loss: Loss | None, *, kind: str) -> Answer:
+    posterior, level = a.posterior, a.options.level
+    ends = posterior.bounds(level.prob, "lower" if level.kind == "lower" else kind)
+    r, q = (posterior.draws[name].reshape(1, -1) for name in ("R", "failure_probability"))
+    answer = Answer(losses.of_reliability(r, q, np.full(r.size, 1 / r.size), loss), *np.array(ends)[..., None])
+    answer.note(
+        losses.is_fragile(r[0], loss) if loss else posterior.rough_mean, "the estimate rests on a few extreme draws"
+    )
+    return answer.note(not posterior.diagnostics.ok, "the sampler's diagnostics are bad")
+
+
+METHODS: dict[str, Method] = {
+    "mle": Method(lambda a, loss: Answer(a.estimate)),
+    "umvue": Method(lambda a, loss: umvue.umvue(a.spec, a.likelihoods), ratio.obstacle),
+    "lindley": Method(lambda a, loss: lindley.lindley(a.likelihoods, a.estimates, a.estimate, loss), uses_loss=True),
+    "exact": Method(
+        lambda a, loss: ratio.exact(a.spec, a.likelihoods, a.estimate, a.options.level), ratio.exact_obstacle
+    ),
+    "generalized": Method(_generalized, generalized.obstacle, singly=True),
+    "asymptotic": Method(partial(_asymptotic, logit=False), _regular),
+    "asymptotic_logit": Method(partial(_asymptotic, logit=True), _regular),
+    **{
+        f"boot_{kind}": Method(partial(_bootstrap, kind=kind), singly=True)
+        for kind in ("percentile", "normal", "basic", "t")
+    },
+    "empirical_bayes": Method(
+        lambda a, loss: ratio.empirical_bayes(a.spec, a.likelihoods, a.options.level, loss),
+        partial(ratio.obstacle, pivot=False),
+        uses_loss=True,
+    ),
+    "nonparametric": Method(_nonparametric, nonparametric.obstacle, singly=True, uses_mle=False),
+    **{
+        f"bayes_{kind}": Method(
+            partial(_bayes, kind=kind), singly=True, uses_loss=True, uses_mle=False, uses_posterior=True
+        )
+        for kind in ("hdi", "eti")
+    },
+}
+
+
+class Row(NamedTuple):
+    label: str
+    method: str
+    loss: Loss | None
+
+
+def select(spec: Spec, plans: Mapping[str, Plan], names: Any, loss: Any, *, posterior: bool) -> list[Row]:
+    """The rows asked for, or all that are valid. With a list of losses, a Bayesian method has a row for each."""
+    if names is None:
+        names = [n for n, m in METHODS.items() if not m.obstacle(spec, plans) and (posterior or not m.uses_posterior)]
+    names = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+    several = isinstance(loss, list | tuple)
+    each = list(dict.fromkeys(losses.check(one) for one in (loss if several else [loss])))
+    if not names or not each:
+        raise ModelError(f"{'loss' if names else 'methods'} is empty. Name at least one, or use None.")
+    rows = []
+    for name in names:
+        if not isinstance(name, str) or name not in METHODS:
+            raise unknown_name("method", name, METHODS)
+        if reason := METHODS[name].obstacle(spec, plans):
+            valid = ", ".join(n for n, m in METHODS.items() if not m.obstacle(spec, plans))
+            raise ModelError(f"The method {name!r} does not apply here: {reason}. These do: {valid}.")
+        for one in each if METHODS[name].uses_loss else [None]:
+            rows.append(Row(f"{name} {one!r}" if several and one else name, name, one))
+    return list(dict.fromkeys(rows))
+
+
+@quiet
+def evaluate(analysis: Analysis, rows: list[Row]) -> dict[str, Answer]:
+    """Each row's answer for the whole batch. A data set on which a method fails gets NaN and a note."""
+    singles: dict[str, list[Answer]] = {row.label: [] for row in rows if METHODS[row.method].singly}
+    for member in analysis.members() if singles else ():  # one at a time, so that only one posterior is in memory
+        for row in rows:
+            if row.label in singles:
+                singles[row.label].append(_attempt(member, row))
+    answers = {}
+    for row in rows:
+        method = METHODS[row.method]
+        answer = _join(singles[row.label]) if method.singly else method.run(analysis, row.loss)
+        if method.uses_mle:
+            fits = analysis.estimates
+            answer.note(fits.any_limit & (row.method != "lindley"), "no MLE exists, so the limiting model is used")
+            answer.note(fits.any_failed, "no maximum-likelihood estimate exists for these data")
+        if analysis.options.level.kind == "lower" and answer.lower is not None:
+            answer.upper = pair(answer.lower[0] * 0 + 1)
+        answers[row.label] = answer.note(row.loss is not None, f"estimate under {row.loss!r} loss")
+    return answers
+
+
+def compare(
+    problem: Problem,
+    posterior: Posterior | None,
+    names: Any,
+    level: Level,
+    loss: Any,
+    resamples: int,
+    random_seed: arguments.Seed,
+) -> Any:
+    """The methods table for observed data. `attrs["failure_probability"]` holds 1 - R for each figure, unrounded."""
+    import pandas as pd
+
+    rows = select(problem.spec, problem.plans, names, loss, posterior=posterior is not None)
+    options = options_for(rows, level=level, resamples=resamples, settings=_DIRECT, least_pivots=20_000)
+    analysis = Analysis.of(problem, options, arguments.seed(random_seed), posterior)
+    records, failure = {}, {}
+    for label, answer in evaluate(analysis, rows).items():
+        r, q = np.hstack(
+            [
+                np.full((2, 1), np.nan) if part is None else part
+                for part in (answer.estimate, answer.lower, answer.upper)
+            ]
+        )
+        notes = [text for _, text in answer.notes]
+        if 0 <= q[0] < 1e-4 and label != "nonparametric":  # where a table's rounding would show R as 1
+            notes.insert(
+                0,
+                f"failure probability {formatting.small(q[0])}"
+                + (f", at most {formatting.small(q[1])}" if q[1] >= 0 else ""),
+            )
+        records[label], failure[label] = [*r, "; ".join(notes)], [None if np.isnan(p) else float(p) for p in q]
+    frame = pd.DataFrame.from_dict(records, orient="index", columns=["estimate", "lower", "upper", "note"])
+    frame.attrs = {
+        "prob": level.prob,
+        "kind": level.kind,
+        "random_seed": analysis.seed[0],
+        "failure_probability": failure,
+    }
+    return frame.rename_axis("method")
+
+
+def options_for(rows: list[Row], **options: Any) -> Options:
+    return Options(studentise=any(row.method == "boot_t" for row in rows), **options)
+
+
+def _attempt(analysis: Analysis, row: Row) -> Answer:
+    try:
+        return METHODS[row.method].run(analysis, row.loss)
+    except (DataError, ModelError) as error:
+        return _failure(str(error))
+
+
+def _failure(reason: str) -> Answer:
+    nothing = np.full((2, 1), np.nan)
+    return Answer(nothing, nothing, nothing).note(bool(reason), reason)
+
+
+def _join(answers: list[Answer]) -> Answer:
+    estimate, lower, upper = (np.hstack([getattr(a, part) for a in answers]) for part in ("estimate", "lower", "upper"))
+    joined = Answer(estimate, lower, upper)
+    for i, answer in enumerate(answers):
+        joined.notes += [(np.arange(len(answers)) == i, text) for _, text in answer.notes]
+    return joined

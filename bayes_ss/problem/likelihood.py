@@ -1,0 +1,179 @@
+"""The one likelihood: weighted sums of log f, log F and log S, for any family and any sample."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..families.base import Family, log_interval
+from ..numerics.ops import NUMPY, Array, Ops, Point, Tensor, quiet
+from ..samples import Rows
+
+KINDS = ("pdf", "cdf", "sf", "inside")
+_CHUNK = 60_000  # elements evaluated at once: few enough to stay in the processor's cache
+
+
+class Term(NamedTuple):
+    """Points at which one of the family's functions is taken, and their weights."""
+
+    kind: str
+    x: Point
+    weight: Tensor
+    upper: Point | None = None
+
+    def evaluate(self, family: Family, xp: Ops, params: Sequence[Tensor]) -> Tensor:
+        if self.upper is not None:
+            return log_interval(family, xp, self.x, self.upper, *params)
+        return getattr(family, f"log{self.kind}")(xp, self.x, *params)
+
+    def select(self, index: Any, weight: Array) -> "Term":
+        return Term(self.kind, self.x[index], weight, self.upper and self.upper[index])
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    """One sample's likelihood under one family, reduced to sufficient statistics where there are any.
+
+    Parameters broadcast against the sample's leading axis, if it has one: a batch of B resamples takes
+    parameters of shape (B,) or (..., B).
+    """
+
+    family: Family
+    rows: Rows
+    terms: tuple[Term, ...]
+    constant: float
+
+    @classmethod
+    def of(cls, family: Family, rows: Rows) -> "Likelihood":
+        rows = supported(family, rows)
+        terms = [term for kind in KINDS for term in _terms(family, rows, kind)]
+        return cls(family, rows, tuple(terms), float(rows.constant.sum()))
+
+    def __call__(self, *params: Tensor) -> Array:
+        total = self.constant + sum(self.total(term, params) for term in self.terms)
+        possible = total < np.inf  # NaN and overflow arise only far out in the tails
+        if self.family.threshold is not None:  # a mean does not show where the values begin
+            possible &= params[self.family.parameters.index(self.family.threshold)] <= self.ceiling * (1 + 1e-12)
+        return np.where(possible, total, -np.inf)
+
+    def total(self, term: Term, params: Sequence[Tensor]) -> Array:
+        """The weighted sum of one term, in pieces of bounded size."""
+        columns = [np.asarray(p)[..., None] for p in params]
+        n, width = term.x.shape[-1], np.broadcast(*columns).size
+        step = max(_CHUNK // width, 16)
+        total: Any = 0.0
+        for start in range(0, n, step):
+            piece = (..., slice(start, start + step))
+            part = term if step >= n else term.select(piece, term.weight[piece])
+            value = part.evaluate(self.family, NUMPY, columns)
+            total = total + (value @ part.weight if part.weight.ndim == 1 else _weigh(value, part.weight).sum(-1))
+        return total
+
+    def take(self, index: Any) -> "Likelihood":
+        """Select along the axis of resamples."""
+        terms = tuple(
+            term.select(index, term.weight[index] if term.weight.ndim > 1 else term.weight) for term in self.terms
+        )
+        return replace(self, rows=self.rows.take(index), terms=terms)
+
+    def has(self, *kinds: str) -> bool:
+        return any(term.kind in kinds for term in self.terms)
+
+    @cached_property
+    def failures(self) -> Array:
+        """The number of exact values."""
+        return self.rows.pdf.sum(-1)
+
+    @property
+    def at_risk(self) -> Array:
+        """The units at risk at the start. Times a Pareto's shape, it is the rate of the log scale below its bound."""
+        return (self.rows.pdf + self.rows.sf).sum(-1)
+
+    @cached_property
+    def ceiling(self) -> Array:
+        """The most that the lower end of the support can be. Right-censored units do not limit it."""
+        return (self.rows.x.value if self.rows.pdf.all() else self.rows.limits[1]).min(-1)
+
+    @property
+    def typical(self) -> Point:
+        """One value for each observation, for rough guesses."""
+        return Point(self.rows.shown) if self.has("inside") else self.rows.x
+
+
+def supported(family: Family, rows: Rows) -> Rows:
+    return rows if family.support == "real" else rows.above_zero()
+
+
+@quiet
+def pointwise(family: Family, rows: Rows, params: Sequence[Tensor]) -> Array:
+    """Each observation's term of the log-likelihood, along a new last axis."""
+    rows, columns = supported(family, rows), [np.asarray(p)[..., None] for p in params]
+    total = rows.constant
+    for kind in KINDS:
+        weight = getattr(rows, kind)
+        if weight.any():
+            term = Term(kind, rows.x, weight, rows.upper if kind == "inside" else None)
+            total = total + _weigh(term.evaluate(family, NUMPY, columns), weight)
+    return total
+
+
+def _weigh(value: Array, weight: Array) -> Array:
+    return np.where(weight != 0, weight * value, 0.0)
+
+
+def _terms(family: Family, rows: Rows, kind: str) -> list[Term]:
+    weight = getattr(rows, kind)
+    if not np.count_nonzero(weight):
+        return []
+    used = weight != 0 if weight.ndim == 1 else (weight != 0).any(0)
+    term = Term(kind, rows.x, weight, rows.upper if kind == "inside" else None)
+    if family.support != "real":
+        rows.x.log  # noqa: B018 - computed once here, and not again in every slice
+    if np.count_nonzero(used) < len(used):
+        term = term.select((..., used), weight[..., used])
+    if term.x.shape[-1] == 1:
+        return [term]
+    if kind == "pdf" and family.gaussian:
+        return [_two_points(family, term)]
+    # A unit censored below a Pareto scale has S = 1, so only terms at exact values are sure to be linear.
+    if kind in family.linear and (kind == "pdf" or family.threshold is None or rows.pdf[..., used].all()):
+        negative = np.minimum(term.weight, 0)
+        mixed = 0 < np.count_nonzero(negative) < np.count_nonzero(term.weight)  # and then they could add up to zero
+        return [
+            _mean_point(term._replace(weight=w))
+            for w in ((negative, term.weight - negative) if mixed else [term.weight])
+        ]
+    return [term if kind == "pdf" or len(term.x.shape) > 1 else _merge_ties(term)]
+
+
+def _mean(values: Array, weight: Array) -> Array:
+    if weight.ndim == 1:
+        return (values @ weight)[..., None] / weight.sum()
+    total = weight.sum(-1, keepdims=True)
+    return _weigh(values, weight).sum(-1, keepdims=True) / np.where(total == 0, 1.0, total)
+
+
+def _mean_point(term: Term) -> Term:
+    """A function linear in x and log x sums to its value at their means."""
+    x = Point(_mean(term.x.value, term.weight), _mean(term.x.log, term.weight))
+    return Term(term.kind, x, term.weight.sum(-1, keepdims=True))
+
+
+def _two_points(family: Family, term: Term) -> Term:
+    """A quadratic sums to its values one standard deviation either side of the mean."""
+    t = family.natural(term.x)
+    mean = _mean(t, term.weight)
+    deviation = np.sqrt(_mean((t - mean) ** 2, term.weight))
+    half = term.weight.sum(-1, keepdims=True) / 2
+    return Term(term.kind, family.from_natural(mean + deviation * [-1, 1]), half * [1, 1])
+
+
+def _merge_ties(term: Term) -> Term:
+    """Many units are often censored at one limit."""
+    keys = term.x.log + 0j if not np.isfinite(term.x.value).all() else term.x.value + 0j
+    if term.upper is not None:
+        keys = keys + 1j * term.upper.value
+    _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+    return term.select(first, np.bincount(group, term.weight)) if len(first) < len(keys) else term

@@ -1,0 +1,152 @@
+"""A model together with its data, checked against each other."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..errors import DataError, ModelError
+from ..families import Family
+from ..numerics.ops import Array, Tensor, quiet
+from ..samples import Plan, Sample, as_sample
+from .likelihood import Likelihood
+from .spec import Block, Side, Spec
+
+Likelihoods = Mapping[str, Likelihood]
+_BATCH_VALUES = 200_000
+
+
+@dataclass(frozen=True)
+class Problem:
+    spec: Spec
+    #: By role. A side with no free parameter may have none.
+    samples: Mapping[str, Sample]
+
+    @cached_property
+    @quiet
+    def likelihoods(self) -> Likelihoods:
+        return {side.role: Likelihood.of(side.family, self.samples[side.role].rows) for side in self.observed}
+
+    @cached_property
+    def plans(self) -> dict[str, Plan]:
+        return {role: sample.design for role, sample in self.samples.items()}
+
+    @property
+    def observed(self) -> tuple[Side, ...]:
+        """The sides that have a sample."""
+        return tuple(side for side in self.spec.sides if side.role in self.samples)
+
+
+@quiet
+def bind(spec: Spec, strength: Any, stress: Any) -> Problem:
+    """Check a user's data against the model."""
+    samples = {}
+    for side, data in zip(spec.sides, (strength, stress), strict=True):
+        if data is not None:
+            samples[side.role] = as_sample(data, side.role)
+            check_support(side.family, samples[side.role], side.role)
+            _check_threshold(side, samples[side.role])
+        elif side.free:
+            names = ", ".join(p.name for p in side.free)
+            raise DataError(f"No {side.role} data were given. Pass {side.role}=, or put {names} in known=.")
+    if not spec.free:
+        raise ModelError("Every parameter is known, so there is nothing to estimate. Use model.reliability({}).")
+    for block in spec.blocks:
+        _check_spread(block, samples)
+    return Problem(spec, samples)
+
+
+def check_plans(spec: Spec, strength: Any, stress: Any) -> dict[str, Plan]:
+    """The plans by role. A sample stands for its own design, and a side with no free parameter needs none."""
+    plans = {}
+    for side, plan in zip(spec.sides, (strength, stress), strict=True):
+        if isinstance(plan, Plan | Sample):
+            plans[side.role] = plan.design if isinstance(plan, Sample) else plan
+        elif plan is not None or side.free:
+            raise ModelError(f"{side.role} is {plan!r:.40}, not a plan. Use one such as ss.Complete.plan(10).")
+    return plans
+
+
+@quiet
+def simulate(
+    spec: Spec, plans: Mapping[str, Plan], values: Mapping[str, Tensor], rng: np.random.Generator, size: int
+) -> dict[str, Likelihood]:
+    """The likelihoods of `size` simulated data sets. Each value is a number, or has one entry for each data set."""
+    columns = {name: np.reshape(value, (-1, 1)) for name, value in values.items()}
+    return {
+        side.role: Likelihood.of(side.family, plans[side.role].draw(side.family, side.arguments(columns), rng, size))
+        for side in spec.sides
+        if side.role in plans
+    }
+
+
+def batch_sizes(total: int, plans: Mapping[str, Plan], most: int = _BATCH_VALUES) -> list[int]:
+    """Split a number of simulated data sets into batches that fit in little memory."""
+    step = max(min(_BATCH_VALUES // sum(plan.n for plan in plans.values()), most), 1)
+    return [min(step, total - start) for start in range(0, total, step)]
+
+
+def block_loglik(block: Block, likelihoods: Likelihoods, values: Mapping[str, Tensor]) -> Array:
+    first, *rest = (likelihoods[side.role](*side.arguments(values)) for side in block.sides)
+    return sum(rest, first)
+
+
+def rough_error(block: Block, likelihoods: Likelihoods) -> float:
+    """A standard error from the sample size alone, which sets a search's first steps."""
+    return float(sum(len(likelihoods[side.role].rows) for side in block.sides) ** -0.5)
+
+
+def total_loglik(spec: Spec, likelihoods: Likelihoods, values: Mapping[str, Tensor]) -> Array:
+    """Of the sides that have a free parameter."""
+    return block_loglik(Block(tuple(side for side in spec.sides if side.free)), likelihoods, values)
+
+
+def check_support(family: Family, sample: Sample, name: str) -> None:
+    """Raise if an observation is impossible whatever the parameters."""
+    if family.support == "real" or sample.rows.x.value.min() > 0:
+        return
+    high = sample.rows.limits[1]
+    exact_zero_allowed = family.support == "nonnegative" and (sample.rows.pdf != 0) & (sample.rows.cdf == 0)
+    bad = (high < 0) | ((high == 0) & ~np.asarray(exact_zero_allowed))
+    if bad.any():
+        i = int(bad.argmax())
+        remedy = "mark it left-censored at the gauge's limit" if high[i] == 0 else "use the normal family"
+        raise DataError(
+            f"{name}[{i}] is {high[i]:g}, but the {family.name} family takes positive values. Correct it, or {remedy}."
+        )
+
+
+def _check_threshold(side: Side, sample: Sample) -> None:
+    if side.family.threshold is None:
+        return
+    parameter, (low, high) = side.parameter(side.family.threshold), sample.rows.limits
+    least = parameter.value if parameter.prior is None else parameter.prior.bounds[0]
+    # An exact value may equal a known threshold, unless the design also needs mass below it.
+    may_touch = (low == high) & (sample.rows.cdf == 0) & (parameter.prior is None)
+    bad = (high < least) | ((high == least) & ~may_touch)
+    if bad.any():
+        i = int(np.where(bad, high, np.inf).argmin())
+        source = "the known" if parameter.prior is None else f"the lower end of the prior {parameter.prior!r} for"
+        raise DataError(
+            f"{side.role}[{i}] is {high[i]:.10g}, which is not above {source} {parameter.name}, {least:.10g}. "
+            f"No {side.family.name} value lies below its {parameter.base}: lower that, or correct the value."
+        )
+
+
+def _check_spread(block: Block, samples: Mapping[str, Sample]) -> None:
+    own = {side: samples[side.role] for side in block.sides}
+    tied = [
+        side for side, x in own.items() if x.values[0] == x.values[-1] and x.rows.pdf.all() and not np.ptp(x.values)
+    ]
+    spread = block.family.spread
+    if spread and len(tied) < len(block.sides_of(block.sides[0].parameter(spread[0]))):
+        tied = [side for side in tied if len(block.sides_of(side.parameter(spread[0]))) == 1]  # or the other side tells
+    for side in tied:
+        if len(side.free) < 2 or len(x := samples[side.role].values) < 2:
+            continue
+        raise DataError(
+            f"All {len(x)} {side.role} values equal {x[0]:g}, so their spread cannot be estimated. Give more digits, "
+            "describe rounded values with ss.IntervalCensored, or fix a parameter with known=."
+        )
