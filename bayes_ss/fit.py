@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import Any, Generic, TypeVar
 
 from . import losses
 from .bayes import idata, stack
@@ -20,24 +21,21 @@ from .report import distribution_plots, page, posterior_plots, printing
 from .samples import Sample
 from .support import arguments
 
-if TYPE_CHECKING:
-    from pathlib import Path
-
-    from .model import Model
+ModelType = TypeVar("ModelType")  # a fit only carries its model, so this module need not know the class
 
 
-class Fit:
+class Fit(Generic[ModelType]):
     """A sampled posterior, as `model.fit` and `ss.load` return it.
 
     Methods that simulate take their seed from the fit's unless given one, so they repeat. Plots take `ax` where
     they have one panel, return what they drew on, and never call `show`.
     """
 
-    def __init__(self, model: "Model", posterior: Posterior, groups: Mapping[str, Any] | None = None) -> None:
+    def __init__(self, model: ModelType, posterior: Posterior, groups: Mapping[str, Any] | None = None) -> None:
         self._model, self._posterior, self._groups = model, posterior, groups
 
     @property
-    def model(self) -> "Model":
+    def model(self) -> ModelType:
         return self._model
 
     @property
@@ -174,7 +172,7 @@ class Fit:
         prob: float = 0.95,
         resamples: int | None = None,
         random_seed: arguments.Seed = None,
-    ) -> "Path":
+    ) -> Path:
         """Write one self-contained HTML page: the answer, verdicts, model, data, methods, plots and diagnostics.
 
         `resamples` is 2,000 by default, and fewer for very large samples. It returns the path.
@@ -183,7 +181,7 @@ class Fit:
             self._posterior, path, title, unit, arguments.probability(prob), resamples, self._seed(random_seed)
         )
 
-    def save(self, path: FilePath) -> "Path":
+    def save(self, path: FilePath) -> Path:
         """Write one netCDF file, for `ss.load` and for ArviZ. A failure leaves an earlier file whole."""
         return saved.save(self._posterior, stack.groups(self.idata), path)
 

@@ -143,7 +143,7 @@ class Model:
         random_seed: arguments.Seed = None,
         progressbar: bool | None = None,
         log_likelihood: bool | None = None,
-    ) -> Fit:
+    ) -> "Fit[Model]":
         """Sample the posterior. It warns if the diagnostics are bad.
 
         Parameters
@@ -240,7 +240,7 @@ class Model:
         return printing.as_html(f"Model of {printing.heading(self._spec)}", printing.model_lines(self._spec))
 
 
-def load(path: FilePath) -> Fit:
+def load(path: FilePath) -> Fit[Model]:
     """Open a fit written by `fit.save`. It can do all that a fresh one does."""
     result, groups = saved.load(path)
     return Fit(Model._of(result.problem.spec), result, groups)

@@ -10,12 +10,25 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from ...errors import ModelError
-from ...numerics.ops import Array
+from ...numerics.ops import Array, quiet
 from ...problem.coordinates import ceiling
-from ...problem.problem import Likelihoods
+from ...problem.problem import Likelihoods, Problem
 from ...problem.spec import Block, Parameter
+from ..density import Density
+from .factored import Factored, can_factor
 
 _CLEARLY_IMPROPER = 0.02  # of the mass, beyond the square root of the range of floating point
+
+
+@quiet
+def require_proper(problem: Problem) -> None:
+    """Raise if the posterior is improper, as far as exponents and a coarse grid can tell. For any engine to call."""
+    for block in problem.spec.blocks:
+        check(block, problem.likelihoods)
+        if can_factor(block) and _improper(block.free):
+            part = Factored(Density(block, problem.likelihoods))
+            part.tabulate(0)
+            check_rim(block, part.doubts()[0])
 
 
 def check(block: Block, likelihoods: Likelihoods) -> None:

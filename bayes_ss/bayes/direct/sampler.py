@@ -52,17 +52,6 @@ def sample(
 
 
 @quiet
-def check_proper(problem: Problem) -> None:
-    """Raise if the posterior is improper, as far as exponents and a coarse grid can tell."""
-    for block in problem.spec.blocks:
-        propriety.check(block, problem.likelihoods)
-        if can_factor(block) and not all(p.prior and p.prior.proper for p in block.free):
-            part = Factored(Density(block, problem.likelihoods))
-            part.tabulate(0)
-            propriety.check_rim(block, part.doubts()[0])
-
-
-@quiet
 def missed_mode(problem: Problem, draws: Mapping[str, Array]) -> str | None:
     """A remark if MCMC's draws come from just one of several modes, which R-hat does not show."""
     if not any(modes.suspect(block, draws) for block in problem.spec.blocks):

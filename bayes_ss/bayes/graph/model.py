@@ -8,14 +8,14 @@ from ...numerics.ops import Tensor, quiet
 from ...problem import coordinates, starts
 from ...problem.problem import Problem
 from .. import stack
-from ..direct import sampler as direct
+from ..direct.propriety import require_proper
 from . import variables
 from .reliability import reliability_nodes
 
 
 @quiet
 def build(problem: Problem) -> Any:
-    direct.check_proper(problem)
+    require_proper(problem)
     pm, spec, likelihoods = stack.pymc(), problem.spec, problem.likelihoods
     values: dict[str, Tensor] = {}
     with pm.Model() as model:

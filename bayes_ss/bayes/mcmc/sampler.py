@@ -14,7 +14,7 @@ from ...numerics.ops import Array
 from ...problem.problem import Problem
 from ...reliability import reliability
 from .. import stack
-from ..direct import sampler as direct
+from ..direct.propriety import require_proper
 from ..settings import MAX_TREE_DEPTH, Settings
 from . import template
 from .standard import standardise
@@ -28,7 +28,7 @@ def sample(
     problem: Problem, settings: Settings, cores: int | None, progressbar: bool | None
 ) -> tuple[dict[str, Array], dict[str, Array]]:
     """Draws of R, the failure probability and the free parameters, and the sampler's statistics, by chain."""
-    direct.check_proper(problem)
+    require_proper(problem)
     standard = standardise(problem)
     seed = int(np.random.SeedSequence(settings.random_seed).generate_state(1)[0])
     cores = min(settings.chains, cores or os.cpu_count() or 1)
