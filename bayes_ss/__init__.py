@@ -1,27 +1,46 @@
 """Stress-strength reliability from data: how likely is it that strength exceeds stress, and how sure can we be?"""
 
-from . import blocks, datasets, priors, studies
-from .errors import DataError, FitWarning, ModelError
-from .families import Family, register_family
-from .fit import Fit
-from .io.reader import read
-from .losses import Entropy, Linex
-from .model import Model, load
-from .ranking import compare_models
-from .samples import (
-    Censored,
-    Complete,
-    GeneralizedOrder,
-    IntervalCensored,
-    LowerRecords,
-    Progressive,
-    RankedSet,
-    TypeII,
-    UpperRecords,
-)
-from .studies.study import study
-from .systems import KOutOfN, Parallel, Series
-from .version import __version__
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from . import blocks, datasets, priors, studies
+    from .errors import DataError, FitWarning, ModelError
+    from .families import Family, register_family
+    from .fit import Fit
+    from .io.reader import read
+    from .losses import Entropy, Linex
+    from .model import Model, load
+    from .ranking import compare_models
+    from .samples import (
+        Censored,
+        Complete,
+        GeneralizedOrder,
+        IntervalCensored,
+        LowerRecords,
+        Progressive,
+        RankedSet,
+        TypeII,
+        UpperRecords,
+    )
+    from .studies.study import study
+    from .systems import KOutOfN, Parallel, Series
+    from .version import __version__
+
+# Each name loads on first use, so that the command can answer Ctrl-C and --help before NumPy is imported.
+_HOMES = {
+    "errors": ("DataError", "FitWarning", "ModelError"),
+    "families": ("Family", "register_family"),
+    "fit": ("Fit",),
+    "io.reader": ("read",),
+    "losses": ("Entropy", "Linex"),
+    "model": ("Model", "load"),
+    "ranking": ("compare_models",),
+    "studies.study": ("study",),
+    "systems": ("KOutOfN", "Parallel", "Series"),
+    "version": ("__version__",),
+}
 
 __all__ = [
     "Censored",
@@ -55,3 +74,18 @@ __all__ = [
     "studies",
     "study",
 ]
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name.isidentifier() and not name.startswith("_") and find_spec(f"{__name__}.{name}"):
+            return import_module(f"{__name__}.{name}")
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        home = next((module for module, names in _HOMES.items() if name in names), "samples")
+        globals()[name] = getattr(import_module(f"{__name__}.{home}"), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
