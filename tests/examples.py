@@ -1,5 +1,7 @@
 """The papers' examples with brute-force reference values, and what the tests build their cases from."""
 
+from types import SimpleNamespace
+
 import arviz as az
 import numpy as np
 from pytest import approx
@@ -158,3 +160,8 @@ def assert_rate(hits, total, rate):
 
 def bounds(table, method):
     return tuple(table.loc[method, ["lower", "upper"]])
+
+
+def extras(distribution, **parameters):
+    """What pymc-extras' `Prior` shows of itself."""
+    return SimpleNamespace(distribution=distribution, parameters=parameters, dims=(), transform=None)

@@ -2,7 +2,7 @@ import pickle
 
 import numpy as np
 import pytest
-from examples import BEARINGS, GOS, P, direct
+from examples import BEARINGS, GOS, P, direct, extras
 from pytest import approx
 
 import bayes_ss as ss

@@ -1,19 +1,12 @@
-from types import SimpleNamespace
-
 import numpy as np
 import pymc as pm
 import pytest
-from examples import BEARINGS, SIGMAS, P, direct, draws_of
+from examples import BEARINGS, SIGMAS, P, direct, draws_of, extras
 from pytest import approx
 
 import bayes_ss as ss
 from bayes_ss.numerics.ops import NUMPY, Point
 from bayes_ss.priors import foreign
-
-
-def extras(distribution, **parameters):
-    """What pymc-extras' `Prior` shows of itself."""
-    return SimpleNamespace(distribution=distribution, parameters=parameters, dims=(), transform=None)
 
 
 @pytest.mark.parametrize(
