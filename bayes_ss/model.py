@@ -36,9 +36,10 @@ class Model:
     ----------
     family
         The family of both sides: "pareto", "lomax", "exp_pareto", "exponential", "weibull", "gamma", "normal",
-        "lognormal", or one that you registered.
+        "lognormal", "gumbel", "gumbel_min", "logistic", "loglogistic", "frechet", or one that you registered.
     strength, stress
-        One side's family, in place of `family`.
+        One side's family, in place of `family`. Or a specified side, which has no parameters and takes no data: a
+        number, or a frozen SciPy distribution of a built-in family.
     shared
         The name, or names, of parameters that have one value on both sides.
     known
@@ -56,20 +57,15 @@ class Model:
         self,
         family: str | None = None,
         *,
-        strength: str | None = None,
-        stress: str | None = None,
+        strength: Any = None,
+        stress: Any = None,
         shared: str | Iterable[str] = (),
         known: Mapping[str, float] | None = None,
         priors: Mapping[str, Any] | None = None,
         system: KOutOfN | None = None,
     ) -> None:
-        names = [family if name is None else name for name in (strength, stress)]
-        if not isinstance(names[0], str) or not isinstance(names[1], str):
-            raise ModelError(
-                'Name a family for each side: ss.Model("weibull"), or ss.Model(strength="weibull", '
-                'stress="lognormal"). The data go to model.fit().'
-            )
-        self._spec = specs.build(names[0], names[1], shared, known, priors, system)
+        ours, theirs = (family if side is None else side for side in (strength, stress))
+        self._spec = specs.build(ours, theirs, shared, known, priors, system)
 
     @classmethod
     def _of(cls, spec: specs.Spec) -> "Model":

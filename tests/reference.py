@@ -13,8 +13,15 @@ PARAMETERS = {
     "gamma": ("shape", "scale"),
     "normal": ("mu", "sigma"),
     "lognormal": ("mu", "sigma"),
+    "gumbel": ("mu", "sigma"),
+    "gumbel_min": ("mu", "sigma"),
+    "logistic": ("mu", "sigma"),
+    "loglogistic": ("shape", "scale"),
+    "frechet": ("shape", "scale"),
 }
+REAL = ("normal", "gumbel", "gumbel_min", "logistic")
 FAMILIES = list(PARAMETERS)
+LATER = 10_000  # seeds of `random_pair` below this draw on the first eight families alone
 
 
 class ExpPareto:
@@ -41,6 +48,11 @@ def scipy_law(family, *params):
         "gamma": lambda shape, scale: stats.gamma(shape, scale=scale),
         "normal": stats.norm,
         "lognormal": lambda mu, sigma: stats.lognorm(sigma, scale=np.exp(mu)),
+        "gumbel": stats.gumbel_r,
+        "gumbel_min": stats.gumbel_l,
+        "logistic": stats.logistic,
+        "loglogistic": lambda shape, scale: stats.fisk(shape, scale=scale),
+        "frechet": lambda shape, scale: stats.invweibull(shape, scale=scale),
     }[family](*params)
 
 
@@ -56,11 +68,19 @@ def _exp(t):
 def exact(family, params, x):
     """f, F and S in mpmath."""
     x, (a, b) = mp.mpf(x), [mp.mpf(float(p)) for p in (params[0], params[-1])]
-    if family != "normal" and x <= (b if family == "pareto" else 0):
+    if family not in REAL and x <= (b if family == "pareto" else 0):
         return mp.mpf(0), mp.mpf(0), mp.mpf(1)
     if family in ("normal", "lognormal"):
         z = max(min(((x if family == "normal" else mp.log(x)) - a) / b, 1e4), -1e4)
         return mp.npdf(z) / b / (1 if family == "normal" else x), mp.ncdf(z), mp.ncdf(-z)
+    if family in ("gumbel", "gumbel_min", "logistic", "loglogistic", "frechet"):
+        z, slope = ((x - a) / b, 1 / b) if family in REAL else (a * mp.log(x / b), a / x)
+        odds = mp.exp(max(min(z, 1e5), -1e5))
+        if "logistic" in family:
+            return slope * odds / (1 + odds) ** 2, odds / (1 + odds), 1 / (1 + odds)
+        depth = odds if family == "gumbel_min" else 1 / odds
+        tails = _exp(-depth), _complement(-depth)
+        return slope * depth * tails[0], *(tails[::-1] if family == "gumbel_min" else tails)
     if family == "gamma":
         z = x / b
         front = _exp(a * mp.log(z) - z - mp.loggamma(a))
@@ -107,7 +127,7 @@ def exact_failure(strength, stress, k=1, n=1):
         return size * mp.quad(lambda t: function(t) / size / 1e8, edges, method="gauss-legendre", maxdegree=6) * 1e8
 
     with mp.workdps(20):
-        if strength[0] == stress[0] == "normal":
+        if strength[0] in REAL and stress[0] in REAL:
             return float(integrate(integrand, sorted(set(cuts))))
         logs = [mp.log(x) for x in sorted(set(cuts[cuts > 0]))] or [mp.mpf(0)]
         steps = [4**j for j in range(7)]
@@ -134,9 +154,13 @@ def random_pair(seed):
             "gamma": (shape, centre / shape),
             "normal": (centre, centre * wide(1e-5, 3)),
             "lognormal": (np.log(centre), wide(1e-4, 5)),
-        }[family]
+            "loglogistic": (shape, centre),
+            "frechet": (shape, centre),
+        }.get(family) or (centre, centre * wide(1e-5, 3))
 
     ours, theirs = FAMILIES[seed % 8], FAMILIES[seed // 8 % 8]
+    if seed >= LATER:  # each pair of all the families in turn
+        theirs, ours = (FAMILIES[i] for i in divmod((seed - LATER) % len(FAMILIES) ** 2, len(FAMILIES)))
     strength = law(ours, wide(1e-3, 1e6))
     # The stress is placed at a random depth in the strength's lower tail, or at random.
     depth = float(scipy_law(ours, *strength[1]).ppf(wide(1e-14, 0.9)))

@@ -4,22 +4,20 @@ import json
 import math
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, TextIO
 
-from .. import datasets
-from ..errors import DataError, ModelError, warn
+from ..errors import ModelError, warn
 from ..fit import Fit
 from ..io import files, text
-from ..io.reader import read
 from ..methods import table as methods
 from ..model import Model, load
 from ..problem.problem import bind
 from ..report import printing
-from ..samples import Sample
 from ..support import arguments, formatting, limits
+from . import words
+from .data import samples_of
 
 
 def fit(args: Namespace, out: TextIO) -> int:
@@ -28,8 +26,8 @@ def fit(args: Namespace, out: TextIO) -> int:
     resamples = arguments.count(
         2000 if args.resamples is None else args.resamples, "--resamples", least=2, most=limits.RESAMPLES
     )
-    data, model = _data(args), _model(args)
-    names, loss = args.methods and _split([args.methods]), args.loss and text.loss(args.loss)
+    data, model = samples_of(args), _model(args)
+    names, loss = args.methods and words.split([args.methods]), args.loss and text.loss(args.loss)
     compare = args.compare or args.methods or args.one_sided or args.loss
     if compare:  # refuse a method that does not apply before sampling, not after
         methods.select(
@@ -62,31 +60,6 @@ def report(args: Namespace, out: TextIO) -> int:
     return 0
 
 
-def _data(args: Namespace) -> dict[str, Sample]:
-    if sum(map(bool, (args.file, args.dataset, args.strength or args.stress))) != 1:
-        raise DataError("Give the data in one way: FILE, --dataset NAME, or --strength FILE with --stress FILE.")
-    options = {
-        name: getattr(args, name)
-        for name in ("ignore", "from_series", "skip_missing", "same_unit", "decimal", "delimiter", "encoding", "sheet")
-    }
-    options |= {"columns": _pairs(args.column, "--column", str), "groups": _pairs(args.group, "--group", str)}
-    options |= {
-        name: _by_role(getattr(args, name), f"--{name.replace('_', '-')}", _number)
-        for name in ("total", "set_size", "m", "k")
-    }
-    options["design"] = _by_role(args.design, "--design", str)
-    if not args.dataset:
-        return read(args.file, strength=args.strength, stress=args.stress, **options)
-    data = datasets.load(args.dataset)
-    if not any(options.values()):
-        return data
-    import pandas as pd  # the same values under another design
-
-    if not isinstance(options["design"], str):
-        options["design"] = {role: sample.kind for role, sample in data.items()} | (options["design"] or {})
-    return read(pd.DataFrame({role: pd.Series(sample.values) for role, sample in data.items()}), **options)
-
-
 def _model(args: Namespace) -> Model:
     family = args.family
     if family is None and not (args.strength_family and args.stress_family):
@@ -101,40 +74,11 @@ def _model(args: Namespace) -> Model:
         family,
         strength=args.strength_family,
         stress=args.stress_family,
-        shared=_split(args.shared),
-        known=_pairs(args.known, "--known", _number),
-        priors=_pairs(args.prior, "--prior", text.prior),
+        shared=words.split(args.shared),
+        known=words.pairs(args.known, "--known", words.number),
+        priors=words.pairs(args.prior, "--prior", text.prior),
         system=None if args.system is None else text.system(args.system),
     )
-
-
-def _split(items: Iterable[str]) -> list[str]:
-    return [name.strip() for item in items for name in item.split(",")]
-
-
-def _number(value: str) -> float:
-    try:
-        return float(value)
-    except ValueError:
-        raise ModelError(f"{value!r} is not a number. Write it with a decimal point, such as 1.5.") from None
-
-
-def _pairs(items: Iterable[str], flag: str, convert: Callable[[str], Any]) -> dict[str, Any]:
-    pairs = {}
-    for item in items:
-        name, equals, value = (part.strip() for part in item.partition("="))
-        if not equals or not value or not name.isidentifier():
-            raise ModelError(f"{flag} takes NAME=VALUE, not {item!r:.80}. See bayes-ss fit --help.")
-        if name in pairs:
-            raise ModelError(f"{flag} {name} is given twice. Keep one.")
-        pairs[name] = convert(value)
-    return pairs
-
-
-def _by_role(items: list[str], flag: str, convert: Callable[[str], Any]) -> Any:
-    if len(items) == 1 and "=" not in items[0]:
-        return convert(items[0])
-    return _pairs(items, flag, convert) or None
 
 
 def _as_text(result: Fit, table: Any, prob: float) -> str:

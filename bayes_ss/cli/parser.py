@@ -3,10 +3,10 @@
 import argparse
 from typing import Any, NoReturn
 
-from .. import datasets, families, samples
+from .. import families
 from ..bayes.settings import NUTS_SAMPLERS, SAMPLERS
 from ..version import __version__
-from . import fitting, simulation
+from . import data, fitting, simulation
 
 _EXAMPLES = """examples:
   bayes-ss fit data.csv --family weibull --compare --report report.html
@@ -35,7 +35,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     fit = commands.add_parser("fit", help="estimate R from data", usage="%(prog)s [FILE] [options]", epilog=_EXAMPLES)
     fit.set_defaults(run=fitting.fit)
-    for add in (_data, _model, _sampling, _output):
+    for add in (data.add_options, _model, _sampling, _output):
         add(fit)
 
     report = commands.add_parser("report", help="make the HTML report of a saved fit")
@@ -55,40 +55,6 @@ def build_parser() -> argparse.ArgumentParser:
     calibrate.set_defaults(run=simulation.run_calibrations)
     _simulation_options(calibrate)
     return parser
-
-
-def _data(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("data").add_argument
-    add(
-        "file",
-        nargs="?",
-        metavar="FILE",
-        help="CSV, TSV or xlsx, or - for standard input; with columns strength and stress, or role and value",
-    )
-    add("--dataset", metavar="NAME", help=f"a paper's data: {', '.join(datasets.names())}")
-    add("--strength", metavar="FILE", help="a file of strengths alone")
-    add("--stress", metavar="FILE", help="a file of stresses alone")
-    designs = f"{', '.join(samples.KINDS)}; by default it follows from the columns"
-    add("--design", action="append", default=[], metavar="[ROLE=]D", help=designs)
-    for flag, text in (
-        ("total", "units on test, for type_ii"),
-        ("set-size", "for ranked_set"),
-        ("m", "for generalized_order"),
-        ("k", "for generalized_order"),
-    ):
-        add(f"--{flag}", action="append", default=[], metavar="[ROLE=]N", help=text)
-    add("--from-series", action="store_true", help="pick the records out of a whole series")
-    add(
-        "--column", action="append", default=[], metavar="MEANING=HEADER", help="such as role=gauge_mm or failed=status"
-    )
-    add("--group", action="append", default=[], metavar="ROLE=LABEL", help="a side's label in the role column")
-    add("--ignore", action="append", default=[], metavar="HEADER", help="a column to pass over")
-    add("--skip-missing", action="store_true", help="leave out missing values, with a warning")
-    add("--same-unit", action="store_true", help="accept headers that seem to name different units")
-    add("--decimal", metavar="MARK", help=". or ,")
-    add("--delimiter", metavar="CHAR")
-    add("--encoding", metavar="NAME")
-    add("--sheet", metavar="NAME")
 
 
 def _model(parser: argparse.ArgumentParser) -> None:

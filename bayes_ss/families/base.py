@@ -57,6 +57,8 @@ class Family:
     linear: ClassVar[tuple[str, ...]] = ()
     #: Above 1 if the tails are slow to compute beside the quantiles, and below 1 for the reverse. Affects speed only.
     tail_cost: ClassVar[float] = 1.0
+    #: The same family's name in `scipy.stats`.
+    scipy_name: ClassVar[str | None] = None
 
     # Each family names its own parameters, so the signatures differ.
     logpdf: Callable[..., Tensor]
@@ -87,6 +89,28 @@ class Family:
             for name in self.parameters
         )
 
+    @property
+    def moving_support(self) -> bool:
+        """Whether an end of the support depends on a parameter, and so puts a kink in the tails."""
+        return self.threshold is not None
+
+    def ends(self, *params: Any) -> tuple[Any, Any]:
+        """The least and the most that a value can be. NumPy only."""
+        if self.threshold is not None:
+            return params[self.parameters.index(self.threshold)], np.inf
+        return -np.inf if self.support == "real" else 0.0, np.inf
+
+    def from_scipy(self, loc: float, scale: float, *shapes: float) -> tuple[float, ...] | None:
+        """The parameters of SciPy's distribution, or None if a shift has taken it out of the family."""
+        return (loc, scale) if self.support == "real" else None if loc else (*shapes, scale)
+
+    def scaled(self, factor: Any, *params: Any) -> tuple[Any, ...] | None:
+        """The parameters of the values times `factor`, or None if the family is not known to hold them."""
+        if self.scipy_name is None or type(self).__module__.rpartition(".")[0] != __package__:  # a user's subclass
+            return None
+        in_unit = ("mu", "sigma", "scale", "threshold")
+        return tuple(p * factor if name in in_unit else p for name, p in zip(self.parameters, params, strict=True))
+
     def natural(self, x: Point) -> Tensor:
         """The scale on which the support is the whole line: x itself, or log x."""
         return x.value if self.support == "real" else x.log
@@ -114,6 +138,11 @@ def moments(t: Array) -> tuple[Array, Array]:
 def log_expm1(x: Array) -> Array:
     """log(exp(x) - 1) for x >= 0, without overflow."""
     return x + np.log(-np.expm1(-x))
+
+
+def swap_tails(log_h: Array) -> Array:
+    """log(-log(1 - p)) from log(-log p)."""
+    return np.where(log_h > 3.7, -np.exp(log_h), np.log(-NUMPY.log_cdf_from_hazard(log_h)))
 
 
 def log_interval(family: Family, xp: Ops, lower: Point, upper: Point, *params: Tensor) -> Tensor:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..numerics.ops import LOG_LIMIT, NUMPY, Array, Ops, Point, Tensor
-from .base import Family, PowerForm, log_expm1, moments
+from ..numerics.ops import LOG_LIMIT, Array, Ops, Point, Tensor
+from .base import Family, PowerForm, log_expm1, moments, swap_tails
 
 
 class ExpPareto(Family):
@@ -31,8 +31,8 @@ class ExpPareto(Family):
 
     def from_hazard(self, hazard: Array, *params: Tensor) -> Point:
         power, shape = params
-        log_depth = _swap_tails(np.log(hazard)) - np.log(power)
-        log_log1p = _swap_tails(log_depth) - np.log(shape)
+        log_depth = swap_tails(np.log(hazard)) - np.log(power)
+        log_log1p = swap_tails(log_depth) - np.log(shape)
         return Point(log=np.where(log_log1p < -40, log_log1p, log_expm1(np.exp(log_log1p))))
 
     def guess(self, x: Point) -> tuple[Array, Array]:
@@ -45,8 +45,3 @@ def _log_base(xp: Ops, x: Point, shape: Tensor) -> Tensor:
     """log(1 - (1 + x) ** -shape)."""
     log_log1p = xp.where(x.log < -40, x.log, xp.log(xp.softplus(xp.maximum(x.log, -40.0))))
     return xp.log_cdf_from_hazard(xp.log(shape) + log_log1p)
-
-
-def _swap_tails(log_h: Array) -> Array:
-    """log(-log(1 - p)) from log(-log p)."""
-    return np.where(log_h > 3.7, -np.exp(log_h), np.log(-NUMPY.log_cdf_from_hazard(log_h)))

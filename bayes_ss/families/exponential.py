@@ -10,6 +10,7 @@ class Exponential(Family):
     """S(x) = exp(-x / scale) for x >= 0. In SciPy: `expon(scale=scale)`."""
 
     name = "exponential"
+    scipy_name = "expon"
     parameters = ("scale",)
     support = "nonnegative"
     power = PowerForm("scale", exponent=lambda scale: -1.0)

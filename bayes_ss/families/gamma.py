@@ -11,6 +11,7 @@ class Gamma(Family):
     """Density proportional to x ** (shape - 1) exp(-x / scale) for x > 0. In SciPy: `gamma(shape, scale=scale)`."""
 
     name = "gamma"
+    scipy_name = "gamma"
     parameters = ("shape", "scale")
     spread = ("shape", -1)
     linear = ("pdf",)

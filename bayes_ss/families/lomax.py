@@ -16,6 +16,7 @@ class Lomax(Family):
     """
 
     name = "lomax"
+    scipy_name = "lomax"
     parameters = ("shape", "scale")
     default_priors = MappingProxyType({"shape": LogNormal(1, 1.5)})
     power = PowerForm("shape")

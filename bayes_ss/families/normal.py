@@ -13,6 +13,7 @@ class Normal(Family):
     """Mean `mu` and standard deviation `sigma`, on the whole line. In SciPy: `norm(mu, sigma)`."""
 
     name = "normal"
+    scipy_name = "norm"
     parameters = ("mu", "sigma")
     real_parameters = ("mu",)
     support: ClassVar[Support] = "real"

@@ -10,6 +10,7 @@ class Pareto(Family):
     """S(x) = (scale / x) ** shape for x >= scale. In SciPy: `pareto(shape, scale=scale)`."""
 
     name = "pareto"
+    scipy_name = "pareto"
     parameters = ("shape", "scale")
     power = PowerForm("shape")
     threshold = "scale"

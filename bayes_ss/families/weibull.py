@@ -10,6 +10,7 @@ class Weibull(Family):
     """S(x) = exp(-(x / scale) ** shape) for x > 0. In SciPy: `weibull_min(shape, scale=scale)`."""
 
     name = "weibull"
+    scipy_name = "weibull_min"
     parameters = ("shape", "scale")
     power = PowerForm("scale", exponent=lambda shape, scale: -shape)
     spread = ("shape", -1)

@@ -1,7 +1,7 @@
 """Which parameters are free, shared or known, and their priors: a model as plain, hashable data."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,10 +10,12 @@ import numpy as np
 from .. import families
 from ..errors import ModelError, unknown_name
 from ..families import Family
+from ..families.specified import Specified, from_plain, specified
 from ..numerics.ops import Tensor
 from ..priors import Flat, LogFlat, Prior, foreign
 from ..support import arguments
 from ..systems import KOutOfN, check_system
+from .service import Service
 
 ROLES = ("strength", "stress")
 
@@ -42,6 +44,17 @@ class Side:
     role: str
     family: Family
     parameters: tuple[Parameter, ...]
+    #: The number or distribution that the side was given as. Its values are then not parameters of the model.
+    specified: Specified | None = None
+
+    @classmethod
+    def of(cls, role: str, given: Specified) -> "Side":
+        family = given.family
+        parameters = (
+            Parameter(f"{role}_{base}", base, base not in family.real_parameters, value)
+            for base, value in zip(family.parameters, given.values, strict=True)
+        )
+        return cls(role, family, tuple(parameters), given)
 
     @cached_property
     def free(self) -> tuple[Parameter, ...]:
@@ -87,6 +100,7 @@ class Spec:
     strength: Side
     stress: Side
     system: KOutOfN
+    service: Service = field(default_factory=Service)
 
     @property
     def sides(self) -> tuple[Side, Side]:
@@ -94,7 +108,7 @@ class Spec:
 
     @cached_property
     def parameters(self) -> tuple[Parameter, ...]:
-        return tuple(dict.fromkeys(self.strength.parameters + self.stress.parameters))
+        return tuple(dict.fromkeys(p for side in self.sides if not side.specified for p in side.parameters))
 
     @cached_property
     def free(self) -> tuple[Parameter, ...]:
@@ -154,43 +168,57 @@ class Spec:
     def varied(self, priors: Mapping[str, Any], system: KOutOfN | None) -> "Spec":
         """The same model with some of its priors, or its system, replaced."""
         kept = {p.name: p.prior for p in self.free if p.name not in priors and p.base not in priors}
-        names = self.strength.family.name, self.stress.family.name
-        return build(*names, self.shared, self.known, kept | dict(priors), self.system if system is None else system)
+        strength, stress = (side.specified or side.family for side in self.sides)
+        varied = build(strength, stress, self.shared, self.known, kept | dict(priors), system or self.system)
+        return replace(varied, service=self.service)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON, with the default priors written out."""
+        own = [s.role for s in self.sides if not s.specified and s.family not in families.BUILT_IN]
+        extra = {"service": self.service and asdict(self.service), "registered": own}
         return {
-            "strength": self.strength.family.name,
-            "stress": self.stress.family.name,
+            **{side.role: side.specified.to_plain() if side.specified else side.family.name for side in self.sides},
             "shared": list(self.shared),
             "known": self.known,
             "priors": {name: foreign.to_dict(prior) for name, prior in self.priors.items()},
             "system": [self.system.k, self.system.n],
-        }
+        } | {key: value for key, value in extra.items() if value}
 
 
 def from_dict(plain: Mapping[str, Any]) -> Spec:
-    """The inverse of `Spec.to_dict`."""
+    """The inverse of `Spec.to_dict`. A family is the user's own or the built-in one, whichever it was then."""
+
+    def side(role: str) -> Family | Specified:
+        if not isinstance(plain[role], str):
+            return from_plain(plain[role], role)
+        return (families.registered if role in plain.get("registered", ()) else families.built_in)(plain[role])
+
     priors = {name: foreign.from_dict(prior) for name, prior in plain["priors"].items()}
-    system = KOutOfN(*plain["system"])
-    return build(plain["strength"], plain["stress"], plain["shared"], plain["known"], priors, system)
+    spec = build(side("strength"), side("stress"), plain["shared"], plain["known"], priors, KOutOfN(*plain["system"]))
+    return replace(spec, service=Service().then(**plain.get("service", {})))
 
 
 def build(
-    strength: str,
-    stress: str,
+    strength: Any,
+    stress: Any,
     shared: str | Iterable[str] | None = (),
     known: Mapping[str, Any] | None = None,
     priors: Mapping[str, Any] | None = None,
     system: KOutOfN | None = None,
 ) -> Spec:
-    """Check a user's description of a model, and resolve its names and default priors."""
-    family = {"strength": families.get(strength), "stress": families.get(stress)}
-    common = _shared_names(shared, family["strength"], family["stress"])
+    """Check a user's description of a model, and resolve its names and default priors.
+
+    Each side is a family or its name, a number, or a frozen SciPy distribution.
+    """
+    sides = {"strength": strength, "stress": stress}
+    fixed = {role: law for role, given in sides.items() if (law := specified(given, role))}
+    family = {role: _family(given) for role, given in sides.items() if role not in fixed}
+    common = _shared_names(shared, family)
     names = {
-        role: {base: base if base in common else f"{role}_{base}" for base in family[role].parameters} for role in ROLES
+        role: {base: base if base in common else f"{role}_{base}" for base in family[role].parameters}
+        for role in family
     }
-    bases = {name: base for role in ROLES for base, name in names[role].items()}
+    bases = {name: base for role in family for base, name in names[role].items()}
     known, priors = ({} if given is None else given for given in (known, priors))
     values, laws = _by_full_name(known, bases, "known"), _by_full_name(priors, bases, "priors")
     for name in set(values) & set(laws):
@@ -217,11 +245,25 @@ def build(
             raise ModelError(f"{name} can be negative, so {prior!r} does not suit it. Use Flat() or Normal(mu, sigma).")
         return Parameter(name, base, positive, prior=prior)
 
-    sides = [Side(role, family[role], tuple(parameter(role, base) for base in names[role])) for role in ROLES]
-    return Spec(sides[0], sides[1], check_system(system))
+    first, second = (
+        Side.of(role, fixed[role])
+        if role in fixed
+        else Side(role, family[role], tuple(parameter(role, base) for base in names[role]))
+        for role in ROLES
+    )
+    return Spec(first, second, check_system(system))
 
 
-def _shared_names(shared: Any, strength: Family, stress: Family) -> list[str]:
+def _family(given: Any) -> Family:
+    if not isinstance(given, str | Family):
+        raise ModelError(
+            'Name a family for each side: ss.Model("weibull"), or ss.Model(strength="weibull", stress="lognormal"). '
+            "A side may also be a number or a frozen SciPy distribution. The data go to model.fit()."
+        )
+    return families.get(given) if isinstance(given, str) else given
+
+
+def _shared_names(shared: Any, family: Mapping[str, Family]) -> list[str]:
     names = (
         []
         if shared is None
@@ -229,7 +271,12 @@ def _shared_names(shared: Any, strength: Family, stress: Family) -> list[str]:
         if isinstance(shared, Iterable) and not isinstance(shared, str)
         else [shared]
     )
-    if names and strength != stress:
+    if not names:
+        return names
+    if len(family) < 2:
+        raise ModelError(f"{names[0]!r} cannot be shared with a specified side, which has no parameters. Drop shared.")
+    strength, stress = family.values()
+    if strength != stress:
         raise ModelError(
             f"{names[0]!r} cannot be shared between {strength.name} and {stress.name}: a parameter means something "
             "else in each family. Use one family for both sides, or drop shared."

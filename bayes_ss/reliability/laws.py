@@ -1,25 +1,31 @@
 """The distribution of a system's strength, and of the stress, on the scale of normal scores."""
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
 
 from ..families import Family
 from ..numerics.ops import NUMPY, Array, Point
-from ..systems import SINGLE, KOutOfN
+
+
+class Order(NamedTuple):
+    """The k-th largest of n: a system's strength, or the worst of many loads."""
+
+    k: int = 1
+    n: int = 1
 
 
 class Law(NamedTuple):
     """The k-th largest of n values from a family. `params` has a row for each parameter and a column for each case."""
 
     family: Family
-    params: Array
-    system: KOutOfN = SINGLE
+    params: Any
+    system: Order = Order()
 
     def take(self, cases: Array) -> "Law":
-        return Law(self.family, self.params.take(cases, 1), self.system)
+        return self._replace(params=self.params.take(cases, 1))
 
     @property
     def tail_cost(self) -> float:
@@ -55,14 +61,12 @@ class Law(NamedTuple):
         return np.where(below < above, 1, -1) * scipy.special.ndtri(np.minimum(below, above))
 
     @property
-    def start(self) -> Array:
-        """The lower end of the support."""
-        if self.family.threshold is not None:
-            return self.params[self.family.parameters.index(self.family.threshold)]
-        return np.full_like(self.params[0], -np.inf if self.family.support == "real" else 0.0)
+    def ends(self) -> Array:
+        """The lower and upper ends of the support."""
+        return np.array(np.broadcast_arrays(self.params[0], *self.family.ends(*self.params))[1:])
 
 
-def _hazard(score: Array, system: KOutOfN) -> Array:
+def _hazard(score: Array, system: Order) -> Array:
     """One component's cumulative hazard where the system's distribution has the given normal score."""
     k, n = system.k, system.n
     if k == n:
@@ -75,5 +79,5 @@ def _hazard(score: Array, system: KOutOfN) -> Array:
 
 
 @lru_cache(maxsize=256)
-def _cached_hazard(scores: tuple[float, ...], system: KOutOfN) -> Array:
+def _cached_hazard(scores: tuple[float, ...], system: Order) -> Array:
     return _hazard(np.array(scores)[:, None], system)

@@ -14,9 +14,10 @@ import scipy
 
 from ..errors import warn
 from ..families import Family
+from ..families.derived import Survivors
 from ..numerics.ops import Array, Point, Tensor
 from ..systems import KOutOfN
-from .laws import Law
+from .laws import Law, Order
 
 # Bounds on the spectrum, relative to the smaller probability. The rule's own error lies at twice the frequency, and
 # is about the square of this, except across a kink, where it can be a few times this.
@@ -49,10 +50,12 @@ def integrate(
     stress_params: Sequence[Tensor],
     system: KOutOfN,
     tolerance: float = PRECISE,
+    loads: int = 1,
 ) -> tuple[Array, Array]:
     arrays = np.broadcast_arrays(*strength_params, *stress_params)
     params = np.array(arrays, float).reshape(len(arrays), -1)
-    laws = Law(strength, params[: len(strength_params)], system), Law(stress, params[len(strength_params) :])
+    ours, theirs = np.split(params, [len(strength_params)])
+    laws = Law(strength, ours, Order(system.k, system.n)), Law(stress, theirs, Order(1, loads))
     result = np.full((2, params.shape[1]), np.nan)
     pending, over_strength = np.isfinite(params).all(0), _prefers(*laws)
     for step, reach, flip in _RULES:
@@ -76,8 +79,8 @@ def _batches(rows: Array, size: int) -> list[Array]:
 
 def _prefers(first: Law, second: Law) -> Array:
     """Whether to integrate over the first law: it starts later and so hides no kink, or it is narrower, or cheaper."""
-    if first.family.threshold and second.family.threshold:
-        return first.start >= second.start
+    if isinstance(first.family, Survivors) or (first.family.threshold and second.family.threshold):
+        return first.ends[0] >= second.ends[0]
     real = "real" in (first.family.support, second.family.support)
     ends = (law.at((-2.0, 2.0)) for law in (first, second))
     ours, theirs = (np.diff(x.value if real else x.log, axis=0)[0] for x in ends)
@@ -104,7 +107,10 @@ def _trapezoid(over: Law, other: Law, step: float, reach: float, tolerance: floa
         below, above = (weights @ tail for tail in other.tails(x))
     sums = np.where(below[0] < above[0], below, above)
     size = np.maximum(sums[0], _NEGLIGIBLE)
-    smooth = other.start <= x[0].value if other.family.threshold or over.family.support == "real" else True
+    smooth: Array | bool = True
+    if other.family.moving_support or over.family.support == "real":
+        start, end = other.ends
+        smooth = (start <= x[0].value) & (end >= x[-1].value)
     settled = np.abs(sums[1:]).max(0) <= np.where(smooth, tolerance, PRECISE) * size
     settled &= beyond <= max(tolerance / 300, PRECISE) * size  # the integrand is at most 1 beyond the last node
     return np.array([below[0], above[0]]), settled
@@ -114,8 +120,9 @@ def _panels(strength: Law, stress: Law) -> Array:
     """Adaptive Gauss-Legendre panels over the stress's score, first cut at quantiles of both laws and at the kink."""
     size = stress.params.shape[1]
     cuts = [np.repeat(np.array(_BREAKS)[:, None], size, 1), stress.score(strength.at(_BREAKS))]
-    if strength.family.support != "real":
-        cuts.append(stress.score(Point(strength.start[None])))
+    if strength.family.support != "real" or strength.family.moving_support:
+        ends = strength.ends
+        cuts.append(stress.score(Point(np.where(np.isfinite(ends), ends, ends[0]))))
     edges = np.sort(np.clip(np.nan_to_num(np.vstack(cuts).T), _BREAKS[0], _BREAKS[-1]))
     case, position = np.nonzero(np.diff(edges) > 0)
     low, high = edges[case, position], edges[case, position + 1]

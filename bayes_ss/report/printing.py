@@ -11,7 +11,12 @@ ROUGH = "rough, as a few extreme draws carry it: rely on the interval"
 
 
 def model_lines(spec: Spec) -> Lines:
-    lines = [(side.role, f"{side.family.name}({', '.join(p.name for p in side.parameters)})") for side in spec.sides]
+    lines = [
+        (side.role, f"{side.specified}, specified")
+        if side.specified
+        else (side.role, f"{side.family.name}({', '.join(p.name for p in side.parameters)})")
+        for side in spec.sides
+    ]
     return lines + [(p.name, f"= {p.value:.12g}" if p.prior is None else f"~ {p.prior!r}") for p in spec.parameters]
 
 

@@ -6,6 +6,7 @@ CELLS = 12_000_000
 OBSERVATIONS = 1_000_000  # in one sample
 UNITS = 1_000_000_000  # on test, or in one ranked set
 COMPONENTS = 1_000
+LOADS = 1_000_000_000_000  # of which the worst is the stress
 DRAWS = 10_000_000  # over all chains; the same again for tuning
 CHAINS = 256
 WORKERS = 1_024

@@ -27,6 +27,11 @@ FAR = {  # values at which F, and then S, underflows or nearly does
     "gamma": ((300.0, 1.0), [1.0, 2500.0]),
     "normal": ((0.0, 1.0), [-60.0, 60.0]),
     "lognormal": ((0.0, 0.1), [1e-3, 1e3]),
+    "gumbel": ((0.0, 1.0), [-7.0, 900.0]),
+    "gumbel_min": ((0.0, 1.0), [-900.0, 7.0]),
+    "logistic": ((0.0, 1.0), [-900.0, 800.0]),
+    "loglogistic": ((40.0, 1.0), [1e-12, 1e10]),
+    "frechet": ((40.0, 1.0), [0.83, 1e12]),
 }
 
 

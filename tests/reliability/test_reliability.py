@@ -7,7 +7,7 @@ from examples import TYPICAL
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from reference import FAMILIES, PARAMETERS, exact_failure, random_pair
+from reference import FAMILIES, LATER, PARAMETERS, exact_failure, random_pair
 
 import bayes_ss as ss
 from bayes_ss import families
@@ -51,6 +51,9 @@ def nodes(strength, stress, system):
         (("exp_pareto", (2, 1)), ("exp_pareto", (2.5, 3)), (1, 2), 0.06296252770084),
         (("weibull", (3, 250)), ("lognormal", (5, 3)), (1, 1), 0.4565543366717),
         (("normal", (1000, 10)), ("normal", (950, 10)), (1, 1), 2.034760087e-4),
+        (("weibull", (9, 12)), ("gumbel", (4, 0.5)), (1, 1), 2.6159383981e-04),
+        (("gumbel_min", (20, 1)), ("logistic", (3, 0.7)), (1, 1), 1.1243091656e-07),
+        (("loglogistic", (14, 30)), ("frechet", (8, 5)), (1, 1), 1.0962395321e-06),
         (("weibull", (2, 1e6)), ("weibull", (2, 1)), (1, 1), 1e-12),
         (("weibull", (0.5, 100)), ("weibull", (0.5, 1)), (1, 1), 1 / 11),
     ],
@@ -63,7 +66,14 @@ def test_reference_values(strength, stress, system, expected):
 
 # Seeds 0 to 63 are each pair of families once. 2183 and 2918 put a kink where it barely shows.
 @pytest.mark.parametrize(
-    "seed", [*range(64), 2183, 2918, *(pytest.param(s, marks=pytest.mark.slow) for s in range(64, 640))]
+    "seed",
+    [
+        *range(64),
+        2183,
+        2918,
+        *range(LATER + 8, LATER + 169, 7),
+        *(pytest.param(s, marks=pytest.mark.slow) for s in [*range(64, 320), *range(LATER + 169, LATER + 507)]),
+    ],
 )
 def test_numpy_and_the_pytensor_node_against_mpmath(seed):
     strength, stress, system = random_pair(seed)
@@ -78,7 +88,14 @@ def test_numpy_and_the_pytensor_node_against_mpmath(seed):
     [
         *(
             (name, alike, system)
-            for name, alike in [("pareto", 1), ("lomax", 1), ("weibull", 0), ("exp_pareto", 1), ("exponential", None)]
+            for name, alike in [
+                ("pareto", 1),
+                ("lomax", 1),
+                ("weibull", 0),
+                ("exp_pareto", 1),
+                ("exponential", None),
+                ("frechet", 0),
+            ]
             for system in [(1, 1), (2, 4), (1, 200), (200, 200), (90, 200)]
         ),
         *((name, None, (1, 1)) for name in ("pareto", "normal", "lognormal", "gamma")),

@@ -30,7 +30,12 @@ def build(problem: Problem) -> Any:
             variables.observe(side.role, side.family, problem.samples[side.role], side.arguments(values))
         strength, stress = spec.sides
         r, q = reliability_nodes(
-            strength.family, strength.arguments(values), stress.family, stress.arguments(values), spec.system
+            strength.family,
+            strength.arguments(values),
+            stress.family,
+            stress.arguments(values),
+            spec.system,
+            spec.service,
         )
         pm.Deterministic("R", r)
         pm.Deterministic("failure_probability", q)

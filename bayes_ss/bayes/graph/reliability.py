@@ -6,8 +6,10 @@ import numpy as np
 import pytensor.tensor as pt
 
 from ...families import Family
-from ...numerics.ops import Array, Tensor
-from ...reliability import closed, of_pair
+from ...families.derived import Fixed
+from ...numerics.ops import Array, Point, Tensor
+from ...problem.service import Service
+from ...reliability import closed, in_service, of_pair
 from ...systems import KOutOfN
 from .numpy_op import NumpyOp, as_double
 from .tensor_ops import TENSOR
@@ -19,6 +21,7 @@ def reliability_nodes(
     stress: Family,
     stress_params: Sequence[Tensor],
     system: KOutOfN,
+    service: Service | None = None,
 ) -> tuple[Tensor, Tensor]:
     """A closed form is an ordinary graph. Anything else is one node that runs the error-checked quadrature."""
     alike = [
@@ -27,25 +30,38 @@ def reliability_nodes(
         if ours is theirs or (isinstance(ours, int | float) and isinstance(theirs, int | float) and ours == theirs)
     ]
     params = pt.broadcast_arrays(*(as_double(p) for p in (*strength_params, *stress_params)))
-    form = closed.select(strength, stress, system, alike)
+    form = None if service else closed.select(strength, stress, system, alike)
+    if not service and system.n == 1 and isinstance(stress, Fixed) != isinstance(strength, Fixed):
+        return _against_a_number(strength, stress, params)
     if form is not None:
         return form(TENSOR, strength, params[: len(strength_params)], params[len(strength_params) :], system)
-    pair = Quadrature(strength, stress, system)(pt.stack(params))
+    pair = Quadrature(strength, stress, system, service or Service())(pt.stack(params))
     return pair[0], pair[1]
+
+
+def _against_a_number(strength: Family, stress: Family, params: Sequence[Tensor]) -> tuple[Tensor, Tensor]:
+    if isinstance(stress, Fixed):
+        tails, at, own = (strength.logsf, strength.logcdf), params[-1], params[:-1]
+    else:
+        tails, at, own = (stress.logcdf, stress.logsf), params[0], params[1:]
+    r, q = (pt.exp(tail(TENSOR, Point(at, xp=TENSOR), *own)) for tail in tails)
+    return r, q
 
 
 class Quadrature(NumpyOp):
     """From both sides' parameters to R and 1 - R."""
 
-    __props__ = ("strength", "stress", "system")
+    __props__ = ("strength", "stress", "system", "service")
     results = 2
 
-    def __init__(self, strength: Family, stress: Family, system: KOutOfN) -> None:
-        self.strength, self.stress, self.system = strength, stress, system
+    def __init__(self, strength: Family, stress: Family, system: KOutOfN, service: Service) -> None:
+        self.strength, self.stress, self.system, self.service = strength, stress, system, service
 
     def compute(self, arguments: Array) -> tuple[Array, Array]:
         ours, theirs = np.split(arguments, [len(self.strength.parameters)])
-        return of_pair(self.strength, list(ours), self.stress, list(theirs), self.system)
+        strength = in_service(self.service, "strength", (self.strength, list(ours)))
+        stress = in_service(self.service, "stress", (self.stress, list(theirs)))
+        return of_pair(*strength, *stress, self.system, loads=self.service.loads)
 
     def slopes(self, arguments: Tensor, results: Tensor, cotangents: Tensor) -> Tensor:
         slopes, at = [], 0

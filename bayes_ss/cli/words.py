@@ -1,0 +1,35 @@
+"""Lists, numbers and NAME=VALUE pairs, as they are written on the command line."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from ..errors import ModelError
+
+
+def split(items: Iterable[str]) -> list[str]:
+    return [name.strip() for item in items for name in item.split(",")]
+
+
+def number(value: str) -> float:
+    try:
+        return float(value)
+    except ValueError:
+        raise ModelError(f"{value!r} is not a number. Write it with a decimal point, such as 1.5.") from None
+
+
+def pairs(items: Iterable[str], flag: str, convert: Callable[[str], Any]) -> dict[str, Any]:
+    found = {}
+    for item in items:
+        name, equals, value = (part.strip() for part in item.partition("="))
+        if not equals or not value or not name.isidentifier():
+            raise ModelError(f"{flag} takes NAME=VALUE, not {item!r:.80}. See bayes-ss fit --help.")
+        if name in found:
+            raise ModelError(f"{flag} {name} is given twice. Keep one.")
+        found[name] = convert(value)
+    return found
+
+
+def by_role(items: list[str], flag: str, convert: Callable[[str], Any]) -> Any:
+    if len(items) == 1 and "=" not in items[0]:
+        return convert(items[0])
+    return pairs(items, flag, convert) or None
