@@ -35,6 +35,8 @@ class Answer:
     estimate: Array
     lower: Array | None = None
     upper: Array | None = None
+    #: The Monte Carlo error of each of the three, relative to the smaller probability; None if nothing was drawn.
+    error: Array | None = None
     #: Remarks, each with the data sets that it is about.
     notes: list[tuple[Array | bool, str]] = field(default_factory=list)
 
@@ -44,12 +46,21 @@ class Answer:
         return self
 
 
+def unanswered(size: int, reason: str) -> Answer:
+    nothing = np.full((2, size), np.nan)
+    return Answer(nothing, nothing, nothing).note(bool(reason), reason)
+
+
 def pair(r: Array, q: Array | None = None) -> Array:
     return np.array([r, 1 - r if q is None else q], float)
 
 
 def from_log_odds(log_odds: Array) -> Array:
     return 1 / (1 + np.exp([-log_odds, log_odds]))
+
+
+def to_log_odds(both: Array) -> Array:
+    return np.log(both[0]) - np.log(both[1])
 
 
 def shifted(centre: Array, by: Array) -> Array:
@@ -68,7 +79,28 @@ def clipped(estimate: Array, lower: Array, upper: Array, level: Level) -> Answer
     return Answer(estimate, np.clip(lower, 0, 1), np.clip(upper, 0, 1)).note(outside, "interval clipped to [0, 1]")
 
 
-def percentiles(draws: Array, level: Level) -> tuple[Array, Array]:
-    """The lower and upper ends from a pair of draws, each as a pair for a batch of one."""
-    (r_low, q_low), (r_high, q_high) = np.quantile(draws, [level.tail, 1 - level.tail], axis=1)
-    return np.array([[r_low], [q_high]]), np.array([[r_high], [q_low]])
+def quantiles(draws: Array, tail: float) -> tuple[Array, Array]:
+    """The quantiles at `tail` and 1 - `tail` along the last axis, and their Monte Carlo errors, in a new first axis.
+
+    An error is half the way between the quantiles one binomial standard error either side.
+    """
+    size, levels = draws.shape[-1], np.array([tail, 1 - tail])
+    places = np.clip(levels + np.array([[0], [-1], [1]]) * np.sqrt(tail * (1 - tail) / size), 0, 1) * (size - 1)
+    ordered, below = np.moveaxis(np.sort(draws), -1, 0), np.minimum(places.astype(int), size - 2)
+    share = (places - below).reshape(3, 2, *[1] * (draws.ndim - 1))
+    at, less, more = ordered[below] + share * (ordered[below + 1] - ordered[below])
+    return np.where(np.isnan(ordered[-1]), np.nan, at), (more - less) / 2
+
+
+def relative(errors: Array, lower: Array, upper: Array) -> Array:
+    """`Answer.error` for one data set and an exact estimate, from the errors in R of the two ends."""
+    smaller = np.array([lower.min(), upper.min()])
+    return np.append(0.0, np.where(smaller > 0, errors / smaller, 0.0))[:, None]
+
+
+def percentiles(draws: Array, level: Level) -> tuple[Array, Array, Array]:
+    """The lower and upper ends from a pair of draws, each as a pair for a batch of one, and `Answer.error`."""
+    ((r_low, q_low), (r_high, q_high)), errors = quantiles(draws, level.tail)
+    lower, upper = np.array([[r_low], [q_high]]), np.array([[r_high], [q_low]])
+    errors = np.where([r_low < q_high, r_high < q_low], errors[:, 0], errors[::-1, 1])
+    return lower, upper, relative(errors, lower, upper)

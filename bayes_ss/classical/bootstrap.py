@@ -12,7 +12,19 @@ from ..problem.spec import Spec
 from ..reliability import reliability
 from ..samples import Plan
 from . import curvature, mle
-from .answer import Answer, Level, clipped, difference, pair, percentiles, shifted
+from .answer import (
+    Answer,
+    Level,
+    clipped,
+    difference,
+    from_log_odds,
+    pair,
+    percentiles,
+    quantiles,
+    relative,
+    shifted,
+    to_log_odds,
+)
 
 
 def refits(
@@ -42,22 +54,33 @@ class Resamples:
         count, change = self.estimates.shape[1], difference(self.estimates, estimate)
         if kind == "t":
             assert self.errors is not None and error is not None
-            change = change * (error * estimate.prod(0)) / (self.errors * self.estimates.prod(0))
+            change = (to_log_odds(self.estimates) - to_log_odds(estimate)) * error / self.errors
         usable = ~np.isnan(change)
         if usable.sum() < 2:
             answer = Answer(estimate, estimate * np.nan, estimate * np.nan)
+            answer.note(not estimate.min() > 0, "no interval: R is 0 or 1 to floating point")
         elif kind == "percentile":
             answer = Answer(estimate, *percentiles(self.estimates[:, usable], level))
+        elif kind == "t":
+            ends, errors = quantiles(np.clip(change[usable], -1e9, 1e9), level.tail)
+            upper, lower = (from_log_odds(to_log_odds(estimate) - end) for end in ends)
+            answer = Answer(estimate, lower, upper, np.array([[0], errors[1] * lower.max(0), errors[0] * upper.max(0)]))
         else:
-            if kind == "normal":
-                low = scipy.special.ndtri(level.tail) * change[usable].std(ddof=1)
-                high = -low
-            else:
-                low, high = np.quantile(np.clip(change[usable], -1e9, 1e9), [level.tail, 1 - level.tail])
-            answer = clipped(estimate, shifted(estimate, np.array([-high])), shifted(estimate, np.array([-low])), level)
+            ends, errors = (_normal if kind == "normal" else quantiles)(change[usable], level.tail)
+            upper, lower = (shifted(estimate, np.array([-end])) for end in ends)
+            answer = clipped(estimate, lower, upper, level)
+            answer.error = relative(errors[::-1], lower, upper)
         for remark in describe_losses(count, self.at_limit, count - int(usable.sum())):
             answer.note(True, remark)
         return answer.note(usable.sum() * min(level.tail, 1 - level.tail) < 5, "too few resamples for this level")
+
+
+def _normal(change: Array, tail: float) -> tuple[Array, Array]:
+    """The quantiles of a centred normal law of the same spread, and their Monte Carlo errors."""
+    unit = np.abs(change).max() or 1.0  # so that the square of a tiny change does not underflow
+    squares = np.square((change - change.mean()) / unit)
+    low = scipy.special.ndtri(tail) * unit * np.sqrt(squares.sum() / (len(change) - 1))
+    return np.array([low, -low]), np.full(2, abs(low) * squares.std() / (squares.mean() or 1) / 2 / len(change) ** 0.5)
 
 
 def resample(

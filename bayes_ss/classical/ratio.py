@@ -33,17 +33,19 @@ def side_obstacle(side: Side, plan: Plan, *, pivot: bool = True) -> str | None:
 def obstacle(spec: Spec, plans: Mapping[str, Plan], *, pivot: bool = True) -> str | None:
     """Why R is not a function of v alone with both sides reduced to n and T, or None."""
     family = spec.strength.family
+    if known := [side.role for side in spec.sides if not side.free]:
+        return f"it needs data on both sides, and the {known[0]} is fully known"
     if family != spec.stress.family:
         return "it needs one family on both sides"
     for side in spec.sides:
-        if not side.free:
-            return f"it needs data on both sides, and the {side.role} is fully known"
         if reason := side_obstacle(side, plans[side.role], pivot=pivot):
             return reason
     assert family.power is not None
     for base in family.parameters:
         if base != family.power.parameter and (spec.strength.parameter(base).value is None or not spec.alike(base)):
             return f"it needs the {base} to be known, and equal on both sides"
+    if spec.service.proof_load is not None or (spec.service.stress_factor != 1 and family.power.parameter != "scale"):
+        return f"with {spec.service}, R depends on more than the ratio of the two sides' {family.power.parameter}s"
     return f"it needs a separate {family.power.parameter} on each side" if spec.alike(family.power.parameter) else None
 
 
@@ -104,8 +106,13 @@ def empirical_bayes(spec: Spec, likelihoods: Likelihoods, level: Level, loss: lo
 
 
 def _at(spec: Spec, v: Array) -> Array:
-    assert spec.strength.family.power is not None
-    return pair(*closed.from_ratio(NUMPY, spec.strength.family.power.tail, v, spec.system))
+    form = spec.strength.family.power
+    assert form is not None
+    if not spec.service:
+        return pair(*closed.from_ratio(NUMPY, form.tail, v, spec.system))
+    ours, theirs = (side.free[0].name for side in spec.sides)
+    exponent = form.exponent(*spec.strength.arguments({ours: 1.0}))
+    return pair(*reliability(spec, {ours: 1.0, theirs: v ** (1 / exponent)}))
 
 
 def _reduction(side: Side, likelihoods: Likelihoods) -> reduction.Reduction:

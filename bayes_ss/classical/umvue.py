@@ -6,6 +6,7 @@ components, so the sum is taken in decimal arithmetic with that many digits to s
 """
 
 import math
+from collections.abc import Mapping
 from decimal import Context, Decimal, getcontext, localcontext
 
 import numpy as np
@@ -13,8 +14,13 @@ import numpy as np
 from ..problem.problem import Likelihoods
 from ..problem.spec import Spec
 from ..reliability import closed
+from ..samples import Plan
 from . import ratio
 from .answer import Answer
+
+
+def obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
+    return ratio.obstacle(spec, plans) or (f"its formula does not hold with {spec.service}" if spec.service else None)
 
 
 def umvue(spec: Spec, likelihoods: Likelihoods) -> Answer:

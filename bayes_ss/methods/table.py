@@ -11,14 +11,14 @@ from .. import losses
 from ..bayes.posterior import Posterior
 from ..bayes.settings import Settings
 from ..classical import curvature, generalized, lindley, nonparametric, ratio, umvue
-from ..classical.answer import Answer, Level, pair
+from ..classical.answer import Answer, Level, pair, percentiles, unanswered
 from ..errors import DataError, ModelError, unknown_name
 from ..losses import Loss
 from ..numerics.ops import quiet
 from ..problem.problem import Problem
 from ..problem.spec import Spec
 from ..samples import Plan
-from ..support import arguments, formatting
+from ..support import arguments
 from .batch import Analysis, Options
 
 _DIRECT = Settings("direct", draws=5_000, tune=0, chains=4, random_seed=0)  # for Bayesian rows asked of a model
@@ -26,6 +26,8 @@ _DIRECT = Settings("direct", draws=5_000, tune=0, chains=4, random_seed=0)  # fo
 
 @dataclass(frozen=True)
 class Method:
+    #: Its name in words.
+    title: str
     run: Callable[[Analysis, Loss | None], Answer]
     #: Why the method is not valid for a model and its designs, or None.
     obstacle: Callable[[Spec, Mapping[str, Plan]], str | None] = lambda spec, plans: None
@@ -47,13 +49,13 @@ def _asymptotic(a: Analysis, loss: Loss | None, *, logit: bool) -> Answer:
 
 def _generalized(a: Analysis, loss: Loss | None) -> Answer:
     if a.estimates.any_failed[0]:
-        return _failure("")
+        return unanswered(1, "")
     return generalized.generalized(a.problem, a.estimate, a.options.level, a.options.pivots, a.rng("pivots"))
 
 
 def _bootstrap(a: Analysis, loss: Loss | None, *, kind: str) -> Answer:
     if a.estimates.any_failed[0]:
-        return _failure("")
+        return unanswered(1, "")
     answer = a.resamples.interval(kind, a.estimate, a.log_odds_error if kind == "t" else None, a.options.level)
     return answer.note(
         bool(curvature.thresholds(a.spec)), "the scale's MLE is biased upwards, and resamples inherit that"
@@ -65,11 +67,21 @@ def _nonparametric(a: Analysis, loss: Loss | None) -> Answer:
     return nonparametric.mann_whitney(samples["strength"].values, samples["stress"].values, a.options.level)
 
 
+def _nonparametric_obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
+    return f"it does not allow for {spec.service}" if spec.service else nonparametric.obstacle(spec, plans)
+
+
 def _bayes(a: Analysis, loss: Loss | None, *, kind: str) -> Answer:
     posterior, level = a.posterior, a.options.level
     ends = posterior.bounds(level.prob, "lower" if level.kind == "lower" else kind)
-    r, q = (posterior.draws[name].reshape(1, -1) for name in ("R", "failure_probability"))
-    answer = Answer(losses.of_reliability(r, q, np.full(r.size, 1 / r.size), loss), *np.array(ends)[..., None])
+    names = "R", "failure_probability"
+    r, q = (posterior.draws[name].reshape(1, -1) for name in names)
+    if loss is None:
+        estimate = np.array([[posterior.estimate(None, name)] for name in names])
+    else:
+        estimate = losses.of_reliability(r, q, np.full(r.size, 1 / r.size), loss)
+    lower, upper = np.array(ends)[..., None]
+    answer = Answer(estimate, lower, upper, percentiles(np.vstack([r, q]), level)[2])
     answer.note(
         losses.is_fragile(r[0], loss) if loss else posterior.rough_mean, "the estimate rests on a few extreme draws"
     )
@@ -77,32 +89,53 @@ def _bayes(a: Analysis, loss: Loss | None, *, kind: str) -> Answer:
 
 
 METHODS: dict[str, Method] = {
-    "mle": Method(lambda a, loss: Answer(a.estimate)),
-    "umvue": Method(lambda a, loss: umvue.umvue(a.spec, a.likelihoods), ratio.obstacle),
-    "lindley": Method(lambda a, loss: lindley.lindley(a.likelihoods, a.estimates, a.estimate, loss), uses_loss=True),
-    "exact": Method(
-        lambda a, loss: ratio.exact(a.spec, a.likelihoods, a.estimate, a.options.level), ratio.exact_obstacle
+    "mle": Method("Maximum likelihood", lambda a, loss: Answer(a.estimate)),
+    "umvue": Method("Unbiased (UMVUE)", lambda a, loss: umvue.umvue(a.spec, a.likelihoods), umvue.obstacle),
+    "lindley": Method(
+        "Lindley's approximation",
+        lambda a, loss: lindley.lindley(a.likelihoods, a.estimates, a.estimate, loss),
+        uses_loss=True,
     ),
-    "generalized": Method(_generalized, generalized.obstacle, singly=True),
-    "asymptotic": Method(partial(_asymptotic, logit=False), _regular),
-    "asymptotic_logit": Method(partial(_asymptotic, logit=True), _regular),
+    "exact": Method(
+        "Exact", lambda a, loss: ratio.exact(a.spec, a.likelihoods, a.estimate, a.options.level), ratio.exact_obstacle
+    ),
+    "generalized": Method("Generalized pivot", _generalized, generalized.obstacle, singly=True),
+    "asymptotic": Method("Normal approximation", partial(_asymptotic, logit=False), _regular),
+    "asymptotic_logit": Method("Normal approximation, logit scale", partial(_asymptotic, logit=True), _regular),
     **{
-        f"boot_{kind}": Method(partial(_bootstrap, kind=kind), singly=True)
-        for kind in ("percentile", "normal", "basic", "t")
+        f"boot_{kind}": Method(f"Bootstrap, {words}", partial(_bootstrap, kind=kind), singly=True)
+        for kind, words in {
+            "percentile": "percentile",
+            "normal": "normal",
+            "basic": "basic",
+            "t": "studentised",
+        }.items()
     },
     "empirical_bayes": Method(
+        "Empirical Bayes",
         lambda a, loss: ratio.empirical_bayes(a.spec, a.likelihoods, a.options.level, loss),
         partial(ratio.obstacle, pivot=False),
         uses_loss=True,
     ),
-    "nonparametric": Method(_nonparametric, nonparametric.obstacle, singly=True, uses_mle=False),
+    "nonparametric": Method("Distribution-free", _nonparametric, _nonparametric_obstacle, singly=True, uses_mle=False),
     **{
         f"bayes_{kind}": Method(
-            partial(_bayes, kind=kind), singly=True, uses_loss=True, uses_mle=False, uses_posterior=True
+            f"Posterior, {words}",
+            partial(_bayes, kind=kind),
+            singly=True,
+            uses_loss=True,
+            uses_mle=False,
+            uses_posterior=True,
         )
-        for kind in ("hdi", "eti")
+        for kind, words in {"hdi": "highest density", "eti": "equal tails"}.items()
     },
 }
+
+
+def title(label: str) -> str:
+    """A row's name in words. A label that is no method's stays as it is."""
+    name, _, loss = label.partition(" ")
+    return METHODS[name].title + f", {loss} loss" * bool(loss) if name in METHODS else label
 
 
 class Row(NamedTuple):
@@ -162,37 +195,33 @@ def compare(
     loss: Any,
     resamples: int,
     random_seed: arguments.Seed,
+    of: str = "R",
 ) -> Any:
-    """The methods table for observed data. `attrs["failure_probability"]` holds 1 - R for each figure, unrounded."""
-    import pandas as pd
+    """The methods table for observed data, on the scale `of`. See `frame.build` for its `attrs`."""
+    from . import frame  # loads pandas
 
+    frame.check_scale(of)
     rows = select(problem.spec, problem.plans, names, loss, posterior=posterior is not None)
     options = options_for(rows, level=level, resamples=resamples, settings=_DIRECT, least_pivots=20_000)
     analysis = Analysis.of(problem, options, arguments.seed(random_seed), posterior)
-    records, failure = {}, {}
-    for label, answer in evaluate(analysis, rows).items():
-        r, q = np.hstack(
-            [
-                np.full((2, 1), np.nan) if part is None else part
-                for part in (answer.estimate, answer.lower, answer.upper)
-            ]
-        )
-        notes = [text for _, text in answer.notes]
-        if 0 <= q[0] < 1e-4 and label != "nonparametric":  # where a table's rounding would show R as 1
-            notes.insert(
-                0,
-                f"failure probability {formatting.small(q[0])}"
-                + (f", at most {formatting.small(q[1])}" if q[1] >= 0 else ""),
-            )
-        records[label], failure[label] = [*r, "; ".join(notes)], [None if np.isnan(p) else float(p) for p in q]
-    frame = pd.DataFrame.from_dict(records, orient="index", columns=["estimate", "lower", "upper", "note"])
-    frame.attrs = {
-        "prob": level.prob,
-        "kind": level.kind,
-        "random_seed": analysis.seed[0],
-        "failure_probability": failure,
-    }
-    return frame.rename_axis("method")
+    answers = evaluate(analysis, rows)
+    return frame.build(answers, of, level, analysis.seed[0], _recommended(problem, answers))
+
+
+def level_for(prob: float, kind: str, of: str) -> Level:
+    """A user's level. The cautious bound is a lower one on R, so on the failure probability it may be called upper."""
+    return Level(prob, "lower" if kind == "upper" and of == "failure_probability" else kind)
+
+
+def _recommended(problem: Problem, answers: Mapping[str, Answer]) -> str | None:
+    """The most trusted method that applies and did not fail, if the table has it."""
+    for name in ("exact", "generalized", "boot_t"):
+        if not METHODS[name].obstacle(problem.spec, problem.plans):
+            if name not in answers:
+                return None
+            if (lower := answers[name].lower) is not None and not np.isnan(lower).any():
+                return name
+    return None
 
 
 def options_for(rows: list[Row], **options: Any) -> Options:
@@ -203,15 +232,12 @@ def _attempt(analysis: Analysis, row: Row) -> Answer:
     try:
         return METHODS[row.method].run(analysis, row.loss)
     except (DataError, ModelError) as error:
-        return _failure(str(error))
-
-
-def _failure(reason: str) -> Answer:
-    nothing = np.full((2, 1), np.nan)
-    return Answer(nothing, nothing, nothing).note(bool(reason), reason)
+        return unanswered(1, str(error))
 
 
 def _join(answers: list[Answer]) -> Answer:
+    if len(answers) == 1:
+        return answers[0]
     estimate, lower, upper = (np.hstack([getattr(a, part) for a in answers]) for part in ("estimate", "lower", "upper"))
     joined = Answer(estimate, lower, upper)
     for i, answer in enumerate(answers):

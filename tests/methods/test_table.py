@@ -26,6 +26,7 @@ from examples import (
 from pytest import approx
 from reference import FAMILIES
 from scipy import stats
+from scipy.special import expit, logit
 
 import bayes_ss as ss
 
@@ -237,10 +238,10 @@ def test_the_studentised_bootstrap_against_a_plain_one():
         return r, r * (1 - r) * np.sqrt(1 / 14 + 1 / 10)
 
     r, error = fit(x.mean(), y.mean())
-    again, errors = fit(rng.gamma(14, x.mean() / 14, 10**6), rng.gamma(10, y.mean() / 10, 10**6))
+    again, _ = fit(rng.gamma(14, x.mean() / 14, 10**6), rng.gamma(10, y.mean() / 10, 10**6))
     table = ss.Model("exponential").compare(strength=x, stress=y, resamples=40_000, random_seed=1)
     for method, ends in (
-        ("boot_t", r - error * (again - r) / errors),
+        ("boot_t", expit(logit(r) - (logit(again) - logit(r)))),  # the logit's standard error is a constant here
         ("boot_basic", 2 * r - again),
         ("boot_percentile", again),
     ):
