@@ -48,7 +48,7 @@ class Likelihood:
     @classmethod
     def of(cls, family: Family, rows: Rows) -> "Likelihood":
         rows = supported(family, rows)
-        terms = [term for kind in KINDS for term in _terms(family, rows, kind)]
+        terms = [short for term in _row_terms(family, rows) for short in _shorten(family, rows, term)]
         return cls(family, rows, tuple(terms), float(rows.constant.sum()))
 
     def __call__(self, *params: Tensor) -> Array:
@@ -96,6 +96,15 @@ class Likelihood:
         """The most that the lower end of the support can be. Right-censored units do not limit it."""
         return (self.rows.x.value if self.rows.pdf.all() else self.rows.limits[1]).min(-1)
 
+    @cached_property
+    def size(self) -> float:
+        """Roughly how many observations' worth of information there is: survivors in their millions add little."""
+        rows = self.rows
+        if not rows.counted:
+            return len(rows)
+        seen = (rows.pdf + rows.inside).sum(-1) + np.minimum(rows.cdf.sum(-1), rows.sf.sum(-1))
+        return max(float(np.mean(seen)), 1.0)
+
     @property
     def typical(self) -> Point:
         """One value for each observation, for rough guesses."""
@@ -109,28 +118,59 @@ def supported(family: Family, rows: Rows) -> Rows:
 @quiet
 def pointwise(family: Family, rows: Rows, params: Sequence[Tensor]) -> Array:
     """Each observation's term of the log-likelihood, along a new last axis."""
-    rows, columns = supported(family, rows), [np.asarray(p)[..., None] for p in params]
-    total = rows.constant
-    for kind in KINDS:
-        weight = getattr(rows, kind)
-        if weight.any():
-            term = Term(kind, rows.x, weight, rows.upper if kind == "inside" else None)
-            total = total + _weigh(term.evaluate(family, NUMPY, columns), weight)
+    total, columns = rows.constant, [np.asarray(p)[..., None] for p in params]
+    for term in row_terms(family, rows):
+        total = total + _weigh(term.evaluate(family, NUMPY, columns), term.weight)
     return total
+
+
+def row_terms(family: Family, rows: Rows) -> list[Term]:
+    """Terms with an entry for every row, whose weighted sum with `rows.constant` is that row's log-likelihood.
+
+    Where a weight is zero, the function may be infinite.
+    """
+    return _row_terms(family, supported(family, rows))
+
+
+def _row_terms(family: Family, rows: Rows) -> list[Term]:
+    if rows.window is None:
+        terms = [Term(kind, rows.x, getattr(rows, kind), rows.upper if kind == "inside" else None) for kind in KINDS]
+    else:
+        floor, roof = rows.window
+        x, floor = rows.x.value, floor if family.support == "real" else np.where(floor > 0, floor, -np.inf)
+        terms = [
+            Term("pdf", rows.x, rows.pdf),
+            *_between(floor, np.minimum(x, roof), rows.cdf, x),
+            *_between(np.maximum(x, floor), roof, rows.sf, x),
+            *_between(np.maximum(x, floor), np.minimum(rows.upper.value, roof), rows.inside, x),
+            *_between(floor, roof, -(rows.pdf + rows.cdf + rows.sf + rows.inside), x),
+        ]
+    return [term for term in terms if np.count_nonzero(term.weight)]
+
+
+def _between(low: Array, high: Array, weight: Array, spare: Array) -> list[Term]:
+    """Terms for log P(low < X <= high), where either end may be infinite."""
+    if not np.count_nonzero(weight):
+        return []
+    has_low, has_high = np.isfinite(low), np.isfinite(high)
+    lower, upper = Point(np.where(has_low, low, spare)), Point(np.where(has_high, high, spare))
+    return [
+        Term("cdf", upper, weight * (has_high & ~has_low)),
+        Term("sf", lower, weight * (has_low & ~has_high)),
+        Term("inside", lower, weight * (has_low & has_high), upper),
+    ]
 
 
 def _weigh(value: Array, weight: Array) -> Array:
     return np.where(weight != 0, weight * value, 0.0)
 
 
-def _terms(family: Family, rows: Rows, kind: str) -> list[Term]:
-    weight = getattr(rows, kind)
-    if not np.count_nonzero(weight):
-        return []
+def _shorten(family: Family, rows: Rows, term: Term) -> list[Term]:
+    """The same sum from fewer points."""
+    kind, weight = term.kind, term.weight
     used = weight != 0 if weight.ndim == 1 else (weight != 0).any(0)
-    term = Term(kind, rows.x, weight, rows.upper if kind == "inside" else None)
     if family.support != "real":
-        rows.x.log  # noqa: B018 - computed once here, and not again in every slice
+        term.x.log  # noqa: B018 - computed once here, and not again in every slice
     if np.count_nonzero(used) < len(used):
         term = term.select((..., used), weight[..., used])
     if term.x.shape[-1] == 1:
@@ -138,7 +178,10 @@ def _terms(family: Family, rows: Rows, kind: str) -> list[Term]:
     if kind == "pdf" and family.gaussian:
         return [_two_points(family, term)]
     # A unit censored below a Pareto scale has S = 1, so only terms at exact values are sure to be linear.
-    if kind in family.linear and (kind == "pdf" or family.threshold is None or rows.pdf[..., used].all()):
+    at_exact = rows.window is None
+    if kind in family.linear and (
+        kind == "pdf" or family.threshold is None or (at_exact and rows.pdf[..., used].all())
+    ):
         negative = np.minimum(term.weight, 0)
         mixed = 0 < np.count_nonzero(negative) < np.count_nonzero(term.weight)  # and then they could add up to zero
         return [

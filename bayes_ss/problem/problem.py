@@ -11,6 +11,7 @@ from ..errors import DataError, ModelError
 from ..families import Family
 from ..numerics.ops import Array, Tensor, quiet
 from ..samples import Plan, Sample, as_sample
+from ..samples.summary import require_normal
 from .likelihood import Likelihood
 from .spec import Block, Side, Spec
 
@@ -95,7 +96,7 @@ def block_loglik(block: Block, likelihoods: Likelihoods, values: Mapping[str, Te
 
 def rough_error(block: Block, likelihoods: Likelihoods) -> float:
     """A standard error from the sample size alone, which sets a search's first steps."""
-    return float(sum(len(likelihoods[side.role].rows) for side in block.sides) ** -0.5)
+    return float(sum(likelihoods[side.role].size for side in block.sides) ** -0.5)
 
 
 def total_loglik(spec: Spec, likelihoods: Likelihoods, values: Mapping[str, Tensor]) -> Array:
@@ -104,7 +105,9 @@ def total_loglik(spec: Spec, likelihoods: Likelihoods, values: Mapping[str, Tens
 
 
 def check_support(family: Family, sample: Sample, name: str) -> None:
-    """Raise if an observation is impossible whatever the parameters."""
+    """Raise if an observation is impossible whatever the parameters, or is not one that the family can use."""
+    if not sample.itemised:
+        require_normal(family, name)
     if family.support == "real" or sample.rows.x.value.min() > 0:
         return
     high = sample.rows.limits[1]

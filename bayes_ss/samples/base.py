@@ -1,9 +1,11 @@
 """What every kind of sample, and every plan that simulates one, provides."""
 
+import copy
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from typing import Any, ClassVar
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -11,16 +13,24 @@ from ..errors import DataError
 from ..families import Family
 from ..numerics.ops import Array, Tensor
 from ..support import arguments, limits
+from . import covariates
 from .rows import Rows
 
 
 class Plan(ABC):
     """How data will be collected. It simulates samples of that design."""
 
-    #: The number of observations in a sample.
+    #: The number of rows in a sample; roughly, if they are counted.
     n: int
     #: Whether the number of exact values is fixed in advance, as exact pivots need.
     fixed_count: ClassVar[bool] = False
+    #: Whether the rows are observations, and not stand-ins for a summary of them.
+    itemised: ClassVar[bool] = True
+
+    @property
+    def units(self) -> int:
+        """The number of units that the rows stand for."""
+        return self.n
 
     @property
     def tails(self) -> frozenset[str]:
@@ -29,7 +39,11 @@ class Plan(ABC):
 
     @abstractmethod
     def draw(self, family: Family, params: Sequence[Tensor], rng: np.random.Generator, size: int) -> Rows:
-        """`size` samples at once. Each parameter is a number, or has shape (size, 1)."""
+        """`size` samples at once. Each parameter is a number, or has shape (size, 1).
+
+        For independent units it may have a column for each row of the sample. If the rows drawn are not the
+        sample's, their `origin` says which each came from.
+        """
 
     @abstractmethod
     def observe(self, rows: Rows) -> "Sample":
@@ -42,14 +56,43 @@ class Sample(ABC):
     #: The name of the design, in saved fits and on the command line.
     kind: ClassVar[str]
     #: Whether the observations are independent, so that one can be left out.
-    independent: ClassVar[bool] = True
+    independent: bool = True
+    #: Whether the rows are observations, and not stand-ins for a summary of them.
+    itemised: ClassVar[bool] = True
     #: The constructor's arguments, each kept as an attribute.
     fields: ClassVar[tuple[str, ...]] = ("values",)
 
-    #: One number for each observation.
+    #: Whether the constructor takes `counts` too.
+    countable: ClassVar[bool] = False
+
+    #: One number for each row.
     values: Array
     #: The terms of the likelihood.
     rows: Rows
+    _covariates: Mapping[str, Array] = {}
+    #: If the rows are not the entries given to the constructor: how many those were, and each row's entry.
+    _source: tuple[int, Array] | None = None
+
+    @property
+    def counts(self) -> Array:
+        """The number of units that each row stands for."""
+        return _frozen(self.rows.count.view())
+
+    @property
+    def units(self) -> int:
+        """The number of observations, with each row counted as often as it occurred."""
+        return round(float(self.rows.count.sum()))
+
+    @property
+    def covariates(self) -> Mapping[str, Array]:
+        """The columns attached by `given`, each with an entry for each of `values`."""
+        return MappingProxyType(self._covariates)
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """What the constructor needs to make this sample again."""
+        given = {name: getattr(self, name) for name in self.fields}
+        return given | {"counts": self.counts} if self.countable and self.rows.counted else given
 
     @property
     @abstractmethod
@@ -60,14 +103,53 @@ class Sample(ABC):
     def describe(self) -> str:
         """The size and design in a few words, such as "4 upper records"."""
 
-    def subset(self, index: Any) -> "Sample":
-        """Some of the observations of an independent sample."""
-        given = {name: getattr(self, name) for name in self.fields}
-        return type(self)(**{name: value[index] if np.ndim(value) else value for name, value in given.items()})
+    def given(self, table: Any) -> Self:
+        """The same sample with the conditions of each row, from a DataFrame or a dict of columns."""
+        if not self.independent:
+            raise DataError(
+                f"A table cannot be attached to {self.describe()}: the rows are not independent units. "
+                "List every unit, failed or not, with ss.Censored."
+            )
+        columns = covariates.columns(table)
+        return self._with({name: self._by_row(column, f"Column {name!r}") for name, column in columns.items()})
+
+    def subset(self, index: Any, counts: Array | None = None) -> "Sample":
+        """Some of the rows of an independent sample, with their own counts or with others above zero."""
+        part = self._subset(index, self.counts[index] if counts is None else counts)
+        return part._with({name: _frozen(column[index]) for name, column in self._covariates.items()})
+
+    def _subset(self, index: Any, counts: Array) -> "Sample":
+        given = {name: value[index] if np.ndim(value) else value for name, value in self.arguments.items()}
+        return type(self)(**(given | {"counts": counts} if self.countable else given))
+
+    def _with(self, columns: Mapping[str, Array]) -> Self:
+        result = copy.copy(self)
+        result._set(_covariates=columns)
+        return result
+
+    def _by_row(self, column: Array, name: str) -> Array:
+        """A column with an entry for each row, from one with an entry for each of the constructor's."""
+        size, source = self._source or (len(self), slice(None))
+        if len(column) not in (size, len(self)):
+            raise DataError(f"{name} has {len(column):,} entries for {plural(size, 'row')}. Give one for each row.")
+        return _frozen(column[source] if len(column) == size else column)
+
+    def _count(self, counts: Any, *columns: Array) -> tuple[Any, ...]:
+        """Checked counts, or None, and then the columns; all without the rows that count no unit."""
+        if counts is None:
+            return None, *columns
+        count = arguments.counts(counts, "counts", least=0, size=len(columns[0]))
+        total_units(count, "counts")
+        self._set(_source=(len(count), keep := np.flatnonzero(count)))
+        return tuple(_frozen(column[keep]) for column in (count, *columns))
 
     def digest(self) -> str:
         """A few characters that tell this sample from others."""
-        content = b"".join(np.asarray(getattr(self, name), float).tobytes() for name in self.fields)
+        content = b"".join(
+            value.digest().encode() if isinstance(value, Sample) else np.asarray(value, float).tobytes()
+            for value in self.arguments.values()
+        )
+        content += b"".join(repr((name, column.tolist())).encode() for name, column in self._covariates.items())
         return hashlib.sha256(content).hexdigest()[:8]
 
     def _set(self, **attributes: Any) -> None:
@@ -80,10 +162,13 @@ class Sample(ABC):
         return len(self.values)
 
     def __eq__(self, other: object) -> bool:
+        if not (isinstance(other, Sample) and self.kind == other.kind):
+            return False
+        ours, theirs = self.arguments, other.arguments
         return (
-            isinstance(other, Sample)
-            and self.kind == other.kind
-            and all(np.array_equal(getattr(self, name), getattr(other, name)) for name in self.fields)
+            ours.keys() == theirs.keys()
+            and all(x == theirs[k] if isinstance(x, Sample) else np.array_equal(x, theirs[k]) for k, x in ours.items())
+            and covariates.same(self._covariates, other._covariates)
         )
 
     def __hash__(self) -> int:
@@ -96,6 +181,15 @@ class Sample(ABC):
 
 def sample_size(n: Any, name: str = "n") -> int:
     return arguments.count(n, name, most=limits.OBSERVATIONS, error=DataError)
+
+
+def total_units(counts: Array, name: str) -> int:
+    return arguments.count(counts.sum(), f"The sum of {name}", most=limits.UNITS, error=DataError)
+
+
+def _frozen(array: Array) -> Array:
+    array.flags.writeable = False
+    return array
 
 
 def plural(n: float, noun: str) -> str:

@@ -11,19 +11,30 @@ from ..families import Family
 from ..numerics.ops import Array, Point, Tensor
 from ..support import arguments
 from .base import Plan, Sample, plural, sample_size
-from .complete import CompletePlan
+from .complete import complete_design
+from .grouped import GroupedPlan
 from .rows import Rows
 
 
 class Censored(Sample):
-    """Independent values. Where `right` is true the unit's value is above the one given; where `left` is, below."""
+    """Independent values. Where `right` is true the unit's value is above the one given; where `left` is, below.
+
+    `counts[i]` says how many units row i stands for.
+    """
 
     kind = "censored"
     fields = ("values", "right", "left")
+    countable = True
     right: Array
     left: Array
 
-    def __init__(self, values: ArrayLike, right: ArrayLike | None = None, left: ArrayLike | None = None) -> None:
+    def __init__(
+        self,
+        values: ArrayLike,
+        right: ArrayLike | None = None,
+        left: ArrayLike | None = None,
+        counts: ArrayLike | None = None,
+    ) -> None:
         x = arguments.values(values)
         above, below = arguments.flags(right, "right", len(x)), arguments.flags(left, "left", len(x))
         if (above & below).any():
@@ -32,7 +43,8 @@ class Censored(Sample):
                 f"values[{i}] = {x[i]:g} is marked both right- and left-censored. Clear one mark, "
                 "or use ss.IntervalCensored for a value known to lie between two limits."
             )
-        self._set(values=x, right=above, left=below, rows=_rows(Point(x), above, below))
+        count, x, above, below = self._count(counts, x, above, below)
+        self._set(values=x, right=above, left=below, rows=_rows(Point(x), above, below, count))
 
     @staticmethod
     def plan(n: int, right_at: float | None = None, left_at: float | None = None) -> Plan:
@@ -45,15 +57,17 @@ class Censored(Sample):
 
     @property
     def design(self) -> Plan:
-        return ObservedCensoring(self) if self.right.any() or self.left.any() else CompletePlan(len(self))
+        if not (self.right.any() or self.left.any()):
+            return complete_design(self)
+        return CountedCensoring(self) if self.rows.counted else ObservedCensoring(self)
 
     def describe(self) -> str:
         marks = [
-            f"{mask.sum():,} {side}-censored"
+            f"{self.counts[mask].sum():,.0f} {side}-censored"
             for side, mask in (("right", self.right), ("left", self.left))
             if mask.any()
         ]
-        return ", ".join([plural(len(self), "value"), *marks])
+        return ", ".join([plural(self.units, "value"), *marks])
 
 
 class _Censoring(Plan):
@@ -109,28 +123,56 @@ class ObservedCensoring(_Censoring):
         return frozenset(tail for tail, mask in (("sf", self.sample.right), ("cdf", self.sample.left)) if mask.any())
 
     def _limits(self, rng: np.random.Generator, size: int) -> tuple[Array, Array]:
-        return redraw_limits(self.sample.values, self.sample.left, self.sample.right, rng, size)
+        return redraw_limits(self.sample, rng, size)
 
     def __repr__(self) -> str:
         return f"<censoring as in sample {self.sample.digest()}: {self.sample.describe()}>"
 
 
-def redraw_limits(x: Array, left: Array, right: Array, rng: np.random.Generator, size: int) -> tuple[Array, Array]:
-    """Each unit's left and right limit in `size` resamples."""
+@dataclass(frozen=True)
+class CountedCensoring(GroupedPlan):
+    """The same for a counted sample. The units of one row share the limits that are drawn for it."""
+
+    sample: Sample
+
+    @property
+    def counts(self) -> Array:  # type: ignore[override]
+        return self.sample.counts
+
+    @property
+    def tails(self) -> frozenset[str]:
+        return frozenset(tail for tail in ("cdf", "sf") if getattr(self.sample.rows, tail).any())
+
+    def limits(self, rng: np.random.Generator) -> tuple[Array, Array]:
+        left, right = redraw_limits(self.sample, rng, 1)
+        return np.minimum(left, right).ravel(), right.ravel()
+
+    def observe(self, rows: Rows) -> Sample:
+        rows = rows.filled()
+        return Censored(rows.x.value, right=rows.sf != 0, left=rows.cdf != 0, counts=rows.count)
+
+    def __repr__(self) -> str:
+        return f"<censoring as in sample {self.sample.digest()}: {self.sample.describe()}>"
+
+
+def redraw_limits(sample: Sample, rng: np.random.Generator, size: int) -> tuple[Array, Array]:
+    """Each row's left and right limit in `size` resamples."""
+    x, left, right, count = sample.values, sample.rows.cdf != 0, sample.rows.sf != 0, sample.counts
     if (left | right).all() and x[left].max(initial=-np.inf) >= x[right].min(initial=np.inf):
         return x, x  # pass or fail: each unit was tried at one load, and no value is ever seen
-    return -_redraw_limits(-x, left, rng, size), _redraw_limits(x, right, rng, size)
+    return -_redraw_limits(-x, left, count, rng, size), _redraw_limits(x, right, count, rng, size)
 
 
-def _redraw_limits(x: Array, censored: Array, rng: np.random.Generator, size: int) -> Array:
-    limits, ties = np.unique(x[censored], return_counts=True)
+def _redraw_limits(x: Array, censored: Array, count: Array, rng: np.random.Generator, size: int) -> Array:
+    limits, which = np.unique(x[censored], return_inverse=True)
+    ties, order = np.bincount(which, count[censored]), x.argsort()
     # A unit that failed exactly at a limit was seen before that limit could act.
-    at_risk = len(x) - np.searchsorted(np.sort(x), limits, side="right") + ties
+    at_risk = count.sum() - count[order].cumsum()[np.searchsorted(x[order], limits, side="right") - 1] + ties
     beyond = np.append(1.0, np.cumprod(1 - ties / at_risk))
     target = beyond[np.searchsorted(limits, x)] * (1 - rng.random((size, len(x))))
     drawn = np.append(limits, np.inf)[np.searchsorted(-beyond[1:], -target, side="right")]
     return np.where(censored, x, drawn)
 
 
-def _rows(x: Point, right: Array, left: Array) -> Rows:
-    return Rows.of(x, pdf=~(right | left), sf=right, cdf=left)
+def _rows(x: Point, right: Array, left: Array, count: Array | None = None) -> Rows:
+    return Rows.of(x, count=count, pdf=~(right | left), sf=right, cdf=left)

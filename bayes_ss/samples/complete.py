@@ -7,20 +7,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..families import Family
-from ..numerics.ops import Point, Tensor
+from ..numerics.ops import Array, Point, Tensor
 from ..support import arguments
 from .base import Plan, Sample, plural, sample_size
+from .grouped import GroupedPlan
 from .rows import Rows
 
 
 class Complete(Sample):
-    """Independent values, all observed exactly. A list, array or Series is taken as this."""
+    """Independent values, all observed exactly. A list, array or Series is taken as this.
+
+    `counts[i]` says how many units had `values[i]`.
+    """
 
     kind = "complete"
+    countable = True
 
-    def __init__(self, values: ArrayLike) -> None:
-        x = arguments.values(values)
-        self._set(values=x, rows=Rows.of(Point(x)))
+    def __init__(self, values: ArrayLike, counts: ArrayLike | None = None) -> None:
+        count, x = self._count(counts, arguments.values(values))
+        self._set(values=x, rows=Rows.of(Point(x), count=count))
 
     @staticmethod
     def plan(n: int) -> Plan:
@@ -29,10 +34,10 @@ class Complete(Sample):
 
     @property
     def design(self) -> Plan:
-        return CompletePlan(len(self))
+        return complete_design(self)
 
     def describe(self) -> str:
-        return plural(len(self), "value")
+        return plural(self.units, "value")
 
 
 @dataclass(frozen=True)
@@ -52,3 +57,33 @@ class CompletePlan(Plan):
 
     def __repr__(self) -> str:
         return f"Complete.plan({self.n})"
+
+
+@dataclass(frozen=True)
+class CountedPlan(GroupedPlan):
+    """Measure as many units as each row of a sample counted."""
+
+    sizes: tuple[float, ...]
+    fixed_count = True
+
+    @property
+    def counts(self) -> Array:  # type: ignore[override]
+        return np.array(self.sizes)
+
+    @property
+    def tails(self) -> frozenset[str]:
+        return frozenset()
+
+    def limits(self, rng: np.random.Generator) -> tuple[Array, Array]:
+        return np.array(-np.inf), np.array(np.inf)
+
+    def observe(self, rows: Rows) -> Sample:
+        rows = rows.filled()
+        return Complete(rows.x.value, rows.count)
+
+    def __repr__(self) -> str:
+        return f"<{plural(self.units, 'value')}, counted in {plural(len(self.sizes), 'row')}>"
+
+
+def complete_design(sample: Sample) -> Plan:
+    return CountedPlan(tuple(sample.counts.tolist())) if sample.rows.counted else CompletePlan(len(sample))

@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import DataError
 from ..families import Family
-from ..numerics.ops import Array, Point, Tensor
+from ..numerics.ops import Array, Tensor
 from ..support import arguments
 from .base import Plan, Sample, plural, sample_size
-from .censored import redraw_limits
+from .censored import CountedCensoring, redraw_limits
+from .grouped import GroupedPlan
 from .rows import Rows
 
 
@@ -19,15 +21,16 @@ class IntervalCensored(Sample):
     """Independent values, each above `lower[i]` and at most `upper[i]`.
 
     An infinite limit leaves that end open, and equal limits mean an exact value. `values` holds each interval's
-    midpoint, or its one finite end, for display.
+    midpoint, or its one finite end, for display. `counts[i]` says how many units row i stands for.
     """
 
     kind = "interval_censored"
     fields = ("lower", "upper")
+    countable = True
     lower: Array
     upper: Array
 
-    def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
+    def __init__(self, lower: ArrayLike, upper: ArrayLike, counts: ArrayLike | None = None) -> None:
         low, high = arguments.values(lower, "lower", infinite=True), arguments.values(upper, "upper", infinite=True)
         arguments.same_length(high, "upper", len(low))
         for bad, remedy in (
@@ -37,7 +40,8 @@ class IntervalCensored(Sample):
             if bad.any():
                 i = int(bad.argmax())
                 raise DataError(f"Interval {i} is ({low[i]:g}, {high[i]:g}). {remedy}")
-        rows = _rows(low, high)
+        count, low, high = self._count(counts, low, high)
+        rows = Rows.between(low, high, count)
         middle = rows.shown
         middle.flags.writeable = False
         self._set(lower=low, upper=high, values=middle, rows=rows)
@@ -49,10 +53,10 @@ class IntervalCensored(Sample):
 
     @property
     def design(self) -> Plan:
-        return ObservedInspections(self)
+        return CountedInspections(ObservedInspections(self)) if self.rows.counted else ObservedInspections(self)
 
     def describe(self) -> str:
-        return plural(len(self), "interval-censored value")
+        return plural(self.units, "interval-censored value")
 
 
 class _Inspections(Plan):
@@ -61,7 +65,8 @@ class _Inspections(Plan):
         raise NotImplementedError
 
     def draw(self, family: Family, params: Sequence[Tensor], rng: np.random.Generator, size: int) -> Rows:
-        return _rows(*self._bracket(family.from_hazard(rng.standard_exponential((size, self.n)), *params).value, rng))
+        x = family.from_hazard(rng.standard_exponential((size, self.n)), *params).value
+        return Rows.between(*self._bracket(x, rng))
 
     def observe(self, rows: Rows) -> Sample:
         return IntervalCensored(*rows.limits)
@@ -94,33 +99,76 @@ class ObservedInspections(_Inspections):
         return len(self.sample)
 
     def _bracket(self, x: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+        if (schedule := self.schedule) is not None:
+            return _cell(schedule, x)
+        low, high = _step_cell(x, self.sample.rows.x.value, self.steps)
+        below, above = redraw_limits(self.sample, rng, len(x))
+        lower = np.where(x > above, above, np.where(x <= below, -np.inf, np.maximum(low, below)))
+        return lower, np.where(x > above, np.inf, np.where(x <= below, below, np.minimum(high, above)))
+
+    @cached_property
+    def schedule(self) -> Array | None:
+        """The limits that all units share, if they do."""
         low, high = self.sample.lower, self.sample.upper
-        exact, width, left, right = low == high, high - low, np.isinf(low), np.isinf(high)
-        closed = np.isfinite(width) & ~exact
-        schedule = np.setdiff1d([low, high], [-np.inf, np.inf])
+        width, schedule = high - low, np.setdiff1d([low, high], [-np.inf, np.inf])
+        closed = np.isfinite(width)
         shared = (np.searchsorted(schedule, high) <= np.searchsorted(schedule, low, side="right")).all()
         rounded = closed.all() and np.allclose(width, width.max(), atol=0)
-        if shared and closed.any() and not exact.any() and not rounded:
-            return _cell(schedule, x)
-        # A unit with an open end would have been seen as most of the others were, had it fallen among them.
-        usual = np.median(width[closed]) if closed.sum() > exact.sum() else 0.0
-        step, anchor = np.where(left | right, usual, width), self.sample.rows.x.value
-        top = np.where(step > 0, anchor + step * np.ceil((x - anchor) / np.where(step > 0, step, 1.0)), x)
-        below, above = redraw_limits(self.sample.values, left, right, rng, len(x))
-        lower = np.where(x > above, above, np.where(x <= below, -np.inf, np.maximum(top - step, below)))
-        return lower, np.where(x > above, np.inf, np.where(x <= below, below, np.minimum(top, above)))
+        return schedule if shared and closed.any() and width.all() and not rounded else None
+
+    @cached_property
+    def steps(self) -> Array:
+        """The width of each row's cells. A unit with an open end would have been seen as most of the others were."""
+        width, count = self.sample.upper - self.sample.lower, self.sample.counts
+        closed = np.isfinite(width) & (width > 0)
+        usual = np.median(width[closed]) if count[closed].sum() > count[width == 0].sum() else 0.0
+        return np.where(np.isinf(width), usual, width)
 
     def __repr__(self) -> str:
         return f"<inspections as in sample {self.sample.digest()}: {self.sample.describe()}>"
 
 
+@dataclass(frozen=True)
+class CountedInspections(GroupedPlan):
+    """The same for a counted sample."""
+
+    single: ObservedInspections
+
+    @property
+    def counts(self) -> Array:  # type: ignore[override]
+        return self.single.sample.counts
+
+    def limits(self, rng: np.random.Generator) -> tuple[Array, Array]:
+        if self.single.schedule is not None:
+            return self.single.schedule[0], self.single.schedule[-1]
+        return CountedCensoring(self.single.sample).limits(rng)
+
+    def cell(self, x: Array, rows: Array) -> tuple[Array, Array]:
+        if self.single.schedule is not None:
+            return _cell(self.single.schedule, x)
+        return _step_cell(x, self.single.sample.rows.x.value[rows], self.single.steps[rows])
+
+    @property
+    def rules(self) -> Sequence[Array]:
+        if self.single.schedule is not None:
+            return ()
+        step = self.single.steps
+        phase = np.divide(self.single.sample.rows.x.value, step, out=np.zeros(len(step)), where=step > 0)
+        return step.astype(np.float32), np.round(np.round(phase, 6) % 1, 6)
+
+    def observe(self, rows: Rows) -> Sample:
+        rows = rows.filled()
+        return IntervalCensored(*rows.limits, counts=rows.count)
+
+    def __repr__(self) -> str:
+        return repr(self.single)
+
+
+def _step_cell(x: Array, anchor: Array, step: Array) -> tuple[Array, Array]:
+    top = np.where(step > 0, anchor + step * np.ceil((x - anchor) / np.where(step > 0, step, 1.0)), x)
+    return top - step, top
+
+
 def _cell(schedule: Array, x: Array) -> tuple[Array, Array]:
     edges, index = np.concatenate([[-np.inf], schedule, [np.inf]]), np.searchsorted(schedule, x)
     return edges[index], edges[index + 1]
-
-
-def _rows(low: Array, high: Array) -> Rows:
-    exact, left, right = low == high, np.isinf(low), np.isinf(high)
-    x = np.where(left, high, low)
-    upper = Point(np.where(right, x, high))
-    return Rows.of(Point(x), upper=upper, pdf=exact, cdf=left, sf=right, inside=~(exact | left | right))

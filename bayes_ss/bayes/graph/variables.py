@@ -12,7 +12,7 @@ from ...families import Family
 from ...numerics.ops import Array, Point, Tensor, quiet
 from ...priors import Prior
 from ...priors.foreign import Foreign
-from ...problem.likelihood import KINDS, Term, supported
+from ...problem.likelihood import Term, row_terms
 from ...samples import Sample
 from .. import stack
 from .numpy_op import as_double
@@ -71,25 +71,29 @@ def _custom_prior(name: str, prior: Prior, lower: float, start: float, transform
 
 def observe(name: str, family: Family, sample: Sample, params: Sequence[Tensor]) -> Tensor:
     """An observed variable whose log density is each observation's term of the likelihood."""
-    rows, n = supported(family, sample.rows), len(sample)
-    shift = rows.x.value - sample.values  # from the value shown to the one in the likelihood: nonzero for intervals
+    terms, n = quiet(row_terms)(family, sample.rows), len(sample)
 
     def logp(value: Tensor, *params: Tensor) -> Tensor:
-        x = pt.as_tensor(rows.x.value) + (value - sample.values) if shift.any() else value
-        total = pt.as_tensor(rows.constant)
-        for kind in KINDS:
-            weight = getattr(rows, kind)
+        total = pt.as_tensor(sample.rows.constant)
+        for kind, points, weight, ends in terms:
+            # The value shown is not always the one in the likelihood: that of an interval is its middle.
+            x = value if np.array_equal(points.value, sample.values) else points.value + (value - sample.values)
             # Each function is taken only where it has weight: elsewhere it may be infinite, and its gradient NaN.
             at = slice(None) if weight.all() else np.flatnonzero(weight)
-            if weight.any():
-                upper = Point(pt.as_tensor(rows.upper.value[at]), xp=TENSOR) if kind == "inside" else None
-                own = [pt.broadcast_to(p, (n,))[at] if not all(p.type.broadcastable) else p for p in params]
-                term = Term(kind, Point(x[at], xp=TENSOR), None, upper).evaluate(family, TENSOR, own)
-                total = pt.inc_subtensor(total[at], weight[at] * term)
+            upper = ends and Point(pt.as_tensor(ends.value[at]), xp=TENSOR)
+            own = [pt.broadcast_to(p, (n,))[at] if not all(p.type.broadcastable) else p for p in params]
+            term = Term(kind, Point(pt.as_tensor(x)[at], xp=TENSOR), None, upper).evaluate(family, TENSOR, own)
+            total = pt.inc_subtensor(total[at], weight[at] * term)
         return total
 
     @quiet
     def random(*params: Array, rng: np.random.Generator, size: Any) -> Array:
-        return sample.design.draw(family, params, rng, 1).shown[0]
+        rows = sample.design.draw(family, params, rng, 1).take(0)
+        if len(rows) == n and (rows.origin is None or not sample.rows.counted):
+            return rows.shown if rows.origin is None else rows.shown[rows.origin.argsort(kind="stable")]
+        # The variable has a place for one unit from each counted row.
+        order = np.arange(len(rows)) if rows.origin is None else rows.origin.argsort(kind="stable")
+        place = sample.counts.cumsum() - sample.counts * rng.random(n)
+        return rows.shown[order][np.minimum(np.searchsorted(rows.count[order].cumsum(), place), len(rows) - 1)]
 
     return pm.CustomDist(name, *map(as_double, params), logp=logp, random=random, observed=sample.values)

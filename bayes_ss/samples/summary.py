@@ -1,0 +1,96 @@
+"""A sample known only by its mean, standard deviation and size."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from ..errors import DataError
+from ..families import Family
+from ..numerics.ops import Array, Point, Tensor
+from ..support import arguments, limits
+from .base import Plan, Sample, plural
+from .rows import Rows
+
+
+class Summary(Sample):
+    """The mean and the standard deviation (with divisor n - 1) of `n` values. For the normal family only.
+
+    `values` holds two numbers that, counted n / 2 times each, have that mean and standard deviation.
+    """
+
+    kind = "summary"
+    fields = ("mean", "sd", "n")
+    independent = False
+    itemised = False
+    mean: float
+    sd: float
+    n: int
+
+    def __init__(self, mean: float, sd: float, n: int) -> None:
+        mean = arguments.number(mean, "mean", error=DataError)
+        sd, n = arguments.number(sd, "sd", positive=True, error=DataError), self.plan(n).units
+        if sd < 1e-10 * abs(mean):
+            raise DataError(f"sd = {sd:g} is lost in rounding beside mean = {mean:g}. Subtract a nominal value first.")
+        rows = _rows(mean, sd * np.sqrt((n - 1) / n), n)
+        self._set(mean=mean, sd=sd, n=n, values=arguments.values(rows.x.value), rows=rows)
+
+    @staticmethod
+    def plan(n: int) -> Plan:
+        """Measure `n` units, and keep only their mean and standard deviation."""
+        return SummaryPlan(arguments.count(n, "n", least=2, most=limits.UNITS, error=DataError))
+
+    @property
+    def design(self) -> Plan:
+        return SummaryPlan(self.n)
+
+    def describe(self) -> str:
+        return f"a summary of {plural(self.n, 'value')}"
+
+    def given(self, table: Any) -> Self:
+        raise DataError("A Summary has no rows for a table to describe. Give the values themselves.")
+
+    def __repr__(self) -> str:
+        return f"Summary(mean={self.mean:.12g}, sd={self.sd:.12g}, n={self.n})"
+
+
+@dataclass(frozen=True)
+class SummaryPlan(Plan):
+    total: int
+    n = 2
+    fixed_count = True
+    itemised = False
+
+    @property
+    def units(self) -> int:
+        return self.total
+
+    @property
+    def tails(self) -> frozenset[str]:
+        return frozenset()
+
+    def draw(self, family: Family, params: Sequence[Tensor], rng: np.random.Generator, size: int) -> Rows:
+        require_normal(family, "planned")
+        (mu, sigma), n = params, self.total
+        mean = mu + sigma * rng.standard_normal((size, 1)) / np.sqrt(n)
+        return _rows(mean, sigma * np.sqrt(rng.chisquare(n - 1, (size, 1)) / n), n)
+
+    def observe(self, rows: Rows) -> Sample:
+        (low, high), n = rows.x.value, self.total
+        return Summary((low + high) / 2, (high - low) / 2 * np.sqrt(n / (n - 1)), n)
+
+    def __repr__(self) -> str:
+        return f"Summary.plan({self.total})"
+
+
+def require_normal(family: Family, name: str) -> None:
+    if not (family.gaussian and family.support == "real"):
+        raise DataError(
+            f"The {name} data are a Summary, which only the normal family can use: the {family.name} family is "
+            "fitted to the values themselves. Use the normal family for this side, or give the values."
+        )
+
+
+def _rows(mean: float | Array, deviation: float | Array, n: int) -> Rows:
+    return Rows.of(Point(mean + deviation * np.array([-1.0, 1.0])), count=n / 2)
