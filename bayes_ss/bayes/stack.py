@@ -64,17 +64,29 @@ def versions() -> dict[str, str]:
 
 
 def container(groups: Mapping[str, Any]) -> Any:
-    """The installed ArviZ's own container of these xarray datasets."""
+    """The installed ArviZ's own container of these xarray datasets. The one named "/" is the container's own."""
     import xarray
 
-    return arviz().InferenceData(**groups) if _legacy() else xarray.DataTree.from_dict(groups)
+    if not _legacy():
+        return xarray.DataTree.from_dict(groups)
+    named = dict(groups)
+    root = named.pop("/", xarray.Dataset())
+    if root.data_vars:  # an InferenceData has attributes, but no variables of its own
+        named["root"] = root
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".* not defined in the InferenceData scheme")
+        return arviz().InferenceData(attrs=dict(root.attrs), **named)
 
 
 def groups(idata: Any) -> dict[str, Any]:
     """The inverse of `container`."""
+    import xarray
+
     if _legacy():
-        return {name: idata[name] for name in idata.groups()}
-    return {name: node.to_dataset() for name, node in idata.children.items()}
+        found = {"/": xarray.Dataset(attrs=idata.attrs)} | {name: idata[name] for name in idata.groups()}
+    else:
+        found = {node.path.strip("/") or "/": node.to_dataset() for node in idata.subtree}
+    return {name: group for name, group in found.items() if name != "/" or group.attrs or group.variables}
 
 
 def from_pymc(idata: Any) -> tuple[Array, dict[str, Array]]:
