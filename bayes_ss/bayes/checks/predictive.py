@@ -46,7 +46,7 @@ def prior_predictive(spec: Spec, plans: Mapping[str, Plan], draws: int, random_s
     rng = np.random.default_rng(arguments.seed(random_seed))
     values = prior_draws(spec, size, rng)
     prior = idata.by_draw({name: np.array(x[None]) for name, x in values.items()})
-    return {"prior": prior, "prior_predictive": _dataset(replicates(spec, plans, values, rng), plans, 1)}
+    return {"prior": prior, "prior_predictive": _dataset(replicates(spec, plans, values, rng), 1)}
 
 
 def posterior_predictive(
@@ -62,19 +62,41 @@ def posterior_predictive(
     thinned = {
         name: group.isel(draw=keep) if group.sizes.get("draw") == length else group for name, group in groups.items()
     }
-    return stack.container(
-        thinned | {"posterior_predictive": _dataset(rows, problem.plans, chains).assign_coords(draw=keep)}
-    )
+    thinned["posterior_predictive"] = _dataset(rows, chains).assign_coords(draw=keep)
+    if not any(each.counted or len(each) != len(problem.samples[role]) for role, each in rows.items()):
+        thinned |= _for_loo_pit(thinned, list(rows))
+    return stack.container(thinned)
 
 
-def _dataset(rows: Mapping[str, Rows], plans: Mapping[str, Plan], chains: int) -> Any:
+def _for_loo_pit(groups: Mapping[str, Any], roles: list[str]) -> dict[str, Any]:
+    """LOO-PIT looks for one name in three groups, so each gets the sides both apart and joined as `observations`."""
+    if "observations" not in groups.get("log_likelihood", ()) or "observed_data" not in groups:
+        return {}
+    terms = groups["log_likelihood"]["observations"].transpose(..., "observation")
+    ends = np.cumsum([groups["posterior_predictive"].sizes[f"{role}_unit"] for role in roles])
+    if terms.ndim != 3 or terms.shape[-1] != ends[-1]:
+        return {}  # the user has cut it down
+    apart = zip(roles, np.split(terms.to_numpy(), ends[:-1], -1), strict=True)
+    # As coordinates they are found by name, while `az.loo` still sees one variable and counts each term once.
+    coords = {role: ((*terms.dims[:2], f"{role}_unit"), x) for role, x in apart}
+    result = {"log_likelihood": groups["log_likelihood"].assign_coords(coords)}
+    for name, dims in (("observed_data", ()), ("posterior_predictive", ("chain", "draw"))):
+        joined = np.concatenate([groups[name][role].to_numpy() for role in roles], -1)
+        group = groups[name].assign(observations=((*dims, "observation"), joined))
+        result[name] = group.assign_coords(observation=terms["observation"].to_numpy())
+    return result
+
+
+def _dataset(rows: Mapping[str, Rows], chains: int) -> Any:
     variables: dict[str, Array] = {}
     dims: dict[str, str] = {}
     for role, each in rows.items():
         parts = {role: each.shown}
-        if each.pdf.ndim > 1:  # a design that censors
+        if max(each.pdf.ndim, each.cdf.ndim, each.sf.ndim) > 1:  # a design that censors
             parts[f"{role}_lower"], parts[f"{role}_upper"] = each.limits
-        variables |= {name: x.reshape(chains, -1, plans[role].n) for name, x in parts.items()}
+        if each.counted:
+            parts[f"{role}_count"] = np.broadcast_to(each.count, each.shown.shape)
+        variables |= {name: x.reshape(chains, -1, len(each)) for name, x in parts.items()}
         dims |= dict.fromkeys(parts, f"{role}_unit")
     return idata.by_draw(variables, dims)
 
