@@ -1,6 +1,7 @@
-"""Simulation studies: `ss.study` runs one, and these show it, write it out, or check a sampler's calibration."""
+"""Simulation studies and test planning: these show a study or a plan, write it out, or check a sampler."""
 
 from .calibration import calibrate
 from .output import plot, to_csv, to_latex
+from .planning_plot import plot_assurance
 
-__all__ = ["calibrate", "plot", "to_csv", "to_latex"]
+__all__ = ["calibrate", "plot", "plot_assurance", "to_csv", "to_latex"]

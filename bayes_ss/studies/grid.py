@@ -27,7 +27,7 @@ class Cell:
 def cells(spec: Spec, truth: Any, strength: Any, stress: Any, system: Any, priors: Any) -> list[Cell]:
     if not spec.free:
         raise ModelError("Every parameter is known, so there is nothing to estimate. Leave some out of known=.")
-    axes = (list(_priors(priors).items()), _listed(system, "system"), _truths(truth), designs(spec, strength, stress))
+    axes = (list(_priors(priors).items()), listed(system, "system"), _truths(truth), designs(spec, strength, stress))
     arguments.count(math.prod(map(len, axes)), "The number of cells", most=limits.STUDY_CELLS)
     result = []
     for (label, laws), structure, given, plans in product(*axes):
@@ -40,7 +40,7 @@ def cells(spec: Spec, truth: Any, strength: Any, stress: Any, system: Any, prior
 
 def designs(spec: Spec, strength: Any, stress: Any) -> list[dict[str, Plan]]:
     """Two lists of plans are taken in pairs, and a single plan goes with each of the other side's."""
-    ours, theirs = _listed(strength, "strength"), _listed(stress, "stress")
+    ours, theirs = listed(strength, "strength"), listed(stress, "stress")
     size = max(len(ours), len(theirs))
     if {len(ours), len(theirs)} - {1, size}:
         raise ModelError(
@@ -50,7 +50,7 @@ def designs(spec: Spec, strength: Any, stress: Any) -> list[dict[str, Plan]]:
     return [check_plans(spec, ours[i % len(ours)], theirs[i % len(theirs)]) for i in range(size)]
 
 
-def _listed(given: Any, name: str) -> list[Any]:
+def listed(given: Any, name: str) -> list[Any]:
     if isinstance(given, range):
         arguments.count(len(given), f"The length of {name}", least=0, most=limits.STUDY_CELLS)
     items = (
@@ -65,10 +65,10 @@ def _listed(given: Any, name: str) -> list[Any]:
 
 def _truths(truth: Any) -> list[dict[str, Any]]:
     result: list[dict[str, Any]] = []
-    for each in _listed(truth, "truth"):
+    for each in listed(truth, "truth"):
         if not isinstance(each, Mapping):
             raise ModelError(f"truth is {each!r:.60}. Give a dict of the true parameters, or a list of such dicts.")
-        levels = [_listed(value, f"truth[{name!r}]") for name, value in each.items()]
+        levels = [listed(value, f"truth[{name!r}]") for name, value in each.items()]
         arguments.count(len(result) + math.prod(map(len, levels)), "The number of cells", most=limits.STUDY_CELLS)
         result += [dict(zip(each, values, strict=True)) for values in product(*levels)]
     return result
@@ -78,7 +78,7 @@ def _priors(priors: Any) -> dict[str, Mapping[str, Any]]:
     if isinstance(priors, Mapping) and priors and all(isinstance(value, Mapping) for value in priors.values()):
         return {str(label): laws for label, laws in priors.items()}
     labelled = {}
-    for laws in _listed({} if priors is None else priors, "priors"):
+    for laws in listed({} if priors is None else priors, "priors"):
         if not isinstance(laws, Mapping):
             raise ModelError(f"priors holds {laws!r:.60}. Give dicts of priors by parameter name.")
         labelled[", ".join(f"{name} ~ {prior!r}" for name, prior in laws.items()) or "the model's"] = laws

@@ -1,0 +1,257 @@
+"""Plan a test: the chance that it will demonstrate a target, and the size that makes that likely."""
+
+import math
+import numbers
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+import scipy
+
+from ..errors import DataError, ModelError
+from ..model import Model
+from ..numerics.ops import Array
+from ..problem.problem import batch_sizes, check_plans
+from ..problem.spec import ROLES
+from ..samples import Complete, Plan, Sample
+from ..samples.complete import CompletePlan
+from ..samples.summary import require_normal
+from ..support import arguments, limits
+from . import bounds, execute, grid
+from . import truth as truths
+
+_BATCH = 100  # replications in one task: the unit of seeding and of a worker's job
+_SCOUTS = 200  # replications that are enough to tell roughly where the size lies
+_MOST_PROB = 0.9999
+_NOTICEABLE = 0.9995  # a ceiling below this is remarked on
+FAILED = "failed: "
+
+Design = int | Plan | Sample
+
+
+def assurance(
+    model: Any,
+    *,
+    target: float,
+    truth: Any,
+    strength: Design | Sequence[Design] | None = None,
+    stress: Design | Sequence[Design] | None = None,
+    prob: float = 0.95,
+    replications: int = 2000,
+    random_seed: arguments.Seed = None,
+    workers: int | None = None,
+    executor: Any = None,
+    progressbar: bool | None = None,
+) -> Any:
+    """For each size or plan, the chance that the test's lower bound on R will reach the target.
+
+    The result is a DataFrame with `assurance`, its Monte Carlo error `assurance_se`, and the median `lower_bound`,
+    also as a `failure_probability`. `failed` counts the simulated tests that gave no bound, and so demonstrated
+    nothing. `note` says why, and whether assurance levels off below 1, at `attrs["ceiling"]`.
+
+    Parameters
+    ----------
+    model
+        The model that will be fitted to the test's data.
+    target
+        The R to be demonstrated.
+    truth
+        A dict of the true parameters, or the fit or assessment of a pilot test, from which each simulated test draws
+        its own. The pilot's system and service apply unless the model has its own.
+    strength, stress
+        A number of complete tests, a plan such as `ss.Censored.plan(30, right_at=12)`, or a list of these. Two lists
+        are taken in pairs.
+    prob
+        The level of the lower bound.
+    replications, random_seed, workers, executor, progressbar
+        As in `ss.study`.
+    """
+    import pandas as pd
+
+    trial = _Trial(model, target, truth, prob, replications, random_seed, workers, executor)
+    given = (
+        [_plan(each, role) for each in grid.listed(side, role)]
+        for role, side in zip(ROLES, (strength, stress), strict=True)
+    )
+    designs = [trial.checked(plans) for plans in grid.designs(trial.spec, *given)]
+    arguments.count(trial.replications * len(designs), "replications times plans", most=limits.STUDY_REPLICATIONS)
+    with execute.progress(trial.replications * len(designs), 0, progressbar) as advance:
+        results = trial.run(designs, trial.replications, advance)
+    if all(np.isnan(result.log_odds).all() for result in results):
+        raise _nothing_worked(results[-1])
+    labels = {role: _labels([plans[role] for plans in designs]) for role in designs[0]}
+    table = pd.DataFrame(labels).join(pd.DataFrame(map(trial.row, results))).set_index(list(labels))
+    table.attrs = {"target": trial.target, "prob": prob, "ceiling": trial.truth.ceiling, "random_seed": trial.seed}
+    return table
+
+
+def sample_size(
+    model: Any,
+    *,
+    target: float,
+    truth: Any,
+    assurance: float = 0.8,
+    strength: Design | Callable[[int], Plan] | None = None,
+    stress: Design | Callable[[int], Plan] | None = None,
+    limit: int = 1000,
+    prob: float = 0.95,
+    replications: int = 2000,
+    random_seed: arguments.Seed = None,
+    workers: int | None = None,
+    executor: Any = None,
+    progressbar: bool | None = None,
+) -> int:
+    """The smallest n for which the test has that `assurance` of demonstrating the target.
+
+    By default each side that the model estimates gets n complete tests. `strength` or `stress` may instead be a
+    function from n to a plan, such as `lambda n: ss.Censored.plan(n, right_at=12)`, or a size or plan that stays as
+    it is. The search stops at `limit`. The other arguments are as in `ss.assurance`.
+    """
+    trial = _Trial(model, target, truth, prob, replications, random_seed, workers, executor)
+    goal, limit = arguments.number(assurance, "assurance"), arguments.count(limit, "limit", most=limits.OBSERVATIONS)
+    if not 0 < goal < 1:
+        raise ModelError(f"assurance must lie between 0 and 1, not {goal:g}. For a chance of 80%, use 0.8.")
+    if goal >= trial.truth.ceiling:
+        raise ModelError(
+            f"No size gives an assurance of {goal:g}: it levels off at {trial.truth.ceiling:.3g}, the pilot's "
+            f"probability that R is above {trial.target:.12g} at all. Ask for less assurance, or lower the target."
+        )
+    given: dict[str, Any] = {
+        side.role: Complete.plan if own is None and side.free else own
+        for side, own in zip(trial.spec.sides, (strength, stress), strict=True)
+    }
+    if not any(map(callable, given.values())):
+        raise ModelError(
+            "Every side's plan is fixed, so there is no size to find. Leave one out, give a function from n to a plan, "
+            "or use ss.assurance."
+        )
+
+    def design(n: int) -> dict[str, Plan]:
+        plans = (_plan(own(n) if callable(own) else own, role) for role, own in given.items())
+        return trial.checked(check_plans(trial.spec, *plans))
+
+    design(limit)
+    with execute.progress(None, 0, progressbar) as advance:  # type: ignore[arg-type]
+
+        @cache
+        def chance(n: int, count: int) -> float:
+            try:
+                plans = design(n)
+            except DataError:  # too few units for such a plan
+                return 0.0
+            (result,) = trial.run([plans], count, advance)
+            if n == limit and np.isnan(result.log_odds).all():
+                raise _nothing_worked(result)
+            return trial.chance(result.log_odds)
+
+        return _search(chance, goal, limit, trial.replications)
+
+
+def _search(chance: Callable[[int, int], float], goal: float, limit: int, replications: int) -> int:
+    """A size that reaches the goal, next to one that does not: or within 1% of it, far less than can be told apart."""
+    scouts, n = min(_SCOUTS, replications), min(8, limit)
+    while n < limit and chance(n, scouts) < goal:
+        n = min(2 * n, limit)
+    hopeless = chance(n, scouts) < goal - 4 * math.sqrt(goal * (1 - goal) / scouts)
+    count, low, high = scouts if hopeless else replications, n // 2, n
+    while chance(high, count) < goal:
+        if high == limit:
+            raise ModelError(
+                f"The search passed its limit of {limit:,}, where the assurance is about {chance(limit, count):.2f} "
+                f"and not {goal:g}. Raise limit, ask for less assurance, or lower the target."
+            )
+        low, high = high, min(math.ceil(1.4 * high), limit)
+    while low and chance(low, count) >= goal:
+        low, high = int(low / 1.4), low
+    while high - low > max(1, high // 100):
+        middle = (low + high) // 2
+        low, high = (low, middle) if chance(middle, count) >= goal else (middle, high)
+    return high
+
+
+class _Trial:
+    """A user's checked question, which can be put to any design."""
+
+    def __init__(
+        self, model: Any, target: Any, truth: Any, prob: Any, replications: Any, seed: Any, workers: Any, executor: Any
+    ) -> None:
+        self.spec = truths.analysis(model, truth)
+        execute.check(Model._of(self.spec), workers, executor)
+        self.target, self.prob = arguments.probability(target, "target"), arguments.probability(prob)
+        if not 1 - _MOST_PROB <= self.prob <= _MOST_PROB:
+            raise ModelError(f"prob is {prob:.12g}, too far in the tail to simulate. Use a level up to {_MOST_PROB}.")
+        self.replications = arguments.count(replications, "replications", most=limits.REPLICATIONS)
+        self.truth, self.seed = truths.resolve(self.spec, truth, self.target), arguments.seed(seed)
+        self._workers, self._executor = workers, executor
+
+    def checked(self, plans: Mapping[str, Plan]) -> dict[str, Plan]:
+        """The plans of the sides that have something to estimate."""
+        sides = [side for side in self.spec.sides if side.free]
+        for side in sides:
+            if not plans[side.role].itemised:
+                require_normal(side.family, f"planned {side.role}")
+        return {side.role: plans[side.role] for side in sides}
+
+    def run(
+        self, designs: Sequence[Mapping[str, Plan]], count: int, advance: Callable[[int], Any]
+    ) -> list[bounds.Bounds]:
+        """Every design meets the same truths."""
+        tasks: dict[int, Callable[[], Any]] = {}
+        owners, worlds = [], self.truth.draw(count, np.random.default_rng(self.seed))
+        for i, plans in enumerate(designs):
+            for j, (spec, values) in enumerate(worlds):
+                first = 0
+                for size in batch_sizes(len(next(iter(values.values()))), plans, _BATCH):
+                    world = truths.World(spec, {name: x[first : first + size] for name, x in values.items()})
+                    tasks[len(tasks)] = partial(
+                        bounds.replicate, self.spec, world, plans, self.prob, (self.seed, j, first)
+                    )
+                    first += size
+                    owners.append(i)
+        done: dict[int, bounds.Bounds] = {}
+
+        def finish(key: int, result: bounds.Bounds) -> None:
+            done[key] = result
+            advance(len(result.log_odds))
+
+        execute.run(tasks, self._workers, self._executor, finish)
+        results: list[list[bounds.Bounds]] = [[] for _ in designs]
+        for key, i in enumerate(owners):
+            results[i].append(done[key])
+        return [
+            bounds.Bounds(np.concatenate([b.log_odds for b in own]), next((b.cause for b in own if b.cause), ""))
+            for own in results
+        ]
+
+    def chance(self, log_odds: Array) -> float:
+        return float(np.mean(log_odds >= scipy.special.logit(self.target)))
+
+    def row(self, result: bounds.Bounds) -> dict[str, Any]:
+        share, failed = self.chance(result.log_odds), np.isnan(result.log_odds)
+        median, ceiling = np.median(np.where(failed, -np.inf, result.log_odds)), self.truth.ceiling
+        notes = [f"levels off at {ceiling:.3g}" * (ceiling < _NOTICEABLE), result.cause and FAILED + result.cause]
+        return {
+            "assurance": share,
+            "assurance_se": math.sqrt(share * (1 - share) / len(failed)),
+            "lower_bound": scipy.special.expit(median),
+            "failure_probability": scipy.special.expit(-median),
+            "failed": int(failed.sum()),
+            "note": "; ".join(filter(None, notes)),
+        }
+
+
+def _plan(given: Any, role: str) -> Any:
+    """A number stands for that many complete tests."""
+    if isinstance(given, numbers.Number):
+        return Complete.plan(arguments.count(given, f"The {role}'s size", most=limits.OBSERVATIONS))
+    return given
+
+
+def _labels(plans: Sequence[Plan]) -> list[Any]:
+    sizes = all(isinstance(plan, CompletePlan) for plan in plans)
+    return [plan.n if sizes else repr(plan) for plan in plans]
+
+
+def _nothing_worked(result: bounds.Bounds) -> ModelError:
+    return ModelError(f"No simulated test could be analysed. The first said: {result.cause}")

@@ -1,0 +1,106 @@
+"""What a planned test is taken to measure: one set of parameters, or each of a pilot fit's draws in turn."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..bayes.posterior import Posterior
+from ..errors import ModelError
+from ..families.derived import Fixed
+from ..families.specified import Specified
+from ..fit import Fit
+from ..model import Model
+from ..numerics.ops import Array
+from ..problem.spec import Side, Spec
+from ..reliability import reliability
+from ..support import formatting
+
+_PILOT_DRAWS = 20_000  # the most that are used
+
+
+class World(NamedTuple):
+    """One pair of families, with equally likely values of its free parameters."""
+
+    spec: Spec
+    values: dict[str, Array]
+
+
+@dataclass(frozen=True)
+class Truth:
+    worlds: tuple[World, ...]
+    weights: tuple[float, ...]
+    #: The chance that R meets the target, which is where assurance levels off as the test grows.
+    ceiling: float
+
+    def draw(self, count: int, rng: np.random.Generator) -> list[World]:
+        """`count` truths in all, gathered by their families."""
+        drawn = []
+        for (spec, values), size in zip(self.worlds, rng.multinomial(count, self.weights), strict=True):
+            picks = rng.integers(len(next(iter(values.values()))), size=size)
+            drawn += [World(spec, {name: x[picks] for name, x in values.items()})] * bool(size)
+        return drawn
+
+
+def analysis(model: Any, truth: Any) -> Spec:
+    """The model of the final analysis, with a pilot's system and service where it has none of its own."""
+    if not isinstance(model, Model | Fit):
+        raise ModelError(f"The first argument is {model!r:.60}. Give an ss.Model, or a fit whose analysis to repeat.")
+    spec = model._spec if isinstance(model, Model) else parts(model)[0][1].problem.spec
+    if not spec.free:
+        raise ModelError("The model has nothing to estimate, so there is no test to plan. Use model.reliability().")
+    if not isinstance(truth, Fit):
+        return spec
+    pilot = parts(truth)[0][1].problem.spec
+    return replace(
+        spec, system=spec.system if spec.system.n > 1 else pilot.system, service=spec.service or pilot.service
+    )
+
+
+def parts(fit: Any) -> list[tuple[float, Posterior]]:
+    """The posterior of each pair of families in a fit or an assessment, with its weight."""
+    return list(getattr(fit._posterior, "parts", [(1.0, fit._posterior)]))
+
+
+def resolve(spec: Spec, truth: Any, target: float) -> Truth:
+    """Check a user's truth against the model that will analyse the test, and against the target."""
+    if isinstance(truth, Mapping):
+        values = spec.resolve_one(truth, "truth")
+        r, q = map(float, reliability(spec, values))
+        if not q < 1 - target:
+            raise ModelError(
+                f"Under this truth R is {formatting.reliability(r, q)}, which is not above the target of "
+                f"{target:.12g}, so no test of any size can demonstrate it. Lower the target, or change the design."
+            )
+        return Truth((World(spec, {name: np.array([value]) for name, value in values.items()}),), (1.0,), 1.0)
+    if not isinstance(truth, Fit):
+        raise ModelError(
+            f"truth is {truth!r:.60}. Give a dict of the true parameters, or the fit or assessment of a pilot test."
+        )
+    weights = np.array([weight for weight, _ in parts(truth)])
+    worlds = tuple(_world(spec, posterior) for _, posterior in parts(truth))
+    shares = [np.mean(reliability(*world, draws=True)[1] < 1 - target) for world in worlds]
+    if not any(shares):
+        raise ModelError(
+            f"R is below the target of {target:.12g} in every draw of the pilot, so no test of any size can be "
+            "expected to demonstrate it. Lower the target, or change the design."
+        )
+    return Truth(worlds, tuple(weights / weights.sum()), float(np.average(shares, weights=weights)))
+
+
+def _world(spec: Spec, pilot: Posterior) -> World:
+    """A side that the model estimates is as the pilot has it. One that the model specifies is as specified."""
+    sides = {}
+    for ours, theirs in zip(spec.sides, pilot.problem.spec.sides, strict=True):
+        if ours.free and isinstance(theirs.family, Fixed):
+            raise ModelError(
+                f"The model estimates the {ours.role}, but in the pilot it is the fixed value {theirs.specified}. "
+                f"Give the model {ours.role}={theirs.specified} too, or give the truth as parameters."
+            )
+        sides[ours.role] = theirs if ours.free else Side.of(ours.role, Specified(ours.family, ours.arguments({})))
+    mixed = replace(pilot.problem.spec, **sides, system=spec.system, service=spec.service)
+    if not mixed.free:
+        raise ModelError("The pilot estimates no side that the model does. Give the truth as parameters.")
+    draws = pilot.flat(_PILOT_DRAWS)
+    return World(mixed, {p.name: draws[p.name] for p in mixed.free})
