@@ -2,12 +2,28 @@
 
 import argparse
 from argparse import Namespace
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from .. import datasets, samples
+from .. import datasets
 from ..errors import DataError
-from ..io.reader import read
+from ..io.reader import Sole, designs, read
+from ..problem.spec import ROLES
 from ..samples import Sample
 from . import words
+
+# Options that take a number, or one for each side.
+_NUMBERS = {
+    "total": "units on test, for type_ii and hybrid",
+    "set_size": "for ranked_set",
+    "m": "for generalized_order",
+    "k": "for generalized_order",
+    "failures": "for hybrid: the number of failures at which the test stops",
+    "limit": "for hybrid: the value at which it stops otherwise",
+    "truncated_below": "units below this were never recorded",
+    "truncated_above": "units above this were never recorded",
+}
+_AS_GIVEN = ("ignore", "keep_counts", "from_series", "skip_missing", "same_unit", "decimal", "delimiter", "encoding")
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -16,20 +32,16 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "file",
         nargs="?",
         metavar="FILE",
-        help="CSV, TSV or xlsx, or - for standard input; with columns strength and stress, or role and value",
+        help="CSV, TSV, xlsx, xls or ods, or - for standard input; with columns strength and stress, or role and value",
     )
     add("--dataset", metavar="NAME", help=f"a paper's data: {', '.join(datasets.names())}")
     add("--strength", metavar="FILE", help="a file of strengths alone")
     add("--stress", metavar="FILE", help="a file of stresses alone")
-    designs = f"{', '.join(samples.KINDS)}; by default it follows from the columns"
-    add("--design", action="append", default=[], metavar="[ROLE=]D", help=designs)
-    for flag, text in (
-        ("total", "units on test, for type_ii"),
-        ("set-size", "for ranked_set"),
-        ("m", "for generalized_order"),
-        ("k", "for generalized_order"),
-    ):
-        add(f"--{flag}", action="append", default=[], metavar="[ROLE=]N", help=text)
+    names = f"{', '.join(designs.NAMES)}; by default it follows from the columns"
+    add("--design", action="append", default=[], metavar="[ROLE=]D", help=names)
+    for name, text in _NUMBERS.items():
+        add(f"--{name.replace('_', '-')}", action="append", default=[], metavar="[ROLE=]N", help=text)
+    add("--keep-counts", action="store_true", help="keep a count column as weights, however few units it counts")
     add("--from-series", action="store_true", help="pick the records out of a whole series")
     add(
         "--column", action="append", default=[], metavar="MEANING=HEADER", help="such as role=gauge_mm or failed=status"
@@ -41,26 +53,46 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--decimal", metavar="MARK", help=". or ,")
     add("--delimiter", metavar="CHAR")
     add("--encoding", metavar="NAME")
-    add("--sheet", metavar="NAME")
+    add("--sheet", action="append", default=[], metavar="[ROLE=]NAME")
 
 
-def samples_of(args: Namespace) -> dict[str, Sample]:
+def samples_of(
+    args: Namespace, only: str | None = None, covariates: Mapping[str, Sequence[str]] | None = None
+) -> dict[str, Sample]:
+    """`only` is the side that takes data when the other is specified. `covariates` names each side's columns."""
     if sum(map(bool, (args.file, args.dataset, args.strength or args.stress))) != 1:
         raise DataError("Give the data in one way: FILE, --dataset NAME, or --strength FILE with --stress FILE.")
-    options = {
-        name: getattr(args, name)
-        for name in ("ignore", "from_series", "skip_missing", "same_unit", "decimal", "delimiter", "encoding", "sheet")
-    }
+    options = _options(args)
+    options["covariates"] = covariates
+    if args.dataset:
+        return _dataset(args.dataset, only, options)
+    if only is None:
+        return read(args.file, strength=args.strength, stress=args.stress, **options)
+    other = next(role for role in ROLES if role != only)
+    if getattr(args, other):
+        raise DataError(
+            f"The {other} is specified, so it takes no data. Drop --{other}, and give the {only} data as FILE or "
+            f"--{only} FILE."
+        )
+    options[only] = Sole(args.file) if args.file else getattr(args, only)
+    return read(**options)
+
+
+def _options(args: Namespace) -> dict[str, Any]:
+    options = {name: getattr(args, name) for name in _AS_GIVEN}
     options |= {"columns": words.pairs(args.column, "--column", str), "groups": words.pairs(args.group, "--group", str)}
     options |= {
-        name: words.by_role(getattr(args, name), f"--{name.replace('_', '-')}", words.number)
-        for name in ("total", "set_size", "m", "k")
+        name: words.by_role(getattr(args, name), f"--{name.replace('_', '-')}", words.number) for name in _NUMBERS
     }
     options["design"] = words.by_role(args.design, "--design", str)
-    if not args.dataset:
-        return read(args.file, strength=args.strength, stress=args.stress, **options)
-    data = datasets.load(args.dataset)
-    if not any(options.values()):
+    by_side = any(title.startswith(("strength=", "stress=")) for title in args.sheet)  # a title may hold "=" too
+    options["sheet"] = words.pairs(args.sheet, "--sheet", str) if by_side else next(reversed(args.sheet), None)
+    return options
+
+
+def _dataset(name: str, only: str | None, options: dict[str, Any]) -> dict[str, Sample]:
+    data = {role: sample for role, sample in datasets.load(name).items() if only in (None, role)}
+    if all(value is None or value is False or value in ([], {}) for value in options.values()):
         return data
     import pandas as pd  # the same values under another design
 

@@ -1,21 +1,14 @@
-"""Decide which columns, and which rows, belong to each side."""
+"""Decide which rows, and which columns, belong to each side."""
 
-import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ...errors import DataError, warn
 from ...problem.spec import ROLES
-from . import cells
-from .layout import Column, Table
-from .options import FIELDS, Options, option
-
-_SUMMARY = re.compile(
-    r"(grand |sample )?(totals?|sum|summe|mean|mittelwert|moyenne|media|average|avg|median|min(imum)?|max(imum)?|count|"
-    r"variance|cov|sd|st(an)?d(ard)?( ?dev(iation)?)?)( value)?"
-)
-_CENSORING = re.compile(r"\b(censored|suspended|suspension|survived|run ?out|did not (fail|break))\b")
+from . import cells, headers, meanings, statistics, tallies, unused
+from .options import Options, option
+from .table import Column, Table
 
 
 @dataclass(frozen=True)
@@ -24,52 +17,126 @@ class Assignment:
     rows: list[int]
     #: In a wide table a side's columns may end early.
     wide: bool
+    #: The columns that nothing reads, and that the user did not ask to pass over.
+    spare: tuple[Column, ...] = ()
 
 
-def assign(table: Table, options: Options, role: str | None) -> dict[str, Assignment]:
-    """`role` is the side of a file that holds one side alone."""
-    named = _named(table, options, role)
-    ignored = {*named.values(), *(table.named(text) for text in options.ignore if role is None or _has(table, text))}
-    free = [column for column in table.columns if column not in ignored and (column.present or column.header.role)]
+def assign(table: Table, options: Options, role: str | None, sole: bool = False) -> dict[str, Assignment]:
+    """`role` is the side to take from a file for one side. `sole` says that the file must not hold the other."""
+    table = statistics.set_aside(table, options)
+    sole = sole and not options.groups and role not in options.columns
+    if not options.groups and not set(options.columns) & set(ROLES):
+        table, options = _in_pairs(table, options, role)
+    named, free = _named(table, options, role)
     by = named.pop("role", None) or _role_column(table, free, options, role)
     free = [column for column in free if column is not by]
-    if by is not None or role is not None:
-        rows = _split(by, options, role) if by else {str(role): list(range(len(table.rows)))}
-        result = {
-            each: Assignment(_fields(table, named, free, each, long=by is not None, alone=True), own, by is None)
-            for each, own in rows.items()
-        }
-    else:
-        roles = [r for r in ROLES if any(key.startswith(r) for key in named) or any(c.header.role == r for c in free)]
-        rest = [c for c in free if c.header.role is None and c.header.meaning in (None, "value", "role")]
-        if not roles or (len(roles) == 1 and rest and roles[0] not in named):
-            missing = next(r for r in ROLES if r not in roles)
-            raise DataError(
-                f"{table.name} has no {missing} column among {table.listing}. Name it with "
-                f"{option('columns', 'HEADER', missing)}. If a column says which group each row is in, give each "
-                f"side's label with {option('groups', 'LABEL', missing)}."
-            )
-        every = list(range(len(table.rows)))
-        result = {
-            r: Assignment(_fields(table, named, free, r, long=False, alone=len(roles) == 1), every, True) for r in roles
-        }
+    every = list(range(len(table.rows)))
+    if sole:
+        _check_sole(table, free, by, options, str(role))
+    rows = (
+        _split(by, options, role)
+        if by
+        else dict.fromkeys([role] if role else _sides(table, named, free, options), every)
+    )
+    alone = by is not None or len(rows) == 1
+    result = {
+        side: Assignment(
+            meanings.fields(table, named, free, side, own, options, long=bool(by), alone=alone), own, not by
+        )
+        for side, own in rows.items()
+    }
     used = {column for each in result.values() for column in each.fields.values()}
-    for column in free:
-        if column not in used:
-            _check_unused(column)
-    return result
+    spare = tuple(column for column in free if column not in used)
+    for column in spare:
+        unused.check(column, column.header.role or next(iter(result)), long=by is not None)
+    return {side: replace(each, spare=spare) for side, each in result.items()}
 
 
-def _has(table: Table, text: str) -> bool:
-    return any(cells.word(column.header.text).startswith(cells.word(text)) for column in table.columns)
-
-
-def _named(table: Table, options: Options, role: str | None) -> dict[str, Column]:
+def _named(table: Table, options: Options, role: str | None) -> tuple[dict[str, Column], list[Column]]:
+    """The columns that the user named, by meaning, and those left to be known by their headers."""
     other = tuple(r for r in ROLES if role is not None and r != role)
     named = {key: table.named(text) for key, text in options.columns.items() if not key.startswith(other)}
     if "strength" in named and named["strength"] is named.get("stress"):
         raise DataError(f"Column {named['strength'].name} is named as both strength and stress. Name two columns.")
-    return named
+    taken = {*named.values(), *(table.named(text) for text in options.ignore if role is None or table.matching(text))}
+    ignored = {column for text in options.ignore for column in table.matching(text)}
+    named = {key: column for key, column in named.items() if not (key.endswith("status") and column in ignored)}
+    taken |= {column for text in options.covariate_names for column in table.matching(text)}
+    return named, [column for column in table.columns if column not in taken and (column.present or column.header.role)]
+
+
+def _in_pairs(table: Table, options: Options, role: str | None) -> tuple[Table, Options]:
+    """The table and options with the sides made plain, where headers or labels are a pair such as Load, Resistance."""
+    named, free = _named(table, options, role)
+    labelled = [c for c in ([named["role"]] if "role" in named else free) if not c.numeric and len(set(c.present)) < 9]
+    if any(cells.word(cell) in ROLES for column in labelled for cell in set(column.present)):
+        labelled = [c for c in labelled if {cells.word(cell) for cell in c.present} == {"strength", "demand"}]
+        if not labelled:
+            return table, options
+    for column in labelled if not any(c.header.role for c in free) else ():
+        labels = {cells.word(cell): cell for cell in column.present}
+        if len(labels) == 2 and (pair := headers.paired([headers.parse(cell) for cell in labels.values()])):
+            return table, replace(options, groups={str(header.role): header.text for header in pair})
+    # In a file for one side, a column that is called value, or bears that side's name, is the one meant.
+    if not set(named) & {"role", "value"} and not any(role and _holds(column, role) for column in free):
+        pair = headers.paired([column.header for column in free])
+        if pair:
+            renamed = dict(zip(free, pair, strict=True))
+            return table.changed(header=[renamed.get(column, column.header) for column in table.columns]), options
+    return table, options
+
+
+def _holds(column: Column, role: str) -> bool:
+    return column.header.role == role or (column.header.role is None and column.header.meaning == "value")
+
+
+def _sides(table: Table, named: dict[str, Column], free: list[Column], options: Options) -> list[str]:
+    """The sides that a wide table holds."""
+    roles = [r for r in ROLES if any(key.startswith(r) for key in named) or any(c.header.role == r for c in free)]
+    every = list(range(len(table.rows)))
+    said = "strength" in options.pass_fail
+    given = meanings.own(named, "strength", True)
+    one = len(roles) < 2 and "stress" not in named
+    if one and (said or tallies.pass_fail(free, given, "strength", every, alone=True, said=False)):
+        return ["strength"]  # whatever the loads are called
+    if len(roles) == 1 and tallies.summary(free, meanings.own(named, roles[0], True), roles[0], every, alone=True):
+        return roles
+    rest = [c for c in free if c.header.role is None and c.header.meaning in (None, "value", "role")]
+    if len(roles) == 2 or (roles and (not rest or roles[0] in named)):
+        return roles
+    missing = next(r for r in ROLES if r not in roles)
+    fault = f"{table.name} has no {missing} column among {table.listing}."
+    if not roles and (table.statistics or tallies.summary(free, {}, missing, every, alone=True)):
+        raise DataError(f"{fault} Give a summary of one side as strength= or stress= (--strength or --stress).")
+    load = next((column for column in rest if column.header.words in ("load", "loads", "force")), None)
+    if load and not roles:
+        remedy = (
+            f"If {load.name} is the load at which units broke, say {option('columns', load.key, 'strength')}; if it is "
+            f"the load in service, {option('columns', load.key, 'stress')}."
+        )
+    elif load and missing == "stress":
+        remedy = f"If {load.name} is the load in service, say {option('columns', load.key, 'stress')}."
+    else:
+        remedy = f"Name it with {option('columns', 'HEADER', missing)}."
+    if own := next((c for c in free if c.header.role and c.header.meaning == "value"), None):
+        remedy += f" To read the {roles[0]} alone, say {option('columns', own.key, roles[0])}."
+    raise DataError(
+        f"{fault} {remedy} If a column says which group each row is in, give each side's label with "
+        f"{option('groups', 'LABEL', missing)}."
+    )
+
+
+def _check_sole(table: Table, free: list[Column], by: Column | None, options: Options, role: str) -> None:
+    other = next(r for r in ROLES if r != role)
+    if by is not None:
+        both = any(_matches(cell, options.groups.get(other, other)) for cell in set(by.present))
+    else:
+        both = {c.header.role for c in free if c.present} >= set(ROLES)
+    if both:
+        raise DataError(
+            f"{table.name} holds {other} data too, but the {other} is specified. To use only its {role} data, give "
+            f"the file as --{role} FILE; to use both sides, do not specify the {other}."
+        )
 
 
 def _matches(cell: Any, label: Any) -> bool:
@@ -96,7 +163,7 @@ def _role_column(table: Table, free: list[Column], options: Options, role: str |
     if len(found) > 1:
         raise DataError(
             f"Columns {found[0].name} and {found[1].name} could each give the groups. Choose with "
-            f"{option('columns', found[0].header.text, 'role')}."
+            f"{option('columns', found[0].key, 'role')}."
         )
     if not found and options.groups:
         raise DataError(
@@ -146,96 +213,3 @@ def _split(column: Column, options: Options, only: str | None) -> dict[str, list
         listed = ", ".join(f"{label!r} ({count})" for label, count in others.most_common(8))
         warn(f"{others.total():,} rows of {column.table.name} are in other groups and were left out: {listed}.")
     return {role: own for role, own in rows.items() if own}
-
-
-def _fields(
-    table: Table, named: dict[str, Column], free: list[Column], role: str, *, long: bool, alone: bool
-) -> dict[str, Column]:
-    """`alone` says that a column without a side in its name belongs to this side."""
-    fields = {}
-    for field in (*FIELDS, "status", "unit"):
-        key = role if field == "value" else f"{role}_{field}"
-        like = [c for c in free if c.header.meaning == field and (field != "value" or c.numeric or c.header.role)]
-        own = [c for c in like if c.header.role == role or long]
-        common = [c for c in like if c.header.role is None]
-        if field == "value" and len(own) > 1:
-            own = [c for c in own if c.numeric] or own
-        if key in named or (field in named and alone):
-            fields[field] = named.get(key) or named[field]
-        elif (
-            not alone
-            and field not in ("value", "unit", "rank", "set_size")
-            and (stray := named.get(field) or next(iter(common), None))
-        ):
-            wanted = "censored" if field == "status" else field
-            raise DataError(
-                f"Column {stray.name} of {table.name} could be about strength or about stress. Say which, as in "
-                f"{option('columns', stray.header.text, f'strength_{wanted}')}, or use "
-                f"{option('ignore', stray.header.text)}."
-            )
-        elif found := own or (common if alone or field != "value" else []):
-            if len(found) > 1 and field != "unit":
-                raise DataError(
-                    f"Columns {found[0].name} and {found[1].name} of {table.name} both look like "
-                    f"{key if not long else field}. "
-                    "Choose with "
-                    f"{option('columns', found[0].header.text, field if long or field == 'status' else key)}."
-                )
-            fields[field] = found[0]
-    if ("lower" in fields) != ("upper" in fields):
-        have, lack = ("lower", "upper") if "lower" in fields else ("upper", "lower")
-        raise DataError(
-            f"{table.name} has interval ends in {fields[have].name} but no {lack} ends. Name them with "
-            f"{option('columns', 'HEADER', lack)}."
-        )
-    if "value" not in fields and "lower" not in fields:
-        fields["value"] = _only_numbers(table, free if alone else [], role)
-    return fields
-
-
-def _only_numbers(table: Table, free: list[Column], role: str) -> Column:
-    """The values under a header of the user's own, when only one column can be meant."""
-    found = [c for c in free if c.numeric and c.header.meaning is None and c.header.role is None]
-    found = [c for c in found if not _counts_rows(c)] or found
-    if not found and (other := next((c for c in free if c.header.role not in (None, role)), None)):
-        raise DataError(f"{table.name} was given as the {role}, but its column is {other.name}. Are the files swapped?")
-    if len(found) != 1:
-        raise DataError(
-            f"Cannot tell which column of {table.name} holds the {role} values: it has {table.listing}. Name it with "
-            f"{option('columns', 'HEADER', 'value' if free else role)}."
-        )
-    return found[0]
-
-
-def _counts_rows(column: Column) -> bool:
-    return any(
-        all(cell is not None and cells.number(cell, ".") == i for i, cell in enumerate(column.cells, first))
-        for first in (0, 1)
-    )
-
-
-def _check_unused(column: Column) -> None:
-    """A column that is not read may still show that a row is not what it seems."""
-    distinct, ignore = set(column.present), option("ignore", column.header.text)
-    words = {cell: cells.word(cell.replace(".", " ").rstrip(":")) for cell in distinct if isinstance(cell, str)}
-    labels = [cell for cell, word in words.items() if _SUMMARY.fullmatch(word)]
-    # So is a line of text at the foot of a column of running numbers.
-    numbered = len(column.present) > 2 and [cells.number(cell, ".") for cell in column.present[:2]] in ([0, 1], [1, 2])
-    if numbered and column.position == 0 and not any(character.isdigit() for character in str(column.present[-1])):
-        labels.append(column.present[-1])
-    if labels:
-        fault = f"{labels[0]!r} looks like a summary and not an observation. Delete that row, or use {ignore}."
-        raise column.error(column.cells.index(labels[0]), fault)
-    where = f"Column {column.name} of {column.table.name}"
-    flags = all(cells.flag(cell) is not None for cell in distinct) or all(
-        cells.word(cell) in cells.OUTCOMES for cell in distinct
-    )
-    if (len(distinct) > 1 and flags and column.header.meaning != "index") or any(
-        map(_CENSORING.search, words.values())
-    ):
-        warn(
-            f"{where} seems to mark censoring, and was not used. If it does, make it a column of flags and say "
-            f"{option('columns', column.header.text, 'censored')}; if not, say {ignore}."
-        )
-    elif not column.header.text and column.position and column.numeric:
-        warn(f"{where} holds numbers but has no header, and was not used. Give it one.")

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from . import headers
+
 _MISSING = {"na", "n/a", "nan", "#n/a", "<na>", "null", "none", "-", "–", "—", "."}
 _TRUE = {"1", "1.0", "1,0", "true", "yes", "y", "wahr", "vrai", "ja", "oui"}
 _FALSE = {"0", "0.0", "0,0", "false", "no", "n", "falsch", "faux", "nein", "non"}
@@ -26,7 +28,14 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-_TYPOGRAPHY = str.maketrans("−–\xa0\u202f\u2009０１２３４５６７８９．", "--   0123456789.")  # noqa: RUF001
+_TYPOGRAPHY = str.maketrans(
+    "−–‐‑‒－＋\xa0\u202f\u2009\u3000０１２３４５６７８９．＞＜≧≦⩾⩽",  # noqa: RUF001
+    "------+    0123456789.><≥≤≥≤",
+)
+_REMARKED = re.compile(
+    r"(?P<sign>[<>]=?|[≤≥])? *(?P<number>[-+]?[.,]?\d(?:[\d.,'’]| (?=\d))*(?:[eE][-+]?\d+)?)"
+    r"(?P<early> *\+)?(?P<unit> *[^\s\d+.,-][^+]*?)?(?P<late> *\+)?"
+)
 _DROPPED = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
 
 
@@ -57,6 +66,33 @@ def is_number(cell: Any) -> bool:
     return cell is not None and (number(cell, ".") is not None or number(cell, ",") is not None)
 
 
+class Remarked(NamedTuple):
+    """A number with a mark of censoring or a unit, or both."""
+
+    number: str
+    #: "censored", "left_censored" or None.
+    censoring: str | None
+    unit: str | None
+
+
+def remarked(cell: Any) -> Remarked | None:
+    """The parts of a cell such as ">12", "12+", "<0.5" or "9.4 kN". None for a plain number, and for other text."""
+    if not isinstance(cell, str) or len(cell) > 80:
+        return None
+    found = _REMARKED.fullmatch(cell if cell.isascii() else cell.translate(_TYPOGRAPHY))
+    if found is None:
+        return None
+    marks, unit = [mark for mark in found.group("sign", "early", "late") if mark], found["unit"]
+    if len(marks) > 1 or not (marks or unit) or (unit and not headers.is_cell_unit(unit)):
+        return None
+    censoring = None if not marks else "left_censored" if marks[0][0] in "<≤" else "censored"
+    return Remarked(found["number"], censoring, unit and unit.strip()) if is_number(found["number"]) else None
+
+
+def is_value(cell: Any) -> bool:
+    return is_number(cell) or remarked(cell) is not None
+
+
 class Mark(NamedTuple):
     decimal: str
     #: Whether some cell can be read only with that mark.
@@ -68,13 +104,15 @@ class Mark(NamedTuple):
 def decimal_mark(cells: Iterable[Any], delimiter: str | None) -> Mark:
     votes, doubtful, hundreds = {".": 0, ",": 0}, [], False
     for cell in cells:
-        point = number(cell, ".")
+        point, written = number(cell, "."), cell
+        if point is None and (parts := remarked(cell)):
+            cell, point = parts.number, number(parts.number, ".")
         if not isinstance(cell, str) or ("." not in cell and "," not in cell):
             hundreds |= point is not None and 100 <= abs(point) < math.inf
         elif (point is None) != ((comma := number(cell, ",")) is None):
             votes["," if point is None else "."] += 1
         elif point != comma:
-            doubtful.append(cell)
+            doubtful.append(written)
     if not doubtful or votes["."] or votes[","]:
         return Mark("," if votes[","] > votes["."] else ".", bool(votes["."] or votes[","]))
     # Only cells such as 1,234 or 1.234 remain. A point is a decimal point, unless semicolons between the columns, or

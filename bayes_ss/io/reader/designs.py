@@ -9,9 +9,9 @@ import numpy as np
 from ... import samples
 from ...errors import DataError, unknown_name
 from ...numerics.ops import Array
-from ...problem.spec import ROLES
+from ...support import limits
 from .extract import SideData
-from .options import option
+from .options import Options, for_side, option
 
 _ALIASES = {
     "records": "upper_records",
@@ -19,62 +19,104 @@ _ALIASES = {
     "rss": "ranked_set",
     "gos": "generalized_order",
     "interval": "interval_censored",
+    "staircase": "pass_fail",
+    "gonogo": "pass_fail",
 }
+#: The designs that a file can have. Truncation is an option of any.
+NAMES = tuple(kind for kind in samples.KINDS if kind != "truncated")
 # What each design can make use of, beside the values.
 _USES = {
+    "summary": {"mean", "sd", "n"},
+    "pass_fail": {"tested", "failed", "passed", "censored"},
     "interval_censored": {"lower", "upper", "censored", "left_censored"},
     "progressive": {"removed"},
     "ranked_set": {"rank", "set_size"},
     "type_ii": {"total", "censored"},
+    "hybrid": {"total", "censored", "failures", "limit"},
     "generalized_order": {"m", "k"},
     "censored": {"censored", "left_censored"},
 }
 
 
 def build(
-    sides: Mapping[str, SideData], design: Any, arguments: Mapping[str, Any], from_series: bool
-) -> dict[str, samples.Sample]:
-    result = {}
-    for role, side in sides.items():
-        # A column of zeros says nothing.
-        fields = {
-            name: x
-            for name, x in side.fields.items()
-            if name not in ("censored", "left_censored", "removed") or x.any()
-        }
-        fields |= {name: own for name, given in arguments.items() if (own := _for(role, given, name)) is not None}
-        kind = _kind(_for(role, design, "design"), set(fields) - {"value"}, role)
-        if from_series and not kind.endswith("records"):
-            raise DataError(
-                f"from_series picks out records. Add {option('design', 'upper_records')}, or lower_records."
-            )
-        try:
-            result[role] = _sample(kind, side.fields | fields, from_series)
-        except DataError as error:
-            raise DataError(f"{side.source}, {role}: {_in_file_terms(str(error), side.rows)}") from None
-    return result
+    role: str, side: SideData, options: Options, arguments: Mapping[str, Any], covariates: Mapping[str, Array]
+) -> samples.Sample:
+    """`arguments` has the reader's options about designs, each as one value or a dict by role."""
+    given = {name: own for name, value in arguments.items() if (own := for_side(role, value, name)) is not None}
+    from_series, keep_counts = given.pop("from_series", False), given.pop("keep_counts", False)
+    window = given.pop("truncated_below", None), given.pop("truncated_above", None)
+    # A column of zeros says nothing, and nor does a row that counts no unit.
+    counted = side.fields.get("count", np.ones(len(side.rows))) > 0
+    marks = ("censored", "left_censored", "removed")
+    used = {name for name, x in side.fields.items() if name not in marks or x[counted].any()}
+    kind = _kind(role, side, options, (used | set(given)) - {"value", "count"}, set(given))
+    if from_series and not kind.endswith("records"):
+        raise DataError(f"from_series picks out records. Add {option('design', 'upper_records')}, or lower_records.")
+    index = _entries(side, kind, keep_counts)
+    weighted = "count" in side.fields and index is None
+    index = np.arange(len(side.rows)) if index is None else index
+    fields = {name: x[index] for name, x in side.fields.items() if name != "count" or weighted}
+    try:
+        sample = _sample(kind, fields | given, from_series)
+        if covariates:
+            sample = sample.given({name: column[index] for name, column in covariates.items()})
+        if any(limit is not None for limit in window):
+            index = index[fields["count"] > 0] if weighted else index
+            sample = samples.Truncated(sample, *window)
+    except DataError as error:
+        message = str(error)
+        if window != (None, None) and message.startswith("values["):
+            message = re.sub(r"\blower\b", "truncated_below", re.sub(r"\bupper\b", "truncated_above", message))
+        if kind not in ("pass_fail", "type_ii") or not re.search("truncated_", message):
+            message = _in_file_terms(message, [side.table.rows[side.rows[i]][0] for i in index])
+        raise DataError(f"{side.table.name}, {role}: {message}") from None
+    return sample
 
 
-def _for(role: str, given: Any, name: str) -> Any:
-    if isinstance(given, Mapping) and (unknown := set(given) - set(ROLES)):
-        raise DataError(f"Unknown key {unknown.pop()!r} in {name}. Use 'strength' and 'stress'.")
-    return given.get(role) if isinstance(given, Mapping) else given
+def _entries(side: SideData, kind: str, keep_counts: bool) -> Array | None:
+    """Each row as often as it is counted, or None where counts are kept as weights or there are none."""
+    if "count" not in side.fields:
+        return None
+    counts, where = side.fields["count"], f"The counts in {side.columns['count'].name} of {side.table.name}"
+    if not 0 < counts.sum() <= limits.UNITS:
+        raise DataError(f"{where} add up to {counts.sum():,.0f}. Use 1 to {limits.UNITS:,} units.")
+    if not keep_counts and counts.sum() <= limits.OBSERVATIONS and kind != "pass_fail":
+        return np.repeat(np.arange(len(counts)), counts.astype(int))
+    if kind == "pass_fail" or samples.KINDS[kind].countable:
+        return None
+    if counts.sum() <= limits.OBSERVATIONS:
+        return np.repeat(np.arange(len(counts)), counts.astype(int))
+    raise DataError(
+        f"{where} add up to {counts.sum():,.0f}, and the {kind} design lists at most {limits.OBSERVATIONS:,} values. "
+        f"Give the survivors a row marked as censored, and use {option('design', 'censored')} alone."
+    )
 
 
-def _kind(design: Any, given: set[str], role: str) -> str:
+def _kind(role: str, side: SideData, options: Options, given: set[str], arguments: set[str]) -> str:
+    design = options.design_of(role)
     if design is None:
         decisive = (
             kind for kind, uses in _USES.items() if given & (uses if kind == "censored" else uses - _USES["censored"])
         )
-        kind = next(decisive, "complete")
-    else:
-        names = {key.replace("_", ""): value for key, value in ({k: k for k in samples.KINDS} | _ALIASES).items()}
-        if (kind := names.get(re.sub(r"[\s_-]", "", str(getattr(design, "kind", design)).lower()), "")) == "":
-            raise unknown_name("design", design, samples.KINDS)
-    if unused := sorted(given - _USES.get(kind, set())):
+        kind = "hybrid" if given & {"failures", "limit"} else next(decisive, "complete")
+    elif design == "truncated":
         raise DataError(
-            f"The {role} data have {unused[0]!r}, which the {kind} design cannot use. Choose another design, "
-            f"or pass over that column with {option('ignore', 'HEADER')}."
+            f"Truncation is no design of its own. Give its limit, as {option('truncated_below', 9)}, with no design."
+        )
+    else:
+        names = {key.replace("_", ""): value for key, value in ({k: k for k in NAMES} | _ALIASES).items()}
+        if (kind := names.get(design, "")) == "":
+            raise unknown_name("design", for_side(role, options.design, "design"), NAMES)
+    if kind == "summary" and "value" in side.fields:
+        given = given | {"value"}
+    if unused := sorted(given - _USES.get(kind, set())):
+        name, remedy = unused[0], ""
+        if name in arguments:
+            remedy = f", or give {name} for the other side alone, or not at all"
+        elif name in side.columns and name not in ("value", "mean", "sd", "n", "lower", "upper"):
+            remedy = f", or pass over that column with {option('ignore', side.columns[name].key)}"
+        raise DataError(
+            f"The {role} data have {name!r}, which the {kind} design cannot use. Choose another design{remedy}."
         )
     return kind
 
@@ -82,16 +124,36 @@ def _kind(design: Any, given: set[str], role: str) -> str:
 def _sample(kind: str, fields: Mapping[str, Any], from_series: bool) -> samples.Sample:
     def need(name: str) -> Any:
         if name not in fields:
-            how = option("columns", "HEADER", name) if name in ("removed", "lower", "upper") else option(name, 10)
+            how = (
+                option(name, 10)
+                if name in ("total", "m", "k", "failures", "limit")
+                else option("columns", "HEADER", name)
+            )
             raise DataError(f"the {kind} design needs {name}. Give it as in {how}.")
         return fields[name]
 
     if kind == "interval_censored":
         return _intervals(need("lower"), need("upper"), fields)
+    if kind == "summary":
+        mean, sd, n = need("mean"), need("sd"), need("n")
+        if len(mean) > 1:
+            raise DataError(f"it has {len(mean):,} rows of mean, sd and n, and a summary is one. Keep one row a side.")
+        return samples.Summary(mean[0], sd[0], int(n[0]))
+    if kind == "pass_fail":
+        return _pass_fail(fields)
     values, made = fields["value"], samples.KINDS[kind]
     sample: samples.Sample
     if kind == "censored":
-        sample = made(values, fields.get("censored"), fields.get("left_censored"))
+        sample = made(values, fields.get("censored"), fields.get("left_censored"), fields.get("count"))
+    elif kind == "complete":
+        sample = made(values, fields.get("count"))
+    elif kind == "hybrid":
+        running = fields.get("censored", np.zeros(len(values), bool))
+        total = _constant(fields.get("total", len(values)) if running.any() else need("total"), "total")
+        sample = made(values[~running], need("failures"), total, need("limit"))
+        stop = values[~running].max() if (~running).sum() == fields["failures"] else fields["limit"]
+        if (values[running] != stop).any():
+            raise DataError(f"in this hybrid test, survivors are censored at {stop:g}. Correct them, or the limit.")
     elif kind == "progressive":
         sample = made(values, need("removed"))
     elif kind == "ranked_set":
@@ -112,6 +174,37 @@ def _sample(kind: str, fields: Mapping[str, Any], from_series: bool) -> samples.
     return sample
 
 
+def _pass_fail(fields: Mapping[str, Any]) -> samples.Sample:
+    """Any two of tested, failed and passed give the third. With one alone, a row is one unit, or `count` alike."""
+    tested: Any = fields.get("tested")
+    failed: Any = fields.get("failed")
+    passed: Any = fields.get("passed")
+    if "censored" in fields and (failed is not None or passed is not None) and fields["censored"].any():
+        raise DataError("a pass/fail table has loads and results, and no marks of censoring. Remove them.")
+    if failed is None and passed is None:
+        if "censored" not in fields:
+            raise DataError(
+                f"the pass_fail design needs results. Name them with {option('columns', 'HEADER', 'failed')}."
+            )
+        passed = fields["censored"] * (1.0 if tested is None else tested)
+    if tested is None and failed is not None and passed is not None:
+        tested = failed + passed
+    elif tested is None:
+        tested = np.ones(len(fields["value"]))
+        if (several := (passed if failed is None else failed) > 1).any():
+            raise DataError(
+                f"values[{several.argmax()}] has several units. Name the column of units tested with "
+                f"{option('columns', 'HEADER', 'tested')}."
+            )
+    failed = tested - passed if failed is None else failed
+    if passed is not None and (wrong := (failed + passed != tested) | (failed < 0)).any():
+        raise DataError(
+            f"for values[{wrong.argmax()}], the units passed and failed do not add up to those tested. Correct one."
+        )
+    times = fields.get("count", 1)
+    return samples.PassFail(fields["value"], tested * times, failed * times)
+
+
 def _intervals(lower: Array, upper: Array, fields: Mapping[str, Any]) -> samples.Sample:
     """An empty end is open. A row may give a value instead, exact or censored."""
     nothing = np.zeros(len(lower), bool)
@@ -130,7 +223,7 @@ def _intervals(lower: Array, upper: Array, fields: Mapping[str, Any]) -> samples
         raise DataError(
             f"values[{clash.argmax()}] is marked censored, but its ends are equal. Leave its open end empty."
         )
-    return samples.IntervalCensored(low, high)
+    return samples.IntervalCensored(low, high, fields.get("count"))
 
 
 def _constant(given: Any, name: str) -> Any:
@@ -141,6 +234,10 @@ def _constant(given: Any, name: str) -> Any:
 
 def _in_file_terms(message: str, rows: list[Any]) -> str:
     """A sample's own message, with its positions as the file's rows."""
-    message = re.sub(r"\b(value|rank|removed)s?\[(\d+)\]", lambda m: f"the {m[1]} in row {rows[int(m[2])]}", message)
+    message = re.sub(
+        r"\b(value|rank|removed|failed|tested|load)s?\[(\d+)\]",
+        lambda m: f"the {'number ' * m[1].endswith('ed')}{m[1]} in row {rows[int(m[2])]}",
+        message,
+    )
     message = re.sub(r"Interval (\d+)", lambda m: f"the interval in row {rows[int(m[1])]}", message)
     return re.sub(r"\w+\.from_series\(series\)", option("from_series"), message)

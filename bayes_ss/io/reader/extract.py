@@ -1,65 +1,76 @@
 """Read each side's columns as arrays, reporting any bad cell by row and column."""
 
-import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ...errors import DataError, warn
 from ...numerics.ops import Array
-from ...support import limits
-from . import cells, headers
-from .assign import Assignment, assign
-from .layout import Column, Table
+from . import cells, flags, headers, numbers, statistics, tallies
+from .assign import Assignment
+from .numbers import MEASURED, WHOLE
 from .options import Options, option
+from .table import Column, Table
 
-_MEASURED = ("value", "lower", "upper")
-_WHOLE = ("removed", "rank", "set_size", "total", "count")
 _FLAGS = ("censored", "left_censored", "failed", "status")
 
 
 @dataclass(frozen=True)
 class SideData:
-    source: str
-    #: The file's number for each observation's row.
-    rows: list[Any]
+    table: Table
+    #: Each observation's place among the table's rows.
+    rows: list[int]
     #: Arrays by field. Right-censoring is always under "censored", however the file put it.
     fields: dict[str, Array]
+    #: The column of each field that has one.
+    columns: dict[str, Column]
     units: set[str]
+    #: The table's decimal mark, if the user or its numbers say what it is.
+    decimal: str | None
+    spare: tuple[Column, ...]
 
 
-def sides(tables: Mapping[str | None, Table], options: Options) -> dict[str, SideData]:
-    """`tables` has one table for each side, or one for both under None."""
-    assigned = {table: assign(table, options, role) for role, table in tables.items()}
+def sides(assigned: Mapping[str, Assignment], options: Options) -> dict[str, SideData]:
+    used: dict[Table, dict[Column, str]] = {}
+    for each in assigned.values():
+        for field, column in each.fields.items():
+            used.setdefault(column.table, {})[column] = field
     measured = {
-        table: sorted(
-            {c for each in own.values() for field, c in each.fields.items() if field in _MEASURED},
-            key=lambda c: c.position,
-        )
-        for table, own in assigned.items()
+        table: sorted((c for c, field in own.items() if field in MEASURED), key=lambda c: c.position)
+        for table, own in used.items()
     }
-    marks = {
-        table: cells.decimal_mark((cell for c in own for cell in c.present), table.delimiter)
-        for table, own in measured.items()
-    }
-    result: dict[str, SideData] = {}
-    for table, own in assigned.items():
-        mark = marks[table]
+    marks = {table: _mark(own) for table, own in measured.items()}
+    result = {}
+    for role, each in assigned.items():
+        table = next(iter(each.fields.values())).table
+        mark, own = marks[table], measured[table]
         if not mark.shown:  # the other file of a pair may show it
             mark = next((other for other in marks.values() if other.shown), mark)
+        counts = [c for c, field in used[table].items() if field in WHOLE and field != "failed"]
+        if not mark.shown and mark.doubt is None and counts:  # and so may a count: 3.000 is not 3
+            counted = _mark(counts)
+            if counted.decimal == "," or "." in (counted.doubt or ""):
+                mark, own = counted, counts
         if mark.doubt is not None and options.decimal is None:
-            column = next(column for column in measured[table] if mark.doubt in column.cells)
-            raise column.error(
-                column.cells.index(mark.doubt),
-                f"{mark.doubt!r} is ambiguous: its mark could be a decimal or a thousands separator. "
-                f"Give the decimal mark, as {option('decimal', '.')} or {option('decimal', ',')}.",
-            )
-        result |= {
-            side: _side(table, side, each, options.decimal or mark.decimal, options) for side, each in own.items()
-        }
+            raise ambiguous(next(column for column in own if mark.doubt in column.cells), mark.doubt)
+        remarked = any(column.remarked for column in measured[table])
+        rows = [0] if table.statistics else _observed_rows(role, each, options, remarked)
+        result[role] = _side(role, each, rows, options.decimal or (mark.decimal if mark.shown else None), options)
     return result
+
+
+def _mark(columns: list[Column]) -> cells.Mark:
+    return cells.decimal_mark((cell for column in columns for cell in column.present), columns[0].table.delimiter)
+
+
+def ambiguous(column: Column, cell: str) -> DataError:
+    return column.error(
+        column.cells.index(cell),
+        f"{cell!r} is ambiguous: its mark could be a decimal or a thousands separator. "
+        f"Give the decimal mark, as {option('decimal', '.')} or {option('decimal', ',')}.",
+    )
 
 
 def check_units(sides: Mapping[str, SideData]) -> None:
@@ -71,43 +82,85 @@ def check_units(sides: Mapping[str, SideData]) -> None:
         )
 
 
-def _side(table: Table, role: str, assignment: Assignment, decimal: str, options: Options) -> SideData:
-    columns = dict(assignment.fields)
-    rows, unit_column = _observed_rows(role, assignment, options), columns.pop("unit", None)
-    units = {column.header.unit for field, column in columns.items() if field in _MEASURED and column.header.unit}
-    if unit_column is not None:
-        units |= {
-            cell for cell in {unit_column.cells[i] for i in rows} if isinstance(cell, str) and headers.is_unit(cell)
-        }
-    fields: dict[str, Array] = {}
-    for field, column in columns.items():
-        if field in _FLAGS:
-            name, marks = "left_censored" if field == "left_censored" else "censored", _flags(column, rows, field)
-            if name in fields and (differs := fields[name] != marks).any():
+def _side(role: str, assignment: Assignment, rows: list[int], mark: str | None, options: Options) -> SideData:
+    columns, decimal = dict(assignment.fields), mark or "."
+    table, unit_column = next(iter(columns.values())).table, columns.pop("unit", None)
+    beside = {unit_column.cells[i] for i in rows} if unit_column else set()
+    beside = {cell for cell in beside if isinstance(cell, str) and headers.is_unit(cell)}
+    units, fields, marks = set(beside), {}, {}
+    reading = [(field, column, rows) for field, column in columns.items()]
+    if table.statistics and "value" in columns:
+        reading = [(field, columns["value"], [i]) for i, field in enumerate(statistics.NAMES)]
+    tried = role in options.pass_fail or any(
+        f in columns and tallies.filled(columns[f], rows) for f in ("tested", "passed")
+    )
+    for field, column, own in reading:
+        if field == "sd" and "%" in column.header.text:
+            raise column.error(own[0], "it is in percent. Give the standard deviation in the unit of the mean.")
+        if field in ("failed", "passed") and tried and tallies.filled(column, own):
+            fields[field] = _results(column, own, decimal, field)
+        elif field in _FLAGS:
+            name = "left_censored" if field == "left_censored" else "censored"
+            found = flags.censored(column, own, field, f"{role}_" if assignment.wide else "")
+            if name in fields and (differs := fields[name] != found).any():
                 raise column.error(
-                    rows[differs.argmax()], "it contradicts the other column about censoring. Correct one."
+                    own[differs.argmax()], "it contradicts the other column about censoring. Correct one."
                 )
-            fields[name] = marks
-        elif field in _WHOLE and all(cells.is_missing(column.cells[i]) for i in rows):
-            continue  # the column is for the other side
-        else:
+            fields[name], columns[name] = found, column
+        elif field not in WHOLE or table.statistics or tallies.filled(column, own):  # else it is the other side's
             optional = field in ("lower", "upper", "removed") or (field == "value" and "lower" in columns)
-            fields[field] = _numbers(column, rows, decimal, field, optional)
-    numbers = [table.rows[i][0] for i in rows]
-    if "count" in fields:
-        counts = fields.pop("count")
-        if counts.sum() > limits.OBSERVATIONS or not counts.any():
-            raise DataError(
-                f"The counts in {columns['count'].name} add up to {counts.sum():,.0f}. Use 1 to "
-                f"{limits.OBSERVATIONS:,} observations."
-            )
-        index = np.repeat(np.arange(len(rows)), counts.astype(int))
-        fields, numbers = {field: x[index] for field, x in fields.items()}, [numbers[i] for i in index]
-    return SideData(table.name, numbers, fields, units)
+            read = numbers.read(column, own, decimal, field, optional)
+            fields[field] = read.values
+            if field in MEASURED:
+                stated = beside | ({column.header.unit} if column.header.unit else set())
+                if not options.same_unit:
+                    numbers.check_cell_units(column, read.units, stated)
+                units |= stated | {unit for unit in read.units if unit}
+            if field == "value":
+                marks = read.marks
+    for name, places in marks.items():
+        if name in fields:
+            for at in places:
+                if not fields[name][at] and not cells.is_missing(columns[name].cells[rows[at]]):
+                    cell = columns["value"].cells[rows[at]]
+                    raise columns[name].error(rows[at], f"it contradicts the value {cell!r}. Correct one.")
+        fields.setdefault(name, np.zeros(len(rows), bool))[places] = True
+        columns.pop(name, None)  # passing over that column would not remove the censoring
+    if not tried and "failed" in columns and "censored" in fields and "value" in fields:
+        _check_staircase(role, columns, fields, options)
+    return SideData(table, rows, fields, columns, units, mark, assignment.spare)
 
 
-def _observed_rows(role: str, assignment: Assignment, options: Options) -> list[int]:
-    measured = [column for field, column in assignment.fields.items() if field in _MEASURED]
+def _results(column: Column, rows: list[int], decimal: str, field: str) -> Array:
+    """How many units failed, or passed: a count, or for one unit a flag or a word."""
+    if not any(cells.is_number(column.cells[i]) for i in rows):
+        said = {cell: cells.flag(cell) for cell in {column.cells[i] for i in rows} - {None}}
+        if all(cells.word(cell) in tallies.RESULTS for cell in said):
+            said = {cell: tallies.RESULTS[cells.word(cell)] == (field == "failed") for cell in said}
+        if None not in (found := [said.get(column.cells[i]) for i in rows]):
+            return np.array(found, float)
+        raise column.error(rows[found.index(None)], "it is not a result. Use pass or fail, yes or no, or a count.")
+    return numbers.read(column, rows, decimal, field).values
+
+
+def _check_staircase(role: str, columns: dict[str, Column], fields: dict[str, Array], options: Options) -> None:
+    """Units that failed and units that survived at the same few loads were tried at those loads, and not measured."""
+    values, survived = fields["value"], fields["censored"]
+    if (
+        options.design_of(role) is None
+        and re.search(r"\b(load|level|force|height|voltage|pressure)\b", columns["value"].header.words)
+        and len(np.intersect1d(values[survived], values[~survived])) > 1
+        and 2 * len(np.unique(values)) <= len(values)
+    ):
+        warn(
+            f"Units both failed and survived at the same few values of {columns['value'].name}, which were read as "
+            f"measured {role} values. If they are the loads at which the units were tried, say "
+            f"{option('design', 'pass_fail', role)}; if not, {option('design', 'censored', role)}."
+        )
+
+
+def _observed_rows(role: str, assignment: Assignment, options: Options, remarked: bool) -> list[int]:
+    measured = [column for field, column in assignment.fields.items() if field in MEASURED]
     rows = [i for i in assignment.rows if not all(cells.is_missing(column.cells[i]) for column in measured)]
     if not rows:
         raise DataError(f"Column {measured[0].name} of {measured[0].table.name} has no {role} values. Add some.")
@@ -116,8 +169,9 @@ def _observed_rows(role: str, assignment: Assignment, options: Options) -> list[
         # The shorter side is padded at its end, or at its start if the sides are stacked. A row there is still a
         # gap if it holds a mark for this side.
         marks = [c for field, c in assignment.fields.items() if field in _FLAGS and c.header.role]
+        is_value = cells.is_value if remarked else cells.is_number
         below_other = rows[0] > 0 and all(
-            any(map(cells.is_number, row)) if i < rows[0] else sum(map(cells.is_number, row)) <= len(measured)
+            any(map(is_value, row)) if i < rows[0] else sum(map(is_value, row)) <= len(measured)
             for i, (_, row) in enumerate(measured[0].table.rows[: rows[-1] + 1])
         )
         first = rows[0] if below_other else 0
@@ -130,70 +184,3 @@ def _observed_rows(role: str, assignment: Assignment, options: Options) -> list[
         listed = ", ".join(str(measured[0].table.rows[i][0]) for i in gaps[:10]) + (", ..." if len(gaps) > 10 else "")
         warn(f"{len(gaps):,} missing {role} values were left out, in rows {listed}.")
     return rows
-
-
-def _numbers(column: Column, rows: list[int], decimal: str, field: str, optional: bool) -> Array:
-    result = np.empty(len(rows))
-    for at, i in enumerate(rows):
-        cell = column.cells[i]
-        if cells.is_missing(cell):
-            if not optional:
-                raise column.error(i, f"the {field} is missing. Fill it in.")
-            result[at] = 0.0 if field == "removed" else math.nan
-            continue
-        value = cells.number(cell, decimal)
-        if value is None:
-            raise column.error(i, f"{cell!r:.60} is not a number. {_remedy(cell, decimal)}")
-        if math.isinf(value) and field not in ("lower", "upper"):
-            raise column.error(i, f"{cell!r:.60} is not finite. For a unit that never failed, use a censored column.")
-        if field in _WHOLE and (value < 0 or value % 1):
-            raise column.error(i, f"{cell!r} is not a count. Use a whole number.")
-        result[at] = value
-    return result
-
-
-def _remedy(cell: Any, decimal: str) -> str:
-    text = str(cell)
-    if cells.is_number(cell):
-        return f"The decimal mark in this table is {decimal!r}: use one mark throughout."
-    if text[0] in "<>≤≥" or text[-1] in "+*":
-        return "Write the number alone, and mark the unit in a censored or left_censored column."
-    if text[0] == "=":
-        return "It is a formula with no stored result: open the workbook and save it again."
-    return "Write a plain number, with any unit in the header."
-
-
-def _flags(column: Column, rows: list[int], field: str) -> Array:
-    """Whether each unit is censored."""
-    own = [column.cells[i] for i in rows]
-    logical = any(cells.word(cell) == "t" for cell in set(column.present))  # R's T and F, where F does not mean failed
-    meaning: dict[Any, bool | None] = {}
-    for cell in set(own):
-        text = cells.word(cell)
-        if cells.is_missing(cell):
-            # A column that marks only the censored units leaves the others blank.
-            only_marks = cell is None and field in ("censored", "left_censored")
-            meaning[cell] = False if only_marks or all(map(cells.is_missing, own)) else None
-        elif text in cells.OUTCOMES and not logical and field != "left_censored":
-            meaning[cell] = cells.OUTCOMES[text]
-        elif field == "status":
-            raise column.error(
-                rows[own.index(cell)],
-                f"{cell!r} could mean failed or censored. Say what 1, or true, means with "
-                f"{option('columns', column.header.text, 'failed')} or "
-                f"{option('columns', column.header.text, 'censored')}, "
-                f"or use {option('ignore', column.header.text)}.",
-            )
-        else:
-            mark = text != "f" if text in ("t", "f", "x") else cells.flag(cell)
-            meaning[cell] = None if mark is None else mark != (field == "failed")
-    if None in meaning and any(cell is not None and mark is False for cell, mark in meaning.items()):
-        meaning[None] = None  # where others say no outright, a blank is a missing answer
-    for i, cell in zip(rows, own, strict=True):
-        if meaning[cell] is None:
-            raise column.error(
-                i,
-                f"{'an empty cell' if cell is None else repr(cell)} is not a flag. Use 1 or 0, true or false, or yes "
-                "or no.",
-            )
-    return np.array([meaning[cell] for cell in own], bool)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ...problem.spec import ROLES
@@ -28,12 +29,26 @@ _MEANINGS = {
 # Beside a side's name, these words describe the measurement, whatever they mean alone.
 _DESCRIBES = "|n|failure|total|low|high|(.* )?(state|delta|observed)( .*)?"
 _DERIVED = "(.* )?(ratio|rate|factor|error|sd|std|uncertainty)( .*)?"
+_CAPACITY = "(\\w+ ){0,2}(resistance|capacity|capacitie)"
+_DEMAND = "(\\w+ )?demand|(applied|service|operating|working|design) (load|force)"
+# Names for strength, and names for stress that are clear beside them.
+_PAIRS = (
+    (_CAPACITY, f"{_DEMAND}|load|load effect|action"),
+    ("strength|(breaking|failure|fracture|rupture) (load|force)", _DEMAND),
+)
 _UNIT = re.compile(
     "[kmg]?pa|[pk]si|m?bar|[km]?n|lb[sf]?|kip|kgf?|g|k?nm|[mcku]?m|in|inch|miles|mi|m?s|sec|seconds|min|minutes|h|hrs?|"
     "hours|days|weeks|months|years|cycles|[km]?v|m?a|°?[cf]|k|[km]?n/[mc]?m2"
 )
+# After a number there is less doubt that a word is a unit.
+_CELL_UNIT = re.compile(
+    rf"({_UNIT.pattern}|dan|cn|kips|tf?|tonnes?|[km]?[jw]|k?hz|rpm|ft|mils?|nm|us|ue|uε|atm|mile|hour|day|week|month|"
+    r"year|cycle|rev|revs|db|hv|hrc)[23]?"
+)
 _SAME_UNITS = {"n/mm2": "mpa", "kn/mm2": "gpa", "n/m2": "pa", "kn/m2": "kpa", "lbs": "lb", "minutes": "min"}
 _SAME_UNITS |= dict.fromkeys(("hr", "hrs", "hours"), "h") | dict.fromkeys(("sec", "seconds"), "s")
+_SAME_UNITS |= {f"{unit}s": unit for unit in ("kip", "cycle", "day", "week", "month", "year", "mile", "tonne")}
+_SAME_UNITS |= {"hour": "h", "inch": "in"}
 _YES_OR_NO = r"y/n|yes/no|[01]/[01]|true/false|t/f|1=(yes|true)(,0=(no|false))?|0=(no|false),1=(yes|true)"
 
 
@@ -43,6 +58,8 @@ class Header(NamedTuple):
     #: A key of the table above, or None.
     meaning: str | None
     unit: str | None
+    #: The text in lower case, without brackets, unit and punctuation.
+    words: str = ""
 
 
 def parse(cell: Any) -> Header:
@@ -63,8 +80,7 @@ def parse(cell: Any) -> Header:
     elif is_unit(plain) and len(plain) > 1:
         unit = plain
     words = re.findall(r"[^\W\d_]+|\d+", plain.casefold())
-    roles = [role for role in ROLES if {role, f"{role}s", f"{role}es"} & set(words)]
-    role = roles[0] if len(roles) == 1 else None
+    role = side_of(words)
     rest = " ".join(word for word in words if not (role and word.startswith(role)))
     meaning = next((name for name, pattern in _MEANINGS.items() if re.fullmatch(pattern, rest)), None)
     if role and re.fullmatch(_DERIVED, rest):
@@ -75,17 +91,59 @@ def parse(cell: Any) -> Header:
         remarks = [b.casefold().replace(" ", "") for b in brackets if b not in ("left", "right")]
         if any(not re.fullmatch(f"{_YES_OR_NO}|1={meaning}", remark) for remark in remarks):
             meaning = "status"  # as in "censored (1 = failed)"
-    return Header(text, role, meaning, unit)
+    return Header(text, role, meaning, unit, " ".join(words))
+
+
+def side_of(words: Sequence[str]) -> str | None:
+    roles = [role for role in ROLES if {role, f"{role}s", f"{role}es"} & set(words)]
+    return roles[0] if len(roles) == 1 else None
+
+
+def paired(row: Sequence[Header]) -> list[Header] | None:
+    """The headers with their sides, if two name them in other words, such as Load and Resistance.
+
+    Neither word says enough alone: a load may be a breaking load, and beside "strength" it often is.
+    """
+    if {header.role for header in row} >= set(ROLES):
+        return None
+    for names in _PAIRS:
+        renamed = [_renamed(header, names) for header in row]
+        # A column that already names a side, and is not one of the pair, leaves the choice open.
+        stray = any(h.role and h.meaning == "value" and not re.search("|".join(names), h.words) for h in row)
+        if not stray and {h.role for h in renamed if h.meaning == "value"} >= set(ROLES):
+            return renamed
+    return None
+
+
+def _renamed(header: Header, names: tuple[str, str]) -> Header:
+    for role, name in zip(ROLES, names, strict=True):
+        if header.role is None and (found := re.fullmatch(rf"(?:{name})s?(?P<rest> .*)?", header.words)):
+            rest, brackets = found["rest"] or "", re.findall(r"[(\[][^)\]]*[)\]]", header.text)
+            new = parse(" ".join([role + rest, *brackets]))
+            if new.role and (new.meaning != "value" or rest in ("", " value")):  # not "load case" or "load cell"
+                return header._replace(role=role, meaning=new.meaning)
+    return header
 
 
 def is_unit(text: str) -> bool:
     return bool(_UNIT.fullmatch(_plain_unit(text)))
 
 
+def is_cell_unit(text: str) -> bool:
+    """Whether the text after a number, with any space before it, is a unit.
+
+    A letter that may mean thousands or millions, or failed, suspended or censored, is not taken for one.
+    """
+    if text.strip() in ("k", "K", "M", "G", "F", "f", "S", "C", "c") or text == "m":
+        return False
+    return all(_CELL_UNIT.fullmatch(_plain_unit(part)) for part in re.split(r"[/·⋅*.\s-]", text.strip(" .")))
+
+
 def canonical_unit(text: str) -> str:
     """The same for two spellings of one unit. Case does not matter, except in telling milli from mega."""
     milli = "milli" if re.match(r"m[NP]", text.strip("([ ")) else ""
-    return milli + _SAME_UNITS.get(_plain_unit(text), _plain_unit(text))
+    mega = "mega" if re.fullmatch(r"M[VJW]", text.strip("([ ])")) else ""
+    return milli + mega + _SAME_UNITS.get(_plain_unit(text), _plain_unit(text))
 
 
 def _plain_unit(text: str) -> str:

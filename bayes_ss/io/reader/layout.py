@@ -1,64 +1,15 @@
 """Find the table in a sheet: its header, and the rows under it."""
 
 import re
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 from ...errors import DataError
 from . import cells, headers
-from .headers import Header
 from .options import Options, option
-from .sources import Row, Sheet
+from .sheet import Sheet
+from .table import Table
 
 _TOP = 50  # rows in which the header is looked for
-
-
-@dataclass(frozen=True, eq=False)
-class Column:
-    table: "Table"
-    position: int
-    header: Header
-
-    @cached_property
-    def cells(self) -> list[Any]:
-        return [row[self.position] if self.position < len(row) else None for _, row in self.table.rows]
-
-    @cached_property
-    def present(self) -> list[Any]:
-        return [cell for cell in self.cells if not cells.is_missing(cell)]
-
-    @cached_property
-    def numeric(self) -> bool:
-        """Whether it holds numbers at all. A bad cell among them is reported when they are read."""
-        return any(map(cells.is_number, self.present[:200]))
-
-    @property
-    def name(self) -> str:
-        return repr(self.header.text) if self.header.text else f"number {self.position + 1}"
-
-    def error(self, index: int, fault: str) -> DataError:
-        return DataError(f"{self.table.name}, row {self.table.rows[index][0]}, column {self.name}: {fault}")
-
-
-class Table:
-    def __init__(self, sheet: Sheet, header: list[Header], rows: list[Row]) -> None:
-        self.name, self.delimiter, self.rows = sheet.name, sheet.delimiter, rows
-        self.columns = [Column(self, position, each) for position, each in enumerate(header)]
-
-    def named(self, text: str) -> Column:
-        """The column that the user named: exactly, or else without regard to case, spacing or unit."""
-        for simplify in (str, cells.word, lambda t: cells.word(re.sub(r"[(\[].*", "", t))):
-            found = [column for column in self.columns if simplify(column.header.text) == simplify(text)]
-            if len(found) == 1:
-                return found[0]
-            if found:
-                raise DataError(f"{self.name} has {len(found)} columns called {text!r}. Rename all but one.")
-        raise DataError(f"{self.name} has no column {text!r}. Its columns are {self.listing}.")
-
-    @property
-    def listing(self) -> str:
-        return ", ".join(column.name for column in self.columns[:20])
 
 
 def find(sheets: list[Sheet], options: Options, role: str | None) -> Table:
@@ -68,67 +19,127 @@ def find(sheets: list[Sheet], options: Options, role: str | None) -> Table:
         raise DataError(
             f"{sheets[0].name if sheets else 'The workbook'} is empty. Give a table with a header and values."
         )
-    if len(filled) > 1:
-        likely = [
-            sheet
-            for sheet in filled
-            if any(cells.is_number(c) for _, row in sheet.rows[:_TOP] for c in row)
-            and _header_row(sheet, options, role) is not None
-        ]
-        if len(likely) != 1:
-            names = "; ".join(sheet.name for sheet in likely or filled)
-            raise DataError(
-                f"The data could be on more than one sheet ({names}). Choose with {option('sheet', 'NAME')}."
-            )
-        filled = likely
-    (sheet,) = filled
+    sheet = filled[0] if len(filled) == 1 else _likeliest(filled, options, role)
     at = 0 if sheet.headed else _header_row(sheet, options, role)
-    if at is None:
-        at = next((i - 1 for i, (_, row) in enumerate(sheet.rows[:_TOP]) if any(map(cells.resembles_value, row))), 0)
+    above_values = next((i - 1 for i in range(len(sheet.rows[:_TOP])) if _resembles_data(sheet, i)), 0)
+    if at is None or (not sheet.headed and at < above_values and _is_title(sheet, at, above_values)):
+        at = above_values
     if at < 0:
-        if role is not None and tuple(sheet.rows[0][1]) == (None, "0"):  # as pandas saves a Series without a name
-            return Table(sheet, [headers.parse(None), headers.parse("value")], sheet.rows[1:])
-        if role is None or any(len(row) > 1 for _, row in sheet.rows):
-            raise DataError(
-                f"{sheet.name} has no header. Put the data in columns, under a first row that names them, such as "
-                "strength,stress."
-            )
-        return Table(sheet, [headers.parse("value")], sheet.rows)
+        return _without_header(sheet, role)
     width = _width(sheet.rows[at][1])
-    for number, row in sheet.rows[:at]:
-        if _width(row) >= min(width, 2) and all(cells.resembles_value(cell) for cell in row if cell is not None):
+    for i, (number, row) in enumerate(sheet.rows[:at]):
+        if _width(row) >= min(width, 2) and all(
+            cells.resembles_value(cell) or _is_remarked(sheet, i, j) for j, cell in enumerate(row) if cell is not None
+        ):
             raise DataError(f"{sheet.name}, row {number}: there are numbers above the header. Move them below it.")
     return _table(sheet, at)
 
 
-def _score(row: Any, options: Options, role: str | None) -> int:
+def _likeliest(sheets: list[Sheet], options: Options, role: str | None) -> Sheet:
+    """The sheet with numbers under the usual headers, or failing that under any that are known, or under any."""
+
+    def having(test: Any) -> list[Sheet]:
+        return [sheet for sheet in sheets if any(test(cell) for _, row in sheet.rows[:_TOP] for cell in row)]
+
+    likely = (
+        [sheet for sheet in having(cells.is_number) if _header_row(sheet, options, role, pairs=False) is not None]
+        or [sheet for sheet in having(cells.is_value) if _header_row(sheet, options, role) is not None]
+        or having(cells.is_value)
+    )
+    if len(likely) != 1:
+        names = "; ".join(sheet.name for sheet in likely or sheets)
+        raise DataError(
+            f"The data could be on more than one sheet ({names}). Choose with {option('sheet', 'NAME', role)}."
+        )
+    return likely[0]
+
+
+def _without_header(sheet: Sheet, role: str | None) -> Table:
+    """One side's values, alone or beside running numbers."""
+    indexed = [headers.parse(None), headers.parse("value")]
+    if role is not None:
+        if tuple(sheet.rows[0][1]) == (None, "0"):  # as pandas saves a Series without a name
+            return Table(sheet, indexed, sheet.rows[1:])
+        places = sorted({i for _, row in sheet.rows for i, cell in enumerate(row) if cell is not None})
+        table = Table(sheet, [indexed[i == places[-1]] for i in range(places[-1] + 1)], sheet.rows)
+        if len(places) == 1 or (len(places) == 2 and len(sheet.rows) > 1 and table.columns[places[0]].counts_rows):
+            return table
+    raise DataError(
+        f"{sheet.name} has no header. Put the data in columns, under a first row that names them, such as "
+        f"{'strength,stress' if role is None else f'specimen,{role}'}."
+    )
+
+
+def _is_remarked(sheet: Sheet, i: int, j: int) -> bool:
+    """Whether a cell such as "10 mm" is data, and not a note or a header, to judge by the cells around it."""
+
+    def column(start: int, stop: int) -> list[Any]:
+        return [row[j] for _, row in sheet.rows[max(start, 0) : stop] if j < len(row)]
+
+    if (parts := cells.remarked(sheet.rows[i][1][j])) is None:
+        return False
+    near = [other.unit for cell in (*column(i - 1, i), *column(i + 1, i + 2)) if (other := cells.remarked(cell))]
+    over_plain_numbers = any(map(cells.is_number, column(i + 1, i + _TOP)))
+    return bool(parts.censoring or len(sheet.rows) == 1 or parts.unit in near or (near and not over_plain_numbers))
+
+
+def _has_remarked(sheet: Sheet, i: int) -> bool:
+    return any(_is_remarked(sheet, i, j) for j in range(len(sheet.rows[i][1][:1_000])))
+
+
+def _resembles_data(sheet: Sheet, i: int) -> bool:
+    return any(map(cells.resembles_value, sheet.rows[i][1])) or _has_remarked(sheet, i)
+
+
+def _over_values(sheet: Sheet, i: int) -> bool:
+    """Whether a row of data comes next, after any units. A note such as "Batch,4" is none."""
+    for k, (_, row) in enumerate(sheet.rows[i + 1 : i + 3], i + 1):
+        if not all(map(_is_unit_cell, row)):
+            values = sum(map(cells.is_value, row))
+            return values > 1 or (values == len(row) - row.count(None) and _resembles_data(sheet, k))
+    return False
+
+
+def _is_title(sheet: Sheet, at: int, below: int) -> bool:
+    """Whether a lone cell such as "Tensile strength" stands over the real header, and not over a bad value."""
+    names = [headers.parse(cell) for cell in sheet.rows[below][1] if cell is not None]
+    return (
+        sum(cell is not None for cell in sheet.rows[at][1]) == 1
+        and not all(map(_is_unit_cell, sheet.rows[below][1]))
+        and not _is_observation(sheet.rows[below][1])
+        and (len(names) > 1 or bool(re.search(r"\b(load|force)\b", names[0].words)))
+    )
+
+
+def _score(row: Any, options: Options, role: str | None, pairs: bool) -> int:
     """How many cells of a row are headers with a meaning."""
-    if any(map(cells.is_number, row)) and not options.columns:
+    numbers = any(map(cells.is_number, row))
+    if numbers and not options.columns:
         return 0
     named = {cells.word(text) for text in options.columns.values()}
     parsed = [headers.parse(cell) for cell in row[:1_000] if cell is not None]
     if role is None and len(parsed) < 2 and not (parsed and len(parsed[0].text) < 30 and parsed[0].role):
         return 0
+    parsed = (pairs and headers.paired(parsed)) or parsed
     return sum(
-        cells.word(h.text) in named or (h.meaning not in (None, "index", "unit") and not any(map(cells.is_number, row)))
-        for h in parsed
+        cells.word(h.text) in named or (h.meaning not in (None, "index", "unit") and not numbers) for h in parsed
     )
 
 
-def _header_row(sheet: Sheet, options: Options, role: str | None) -> int | None:
+def _header_row(sheet: Sheet, options: Options, role: str | None, pairs: bool = True) -> int | None:
     """The best header among the lines that come before the data. Notes above it may hold numbers too."""
     best, best_score = None, 0
     for i, (_, row) in enumerate(sheet.rows[:_TOP]):
-        score, present = _score(row, options, role), [cell for cell in row if cell is not None]
+        remarked = _has_remarked(sheet, i) and not any(cell in options.columns.values() for cell in row)
+        score = 0 if remarked else _score(row, options, role, pairs and _over_values(sheet, i))
         if score and (
             score > best_score
             or (score == best_score and _width(row) >= _width(sheet.rows[best or 0][1]) and not _is_observation(row))
         ):
             best, best_score = i, score
-        elif (
-            best is not None
-            and any(map(cells.is_number, present))
-            and (best_score > 1 or _width(sheet.rows[best][1]) >= _width(row))
+        elif best is not None and (
+            (best_score > 1 and any(map(cells.remarked, row)))
+            or (any(map(cells.is_number, row)) and (best_score > 1 or _width(sheet.rows[best][1]) >= _width(row)))
         ):
             break
     return best

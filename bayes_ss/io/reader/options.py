@@ -1,6 +1,8 @@
 """The reader's options, checked, and how a message names one for both Python and the command line."""
 
-from collections.abc import Mapping
+import re
+import shlex
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,6 +22,13 @@ FIELDS = (
     "set_size",
     "total",
     "count",
+    "status",
+    "unit",
+    "tested",
+    "passed",
+    "mean",
+    "sd",
+    "n",
 )
 _KEYS = ("role", *ROLES, *FIELDS, *(f"{role}_{field}" for role in ROLES for field in FIELDS[1:]))
 
@@ -33,19 +42,15 @@ class Options:
     decimal: str | None
     delimiter: str | None
     encoding: str | None
-    sheet: str | None
+    sheet: Any
+    #: Headers by side. Under None are those for whichever side has them.
+    covariates: Mapping[str | None, tuple[str, ...]]
+    same_unit: bool
+    design: Any
 
     @classmethod
     def of(
-        cls,
-        columns: Any,
-        groups: Any,
-        ignore: Any,
-        skip_missing: bool,
-        decimal: Any,
-        delimiter: Any,
-        encoding: Any,
-        sheet: Any,
+        cls, *, columns: Any, groups: Any, ignore: Any, decimal: Any, delimiter: Any, covariates: Any, **others: Any
     ) -> "Options":
         for name, given, valid in (("columns", columns, _KEYS), ("groups", groups, ROLES)):
             if not isinstance(given, Mapping | None):
@@ -60,9 +65,57 @@ class Options:
             isinstance(delimiter, str) and len(delimiter) == 1 and delimiter not in '"\r\n'
         ):
             raise DataError(f"delimiter is {delimiter!r}. Give one character, such as ';', or 'tab'.")
-        headers = {key: str(value) for key, value in (columns or {}).items()}
-        ignored = tuple(map(str, ignore if isinstance(ignore, list | tuple | set) else [ignore]))
-        return cls(headers, dict(groups or {}), ignored, bool(skip_missing), decimal, delimiter, encoding, sheet)
+        by_side: dict[str | None, Any] = {None: covariates}
+        if isinstance(covariates, Mapping):
+            by_side = {role: for_side(role, covariates, "covariates") for role in ROLES}
+        return cls(
+            columns={key: str(value) for key, value in (columns or {}).items()},
+            groups=dict(groups or {}),
+            ignore=_texts(() if ignore is None else ignore),
+            decimal=decimal,
+            delimiter=delimiter,
+            covariates={role: _texts(names) for role, names in by_side.items() if names is not None},
+            **others,
+        )
+
+    @property
+    def pass_fail(self) -> list[str]:
+        """The sides that were said to be pass/fail tests."""
+        return [role for role in ROLES if self.design_of(role) in ("passfail", "staircase", "gonogo")]
+
+    def design_of(self, role: str) -> str | None:
+        """The name of a side's design, in lower case and without its spaces and punctuation."""
+        design = for_side(role, self.design, "design")
+        return None if design is None else re.sub(r"[\s_/-]", "", str(getattr(design, "kind", design)).lower())
+
+    @property
+    def covariate_names(self) -> list[str]:
+        return [name for names in self.covariates.values() for name in names]
+
+    @property
+    def names(self) -> list[str]:
+        """The headers and labels that the user expects in the file."""
+        return [*self.columns.values(), *map(str, self.groups.values()), *self.ignore, *self.covariate_names]
+
+    def sheet_of(self, role: str | None) -> str | None:
+        if role is None and isinstance(self.sheet, Mapping):
+            raise DataError(
+                "A sheet for each side needs a source for each. Give the workbook twice, as strength= and stress= "
+                "(--strength and --stress)."
+            )
+        title = for_side(str(role), self.sheet, "sheet")
+        return None if title is None else str(title)
+
+
+def for_side(role: str, given: Any, name: str) -> Any:
+    """A side's value of an option that takes one value, or a dict by role."""
+    if isinstance(given, Mapping) and (unknown := set(given) - set(ROLES)):
+        raise DataError(f"Unknown key {unknown.pop()!r} in {name}. Use 'strength' and 'stress'.")
+    return given.get(role) if isinstance(given, Mapping) else given
+
+
+def _texts(given: Any) -> tuple[str, ...]:
+    return tuple(map(str, given if isinstance(given, Iterable) and not isinstance(given, str) else [given]))
 
 
 def option(name: str, value: Any = True, key: str | None = None) -> str:
@@ -74,4 +127,4 @@ def option(name: str, value: Any = True, key: str | None = None) -> str:
 
 
 def _quoted(text: str) -> str:
-    return text if all(c.isalnum() or c in "=_-" for c in text) else repr(text)
+    return text if text and all(c.isalnum() or c in "=_-." for c in text) else shlex.quote(text)

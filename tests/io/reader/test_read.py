@@ -1,12 +1,9 @@
-import io
-import zipfile
-
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from reading import lines, read
 
 import bayes_ss as ss
 
@@ -15,26 +12,6 @@ pytestmark = pytest.mark.filterwarnings("error::bayes_ss.FitWarning")
 CLEAN = "strength,stress\n1203.5,3.25\n4.25,5\n7,\n"
 EXPECTED = {"strength": ss.Complete([1203.5, 4.25, 7]), "stress": ss.Complete([3.25, 5])}
 CENSORED = {"strength": ss.Censored([10, 12], right=[0, 1]), "stress": ss.Complete([5, 6])}
-
-
-def read(text, *design, codec="utf-8", **options):
-    """A slash between spaces separates the lines."""
-    return ss.read(io.BytesIO(text.replace(" / ", "\n").encode(codec)), *design, **options)
-
-
-def lines(text):
-    return io.StringIO(text.replace(" / ", "\n"))
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(buffer := io.BytesIO())
-    return io.BytesIO(buffer.getvalue())
 
 
 @pytest.mark.parametrize(
@@ -162,7 +139,7 @@ def test_designs_and_options(text, design, options, expected):
         ),
         ("role,value,unit / strength,1,MPa / stress,2,kPa", "different units"),
         ("strength,stress / 1,2 / 3,x4", "row 3, column 'stress': 'x4' is not a number"),
-        ("strength,stress / >15,2", "censored"),
+        ("strength,stress / 15*,2", "censored value as >12"),
         ("strength,stress / 1,2 / ,3 / 4,5", "row 3, column 'strength'.*--skip-missing"),
         ("role,value / strength,n/a / strength,2 / stress,1", "row 2, column 'value'"),
         ("role,value / strength,1 / strenght,2", "row 3, column 'role': 'strenght'"),
@@ -172,8 +149,8 @@ def test_designs_and_options(text, design, options, expected):
         ("strength,stress / 1,203.5,3 / 4,5", "row 2: it has 3 cells"),
         ("strength stress / 1 2 / 3", "row 3: a cell is missing"),
         ('strength,stress,note / 1,2,"a / 3,4,b / 5,6,c', "quotation mark"),
-        ("Specimen,Strength,Stress / A,10,5 / B,11,6 / Std. Dev.,1,1", "row 4.*summary"),
-        ("no,strength,stress / 1,10,5 / 2,11,6 / Gesamt,21,11", "row 4.*summary"),
+        ("Specimen,Strength,Stress / A,10,5 / Std. Dev.,1,1 / B,11,6", "row 3.*summary"),
+        ("no,strength,stress / 1,10,5 / 2,11,6 / Insgesamt,21,11", "row 4.*summary"),
         ("1,2 / strength,stress / 3,4", "numbers above the header"),
         ("strength,strength_lower,strength_upper / 10,9,11", "row 2 comes with interval ends"),
         ("role,value,removed / strength,3,0 / strength,1,2", "row 3 = 1 is out of order"),
@@ -223,7 +200,7 @@ def test_a_pair_of_files(strength):
 @pytest.mark.parametrize(
     ("strength", "message"),
     [
-        ("x / <5 / <5 / 10", "row 2.*'<5'"),
+        ("x / ~5 / ~5 / 10", "row 2.*'~5'"),
         ("1O.5 / 3", "row 1.*'1O.5'"),
         ("NA / 3", "row 1"),
         ("stress / 3", "swapped"),
@@ -239,31 +216,6 @@ def test_one_file_of_a_pair_can_show_the_other_s_decimal_mark():
     assert ss.read(strength=lines("1.250 / 1.300"), stress=lines("950,5 / 1.020,5"))["strength"] == ss.Complete(
         [1250, 1300]
     )
-
-
-TABLE = [["Title"], [], ["Strength (MPa)", "Stress (MPa)"], [1203.5, 3.25], ["4.25", 5], [7]]
-
-
-def test_workbooks():
-    assert ss.read(workbook(notes=[["About strength"]], empty=[], data=TABLE)) == EXPECTED
-    assert ss.read(workbook(a=[["strength", "stress"], [1, 2]], b=TABLE), sheet="b") == EXPECTED
-    for source, message in [
-        (workbook(a=TABLE, b=TABLE), "more than one sheet.*--sheet"),
-        (workbook(a=[*TABLE, ["=A4*2"]]), "row 7.*formula"),
-        (workbook(a=[*TABLE, [pd.Timestamp("2024-03-04").to_pydatetime()]]), "row 7.*not a number"),
-        (io.BytesIO(workbook(a=TABLE).read(900)), "damaged"),
-        (io.BytesIO(b"\xd0\xcf\x11\xe0" + bytes(99)), r"\.xls"),
-    ]:
-        with pytest.raises(ss.DataError, match=message):
-            ss.read(source)
-
-
-def test_a_workbook_that_unpacks_to_too_much_is_refused(monkeypatch):
-    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/sharedStrings.xml", bytes(3_000_000))
-    monkeypatch.setattr("bayes_ss.support.limits.WORKBOOK_BYTES", 2_000_000)
-    with pytest.raises(ss.DataError, match="unpacked, is larger than the limit of 2 MB"):
-        ss.read(io.BytesIO(buffer.getvalue()))
 
 
 def test_data_frames():

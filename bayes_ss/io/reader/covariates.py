@@ -1,0 +1,99 @@
+"""The file's other columns as conditions and batches, a row for each observation."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ...errors import DataError
+from ...numerics.ops import Array
+from . import batches, cells, extract, headers, numbers, tallies
+from .extract import SideData
+from .options import Options
+from .table import Column, Table
+
+
+def check_covariates(tables: list[Table], options: Options) -> None:
+    """Refuse an unknown name first, since the column that was meant would be taken for something else."""
+    for name in options.covariate_names:
+        if not any(table.matching(name) for table in tables):
+            tables[0].named(name)
+
+
+def read_covariates(sides: Mapping[str, SideData], options: Options) -> dict[str, dict[str, Array]]:
+    """Each side's covariates, under the names that the user gave."""
+    result: dict[str, dict[str, Array]] = {role: {} for role in sides}
+    for role, names in options.covariates.items():
+        if role is not None and role not in sides and names:
+            raise DataError(f"covariates names {names[0]!r} for the {role}, but there are no {role} data. Drop it.")
+        for name in names:
+            takers = [role] if role else [r for r, side in sides.items() if _has(side, name, r)]
+            # With no taker, the first side that comes near says what is wrong.
+            near = [r for r, side in sides.items() if side.table.matching(name)] or list(sides)
+            for taker in takers or near[:1]:
+                result[taker][name] = _column(sides[taker], name, taker, options, shared=len(takers) > 1)
+    return result
+
+
+def _has(side: SideData, name: str, role: str) -> bool:
+    return any(
+        headers.side_of(column.header.words.split()) in (None, role) and tallies.filled(column, side.rows)
+        for column in side.table.matching(name)
+    )
+
+
+def _column(side: SideData, name: str, role: str, options: Options, shared: bool) -> Array:
+    column = side.table.named(name)
+    own = [column.cells[i] for i in side.rows]
+    for i, cell in zip(side.rows, own, strict=True):
+        # "None" is a level of a treatment, such as a coating.
+        if cells.is_missing(cell) and not (str(cell).casefold() == "none" and not column.valued):
+            other = "stress" if role == "strength" else "strength"
+            only = f" If it is about the {other} alone, say covariates={{{other!r}: [{name!r}]}}." if shared else ""
+            raise column.error(i, f"the {role} has no {name} here. Fill it in, or delete the row.{only}")
+        if isinstance(cell, str) and cell[0] in "#=" and not cell[1:].strip().isalnum():
+            raise column.error(i, f"{cell!r:.60} is an error, or a formula with no stored result. Write its value.")
+    distinct = set(own)
+    # "Heat" may be a temperature too, and then it has a unit, a sign or a fraction.
+    if batches.is_batch(column) and not (
+        column.header.words == "heat" and all(map(cells.is_value, distinct)) and _are_amounts(distinct)
+    ):
+        return _batch_labels(own)
+    if 2 * sum(map(cells.is_value, distinct)) < len(distinct) or not any(map(cells.is_value, distinct)):
+        return _texts(own)
+    if any(isinstance(cell, str) and cell.isdigit() and cell[0] == "0" and len(cell) > 1 for cell in distinct):
+        return _texts(own)  # codes such as 007
+    return _numbers(column, side, options)
+
+
+def _are_amounts(distinct: set[Any]) -> bool:
+    return not all(str(cell).isdigit() for cell in distinct)
+
+
+def _texts(own: list[Any]) -> Array:
+    return np.array([str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell) for cell in own])
+
+
+def _batch_labels(own: list[Any]) -> Array:
+    """Numbers only if that loses nothing: batches 1.1 and 1.10, or 7 and 007, are not the same."""
+    texts = _texts(own)
+    whole = all(text.isascii() and text.isdigit() and len(text) < 16 and str(int(text)) == text for text in set(texts))
+    return texts.astype(int) if whole else texts
+
+
+def _numbers(column: Column, side: SideData, options: Options) -> Array:
+    decimal = side.decimal
+    if decimal is None:
+        mark = cells.decimal_mark(column.present, side.table.delimiter)
+        if mark.doubt is not None:
+            raise extract.ambiguous(column, mark.doubt)
+        decimal = mark.decimal
+    for i in side.rows:
+        if not cells.is_value(cell := column.cells[i]):
+            raise column.error(
+                i, f"{cell!r:.60} is not a number, but others are. Correct it, or start every label with a letter."
+            )
+    found = numbers.read(column, side.rows, decimal, "covariate")
+    if not options.same_unit:
+        numbers.check_cell_units(column, found.units, {column.header.unit} if column.header.unit else set())
+    return found.values

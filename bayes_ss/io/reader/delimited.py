@@ -1,0 +1,104 @@
+"""Text as a sheet: its separator, and its quotation marks."""
+
+import csv
+import io
+import re
+from contextlib import suppress
+from itertools import islice
+from typing import Any
+
+from ...errors import DataError
+from . import cells
+from .options import Options
+from .sheet import Sheet, check_cells, check_rows, collect
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
+_ONE_COLUMN = "\x1f"
+
+
+def sheet(name: str, text: str, options: Options) -> Sheet:
+    text, delimiter = text.translate(_INVISIBLE), options.delimiter
+    if declared := re.match(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', text, re.I):
+        text, delimiter = text[declared.end() :], delimiter or declared[1]
+    check_rows(name, max(text.count("\n"), text.count("\r")) // 2)  # at once, with room for blank lines
+    delimiter = delimiter or _guess_delimiter(text[:200_000])
+    check_cells(name, text.count(delimiter) if delimiter != " " else 0)
+    reader = _reader(text, delimiter, strict=True)
+    try:
+        return Sheet(name, collect(name, ((reader.line_num, row) for row in reader)), delimiter)
+    except csv.Error as error:
+        fault = f"{name}, row {reader.line_num}: {error}. Look for a stray quotation mark at or above it."
+    # A quotation mark within a line is harmless. One that runs over lines may have swallowed rows.
+    with suppress(csv.Error):
+        rows = list(_reader(text, delimiter))
+        if not any("\n" in cell for row in rows for cell in row):
+            return Sheet(name, collect(name, enumerate(rows, 1)), delimiter)
+    raise DataError(fault)
+
+
+def _reader(text: str, delimiter: str, *, strict: bool = False) -> Any:
+    if delimiter == " ":
+        text = re.sub(r"(?m)(?<![ \t])[ \t]+(?=\r?$)", "", text)
+    else:  # padding after a closing quote
+        text = re.sub(f'" +(?={re.escape(delimiter)}|\r|\n|$)', '"', text)
+    return csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _guess_delimiter(head: str) -> str:
+    """The first separator that splits a line of values. Values hold commas and spaces, so those need a header."""
+    split = {}
+    for delimiter in "\t;|, ":
+        with suppress(csv.Error):
+            rows = ([cell.strip() for cell in row] for row in islice(_reader(head, delimiter), 200))
+            split[delimiter] = [row for row in rows if any(row)]
+    for delimiter, table in split.items():
+        if _separates(delimiter, table, _has_digits) or _is_bare(table, delimiter):
+            found = True
+        else:
+            # Notes above a table hold values such as "5 mm" too, so these count only where the data are split as well.
+            paired = any(len(row) > 1 and all(map(_is_value, row)) for row in table)
+            found = _separates(delimiter, table, _is_value) and (paired or (_mostly(table[-3:]) and len(table[-1]) > 1))
+        if found and not (delimiter == " " and _spaces_within_cells(table)):
+            return delimiter
+    return _ONE_COLUMN
+
+
+def _has_digits(cell: str) -> bool:
+    return bool(re.fullmatch(r"[-+\d.,' \xa0\u202f]*\d([eE][-+]?\d+)?", cell[:60]))
+
+
+def _is_value(cell: str) -> bool:
+    return _has_digits(cell) or cells.is_value(cell)
+
+
+def _mostly(rows: list[list[str]]) -> bool:
+    return 2 * sum(len(row) > 1 for row in rows) > len(rows)
+
+
+def _separates(delimiter: str, rows: list[list[str]], is_value: Any) -> bool:
+    numeric = [any(map(is_value, row)) for row in rows]
+    split = [len(row) > 1 for row in rows]
+    # The header is a line of text that comes just before a line of numbers.
+    headed = any(split[i] for i in range(len(rows) - 1) if not numeric[i] and numeric[i + 1])
+    return any(map(min, split, numeric)) and (headed or (delimiter in "\t;|" and _mostly(rows)) or rows[0] == ["", "0"])
+
+
+def _is_bare(rows: list[list[str]], delimiter: str) -> bool:
+    """Whether every line starts with a value and is split, with no header, and is not one value as it stands."""
+    return (
+        bool(rows)
+        and all(len(row) > 1 and cells.is_value(row[0]) for row in rows)
+        and all(cells.is_value(cell) or cells.is_missing(cell or None) for row in rows for cell in row)
+        and not all(cells.is_value(delimiter.join(row)) for row in rows)
+    )
+
+
+def _spaces_within_cells(rows: list[list[str]]) -> bool:
+    """Whether this is one column, as in "Breaking load" over "9.4 kN", and not a value with a column of units."""
+    lines = [" ".join(row) for row in rows]
+    first = next(i for i, row in enumerate(rows) if any(map(_is_value, row)))
+    if first and cells.word(rows[first - 1][-1]) in ("unit", "units"):
+        return False
+    return all(cells.remarked(line) or cells.is_number(line) for line in lines[first:] if " " in line) and any(
+        cells.remarked(line) for line in lines[first:] if " " in line
+    )

@@ -1,0 +1,115 @@
+"""Decide what each column means for one side."""
+
+import re
+
+from ...errors import DataError, warn
+from . import cells, tallies
+from .options import FIELDS, Options, option
+from .table import Column, Table
+
+_LABELS = r"sample|test|run|trial|piece|item|part|serial|batch|lot|heat|cast"
+_WHOLE_SAMPLE = ("value", "unit", "rank", "set_size")  # these may serve both sides of a wide table
+
+
+def own(named: dict[str, Column], role: str, alone: bool) -> dict[str, Column]:
+    """The columns that the user named for this side, by field."""
+    result = {field: named[field] for field in FIELDS if field in named and (alone or field == "unit")}
+    return result | {field: named[_key(role, field)] for field in FIELDS if _key(role, field) in named}
+
+
+def _key(role: str, field: str) -> str:
+    return role if field == "value" else f"{role}_{field}"
+
+
+def fields(
+    table: Table,
+    named: dict[str, Column],
+    free: list[Column],
+    role: str,
+    rows: list[int],
+    options: Options,
+    *,
+    long: bool,
+    alone: bool,
+) -> dict[str, Column]:
+    """`alone` says that a column without a side in its name belongs to this side."""
+    given = own(named, role, alone)
+    if summary := tallies.summary(free, given, role, rows, alone=alone):
+        units = [c for c in free if c.header.meaning == "unit" and c.header.role in (None, role)]
+        return summary | ({"unit": given.get("unit") or units[0]} if units or "unit" in given else {})
+    tally = tallies.pass_fail(free, given, role, rows, alone=alone, said=role in options.pass_fail)
+    result = {field: column for field, column in given.items() if field not in ("mean", "sd", "n")} | tally
+    if result.get("status") in (result.get("failed"), result.get("censored")):  # the user has said what it means
+        result.pop("status", None)
+    free = [column for column in free if column not in tally.values()]
+    if tally and "total" not in given:
+        free = [column for column in free if column.header.meaning not in ("total", "censored")]
+    filled = [column for column in table.columns if column.present]
+    if not long and len(filled) == 1 and filled == free and free[0].header.role is None and free[0].valued:
+        return {"value": free[0]}  # a lone column holds the values, whatever it is called
+    for field in FIELDS:
+        if field not in result and (column := _by_header(table, named, free, role, field, long, alone)):
+            result[field] = column
+    if ("lower" in result) != ("upper" in result):
+        have, lack = ("lower", "upper") if "lower" in result else ("upper", "lower")
+        raise DataError(
+            f"{table.name} has interval ends in {result[have].name} but no {lack} ends. Name them with "
+            f"{option('columns', 'HEADER', lack if long else _key(role, lack))}, or say "
+            f"{option('ignore', result[have].key)}."
+        )
+    if "value" not in result and "lower" not in result:
+        levels = [c for c in free if tally and alone and c.header.role == "stress" and c.header.meaning == "value"]
+        result["value"] = levels[0] if len(levels) == 1 else _only_values(table, free if alone else [], role, long)
+    return result
+
+
+def _by_header(
+    table: Table, named: dict[str, Column], free: list[Column], role: str, field: str, long: bool, alone: bool
+) -> Column | None:
+    like = [c for c in free if c.header.meaning == field and (field != "value" or c.numeric or c.header.role)]
+    if field == "value" and not like:
+        like = [c for c in free if c.header.meaning == field and c.remarked]
+    mine = [c for c in like if c.header.role == role or long]
+    common = [c for c in like if c.header.role is None]
+    if field == "value" and len(mine) > 1:
+        mine = [c for c in mine if c.numeric] or [c for c in mine if c.remarked] or mine
+    if not alone and field not in _WHOLE_SAMPLE and (stray := named.get(field) or next(iter(common), None)):
+        instead = f" in place of {field!r}" if field in named else f", or use {option('ignore', stray.key)}"
+        raise DataError(
+            f"Column {stray.name} of {table.name} could be about strength or about stress. Say which, as in "
+            f"{option('columns', stray.key, _key('strength', field))}{instead}."
+        )
+    found = mine or (common if alone or field != "value" else [])
+    if len(found) > 1 and field != "unit":
+        key = field if long else _key(role, field)
+        raise DataError(
+            f"Columns {found[0].name} and {found[1].name} of {table.name} both look like {key}. Choose with "
+            f"{option('columns', found[0].key, key)}."
+        )
+    return found[0] if found else None
+
+
+def _only_values(table: Table, free: list[Column], role: str, long: bool) -> Column:
+    """The values under a header of the user's own, when only one column can be meant."""
+    valued = [c for c in free if c.valued and c.header.meaning is None and c.header.role is None]
+    varied = [c for c in valued if not c.counts_rows] or valued
+    measured = [c for c in varied if not re.fullmatch(_LABELS, c.header.words)] or varied
+    found = [c for c in measured if c.numeric] or measured
+    if not found and (other := next((c for c in free if c.header.role not in (None, role)), None)):
+        raise DataError(
+            f"{table.name} was given as the {role}, but its column is {other.name}. Are the files swapped? If not, "
+            f"say {option('columns', other.key, role)}."
+        )
+    key = "value" if long else role
+    if len(found) != 1:
+        raise DataError(
+            f"Cannot tell which column of {table.name} holds the {role} values: it has {table.listing}. Name it with "
+            f"{option('columns', 'HEADER', key)}."
+        )
+    for other in measured:
+        if other is not found[0] and len(set(other.present)) > 1 and all(map(cells.is_value, other.present[:200])):
+            warn(
+                f"The {role} values were taken from column {found[0].name} of {table.name}, but {other.name} holds "
+                f"measurements too. Say which with {option('columns', 'HEADER', key)}."
+            )
+    return found[0]

@@ -1,0 +1,87 @@
+"""Columns as numbers, with what their cells say of censoring and units."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...numerics.ops import Array
+from . import cells, headers
+from .options import option
+from .table import Column
+
+MEASURED = ("value", "lower", "upper", "mean", "sd")
+WHOLE = ("removed", "rank", "set_size", "total", "count", "tested", "failed", "passed", "n")
+# An interval's end may carry the sign that it has anyway.
+_MARKS = {"value": ("censored", "left_censored"), "lower": ("censored",), "upper": ("left_censored",)}
+
+
+class Numbers(NamedTuple):
+    values: Array
+    #: Where among the rows the cells have each mark of censoring.
+    marks: dict[str, list[int]]
+    #: The first row with each unit in its cell, and under None the first with no unit.
+    units: dict[str | None, int]
+
+
+def read(column: Column, rows: list[int], decimal: str, field: str, optional: bool = False) -> Numbers:
+    result = Numbers(np.empty(len(rows)), {}, {})
+    for at, i in enumerate(rows):
+        cell = column.cells[i]
+        if cells.is_missing(cell):
+            if not optional:
+                raise column.error(i, f"the {field} is missing. Fill it in.")
+            result.values[at] = 0.0 if field == "removed" else math.nan
+            continue
+        value, unit = cells.number(cell, decimal), None
+        if value is None and field not in WHOLE and (parts := cells.remarked(cell)):
+            value, unit = cells.number(parts.number, decimal), parts.unit
+            if parts.censoring not in (None, *_MARKS.get(field, ())):
+                raise column.error(i, f"{cell!r} is a limit, which the {field} cannot be. Write the number alone.")
+            if parts.censoring:
+                result.marks.setdefault(parts.censoring, []).append(at)
+        if value is None:
+            raise column.error(i, f"{cell!r:.60} is not a number. {_remedy(cell, decimal, field)}")
+        if math.isinf(value) and field not in ("lower", "upper"):
+            raise column.error(i, f"{cell!r:.60} is not finite. For a unit that never failed, write its limit, as >12.")
+        if field in WHOLE and (value < 0 or value % 1):
+            raise column.error(i, f"{cell!r} is not a count. Use a whole number.")
+        result.values[at] = value
+        result.units.setdefault(unit, i)
+    return result
+
+
+def check_cell_units(column: Column, units: dict[str | None, int], stated: set[str]) -> None:
+    """Refuse cells in different units. A cell with no unit has the one `stated` for its column, if there is one."""
+    written = {unit: i for unit, i in units.items() if unit is not None}
+    if not written:
+        return
+    first = next(iter(sorted(stated) or written))
+    for unit, i in written.items():
+        if headers.canonical_unit(unit) != headers.canonical_unit(first):
+            raise column.error(
+                i,
+                f"the data are in different units: {first!r} and {unit!r}. Convert them to one unit, or, if they are "
+                f"the same, say {option('same_unit')}.",
+            )
+    if None in units and not stated:
+        raise column.error(
+            units[None],
+            f"{column.cells[units[None]]!r} has no unit, but other cells are in {first!r}. Write the unit in every "
+            "cell, or in the header.",
+        )
+
+
+def _remedy(cell: Any, decimal: str, field: str) -> str:
+    text = str(cell)
+    if cells.is_number(cell) or (field not in WHOLE and cells.remarked(cell)):
+        return f"The decimal mark in this table is {decimal!r}: use one mark throughout."
+    if text[0] == "=":
+        return "It is a formula with no stored result: open the workbook and save it again."
+    if text[0] == "#":
+        return "It is a spreadsheet's error: correct the formula."
+    if field in WHOLE:
+        return "Write a whole number."
+    if field == "value" and (text[0] in "<>≤≥" or text[-1] in "+*"):
+        return "Write a censored value as >12, 12+ or <0.5."
+    return "Write a plain number, with any unit in the header."

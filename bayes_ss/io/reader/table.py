@@ -1,0 +1,96 @@
+"""A table under its header, and its columns."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ...errors import DataError
+from . import cells
+from .headers import Header
+from .sheet import Row, Sheet
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    table: "Table"
+    position: int
+    header: Header
+
+    @cached_property
+    def cells(self) -> list[Any]:
+        return [row[self.position] if self.position < len(row) else None for _, row in self.table.rows]
+
+    @cached_property
+    def present(self) -> list[Any]:
+        return [cell for cell in self.cells if not cells.is_missing(cell)]
+
+    @cached_property
+    def numeric(self) -> bool:
+        """Whether it holds numbers at all. A bad cell among them is reported when they are read."""
+        return any(map(cells.is_number, self.present[:200]))
+
+    @cached_property
+    def remarked(self) -> bool:
+        """Whether it holds numbers with a unit or a mark of censoring."""
+        return any(map(cells.remarked, self.present[:200]))
+
+    @property
+    def valued(self) -> bool:
+        return self.numeric or self.remarked
+
+    @cached_property
+    def counts_rows(self) -> bool:
+        return any(
+            all(cell is not None and cells.number(cell, ".") == i for i, cell in enumerate(self.cells, first))
+            for first in (0, 1)
+        )
+
+    @property
+    def key(self) -> str:
+        """What names it in an option: its header, or its place if that is blank or not its own."""
+        own = self.header.text and sum(other.header.text == self.header.text for other in self.table.columns) == 1
+        return self.header.text if own else f"#{self.position + 1}"
+
+    @property
+    def name(self) -> str:
+        return repr(self.header.text) if self.header.text else self.key
+
+    def error(self, index: int, fault: str) -> DataError:
+        return DataError(f"{self.table.name}, row {self.table.rows[index][0]}, column {self.name}: {fault}")
+
+
+class Table:
+    def __init__(self, sheet: Sheet, header: list[Header], rows: list[Row]) -> None:
+        self.sheet, self.name, self.delimiter, self.rows = sheet, sheet.name, sheet.delimiter, rows
+        #: Whether the three rows are a mean, a standard deviation and a size, and not observations.
+        self.statistics = False
+        self.columns = [Column(self, position, each) for position, each in enumerate(header)]
+
+    def changed(self, *, header: list[Header] | None = None, rows: list[Row] | None = None) -> "Table":
+        table = Table(self.sheet, header or [column.header for column in self.columns], rows or self.rows)
+        table.statistics = self.statistics
+        return table
+
+    def matching(self, text: str) -> list[Column]:
+        """The columns of that name: exactly, or else without regard to case, spacing or unit, or else by place."""
+        for simplify in (str, cells.word, lambda t: cells.word(re.sub(r"[(\[].*", "", t))):
+            if found := [column for column in self.columns if simplify(column.header.text) == simplify(text)]:
+                return found
+        return [c for c in self.columns if text == f"#{c.position + 1}" or cells.word(text) == (c.header.words or None)]
+
+    def named(self, text: str) -> Column:
+        """The one column that the user named."""
+        found = self.matching(text)
+        if len(found) > 1:
+            raise DataError(
+                f"{self.name} has {len(found)} columns called {text!r}. Rename all but one, or name one by its "
+                f"place, such as '#{found[0].position + 1}'."
+            )
+        if not found:
+            raise DataError(f"{self.name} has no column {text!r}. Its columns are {self.listing}.")
+        return found[0]
+
+    @property
+    def listing(self) -> str:
+        return ", ".join(column.name for column in self.columns[:20])

@@ -1,0 +1,56 @@
+"""Excel's older xls, through xlrd."""
+
+import io
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
+
+from ..sheet import Row
+
+SIGNATURE = b"\xd0\xcf\x11\xe0"
+
+
+def worksheets(content: bytes) -> dict[str, Callable[[], Iterable[Row]]]:
+    import xlrd
+
+    _check_chains(content)
+    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), on_demand=True, ragged_rows=True)
+    titles = book.sheet_names()
+    if len(set(titles)) < len(titles):
+        raise ValueError("two sheets have one name")
+    return {title: partial(_rows, book, title) for title in titles}
+
+
+def _check_chains(content: bytes) -> None:
+    """A small workbook lies in a chain of short sectors, which xlrd would follow for ever if damage made it a ring."""
+    from xlrd.compdoc import CompDoc
+
+    document = CompDoc(content, logfile=io.StringIO())
+    for entry in document.dirlist:
+        if entry.name.lower() in ("workbook", "book") and entry.tot_size < document.min_size_std_stream:
+            sector, seen = entry.first_SID, set()
+            while sector >= 0:
+                if sector in seen:
+                    raise ValueError("its sectors form a ring")
+                seen.add(sector)
+                sector = document.SSAT[sector]
+
+
+def _rows(book: Any, title: str) -> Iterable[Row]:
+    import xlrd
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_NUMBER:
+            return int(cell.value) if cell.value.is_integer() else cell.value
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            try:
+                return xlrd.xldate_as_datetime(cell.value, book.datemode)
+            except (OverflowError, ValueError):
+                return "#VALUE!"
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code.get(cell.value, "#VALUE!")
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    for number, row in enumerate(book.sheet_by_name(title).get_rows(), 1):
+        yield number, [value(cell) for cell in row]
+    book.unload_sheet(title)
