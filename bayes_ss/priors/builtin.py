@@ -21,6 +21,8 @@ class Prior:
     """The base of the priors. Their fields are the hyperparameters."""
 
     _positive: ClassVar[tuple[str, ...]] = ()
+    #: Whether PyMC has a distribution of this name and these hyperparameters.
+    in_pymc: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         for name in (field.name for field in fields(self)):
@@ -36,6 +38,11 @@ class Prior:
     @property
     def name(self) -> str:
         return type(self).__name__
+
+    @property
+    def structure(self) -> str:
+        """All that the formula in `log_kernel` depends on, apart from the finite hyperparameters' values."""
+        return self.name
 
     @property
     def proper(self) -> bool:
@@ -149,6 +156,7 @@ class Exponential(Prior):
     lam: float
     lower: float = 0.0
     _positive = ("lam",)
+    in_pymc = False
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -182,6 +190,7 @@ class Power(Prior):
     exponent: float
     upper: float
     _positive = ("exponent", "upper")
+    in_pymc = False
 
     @property
     def bounds(self) -> tuple[float, float]:

@@ -1,109 +1,75 @@
-"""Priors from PreliZ and pymc-extras, recognised by their attributes so that neither is a dependency.
+"""Priors from PreliZ, pymc-extras, PyMC and SciPy, recognised by their attributes so that none need be loaded."""
 
-Both name their distributions and arguments as PyMC does. One with a built-in equal becomes that; the others in
-the table below are kept by name, with PyMC's density for PyTensor and SciPy's for NumPy.
-"""
-
+import inspect
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 import scipy
 
 from ..errors import ModelError, unknown_name
-from ..numerics.ops import NUMPY, Ops, Point, Tensor
 from ..support import arguments
-from . import builtin
+from . import builtin, named
 from .builtin import Prior
+from .named import Foreign as Foreign
+from .truncated import Truncated, cut, move
 
-# PyMC's name: its arguments, and the same distribution in SciPy.
-_FOREIGN: dict[str, tuple[tuple[str, ...], Callable[..., Any]]] = {
-    "HalfNormal": (("sigma",), lambda sigma: scipy.stats.halfnorm(scale=sigma)),
-    "HalfCauchy": (("beta",), lambda beta: scipy.stats.halfcauchy(scale=beta)),
-    "HalfStudentT": (("nu", "sigma"), lambda nu, sigma: scipy.stats.t(nu, scale=sigma)),
-    "StudentT": (("nu", "mu", "sigma"), lambda nu, mu, sigma: scipy.stats.t(nu, mu, sigma)),
-    "Cauchy": (("alpha", "beta"), lambda alpha, beta: scipy.stats.cauchy(alpha, beta)),
-    "Laplace": (("mu", "b"), lambda mu, b: scipy.stats.laplace(mu, b)),
-    "Logistic": (("mu", "s"), lambda mu, s: scipy.stats.logistic(mu, s)),
-    "Gumbel": (("mu", "beta"), lambda mu, beta: scipy.stats.gumbel_r(mu, beta)),
-    "Beta": (("alpha", "beta"), lambda alpha, beta: scipy.stats.beta(alpha, beta)),
-    "Weibull": (("alpha", "beta"), lambda alpha, beta: scipy.stats.weibull_min(alpha, scale=beta)),
-    "ChiSquared": (("nu",), lambda nu: scipy.stats.chi2(nu)),
-    "Pareto": (("alpha", "m"), lambda alpha, m: scipy.stats.pareto(alpha, scale=m)),
-    "Wald": (("mu", "lam"), lambda mu, lam: scipy.stats.invgauss(mu / lam, scale=lam)),
-    "Triangular": (
-        ("lower", "c", "upper"),
-        lambda lower, c, upper: scipy.stats.triang((c - lower) / (upper - lower), lower, upper - lower),
-    ),
-    "TruncatedNormal": (
-        ("mu", "sigma", "lower", "upper"),
-        lambda mu, sigma, lower, upper: scipy.stats.truncnorm((lower - mu) / sigma, (upper - mu) / sigma, mu, sigma),
-    ),
+
+def _pm(name: str, *values: float) -> Prior:
+    return named.by_name(name, dict(zip(named.argument_names(name), values, strict=True)))
+
+
+# SciPy's name: a function of its shapes and scale. If it does not take `loc`, the result is shifted by that.
+_SCIPY: dict[str, Callable[..., Prior]] = {
+    "arcsine": lambda scale: move(_pm("Beta", 0.5, 0.5), 0, scale),
+    "beta": lambda a, b, scale: move(_pm("Beta", a, b), 0, scale),
+    "cauchy": lambda loc, scale: _pm("Cauchy", loc, scale),
+    "chi2": lambda df, scale: builtin.Gamma(df / 2, 0.5 / scale),
+    "erlang": lambda a, scale: builtin.Gamma(a, 1 / scale),
+    "expon": lambda loc, scale: builtin.Exponential(1 / scale, loc),
+    "gamma": lambda a, scale: builtin.Gamma(a, 1 / scale),
+    "gumbel_r": lambda loc, scale: _pm("Gumbel", loc, scale),
+    "halfcauchy": lambda scale: _pm("HalfCauchy", scale),
+    "halfnorm": lambda scale: _pm("HalfNormal", scale),
+    "invgamma": lambda a, scale: builtin.InverseGamma(a, scale),
+    "invgauss": lambda mu, scale: _pm("Wald", mu * scale, scale),
+    "laplace": lambda loc, scale: _pm("Laplace", loc, scale),
+    "logistic": lambda loc, scale: _pm("Logistic", loc, scale),
+    "lognorm": lambda s, scale: builtin.LogNormal(math.log(scale), s),
+    "loguniform": lambda a, b, scale: named.LogUniform(a * scale, b * scale),
+    "lomax": lambda c, scale: move(_pm("Pareto", c, scale), -scale),
+    "norm": lambda loc, scale: builtin.Normal(loc, scale),
+    "pareto": lambda b, scale: _pm("Pareto", b, scale),
+    "powerlaw": lambda a, scale: builtin.Power(a, scale),
+    "rayleigh": lambda scale: _pm("Weibull", 2, scale * math.sqrt(2)),
+    "reciprocal": lambda a, b, scale: named.LogUniform(a * scale, b * scale),
+    "t": lambda df, loc, scale: _pm("StudentT", df, loc, scale),
+    "triang": lambda c, loc, scale: _pm("Triangular", loc, loc + c * scale, loc + scale),
+    "truncexpon": lambda b, loc, scale: cut(builtin.Exponential(1 / scale, loc), loc, loc + b * scale),
+    "truncnorm": lambda a, b, loc, scale: _pm("TruncatedNormal", loc, scale, loc + a * scale, loc + b * scale),
+    "truncpareto": lambda b, c, scale: cut(_pm("Pareto", b, scale), scale, c * scale),
+    "truncweibull_min": lambda c, a, b, scale: cut(_pm("Weibull", c, scale), a * scale, b * scale),
+    "uniform": lambda loc, scale: builtin.Uniform(loc, loc + scale),
+    "wald": lambda scale: _pm("Wald", scale, scale),
+    "weibull_min": lambda c, scale: _pm("Weibull", c, scale),
 }
-_BUILT_IN = {
-    "Gamma": ("alpha", "beta"),
-    "InverseGamma": ("alpha", "beta"),
-    "Exponential": ("lam",),
-    "LogNormal": ("mu", "sigma"),
-    "Normal": ("mu", "sigma"),
-    "Uniform": ("lower", "upper"),
-    "Flat": (),
+# The class of a PyMC variable's operation, without its "RV": the prior, from that operation's parameters.
+_VARIABLES: dict[str, Callable[..., Prior]] = {
+    "Exponential": lambda scale: builtin.Exponential(1 / scale),
+    "Gamma": lambda alpha, scale: builtin.Gamma(alpha, 1 / scale),
+    "HalfNormal": lambda loc, sigma: move(_pm("HalfNormal", sigma), loc),
+    "InvGamma": builtin.InverseGamma,
+    "LogNormal": builtin.LogNormal,
+    "Normal": builtin.Normal,
+    "Uniform": builtin.Uniform,
+    "WeibullBeta": lambda alpha, beta: _pm("Weibull", alpha, beta),
+    **{
+        name: partial(_pm, name)
+        for name in ("Beta", "Cauchy", "Gumbel", "HalfCauchy", "HalfStudentT", "Laplace", "Logistic", "StudentT")
+    },
 }
-_DEFAULTS = {"mu": 0.0, "sigma": 1.0, "lower": -math.inf, "upper": math.inf}
-
-
-@dataclass(frozen=True, repr=False)
-class Foreign(Prior):
-    """A PyMC distribution, by name, that has no built-in equal."""
-
-    label: str
-    arguments: tuple[tuple[str, float], ...]
-
-    def __post_init__(self) -> None:
-        if not self.bounds[0] < self.bounds[1]:
-            raise ModelError(f"{self!r} is not a valid distribution. Check its arguments.")
-
-    @property
-    def name(self) -> str:
-        return self.label
-
-    @property
-    def hyperparameters(self) -> dict[str, float]:
-        return dict(self.arguments)
-
-    @property
-    def bounds(self) -> tuple[float, float]:
-        lower, upper = self.distribution().support()
-        return (max(float(lower), 0.0) if self.label.startswith("Half") else float(lower)), float(upper)
-
-    @property
-    def tails(self) -> tuple[float, float]:
-        # Every distribution in the table is a power of x this far out, or falls faster.
-        t = np.array([-60.0, -30.0, 30.0, 60.0])
-        with np.errstate(all="ignore"):
-            log_density = self.distribution().logpdf(np.exp(t)) + t
-            rates = np.nan_to_num((log_density[[0, 3]] - log_density[[1, 2]]) / 30, nan=-np.inf).round(6)
-        return float(rates[0]), float(rates[1])
-
-    def distribution(self) -> Any:
-        return _FOREIGN[self.label][1](**self.hyperparameters)
-
-    def surprise(self, x: float) -> float:
-        law = self.distribution()
-        return float(-min(law.logcdf(x), law.logsf(x)))
-
-    def quantile(self, p: Any, lower: float = -math.inf, upper: float = math.inf) -> Any:
-        return super().quantile(p, max(lower, self.bounds[0]), upper)
-
-    def log_kernel(self, xp: Ops, x: Point, hyper: Any) -> Tensor:
-        if xp is NUMPY:
-            return self.distribution().logpdf(x.value)
-        import pymc as pm
-
-        finite = {name: hyper[name] for name, value in self.arguments if math.isfinite(value)}
-        return pm.logp(getattr(pm, self.label).dist(**finite), x.value)
 
 
 def as_prior(prior: Any, parameter: str) -> Prior:
@@ -114,61 +80,90 @@ def as_prior(prior: Any, parameter: str) -> Prior:
     if isinstance(getattr(prior, "distribution", None), str) and isinstance(
         getattr(prior, "parameters", None), Mapping
     ):
-        if getattr(prior, "dims", None) or getattr(prior, "transform", None):
-            raise ModelError(
-                f"The prior for {parameter} has dims or a transform. Use bayes_ss.blocks for such a model."
-            )
-        return _from_pymc_name(prior.distribution, dict(prior.parameters))
+        return _from_extras(prior, parameter)
     if (hasattr(prior, "param_names") or hasattr(prior, "is_frozen")) and not isinstance(prior, type):
-        name = type(prior).__name__
-        # PreliZ keeps every parametrisation as attributes, whichever one the user wrote.
-        arguments = {key: getattr(prior, key, None) for key in _arguments(name)}
-        if missing := [key for key, value in arguments.items() if value is None]:
-            raise ModelError(
-                f"The prior for {parameter}, {name}, lacks {', '.join(missing)}. Give it all its arguments."
-            )
-        return _from_pymc_name(name, arguments)
+        return _from_preliz(prior, parameter)
+    if type(prior).__name__ == "Scaled" and hasattr(prior, "factor"):
+        return move(as_prior(prior.dist, parameter), 0, arguments.number(prior.factor, "factor", positive=True))
+    if hasattr(prior, "kwds") and hasattr(prior, "dist"):
+        return _from_scipy(prior, parameter)
     raise ModelError(
-        f"The prior for {parameter} is {prior!r}. Use one from ss.priors, such as ss.priors.Gamma(2, 1), "
-        "a PreliZ distribution or a pymc-extras Prior. To fix the value, use known=."
+        f"The prior for {parameter} is {prior!r}. Use one from ss.priors, such as ss.priors.Gamma(2, 1), a frozen "
+        "SciPy distribution, a PreliZ distribution or a pymc-extras Prior. To fix the value, use known=."
     )
 
 
-def _arguments(name: str) -> tuple[str, ...]:
-    if name not in _BUILT_IN and name not in _FOREIGN:
-        raise unknown_name("prior distribution", name, [*_BUILT_IN, *_FOREIGN])
-    return _BUILT_IN[name] if name in _BUILT_IN else _FOREIGN[name][0]
+def _from_extras(prior: Any, parameter: str) -> Prior:
+    if getattr(prior, "dims", None) or getattr(prior, "transform", None):
+        raise ModelError(f"The prior for {parameter} has dims or a transform. Use bayes_ss.blocks for such a model.")
+    given = prior.parameters
+    if prior.distribution != "Truncated":
+        return named.from_pymc(prior.distribution, given)
+    inner = given.get("dist")
+    base = _from_variable(inner, parameter) if hasattr(inner, "owner") else as_prior(inner, parameter)
+    return _truncate(base, given.get("lower"), given.get("upper"))
 
 
-def _from_pymc_name(name: str, given: dict[str, Any]) -> Prior:
-    names = _arguments(name)
-    values = {key: _hyperparameter(value, name, key) for key, value in given.items()}
-    if name in ("Gamma", "InverseGamma") and set(values) == {"mu", "sigma"}:
-        mu, ratio = values["mu"], (values["mu"] / arguments.number(values["sigma"], "sigma", positive=True)) ** 2
-        values = (
-            {"alpha": ratio, "beta": ratio / mu} if name == "Gamma" else {"alpha": ratio + 2, "beta": mu * (ratio + 1)}
-        )
-    values = {key: _DEFAULTS[key] for key in names if key in _DEFAULTS} | values
-    if set(values) != set(names):
-        raise ModelError(f"{name} was given {', '.join(given) or 'nothing'}. Write it with {', '.join(names)}.")
-    return from_dict({"name": name} | values)
+def _from_variable(variable: Any, parameter: str) -> Prior:
+    op = getattr(variable.owner, "op", None)
+    name = type(op).__name__.removesuffix("RV")
+    if op is not None and name in _VARIABLES and not variable.ndim:
+        values = op.dist_params(variable.owner)
+        if all(map(_is_constant, values)):
+            return _VARIABLES[name](*(float(value.eval(mode="FAST_COMPILE")) for value in values))
+    raise ModelError(
+        f"The prior for {parameter} truncates a PyMC variable that cannot be read. Give its dist as a Prior with "
+        "plain numbers as arguments."
+    )
 
 
-def _hyperparameter(value: Any, name: str, key: str) -> float:
-    if key in ("lower", "upper") and isinstance(value, float | np.ndarray) and np.ndim(value) == 0 and np.isinf(value):
-        return float(value)
-    return arguments.number(value, f"{name}'s {key}")
+def _is_constant(variable: Any) -> bool:
+    return all(map(_is_constant, variable.owner.inputs)) if variable.owner else hasattr(variable, "data")
+
+
+def _from_preliz(prior: Any, parameter: str) -> Prior:
+    name = type(prior).__name__
+    if name == "Truncated":
+        return _truncate(as_prior(prior.dist, parameter), prior.lower, prior.upper)
+    # PreliZ keeps every parametrisation as attributes, whichever one the user wrote.
+    given = {key: getattr(prior, key, None) for key in named.argument_names(name)}
+    if missing := [key for key, value in given.items() if value is None]:
+        raise ModelError(f"The prior for {parameter}, {name}, lacks {', '.join(missing)}. Give it all its arguments.")
+    return named.from_pymc(name, given)
+
+
+def _from_scipy(law: Any, parameter: str) -> Prior:
+    name = law.dist.name
+    if name not in _SCIPY or type(law.dist) is not type(getattr(scipy.stats, name)):
+        raise unknown_name(f"SciPy distribution in the prior for {parameter}:", name, _SCIPY)
+    keys = [*(law.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
+    given = {"loc": 0.0, "scale": 1.0} | dict(zip(keys, law.args, strict=False)) | law.kwds
+    bounds = {"truncnorm": "ab", "truncweibull_min": "b"}.get(name, "")
+    values = {key: named.hyperparameter(value, name, "upper" if key in bounds else key) for key, value in given.items()}
+    if np.isnan(law.support()).any():
+        shown = ", ".join(f"{key}={value:g}" for key, value in values.items())
+        raise ModelError(f"The prior for {parameter}, {name}({shown}), is not valid. Check its arguments.")
+    shift = 0.0 if "loc" in inspect.signature(_SCIPY[name]).parameters else values.pop("loc")
+    return move(_SCIPY[name](**values), shift)
+
+
+def _truncate(prior: Prior, lower: Any, upper: Any) -> Prior:
+    low = -math.inf if lower is None else named.hyperparameter(lower, "Truncated", "lower")
+    high = math.inf if upper is None else named.hyperparameter(upper, "Truncated", "upper")
+    if isinstance(prior, builtin.Normal) and low < high:
+        return _pm("TruncatedNormal", prior.mu, prior.sigma, low, high)
+    return cut(prior, low, high)
 
 
 def to_dict(prior: Prior) -> dict[str, Any]:
     """Plain data for JSON. An infinite bound is left out."""
-    return {"name": prior.name} | {key: v for key, v in prior.hyperparameters.items() if math.isfinite(v)}
+    values = {key: v for key, v in prior.hyperparameters.items() if math.isfinite(v) and not key.startswith("base_")}
+    return {"name": prior.name} | values | ({"base": to_dict(prior.base)} if isinstance(prior, Truncated) else {})
 
 
 def from_dict(plain: Mapping[str, Any]) -> Prior:
     """The inverse of `to_dict`."""
-    name, arguments = plain["name"], {key: value for key, value in plain.items() if key != "name"}
-    if name in builtin.__all__:
-        prior: Prior = getattr(builtin, name)(**arguments)
-        return prior
-    return Foreign(name, tuple((key, float((_DEFAULTS | arguments)[key])) for key in _arguments(name)))
+    values = {key: value for key, value in plain.items() if key != "name"}
+    if plain["name"] == "Truncated":
+        return Truncated(from_dict(values.pop("base")), **values)
+    return named.by_name(plain["name"], values)

@@ -14,7 +14,6 @@ import numpy as np
 import pytensor.tensor as pt
 
 from ...numerics.ops import Array, Point, Tensor, quiet
-from ...priors.foreign import Foreign
 from ...problem import reduction
 from ...problem.likelihood import KINDS, Likelihood, Term
 from ...problem.problem import Problem
@@ -64,7 +63,7 @@ def prepare(problem: Problem, standard: Standard) -> tuple[Template, dict[str, A
             inputs |= {
                 f"{side.role}_{kind}": table for kind, table in _tables(side, problem.likelihoods[side.role]).items()
             }
-    priors = tuple((p.name, p.prior if isinstance(p.prior, Foreign) else type(p.prior)) for p in problem.spec.free)
+    priors = tuple((name, type(prior), prior.structure) for name, prior in problem.spec.priors.items())
     key = (tuple(side.family for side in problem.spec.sides), priors, tuple(numbers), tuple(inputs))
     _templates[key] = _templates.pop(key) if key in _templates else Template(problem, standard, inputs)
     while len(_templates) > _KEPT:
