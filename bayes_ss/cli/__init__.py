@@ -1,18 +1,56 @@
 """The `bayes-ss` command. Results go to standard output; progress, warnings and errors to standard error."""
 
 import os
+import signal
 import sys
+import threading
 import warnings
-from collections.abc import Sequence
-from contextlib import redirect_stdout
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout
 from typing import Any
-
-from ..errors import DataError, FitWarning, ModelError
-from .parser import build_parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command. The status is 0 for success, 1 for a failed calibration, 2 for bad input and 130 for Ctrl-C."""
+    try:
+        with _interruptible():
+            return _run(argv)
+    except KeyboardInterrupt:
+        print("bayes-ss: interrupted", file=sys.stderr)
+        return 130
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """Any error after Ctrl-C is the interrupt: a compiled library that is loading turns it into an ImportError."""
+    if threading.current_thread() is not threading.main_thread() or (
+        signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+    ):
+        yield
+        return
+    pressed = False
+
+    def interrupt(*details: Any) -> None:
+        nonlocal pressed
+        pressed = True
+        raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    except Exception:
+        if pressed:
+            raise KeyboardInterrupt from None
+        raise
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    # Imported here, where Ctrl-C is caught.
+    from ..errors import DataError, FitWarning, ModelError
+    from .parser import build_parser
+
     args = build_parser().parse_args(argv)
     out = sys.stdout
     if hasattr(out, "reconfigure"):
@@ -34,9 +72,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except MemoryError:
         print("bayes-ss: error: out of memory. Use fewer draws, resamples or observations.", file=sys.stderr)
         return 2
-    except KeyboardInterrupt:
-        print("bayes-ss: interrupted", file=sys.stderr)
-        return 130
     return status
 
 
