@@ -70,11 +70,11 @@ def _in_pairs(table: Table, options: Options, role: str | None) -> tuple[Table, 
     named, free = _named(table, options, role)
     labelled = [c for c in ([named["role"]] if "role" in named else free) if not c.numeric and len(set(c.present)) < 9]
     if any(cells.word(cell) in ROLES for column in labelled for cell in set(column.present)):
-        labelled = [c for c in labelled if {cells.word(cell) for cell in c.present} == {"strength", "demand"}]
+        labelled = [c for c in labelled if {cells.word(cell) for cell in set(c.present)} == {"strength", "demand"}]
         if not labelled:
             return table, options
     for column in labelled if not any(c.header.role for c in free) else ():
-        labels = {cells.word(cell): cell for cell in column.present}
+        labels = {cells.word(cell): cell for cell in set(column.present)}
         if len(labels) == 2 and (pair := headers.paired([headers.parse(cell) for cell in labels.values()])):
             return table, replace(options, groups={str(header.role): header.text for header in pair})
     # In a file for one side, a column that is called value, or bears that side's name, is the one meant.

@@ -1,5 +1,6 @@
 """The file's other columns as conditions and batches, a row for each observation."""
 
+import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
@@ -71,7 +72,9 @@ def _are_amounts(distinct: set[Any]) -> bool:
 
 
 def _texts(own: list[Any]) -> Array:
-    return np.array([str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell) for cell in own])
+    texts = (str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell) for cell in own)
+    # An accent can be stored in two ways. And as objects, one long label does not make every entry as long.
+    return np.array([unicodedata.normalize("NFC", text) for text in texts], object)
 
 
 def _batch_labels(own: list[Any]) -> Array:

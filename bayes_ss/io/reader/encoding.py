@@ -58,17 +58,19 @@ def _guess(content: bytes, options: Options) -> str:
     for codec in _CODE_PAGES:
         with suppress(UnicodeDecodeError):
             texts[codec] = telling.decode(codec)
-    sense = {codec: _sense(text, options) for codec, text in texts.items()}
+    sense = {codec: _sense(text, codec, options) for codec, text in texts.items()}
     best = [codec for codec in texts if sense[codec] == max(sense.values())]
     return best[0] if len(best) == 1 else _by_letters(content, {codec: texts[codec] for codec in best})
 
 
-def _sense(text: str, options: Options) -> tuple[int, int, int]:
+def _sense(text: str, codec: str, options: Options) -> tuple[int, int, int]:
     """How many of the user's own names, of the usual words, and of cells that read as values, a decoding shows."""
     folded, head = text.casefold(), text[:_HEAD]
     named = sum(name.casefold() in folded for name in options.names if not name.isascii())
     pieces = (piece.strip('" ') for piece in re.split(r"[\n\t;|,]", head))
     values = sum(cells.is_value(piece) or cells.is_missing(piece) for piece in pieces if not piece.isascii())
+    if re.search(r"[^\x00-\x7f]{4}", head) and codec == "mac_roman":
+        values = 0  # whole words of another script, in which a letter may pass for a minus sign
     return named, len(set(_TERMS.findall(head))), values
 
 
@@ -81,10 +83,16 @@ def _by_letters(content: bytes, texts: dict[str, str]) -> str:
     if guess == "cp932" and not re.search("[\uff61-\uff9f]", texts[guess]):
         return guess  # Chinese and Korean come out of it as half-width kana
     if guess in ("cp932", "gbk", "cp949", "cp950"):
-        # Everyday Korean lies within the bytes of everyday Chinese, and not the other way round.
-        for codec, core in (("cp949", "euc_kr"), ("gbk", "gb2312")):
-            letters = "".join(re.findall(r"[^\W\x00-\xff]", texts.get(codec, "")[:_HEAD]))
-            with suppress(UnicodeEncodeError):
-                if re.fullmatch(rb"([\xb0-%c].)+" % (0xC8 if codec == "cp949" else 0xD7), letters.encode(core)):
-                    return codec
+        letters = {codec: re.findall(r"[^\W\x00-\xff]", texts.get(codec, "")[:_HEAD]) for codec in ("cp949", "gbk")}
+        # Korean lies within the bytes of everyday Chinese, so it is asked first.
+        if letters["cp949"] and sum(map(_is_usual_syllable, letters["cp949"])) > 0.85 * len(letters["cp949"]):
+            return "cp949"
+        if re.fullmatch(rb"([\xb0-\xd7].)+", "".join(letters["gbk"]).encode("gb2312", "replace")):
+            return "gbk"
     return guess
+
+
+def _is_usual_syllable(letter: str) -> bool:
+    """Whether it is Hangul without a doubled first consonant or a rare last one, as technical terms are."""
+    first, rest = divmod(ord(letter) - ord("가"), 21 * 28)
+    return 0 <= first < 19 and first not in (1, 4, 8, 10, 13) and rest % 28 in (0, 1, 4, 8, 16, 17, 18, 19, 21)

@@ -48,8 +48,7 @@ def set_aside(table: Table, options: Options) -> Table:
     for column in table.columns:
         if column in skipped or column.header.meaning == "unit":
             continue
-        texts = {cell for cell in column.cells if isinstance(cell, str) and not cell[0].isdigit()}
-        labels = {cell: label for cell in texts if _STATISTIC.fullmatch(label := _label(cell))}
+        labels = {cell: label for cell in column.worded if _STATISTIC.fullmatch(label := _label(cell))}
         if not labels or groups & set(labels.values()):
             continue
         if sheet := _data_sheet(table, column):
@@ -71,11 +70,15 @@ def _block(column: Column, labels: dict[str, str]) -> range | None:
     """The rows at one end of the table that hold every label, if these can be nothing but statistics."""
     own, table = column.cells, column.table
 
+    last = max(i for i, cell in enumerate(own) if cell in labels)
+
     def belongs(i: int) -> bool:
         if own[i] in labels or _COMPANION.fullmatch(_label(own[i])):
             return True
         # A caption, or the header once more, but not a specimen with no result.
         row = table.rows[i][1]
+        if i > last and not any(map(cells.resembles_value, row)) and len(row) - row.count(None) == 1:
+            return True  # a note at the very foot
         repeated = sum(cell == c.header.text for cell, c in zip(row, table.columns, strict=False)) > 1
         return repeated or bool(re.fullmatch("(summary )?statisti[ck]s?|summary", _label(own[i])))
 
@@ -115,8 +118,7 @@ def check(column: Column) -> None:
         label = _label(cell)
         return bool(_STATISTIC.fullmatch(label)) and not (_DOUBTFUL.fullmatch(label) and re.search(r"[(\[%=]", cell))
 
-    distinct = dict.fromkeys(cell for cell in column.present if isinstance(cell, str) and not cell[0].isdigit())
-    labels = list(filter(suspect, distinct))
+    labels = list(filter(suspect, column.worded))
     # So is a line of text at the foot of a column of running numbers.
     numbered = len(column.present) > 2 and [cells.number(cell, ".") for cell in column.present[:2]] in ([0, 1], [1, 2])
     if numbered and column.position == 0 and not any(character.isdigit() for character in str(column.present[-1])):

@@ -35,6 +35,12 @@ class Column:
         """Whether it holds numbers with a unit or a mark of censoring."""
         return any(map(cells.remarked, self.present[:200]))
 
+    @cached_property
+    def worded(self) -> list[str]:
+        """Its distinct texts, without those that begin or end with a digit, as numbers and serial numbers do."""
+        texts = (cell for cell in self.cells if isinstance(cell, str) and not (cell[0].isdigit() or cell[-1].isdigit()))
+        return list(dict.fromkeys(texts))
+
     @property
     def valued(self) -> bool:
         return self.numeric or self.remarked

@@ -94,20 +94,24 @@ def summary(
 ) -> dict[str, Column]:
     """The columns of the mean, standard deviation and size, if these rows hold all three and no values."""
     result = {}
+    empty = [column for column in (free[0].table.columns if free else ()) if not column.present and column not in free]
     for field, pattern in statistics.NAMES.items():
-        found = [named[field]] if field in named else _called(free, f"(sample )?({pattern})( value)?", role, alone)
-        if len(found) == 1 and filled(found[0], rows):
+        found = (
+            [named[field]] if field in named else _called(free + empty, f"(sample )?({pattern})( value)?", role, alone)
+        )
+        if len(found) == 1:
             result[field] = found[0]
-    if set(named) & set(statistics.NAMES) and result:
+    if not any(filled(column, rows) for column in result.values()):
+        return {}
+    if set(named) & set(statistics.NAMES):
         return result
     values = [named["value"]] if "value" in named else [c for c in free if _holds_values(c, role, alone)]
     if len(result) < 3 or any(column not in result.values() and filled(column, rows) for column in values):
         return {}
     # A column of several mean strengths is a sample of means.
     several = sum(not cells.is_missing(result["mean"].cells[i]) for i in rows) > 1
-    return (
-        {} if "value" in named or (several and result["mean"].header.role and not result["n"].header.role) else result
-    )
+    means = (result["mean"].header.role and not result["n"].header.role) or not all(c.present for c in result.values())
+    return {} if "value" in named or (several and means) else result
 
 
 def _holds_values(column: Column, role: str, alone: bool) -> bool:

@@ -92,6 +92,8 @@ def test_counts_are_repeated_up_to_a_million_units():
         ("role,mean (MPa),sd (ksi),n / strength,10,1,5", {}, "different units"),
         ("role,mean,sd (%),n / strength,10,8,5", {}, "percent"),
         ("role,mean,sd,n / strength,10,-1,5", {}, "sd"),
+        ("role,mean,sd,n / strength,,1,5", {}, "row 2, column 'mean': the mean is missing"),
+        ("role,mean,sd,n / strength,10,1,", {}, "needs n"),
         ("mean,sd,n / 10,1,5", {}, "--strength or --stress"),
         ("strength / 10 / 8", {"truncated_below": 9}, "row 3 = 8 is not above truncated_below = 9"),
         ("strength / 10", {"design": "truncated"}, "--truncated-below"),
@@ -135,6 +137,11 @@ def test_covariates_go_to_the_sides_that_have_them():
     assert table(wide["stress"]) == {"t": [20]}
     pair = ss.read(strength=lines("kv,minutes / 30,1 / 34,2"), stress=lines("5"), covariates=["kv"])
     assert pair == {"strength": ss.Complete([1, 2]).given({"kv": [30.0, 34.0]}), "stress": ss.Complete([5])}
+
+
+def test_a_label_is_one_level_however_its_accent_is_stored():
+    sample = read("strength,lot / 1,K\u00f6ln / 2,Ko\u0308ln", covariates="lot")["strength"]
+    assert table(sample) == {"lot": ["Köln", "Köln"]}
 
 
 def test_covariates_of_counted_tried_and_truncated_rows():

@@ -1,5 +1,7 @@
 """Censoring and units in the cell, other headers, statistics under the table, and the guesses that must allow them."""
 
+import io
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -146,6 +148,7 @@ def test_a_file_for_one_side(role, text):
         ("Nr;strength;stress / 1;9,4;4,2 / 2;10,6;6,3 / x̄;10;5 / s;0,8;1,5 / \u03bd;8;28", "'x̄'.*'s'"),
         ("id,strength,stress / Average,10,5 / S.D.,1,1 / A,9.4,4.2 / B,10.6,6.3", r"'Average' \(row 2\), 'S.D.'"),
         ("strength,stress,note / 9.4,4.2, / 10.6,6.3, / 10.6,6.3,Max", "'Max'"),
+        ("id,strength,stress / 1,9.4,4.2 / 2,10.6,6.3 / Mean,10,5 / End of report", "'Mean'"),
         ("role,value / strength,9.4 / strength,10.6 / stress,4.2 / stress,6.3 / Mean:,7", "'Mean:'"),
         ("id,strength,stress / 1,9.4,4.2 / 2,10.6,6.3 / id,strength,stress / 平均值,10,5", "平均值"),
     ],
@@ -224,6 +227,11 @@ def test_headers_in_other_scripts(codec, headers):
     with pytest.raises(ss.DataError, match=f"among '{headers[0]}', '{headers[1]}'"):
         read(text, codec=codec)
     assert read(text, codec=codec, columns=dict(zip(EXPECTED, headers, strict=True))) == EXPECTED
+
+
+def test_a_cyrillic_letter_is_not_taken_for_a_minus_sign():
+    text = "Образец,Прочность\n\u04201,9.4\n\u04202,10.6"
+    assert ss.read(strength=io.BytesIO(text.encode("cp1251")))["strength"] == EXPECTED["strength"]
 
 
 @given(

@@ -228,6 +228,14 @@ def test_an_xls_whose_sectors_form_a_ring_is_refused():
     assert "ring" in str(caught.value.__cause__)
 
 
+def test_an_xls_with_a_cell_wiped_out_is_refused():
+    content = bytearray(xls(a=TABLE).getvalue())
+    at = content.index(struct.pack("<4H", 0x27E, 10, 5, 0))  # the record of the last cell
+    content[at : at + 14] = bytes(14)
+    with pytest.raises(ss.DataError, match="damaged"):
+        ss.read(io.BytesIO(content))
+
+
 def test_xlsb_is_named():
     with pytest.raises(ss.DataError, match=r"\.xlsb.*Save it as \.xlsx"):
         ss.read(zipped({"xl/workbook.bin": b""}))

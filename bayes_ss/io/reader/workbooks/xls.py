@@ -1,6 +1,7 @@
 """Excel's older xls, through xlrd."""
 
 import io
+import struct
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
@@ -15,6 +16,7 @@ def worksheets(content: bytes) -> dict[str, Callable[[], Iterable[Row]]]:
 
     _check_chains(content)
     book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), on_demand=True, ragged_rows=True)
+    _check_records(book.mem[book.base : book.base + book.stream_len])
     titles = book.sheet_names()
     if len(set(titles)) < len(titles):
         raise ValueError("two sheets have one name")
@@ -34,6 +36,19 @@ def _check_chains(content: bytes) -> None:
                     raise ValueError("its sectors form a ring")
                 seen.add(sector)
                 sector = document.SSAT[sector]
+
+
+def _check_records(stream: bytes) -> None:
+    """The format has no checksum, and xlrd passes over a stretch of zeros, with the cells that were there."""
+    at, depth = 0, 0
+    while at + 4 <= len(stream):
+        kind, size = struct.unpack_from("<HH", stream, at)
+        if kind == 0 and depth:
+            raise ValueError("some of its records are blank")
+        depth += (kind in (0x009, 0x209, 0x409, 0x809)) - (kind == 0x00A)  # the start and the end of a sheet
+        if depth <= 0 and kind != 0x00A:
+            return  # padding
+        at += 4 + size
 
 
 def _rows(book: Any, title: str) -> Iterable[Row]:
