@@ -79,6 +79,12 @@ def clipped(estimate: Array, lower: Array, upper: Array, level: Level) -> Answer
     return Answer(estimate, np.clip(lower, 0, 1), np.clip(upper, 0, 1)).note(outside, "interval clipped to [0, 1]")
 
 
+def ordered(estimate: Array, ends: Array, level: Level) -> Answer:
+    """From the pairs at a pivot's two quantiles, along the second axis, whether R rises or falls with the pivot."""
+    rises = (difference(ends[:, 0], ends[:, 1]) <= 0) == (level.tail <= 0.5)
+    return Answer(estimate, np.where(rises, ends[:, 0], ends[:, 1]), np.where(rises, ends[:, 1], ends[:, 0]))
+
+
 def quantiles(draws: Array, tail: float) -> tuple[Array, Array]:
     """The quantiles at `tail` and 1 - `tail` along the last axis, and their Monte Carlo errors, in a new first axis.
 

@@ -50,11 +50,14 @@ class Resamples:
     at_limit: int
 
     def interval(self, kind: str, estimate: Array, error: Array | None, level: Level) -> Answer:
-        """`estimate` and `error` are those of the observed data, as a batch of one."""
+        """`estimate` and `error` are those of the observed data, as a batch of one. An `error` studentises."""
         count, change = self.estimates.shape[1], difference(self.estimates, estimate)
-        if kind == "t":
-            assert self.errors is not None and error is not None
-            change = (to_log_odds(self.estimates) - to_log_odds(estimate)) * error / self.errors
+        if error is not None:
+            assert self.errors is not None
+            if kind == "t":
+                change = (to_log_odds(self.estimates) - to_log_odds(estimate)) * error / self.errors
+            else:
+                change = np.clip(change * error * estimate.prod(0) / (self.errors * self.estimates.prod(0)), -1e9, 1e9)
         usable = ~np.isnan(change)
         if usable.sum() < 2:
             answer = Answer(estimate, estimate * np.nan, estimate * np.nan)

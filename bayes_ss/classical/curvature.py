@@ -1,5 +1,6 @@
 """The observed information at the MLE, as axes one standard error long, and the delta method along them."""
 
+import copy
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -29,7 +30,18 @@ class Frame:
         self._thresholds = thresholds(self.spec)
         self._units = {p: scales.unit(block, p, likelihoods) for block in self.spec.blocks for p in block.free}
         self.origin = np.zeros((len(estimates.loglik), len(moving)))
+        #: A standard error from the samples' sizes alone.
+        self.rough = sum(each.size for each in likelihoods.values()) ** -0.5
         self.axes, self.regular = self._whiten()
+
+    def take(self, rows: Any) -> "Frame":
+        """Some of the data sets, which may be repeated."""
+        part = copy.copy(self)
+        part.likelihoods = {role: each.take(rows) for role, each in self.likelihoods.items()}
+        part.estimates, part.origin = self.estimates.take(rows), self.origin[rows]
+        part.axes, part.regular = self.axes[rows], self.regular[rows]
+        part._units = {p: unit[rows] if np.ndim(unit) else unit for p, unit in self._units.items()}
+        return part
 
     def values(self, offset: Array) -> dict[str, Array]:
         values = dict(self.estimates.values)
@@ -56,7 +68,7 @@ class Frame:
 
     def _whiten(self) -> tuple[Array, Array]:
         size, d = self.origin.shape
-        axes = np.tile(np.eye(d) / np.sqrt(sum(len(each.rows) for each in self.likelihoods.values())), (size, 1, 1))
+        axes = np.tile(self.rough * np.eye(d), (size, 1, 1))
         flat = np.zeros((size, d), bool)
         regular: Any = np.ones(size, bool)
         for _ in range(3 if d else 0):
@@ -69,6 +81,8 @@ class Frame:
             flat = (np.abs(curvature) < 1e-4 * length**2) & self.estimates.any_limit[:, None]
             regular &= ((curvature > 0) | flat).all(1)
             axes = axes * np.where(flat, 1 / length, np.minimum(np.abs(curvature) ** -0.5, 1e4 / length))[:, None, :]
+            if (self.estimates.any_failed | ((curvature > 0.05) & (curvature < 20)).all(1)).all():
+                break  # the steps were already of about the right length
         return np.where(flat[:, None, :], 0.0, axes), regular
 
     def slopes(self, function: Callable[[Array], Array]) -> Array:
@@ -79,19 +93,36 @@ class Frame:
         return (ahead - behind) / (2 * step)
 
 
+class Inside(Frame):
+    """A frame that keeps each log threshold a square below its bound, so that a maximum there is an ordinary peak."""
+
+    def values(self, offset: Array) -> dict[str, Array]:
+        values = super().values(offset)
+        for block in self.spec.blocks if self._thresholds else ():
+            for p in set(block.free) & set(self._thresholds):
+                bound = scales.ceiling(block, p, self.likelihoods)
+                depth = np.sqrt(np.maximum(np.log(bound / self.estimates.values[p.name]), 0))
+                values[p.name] = bound * np.exp(-((depth + offset[..., self.moving.index(p)]) ** 2))
+        return values
+
+    def loglik(self, offset: Array) -> Array:
+        return self._loglik(self.values(offset))
+
+
 def log_odds(spec: Spec, values: dict[str, Array]) -> Array:
     r, q = reliability(spec, values)
     return np.log(r) - np.log(q)
 
 
-def log_odds_error(likelihoods: Likelihoods, estimates: Estimates) -> Array:
+def log_odds_error(likelihoods: Likelihoods, estimates: Estimates, frame: Frame | None = None) -> Array:
     """The delta method's standard error of logit R, and NaN where the information is not positive.
 
     A threshold adds the spread of its own exponential law. That is no basis for a normal interval, but it serves
-    to studentise a bootstrap.
+    to studentise a bootstrap. A `frame` that is at hand saves making one.
     """
     spec, bounds = estimates.spec, thresholds(estimates.spec)
-    frame = Frame(likelihoods, estimates, [p for p in spec.free if p not in bounds])
+    if frame is None or bounds:
+        frame = Frame(likelihoods, estimates, [p for p in spec.free if p not in bounds])
     variance = np.zeros(len(frame.origin))
     if frame.moving:
         variance = np.square(frame.slopes(lambda offset: log_odds(spec, frame.values(offset)))).sum(0)

@@ -16,7 +16,7 @@ from ..problem.problem import Likelihoods
 from ..problem.spec import Side, Spec
 from ..reliability import closed, reliability
 from ..samples import Plan
-from .answer import Answer, Level, pair
+from .answer import Answer, Level, ordered, pair
 
 
 def side_obstacle(side: Side, plan: Plan, *, pivot: bool = True) -> str | None:
@@ -79,9 +79,7 @@ def exact(spec: Spec, likelihoods: Likelihoods, estimate: Array, level: Level) -
     else:
         n, m, ratio = totals(spec, likelihoods)
         ends = _at(spec, ratio * m / n * scipy.special.fdtri(2 * m, 2 * n, tails))
-    # Whether R rises or falls with the pivot depends on the family and the side.
-    rises = (ends[0, 0] / ends[1, 0] <= ends[0, 1] / ends[1, 1]) == (level.tail <= 0.5)
-    return Answer(estimate, np.where(rises, ends[:, 0], ends[:, 1]), np.where(rises, ends[:, 1], ends[:, 0]))
+    return ordered(estimate, ends, level)
 
 
 def empirical_bayes(spec: Spec, likelihoods: Likelihoods, level: Level, loss: losses.Loss | None) -> Answer:

@@ -1,7 +1,7 @@
 """A batch of data sets under one model, with the work that several methods share done once."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from ..bayes import posterior as posteriors
 from ..bayes.posterior import Posterior
 from ..bayes.settings import Settings
-from ..classical import bootstrap, curvature, mle
+from ..classical import bootstrap, curvature, mle, profile
 from ..classical.answer import Level, pair
 from ..numerics.ops import Array
 from ..problem.problem import Likelihoods, Problem, bind
@@ -31,6 +31,8 @@ class Options:
     studentise: bool = False
     #: The least number of draws of a generalized pivot, which are far cheaper than resamples.
     least_pivots: int = 0
+    #: Whether to studentise R itself and not its logit, as a study that the first release began did.
+    plain_t: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(
@@ -84,8 +86,16 @@ class Analysis:
         return pair(*reliability(self.spec, self.estimates.values))
 
     @cached_property
+    def frame(self) -> curvature.Frame:
+        return curvature.Inside(self.likelihoods, self.estimates, self.spec.free)
+
+    @cached_property
     def log_odds_error(self) -> Array:
-        return curvature.log_odds_error(self.likelihoods, self.estimates)
+        return curvature.log_odds_error(self.likelihoods, self.estimates, self.frame)
+
+    @cached_property
+    def profile_ends(self) -> profile.Ends | None:
+        return profile.search(self.frame, self.estimate, self.options.level)
 
     # The rest is for a batch of one.
 

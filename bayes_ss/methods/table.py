@@ -10,7 +10,7 @@ import numpy as np
 from .. import losses
 from ..bayes.posterior import Posterior
 from ..bayes.settings import Settings
-from ..classical import curvature, generalized, lindley, nonparametric, ratio, umvue
+from ..classical import curvature, exact, generalized, lindley, nonparametric, profile, ratio, rstar, umvue
 from ..classical.answer import Answer, Level, pair, percentiles, unanswered
 from ..errors import DataError, ModelError, unknown_name
 from ..losses import Loss
@@ -22,6 +22,7 @@ from ..support import arguments
 from .batch import Analysis, Options
 
 _DIRECT = Settings("direct", draws=5_000, tune=0, chains=4, random_seed=0)  # for Bayesian rows asked of a model
+_NO_MLE = "no maximum-likelihood estimate exists for these data"
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class Method:
     run: Callable[[Analysis, Loss | None], Answer]
     #: Why the method is not valid for a model and its designs, or None.
     obstacle: Callable[[Spec, Mapping[str, Plan]], str | None] = lambda spec, plans: None
+    #: Why its theory fails, or None. It is then run only if it is named, and its note says why.
+    doubt: Callable[[Spec, Mapping[str, Plan]], str | None] = lambda spec, plans: None
     #: Whether it takes the data sets of a batch one at a time.
     singly: bool = False
     uses_loss: bool = False
@@ -56,7 +59,10 @@ def _generalized(a: Analysis, loss: Loss | None) -> Answer:
 def _bootstrap(a: Analysis, loss: Loss | None, *, kind: str) -> Answer:
     if a.estimates.any_failed[0]:
         return unanswered(1, "")
-    answer = a.resamples.interval(kind, a.estimate, a.log_odds_error if kind == "t" else None, a.options.level)
+    error = a.log_odds_error if kind == "t" else None
+    answer = a.resamples.interval(
+        "basic" if kind == "t" and a.options.plain_t else kind, a.estimate, error, a.options.level
+    )
     return answer.note(
         bool(curvature.thresholds(a.spec)), "the scale's MLE is biased upwards, and resamples inherit that"
     )
@@ -97,9 +103,21 @@ METHODS: dict[str, Method] = {
         uses_loss=True,
     ),
     "exact": Method(
-        "Exact", lambda a, loss: ratio.exact(a.spec, a.likelihoods, a.estimate, a.options.level), ratio.exact_obstacle
+        "Exact",
+        lambda a, loss: exact.exact(a.spec, a.plans, a.likelihoods, a.estimate, a.options.level),
+        exact.obstacle,
     ),
     "generalized": Method("Generalized pivot", _generalized, generalized.obstacle, singly=True),
+    "rstar": Method(
+        "Modified likelihood root (r*)",
+        lambda a, loss: rstar.rstar(a.frame, a.plans, a.profile_ends, a.estimate, a.options.level),
+        doubt=profile.irregularity,
+    ),
+    "profile": Method(
+        "Profile likelihood",
+        lambda a, loss: profile.profile(a.profile_ends, a.estimate, a.options.level),
+        doubt=profile.irregularity,
+    ),
     "asymptotic": Method("Normal approximation", partial(_asymptotic, logit=False), _regular),
     "asymptotic_logit": Method("Normal approximation, logit scale", partial(_asymptotic, logit=True), _regular),
     **{
@@ -144,10 +162,18 @@ class Row(NamedTuple):
     loss: Loss | None
 
 
-def select(spec: Spec, plans: Mapping[str, Plan], names: Any, loss: Any, *, posterior: bool) -> list[Row]:
-    """The rows asked for, or all that are valid. With a list of losses, a Bayesian method has a row for each."""
+def select(
+    spec: Spec, plans: Mapping[str, Plan], names: Any, loss: Any, *, posterior: bool, first_release: bool = False
+) -> list[Row]:
+    """The rows asked for, or all that are valid. With a list of losses, a Bayesian method has a row for each.
+
+    `first_release` gives the rows that were then the default, to resume a study begun then.
+    """
     if names is None:
-        names = [n for n, m in METHODS.items() if not m.obstacle(spec, plans) and (posterior or not m.uses_posterior)]
+        names = [n for n in _valid(spec, plans) if posterior or not METHODS[n].uses_posterior]
+        if first_release:
+            later = ["rstar", "profile", *["exact"] * bool(ratio.exact_obstacle(spec, plans))]
+            names = [n for n in names if n not in later]
     names = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
     several = isinstance(loss, list | tuple)
     each = list(dict.fromkeys(losses.check(one) for one in (loss if several else [loss])))
@@ -158,11 +184,15 @@ def select(spec: Spec, plans: Mapping[str, Plan], names: Any, loss: Any, *, post
         if not isinstance(name, str) or name not in METHODS:
             raise unknown_name("method", name, METHODS)
         if reason := METHODS[name].obstacle(spec, plans):
-            valid = ", ".join(n for n, m in METHODS.items() if not m.obstacle(spec, plans))
+            valid = ", ".join(_valid(spec, plans))
             raise ModelError(f"The method {name!r} does not apply here: {reason}. These do: {valid}.")
         for one in each if METHODS[name].uses_loss else [None]:
             rows.append(Row(f"{name} {one!r}" if several and one else name, name, one))
     return list(dict.fromkeys(rows))
+
+
+def _valid(spec: Spec, plans: Mapping[str, Plan]) -> list[str]:
+    return [name for name, m in METHODS.items() if not (m.obstacle(spec, plans) or m.doubt(spec, plans))]
 
 
 @quiet
@@ -180,7 +210,7 @@ def evaluate(analysis: Analysis, rows: list[Row]) -> dict[str, Answer]:
         if method.uses_mle:
             fits = analysis.estimates
             answer.note(fits.any_limit & (row.method != "lindley"), "no MLE exists, so the limiting model is used")
-            answer.note(fits.any_failed, "no maximum-likelihood estimate exists for these data")
+            answer.note(fits.any_failed & np.isnan(answer.estimate[0]), _NO_MLE)
         if analysis.options.level.kind == "lower" and answer.lower is not None:
             answer.upper = pair(answer.lower[0] * 0 + 1)
         answers[row.label] = answer.note(row.loss is not None, f"estimate under {row.loss!r} loss")
@@ -215,7 +245,7 @@ def level_for(prob: float, kind: str, of: str) -> Level:
 
 def _recommended(problem: Problem, answers: Mapping[str, Answer]) -> str | None:
     """The most trusted method that applies and did not fail, if the table has it."""
-    for name in ("exact", "generalized", "boot_t"):
+    for name in ("exact", "generalized", "rstar", "boot_t"):
         if not METHODS[name].obstacle(problem.spec, problem.plans):
             if name not in answers:
                 return None

@@ -5,7 +5,7 @@ accurate whatever the data's unit or size, and along a narrow ridge.
 """
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -30,18 +30,31 @@ class Maximum(NamedTuple):
 
 def derivatives(function: Callable[[Array], Array], point: Array, axes: Array, step: float) -> tuple[Array, Array]:
     """The gradient and Hessian at each row of `point`, along the columns of its `axes`."""
-    d = point.shape[-1]
+    return differences(function(stencil(point, axes, step)), point.shape[-1], step)
+
+
+def stencil(point: Array, axes: Array, step: float) -> Array:
+    """The points, along a new first axis, that `differences` needs. The first is `point` itself."""
+    return point + step * (axes @ _rule(point.shape[-1])[0].T).transpose(2, 0, 1)
+
+
+def differences(values: Array, d: int, step: float) -> tuple[Array, Array]:
+    """The gradient and Hessian in `d` dimensions, from a function's values at the `stencil`."""
+    both = (values - values[0]).T @ _rule(d)[1]
+    return both[:, :d] / step, both[:, d:].reshape(len(both), d, d) / step**2
+
+
+@cache
+def _rule(d: int) -> tuple[Array, Array]:
+    """The stencil's directions, and each one's weights in the gradient and then the flattened Hessian."""
     pairs, eye = list(combinations(range(d), 2)), np.eye(d)
     directions = np.array([*eye, *(eye[i] + eye[j] for i, j in pairs)])
-    offsets = step * np.einsum("bij,sj->sbi", axes, directions)
-    values = function(np.concatenate([point[None], point + offsets, point - offsets]))
-    ahead, behind = np.split(values[1:] - values[0], 2)
-    second = (ahead + behind) / step**2
-    hessian = np.zeros((len(point), d, d))
-    hessian[:, range(d), range(d)] = second[:d].T
+    first, second = np.eye(len(directions), d) / 2, np.zeros((len(directions), d, d))
+    second[range(d), range(d), range(d)] = 1
     for s, (i, j) in enumerate(pairs):
-        hessian[:, i, j] = hessian[:, j, i] = (second[d + s] - second[i] - second[j]) / 2
-    return ((ahead - behind)[:d] / (2 * step)).T, hessian
+        second[[d + s, i, j], i, j] = second[[d + s, i, j], j, i] = 0.5, -0.5, -0.5
+    ahead, behind = (np.hstack([sign * first, second.reshape(len(first), -1)]) for sign in (1, -1))
+    return np.vstack([np.zeros(d), directions, -directions]), np.vstack([np.zeros(d + d * d), ahead, behind])
 
 
 @quiet

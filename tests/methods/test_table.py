@@ -31,7 +31,7 @@ from scipy.special import expit, logit
 import bayes_ss as ss
 
 ALWAYS = {"mle", "lindley", "boot_percentile", "boot_normal", "boot_basic", "boot_t"}
-REGULAR = ALWAYS | {"asymptotic", "asymptotic_logit"}
+REGULAR = ALWAYS | {"asymptotic", "asymptotic_logit", "profile", "rstar"}
 RATIO = REGULAR | {"umvue", "exact", "generalized", "empirical_bayes"}
 
 
@@ -92,7 +92,7 @@ def test_reference_intervals_by_simulation(model, method, expected):
 )
 def test_the_structure_decides_which_methods_apply(model, data, expected):
     assert set(model.compare(**data, resamples=20, random_seed=1).index) == expected
-    for method in (RATIO | {"nonparametric"}) - expected:
+    for method in (RATIO | {"nonparametric"}) - expected - {"profile", "rstar"}:
         with pytest.raises(ss.ModelError, match=f"'{method}' does not apply here: "):
             model.compare(**data, methods=[method])
 

@@ -1,0 +1,110 @@
+"""The likelihood-ratio interval: the values of R whose best fit is within a chi-squared quantile of the maximum."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from ..numerics import newton
+from ..numerics.ops import Array
+from ..problem.spec import Spec
+from ..samples import Plan
+from . import ridge
+from .answer import Answer, Level, from_log_odds, to_log_odds, unanswered
+from .curvature import Frame, log_odds, thresholds
+
+_LEAST_ROOT = 0.01  # nearer the top than this, the ridge is taken as straight
+_FAR_SHAPE = 10.0
+
+
+class Ends(NamedTuple):
+    """The searches for a batch's intervals: for all the lower ends, and then for any upper ends."""
+
+    #: With a row for each search.
+    frame: Frame
+    #: The data set of each.
+    rows: Array
+    #: The normal quantile that its root must equal, and the log odds of its MLE.
+    quantile: Array
+    centre: Array
+    point: ridge.Ridge
+
+
+def irregularity(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
+    """Why the likelihood ratio does not have its usual law, or None."""
+    bounds = thresholds(spec)
+    return f"the MLE of {bounds[0].name} lies on a boundary, so the likelihood is not regular" if bounds else None
+
+
+def search(frame: Frame, estimate: Array, level: Level) -> Ends | None:
+    """The ridge where the signed root equals the level's quantiles. None if no data set has an MLE."""
+    fitted, z = np.flatnonzero(~np.isnan(estimate[0])), -scipy.special.ndtri(level.tail)
+    if not len(fitted):
+        return None
+    quantiles = [z] if level.kind == "lower" else [z, -z]
+    rows, quantile = np.tile(fitted, len(quantiles)), np.repeat(quantiles, len(fitted))
+    frame, centre, root = frame.take(rows), to_log_odds(estimate)[rows], away(quantile, _LEAST_ROOT)
+    point = ridge.find(frame, root, *start(frame, root, centre))
+    for p in thresholds(frame.spec):  # the contour can have one peak with a threshold at its bound, and one far below
+        offset, axes = start(frame, root, centre)
+        offset[:, frame.moving.index(p)] *= 3 * np.abs(root)
+        other = ridge.find(frame, root, offset, axes)
+        further = np.isnan(point.log_odds) | (root * other.log_odds < root * point.log_odds)
+        for ours, theirs in zip(point, other, strict=True):
+            ours[further] = theirs[further]
+    return Ends(frame, rows, quantile, centre, point)
+
+
+def profile(ends: Ends | None, estimate: Array, level: Level) -> Answer:
+    if ends is None:
+        return unanswered(estimate.shape[1], "")
+    share, found = ends.quantile / away(ends.quantile, _LEAST_ROOT), ends.point.log_odds
+    odds = np.where((share < 1) & np.isfinite(ends.centre), ends.centre + share * (found - ends.centre), found)
+    answer = interval(ends, odds, estimate, level)
+    if reason := irregularity(ends.frame.spec, {}):
+        answer.note(True, f"{reason}, and the interval may not hold its level")
+    return answer
+
+
+def interval(ends: Ends, odds: Array, estimate: Array, level: Level) -> Answer:
+    """From the log odds that each search came to."""
+    figures = np.full((1 if level.kind == "lower" else 2, estimate.shape[1]), np.nan)
+    figures[:, ends.rows[: len(odds) // len(figures)]] = odds.reshape(len(figures), -1)
+    answer, fitted = Answer(estimate, from_log_odds(figures[0]), from_log_odds(figures[-1])), ~np.isnan(estimate[0])
+    for end, name in zip(figures, ("lower", "upper"), strict=False):
+        answer.note(fitted & np.isnan(end), f"no root was found for the {name} end of R")
+        answer.note(np.isinf(end), f"the {name} end of R is {int(name == 'upper')} to floating point")
+    moving = [
+        s.family.name for s in ends.frame.spec.sides if s.free and s.family.moving_support and not s.family.threshold
+    ]
+    for name in dict.fromkeys(moving):
+        answer.note(fitted, f"the {name} family's support moves, so this holds only if its density ends smoothly")
+    return answer
+
+
+def away(root: Array, least: float) -> Array:
+    """A signed root, kept at least so far from zero."""
+    return np.where(root < 0, -1, 1) * np.maximum(np.abs(root), least)
+
+
+def start(frame: Frame, root: Array, centre: Array) -> tuple[Array, Array]:
+    """Offsets and axes from which to search: the MLE's, unless R or the likelihood is flat there."""
+    offset, axes, values = frame.origin.copy(), frame.axes.copy(), frame.estimates.values
+    rough = ~frame.regular
+    for block in frame.spec.blocks:
+        if block.can_reach_limit:
+            least = np.min([values[side.parameter("shape").name] for side in block.sides], 0)
+            offset[:, [frame.moving.index(p) for p in block.free]] = np.minimum(np.log(_FAR_SHAPE / least), 0)[:, None]
+            rough = rough | (least > _FAR_SHAPE)
+    for p in thresholds(frame.spec):
+        offset[:, frame.moving.index(p)] = 0.3 * np.minimum(np.linalg.norm(axes[:, frame.moving.index(p)], axis=1), 1)
+    axes[rough] = frame.rough * np.eye(offset.shape[1])
+    lost = np.flatnonzero(np.isinf(centre) & (np.sign(centre) == np.sign(root)))
+    if len(lost):  # R is 0 or 1 around the MLE, so begin at the nearest of some other points where it is not
+        part = frame.take(lost)
+        points = np.vstack([newton.stencil(offset[lost], axes[lost], reach) for reach in (0.5, 1.0, 2.0, 4.0)])
+        odds, height = log_odds(part.spec, part.values(points)), part.loglik(points)
+        best = np.where((np.abs(odds) < 500) & np.isfinite(height), height, -np.inf).argmax(0)
+        offset[lost] = points[best, np.arange(len(lost))]
+    return offset, axes
