@@ -1,6 +1,6 @@
 """Which parameters are free, shared or known, and their priors: a model as plain, hashable data."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -11,10 +11,13 @@ from .. import families
 from ..errors import ModelError, unknown_name
 from ..families import Family
 from ..families.specified import Specified, from_plain, specified
-from ..numerics.ops import Tensor
+from ..numerics.ops import NUMPY, Ops, Tensor
 from ..priors import Flat, LogFlat, Prior, foreign
 from ..support import arguments
 from ..systems import KOutOfN, check_system
+from .conditions import stated
+from .conditions.family import Regression
+from .conditions.stated import Conditions
 from .service import Service
 
 ROLES = ("strength", "stress")
@@ -31,6 +34,8 @@ class Parameter:
     positive: bool
     value: float | None = None
     prior: Prior | None = None
+    #: Whether the user left the prior to us.
+    default_prior: bool = field(default=False, compare=False)
 
     # Within a model the name says it all, and parameters are compared often.
     def __hash__(self) -> int:
@@ -65,7 +70,25 @@ class Side:
 
     def arguments(self, values: Mapping[str, Tensor]) -> tuple[Tensor, ...]:
         """The family's arguments, from values by parameter name. Known parameters need not be among them."""
-        return tuple(values[p.name] if p.value is None else values.get(p.name, p.value) for p in self.parameters)
+        own = tuple(values[p.name] if p.value is None else values.get(p.name, p.value) for p in self.parameters)
+        if any(name in values for name in self.effects):
+            return (*own, *(values.get(name, np.nan) for name in self.effects))
+        return own
+
+    def law(self, values: Mapping[str, Tensor], xp: Ops = NUMPY) -> tuple[Family, Sequence[Tensor]]:
+        """The family and arguments of one unit, at the stated conditions if there is a formula."""
+        given = self.arguments(values)
+        return self.regression.unit(given, xp) if self.regression else (self.family, given)
+
+    @property
+    def regression(self) -> Regression | None:
+        """The family, if the side has a formula."""
+        return self.family if isinstance(self.family, Regression) else None
+
+    @cached_property
+    def effects(self) -> tuple[str, ...]:
+        """The names of the batches' effects. If the values hold them, they follow the other arguments."""
+        return tuple(f"{self.role}_{name}" for name in self.regression.effects) if self.regression else ()
 
 
 @dataclass(frozen=True)
@@ -101,6 +124,7 @@ class Spec:
     stress: Side
     system: KOutOfN
     service: Service = field(default_factory=Service)
+    conditions: Conditions = field(default_factory=Conditions)
 
     @property
     def sides(self) -> tuple[Side, Side]:
@@ -113,6 +137,16 @@ class Spec:
     @cached_property
     def free(self) -> tuple[Parameter, ...]:
         return tuple(p for p in self.parameters if p.value is None)
+
+    @property
+    def effects(self) -> tuple[str, ...]:
+        """The names of the batches' effects that are drawn beside the free parameters."""
+        return tuple(name for side in self.sides if side.free for name in side.effects)
+
+    @property
+    def regressions(self) -> dict[str, Regression]:
+        """By role, the families of the sides with a formula."""
+        return {side.role: side.regression for side in self.sides if side.regression}
 
     @property
     def known(self) -> dict[str, float]:
@@ -140,17 +174,25 @@ class Spec:
 
     def resolve(self, params: Any, what: str = "params") -> dict[str, Any]:
         """A checked array for every parameter, from a user's dict with bare or prefixed names."""
-        given = _by_full_name(params, {p.name: p.base for p in self.parameters}, what)
+        needed, spreads = list(self.parameters), []
+        for role, family in self.regressions.items():
+            family.require_levels()
+            needed += [Parameter(f"{role}_{name}", name, False) for name in family.named_effect]
+            spreads += [f"{role}_{name}" for name in family.batch_spread]
+        given = _by_full_name(params, {p.name: p.base for p in needed}, what)
         values = {}
-        for p in self.parameters:
+        for p in needed:
             # A bare name serves the free side alone when the other side's value is known.
             covered = p.name not in params and any(other.base == p.base for other in self.free)
             if p.value is not None and (p.name not in given or covered):
                 values[p.name] = np.asarray(p.value)
             elif p.name not in given:
-                raise ModelError(f"{what} lacks {p.name}. This model needs {', '.join(q.name for q in self.free)}.")
+                names = ", ".join(q.name for q in needed if q.value is None)
+                raise ModelError(f"{what} lacks {p.name}. This model needs {names}.")
             else:
                 values[p.name] = _parameter_values(given[p.name], p)
+            if p.name in spreads:
+                stated.check_spread(p.name, values[p.name].min(initial=0.0))
         try:
             np.broadcast_shapes(*(value.shape for value in values.values()))
         except ValueError:
@@ -167,26 +209,108 @@ class Spec:
 
     def varied(self, priors: Mapping[str, Any], system: KOutOfN | None) -> "Spec":
         """The same model with some of its priors, or its system, replaced."""
-        kept = {p.name: p.prior for p in self.free if p.name not in priors and p.base not in priors}
-        strength, stress = (side.specified or side.family for side in self.sides)
-        varied = build(strength, stress, self.shared, self.known, kept | dict(priors), system or self.system)
-        return replace(varied, service=self.service)
+        kept = {p.name: p.prior for p in self.free if not p.default_prior} | dict(self.conditions.waiting_priors)
+        bare = {name: name.partition("_")[2] for name in kept} | {p.name: p.base for p in self.free}
+        kept = {name: prior for name, prior in kept.items() if name not in priors and bare[name] not in priors}
+        designs = {role: family.design for role, family in self.regressions.items()}
+        return self._rebuilt(kept | dict(priors), system or self.system, designs)._scaled_like(self)
+
+    def at(self, conditions: Any) -> "Spec":
+        """The same model with R stated at other conditions. Those not named stay. It warns beyond the tests."""
+        if not self.conditions:
+            raise ModelError(
+                f"This model has no formula, so it has no conditions to set to {conditions!r:.60}. "
+                'Give the model one, such as formula="strength ~ heat", and fit again.'
+            )
+        designs = [family.design for family in self.regressions.values()]
+        moved = self.conditions.moved(conditions, designs)
+        sides = {
+            side.role: replace(side, family=Regression(own.base, own.design, moved.at))
+            for side in self.sides
+            if (own := side.regression)
+        }
+        spec = replace(self, conditions=moved, **sides)  # type: ignore[arg-type]
+        spec.warn_if_untested()
+        return spec
+
+    def warn_if_untested(self) -> None:
+        for family in self.regressions.values():
+            stated.warn_if_untested(family.design, self.conditions.at)
+
+    def given(self, sources: Mapping[str, Any]) -> "Spec":
+        """The model bound to the tables of these samples or plans, by role, which fix its levels and batches."""
+        if not self.conditions:
+            return self
+        designs = {
+            role: stated.design_for(family.design.formula, sources.get(role), self.conditions.at)
+            for role, family in self.regressions.items()
+            if getattr(self, role).free or family.named_effect or not family.design.complete or role in sources
+        }
+        spec = self._rebuilt(None, self.system, designs)
+        for role, family in spec.regressions.items():
+            if family.named_effect and not getattr(spec, role).free:
+                raise ModelError(f"A named {family.batch} needs a free {role} parameter. Take one out of known.")
+            for p in getattr(spec, role).free:
+                if isinstance(p.prior, stated.ScaledToData) and hasattr(sources[role], "rows"):
+                    spec = spec.with_defaults({p.name: stated.batch_prior(family, sources[role].rows)})
+        return spec
+
+    @property
+    def unbound(self) -> "Spec":
+        """The model as it was before it met a table."""
+        return self._rebuilt(None, self.system, {}) if self.conditions else self
+
+    def with_defaults(self, priors: Mapping[str, Prior]) -> "Spec":
+        """With default priors that suit the data in place of the general ones, by full name."""
+
+        def own(side: Side) -> Side:
+            return replace(
+                side, parameters=tuple(replace(p, prior=priors.get(p.name, p.prior)) for p in side.parameters)
+            )
+
+        return replace(self, strength=own(self.strength), stress=own(self.stress))
+
+    def _scaled_like(self, other: "Spec") -> "Spec":
+        mine = {p.name for p in self.free if p.default_prior}
+        return self.with_defaults({p.name: p.prior for p in other.free if p.name in mine and p.prior})
+
+    def _rebuilt(self, priors: Mapping[str, Any] | None, system: KOutOfN, designs: Mapping[str, Any]) -> "Spec":
+        """From the user's own settings, with these designs in place of provisional ones."""
+        stated_ = self.conditions
+        if priors is None:
+            priors = {p.name: p.prior for p in self.free if not p.default_prior} | dict(stated_.waiting_priors)
+        strength, stress = (s.specified or (s.regression.base if s.regression else s.family) for s in self.sides)
+        known = self.known | dict(stated_.waiting_known)
+        spec = build(strength, stress, self.shared, known, priors, system, stated_.formulas, stated_.at, designs)
+        return replace(spec, service=self.service)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON, with the default priors written out."""
-        own = [s.role for s in self.sides if not s.specified and s.family not in families.BUILT_IN]
-        extra = {"service": self.service and asdict(self.service), "registered": own}
+        bases = {s.role: s.regression.base if s.regression else s.family for s in self.sides if not s.specified}
+        extra = {
+            "service": self.service and asdict(self.service),
+            "registered": [role for role, family in bases.items() if family not in families.BUILT_IN],
+            "formula": list(self.conditions.formulas),
+            "at": self.conditions.at,
+            "default_priors": self.conditions and [p.name for p in self.free if p.default_prior],
+        }
+        priors = self.priors | dict(self.conditions.waiting_priors)
         return {
             **{side.role: side.specified.to_plain() if side.specified else side.family.name for side in self.sides},
             "shared": list(self.shared),
-            "known": self.known,
-            "priors": {name: foreign.to_dict(prior) for name, prior in self.priors.items()},
+            "known": self.known | dict(self.conditions.waiting_known),
+            "priors": {
+                name: foreign.to_dict(p) for name, p in priors.items() if not isinstance(p, stated.ScaledToData)
+            },
             "system": [self.system.k, self.system.n],
         } | {key: value for key, value in extra.items() if value}
 
 
-def from_dict(plain: Mapping[str, Any]) -> Spec:
-    """The inverse of `Spec.to_dict`. A family is the user's own or the built-in one, whichever it was then."""
+def from_dict(plain: Mapping[str, Any], samples: Mapping[str, Any] | None = None) -> Spec:
+    """The inverse of `Spec.to_dict`. A family is the user's own or the built-in one, whichever it was then.
+
+    A model with a formula is bound to the `samples` that it was bound to then, if they are given.
+    """
 
     def side(role: str) -> Family | Specified:
         if not isinstance(plain[role], str):
@@ -194,7 +318,11 @@ def from_dict(plain: Mapping[str, Any]) -> Spec:
         return (families.registered if role in plain.get("registered", ()) else families.built_in)(plain[role])
 
     priors = {name: foreign.from_dict(prior) for name, prior in plain["priors"].items()}
-    spec = build(side("strength"), side("stress"), plain["shared"], plain["known"], priors, KOutOfN(*plain["system"]))
+    defaults = {name: priors.pop(name) for name in plain.get("default_priors", ()) if name in priors}
+    settings = plain["shared"], plain["known"], priors, KOutOfN(*plain["system"]), plain.get("formula"), plain.get("at")
+    spec = build(side("strength"), side("stress"), *settings)
+    if samples is not None:
+        spec = spec.given(samples).with_defaults(defaults)
     return replace(spec, service=Service().then(**plain.get("service", {})))
 
 
@@ -205,21 +333,29 @@ def build(
     known: Mapping[str, Any] | None = None,
     priors: Mapping[str, Any] | None = None,
     system: KOutOfN | None = None,
+    formula: Any = None,
+    at: Any = None,
+    designs: Mapping[str, Any] | None = None,
 ) -> Spec:
     """Check a user's description of a model, and resolve its names and default priors.
 
-    Each side is a family or its name, a number, or a frozen SciPy distribution.
+    Each side is a family or its name, a number, or a frozen SciPy distribution. `designs` are the formulas as
+    applied to tables, by role, where there are any yet.
     """
     sides = {"strength": strength, "stress": stress}
     fixed = {role: law for role, given in sides.items() if (law := specified(given, role))}
     family = {role: _family(given) for role, given in sides.items() if role not in fixed}
     common = _shared_names(shared, family)
+    conditions, regressions = stated.state(formula, at, family, common, designs or {})
+    family |= regressions
     names = {
         role: {base: base if base in common else f"{role}_{base}" for base in family[role].parameters}
         for role in family
     }
     bases = {name: base for role in family for base, name in names[role].items()}
     known, priors = ({} if given is None else given for given in (known, priors))
+    if regressions:
+        conditions, known, priors = conditions.holding_back(known, priors, bases, regressions)
     values, laws = _by_full_name(known, bases, "known"), _by_full_name(priors, bases, "priors")
     for name in set(values) & set(laws):
         # The prefixed name wins over the bare one, also across the two dicts.
@@ -233,17 +369,20 @@ def build(
 
     def parameter(role: str, base: str) -> Parameter:
         name, positive = names[role][base], base not in family[role].real_parameters
+        between = role in regressions and base in regressions[role].batch_spread
         if name in values:
-            return Parameter(
-                name, base, positive, value=arguments.number(values[name], f"Known {name}", positive=positive)
-            )
+            value = arguments.number(values[name], f"Known {name}", positive=positive)
+            return Parameter(name, base, positive, value=stated.check_spread(name, value) if between else value)
+        if between:
+            prior = stated.spread_prior(name, laws.get(name))
+            return Parameter(name, base, positive, prior=prior, default_prior=name not in laws)
         default = family[role].default_priors.get(base, LogFlat() if positive else Flat())
         prior = foreign.as_prior(laws.get(name, default), name)
         if positive and prior.bounds[1] <= 0:
             raise ModelError(f"{name} is positive, but its prior {prior!r} has no mass above zero. Choose another.")
         if not positive and not prior.proper and not isinstance(prior, Flat):
             raise ModelError(f"{name} can be negative, so {prior!r} does not suit it. Use Flat() or Normal(mu, sigma).")
-        return Parameter(name, base, positive, prior=prior)
+        return Parameter(name, base, positive, prior=prior, default_prior=name not in laws)
 
     first, second = (
         Side.of(role, fixed[role])
@@ -251,7 +390,7 @@ def build(
         else Side(role, family[role], tuple(parameter(role, base) for base in names[role]))
         for role in ROLES
     )
-    return Spec(first, second, check_system(system))
+    return Spec(first, second, check_system(system), conditions=conditions)
 
 
 def _family(given: Any) -> Family:
@@ -292,6 +431,7 @@ def _by_full_name(given: Any, bases: Mapping[str, str], what: str) -> dict[str, 
     if not isinstance(given, Mapping):
         raise ModelError(f"{what} must be a dict by parameter name, not {given!r:.60}.")
     valid = list(dict.fromkeys([*bases.values(), *bases]))
+    given = stated.respelt(given, valid)
     for key in given:
         if key not in valid:
             raise unknown_name(f"parameter in {what}:", key, valid)

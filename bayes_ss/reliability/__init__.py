@@ -5,16 +5,15 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..families import Family
+from ..families.batches import NewBatch
 from ..families.derived import Fixed, Scaled, Survivors
 from ..numerics.ops import NUMPY, Array, Point, Tensor, quiet
 from ..problem.service import Service
 from ..problem.spec import Spec
 from ..systems import KOutOfN
-from . import closed, quadrature
+from . import batches, closed, quadrature
+from .batches import Distribution
 from .laws import Law, Order
-
-#: A family with its arguments.
-Distribution = tuple[Family, Sequence[Tensor]]
 
 
 def reliability(
@@ -24,17 +23,38 @@ def reliability(
 
     `factor` scales the stress, beyond any factor of the model's own service.
     """
-    strength, stress = (distribution(spec, side.role, values) for side in spec.sides)
     tolerance = quadrature.FOR_DRAWS if draws else quadrature.PRECISE
-    return of_pair(
-        *strength, *(stress if factor is None else _scaled(stress, factor)), spec.system, tolerance, spec.service.loads
-    )
+    return of_sides(spec.strength.law(values), spec.stress.law(values), spec.system, spec.service, tolerance, factor)
+
+
+@quiet
+def of_sides(
+    strength: Distribution,
+    stress: Distribution,
+    system: KOutOfN,
+    service: Service,
+    tolerance: float = quadrature.PRECISE,
+    factor: Tensor = None,
+    enough: Array | None = None,
+) -> tuple[Array, Array]:
+    """R and 1 - R in a service, from the laws before it. Either may be that of a new batch."""
+    if isinstance(strength[0], NewBatch) or isinstance(stress[0], NewBatch):
+        factor = 1.0 if factor is None else factor
+        strength, stress = batches.simplified(strength, stress, system, service, factor)
+    if isinstance(strength[0], NewBatch) or isinstance(stress[0], NewBatch):
+
+        def within(ours: Distribution, theirs: Distribution, factor: Array, enough: Array) -> tuple[Array, Array]:
+            return of_sides(ours, theirs, system, service, tolerance, None if (factor == 1).all() else factor, enough)
+
+        return batches.average(within, strength, stress, system, service, tolerance, factor, enough)
+    strength, stress = in_service(service, "strength", strength), in_service(service, "stress", stress)
+    stress = stress if factor is None else _scaled(stress, factor)
+    return of_pair(*strength, *stress, system, tolerance, service.loads, enough)
 
 
 def distribution(spec: Spec, role: str, values: Mapping[str, Tensor]) -> Distribution:
     """One component's strength or one load, in the model's service."""
-    side = getattr(spec, role)
-    return in_service(spec.service, role, (side.family, side.arguments(values)))
+    return in_service(spec.service, role, getattr(spec, role).law(values))
 
 
 def law(spec: Spec, role: str, values: Mapping[str, Tensor]) -> Law:
@@ -71,6 +91,7 @@ def of_pair(
     system: KOutOfN,
     tolerance: float = quadrature.PRECISE,
     loads: int = 1,
+    enough: Array | None = None,
 ) -> tuple[Array, Array]:
     """R and 1 - R for two distributions, vectorised. Parameters that are NaN give NaN."""
     pair: tuple[Tensor, Tensor]
@@ -86,7 +107,9 @@ def of_pair(
         ]
         form = closed.select(strength, stress, system, alike) if loads == 1 else None
         if form is None:
-            return quadrature.integrate(strength, strength_params, stress, stress_params, system, tolerance, loads)
+            return quadrature.integrate(
+                strength, strength_params, stress, stress_params, system, tolerance, loads, enough
+            )
         pair = form(NUMPY, strength, strength_params, stress_params, system)
     shape = np.broadcast(*strength_params, *stress_params).shape
     r, q = (np.asarray(p) if np.shape(p) == shape else np.full(shape, p) for p in pair)

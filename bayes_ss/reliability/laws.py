@@ -1,5 +1,7 @@
 """The distribution of a system's strength, and of the stress, on the scale of normal scores."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -7,7 +9,8 @@ import numpy as np
 import scipy
 
 from ..families import Family
-from ..numerics.ops import NUMPY, Array, Point
+from ..families.batches import NewBatch
+from ..numerics.ops import NUMPY, Array, Point, Tensor
 
 
 class Order(NamedTuple):
@@ -33,19 +36,25 @@ class Law(NamedTuple):
 
     def at(self, scores: tuple[float, ...]) -> Point:
         """The quantiles at fixed normal scores."""
+        if joint := self._joint():
+            return joint.at(scores)
         return self.family.from_hazard(_cached_hazard(scores, self.system), *self.params)
 
     def quantile(self, score: Array) -> Point:
+        if joint := self._joint():
+            return joint.quantile(score)
         return self.family.from_hazard(_hazard(score, self.system), *self.params)
 
     def survival(self, x: Point) -> Array:
-        if self.system.k < self.system.n:
+        if self.system.k < self.system.n or self._joint():
             return self.tails(x)[1]
         log_sf = self.family.logsf(NUMPY, x, *self.params)
         return np.exp(log_sf if self.system.n == 1 else self.system.n * log_sf)
 
     def tails(self, x: Point) -> tuple[Array, Array]:
         """P(X <= x) and P(X > x)."""
+        if isinstance(self.family, NewBatch):
+            return (self._joint() or self).family.tails(x, *self.params)  # type: ignore[attr-defined]
         k, n = self.system.k, self.system.n
         if k in (1, n):
             log_all = n * (self.family.logsf if k == n else self.family.logcdf)(NUMPY, x, *self.params)
@@ -64,6 +73,23 @@ class Law(NamedTuple):
     def ends(self) -> Array:
         """The lower and upper ends of the support."""
         return np.array(np.broadcast_arrays(self.params[0], *self.family.ends(*self.params))[1:])
+
+    def _joint(self) -> "Law | None":
+        """Values from a new batch all come from the same one, so they are ranked before it is averaged over."""
+        if isinstance(self.family, NewBatch) and self.system.n > 1:
+            return Law(_RankedInBatch(self.family.base, self.system), self.params)
+        return None
+
+
+@dataclass(frozen=True, repr=False)
+class _RankedInBatch(NewBatch):
+    order: Order
+
+    def tail(self, lower: bool, x: Point, params: Sequence[Tensor]) -> Array:
+        return Law(self.base, params, self.order).tails(x)[not lower]
+
+    def pooled(self, params: Sequence[Tensor]) -> None:
+        return None
 
 
 def _hazard(score: Array, system: Order) -> Array:

@@ -51,12 +51,15 @@ def integrate(
     system: KOutOfN,
     tolerance: float = PRECISE,
     loads: int = 1,
+    enough: Array | None = None,
 ) -> tuple[Array, Array]:
+    """`enough` has a row for R and one for 1 - R: sizes below which they need no more than absolute precision."""
     arrays = np.broadcast_arrays(*strength_params, *stress_params)
     params = np.array(arrays, float).reshape(len(arrays), -1)
     ours, theirs = np.split(params, [len(strength_params)])
     laws = Law(strength, ours, Order(system.k, system.n)), Law(stress, theirs, Order(1, loads))
     result = np.full((2, params.shape[1]), np.nan)
+    least = np.maximum(np.broadcast_to(0.0 if enough is None else enough, result.shape), _NEGLIGIBLE)
     pending, over_strength = np.isfinite(params).all(0), _prefers(*laws)
     for step, reach, flip in _RULES:
         for first in (True, False) if pending.any() else ():
@@ -64,10 +67,12 @@ def integrate(
             for rows in _batches(
                 np.flatnonzero(pending & (over_strength == (first != flip))), int(_CELLS * step / reach / 2)
             ):
-                pair, settled = _trapezoid(over.take(rows), other.take(rows), step, reach, tolerance)
+                pair, settled = _trapezoid(
+                    over.take(rows), other.take(rows), step, reach, tolerance, least[:: 1 if first else -1, rows]
+                )
                 result[:, rows], pending[rows] = pair if first else pair[::-1], ~settled
     for rows in _batches(np.flatnonzero(pending), _PANEL_ROWS):
-        result[:, rows] = _panels(laws[0].take(rows), laws[1].take(rows))
+        result[:, rows] = _panels(laws[0].take(rows), laws[1].take(rows), least[:, rows].T)
     # The smaller probability is the one computed to relative precision.
     r, q = result.reshape(2, *arrays[0].shape)
     return np.where(r < q, r, 1 - q), np.where(r < q, 1 - r, q)
@@ -96,7 +101,7 @@ def _rule(step: float, reach: float) -> tuple[tuple[float, ...], Array, float]:
     return tuple(z.tolist()), waves * step * _normal_density(z), 2 * scipy.special.ndtr(-z[-1] - step / 2)
 
 
-def _trapezoid(over: Law, other: Law, step: float, reach: float, tolerance: float) -> tuple[Array, Array]:
+def _trapezoid(over: Law, other: Law, step: float, reach: float, tolerance: float, least: Array) -> tuple[Array, Array]:
     """P(other <= over) and P(other > over), and whether the smaller is accurate."""
     scores, weights, beyond = _rule(step, reach)
     x = over.at(scores)
@@ -106,7 +111,7 @@ def _trapezoid(over: Law, other: Law, step: float, reach: float, tolerance: floa
     else:
         below, above = (weights @ tail for tail in other.tails(x))
     sums = np.where(below[0] < above[0], below, above)
-    size = np.maximum(sums[0], _NEGLIGIBLE)
+    size = np.maximum(sums[0], np.where(below[0] < above[0], *least))
     smooth: Array | bool = True
     if other.family.moving_support or over.family.support == "real":
         start, end = other.ends
@@ -116,7 +121,7 @@ def _trapezoid(over: Law, other: Law, step: float, reach: float, tolerance: floa
     return np.array([below[0], above[0]]), settled
 
 
-def _panels(strength: Law, stress: Law) -> Array:
+def _panels(strength: Law, stress: Law, least: Array | float = _NEGLIGIBLE) -> Array:
     """Adaptive Gauss-Legendre panels over the stress's score, first cut at quantiles of both laws and at the kink."""
     size = stress.params.shape[1]
     cuts = [np.repeat(np.array(_BREAKS)[:, None], size, 1), stress.score(strength.at(_BREAKS))]
@@ -142,7 +147,7 @@ def _panels(strength: Law, stress: Law) -> Array:
     for _ in range(40):
         middle = (low + high) / 2
         left, right = panel(case, low, middle), panel(case, middle, high)
-        scale = np.maximum(total + by_case(case, left + right), _NEGLIGIBLE)
+        scale = np.maximum(total + by_case(case, left + right), least)
         error = (np.abs(left + right - whole) / scale[case]).max(1)
         split = error > _PANEL_TOLERANCE
         if not split.any() or np.bincount(case[split]).max() > 500:

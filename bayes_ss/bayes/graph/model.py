@@ -4,39 +4,37 @@ from typing import Any
 
 import numpy as np
 
-from ...numerics.ops import Tensor, quiet
+from ...numerics.ops import NUMPY, Tensor, quiet
 from ...problem import coordinates, starts
 from ...problem.problem import Problem
 from .. import stack
+from ..direct import formulas
 from ..direct.propriety import require_proper
-from . import variables
+from . import conditions, variables
 from .reliability import reliability_nodes
+from .tensor_ops import TENSOR
 
 
 @quiet
 def build(problem: Problem) -> Any:
-    require_proper(problem)
-    pm, spec, likelihoods = stack.pymc(), problem.spec, problem.likelihoods
+    plain, whitenings = formulas.split(problem)
+    require_proper(plain)
+    pm, spec, likelihoods = stack.pymc(), problem.spec, plain.likelihoods
     values: dict[str, Tensor] = {}
     with pm.Model() as model:
-        for block in spec.blocks:
+        for block in plain.spec.blocks:
             guess = starts.guess(block, likelihoods)
             for p in block.free:
                 assert p.prior is not None
                 start = float(np.exp(guess[p.name]) if p.positive else guess[p.name])
                 ceiling = float(coordinates.ceiling(block, p, likelihoods))
                 values[p.name] = variables.parameter(p.name, p.prior, positive=p.positive, ceiling=ceiling, start=start)
-        for side in problem.observed:
+        for side in plain.observed:
             variables.observe(side.role, side.family, problem.samples[side.role], side.arguments(values))
-        strength, stress = spec.sides
-        r, q = reliability_nodes(
-            strength.family,
-            strength.arguments(values),
-            stress.family,
-            stress.arguments(values),
-            spec.system,
-            spec.service,
-        )
+        for whitening in whitenings:
+            values |= conditions.side(whitening, problem.samples[whitening.side.role])
+        strength, stress = (side.law(values, TENSOR if side.free else NUMPY) for side in spec.sides)
+        r, q = reliability_nodes(*strength, *stress, spec.system, spec.service)
         pm.Deterministic("R", r)
         pm.Deterministic("failure_probability", q)
     return model

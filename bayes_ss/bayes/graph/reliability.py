@@ -6,10 +6,11 @@ import numpy as np
 import pytensor.tensor as pt
 
 from ...families import Family
+from ...families.batches import NewBatch
 from ...families.derived import Fixed
 from ...numerics.ops import Array, Point, Tensor
 from ...problem.service import Service
-from ...reliability import closed, in_service, of_pair
+from ...reliability import batches, closed, of_sides
 from ...systems import KOutOfN
 from .numpy_op import NumpyOp, as_double
 from .tensor_ops import TENSOR
@@ -24,14 +25,18 @@ def reliability_nodes(
     service: Service | None = None,
 ) -> tuple[Tensor, Tensor]:
     """A closed form is an ordinary graph. Anything else is one node that runs the error-checked quadrature."""
+    (strength, strength_params), (stress, stress_params) = batches.simplified(
+        (strength, strength_params), (stress, stress_params), system, service or Service(), 1.0
+    )
+    graph = not (service or isinstance(strength, NewBatch) or isinstance(stress, NewBatch))
     alike = [
         name
         for name, ours, theirs in zip(strength.parameters, strength_params, stress_params, strict=False)
         if ours is theirs or (isinstance(ours, int | float) and isinstance(theirs, int | float) and ours == theirs)
     ]
     params = pt.broadcast_arrays(*(as_double(p) for p in (*strength_params, *stress_params)))
-    form = None if service else closed.select(strength, stress, system, alike)
-    if not service and system.n == 1 and isinstance(stress, Fixed) != isinstance(strength, Fixed):
+    form = closed.select(strength, stress, system, alike) if graph else None
+    if graph and system.n == 1 and isinstance(stress, Fixed) != isinstance(strength, Fixed):
         return _against_a_number(strength, stress, params)
     if form is not None:
         return form(TENSOR, strength, params[: len(strength_params)], params[len(strength_params) :], system)
@@ -59,17 +64,22 @@ class Quadrature(NumpyOp):
 
     def compute(self, arguments: Array) -> tuple[Array, Array]:
         ours, theirs = np.split(arguments, [len(self.strength.parameters)])
-        strength = in_service(self.service, "strength", (self.strength, list(ours)))
-        stress = in_service(self.service, "stress", (self.stress, list(theirs)))
-        return of_pair(*strength, *stress, self.system, loads=self.service.loads)
+        return of_sides((self.strength, list(ours)), (self.stress, list(theirs)), self.system, self.service)
 
     def slopes(self, arguments: Tensor, results: Tensor, cotangents: Tensor) -> Tensor:
         slopes, at = [], 0
         for family in (self.strength, self.stress):
-            positive = [at + i for i, name in enumerate(family.parameters) if name not in family.real_parameters]
+            real = (family.base if isinstance(family, NewBatch) else family).real_parameters
+            positive = [at + i for i, name in enumerate(family.parameters) if name not in real]
             for i in range(at, at + len(family.parameters)):
                 # A location moves in units of the family's spread.
-                step = 1e-5 * (arguments[i] if i in positive else arguments[positive[-1]] if positive else 1.0)
+                step = 1e-5 * (
+                    arguments[i]
+                    if i in positive
+                    else arguments[positive[0 if isinstance(family, NewBatch) else -1]]
+                    if positive
+                    else 1.0
+                )
                 change = self(pt.inc_subtensor(arguments[i], step)) - self(pt.inc_subtensor(arguments[i], -step))
                 # R and 1 - R have opposite slopes, and the smaller of them has the precise one.
                 rise = pt.switch(results[0] < 0.5, change[0], -change[1])

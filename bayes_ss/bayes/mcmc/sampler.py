@@ -12,11 +12,11 @@ import numpy as np
 
 from ...numerics.ops import Array
 from ...problem.problem import Problem
-from ...reliability import reliability
 from .. import stack
+from ..direct import formulas
 from ..direct.propriety import require_proper
 from ..settings import MAX_TREE_DEPTH, Settings
-from . import template
+from . import conditions, template
 from .standard import standardise
 
 pm = stack.pymc()
@@ -28,13 +28,15 @@ def sample(
     problem: Problem, settings: Settings, cores: int | None, progressbar: bool | None
 ) -> tuple[dict[str, Array], dict[str, Array]]:
     """Draws of R, the failure probability and the free parameters, and the sampler's statistics, by chain."""
-    require_proper(problem)
-    standard = standardise(problem)
+    prepared = conditions.Prepared(problem) if problem.spec.conditions else None
+    if prepared is None:
+        require_proper(problem)
+        standard = standardise(problem)
     seed = int(np.random.SeedSequence(settings.random_seed).generate_state(1)[0])
     cores = min(settings.chains, cores or os.cpu_count() or 1)
     with _lock, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")  # no model here multiplies matrices
-        model, inputs = template.prepare(problem, standard)
+        model, inputs = (prepared.template(), prepared.inputs) if prepared else template.prepare(problem, standard)
         if settings.nuts_sampler == "nutpie":
             work = settings.chains * (settings.draws + settings.tune) * (50 + sum(t.shape[-1] for t in inputs.values()))
             z, stats = _nutpie(
@@ -44,9 +46,7 @@ def sample(
             z, stats = stack.from_pymc(_pymc(model, inputs, settings, seed, cores, progressbar is not False))
     if z.shape[:2] != (settings.chains, settings.draws):
         raise KeyboardInterrupt  # PyMC answers an interrupt with a shorter trace
-    values = standard.values(z)
-    r, q = reliability(problem.spec, values, draws=True)
-    return {"R": r, "failure_probability": q} | {p.name: values[p.name] for p in problem.spec.free}, stats
+    return formulas.complete(problem.spec, (prepared or standard).values(z)), stats
 
 
 def _nutpie(

@@ -1,0 +1,213 @@
+"""Coordinates in which the posterior under a formula is close to a standard normal.
+
+Given the outer parameters (the spreads), the coefficients and the batches' effects are nearly those of a linear mixed
+model, whose means and deviations have closed forms. Each is measured from its mean in units of its deviation. That is
+the centred form for a batch with much data and the non-centred form for one with little, so there is no funnel. The
+approximation affects only speed: the change of variables is exact.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...errors import ModelError
+from ...numerics import newton
+from ...numerics.ops import NUMPY, Array, Ops, Point, Tensor, quiet
+from ...problem.conditions import search
+from ...problem.conditions.marginal import Marginal
+from ...problem.coordinates import posterior_axis
+from ...problem.spec import Block, Side
+from ..density import finite, prior_term
+from .mixed import Mixed, mix
+
+_STEP = 1e-3
+
+
+class Outer(NamedTuple):
+    """The outer coordinates are `centre + matrix @ bent`, where each z is bent to give its two tails equal reach."""
+
+    centre: Tensor
+    matrix: Tensor
+    bend: Tensor
+
+    def coordinates(self, xp: Ops, z: Tensor) -> tuple[Tensor, Tensor]:
+        """The coordinates along the last axis, and the log of the Jacobian up to a constant."""
+        root = xp.sqrt(z * z + 1)
+        return self.centre + mix(xp, z + self.bend * (root - 1), self.matrix.T), xp.log1p(self.bend * z / root).sum(-1)
+
+
+class Whitening:
+    """For one side. z holds the outer parameters, then the inner coefficients, then any effects."""
+
+    @quiet
+    def __init__(self, side: Side, likelihood: Any) -> None:
+        assert side.regression and isinstance(likelihood, Marginal)
+        self.side, self.family, self.likelihood = side, side.regression, likelihood
+        names = self.family.design.names
+        #: A coefficient whose prior has a bound needs an axis of its own, and so counts as outer.
+        self.inner = [p for p in side.free if p.base in names and p.prior and np.isinf(p.prior.bounds).all()]
+        self.outer = [
+            replace(p, positive=True) if p.base in self.family.batch_spread else p
+            for p in side.free
+            if p not in self.inner
+        ]
+        self.axes = [posterior_axis(Block((side,)), p, {side.role: likelihood}) for p in self.outer]
+        self.size = len(self.outer) + len(self.inner) + len(side.effects)
+        self.mode, u, covariance, self.peaked = self._find_mode()
+        self.mixed = self._approximate(self._natural(u))
+        self.frame = self._fit_outer(u, covariance)
+
+    def parameters(self, z: Array) -> tuple[dict[str, Array], Array, Any]:
+        """The parameters at z, the log of their prior density there, and what `Mixed.effects` needs."""
+        return self.transform(NUMPY, z, self.frame, self.mixed, self.axes, None, self.known)
+
+    @property
+    def known(self) -> dict[str, float]:
+        return {p.name: p.value for p in self.side.parameters if p.value is not None}
+
+    def transform(
+        self, xp: Ops, z: Tensor, frame: Outer, mixed: Mixed, axes: Sequence[Any], hyper: Any, known: Mapping[str, Any]
+    ) -> tuple[dict[str, Tensor], Tensor, Any]:
+        """As `parameters`, with every number given, for either backend."""
+        k, values, natural = len(self.outer), dict(known), []
+        u, total = frame.coordinates(xp, z[..., :k]) if k else (z, 0.0)
+        for i, (p, axis) in enumerate(zip(self.outer, axes, strict=True)):
+            x, log_prior = prior_term(xp, p, axis, u[..., i], hyper and hyper[p.name])
+            values[p.name], total = x.value, total + log_prior
+            natural.append(x.log if p.positive else x.value)
+        state = mixed.given(xp, natural, self.spread(values))
+        moves = state.centre + state.scale * z[..., k : k + len(self.inner)]
+        coefficients = mixed.origin + mix(xp, moves, mixed.basis.T)
+        values |= {p.name: coefficients[..., i] for i, p in enumerate(self.inner)}
+        return values, total + xp.log(state.scale).sum(-1) + self.inner_prior(xp, values, hyper), (state, moves)
+
+    def inner_prior(self, xp: Ops, values: Mapping[str, Tensor], hyper: Any = None) -> Tensor:
+        return sum(
+            p.prior.log_kernel(xp, Point(values[p.name], xp=xp), hyper[p.name] if hyper else p.prior.hyperparameters)
+            for p in self.inner
+            if p.prior
+        )
+
+    def spread(self, values: Mapping[str, Tensor]) -> Tensor:
+        return values[f"{self.side.role}_{self.family.batch}_sigma"] if self.family.batch else 0.0
+
+    @quiet
+    def marginal(self, z: Array) -> tuple[dict[str, Array], Array]:
+        """The parameters, and the log posterior density of their z with the effects integrated out."""
+        values, log_prior, _ = self.parameters(z)
+        return values, finite(log_prior + self.likelihood(*self.side.arguments(values)))
+
+    @quiet
+    def values(self, z: Array) -> dict[str, Array]:
+        """The free parameters and the effects, by name."""
+        values, _, (state, moves) = self.parameters(z)
+        result = {p.name: values[p.name] for p in self.side.free}
+        if self.side.effects:
+            centre, scale = self.mixed.effects(NUMPY, state, moves)
+            effects = np.asarray(self.spread(values))[..., None] * (centre + scale * z[..., -len(self.side.effects) :])
+            result |= {name: effects[..., j].copy() for j, name in enumerate(self.side.effects)}
+        return result
+
+    def _natural(self, u: Array) -> list[Array]:
+        return [axis.natural(NUMPY, u[..., i])[0] for i, axis in enumerate(self.axes)]
+
+    def _find_mode(self) -> tuple[dict[str, float], Array, Array, bool]:
+        """The values at the mode, the outer coordinates and their covariance, and whether it is a true peak."""
+        side, k, batch = self.side, len(self.outer), self.likelihood.take(None)
+        fixed = {p.base: p.value for p in side.parameters if p.value is not None}
+        for p in self.outer:  # the other coefficients must suit the values that a bounded one can take
+            if p.base in self.family.design.names and p.prior:
+                axis, rough = self.axes[self.outer.index(p)], search.guess(batch, fixed)[0][p.base][0]
+                fixed[p.base] = float(axis.natural(NUMPY, axis.coordinate(rough))[0])
+        start, scatter, whitening = search.guess(batch, fixed)
+        origin = np.array([start[p.base][0] for p in self.inner])
+
+        def at(v: Array) -> tuple[dict[str, Any], Array]:
+            coefficients = origin + scatter[0] * v[..., k:] @ whitening.T
+            values = self.known | {p.name: coefficients[..., i] for i, p in enumerate(self.inner)}
+            total = self.inner_prior(NUMPY, values)
+            for i, (p, axis) in enumerate(zip(self.outer, self.axes, strict=True)):
+                x, log_prior = prior_term(NUMPY, p, axis, v[..., i])
+                values[p.name], total = x.value, total + log_prior
+            return values, finite(total + self.likelihood(*side.arguments(values)))
+
+        first = [
+            axis.coordinate(np.log(start[p.base][0]) if p.positive else start[p.base][0])
+            for p, axis in zip(self.outer, self.axes, strict=True)
+        ]
+        point, rough = np.array([[*first, *0 * origin]], float), float(self.likelihood.size) ** -0.5
+        if not np.isfinite(at(point)[1]).all():
+            raise ModelError(
+                f"The {side.role} data have no probability at any starting point that the priors and known values "
+                "allow. Check that they are in the data's unit."
+            )
+        top = newton.maximise(lambda v, rows: at(v)[1], point, rough)
+        covariance = (top.axes[0] @ top.axes[0].T)[:k, :k] if top.converged[0] else rough**2 * np.eye(k)
+        mode = {name: float(x) for name, x in at(top.point[0])[0].items()}
+        return mode, top.point[0, :k], covariance, bool(top.converged[0])
+
+    def _approximate(self, natural: Sequence[Array]) -> Mixed:
+        """From the slope and curvature of each row's log-likelihood in its predictor, at the mode."""
+        family, side, rows = self.family, self.side, self.likelihood.rows
+        design, location = family.design, family.location
+        effects = self.likelihood.modes(side.arguments(self.mode)) if family.batch else np.zeros(1)
+
+        def rows_at(values: Mapping[str, Any], step: float) -> tuple[Array, Array, float]:
+            coefficients, others, *_ = family.split(side.arguments(values))
+            width = float(location.middle_and_width(others)[1])
+            h = step or _STEP * width
+            predictor = design.matrix @ np.array(coefficients) + effects[design.groups] + [[-h], [0.0], [h]]
+            behind, here, ahead = self.likelihood.by_row(location.place(NUMPY, predictor, others))
+            return np.nan_to_num((ahead - behind) / (2 * h)), np.nan_to_num((2 * here - behind - ahead) / h**2), width
+
+        slope, curve, width = rows_at(self.mode, 0.0)
+        growth, changes = [], []
+        for p, t in zip(self.outer, natural, strict=True):
+            h = _STEP * (1.0 if p.positive else self.likelihood.unit(p.base) * 0.1)
+            moved, _, wider = rows_at(self.mode | {p.name: np.exp(t - h) if p.positive else t - h}, _STEP * width)
+            growth.append(np.log(width / wider) / h)
+            changes.append((slope - moved * (wider / width) ** 2) / h)
+        origin, prior = np.array([self.mode[p.name] for p in self.inner]), np.zeros((2, len(self.inner)))
+        for i, p in enumerate(self.inner):
+            h = 0.1 * self.likelihood.unit(p.base)
+            near = self.mode | {p.name: origin[i] + h * np.array([-1.0, 0.0, 1.0])}
+            behind, here, ahead = np.zeros(3) + self.inner_prior(NUMPY, near)
+            prior[:, i] = (ahead - behind) / (2 * h), max(2 * here - behind - ahead, 0.0) / h**2
+        return Mixed.of(
+            matrix=design.matrix[:, [design.names.index(p.base) for p in self.inner]],
+            groups=design.groups,
+            effects=effects,
+            slopes=np.array([slope, *changes]),
+            curve=np.maximum(curve, 1e-3 * np.minimum(rows.count, 1) / width**2),
+            prior=prior,
+            spread=self.spread(self.mode),
+            natural=np.array(natural, float),
+            growth=np.array(growth),
+            proportional=family.base.location_scale,
+            origin=origin,
+        )
+
+    def _fit_outer(self, centre: Array, covariance: Array) -> Outer:
+        """Place the outer coordinates by their own marginal density, in Laplace's approximation."""
+        k, rest = len(self.outer), len(self.inner)
+        self.frame = frame = Outer(centre, np.linalg.cholesky(covariance), np.zeros(k))
+        if not k:
+            return frame
+
+        def height(z: Array, rows: Any = None) -> Array:
+            return self.marginal(np.concatenate([z, np.zeros((*z.shape[:-1], rest))], -1))[1]
+
+        top = newton.maximise(height, np.zeros((1, k)), 1.0, iterations=15)
+        if top.converged[0] and np.abs(top.point).max() < 10:
+            axes = frame.matrix @ top.axes[0]
+            self.frame = frame = Outer(
+                centre + frame.matrix @ top.point[0], np.linalg.cholesky(axes @ axes.T), frame.bend
+            )
+        steps = np.array([0.0, 1.0, 1.5, 2.2, 3.0, 4.0, 6.0, 9.0])
+        heights = height(np.array([-1, 1])[:, None, None, None] * np.eye(k)[:, None] * steps[:, None])
+        scores = np.maximum.accumulate(np.sqrt(2 * np.clip(heights[..., :1] - heights, 0, 50)), -1)
+        left, right = (np.array([np.interp(3.0, each, steps) for each in tail]) for tail in scores)
+        stretch = (left + right) / 6
+        return Outer(frame.centre, frame.matrix * stretch, np.clip((right - left) / (4.3 * stretch), -0.6, 0.6))

@@ -1,0 +1,77 @@
+"""The mean of a probability over a standard normal variable, to relative precision however small it is.
+
+The integrand is a product of factors that each rise or fall, so its values at a panel's ends bound it within. Panels
+that cannot matter are dropped unseen, and a step, however sharp, cannot hide between nodes.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+import scipy
+
+from .ops import Array
+
+#: Takes cases, a score for each, and for each a size below which precision is not needed. Gives a row for each factor.
+Factors = Callable[[Array, Array, Array], Array]
+
+_EDGES = np.array([-38.0, -26.0, -18.0, -13.0, -9.0, -6.0, -3.0, 0.0, 3.0, 6.0, 9.0, 15.0, 38.0])
+_ORDER = 16
+_CASES = 1_000
+_LEAST = 1e-290
+
+_ANGLES = np.pi * np.arange(_ORDER, -1, -1) / _ORDER
+_NODES = np.cos(_ANGLES)
+_TO_SERIES = np.linalg.inv(np.cos(_ANGLES[:, None] * np.arange(_ORDER + 1)))
+_WEIGHTS = (2 / (1 - np.arange(0, _ORDER + 1, 2) ** 2)) @ _TO_SERIES[::2]  # Clenshaw and Curtis's
+
+
+def expect(factors: Factors, cases: Array, tolerance: float, enough: Array | float = 0.0) -> Array:
+    """For each case, the mean of the product of factors between 0 and 1. It is quickest if that product falls.
+
+    The tolerance is relative to the mean, or to `enough` if that is larger.
+    """
+    least = np.maximum(np.broadcast_to(enough, cases.shape), _LEAST)
+    parts = (slice(at, at + _CASES) for at in range(0, len(cases), _CASES))
+    return np.concatenate([np.zeros(0), *(_some(factors, cases[part], tolerance, least[part]) for part in parts)])
+
+
+def _some(factors: Factors, cases: Array, tolerance: float, least: Array) -> Array:
+    size, mass, ends = len(cases), _mass(_EDGES[:-1], _EDGES[1:]), []
+    for i, edge in enumerate(_EDGES):
+        ends.append(factors(cases, np.full(size, edge), least))
+        if i:
+            least = np.fmax(least, mass[i - 1] * np.minimum(ends[-2], ends[-1]).prod(0))
+    case, low, high = np.tile(np.arange(size), len(mass)), _EDGES[:-1].repeat(size), _EDGES[1:].repeat(size)
+    left, right, total = np.hstack(ends[:-1]), np.hstack(ends[1:]), np.zeros(size)
+    for level in range(45):
+        floor, roof = (_mass(low, high) * pick(left, right).prod(0) for pick in (np.minimum, np.maximum))
+        least = np.fmax(least, total + np.bincount(case, floor, size))
+        live = roof - floor > 0.1 * tolerance * least[case]
+        total = total + np.bincount(case[~live], (floor + roof)[~live] / 2, size)
+        case, low, high, left, right = case[live], low[live], high[live], left[:, live], right[:, live]
+        if not len(case):
+            break
+        half = (high - low) / 2
+        z = low + half * (_NODES[:, None] + 1)
+        density = half * np.exp(-0.5 * z * z) / np.sqrt(2 * np.pi)
+        slack = np.minimum(least[case] / np.maximum(density[1:-1], _LEAST), 1.0)
+        inner = factors(np.tile(cases[case], _ORDER - 1), z[1:-1].ravel(), slack.ravel())
+        values = np.concatenate([left[:, None], inner.reshape(len(left), _ORDER - 1, -1), right[:, None]], 1)
+        integrand = values.prod(0) * density
+        area = _WEIGHTS @ integrand
+        # The last terms of the series are what the nodes cannot follow. The error in the area is far smaller.
+        error = np.abs(_TO_SERIES[-3:] @ integrand).max(0)
+        if len(left) > 1:  # one factor could rise and another fall between two nodes
+            error = np.where(np.abs(np.diff(values, axis=1)).max((0, 1)) > 0.6, np.inf, error)
+        split = error > tolerance * np.fmax(least, total + np.bincount(case, area, size))[case]
+        split &= (np.bincount(case, minlength=size)[case] < 64) & (level < 44)  # or it is chasing rounding error
+        total += np.bincount(case[~split], area[~split], size)
+        middle, centre = (low + half)[split], values[:, _ORDER // 2, split]
+        case, low, high = np.tile(case[split], 2), np.append(low[split], middle), np.append(middle, high[split])
+        left, right = np.hstack([left[:, split], centre]), np.hstack([centre, right[:, split]])
+    return total
+
+
+def _mass(low: Array, high: Array) -> Array:
+    upper = low + high > 0
+    return scipy.special.ndtr(np.where(upper, -low, high)) - scipy.special.ndtr(np.where(upper, -high, low))

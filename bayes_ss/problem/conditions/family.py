@@ -1,0 +1,125 @@
+"""A family whose location follows a formula."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...errors import ModelError
+from ...families import Family
+from ...families.batches import Location, NewBatch
+from ...families.rowwise import Columns, Rowwise
+from ...numerics.ops import NUMPY, Array, Ops, Point, Tensor
+from ...samples import Rows
+from .design import Design, find
+from .marginal import Marginal
+
+
+class Regression(Rowwise):
+    """Its parameters are the coefficients, the base's other than its location, and any spread between batches.
+
+    That spread counts as a real parameter on whose sign nothing depends, so a maximum at zero is an ordinary one.
+    The batches' effects may follow the parameters, as further arguments.
+    """
+
+    def __init__(self, base: Family, design: Design, at: Mapping[str, Any]) -> None:
+        self.base, self.design, self.location = base, design, Location.of(base)
+        self.batch = batch = design.formula.batch
+        self.others = tuple(name for name in base.parameters if name != self.location.name)
+        #: Each is one name, or none.
+        self.batch_spread = (f"{batch}_sigma",) if batch else ()
+        self.named_effect: tuple[str, ...] = ()
+        if batch and batch in at:
+            level = design.batches[find(at[batch], design.batches, batch)] if design.bound else at[batch]
+            self.named_effect = (f"{batch}[{level}]",)
+        self.effects = tuple(f"{batch}[{level}]" for level in design.batches) or self.named_effect
+        #: The row of the design matrix at the stated conditions.
+        self.point = tuple(design.rows({name: at[name] for name in design.covariates})[0].tolist())
+        parameters = (*design.names, *self.others, *self.batch_spread)
+        if len(set(parameters)) < len(parameters):
+            name = max(parameters, key=parameters.count)
+            raise ModelError(f"The column {name} has the name of another of the model's parameters. Rename it.")
+        vars(self).update(
+            name=base.name,
+            parameters=parameters,
+            real_parameters=tuple(
+                name for name in parameters if name not in self.others or name in base.real_parameters
+            ),
+            default_priors={name: prior for name, prior in base.default_priors.items() if name in self.others},
+            support=base.support,
+            threshold=base.threshold,
+            tail_cost=base.tail_cost,
+        )
+
+    def split(self, params: Sequence[Tensor]) -> tuple[Sequence[Tensor], Sequence[Tensor], Tensor, Sequence[Tensor]]:
+        """The coefficients, the other parameters, the spread between batches or None, and any effects."""
+        first, second, end = len(self.design.names), len(self.design.names) + len(self.others), len(self.parameters)
+        return params[:first], params[first:second], params[second] if self.batch else None, params[end:]
+
+    def unit(self, params: Sequence[Tensor], xp: Ops = NUMPY) -> tuple[Family, list[Tensor]]:
+        """The law at the stated conditions. A named batch of which nothing is known, as under the prior, is new."""
+        coefficients, others, spread, effects = self.split(params)
+        predictor = sum(np.float64(x) * b for x, b in zip(self.point, coefficients, strict=True))
+        if self.named_effect and len(effects):
+            predictor, spread = predictor + effects[self.effects.index(self.named_effect[0])], None
+        if self.location.log and xp is NUMPY:
+            predictor = np.clip(predictor, -690, 690)
+        own = self.location.place(xp, predictor, others)
+        return (self.base, own) if spread is None else (NewBatch(self.base), [*own, spread])
+
+    def require_levels(self) -> None:
+        if not self.design.complete:
+            names = ", ".join(self.design.factors[i].columns[0] for i in self.design.levels)
+            raise ModelError(
+                f"The levels of {names} come from the data, so this model's coefficients have no names yet. "
+                "Use the model of a fit, fit.model."
+            )
+
+    def logpdf(self, xp: Ops, x: Point, *params: Tensor) -> Tensor:
+        family, own = self.unit(params, xp)
+        return family.logpdf(xp, x, *own)
+
+    def logcdf(self, xp: Ops, x: Point, *params: Tensor) -> Tensor:
+        family, own = self.unit(params, xp)
+        return family.logcdf(xp, x, *own)
+
+    def logsf(self, xp: Ops, x: Point, *params: Tensor) -> Tensor:
+        family, own = self.unit(params, xp)
+        return family.logsf(xp, x, *own)
+
+    def from_hazard(self, hazard: Array, *params: Tensor) -> Point:
+        family, own = self.unit(params)
+        return family.from_hazard(hazard, *own)
+
+    def likelihood(self, rows: Rows) -> Marginal:
+        return Marginal.over(self, rows)
+
+    def by_row(self, rows: Rows, params: Sequence[Tensor]) -> Columns:
+        """Without the batches' effects, each is taken at its likeliest value."""
+        coefficients, others, spread, effects = self.split(params)
+        at = slice(None) if rows.origin is None else rows.origin
+        predictor = _stacked(coefficients) @ self.design.matrix[at].T
+        if spread is not None:
+            shifts = _stacked(effects) if len(effects) else self.likelihood(rows).modes(params)
+            predictor = predictor + shifts[..., self.design.groups[at]]
+        return self.base, self.location.place(NUMPY, predictor, [np.asarray(p)[..., None] for p in others])
+
+    def redraw(self, params: Sequence[Tensor], rng: np.random.Generator, size: int) -> Columns:
+        coefficients, others, spread, _ = self.split(params)
+        predictor = np.zeros((size, 1)) + _stacked([np.ravel(p) for p in coefficients]) @ self.design.matrix.T
+        if spread is not None:
+            predictor += (spread * rng.standard_normal((size, len(self.effects))))[:, self.design.groups]
+        return self.base, self.location.place(NUMPY, predictor, others)
+
+    def _key(self) -> tuple[Any, ...]:
+        return self.base, self.design, self.point, self.named_effect
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Regression) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+
+def _stacked(values: Sequence[Tensor]) -> Array:
+    return np.stack(np.broadcast_arrays(*values), -1)

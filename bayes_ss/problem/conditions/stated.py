@@ -1,0 +1,241 @@
+"""The formulas of a model and the conditions at which it states R, checked against each other."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ...errors import DataError, ModelError, unknown_name, warn
+from ...families import Family
+from ...numerics.ops import quiet
+from ...priors import Exponential, Normal, Prior, foreign
+from ...samples import Plan, Rows
+from ...support import arguments
+from . import search
+from .design import Design, as_number, find, level_text
+from .family import Regression
+from .formula import Formula, parse
+
+PRIOR_SCATTERS = 2.0  # the default prior's mean for the spread between batches
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """It is false for a model without a formula."""
+
+    formulas: tuple[str, ...] = field(default=(), compare=False)
+    values: tuple[tuple[str, Any], ...] = ()
+    #: The columns of batches.
+    batches: tuple[str, ...] = ()
+    #: Settings for the coefficients of levels that no table has shown yet.
+    waiting_known: tuple[tuple[str, float], ...] = ()
+    waiting_priors: tuple[tuple[str, Prior], ...] = ()
+
+    @property
+    def at(self) -> dict[str, Any]:
+        return dict(self.values)
+
+    def moved(self, at: Any, designs: Sequence[Design]) -> "Conditions":
+        return replace(self, values=_checked(self.at | _as_dict(at), designs))
+
+    def holding_back(
+        self, known: Any, priors: Any, bases: Mapping[str, str], families: Mapping[str, Regression]
+    ) -> tuple["Conditions", Any, Any]:
+        """These conditions with the settings that must wait for a table, and the other settings."""
+        if not (isinstance(known, Mapping) and isinstance(priors, Mapping)):
+            return self, known, priors
+        known, priors = (respelt(given, [*bases, *bases.values()]) for given in (known, priors))
+        unseen = [
+            f"{factor.label}[".replace(" ", "")
+            for family in families.values()
+            if not family.design.bound
+            for factor in family.design.factors.values()
+            if factor.tree is None
+        ]
+        waiting = {key for key in (*known, *priors) if any(part in str(key).replace(" ", "") for part in unseen)}
+        held = replace(
+            self,
+            waiting_known=tuple((k, arguments.number(known[k], f"Known {k}")) for k in sorted(waiting & {*known})),
+            waiting_priors=tuple((k, foreign.as_prior(priors[k], k)) for k in sorted(waiting & {*priors})),
+        )
+        known, priors = ({k: x for k, x in given.items() if k not in waiting} for given in (known, priors))
+        return held, known, priors
+
+    def __bool__(self) -> bool:
+        return bool(self.formulas)
+
+    def __str__(self) -> str:
+        values = (f"{name} = {x:.12g}" if isinstance(x, float) else f"{name} = {x}" for name, x in self.values)
+        new = (f"a new {name}" for name in self.batches if name not in self.at)
+        return "; ".join(filter(None, [", ".join(values), *new])) or "any conditions"
+
+
+@dataclass(frozen=True, repr=False)
+class ScaledToData(Prior):
+    """The default for the spread between batches, until there are data to give it a unit."""
+
+    @property
+    def proper(self) -> bool:
+        return False
+
+    def require_proper(self, parameter: str) -> None:
+        raise ModelError(
+            f"There are no prior draws: the default prior of {parameter} takes its scale from the data. "
+            "Give it a prior of its own to make this check."
+        )
+
+    def __repr__(self) -> str:
+        return f"Exponential, with a mean of {PRIOR_SCATTERS:g} times the scatter in the data"
+
+
+def state(
+    formula: Any, at: Any, families: Mapping[str, Family], shared: Sequence[str], designs: Mapping[str, Design]
+) -> tuple[Conditions, dict[str, Regression]]:
+    """The conditions, and the family of each side that has a formula."""
+    texts = [] if formula is None else list(formula) if isinstance(formula, list | tuple) else [formula]
+    if not texts:
+        if at is not None and _as_dict(at):
+            raise ModelError(
+                f'at sets {", ".join(map(str, at))}, but there is no formula. Add formula="strength ~ ...".'
+            )
+        return Conditions(), {}
+    formulas = sorted(map(parse, texts[:3]), key=lambda each: each.role)
+    roles = [each.role for each in formulas]
+    for role in roles:
+        if roles.count(role) > 1:
+            raise ModelError(f"There are two formulas for the {role}. Join their terms with + in one.")
+        if role not in families:
+            raise ModelError(f"The {role} is specified, so it takes no formula. Name a family for it, or drop that.")
+    if shared:
+        raise ModelError(
+            f"{shared[0]!r} cannot be shared in a model with a formula, whose sides are fitted apart. "
+            "Drop shared, or give both sides one value with known=."
+        )
+    given = {} if at is None else _as_dict(at)
+    own = [
+        designs.get(each.role) or Design(each, None, {k: x for k, x in given.items() if np.isscalar(x)})
+        for each in formulas
+    ]
+    batches = tuple(dict.fromkeys(each.batch for each in formulas if each.batch))
+    conditions = Conditions(tuple(each.text for each in formulas), _checked(given, own), batches)
+    return conditions, {d.formula.role: Regression(families[d.formula.role], d, conditions.at) for d in own}
+
+
+def design_for(formula: Formula, source: Any, at: Mapping[str, Any]) -> Design:
+    """The formula applied to the table of a sample or a plan."""
+    role, planned = formula.role, isinstance(source, Plan)
+    if source is None:
+        raise DataError(f"The {role} has a formula, so it needs data with a table. Pass {role}=.")
+    if not source.itemised or not getattr(source, "independent", True) or getattr(source, "kind", "") == "ranked_set":
+        raise DataError(
+            f"A formula needs units that were each tested on their own, and the {role} is "
+            f"{repr(source) if planned else source.describe()}. List every unit with ss.Complete or ss.Censored."
+        )
+    table = getattr(source, "covariates", {})
+    if not table:
+        names = [*dict.fromkeys(name for factor in formula.factors for name in factor.columns), formula.batch]
+        example = "ss.Complete.plan(n)" if planned else "ss.Complete(values)"
+        if not any(names):
+            raise ModelError(f"The formula {formula.text!r} names no column. Add one, or drop the formula.")
+        raise DataError(
+            f"The formula needs {', '.join(filter(None, names))} for each {role} row. Attach a table, as in "
+            f"{role}={example}.given(table)."
+        )
+    design = Design(formula, table, at)
+    if formula.batch and source.units == len(design.batches):
+        raise DataError(
+            f"Each {formula.batch} has one unit, so the scatter between them cannot be told from that within. "
+            f"Drop (1|{formula.batch}): such units are independent already."
+        )
+    if planned and formula.batch and formula.batch in at:
+        raise ModelError(
+            f"Simulated batches are all new, so none is {formula.batch} {at[formula.batch]}. Leave it out of at."
+        )
+    return design
+
+
+def warn_if_untested(design: Design, at: Mapping[str, Any]) -> None:
+    if design.bound and (found := design.untested({name: at[name] for name in design.covariates})):
+        warn(
+            f"For the {design.formula.role}, {'; '.join(found)}. R there rests on the formula, which the data cannot "
+            "check so far out. Test nearer those conditions, or compare formulas."
+        )
+
+
+def check_spread(name: str, value: float) -> float:
+    if value < 0:
+        raise ModelError(f"{name} is {value:g}. A standard deviation must be zero or more.")
+    return value
+
+
+def spread_prior(name: str, given: Any) -> Prior:
+    """The prior of the spread between batches. As for any positive parameter, a normal one is cut at zero."""
+    prior = ScaledToData() if given is None else foreign.as_prior(given, name)
+    if isinstance(prior, Normal):
+        return foreign.from_dict({"name": "TruncatedNormal", "mu": prior.mu, "sigma": prior.sigma, "lower": 0.0})
+    if not isinstance(prior, ScaledToData) and (not prior.proper or prior.bounds[0] < 0):
+        raise ModelError(
+            f"{name} needs a proper prior on values above zero, which {prior!r} is not: the data never rule out "
+            "equal batches. Use ss.priors.Exponential(1 / mean) or Uniform(0, most), or leave the default."
+        )
+    return prior
+
+
+@quiet
+def batch_prior(family: Regression, rows: Rows) -> Prior:
+    """Exponential (Simpson and others, 2017), scaled by the scatter about the fixed terms with batches ignored."""
+    at = {name: column[0] for name, column in family.design.table.items()}
+    plain = Regression(family.base, family.design.pooled(), at)
+    likelihood = plain.likelihood(rows).take(None)
+    found = search.maximum(likelihood, {})
+    width = float(np.ravel(plain.location.middle_and_width([found.values[name] for name in plain.others])[1])[0])
+    usable = found.converged[0] and 0 < width < np.inf
+    # A family of fixed width, such as the exponential, does not show the batches' scatter in its own.
+    width = width if usable and plain.base.spread else max(width if usable else 0.0, likelihood.scatter)
+    return Exponential(float(f"{1 / (PRIOR_SCATTERS * width):.6g}"))
+
+
+def respelt(given: Mapping[Any, Any], valid: Iterable[str]) -> dict[Any, Any]:
+    """The same settings, with I(1/T) taken for I(1 / T)."""
+    names = set(valid)
+    spelling = {name.replace(" ", ""): name for name in names if "(" in name}
+    return {
+        key if key in names else spelling.get(str(key).replace(" ", "").replace("^", "**"), key): value
+        for key, value in given.items()
+    }
+
+
+def _as_dict(at: Any) -> dict[Any, Any]:
+    if not hasattr(at, "keys"):
+        raise ModelError(f'The conditions must be a dict by column, such as {{"heat": 20}}, not {at!r:.60}.')
+    return dict(at)
+
+
+def _checked(at: Mapping[Any, Any], designs: Collection[Design]) -> tuple[tuple[str, Any], ...]:
+    """A number or a level for each covariate, and a level for each batch that is named."""
+    needed = dict.fromkeys(name for design in designs for name in design.covariates)
+    valid = needed | dict.fromkeys(design.formula.batch for design in designs if design.formula.batch)
+    for name, value in at.items():
+        if name not in valid:
+            raise unknown_name("column in at:", name, valid)
+        if value is not None and not np.isscalar(value):
+            raise ModelError(f"{name} in at is {value!r:.40}. Give one number or level; fit.at() moves to the next.")
+    if missing := [name for name in needed if at.get(name) is None]:
+        raise ModelError(
+            f"R depends on {', '.join(missing)}, so say where it is wanted: add {missing[0]!r} to at, as in "
+            f"at={{{missing[0]!r}: ...}}."
+        )
+    result: dict[str, Any] = {}
+    for name in (name for name in valid if at.get(name) is not None):
+        numeric = [design for design in designs if name in design.numeric]
+        if numeric and as_number(at[name]) is None:
+            raise ModelError(f"{name} in at must be a finite number, not {at[name]!r:.40}.")
+        # Before there is a table, "007" may yet prove to be a level.
+        sure = any(design.bound for design in numeric) or (numeric and not isinstance(at[name], str))
+        result[name] = float(at[name]) if sure else level_text(at[name])
+        for design in designs:
+            for i, levels in design.levels.items():
+                if levels and design.factors[i].columns == (name,):
+                    find(at[name], levels, name)
+    return tuple(result.items())
