@@ -20,7 +20,10 @@ def by_draw(variables: Mapping[str, Array], dims: Mapping[str, str] | None = Non
     import xarray
 
     chains, draws = next(iter(variables.values())).shape[:2]
-    data = {name: (("chain", "draw", *([dims[name]] if dims else [])), x) for name, x in variables.items()}
+    # Neither netCDF nor xarray's trees allow a slash, which the name of a coefficient may hold.
+    data = {
+        name.replace("/", "÷"): (("chain", "draw", *([dims[name]] if dims else [])), x) for name, x in variables.items()
+    }
     return xarray.Dataset(data, {"chain": np.arange(chains), "draw": np.arange(draws)}, attrs)
 
 

@@ -1,4 +1,4 @@
-"""The Mann-Whitney estimate of R, which assumes no family."""
+"""Answers that assume no family: the Mann-Whitney estimate of R, and a bound that always holds."""
 
 from collections.abc import Mapping
 
@@ -7,8 +7,11 @@ import scipy
 
 from ..numerics.ops import Array
 from ..problem.spec import ROLES, Spec
-from ..samples import Plan
+from ..samples import Plan, Sample
 from .answer import Answer, Level, from_log_odds, pair
+from .distribution_free import distribution_free
+
+__all__ = ["distribution_free", "estimate", "mann_whitney", "obstacle"]
 
 _CAUTION = 0.25  # the weight of the variance's bound, in units of min(n, m) R (1 - R)
 
@@ -16,22 +19,32 @@ _CAUTION = 0.25  # the weight of the variance's bound, in units of min(n, m) R (
 def obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
     if spec.system.n > 1:
         return "it is for one component, not a system"
+    if spec.service:
+        return "it is for the service in which the data were taken"
     for role in ROLES:
-        if role not in plans or plans[role].tails or not plans[role].fixed_count or plans[role].n < 2:
+        plan = plans.get(role)
+        if plan is None or plan.tails or not plan.fixed_count or not plan.itemised or plan.units < 2:
             return f"it needs a complete {role} sample of two or more values"
     return None
 
 
-def mann_whitney(strength: Array, stress: Array, level: Level) -> Answer:
+def estimate(samples: Mapping[str, Sample], level: Level) -> Answer:
+    strength, stress = (samples[role] for role in ROLES)
+    return mann_whitney(strength.values, stress.values, level, (strength.counts, stress.counts))
+
+
+def mann_whitney(strength: Array, stress: Array, level: Level, counts: tuple[Array, Array] | None = None) -> Answer:
     """The share of pairs in which strength wins, with ties as halves.
 
     Each end is the more cautious of two: the logit interval from the placements' variance (DeLong and others, 1988),
     and a Wilson score interval, which holds up when the samples barely overlap or not at all. Little overlap says
     little about the variance, so for the second it is drawn towards its upper bound, R (1 - R) / min(n, m).
     """
-    n, m = len(strength), len(stress)
-    ours, theirs = _placements(strength, stress), _placements(stress, strength)
-    r, parts = ours.mean(), np.array([ours.var(ddof=1) / n, theirs.var(ddof=1) / m])
+    own, other = counts or (np.ones(len(strength)), np.ones(len(stress)))
+    n, m = own.sum(), other.sum()
+    ours, theirs = _placements(strength, stress, other), _placements(stress, strength, own)
+    r = ours @ own / n
+    parts = np.array([(ours - r) ** 2 @ own / (n * (n - 1)), (theirs - 1 + r) ** 2 @ other / (m * (m - 1))])
     least, z = min(n, m), -scipy.special.ndtri(level.tail)
     overlap = least * r * (1 - r)
     size = least * (overlap + _CAUTION) / min(least**2 * parts.sum() + _CAUTION, overlap + _CAUTION)
@@ -48,7 +61,8 @@ def mann_whitney(strength: Array, stress: Array, level: Level) -> Answer:
     return answer.note(bool(np.isin(strength, stress).any()), "ties are counted as halves")
 
 
-def _placements(x: Array, others: Array) -> Array:
+def _placements(x: Array, others: Array, counts: Array) -> Array:
     """For each value, the share of the others below it."""
-    ordered = np.sort(others)
-    return (np.searchsorted(ordered, x, "left") + np.searchsorted(ordered, x, "right")) / (2 * len(others))
+    order = others.argsort()
+    ordered, below = others[order], np.append(0.0, counts[order].cumsum())
+    return (below[np.searchsorted(ordered, x, "left")] + below[np.searchsorted(ordered, x, "right")]) / (2 * below[-1])

@@ -6,20 +6,27 @@ import numpy as np
 import scipy
 
 from ..families import Family
+from ..families.rowwise import by_row
 from ..numerics.ops import NUMPY, Array, Tensor, quiet
 from ..problem.likelihood import supported
 from ..samples import Plan, Rows, Sample
 from ..samples.ordered import OrderedPlan
 from ..samples.ranked import RankedPlan
+from ..samples.truncated import TruncatedPlan
+from ..samples.windowed import Windowed
 
 _EDGE = 1e-15
 _NARROW = 1e-5  # an interval of less probability than this counts as a point
+_RANKS = np.array([1, 2, 3, 5, 8, 13, 21, 34])  # from each end
 
 
 @quiet
 def uniforms(family: Family, plan: Plan, rows: Rows, params: Sequence[Tensor]) -> tuple[Array, Array]:
     """The least and the most that each residual can be. They differ only for a censored unit."""
-    rows, columns = supported(family, rows), [np.asarray(p)[..., None] for p in params]
+    family, columns = by_row(family, rows, params)
+    rows = supported(family, rows)
+    if isinstance(plan, TruncatedPlan) and rows.window is not None:
+        family, plan, columns = Windowed(family), plan.plan, [*columns, *rows.window]
     if isinstance(plan, OrderedPlan):
         # Rescaled, the exponential spacings of any ordered design are those of a complete sample.
         depth = -(family.logcdf if plan.descending else family.logsf)(NUMPY, rows.x, *columns)
@@ -30,14 +37,15 @@ def uniforms(family: Family, plan: Plan, rows: Rows, params: Sequence[Tensor]) -
     u = np.exp(family.logcdf(NUMPY, rows.x, *columns))
     if isinstance(plan, RankedPlan):
         # Pooled, the values follow the mixture of their ranks' laws. Rank by rank, a wrong spread would not show.
-        ranks, counts = np.unique(plan.ranks, return_counts=True)
-        if len(ranks) < plan.set_size or np.ptp(counts):
-            laws = zip(ranks, counts / plan.n, strict=True)
-            u = sum(share * scipy.special.betainc(rank, plan.set_size - rank + 1, u) for rank, share in laws)
+        u = plan.pooled(u)
         return u, u
     if rows.pdf.all():
         return u, u
-    top = np.where(rows.inside != 0, np.exp(family.logcdf(NUMPY, rows.upper, *columns)), 1.0)
+    top = (
+        np.where(rows.inside != 0, np.exp(family.logcdf(NUMPY, rows.upper, *columns)), 1.0)
+        if rows.inside.any()
+        else 1.0
+    )
     nothing = (rows.pdf == 0) & (rows.sf == 0) & (rows.inside == 0)  # below a limit, or censored at zero
     return np.where(nothing, 0.0, u), np.where((rows.pdf != 0) | (rows.cdf != 0), u, top)
 
@@ -45,36 +53,57 @@ def uniforms(family: Family, plan: Plan, rows: Rows, params: Sequence[Tensor]) -
 def contradicts(family: Family, sample: Sample, params: Sequence[Tensor]) -> bool:
     """Whether some value lies where the distribution would put one less than once in a million samples."""
     low, high = uniforms(family, sample.design, sample.rows, params)
-    lowest = high.max() if family.threshold else high.min()  # a value may sit right on a threshold
-    return bool(min(lowest, 1 - low.max()) * len(sample) < 1e-6)
+    lowest = high.max() if family.threshold or sample.rows.window else high.min()  # a value may sit right on a limit
+    return bool(min(lowest, 1 - (low.min() if sample.rows.window else low.max())) * sample.units < 1e-6)
 
 
 @quiet
-def distances(low: Array, high: Array, *, pinned: bool) -> tuple[Array, Array]:
-    """The Kolmogorov-Smirnov and Anderson-Darling statistics along the last axis.
+def distances(low: Array, high: Array, count: Array | None = None, *, pinned: bool) -> tuple[Array, Array]:
+    """The Kolmogorov-Smirnov and Anderson-Darling statistics along the last axis, with `count` units in each row.
 
     A censored residual is spread evenly over its range, which keeps the expected distribution function uniform.
     `pinned` says that a fitted threshold puts the smallest residual at zero, where Anderson-Darling is infinite:
     for that statistic alone it is moved halfway to the next.
     """
-    ks, ad = _distances(low, high)
-    if pinned:
-        zero = high < 1e-12
+    ks, ad = _distances(low, high, count)
+    if pinned and (zero := high < 1e-12).any():
         half = np.where(zero, 1.0, high).min(-1, keepdims=True) / 2
-        ad = _distances(np.where(zero, half, low), np.where(zero, half, high))[1]
+        ad = _distances(np.where(zero, half, low), np.where(zero, half, high), count)[1]
     return ks, ad
 
 
-def _distances(low: Array, high: Array) -> tuple[Array, Array]:
+@quiet
+def extremes(low: Array, high: Array, count: Array | None = None, *, pinned: bool) -> Array:
+    """How far out the few smallest or largest residuals lie: -log10 of the least of their one-sided probabilities.
+
+    A few weak units among thousands hardly move the other statistics. A censored residual is taken at its least
+    extreme, and one on a threshold is passed over.
+    """
+    n = low.shape[-1] if count is None else round(count.sum(-1).max())
+    ranks, least = _RANKS[: max(np.searchsorted(_RANKS, n / 4, "right"), 1)], np.ones(low.shape[:-1])
+    for tail in (np.where(high < 1e-12, 1.0, high) if pinned else high, 1 - low):
+        if count is None:
+            at = np.sort(np.partition(tail, ranks[-1] - 1)[..., : ranks[-1]])[..., ranks - 1]
+        else:
+            order = tail.argsort()
+            reached = np.take_along_axis(np.broadcast_to(count, tail.shape), order, -1).cumsum(-1)
+            places = np.stack([(reached < rank).sum(-1) for rank in ranks], -1)
+            at = np.take_along_axis(tail, np.take_along_axis(order, places, -1), -1)
+        least = np.minimum(least, scipy.special.betainc(ranks, n - ranks + 1, np.clip(at, 0, 1)).min(-1))
+    return -np.log10(np.maximum(least, 1e-300))
+
+
+def _distances(low: Array, high: Array, count: Array | None) -> tuple[Array, Array]:
     """The empirical distribution function is piecewise linear with jumps, so both statistics are exact sums."""
-    n = low.shape[-1]
+    n = low.shape[-1] if count is None else count.sum(-1)
+    share = 1 / n if count is None else count / count.sum(-1, keepdims=True)
     spread = high - low > _NARROW
-    if spread.any():
-        rate, middle = np.where(spread, 1 / (n * (high - low)), 0.0), (low + high) / 2
+    if spread.any() or count is not None:
+        rate, middle = np.where(spread, share / (high - low), 0.0), (low + high) / 2
         at = np.concatenate([np.where(spread, low, middle), np.where(spread, high, middle)], -1)
         order = at.argsort(-1)
         at = np.take_along_axis(at, order, -1)
-        jump = np.take_along_axis(np.tile(~spread / (2 * n), 2), order, -1)
+        jump = np.take_along_axis(np.tile(~spread * share / 2, 2), order, -1)
         slope = np.take_along_axis(np.concatenate([rate, -rate], -1), order, -1).cumsum(-1)
     else:
         at, jump, slope = np.sort((low + high) / 2), np.full(low.shape, 1 / n), np.zeros(low.shape)

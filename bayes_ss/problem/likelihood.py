@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..families.base import Family, log_interval
+from ..families.rowwise import Rowwise, by_row
 from ..numerics.ops import NUMPY, Array, Ops, Point, Tensor, quiet
 from ..samples import Rows
 
@@ -47,6 +48,9 @@ class Likelihood:
 
     @classmethod
     def of(cls, family: Family, rows: Rows) -> "Likelihood":
+        if isinstance(family, Rowwise):
+            own: Likelihood = family.likelihood(rows)
+            return own
         rows = supported(family, rows)
         terms = [short for term in _row_terms(family, rows) for short in _shorten(family, rows, term)]
         return cls(family, rows, tuple(terms), float(rows.constant.sum()))
@@ -118,7 +122,7 @@ def supported(family: Family, rows: Rows) -> Rows:
 @quiet
 def pointwise(family: Family, rows: Rows, params: Sequence[Tensor]) -> Array:
     """Each observation's term of the log-likelihood, along a new last axis."""
-    total, columns = rows.constant, [np.asarray(p)[..., None] for p in params]
+    total, (family, columns) = rows.constant, by_row(family, rows, params)
     for term in row_terms(family, rows):
         total = total + _weigh(term.evaluate(family, NUMPY, columns), term.weight)
     return total

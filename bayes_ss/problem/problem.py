@@ -46,12 +46,18 @@ def bind(spec: Spec, strength: Any, stress: Any) -> Problem:
     samples = {}
     for side, data in zip(spec.sides, (strength, stress), strict=True):
         if data is not None:
+            _refuse_if_specified(side, "data", DataError)
             samples[side.role] = as_sample(data, side.role)
             check_support(side.family, samples[side.role], side.role)
             _check_threshold(side, samples[side.role])
         elif side.free:
             names = ", ".join(p.name for p in side.free)
             raise DataError(f"No {side.role} data were given. Pass {side.role}=, or put {names} in known=.")
+    if spec.strength.specified and spec.stress.specified:
+        raise ModelError(
+            "Both sides are specified, so there is nothing to estimate. Name a family for the side that has data, "
+            "or use model.reliability({})."
+        )
     if not spec.free:
         raise ModelError("Every parameter is known, so there is nothing to estimate. Use model.reliability({}).")
     for block in spec.blocks:
@@ -63,7 +69,11 @@ def check_plans(spec: Spec, strength: Any, stress: Any) -> dict[str, Plan]:
     """The plans by role. A sample stands for its own design, and a side with no free parameter needs none."""
     plans = {}
     for side, plan in zip(spec.sides, (strength, stress), strict=True):
+        if plan is not None:
+            _refuse_if_specified(side, "plan", ModelError)
         if isinstance(plan, Plan | Sample):
+            if not plan.itemised:
+                require_normal(side.family, side.role)
             plans[side.role] = plan.design if isinstance(plan, Sample) else plan
         elif plan is not None or side.free:
             raise ModelError(f"{side.role} is {plan!r:.40}, not a plan. Use one such as ss.Complete.plan(10).")
@@ -118,6 +128,14 @@ def check_support(family: Family, sample: Sample, name: str) -> None:
         remedy = "mark it left-censored at the gauge's limit" if high[i] == 0 else "use the normal family"
         raise DataError(
             f"{name}[{i}] is {high[i]:g}, but the {family.name} family takes positive values. Correct it, or {remedy}."
+        )
+
+
+def _refuse_if_specified(side: Side, what: str, error: type[ValueError]) -> None:
+    if side.specified:
+        raise error(
+            f"The {side.role} is specified as {side.specified}, so it takes no {what}. "
+            f"Leave {side.role}= out, or name a family for it."
         )
 
 

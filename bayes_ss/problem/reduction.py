@@ -32,8 +32,14 @@ class Reduction:
         assert form is not None
         self._likelihood, self._tail = likelihood, form.tail
         self.log_reference: Tensor = 0.0
-        if form.parameter == "scale":  # referred to the largest value in T, so that no power of the data overflows
-            top = np.where((rows.pdf != 0) | (rows.cdf == 0), rows.x.log, -np.inf).max(-1)
+        if (
+            form.parameter == "scale"
+        ):  # referred to the value that adds most to T, so that no power of the data overflows
+            if form.tail == "sf":
+                top = np.where((rows.pdf != 0) | (rows.sf != 0) | (rows.inside != 0), rows.x.log, -np.inf).max(-1)
+            else:
+                log = np.where(rows.inside != 0, rows.upper.log, rows.x.log) if rows.inside.any() else rows.x.log
+                top = np.where((rows.pdf != 0) | (rows.cdf != 0) | (rows.inside != 0), log, np.inf).min(-1)
             self.log_reference = np.where(np.isfinite(top), top, 0.0)
         at = family.parameters.index(form.parameter)
         self.arguments = (*params[:at], np.exp(self.log_reference), *params[at + 1 :])

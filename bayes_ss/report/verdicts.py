@@ -1,10 +1,11 @@
 """The three verdicts at the top of a report: on sampling, on the fit, and on the prior."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from ..bayes.posterior import Posterior
-
-_LEVEL = 0.05
+from ..classical.goodness import DOUBTFUL, Screen
+from ..problem.problem import Problem
 
 
 class Verdict(NamedTuple):
@@ -14,37 +15,40 @@ class Verdict(NamedTuple):
     text: str
 
 
-def sampling(fit: Posterior) -> Verdict:
-    check = fit.diagnostics
+def sampling(posterior: Posterior) -> Verdict:
+    check = posterior.diagnostics
     return Verdict("Sampling", "good" if check.ok else "bad", " ".join(check.problems) or f"{check.summary}.")
 
 
-def goodness(fit: Posterior, table: Any) -> Verdict:
-    """Bad if a side's test rejects at 5% after allowing for its two statistics; a caution if only before."""
-    smallest = table[["p_value", "ad_p_value"]].min(axis=1)
+def fit(problem: Problem, screens: Mapping[str, Screen]) -> Verdict:
+    """One line on whether the families fit: the worst of the sides' verdicts."""
 
-    def described(roles: Any) -> str:
+    def described(roles: Iterable[str]) -> str:
         return " and ".join(
-            f"{getattr(fit.problem.spec, role).family.name} for the {role} (p = {smallest[role]:.2g})" for role in roles
+            f"{getattr(problem.spec, role).family.name} for the {role}"
+            + f" (p = {screens[role].p_value:.2g})" * (screens[role].p_value >= 0)
+            for role in roles
         )
 
-    limit = f" {fit.mle.note}" if fit.mle and fit.mle.note else ""
-    if len(rejected := smallest.index[smallest < _LEVEL / 2]):
+    if rejected := [role for role, each in screens.items() if each.verdict == "bad"]:
+        return Verdict("Fit", "bad", f"The data reject {described(rejected)}. R depends on the family: try another.")
+    if doubtful := [role for role, each in screens.items() if each.p_value <= DOUBTFUL]:
         return Verdict(
-            "Fit", "bad", f"The data reject {described(rejected)}. R depends on the family: try another.{limit}"
+            "Fit", "caution", f"There is some evidence against {described(doubtful)}. Compare other families."
         )
-    if len(doubtful := smallest.index[smallest < _LEVEL]):
-        return Verdict(
-            "Fit", "caution", f"There is some evidence against {described(doubtful)}. Compare other families.{limit}"
-        )
-    if len(untested := smallest.index[smallest.isna()]):
-        return Verdict(
-            "Fit", "caution", " ".join(f"The {role} family was {table.loc[role, 'note']}." for role in untested)
-        )
-    text = f"No evidence against {described(smallest.index)}.{limit}"
-    if table["n"].min() < 8:
-        return Verdict("Fit", "caution", f"{text} With only {table['n'].min()} values, a wrong family could well pass.")
-    return Verdict("Fit", "caution" if limit else "good", text)
+    untested = {role: each.note for role, each in screens.items() if each.note.startswith("not tested")}
+    if untested:
+        return Verdict("Fit", "caution", " ".join(f"The {role} family was {note}." for role, note in untested.items()))
+    notes = dict.fromkeys(each.note.partition(";")[0] for each in screens.values() if each.verdict == "caution")
+    text = f"No evidence against {described(screens)}" + f", but {' and '.join(notes)}" * bool(notes)
+    return Verdict("Fit", "caution" if notes else "good", f"{text}.")
+
+
+def goodness(posterior: Posterior, table: Any) -> Verdict:
+    """The same from the full test's table, with the reason if the likelihood has no maximum."""
+    screens = {role: Screen(row.combined_p_value, row.verdict, row.note) for role, row in table.iterrows()}
+    verdict, mle = fit(posterior.problem, screens), posterior.mle
+    return verdict._replace(text=f"{verdict.text} {mle.note}") if mle and mle.note else verdict
 
 
 def prior(table: Any) -> Verdict:

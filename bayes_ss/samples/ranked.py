@@ -67,6 +67,19 @@ class RankedPlan(Plan):
     def n(self) -> int:  # type: ignore[override]
         return len(self.ranks)
 
+    @property
+    def balanced(self) -> bool:
+        counts = np.unique(self.ranks, return_counts=True)[1]
+        return len(counts) == self.set_size and not np.ptp(counts)
+
+    def pooled(self, u: Array) -> Array:
+        """The share of all the values that lie below the population's quantile `u`."""
+        if self.balanced:
+            return u
+        laws = zip(*np.unique(self.ranks, return_counts=True), strict=True)
+        parts = (count * scipy.special.betainc(rank, self.set_size - rank + 1, u) for rank, count in laws)
+        return sum(parts, np.zeros(())) / self.n
+
     def draw(self, family: Family, params: Sequence[Tensor], rng: np.random.Generator, size: int) -> Rows:
         ranks = np.array(self.ranks)
         # F(x) is Beta(r, q - r + 1). Its odds, a ratio of gamma variables, are precise at both ends.

@@ -7,11 +7,9 @@ from typing import Any
 import numpy as np
 import pytensor.tensor as pt
 
-from ... import priors
 from ...families import Family
 from ...numerics.ops import Array, Point, Tensor, quiet
 from ...priors import Prior
-from ...priors.foreign import Foreign
 from ...problem.likelihood import Term, row_terms
 from ...samples import Sample
 from .. import stack
@@ -42,7 +40,7 @@ def parameter(
     if not lower < start < upper:
         start = (lower + upper) / 2 if math.isfinite(upper) else lower + 1 if math.isfinite(lower) else 0.0
     hyper = {key: np.float64(value) for key, value in prior.hyperparameters.items() if math.isfinite(value)}
-    plain = isinstance(prior, Foreign) or (prior.proper and not isinstance(prior, priors.Exponential | priors.Power))
+    plain = prior.proper and prior.in_pymc
     if plain and prior.bounds == (lower, upper):
         return getattr(pm, prior.name)(name, **hyper, default_transform=transform)
     # Its start is its support point, not an initial value: PyMC's model transformations refuse those.

@@ -1,0 +1,159 @@
+"""A lower bound on R that assumes no family. A unit that the data leave undecided counts against R."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from ..families.derived import Fixed
+from ..numerics.ops import Array, Point, quiet
+from ..problem.spec import Side, Spec
+from ..reliability import law
+from ..samples import Sample, Truncated
+from ..samples.units import units_of
+from ..systems import KOutOfN
+
+Pair = tuple[float, float]
+_NONE = (np.nan, np.nan)
+
+
+class _Worst(NamedTuple):
+    """The least that each strength can be, or the most that each stress can be."""
+
+    value: Array
+    #: Where the unit is known to lie strictly on the safe side of that value.
+    strict: Array
+    weight: Array
+
+
+@quiet
+def distribution_free(spec: Spec, samples: Mapping[str, Sample], prob: float) -> Pair:
+    """R and 1 - R at a bound that holds with at least that probability, whatever the distributions; or NaN.
+
+    Against a fixed value it is Clopper-Pearson's. Otherwise it is Hoeffding's (1963) bound for the mean of bounded
+    values or for a U-statistic, which is the same where nothing overlaps.
+    """
+    alpha, loads = 1 - prob, spec.service.loads
+    strength, stress = (_worst(spec, side, samples) if side.free else None for side in spec.sides)
+    if (spec.strength.free and strength is None) or (spec.stress.free and stress is None):
+        return _NONE
+    if strength is not None and stress is not None:
+        return _of_mixed_system(_of_loads(_two_samples(strength, stress, alpha), loads), spec.system)
+    if strength is not None:
+        return _against_known_stress(spec, strength, alpha)
+    if stress is None:
+        return _NONE
+    if isinstance(spec.strength.family, Fixed):
+        capacity = spec.strength.arguments({})[0]
+        return _of_loads(_clopper_pearson(_beats(-stress.value, stress.strict, -capacity), stress.weight, alpha), loads)
+    failing = np.average(_share_below(spec, "strength", stress.value)[0], weights=stress.weight)
+    return _of_loads(_hoeffding(failing, stress.weight.sum(), alpha), loads)
+
+
+def _worst(spec: Spec, side: Side, samples: Mapping[str, Sample]) -> _Worst | None:
+    sample, proof = samples[side.role], spec.service.proof_load if side.role == "strength" else None
+    if isinstance(sample, Truncated):  # it says nothing of the units unseen, unless a proof load removes them too
+        if proof is None or np.max(sample.lower) > proof or np.isfinite(sample.upper).any():
+            return None
+        sample = sample.sample
+    units = units_of(sample)
+    if units is None:
+        return None
+    low, high, count = units
+    if side.role == "stress":
+        return _Worst(high * spec.service.stress_factor, low < high, count)
+    if proof is None:
+        return _Worst(low, low < high, count)
+    kept = high > proof
+    return _Worst(np.maximum(low, proof)[kept], (low < high)[kept], count[kept]) if kept.any() else None
+
+
+def _beats(value: Array, strict: Array, limit: float) -> Array:
+    return (value > limit) | (strict & (value == limit))
+
+
+def _against_known_stress(spec: Spec, strength: _Worst, alpha: float) -> Pair:
+    system, n = spec.system, strength.weight.sum()
+    if isinstance(spec.stress.family, Fixed):
+        load, proof = spec.stress.arguments({})[0] * spec.service.stress_factor, spec.service.proof_load
+        if proof is not None and proof >= load:
+            return 1.0, 0.0
+        r, q = _of_system(
+            *_clopper_pearson(_beats(strength.value, strength.strict, load), strength.weight, alpha), system
+        )
+        return float(r), float(q)
+    exceeded = _share_below(spec, "stress", strength.value)[1]
+    if system.k == system.n:
+        return _of_mixed_system(_hoeffding(np.average(exceeded, weights=strength.weight), n, alpha), system)
+    # Spare components help only as far as the strengths' distribution is known: bound it at some ranks, all at once.
+    order, ranks = strength.value.argsort(), np.unique(np.round(np.geomspace(1, n, 12)))
+    shares = 1 / np.arange(1.0, len(ranks) + 1) ** 1.5
+    weak = scipy.special.betaincinv(ranks, n - ranks + 1, 1 - alpha * shares / shares.sum())
+    above = exceeded[order][np.searchsorted(strength.weight[order].cumsum(), ranks)]
+    failing = float(-np.diff(above, prepend=1.0) @ _of_system(1 - weak, weak, system)[1] + above[-1])
+    return 1 - failing, failing
+
+
+def _share_below(spec: Spec, role: str, x: Array) -> tuple[Array, Array]:
+    """Both tails of a known side, as the whole system's strength or the worst load."""
+    known = law(spec, role, {})
+    inside = np.isfinite(x) & ((x > 0) | (known.family.support == "real"))
+    below, above = known.tails(Point(np.where(inside, x, 1.0)))
+    return np.where(inside, below, x == np.inf), np.where(inside, above, x < np.inf)
+
+
+def _two_samples(strength: _Worst, stress: _Worst, alpha: float) -> Pair:
+    order = stress.value.argsort()
+    values, total = stress.value[order], np.append(0.0, stress.weight[order].cumsum())
+    beaten = np.where(strength.strict, *(np.searchsorted(values, strength.value, end) for end in ("right", "left")))
+    failing = np.average(total[-1] - total[beaten], weights=strength.weight) / total[-1]
+    return _hoeffding(failing, min(strength.weight.sum(), total[-1]), alpha)
+
+
+def _clopper_pearson(passed: Array, count: Array, alpha: float) -> Pair:
+    good, bad = count[passed].sum(), count[~passed].sum()
+    if not good:
+        return 0.0, 1.0
+    return float(scipy.special.betaincinv(good, bad + 1, alpha)), float(scipy.special.betainccinv(bad + 1, good, alpha))
+
+
+def _hoeffding(failing: float, n: float, alpha: float) -> Pair:
+    """The largest chance of failure whose Kullback-Leibler divergence from the share seen is -log(alpha) / n."""
+    if failing >= 1:
+        return 0.0, 1.0
+    entropy = scipy.special.xlogy(failing, failing) + (1 - failing) * np.log1p(-failing)
+    low, high = max(float(scipy.special.logit(failing)), -60.0), 700.0
+    for _ in range(64):
+        odds = (low + high) / 2
+        divergence = entropy + failing * np.logaddexp(0, -odds) + (1 - failing) * np.logaddexp(0, odds)
+        low, high = (odds, high) if n * divergence < -np.log(alpha) else (low, odds)
+    return float(scipy.special.expit(-high)), float(scipy.special.expit(high))
+
+
+def _of_loads(one: Pair, loads: int) -> Pair:
+    """Outlasting one load makes it no less likely to outlast the next."""
+    log_r = loads * (np.log1p(-one[1]) if one[1] < 0.5 else np.log(one[0]))
+    return one if loads == 1 else (float(np.exp(log_r)), float(-np.expm1(log_r)))
+
+
+def _of_system(r: float | Array, q: float | Array, system: KOutOfN) -> tuple[Array, Array]:
+    """Under one given stress."""
+    k, spare = system.k, system.n - system.k + 1
+    return scipy.special.betainc(k, spare, r), scipy.special.betainc(spare, k, q)
+
+
+def _of_mixed_system(one: Pair, system: KOutOfN) -> Pair:
+    """Under a stress that varies: by Jensen's inequality, at least the greatest convex function below `_of_system`.
+
+    That function follows the system's own up to some point, and is straight from there to (1, 1).
+    """
+    if system.k == 1:
+        return one
+    # As 1 - R against 1 - r, the curve lies below its tangent through the origin, and is concave after touching it.
+    q = np.linspace(1, one[1], 10_000)
+    slope = _of_system(1 - q, q, system)[1] / q
+    if slope[-1] >= slope.max():
+        r, failing = _of_system(*one, system)
+        return float(r), float(failing)
+    return 1 - float(slope.max() * one[1]), float(slope.max() * one[1])
