@@ -74,6 +74,8 @@ def unit(block: Block, parameter: Parameter, likelihoods: Likelihoods) -> Any:
     if parameter.positive:
         return 1.0
     likelihood = likelihoods[block.sides_of(parameter)[0].role]
+    if block.sides[0].regression:
+        return likelihood.unit(parameter.base)  # type: ignore[attr-defined]
     return moments(block.family.natural(likelihood.typical))[1]
 
 

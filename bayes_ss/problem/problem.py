@@ -11,6 +11,7 @@ from ..errors import DataError, ModelError
 from ..families import Family
 from ..numerics.ops import Array, Tensor, quiet
 from ..samples import Plan, Sample, as_sample
+from ..samples.given import GivenPlan
 from ..samples.summary import require_normal
 from .likelihood import Likelihood
 from .spec import Block, Side, Spec
@@ -32,7 +33,7 @@ class Problem:
 
     @cached_property
     def plans(self) -> dict[str, Plan]:
-        return {role: sample.design for role, sample in self.samples.items()}
+        return {side.role: _plan_of(side, self.samples[side.role]) for side in self.observed}
 
     @property
     def observed(self) -> tuple[Side, ...]:
@@ -60,6 +61,7 @@ def bind(spec: Spec, strength: Any, stress: Any) -> Problem:
         )
     if not spec.free:
         raise ModelError("Every parameter is known, so there is nothing to estimate. Use model.reliability({}).")
+    spec = spec.given(samples)
     for block in spec.blocks:
         _check_spread(block, samples)
     return Problem(spec, samples)
@@ -74,10 +76,17 @@ def check_plans(spec: Spec, strength: Any, stress: Any) -> dict[str, Plan]:
         if isinstance(plan, Plan | Sample):
             if not plan.itemised:
                 require_normal(side.family, side.role)
-            plans[side.role] = plan.design if isinstance(plan, Sample) else plan
+            plans[side.role] = _plan_of(side, plan)
         elif plan is not None or side.free:
             raise ModelError(f"{side.role} is {plan!r:.40}, not a plan. Use one such as ss.Complete.plan(10).")
     return plans
+
+
+def _plan_of(side: Side, given: Plan | Sample) -> Plan:
+    """A plan carries a table only for a side with a formula."""
+    if isinstance(given, Sample):
+        return GivenPlan(given.design, given.covariates) if side.regression and given.covariates else given.design
+    return given.plan if isinstance(given, GivenPlan) and not side.regression else given
 
 
 @quiet

@@ -45,6 +45,12 @@ class Plan(ABC):
         sample's, their `origin` says which each came from.
         """
 
+    def given(self, table: Any) -> "Plan":
+        """The same plan with the conditions of each row, from a DataFrame or a dict of columns."""
+        from .given import GivenPlan  # it wraps plans of every kind
+
+        return GivenPlan(self, table)
+
     @abstractmethod
     def observe(self, rows: Rows) -> "Sample":
         """The sample that one member of a batch, `rows.take(i)`, stands for."""
