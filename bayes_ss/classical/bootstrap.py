@@ -1,16 +1,20 @@
 """Parametric bootstraps: redraw the same design from the fitted model, and refit every resample at once."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
 
-from ..numerics.ops import Array
+from ..families import Family
+from ..families.normal import Normal
+from ..numerics.ops import Array, Tensor
 from ..problem.problem import Likelihoods, batch_sizes, simulate
 from ..problem.spec import Spec
 from ..reliability import reliability
-from ..samples import Plan
+from ..samples import Plan, Rows
+from ..samples.summary import SummaryPlan
+from ..support.progress import progress
 from . import curvature, mle
 from .answer import (
     Answer,
@@ -26,14 +30,26 @@ from .answer import (
     to_log_odds,
 )
 
+_MANY = 100  # values, beyond which a normal sample is redrawn as its moments
+
 
 def refits(
     spec: Spec, plans: Mapping[str, Plan], values: Mapping[str, float], count: int, rng: np.random.Generator
 ) -> Iterator[tuple[Likelihoods, mle.Estimates]]:
     """Simulated data and their fits, in batches of bounded size."""
-    for size in batch_sizes(count, plans):
+    slow = any(side.regression for side in spec.sides)  # and then small batches let progress show
+    for size in batch_sizes(count, plans, 200 if slow else count):
         likelihoods = simulate(spec, plans, values, rng, size)
         yield likelihoods, mle.fit_batch(spec, likelihoods)
+
+
+class _Moments(SummaryPlan):
+    """Two values with the mean and deviation, on the natural scale, of a complete normal or lognormal sample."""
+
+    def draw(self, family: Family, params: Sequence[Tensor], rng: np.random.Generator, size: int) -> Rows:
+        rows = super().draw(Normal(), params, rng, size)
+        x = family.from_natural(rows.x.value)
+        return replace(rows, x=x, upper=x)
 
 
 def describe_losses(count: int, at_limit: int, failed: int) -> list[str]:
@@ -96,9 +112,18 @@ def resample(
     errors: bool,
 ) -> Resamples:
     pairs, spreads, at_limit = [], [], 0
-    for likelihoods, fits in refits(spec, plans, values, count, rng):
-        pairs.append(pair(*reliability(spec, fits.values, draws=True)))
-        at_limit += int(fits.any_limit.sum())
-        if errors:
-            spreads.append(curvature.log_odds_error(likelihoods, fits))
+    # Only the fits are wanted, and those of a normal sample follow from its mean and deviation.
+    plans = dict(plans) | {
+        side.role: _Moments(plan.units)
+        for side in spec.sides
+        if side.family.gaussian and (plan := plans.get(side.role)) and plan.fixed_count and not plan.tails
+        if plan.n > _MANY
+    }
+    with progress(count, "Resampling") as advance:
+        for likelihoods, fits in refits(spec, plans, values, count, rng):
+            pairs.append(pair(*reliability(spec, fits.values, draws=True)))
+            at_limit += int(fits.any_limit.sum())
+            if errors:
+                spreads.append(curvature.log_odds_error(likelihoods, fits, drawn=to_log_odds(pairs[-1])))
+            advance(len(fits.loglik))
     return Resamples(np.hstack(pairs), np.hstack(spreads) if errors else None, at_limit)

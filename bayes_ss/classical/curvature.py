@@ -10,9 +10,10 @@ import scipy
 from ..numerics import newton
 from ..numerics.ops import Array
 from ..problem import coordinates as scales
-from ..problem.problem import Likelihoods, total_loglik
-from ..problem.spec import Parameter, Spec
+from ..problem.problem import Likelihoods, block_loglik, total_loglik
+from ..problem.spec import Block, Parameter, Spec
 from ..reliability import reliability
+from . import extreme
 from .answer import Answer, Level, clipped, from_log_odds, shifted
 from .mle import Estimates
 
@@ -53,42 +54,64 @@ class Frame:
                 values[p.name] = values[p.name] + step * self._units[p]
         return values
 
-    def loglik(self, offset: Array) -> Array:
+    def loglik(self, offset: Array, block: Block | None = None) -> Array:
+        """Of one block, or of all."""
         values = self.values(offset)
         # A conjugate likelihood is linear in a log threshold, so it is continued past the bound along that line.
         bounds = {p.name: self.estimates.values[p.name] for p in self.moving if p in self._thresholds}
-        total = at_bound = self._loglik(values | bounds)
+        total = at_bound = self._loglik(values | bounds, block)
         for name, bound in bounds.items():
-            slope = at_bound - self._loglik(values | bounds | {name: bound / np.e})
+            slope = at_bound - self._loglik(values | bounds | {name: bound / np.e}, block)
             total = total + slope * np.log(values[name] / bound)
         return total
 
-    def _loglik(self, values: dict[str, Array]) -> Array:
-        return total_loglik(self.spec, self.likelihoods, values)
+    def _loglik(self, values: dict[str, Array], block: Block | None) -> Array:
+        if block is None:
+            return total_loglik(self.spec, self.likelihoods, values)
+        return block_loglik(block, self.likelihoods, values)
 
     def _whiten(self) -> tuple[Array, Array]:
         size, d = self.origin.shape
+        axes, regular = np.zeros((size, d, d)), np.ones(size, bool)
+        for block in self.spec.blocks:  # the information between blocks is zero
+            if not (own := np.array([i for i, p in enumerate(self.moving) if p in block.free], int)).size:
+                continue
+            part = extreme.axes(block, self.likelihoods, self.estimates.values)
+            if part is None:
+                part, peaked = self._differenced(block, own)
+            else:
+                part = part / np.stack([self._units[p] + np.zeros(size) for p in block.free], 1)[..., None]
+                peaked = np.isfinite(part).all((1, 2))
+            axes[:, own[:, None], own], regular = part, regular & peaked
+        return axes, regular
+
+    def _differenced(self, block: Block, own: Array) -> tuple[Array, Array]:
+        """The axes among a block's `own` columns, and where the information is positive."""
+        size, d, place = len(self.origin), len(own), np.eye(len(self.moving))[own]
         axes = np.tile(self.rough * np.eye(d), (size, 1, 1))
-        flat = np.zeros((size, d), bool)
-        regular: Any = np.ones(size, bool)
-        for _ in range(3 if d else 0):
-            hessian = newton.derivatives(self.loglik, self.origin, axes, 2e-3)[1]
-            regular = np.isfinite(hessian).all((1, 2))
-            curvature, turn = np.linalg.eigh(np.where(regular[:, None, None], -hessian, 1e4 * np.eye(d)))
+        for _ in range(3):
+            hessian = newton.derivatives(lambda u: self.loglik(u @ place, block), self.origin[:, own], axes, 2e-3)[1]
+            regular: Any = np.isfinite(hessian).all((1, 2))
+            curvature, turn = newton.eigh(np.where(regular[:, None, None], -hessian, 1e4 * np.eye(d)))
             axes = axes @ turn
             length = np.linalg.norm(axes, axis=1)
             # At a family's limit the ridge is flat, and moves neither the likelihood nor R: its axis has no error.
             flat = (np.abs(curvature) < 1e-4 * length**2) & self.estimates.any_limit[:, None]
             regular &= ((curvature > 0) | flat).all(1)
             axes = axes * np.where(flat, 1 / length, np.minimum(np.abs(curvature) ** -0.5, 1e4 / length))[:, None, :]
-            if (self.estimates.any_failed | ((curvature > 0.05) & (curvature < 20)).all(1)).all():
+            if (self.estimates.any_failed | ((curvature > 0.02) & (curvature < 200)).all(1)).all():
                 break  # the steps were already of about the right length
         return np.where(flat[:, None, :], 0.0, axes), regular
 
-    def slopes(self, function: Callable[[Array], Array]) -> Array:
-        """The derivative of a function of the offset along each axis: shape (axes, batch)."""
+    def slopes(self, function: Callable[[Array], Array], centre: Array | None = None) -> Array:
+        """The derivative of a function of the offset along each axis: shape (axes, batch).
+
+        Given its value at the `centre`, one-sided differences do, for half the work and to about 1e-4.
+        """
         step = 1e-3 / np.maximum(np.linalg.norm(self.axes, axis=1).T, 1.0)
         offsets = step[..., None] * np.moveaxis(self.axes, 2, 0)
+        if centre is not None:
+            return (function(offsets) - centre) / step
         ahead, behind = function(np.stack([offsets, -offsets]))
         return (ahead - behind) / (2 * step)
 
@@ -105,27 +128,31 @@ class Inside(Frame):
                 values[p.name] = bound * np.exp(-((depth + offset[..., self.moving.index(p)]) ** 2))
         return values
 
-    def loglik(self, offset: Array) -> Array:
-        return self._loglik(self.values(offset))
+    def loglik(self, offset: Array, block: Block | None = None) -> Array:
+        return self._loglik(self.values(offset), block)
 
 
-def log_odds(spec: Spec, values: dict[str, Array]) -> Array:
-    r, q = reliability(spec, values)
+def log_odds(spec: Spec, values: dict[str, Array], *, draws: bool = False) -> Array:
+    r, q = reliability(spec, values, draws=draws)
     return np.log(r) - np.log(q)
 
 
-def log_odds_error(likelihoods: Likelihoods, estimates: Estimates, frame: Frame | None = None) -> Array:
+def log_odds_error(
+    likelihoods: Likelihoods, estimates: Estimates, frame: Frame | None = None, *, drawn: Array | None = None
+) -> Array:
     """The delta method's standard error of logit R, and NaN where the information is not positive.
 
     A threshold adds the spread of its own exponential law. That is no basis for a normal interval, but it serves
-    to studentise a bootstrap. A `frame` that is at hand saves making one.
+    to studentise a bootstrap. A `frame` that is at hand saves making one. For resamples, which need less
+    precision, `drawn` is their logit R.
     """
     spec, bounds = estimates.spec, thresholds(estimates.spec)
     if frame is None or bounds:
         frame = Frame(likelihoods, estimates, [p for p in spec.free if p not in bounds])
     variance = np.zeros(len(frame.origin))
     if frame.moving:
-        variance = np.square(frame.slopes(lambda offset: log_odds(spec, frame.values(offset)))).sum(0)
+        slopes = frame.slopes(lambda offset: log_odds(spec, frame.values(offset), draws=drawn is not None), drawn)
+        variance = np.square(slopes).sum(0)
     for p in bounds:
         sides = [side for side in spec.sides if p in side.parameters]
         rate = sum(side.arguments(estimates.values)[0] * likelihoods[side.role].at_risk for side in sides)

@@ -69,12 +69,11 @@ def _bootstrap(a: Analysis, loss: Loss | None, *, kind: str) -> Answer:
 
 
 def _nonparametric(a: Analysis, loss: Loss | None) -> Answer:
-    samples = a.problem.samples
-    return nonparametric.mann_whitney(samples["strength"].values, samples["stress"].values, a.options.level)
+    return nonparametric.estimate(a.problem.samples, a.options.level)
 
 
 def _nonparametric_obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
-    return f"it does not allow for {spec.service}" if spec.service else nonparametric.obstacle(spec, plans)
+    return "it does not allow for conditions or batches" if spec.conditions else nonparametric.obstacle(spec, plans)
 
 
 def _bayes(a: Analysis, loss: Loss | None, *, kind: str) -> Answer:

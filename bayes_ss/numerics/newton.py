@@ -57,6 +57,17 @@ def _rule(d: int) -> tuple[Array, Array]:
     return np.vstack([np.zeros(d), directions, -directions]), np.vstack([np.zeros(d + d * d), ahead, behind])
 
 
+def eigh(matrices: Array) -> tuple[Array, Array]:
+    """As NumPy's, which for many matrices of two rows is several times slower than the closed form."""
+    if matrices.shape[-1] != 2 or len(matrices) < 100:
+        return np.linalg.eigh(matrices)
+    a, b, c = matrices[:, 0, 0], matrices[:, 1, 0], matrices[:, 1, 1]
+    angle, radius = np.arctan2(2 * b, a - c) / 2, np.hypot((a - c) / 2, b)
+    cos, sin = np.cos(angle), np.sin(angle)
+    values = np.stack([(a + c) / 2 - radius, (a + c) / 2 + radius], 1)
+    return values, np.stack([-sin, cos, cos, sin], 1).reshape(-1, 2, 2)
+
+
 @quiet
 def maximise(objective: Objective, start: Array, scale: float, iterations: int = 80) -> Maximum:
     """Climb from each row of `start`. `scale` is a rough standard error.
@@ -75,7 +86,7 @@ def maximise(objective: Objective, start: Array, scale: float, iterations: int =
         gradient, hessian = derivatives(partial(_at, objective, rows), point[rows], axes[rows], _STEP)
         smooth: Any = np.isfinite(hessian).all((1, 2))
         gradient[~smooth], hessian[~smooth] = 0.0, -100 * np.eye(d)  # next to a cliff: look again, closer in
-        curvature, turn = np.linalg.eigh(-hessian)
+        curvature, turn = eigh(-hessian)
         turned = axes[rows] @ turn
         length = np.linalg.norm(turned, axis=1)
         stretch = np.clip(np.abs(curvature) ** -0.5, 0.01, np.minimum(_LONGEST_AXIS / length, 100.0))
