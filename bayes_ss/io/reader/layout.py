@@ -88,7 +88,7 @@ def _has_remarked(sheet: Sheet, i: int) -> bool:
 
 
 def _resembles_data(sheet: Sheet, i: int) -> bool:
-    return any(map(cells.resembles_value, sheet.rows[i][1])) or _has_remarked(sheet, i)
+    return any(map(cells.resembles_value, sheet.rows[i][1])) or _has_remarked(sheet, i) or _is_labelled(sheet, i)
 
 
 def _over_values(sheet: Sheet, i: int) -> bool:
@@ -131,7 +131,9 @@ def _header_row(sheet: Sheet, options: Options, role: str | None, pairs: bool = 
     best, best_score = None, 0
     for i, (_, row) in enumerate(sheet.rows[:_TOP]):
         remarked = _has_remarked(sheet, i) and not any(cell in options.columns.values() for cell in row)
-        score = 0 if remarked else _score(row, options, role, pairs and _over_values(sheet, i))
+        score = (
+            0 if remarked or _is_labelled(sheet, i) else _score(row, options, role, pairs and _over_values(sheet, i))
+        )
         if score and (
             score > best_score
             or (score == best_score and _width(row) >= _width(sheet.rows[best or 0][1]) and not _is_observation(row))
@@ -153,6 +155,19 @@ def _is_observation(row: Any) -> bool:
     """A row of a long table whose value is bad, which must be reported and not taken for the header."""
     labels = [cell for cell in row if cell is not None and cells.word(cell) in ("strength", "stress")]
     return len(labels) == 1 and len(row) > 1
+
+
+def _is_labelled(sheet: Sheet, i: int) -> bool:
+    """Whether the row has a side's label next to another row's, and so is an observation however bad its value."""
+    row = sheet.rows[i][1]
+    around = (*sheet.rows[max(i - 1, 0) : i], *sheet.rows[i + 1 : i + 2])
+    near = (other for _, other in around if any(map(cells.is_value, other)))
+    pairs = (pair for other in near for pair in zip(row, other, strict=False))
+    return (
+        _is_observation(row)
+        and _width(row) > 1
+        and any(set(map(cells.word, pair)) <= {"strength", "stress"} for pair in pairs)
+    )
 
 
 def _is_unit_cell(cell: Any) -> bool:

@@ -25,7 +25,7 @@ def worksheets(name: str, content: bytes) -> dict[str, Callable[[], Iterable[Row
     apply_stylesheet(book.archive, book.wb)  # which tells dates from numbers
     result: dict[str, Callable[[], Iterable[Row]]] = {}
     for sheet in book.parser.sheets:
-        link = book.parser.rels.get(sheet.id) if sheet.id else None
+        link = book.parser.rels[sheet.id] if sheet.id else None
         if sheet.name in result:
             raise ValueError(f"two sheets are called {sheet.name}")
         if link is not None and "chartsheet" not in link.Type:
