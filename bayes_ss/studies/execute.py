@@ -1,11 +1,14 @@
 """Run tasks here, in local processes, or on the user's executor, and hand back each result as it ends."""
 
 import pickle
+import queue
+import time
+import traceback
 from collections.abc import Callable, Iterator, Mapping
 from concurrent import futures
-from contextlib import contextmanager
-from itertools import islice
-from typing import Any
+from contextlib import contextmanager, suppress
+from itertools import chain, islice, repeat
+from typing import Any, NamedTuple
 
 from ..errors import ModelError
 from ..model import Model
@@ -13,6 +16,19 @@ from ..support import arguments, limits
 
 _IN_FLIGHT = 2_000
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_POLL, _GRACE = 0.2, 5.0  # seconds between looks at the executor, and for running batches to end once work is lost
+_IDLE: dict[int, Any] = {}  # by the number of workers
+
+
+class LostWorkError(ModelError, futures.BrokenExecutor):
+    """An executor cancelled or lost a task."""
+
+
+class _Raised(NamedTuple):
+    """A task's own error. Whatever else a future raises is the executor's."""
+
+    error: Exception
+    trace: str
 
 
 def check(model: Any, workers: Any, executor: Any) -> None:
@@ -29,29 +45,103 @@ def check(model: Any, workers: Any, executor: Any) -> None:
 
 
 def run(
-    tasks: Mapping[int, Callable[[], Any]], workers: int | None, executor: Any, finish: Callable[[int, Any], None]
+    tasks: Mapping[int, Callable[[], Any]],
+    workers: int | None,
+    executor: Any,
+    finish: Callable[[int, Any], None],
+    remedy: str = "Run it again, with a live executor if it had one.",
 ) -> None:
-    """Call `finish(key, result)` for each task, in whatever order they end."""
+    """Call `finish(key, result)` for each task, in whatever order they end. `remedy` is for when work is lost."""
     if executor is None and min(workers or 1, len(tasks)) <= 1:
         for key, task in tasks.items():
             finish(key, task())
         return
+    if not tasks:
+        return
     import cloudpickle  # carries a family that was defined in a notebook
 
-    waiting, running = iter(tasks.items()), dict[futures.Future[Any], int]()
+    waiting, left = iter(tasks.items()), len(tasks)
+    client = executor if hasattr(executor, "get_executor") else getattr(executor, "_client", None)
     with _pool(min(workers or 1, len(tasks)), executor) as pool:
+        flight = _Flight(pool, client)
+        stop = flight.cancel if executor is not None else lambda: None  # a pool of our own is stopped whole
         try:
-            while True:
-                for key, task in islice(waiting, _IN_FLIGHT - len(running)):
-                    running[pool.submit(_call, cloudpickle.dumps(task))] = key
-                if not running:
-                    return
-                done = futures.wait(running, return_when=futures.FIRST_COMPLETED).done
-                for future in sorted(done, key=lambda each: each.exception() is not None):  # keep what can be kept
-                    finish(running.pop(future), future.result())
+            while left and flight.trouble is None:
+                for key, task in islice(waiting, _IN_FLIGHT - len(flight.running)):
+                    if not flight.submit(key, cloudpickle.dumps(task)):
+                        break
+                for key, result in flight.collect():
+                    finish(key, result)
+                    left -= 1
+            stop()
+            deadline = time.monotonic() + (_GRACE if executor is not None else 0)
+            while flight.running and time.monotonic() < deadline:  # keep what can be kept
+                for key, result in flight.collect():
+                    finish(key, result)
+                    left -= 1
         finally:
-            for future in running if executor is not None else ():
+            stop()
+        if isinstance(flight.trouble, _Raised):
+            flight.trouble.error.add_note(f"In a worker:\n{flight.trouble.trace}")
+            raise flight.trouble.error
+        if left:
+            error = flight.trouble
+            cause = "work was cancelled" if _is_cancellation(error) else f"{type(error).__name__}: {error}".strip()
+            raise LostWorkError(
+                f"The workers stopped with {left:,} of {len(tasks):,} batches to do ({cause}). {remedy}"
+            ) from error
+
+
+class _Flight:
+    """The futures under way. `futures.wait` would sleep through a cancellation that no worker acknowledges."""
+
+    def __init__(self, pool: Any, client: Any) -> None:
+        self._pool, self._client = pool, client
+        self._ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self.running: dict[Any, int] = {}
+        #: The first thing that went wrong.
+        self.trouble: BaseException | _Raised | None = None
+
+    def submit(self, key: int, payload: bytes) -> bool:
+        try:
+            future = self._pool.submit(_call, payload)
+        except Exception as error:  # it has been shut down, or is broken
+            self._note(error)
+            return False
+        self.running[future] = key
+        future.add_done_callback(self._ended.put)
+        return True
+
+    def collect(self) -> Iterator[tuple[int, Any]]:
+        """The results that are in, after a short wait for the first."""
+        for wait in chain([_POLL], repeat(0)):
+            try:
+                future = self._ended.get(timeout=wait)
+            except queue.Empty:
+                break
+            key = self.running.pop(future, None)
+            outcome = futures.CancelledError() if future.cancelled() else future.exception() or future.result()
+            if isinstance(outcome, BaseException | _Raised):
+                self._note(outcome)
+            elif key is not None:
+                yield key, outcome
+        # A Dask client that closes may stop its event loop before it has told its futures.
+        if getattr(self._client, "status", None) in ("closing", "closed", "failed"):
+            self._note(ConnectionError("the Dask client has closed"))
+            self.running.clear()
+
+    def cancel(self) -> None:
+        for future in list(self.running):
+            with suppress(Exception):
                 future.cancel()
+
+    def _note(self, trouble: "BaseException | _Raised") -> None:
+        if self.trouble is None:
+            self.trouble = trouble
+
+
+def _is_cancellation(error: object) -> bool:
+    return "Cancelled" in type(error).__name__  # Dask has classes of its own
 
 
 @contextmanager
@@ -77,13 +167,23 @@ def _pool(workers: int, executor: Any) -> Iterator[Any]:
         return
     import loky  # unlike multiprocessing, it neither forks threads nor runs the user's script again
 
-    # Idle workers wait a few seconds for the next study, which spares it their start-up.
-    pool = loky.get_reusable_executor(workers, timeout=10, env=_ONE_THREAD, initializer=_ignore_interrupts)
+    # Idle workers wait a few seconds for the next study, which spares it their start-up. The pool is not loky's
+    # reusable one, which is the user's.
+    pool = _IDLE.pop(workers, None)
+    try:
+        if pool is not None:
+            pool.submit(int).result()
+    except futures.BrokenExecutor:
+        pool = None
+    if pool is None:
+        pool = loky.ProcessPoolExecutor(workers, timeout=10, env=_ONE_THREAD, initializer=_ignore_interrupts)
     try:
         yield pool
     except BaseException:
         pool.shutdown(kill_workers=True)
         raise
+    if _IDLE.setdefault(workers, pool) is not pool:
+        pool.shutdown(wait=False)
 
 
 def _ignore_interrupts() -> None:
@@ -94,4 +194,8 @@ def _ignore_interrupts() -> None:
 
 
 def _call(payload: bytes) -> Any:
-    return pickle.loads(payload)()
+    task = pickle.loads(payload)
+    try:
+        return task()
+    except Exception as error:
+        return _Raised(error, traceback.format_exc())

@@ -1,7 +1,5 @@
 """A Monte Carlo study of any methods, on any model and design."""
 
-import hashlib
-import json
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -15,16 +13,13 @@ from ..losses import Loss
 from ..methods import table as method_table
 from ..methods.batch import Analysis, Options
 from ..model import Model
-from ..problem.problem import batch_sizes, simulate
+from ..problem.problem import simulate
 from ..reliability import reliability
 from ..samples import Plan
 from ..support import arguments, limits
 from ..systems import KOutOfN
-from ..version import __version__
-from . import execute, grid, tally
+from . import execute, grid, schedule, tally
 from .checkpoint import Checkpoint
-
-_BATCH = 100  # replications in one task: the unit of seeding, of checkpoints and of a worker's job
 
 
 def study(
@@ -75,7 +70,7 @@ def study(
     executor
         A `dask.distributed` Client or any `concurrent.futures` executor, in place of `workers`.
     checkpoint
-        A file that keeps finished work, from which the same call resumes.
+        A file that keeps finished work, from which the same call resumes, also in a later release.
     progressbar
         By default, shown for long runs only.
     """
@@ -83,37 +78,41 @@ def study(
     replications = arguments.count(replications, "replications", most=limits.REPLICATIONS)
     cells, level = grid.cells(model._spec, truth, strength, stress, system, priors), Level(prob, kind)
     arguments.count(replications * len(cells), "replications times cells", most=limits.STUDY_REPLICATIONS)
-    rows = [method_table.select(cell.spec, cell.plans, methods, loss, posterior=True) for cell in cells]
-    run = settings.resolve(sampler, draws, tune, chains, 0)
-    options = [method_table.options_for(own, level=level, resamples=resamples, settings=run) for own in rows]
-    described = [[c.spec.to_dict(), c.factors, repr(r), repr(o)] for c, r, o in zip(cells, rows, options, strict=True)]
-    fingerprint = hashlib.sha256(json.dumps([__version__, replications, described]).encode()).hexdigest()
-    store = Checkpoint(checkpoint, fingerprint, arguments.seed(random_seed), seed_given=random_seed is not None)
-
-    batches = [
-        (i, number, size)
-        for i, cell in enumerate(cells)
-        for number, size in enumerate(batch_sizes(replications, cell.plans, _BATCH))
-    ]
+    run, store = settings.resolve(sampler, draws, tune, chains, 0), Checkpoint(checkpoint)
+    plan = schedule.settle(
+        store, cells, methods, loss, replications, random_seed, level=level, resamples=resamples, settings=run
+    )
+    sizes = {key: size for key, (_, _, size) in enumerate(plan.batches)}
     tasks = {
-        key: partial(_replicate, cells[i], rows[i], options[i], (store.seed, number), size)
-        for key, (i, number, size) in enumerate(batches)
+        key: partial(_replicate, cells[i], plan.rows[i], plan.options[i], (plan.seed, number), size)
+        for key, (i, number, size) in enumerate(plan.batches)
         if key not in store.finished
     }
     total = replications * len(cells)
-    with execute.progress(total, total - sum(batches[key][2] for key in tasks), progressbar) as advance:
+    with execute.progress(total, total - sum(sizes[key] for key in tasks), progressbar) as advance:
 
         def finish(key: int, result: Any) -> None:
             store.record(key, result)
-            advance(batches[key][2])
+            advance(sizes[key])
 
-        execute.run(tasks, workers, executor, finish)
-    results: list[list[Any]] = [[] for _ in cells]
-    for key, (i, _, _) in enumerate(batches):
-        results[i].append(store.finished[key])
-    table = _table(cells, results)
-    table.attrs |= {"prob": level.prob, "kind": level.kind, "random_seed": store.seed}
+        execute.run(tasks, workers, executor, finish, _remedy(checkpoint))
+    by_cell: list[dict[int, int]] = [{} for _ in cells]
+    for key, (i, _, size) in enumerate(plan.batches):
+        by_cell[i][key] = size
+    results = [[store.finished[key] for key in own] for own in by_cell]
+    table = _table(cells, results, [schedule.provenance(store, own) for own in by_cell])
+    table.attrs |= {"prob": level.prob, "kind": level.kind, "random_seed": plan.seed}
+    table.attrs["note"] = schedule.provenance(store, sizes)
     return table
+
+
+def _remedy(checkpoint: FilePath | None) -> str:
+    if checkpoint is None:
+        return "Run it again, with checkpoint= set to a file so that it can resume from its finished work."
+    return (
+        f"The finished work is in the checkpoint {str(checkpoint)!r}. To resume, make the same call again, "
+        "with a live executor if it had one."
+    )
 
 
 def _replicate(
@@ -125,16 +124,17 @@ def _replicate(
     return {label: tally.tally(answer, truth) for label, answer in method_table.evaluate(analysis, rows).items()}
 
 
-def _table(cells: list[grid.Cell], results: list[list[Any]]) -> Any:
+def _table(cells: list[grid.Cell], results: list[list[Any]], notes: list[str]) -> Any:
     import pandas as pd
 
     factors = cells[0].factors
     varying = [name for name in factors if any(cell.factors.get(name) != factors[name] for cell in cells)]
     records = []
-    for cell, batches in zip(cells, results, strict=True):
+    for cell, batches, note in zip(cells, results, notes, strict=True):
         true_r, true_q = map(float, reliability(cell.spec, cell.truth))
         for label in batches[0]:
             figures = tally.summarise((batch[label] for batch in batches), true_r, true_q)
+            figures["note"] = "; ".join(filter(None, [figures["note"], note]))
             records.append({name: cell.factors.get(name) for name in varying} | {"method": label} | figures)
     table = pd.DataFrame(records).set_index([*varying, "method"])
     table.attrs["fixed"] = {name: level for name, level in factors.items() if name not in varying}

@@ -1,0 +1,69 @@
+"""What makes two studies the same, for checkpoints. Stored files depend on every character hashed here."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import astuple
+from typing import Any
+
+from ..families import RESERVED
+from ..methods.batch import Options
+from ..methods.table import Row
+from .grid import Cell
+
+FIRST_VERSION = "0.1.0"
+_FIRST_KEYS = ("strength", "stress", "shared", "known", "priors", "system")
+_FIRST_BATCH_VALUES = 200_000
+
+
+def fingerprint(cells: Sequence[Cell], rows: Sequence[list[Row]], options: Options, replications: int) -> str:
+    """Of what was asked, and not of the release. A setting added later may enter only where it is not its default."""
+    run, level = options.settings, options.level
+    asked = {
+        "replications": replications,
+        "level": [float(level.prob), level.kind],
+        "resamples": options.resamples,
+        "sampler": [run.sampler, run.draws, run.tune, run.chains],
+        "cells": [
+            {
+                "model": cell.spec.to_dict(),
+                "truth": cell.truth,
+                "plans": {role: repr(plan) for role, plan in cell.plans.items()},
+                "rows": sorted([row.label, row.method, _loss(row.loss)] for row in own),
+            }
+            for cell, own in zip(cells, rows, strict=True)
+        ],
+    }
+    return hashlib.sha256(json.dumps(asked, sort_keys=True).encode()).hexdigest()
+
+
+def first_fingerprint(
+    cells: Sequence[Cell], rows: Sequence[list[Row]], options: Options, replications: int
+) -> str | None:
+    """What the first release wrote, which hashed its own reprs. None for a study that it could not have run."""
+    run, level, described = options.settings, options.level, []
+    nuts = "'nutpie', target_accept=0.9" if run.sampler == "nuts" else "None, target_accept=None"
+    for cell, own in zip(cells, rows, strict=True):
+        model = cell.spec.to_dict()
+        registered = model.pop("registered", ())
+        families = [side.family for side in cell.spec.sides if side.role not in registered]
+        if set(model) != set(_FIRST_KEYS) or any(family not in RESERVED for family in families):
+            return None
+        listed = ", ".join(f"Row(label={row.label!r}, method={row.method!r}, loss={_loss(row.loss)})" for row in own)
+        settings = (
+            f"Options(level=Level(prob={level.prob!r}, kind={level.kind!r}), resamples={options.resamples}, "
+            f"settings=Settings(sampler={run.sampler!r}, draws={run.draws}, tune={run.tune}, chains={run.chains}, "
+            f"random_seed=0, nuts_sampler={nuts}), "
+            f"studentise={any(row.method == 'boot_t' for row in own)}, least_pivots=0)"
+        )
+        described.append([{key: model[key] for key in _FIRST_KEYS}, cell.factors, f"[{listed}]", settings])
+    return hashlib.sha256(json.dumps([FIRST_VERSION, replications, described]).encode()).hexdigest()
+
+
+def first_batch(cell: Cell) -> int:
+    """The replications in each of the first release's batches."""
+    return max(min(_FIRST_BATCH_VALUES // sum(plan.n for plan in cell.plans.values()), 100), 1)
+
+
+def _loss(loss: Any) -> str:
+    return "None" if loss is None else f"{type(loss).__name__}({astuple(loss)[0]:.12g})"
