@@ -82,7 +82,9 @@ def _by_letters(content: bytes, texts: dict[str, str]) -> str:
     guess = min((codec for codec in tidy if codec in texts), key=_CODE_PAGES.index, default=next(iter(texts)))
     if guess == "cp932" and not re.search("[\uff61-\uff9f]", texts[guess]):
         return guess  # Chinese and Korean come out of it as half-width kana
-    if guess in ("cp932", "gbk", "cp949", "cp950"):
+    # Out of an alphabet's code page they come with capitals in the middle of words.
+    pairs = re.findall(r"(?=([^\x00-\x7f])([^\x00-\x7f]))", texts[guess][:_HEAD])
+    if guess in ("cp932", "gbk", "cp949", "cp950") or any(a.islower() and b.isupper() for a, b in pairs):
         letters = {codec: re.findall(r"[^\W\x00-\xff]", texts.get(codec, "")[:_HEAD]) for codec in ("cp949", "gbk")}
         # Korean lies within the bytes of everyday Chinese, so it is asked first.
         if letters["cp949"] and sum(map(_is_usual_syllable, letters["cp949"])) > 0.85 * len(letters["cp949"]):

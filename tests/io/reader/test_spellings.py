@@ -223,6 +223,7 @@ def test_the_guesses_allow_whatever_a_cell_may_hold(cell, codec):
         *(("cp932", pair) for pair in (("強度", "応力"), ("引張強さ", "荷重"), ("つよさ", "ストレス"))),
         ("cp950", ("強度", "應力")),
         ("cp1251", ("Прочность", "Нагрузка")),
+        ("cp1251", ("Прочность кН", "Нагрузка кН")),
     ],
 )
 def test_headers_in_other_scripts(codec, headers):
