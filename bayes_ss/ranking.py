@@ -40,11 +40,13 @@ def compare_models(fits: Mapping[str, Fit], *, prob: float = 0.95) -> Any:
         for name, score in scores.items()
         if score.pointwise is not None
     }
-    best = max(known.values(), key=np.sum, default=None)
+    order = _observations(reference)[0]
+    counts = np.concatenate([sample.counts for sample in reference.problem.samples.values()])[order]
+    best = max(known.values(), key=lambda elpd: elpd @ counts, default=None)
     rows = {}
     for name, posterior in posteriors.items():
         aicc, notes = _aicc(posterior)
-        elpd = known.get(name, np.full(2, np.nan))
+        elpd = known.get(name, np.full(len(counts), np.nan))
         gap = elpd - best if name in known else elpd
         lower, upper = posterior.interval(prob, "hdi")
         q = posterior.estimate(None, "failure_probability")
@@ -56,9 +58,9 @@ def compare_models(fits: Mapping[str, Fit], *, prob: float = 0.95) -> Any:
         rows[name] = {
             "parameters": len(posterior.problem.spec.free),
             "aicc": aicc,
-            "elpd_loo": elpd.sum(),
-            "delta_elpd": gap.sum(),
-            "delta_elpd_se": gap.std() * np.sqrt(len(gap)),
+            "elpd_loo": elpd @ counts,
+            "delta_elpd": gap @ counts,
+            "delta_elpd_se": np.sqrt((gap - np.average(gap, weights=counts)) ** 2 @ counts),
             "R": posterior.estimate(),
             "lower": lower,
             "upper": upper,
@@ -75,7 +77,9 @@ def _observations(posterior: Posterior) -> tuple[Array, Array]:
     tables = []
     for role, sample in posterior.problem.samples.items():
         rows = sample.rows
-        tables.append([np.full(len(rows), ROLES.index(role)), *rows.limits, rows.pdf, rows.cdf, rows.sf])
+        window = rows.window or rows.within(-np.inf, np.inf).window or ()
+        weights = rows.pdf, rows.cdf, rows.sf, rows.count
+        tables.append([np.full(len(rows), ROLES.index(role)), *rows.limits, *weights, *window])
     table = np.hstack(tables)
     order = np.lexsort(table)
     return order, table[:, order]
@@ -83,7 +87,7 @@ def _observations(posterior: Posterior) -> tuple[Array, Array]:
 
 def _aicc(posterior: Posterior) -> tuple[float, list[str]]:
     problem, fitted = posterior.problem, posterior.mle
-    k, n = len(problem.spec.free), sum(map(len, problem.samples.values()))
+    k, n = len(problem.spec.free), sum(sample.units for sample in problem.samples.values())
     if fitted is None:
         return np.nan, ["AICc withheld: no maximum-likelihood fit exists"]
     if n <= k + 1:

@@ -43,7 +43,11 @@ def groups(posterior: Posterior) -> dict[str, Any]:
 def observed_data(problem: Problem) -> Any:
     import xarray
 
-    return xarray.Dataset({role: (f"{role}_unit", sample.values.copy()) for role, sample in problem.samples.items()})
+    data: dict[str, Any] = {}
+    for role, sample in problem.samples.items():
+        parts = {role: sample.values} | ({f"{role}_count": sample.counts} if sample.rows.counted else {})
+        data |= {name: (f"{role}_unit", x.copy()) for name, x in parts.items()}
+    return xarray.Dataset(data)
 
 
 def log_likelihood(problem: Problem, draws: Mapping[str, Array]) -> Any:

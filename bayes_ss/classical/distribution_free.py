@@ -34,6 +34,8 @@ def distribution_free(spec: Spec, samples: Mapping[str, Sample], prob: float) ->
     Against a fixed value it is Clopper-Pearson's. Otherwise it is Hoeffding's (1963) bound for the mean of bounded
     values or for a U-statistic, which is the same where nothing overlaps.
     """
+    if spec.regressions:  # the rows are not from the stated conditions
+        return _NONE
     alpha, loads = 1 - prob, spec.service.loads
     strength, stress = (_worst(spec, side, samples) if side.free else None for side in spec.sides)
     if (spec.strength.free and strength is None) or (spec.stress.free and stress is None):

@@ -38,7 +38,7 @@ def _side_obstacle(spec: Spec, side: Side, plan: Plan) -> str | None:
             return "it needs a separate scale on each side"
         if family.threshold in spec.shared and family.power.parameter not in (p.base for p in side.free):
             return f"it needs the {family.power.parameter} to be unknown when the {family.threshold} is shared"
-    return f"the {side.role} sample has too few values" if plan.n < len(side.free) else None
+    return f"the {side.role} sample has too few values" if plan.units < len(side.free) else None
 
 
 def generalized(problem: Problem, estimate: Array, level: Level, size: int, rng: np.random.Generator) -> Answer:
@@ -79,17 +79,19 @@ def _power(block: Block, problem: Problem, size: int, rng: np.random.Generator) 
 def _gaussian(block: Block, problem: Problem, size: int, rng: np.random.Generator) -> dict[str, Array]:
     """The sum of squares over sigma squared is chi-squared, and the mean is normal given sigma."""
     data = {side.role: block.family.natural(problem.samples[side.role].rows.x) for side in block.sides}
+    counts = {side.role: problem.samples[side.role].counts for side in block.sides}
+    means = {role: np.average(t, weights=counts[role]) for role, t in data.items()}
     values = {}
     for p in block.free:
         if p.base == "sigma":
             squares = freedom = 0.0
             for side in block.sides_of(p):
                 t, mu = data[side.role], side.parameter("mu").value
-                squares += np.square(t - (t.mean() if mu is None else mu)).sum()
-                freedom += len(t) - (mu is None)
+                squares += np.square(t - (means[side.role] if mu is None else mu)) @ counts[side.role]
+                freedom += counts[side.role].sum() - (mu is None)
             values[p.name] = np.sqrt(squares / rng.chisquare(freedom, size))
     for side in block.sides:
         if (location := side.parameter("mu")).value is None:
-            t, sigma = data[side.role], side.arguments(values | {location.name: np.zeros(1)})[1]
-            values[location.name] = t.mean() + sigma * rng.standard_normal(size) / np.sqrt(len(t))
+            n, sigma = counts[side.role].sum(), side.arguments(values | {location.name: np.zeros(1)})[1]
+            values[location.name] = means[side.role] + sigma * rng.standard_normal(size) / np.sqrt(n)
     return values

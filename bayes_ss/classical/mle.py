@@ -9,6 +9,7 @@ import numpy as np
 from .. import families
 from ..errors import DataError, NoMaximumWarning, warn
 from ..numerics.ops import Array, quiet
+from ..problem import shortfall
 from ..problem.likelihood import Likelihood
 from ..problem.problem import Likelihoods, Problem
 from ..problem.spec import Block, Parameter, Side, Spec
@@ -160,15 +161,19 @@ def _limit(block: Block, likelihoods: Likelihoods) -> tuple[dict[str, Array], Ar
 
 
 def _no_maximum(block: Block, problem: Problem) -> str:
+    if told := shortfall.explain(block, problem.likelihoods, "no maximum-likelihood estimate exists"):
+        return told
     exact = sum(problem.likelihoods[side.role].failures for side in block.sides)
-    total = sum(len(problem.samples[side.role]) for side in block.sides)
+    total = sum(problem.samples[side.role].units for side in block.sides)
     hint = (
         " The exp_pareto family has no scale: try the data in a larger unit."
         if block.family.name == "exp_pareto"
+        else " Truncated data may be fitted best by a population that lies almost wholly beyond the limit."
+        if any(problem.samples[side.role].rows.window for side in block.sides)
         else ""
     )
     return (
-        f"No maximum-likelihood estimate exists for the {block.label} data ({exact:.0f} of {total} values exact) "
+        f"No maximum-likelihood estimate exists for the {block.label} data ({exact:,.0f} of {total:,} values exact) "
         f"under the {block.family.name} family: the likelihood has no maximum at finite values of "
         f"{', '.join(p.name for p in block.free)}. Add failures at distinct values, fix a parameter with known=, "
         f"or use model.fit() with proper priors.{hint}"

@@ -19,8 +19,8 @@ _CAUTION = 0.25  # the weight of the variance's bound, in units of min(n, m) R (
 def obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
     if spec.system.n > 1:
         return "it is for one component, not a system"
-    if spec.service:
-        return "it is for the service in which the data were taken"
+    if spec.regressions:
+        return "it does not allow for conditions or batches"
     for role in ROLES:
         plan = plans.get(role)
         if plan is None or plan.tails or not plan.fixed_count or not plan.itemised or plan.units < 2:

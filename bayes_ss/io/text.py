@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from .. import priors, samples
-from ..errors import ModelError, unknown_name
+from ..errors import DataError, ModelError, unknown_name
 from ..losses import Entropy, Linex, Loss
 from ..systems import KOutOfN, Parallel, Series
 
@@ -21,7 +21,7 @@ def prior(text: str) -> priors.Prior:
 
 
 def plan(text: str) -> samples.Plan:
-    """Such as "UpperRecords.plan(10)"."""
+    """Such as "UpperRecords.plan(10)" or "Truncated.plan(Complete.plan(10), lower=9)"."""
     made: samples.Plan = _call(
         text, "plan", {f"{k.__name__}.plan": k.plan for k in samples.KINDS.values()}, "Complete.plan(10)"
     )
@@ -42,6 +42,10 @@ def system(text: str) -> KOutOfN:
     return made
 
 
+def _argument(node: ast.expr, what: str) -> Any:
+    return plan(ast.unparse(node)) if what == "plan" and isinstance(node, ast.Call) else ast.literal_eval(node)
+
+
 def _call(text: Any, what: str, makers: Mapping[str, Callable[..., Any]], example: str) -> Any:
     unreadable = ModelError(f"Cannot read {text!r:.80} as a {what}. Write it like {example}, with plain numbers.")
     match = (
@@ -59,8 +63,10 @@ def _call(text: Any, what: str, makers: Mapping[str, Callable[..., Any]], exampl
         call = ast.parse("f" + (match[2] or "()"), mode="eval").body
         if not isinstance(call, ast.Call) or not isinstance(call.func, ast.Name):
             raise unreadable
-        arguments = [ast.literal_eval(node) for node in call.args]
-        keywords = {str(keyword.arg): ast.literal_eval(keyword.value) for keyword in call.keywords}
+        arguments = [_argument(node, what) for node in call.args]
+        keywords = {str(keyword.arg): _argument(keyword.value, what) for keyword in call.keywords}
+    except (DataError, ModelError):
+        raise
     except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
         raise unreadable from None
     signature = inspect.signature(maker)

@@ -14,6 +14,7 @@ from ..samples import Plan, Sample, as_sample
 from ..samples.given import GivenPlan
 from ..samples.summary import require_normal
 from .likelihood import Likelihood
+from .shortfall import with_weak_priors
 from .spec import Block, Side, Spec
 
 Likelihoods = Mapping[str, Likelihood]
@@ -64,7 +65,7 @@ def bind(spec: Spec, strength: Any, stress: Any) -> Problem:
     spec = spec.given(samples)
     for block in spec.blocks:
         _check_spread(block, samples)
-    return Problem(spec, samples)
+    return Problem(with_weak_priors(spec, samples), samples)
 
 
 def check_plans(spec: Spec, strength: Any, stress: Any) -> dict[str, Plan]:
@@ -152,6 +153,12 @@ def _check_threshold(side: Side, sample: Sample) -> None:
     if side.family.threshold is None:
         return
     parameter, (low, high) = side.parameter(side.family.threshold), sample.rows.limits
+    floor = sample.rows.window[0].min() if sample.rows.window else 0.0
+    if floor > 0 and parameter.value is None and side.family.power and len(side.parameters) == 2:
+        raise DataError(
+            f"The {side.role} data are truncated at {floor:g}, and above that every {side.family.name} "
+            f"{parameter.base} up to it gives the same law. Put {parameter.name} in known=, or use another family."
+        )
     least = parameter.value if parameter.prior is None else parameter.prior.bounds[0]
     # An exact value may equal a known threshold, unless the design also needs mass below it.
     may_touch = (low == high) & (sample.rows.cdf == 0) & (parameter.prior is None)
@@ -174,9 +181,9 @@ def _check_spread(block: Block, samples: Mapping[str, Sample]) -> None:
     if spread and len(tied) < len(block.sides_of(block.sides[0].parameter(spread[0]))):
         tied = [side for side in tied if len(block.sides_of(side.parameter(spread[0]))) == 1]  # or the other side tells
     for side in tied:
-        if len(side.free) < 2 or len(x := samples[side.role].values) < 2:
+        if len(side.free) < 2 or (x := samples[side.role]).units < 2:
             continue
         raise DataError(
-            f"All {len(x)} {side.role} values equal {x[0]:g}, so their spread cannot be estimated. Give more digits, "
-            "describe rounded values with ss.IntervalCensored, or fix a parameter with known=."
+            f"All {x.units:,} {side.role} values equal {x.values[0]:g}, so their spread cannot be estimated. "
+            "Give more digits, describe rounded values with ss.IntervalCensored, or fix a parameter with known=."
         )

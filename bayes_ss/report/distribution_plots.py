@@ -1,5 +1,6 @@
 """Plots that hold the fitted distributions against the data."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,16 @@ from ..bayes.checks.predictive import replicates
 from ..bayes.posterior import Posterior
 from ..classical import mle
 from ..classical.residuals import uniforms
+from ..families.derived import Fixed
 from ..numerics.ops import NUMPY, Array, Point, quiet
-from ..samples import Rows
+from ..problem.spec import Spec
+from ..reliability import distribution
+from ..samples import PassFail, Rows, Sample, Summary, Truncated
 from ..support import formatting
 from . import style
 
 _MOST_POINTS = 300
+_MOST_LOADS = 24
 
 
 def _thin(count: int) -> Array:
@@ -29,14 +34,27 @@ def _median(fit: Posterior) -> dict[str, float]:
     return {name: float(np.median(x)) for name, x in fit.draws.items()}
 
 
+def _in_service(spec: Spec, role: str, values: Mapping[str, Any], x: Array, worst_of: int) -> Array:
+    """The density of one component's strength, of one load, or of the worst of several."""
+    family, params = distribution(spec, role, values)
+    log_density = family.logpdf(NUMPY, Point(x), *params)
+    if worst_of > 1:
+        log_density = log_density + np.log(worst_of) + (worst_of - 1) * family.logcdf(NUMPY, Point(x), *params)
+    return np.atleast_2d(np.where((x > 0) | (family.support == "real"), np.nan_to_num(np.exp(log_density)), 0.0))
+
+
 @quiet
 def densities(fit: Posterior, prob: float, unit: str | None, title: str | None, ax: Any) -> Any:
-    ax, problem, middle = style.panel(ax), fit.problem, _median(fit)
-    sides = problem.spec.sides
-    core = np.hstack([side.family.from_hazard(-np.log([0.99, 0.02]), *side.arguments(middle)).value for side in sides])
-    data = np.hstack([sample.values for sample in problem.samples.values()])
+    ax, problem, spec, middle = style.panel(ax), fit.problem, fit.problem.spec, _median(fit)
+    laws = {side.role: distribution(spec, side.role, middle) for side in spec.sides}
+    hazards = {"strength": -np.log([0.99, 0.02]), "stress": -np.log([0.99, 0.02 / spec.service.loads])}
+    core = np.hstack([family.from_hazard(hazards[role], *params).value for role, (family, params) in laws.items()])
+    scale = {"strength": 1.0, "stress": spec.service.stress_factor}
+    data = np.hstack([sample.values * scale[role] for role, sample in problem.samples.items()])
+    fixed = {role: float(params[0]) for role, (family, params) in laws.items() if isinstance(family, Fixed)}
+    data = np.append(data, list(fixed.values()))
     low, high = min(core.min(), data.min()), max(core.max(), data.max())
-    positive = all(side.family.support != "real" for side in sides)
+    positive = all(fixed[role] > 0 if role in fixed else family.support != "real" for role, (family, _) in laws.items())
     log = positive and style.wants_log(data[data > 0].min(initial=core.max()), high / 2)
     if log:  # the tails are followed only so far beyond the data
         low, high = max(core.min(), 1e-3 * data[data > 0].min()), min(high, 1e3 * data.max())
@@ -45,28 +63,31 @@ def densities(fit: Posterior, prob: float, unit: str | None, title: str | None, 
     else:
         x = np.linspace(low - 0.06 * (high - low), high + 0.06 * (high - low), 400)
     columns, top = {name: draws[:, None] for name, draws in fit.flat(1_000).items()}, 0.0
-    for row, side in enumerate(sides):
-        colour, dashes = style.SIDES[side.role]
-        density = np.exp(side.family.logpdf(NUMPY, Point(x), *side.arguments(columns))) * (x if log else 1)
-        density = np.where((x > 0) | (side.family.support == "real"), np.nan_to_num(density), 0.0)
-        below, median, above = np.quantile(np.atleast_2d(density), _levels(prob), axis=0)
-        ax.fill_between(x, below, above, color=colour, alpha=0.2, linewidth=0)
-        sample = problem.samples.get(side.role)
-        ax.plot(
-            x,
-            median,
-            dashes,
-            color=colour,
-            label=f"{side.role.capitalize()}: {side.family.name}, {sample.describe() if sample else 'known'}",
-        )
-        top = max(top, min(above.max(), 2 * median.max()))
-        if sample is not None:
-            _rug(ax, sample.rows, 0.075 - 0.045 * row, colour)
+    for row, side in enumerate(spec.sides):
+        (colour, dashes), sample = style.SIDES[side.role], problem.samples.get(side.role)
+        what = side.specified or f"{side.family.name}, {sample.describe() if sample else 'known'}"
+        label = f"{side.role.capitalize()}: {what}" + f", times {scale[side.role]:g}" * (scale[side.role] != 1)
+        if side.role in fixed:
+            ax.axvline(fixed[side.role], linestyle=dashes, color=colour, label=label)
+            continue
+        if side.role == "strength" and spec.service.proof_load is not None:
+            label += f", after a proof load of {spec.service.proof_load:g}"
+        for worst_of in sorted({1, spec.service.loads if side.role == "stress" else 1}):
+            density = _in_service(spec, side.role, columns, x, worst_of) * (x if log else 1)
+            below, median, above = np.quantile(density, _levels(prob), axis=0)
+            ax.fill_between(x, below, above, color=colour, alpha=0.2, linewidth=0)
+            line, text = (dashes, label) if worst_of == 1 else (":", f"The worst of {worst_of:,} loads")
+            ax.plot(x, median, line, color=colour, label=text)
+            top = max(top, min(above.max(), 2 * median.max()))
+        if sample is not None and not side.regression:  # whose rows come from other conditions
+            _rug(ax, sample, scale[side.role], 0.075 - 0.045 * row, colour)
     if log:
         ax.set_xscale("log")
         style.log_axis(ax.xaxis, x[0], x[-1])
-    ax.set(xlim=(x[0], x[-1]), ylim=(-0.16 * top, 1.25 * top), yticks=[])
-    heading = f"Posterior median densities with {formatting.percent(prob)} bands, and the data"
+    ax.set(xlim=(x[0], x[-1]), ylim=(-0.16 * (top or 1), 1.35 * (top or 1)), yticks=[])
+    heading = f"Posterior median densities with {formatting.percent(prob)} bands" + ", and the data" * (
+        not spec.regressions
+    )
     style.label(
         ax, heading if title is None else title, style.with_unit("Value", unit), "Density" + " of the log" * log
     )
@@ -74,12 +95,26 @@ def densities(fit: Posterior, prob: float, unit: str | None, title: str | None, 
     return ax
 
 
-def _rug(ax: Any, rows: Rows, height: float, colour: str) -> None:
-    """Ticks for exact values, arrows for censored ones and bars for intervals."""
-    low, high = rows.limits
+def _rug(ax: Any, sample: Sample, factor: float, height: float, colour: str) -> None:
+    """Ticks for exact values, arrows for censored ones and bars for intervals or for a summary's mean and deviation."""
+    rows = (sample.sample if isinstance(sample, Truncated) else sample).rows
+    low, high = (factor * limit for limit in rows.limits)
     where = {"transform": ax.get_xaxis_transform(), "color": colour, "alpha": 0.8}
+    if isinstance(sample, Summary):
+        ax.plot(factor * (sample.mean + sample.sd * np.array([-1, 0, 1])), [height] * 3, "o-", markevery=[1], **where)
+        return
+    for limit in sample.rows.window or ():
+        if np.isfinite(limit[0]) and (limit == limit[0]).all():
+            ax.axvline(
+                factor * limit[0],
+                ymax=0.6,
+                linewidth=1,
+                linestyle="-.",
+                color=colour,
+                label=f"Truncated at {limit[0]:g}",
+            )
     for marker, mask in (("|", low == high), (">", np.isinf(high)), ("<", np.isinf(low))):
-        x = np.sort(rows.shown[mask])
+        x = np.sort(factor * rows.shown[mask])
         if len(x):
             ax.plot(
                 x[_thin(len(x))], np.full(len(_thin(len(x))), height), marker, markersize=7, fillstyle="none", **where
@@ -97,8 +132,16 @@ def residuals(fit: Posterior, prob: float, title: str | None) -> Array:
     values = _median(fit) if fitted.any_failed[0] else fitted.first()
     for ax, side in zip(axes, problem.observed, strict=True):
         sample, colour = problem.samples[side.role], style.SIDES[side.role][0]
-        low, high = uniforms(side.family, problem.plans[side.role], sample.rows, side.arguments(values))
-        n, rank = len(sample), _thin(len(sample)) + 1
+        if not sample.itemised:
+            style.label(ax, f"{side.role.capitalize()}: {side.family.name}")
+            _nothing_to_show(ax)
+            continue
+        low, high = uniforms(side.family, sample.design, sample.rows, side.arguments(values))
+        n, rank = sample.units, _thin(sample.units) + 1
+        # With few failures among many survivors, only the corner in which they lie is shown.
+        end = min(1.0, 1.1 * low.max()) if 0 < low.max() < 0.2 and (high[high > low.max()] == 1).all() else 1.0
+        if end < 1:
+            rank = _thin(min(int(3 * end * n) + 3, n)) + 1
         expected = rank / (n + 1)
         band = [scipy.special.betaincinv(rank, n - rank + 1, level) for level in _levels(prob)[::2]]
         ax.fill_between(
@@ -111,12 +154,14 @@ def residuals(fit: Posterior, prob: float, title: str | None) -> Array:
         )
         ax.plot([0, 1], [0, 1], color=style.GREY, linewidth=1)
         if (low == high).all():
-            ax.plot(expected, np.sort(low)[rank - 1], "o", color=colour, markersize=5 if n < 60 else 2.5)
+            order = low.argsort()
+            ranked = low[order][np.searchsorted(sample.counts[order].cumsum(), rank)]
+            ax.plot(expected, ranked, "o", color=colour, markersize=5 if n < 60 else 2.5)
         else:
-            t = np.linspace(0, 1, 201)
-            share = [np.clip((at - low) / np.maximum(high - low, 1e-12), 0, 1).mean() for at in t]
+            t = np.linspace(0, end, 201)
+            share = [np.clip((at - low) / np.maximum(high - low, 1e-12), 0, 1) @ sample.counts / n for at in t]
             ax.plot(share, t, color=colour, label="Censored units spread evenly")
-        ax.set(xlim=(-0.02, 1.02), ylim=(-0.02, 1.02), aspect="equal")
+        ax.set(xlim=(-0.02 * end, 1.02 * end), ylim=(-0.02 * end, 1.02 * end), aspect="equal")
         where = "posterior median" if fitted.any_failed[0] else "MLE"
         style.label(ax, f"{side.role.capitalize()}: {side.family.name}", "Expected", f"Residual at the {where}")
         style.legend(ax, loc="upper left")
@@ -125,33 +170,69 @@ def residuals(fit: Posterior, prob: float, title: str | None) -> Array:
 
 @quiet
 def predictive(fit: Posterior, prob: float, unit: str | None, title: str | None, seed: int) -> Array:
-    from matplotlib import ticker
-
     problem = fit.problem
     axes = style.panels(len(problem.observed), (3.8, 3.5), title=title)
-    count = int(np.clip(2_000_000 // sum(map(len, problem.samples.values())), 20, 1_000))
+    count = int(np.clip(2_000_000 // sum(plan.n for plan in problem.plans.values()), 20, 1_000))
     redrawn = replicates(problem.spec, problem.plans, fit.flat(count), np.random.default_rng(seed))
     for ax, side in zip(axes, problem.observed, strict=True):
         sample, colour = problem.samples[side.role], style.SIDES[side.role][0]
-        rank = _thin(len(sample))
-        observed, sorted_rows = np.sort(sample.values)[rank], np.sort(np.minimum(redrawn[side.role].shown, 1e300))
-        below, median, above = np.quantile(sorted_rows[:, rank], _levels(prob), axis=0)
+        style.label(ax, f"{side.role.capitalize()}: {side.family.name}")
+        if not sample.itemised:
+            _nothing_to_show(ax)
+            continue
+        pass_or_fail = isinstance(sample.sample if isinstance(sample, Truncated) else sample, PassFail)
+        x, observed, others = (_by_load if pass_or_fail else _by_rank)(ax, sample, redrawn[side.role], unit)
+        below, median, above = np.quantile(others, _levels(prob), axis=0)
         low, high = min(below.min(), observed.min()), max(above.max(), observed.max())
-        if style.wants_log(low, high):
+        if not pass_or_fail and style.wants_log(low, high):
             low, high = max(low, 1e-4 * observed.min()), min(high, 1e4 * observed.max())
             ax.set(yscale="log", ylim=(low / 1.5, high * 1.5))
             style.log_axis(ax.yaxis, low, high)
-        ax.fill_between(
-            rank + 1, below, above, color=colour, alpha=0.2, linewidth=0, label=f"Redrawn, {formatting.percent(prob)}"
-        )
-        ax.plot(rank + 1, median, color=colour, label="Redrawn, median")
-        ax.plot(rank + 1, observed, "o", color=style.BLACK, markersize=5 if len(rank) < 60 else 2.5, label="Observed")
-        ax.xaxis.set_major_locator(ticker.MaxNLocator(6, integer=True))
-        style.label(
-            ax,
-            f"{side.role.capitalize()}: {side.family.name}",
-            "Rank, from the smallest",
-            style.with_unit("Value", unit),
-        )
+        band = f"Redrawn, {formatting.percent(prob)}"
+        if len(x) == 1:
+            ax.vlines(x, below, above, color=colour, alpha=0.3, linewidth=8, label=band)
+        else:
+            ax.fill_between(x, below, above, color=colour, alpha=0.2, linewidth=0, label=band)
+        ax.plot(x, median, "-" if len(x) > 1 else "_", color=colour, label="Redrawn, median")
+        ax.plot(x, observed, "o", color=style.BLACK, markersize=5 if len(x) < 60 else 2.5, label="Observed")
         style.legend(ax, loc="upper left")
     return axes
+
+
+def _by_rank(ax: Any, sample: Sample, redrawn: Rows, unit: str | None) -> tuple[Array, Array, Array]:
+    """Ranks, and the observed and redrawn values at them."""
+    from matplotlib import ticker
+
+    order = sample.values.argsort()
+    counts = sample.counts[order]
+    # Each row is shown at its middle rank, but a crowd of survivors at its first few, so that the failures have room.
+    crowd = (sample.rows.sf[order] > counts.sum() / 2) & (np.arange(len(order)) == len(order) - 1) & (counts > 1)
+    rank = counts.cumsum() - counts + np.ceil(np.where(crowd, np.minimum(counts, len(order)), counts) / 2)
+    shown = _thin(len(order))
+    values, weights = np.minimum(redrawn.shown, 1e300), np.broadcast_to(redrawn.count, redrawn.x.shape)
+    others = [
+        x[by][np.minimum(np.searchsorted(w[by].cumsum(), rank[shown]), len(x) - 1)]
+        for x, w, by in zip(values, weights, values.argsort(), strict=True)
+    ]
+    ax.xaxis.set_major_locator(ticker.MaxNLocator(6 if rank[-1] < 10_000 else 4, integer=True))
+    style.label(ax, None, "Rank, from the smallest", style.with_unit("Value", unit))
+    return rank[shown], sample.values[order][shown], np.array(others)
+
+
+def _by_load(ax: Any, sample: Sample, redrawn: Rows, unit: str | None) -> tuple[Array, Array, Array]:
+    """Loads, and the observed and redrawn shares that failed at them. Small groups are pooled with their neighbours."""
+    assert redrawn.origin is not None
+    loads, at = np.unique(sample.values, return_inverse=True)
+    tested = np.bincount(at, sample.counts)
+    if len(loads) > _MOST_LOADS:
+        at = np.unique((tested.cumsum() - tested) * _MOST_LOADS // (2 * tested.sum()), return_inverse=True)[1][at]
+        tested = np.bincount(at, sample.counts)
+        loads = np.bincount(at, sample.counts * sample.values) / tested
+    failed = np.broadcast_to(redrawn.cdf, redrawn.x.shape) @ (at[redrawn.origin, None] == np.arange(len(loads)))
+    style.label(ax, None, style.with_unit("Load", unit), "Share that failed")
+    return loads, np.bincount(at, sample.rows.cdf) / tested, failed / tested
+
+
+def _nothing_to_show(ax: Any) -> None:
+    ax.text(0.5, 0.5, "A summary has no values to show", ha="center", color=style.GREY, transform=ax.transAxes)
+    ax.set_axis_off()

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import DataError
 from ..families import Family
-from ..numerics.ops import Array, Point, Tensor
+from ..numerics.ops import Array, Point, Tensor, quiet
 from ..support import arguments
 from .base import Plan, Sample, plural
 from .ordered import TypeII
@@ -75,6 +75,7 @@ class HybridPlan(Plan):
     def tails(self) -> frozenset[str]:
         return frozenset({"sf"})
 
+    @quiet
     def rows(self, first: Point) -> Rows:
         """From the first failures of a test without the limit."""
         seen = first.value <= self.limit

@@ -10,6 +10,7 @@ from ...numerics.ops import Array, quiet
 from ...problem import coordinates
 from ...problem.likelihood import pointwise
 from ...problem.problem import Problem
+from ...samples.base import plural
 from .. import idata, stack
 from ..direct import sampler as direct
 from ..posterior import Posterior
@@ -23,7 +24,7 @@ _REFIT_DRAWS = 20_000
 
 @dataclass(frozen=True)
 class Loo:
-    #: Each observation's expected log predictive density, or None if the figure is withheld.
+    #: For each row, the expected log predictive density of one of its units, or None if the figure is withheld.
     pointwise: Array | None
     note: str = ""
 
@@ -31,6 +32,8 @@ class Loo:
 @quiet
 def loo(posterior: Posterior) -> Loo:
     problem, (chains, length) = posterior.problem, posterior.draws["R"].shape
+    if not all(sample.itemised for sample in problem.samples.values()):
+        return Loo(None, "LOO withheld: a summary has no values to leave out")
     if dependent := [sample.describe() for sample in problem.samples.values() if not sample.independent]:
         return Loo(None, f"LOO withheld: {dependent[0]} are not independent, so none can be left out")
     units = [(role, i) for role, sample in problem.samples.items() for i in range(len(sample))]
@@ -41,7 +44,8 @@ def loo(posterior: Posterior) -> Loo:
         )
         return Loo(None, f"LOO withheld: {reason}")
     draws = {name: x[:, ::step] for name, x in posterior.draws.items()}
-    table = idata.log_likelihood(problem, draws)
+    # One unit is left out at a time, and not a whole row.
+    table = idata.log_likelihood(problem, draws) / np.concatenate([x.counts for x in problem.samples.values()])
     terms = table["observations"].to_numpy()
     # A term that no parameter moves needs no importance sampling, and would break it.
     moving = np.ptp(terms, axis=(0, 1)) > 1e-9
@@ -52,6 +56,8 @@ def loo(posterior: Posterior) -> Loo:
             stack.container({"posterior": parameters, "log_likelihood": table.isel(observation=moving)})
         )
     again = np.flatnonzero(~(k <= _MOST_K) | _sets_a_bound(problem))
+    if len(again) and problem.spec.regressions:
+        return Loo(None, f"LOO withheld: importance sampling fails for {plural(len(again), 'observation')}")
     if len(again) > _MOST_REFITS:
         return Loo(
             None, f"LOO withheld: importance sampling fails for {len(again)} observations, a sign of a poor model"
@@ -73,16 +79,19 @@ def _sets_a_bound(problem: Problem) -> Array:
         for p in block.free:
             if np.isfinite(bound := coordinates.ceiling(block, p, problem.likelihoods)):
                 at = {side.role: problem.samples[side.role].rows.limits[1] == bound for side in block.sides_of(p)}
-                if sum(mask.sum() for mask in at.values()) == 1:  # with a tie, the bound stays
+                if (
+                    sum(problem.samples[role].counts[mask].sum() for role, mask in at.items()) == 1
+                ):  # with a tie, the bound stays
                     masks |= at
     return np.concatenate(list(masks.values()))
 
 
 def _refit(problem: Problem, role: str, index: int, rng: np.random.Generator) -> float:
     sample, side = problem.samples[role], getattr(problem.spec, role)
-    reduced = replace(problem, samples={**problem.samples, role: sample.subset(np.arange(len(sample)) != index)})
+    counts = sample.counts - (np.arange(len(sample)) == index)
+    reduced = replace(problem, samples={**problem.samples, role: sample.subset(counts > 0, counts[counts > 0])})
     draws, _ = direct.sample(reduced, _REFIT_DRAWS, rng)
-    terms = pointwise(side.family, sample.subset([index]).rows, side.arguments(draws))[..., 0]
+    terms = pointwise(side.family, sample.subset([index], np.ones(1)).rows, side.arguments(draws))[..., 0]
     if np.isfinite(terms).sum() < 20:
         raise ModelError("Given the other values it is all but impossible, which speaks against this family.")
     return float(scipy.special.logsumexp(terms) - np.log(terms.size))

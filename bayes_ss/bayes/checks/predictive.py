@@ -63,7 +63,9 @@ def posterior_predictive(
         name: group.isel(draw=keep) if group.sizes.get("draw") == length else group for name, group in groups.items()
     }
     thinned["posterior_predictive"] = _dataset(rows, chains).assign_coords(draw=keep)
-    if not any(each.counted or len(each) != len(problem.samples[role]) for role, each in rows.items()):
+    if not any(
+        each.counted or each.origin is not None or not problem.samples[role].itemised for role, each in rows.items()
+    ):
         thinned |= _for_loo_pit(thinned, list(rows))
     return stack.container(thinned)
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...errors import ModelError
 from ...numerics.ops import Array, quiet
+from ...problem import shortfall
 from ...problem.coordinates import ceiling
 from ...problem.problem import Likelihoods, Problem
 from ...problem.spec import Block, Parameter
@@ -34,7 +35,25 @@ def require_proper(problem: Problem) -> None:
 def check(block: Block, likelihoods: Likelihoods) -> None:
     if not _improper(block.free):
         return
+    try:
+        _check_exponents(block, likelihoods)
+    except ModelError:
+        if told := shortfall.explain(block, likelihoods, _under(block.free)):
+            raise ModelError(told) from None
+        raise
+
+
+def _check_exponents(block: Block, likelihoods: Likelihoods) -> None:
     _check_ridge(block)
+    rows = {role: each.rows for role, each in likelihoods.items()}
+    for p in _improper(block.free):
+        if not block.sides[0].regression and shortfall.left_open_by_truncation(block, p, rows):
+            raise _refusal(block.free, "truncated data cannot rule out a population almost wholly beyond the limit")
+        # Where every unit is censored on one side, nothing stops the values from lying ever further that way.
+        for tail, other in (("sf", "cdf"), ("cdf", "sf")):
+            own = [rows[side.role] for side in block.sides_of(p)]
+            if not any(each.pdf.any() or each.inside.any() or getattr(each, other).any() for each in own):
+                _check_runaway(block, p, upwards=tail == "sf")
     if block.family.spread is not None:
         for p in block.free:
             if p.base == block.family.spread[0]:
@@ -46,6 +65,21 @@ def check_rim(block: Block, rim: Mapping[str, float]) -> None:
     for name, share in rim.items():
         if share > _CLEARLY_IMPROPER and _improper(block.free):
             raise _refusal(block.free, f"the data leave {name} free to run off towards zero or infinity")
+
+
+def _check_runaway(block: Block, parameter: Parameter, *, upwards: bool) -> None:
+    family = block.family
+    if family.power is not None and parameter.base == family.power.parameter:
+        rising = (
+            np.sign(family.power.exponent(*np.ones(len(family.parameters)))) * (1 if family.power.tail == "cdf" else -1)
+            > 0
+        )
+    elif parameter.base in ("mu", "scale"):
+        rising = True
+    else:
+        return
+    if not parameter.positive or _tail(parameter, int(rising == upwards)) >= 0:
+        raise _refusal([parameter], "every unit is censored on one side")
 
 
 def _check_ridge(block: Block) -> None:
@@ -63,7 +97,9 @@ def _check_spread(block: Block, spread: Parameter, likelihoods: Likelihoods) -> 
     # The parameters that say where the values lie; none unless each side has its own free to move.
     movable = all(len(side.free) == 2 for side in sides)
     locations = list(dict.fromkeys(p for side in sides for p in side.free if p != spread and movable))
-    _check_ever_wider(block, spread, locations, sum(int(np.isfinite(high - low).sum()) for low, high in limits))
+    counts = [likelihoods[side.role].rows.count for side in sides]
+    located = sum(count[np.isfinite(high - low)].sum() for count, (low, high) in zip(counts, limits, strict=True))
+    _check_ever_wider(block, spread, locations, round(located))
     if len(locations) == len(sides):
         _check_ever_narrower(block, spread, locations, limits, likelihoods)
 
@@ -96,11 +132,11 @@ def _check_ever_narrower(
     """The spread can shrink to nothing only if, on each side, one value agrees with every observation."""
     family, growth = block.family, 0
     assert family.spread is not None
-    for location, (low, high) in zip(locations, limits, strict=True):
+    for side, location, (low, high) in zip(block.sides_of(spread), locations, limits, strict=True):
         # The other side's values may keep a shared threshold from rising to that value.
         if low.max() > min(high.min(), ceiling(block, location, likelihoods)):
             return
-        growth += int((low == high).sum()) - 1 if low.max() == high.min() else 0
+        growth += round(likelihoods[side.role].rows.count[low == high].sum()) - 1 if low.max() == high.min() else 0
     # A gamma or exp_pareto narrows only as its other parameter runs off too.
     possible = family.location_scale or family.threshold or _improper(locations) == locations
     if possible and _tail(spread, int(family.spread[1] < 0)) + growth >= 0:
@@ -116,9 +152,12 @@ def _improper(parameters: Iterable[Parameter]) -> list[Parameter]:
     return [p for p in parameters if p.prior is not None and not p.prior.proper]
 
 
+def _under(parameters: Iterable[Parameter]) -> str:
+    return "the posterior is improper under " + ", ".join(f"{p.name} ~ {p.prior!r}" for p in _improper(parameters))
+
+
 def _refusal(parameters: Iterable[Parameter], reason: str) -> ModelError:
-    priors = ", ".join(f"{p.name} ~ {p.prior!r}" for p in _improper(parameters))
     return ModelError(
-        f"The posterior is improper under {priors}: {reason}. Use a proper prior instead, such as "
+        f"T{_under(parameters)[1:]}: {reason}. Use a proper prior instead, such as "
         "ss.priors.LogNormal(mu, sigma) for a positive parameter, or fix the value with known=."
     )

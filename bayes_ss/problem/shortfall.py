@@ -1,0 +1,139 @@
+"""Evidence that leaves a parameter open: no failures, pass or fail alone, and truncation. What to say, or to assume."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..families.base import moments
+from ..numerics.ops import Array, Point
+from ..priors import Flat, LogFlat, LogNormal, Normal, Prior
+from ..samples import Rows, Sample
+from .likelihood import Likelihood
+from .spec import Block, Parameter, Side, Spec
+
+_SPREAD = 1.5  # the standard deviation of the log of a spread: a factor of 20 either way holds 95%
+_LOCATION = 5.0  # that of a location, in standard deviations of the data
+_SCALE = 2.5  # that of the log of any other positive parameter
+_UNTRUNCATED = 3  # failures, from which the rows without a limit fix the parameters by themselves
+
+
+def with_weak_priors(spec: Spec, samples: Mapping[str, Sample]) -> Spec:
+    """Where the default priors would give no posterior, wide proper ones on the scale of the data in their place.
+
+    Under flat priors, pass or fail data cannot rule out an endless spread, nor truncated data a population that lies
+    almost wholly beyond the limit.
+    """
+    priors: dict[str, Prior] = {}
+    for block in spec.blocks:
+        rows = {role: sample.rows for role, sample in samples.items()}
+        for p in block.free:
+            side = block.sides_of(p)[0]
+            family, own = side.regression.base if side.regression else side.family, rows[side.role]
+            is_spread = family.spread is not None and p.base == family.spread[0]
+            if not p.default_prior or p.base in family.default_priors or (side.regression and not is_spread):
+                continue
+            tried = all(_overlap(rows[each.role]) for each in block.sides_of(p))
+            if (is_spread and tried) or left_open_by_truncation(block, p, rows):
+                priors[p.name] = _weak(side, p, own, is_spread=is_spread)
+            elif isinstance(p.prior, LogNormal | Normal) and len(family.parameters) <= 2 and not side.regression:
+                priors[p.name] = LogFlat() if p.positive else Flat()  # it was set for other data
+    return spec.with_defaults(priors) if priors else spec
+
+
+def left_open_by_truncation(block: Block, parameter: Parameter, rows: Mapping[str, Rows]) -> bool:
+    """Whether truncation lets the likelihood level off along a line on which that parameter runs away."""
+    sides, family = block.sides_of(parameter), block.family
+    cuts = [_cut_tails(side, rows[side.role]) for side in sides]
+    if not all(cuts) or parameter.base == family.threshold:
+        return False
+    if any(len(side.free) > 1 for side in sides):
+        return True
+    if family.power and parameter.base == family.power.parameter:
+        return all(cut != {family.power.tail} for cut in cuts)
+    return not (family.gaussian and (not parameter.positive or any(len(cut) == 1 for cut in cuts)))
+
+
+def explain(block: Block, likelihoods: Mapping[str, Likelihood], lacking: str) -> str | None:
+    """Why such data give no estimate, with what can be had instead; or None. `lacking` says what there is not."""
+    for side in block.sides:
+        rows = likelihoods[side.role].rows
+        low, high = _limits(rows)
+        if np.isfinite(high - low).any() or not any(len(block.sides_of(p)) == 1 for p in side.free):
+            continue
+        units, tail = (
+            f"{rows.count.sum():,.0f}",
+            "sf" if np.isinf(high).all() else "cdf" if np.isinf(low).all() else None,
+        )
+        if tail:
+            seen = f"None of the {units} units failed" if tail == "sf" else f"All {units} units lie below their limits"
+            why = f"{seen}, so the {side.role} data set no {'upper' if tail == 'sf' else 'lower'} limit"
+        elif len(side.free) < 2:
+            continue
+        elif low.max() == high.min() and len(np.unique(rows.x.value)) == 1:
+            why = f"Every {side.role} unit was tried at {low.max():g}, which says nothing of the spread"
+        elif low.max() <= high.min():
+            why = (
+                f"The {side.role} data show {'complete' if low.max() < high.min() else 'quasi-complete'} separation: "
+                f"none failed below {high.min():g} and none survived above {low.max():g}, so the spread could be zero"
+            )
+        elif np.average(rows.x.value, weights=rows.cdf) <= np.average(rows.x.value, weights=rows.sf):
+            why = f"The {side.role} units failed no more often at higher loads, so the spread could be endless"
+        else:
+            continue
+        return f"{why}, and {lacking}. {_remedies(side, rows, tail)}"
+    return None
+
+
+def _remedies(side: Side, rows: Rows, tail: str | None) -> str:
+    family, names = side.family, " and ".join(p.name for p in side.free)
+    remedies = [f"give proper priors to {names} and use model.fit()"]
+    if tail is None and family.spread is not None:
+        remedies.append(f"put {side.parameter(family.spread[0]).name} in known=")
+    elif family.power is not None and family.power.tail == tail and rows.window is None:
+        others = [p.name for p in side.free if p.base != family.power.parameter]
+        first = f"put {' and '.join(others)} in known=, " if others else ""
+        remedies.append(f'{first}specify the other side and use model.compare(methods="exact", kind="lower")')
+    if rows.window is None:
+        remedies.append("use ss.assess for a bound that needs no family")
+    return f"You can {'; or '.join(remedies)}."
+
+
+def _limits(rows: Rows) -> tuple[Array, Array]:
+    """As the test saw them, before any truncation closes an open end."""
+    low, high = rows.limits
+    return np.where((rows.cdf != 0) & (low < high), -np.inf, low), np.where((rows.sf != 0) & (low < high), np.inf, high)
+
+
+def _overlap(rows: Rows) -> bool:
+    """Whether the data are pass or fail, with a survivor above some failure, and more failures at higher loads."""
+    if rows.pdf.any() or rows.inside.any() or not (rows.cdf.any() and rows.sf.any()):
+        return False
+    x = rows.x.value
+    rising = np.average(x, weights=rows.cdf) > np.average(x, weights=rows.sf)
+    return bool(rising and x[rows.sf != 0].max() > x[rows.cdf != 0].min())
+
+
+def _cut_tails(side: Side, rows: Rows) -> set[str]:
+    """The tails that divide the likelihood of nearly every failure: "sf" for a lower limit."""
+    if rows.window is None:
+        return set()
+    floor: Any = 0.0 if side.family.support != "real" else -np.inf
+    if side.family.threshold and (known := side.parameter(side.family.threshold).value) is not None:
+        floor = known
+    cuts = {"sf": rows.window[0] > floor, "cdf": rows.window[1] < np.inf}
+    whole = ((rows.pdf + rows.inside) * ~(cuts["sf"] | cuts["cdf"])).sum()
+    return set() if whole >= _UNTRUNCATED else {tail for tail, cut in cuts.items() if cut.any()}
+
+
+def _weak(side: Side, parameter: Parameter, rows: Rows, *, is_spread: bool) -> Prior:
+    family = side.regression.base if side.regression else side.family
+    x = Point(rows.shown[(rows.shown > 0) | (family.support == "real")])
+    if side.regression:
+        width = side.regression.likelihood(rows).scatter
+        x = family.from_natural(family.natural(x).mean() + width * np.array([-1.0, 1.0]))
+    guess = float(family.guess(x)[family.parameters.index(parameter.base)])
+    width = _LOCATION * float(moments(family.natural(x))[1])
+    if not parameter.positive:
+        return Normal(guess, width)
+    return LogNormal(float(np.log(guess)), _SPREAD if is_spread else width if family.location_scale else _SCALE)

@@ -1,0 +1,36 @@
+"""A sample's data as text, for the report."""
+
+from typing import Any
+
+import numpy as np
+
+from ..samples import PassFail, Sample, Truncated
+
+_SHOWN = 300
+_IN_THE_VALUES = ("values", "failures", "right", "left", "lower", "upper", "counts", "loads", "tested", "failed")
+
+
+def listing(sample: Sample) -> dict[str, Any]:
+    """Its description, its first rows, the number of rows left out, and its other arguments by name."""
+    inner = sample.sample if isinstance(sample, Truncated) else sample
+    design = {name: value for name, value in inner.arguments.items() if name not in _IN_THE_VALUES}
+    if isinstance(sample, Truncated):
+        design |= {f"{end} limits": x for end, x in (("lower", sample.lower), ("upper", sample.upper)) if np.ndim(x)}
+    if isinstance(inner, PassFail):
+        rows, trials = len(inner.loads), zip(inner.loads[:_SHOWN], inner.tested, inner.failed, strict=False)
+        items = [f"{failed:,.0f} of {tested:,.0f} failed at {load:.12g}" for load, tested, failed in trials]
+    else:
+        rows = len(inner) if inner.itemised else 0
+        items = [_item(*row) for row in zip(*inner.rows.limits, inner.counts[: min(rows, _SHOWN)], strict=False)]
+    texts = {name: ", ".join(f"{v:.12g}" for v in np.ravel(x)[:_SHOWN]) for name, x in design.items()}
+    return {"description": sample.describe(), "shown": items, "left_out": rows - len(items), "design": texts}
+
+
+def _item(low: float, high: float, count: float) -> str:
+    if low == high:
+        text = f"{low:.12g}"
+    elif np.isinf(high) or np.isinf(low):
+        text = f"> {low:.12g}" if np.isinf(high) else f"< {high:.12g}"
+    else:
+        text = f"({low:.12g}, {high:.12g}]"
+    return text if count == 1 else f"{text} ({count:,.0f} units)"

@@ -1,0 +1,78 @@
+"""Data that fix too little: every remedy that an error offers is tried."""
+
+import re
+
+import numpy as np
+import pytest
+from examples import TYPICAL, direct
+from pytest import approx
+from reference import PARAMETERS
+
+import bayes_ss as ss
+from bayes_ss.classical.nonparametric import distribution_free
+from bayes_ss.samples import Hybrid, PassFail, Truncated
+
+P = ss.priors
+CASES = {
+    "None of the 12 units failed": ss.Censored([4] * 12, right=[1] * 12),
+    "None of the 30 units failed": PassFail([3, 4], 15, [0, 0]),
+    "None of the 9 units failed": Hybrid([], 3, 9, 4),
+    "All 12 units lie below": ss.Censored([4], left=[1], counts=[12]),
+    "show complete separation": PassFail([2, 3, 4, 5], 5, [0, 0, 5, 5]),
+    "quasi-complete separation": PassFail([2, 3, 4], 5, [0, 2, 5]),
+    "tried at 3": PassFail([3], 20, [4]),
+    "no more often at higher loads": PassFail([2, 3, 4], 10, [6, 5, 3]),
+}
+
+
+@pytest.mark.parametrize("family", ["weibull", "normal", "gamma", "frechet", "exponential", "lognormal"])
+@pytest.mark.parametrize("case", CASES)
+def test_every_remedy_works(family, case):
+    if family == "exponential" and "units" not in case:
+        assert ss.Model(strength=family, stress=2).mle(strength=CASES[case]).exists
+        return
+    data, typical = {"strength": CASES[case]}, dict(zip(PARAMETERS[family], TYPICAL[family][0], strict=True))
+    model = ss.Model(strength=family, stress=2)
+    with pytest.raises(ss.DataError, match=case) as refusal:
+        model.mle(**data)
+    with pytest.raises(ss.ModelError, match=f"{case}.*improper") as other:
+        direct(model, data)
+    remedies = str(refusal.value).partition("You can ")[2]
+    assert str(other.value).endswith(remedies)
+    for remedy in remedies.split("; or "):
+        named = {name: typical[name] for name in re.findall(r"strength_(\w+)", remedy)}
+        if "proper priors" in remedy:
+            priors = {name: P.LogNormal(np.log(value), 1) for name, value in named.items()}
+            assert direct(ss.Model(strength=family, stress=2, priors=priors), data, 100).diagnostics().ok
+        elif "exact" in remedy:
+            table = ss.Model(strength=family, stress=2, known=named).compare(**data, methods="exact", kind="lower")
+            assert 0 <= table.loc["exact", "lower"] < 1
+        elif "assess" in remedy:
+            assert 0 <= distribution_free(model._spec, data, 0.95)[0] < 1
+        else:
+            known = ss.Model(strength=family, stress=2, known=named)
+            assert known.mle(**data).exists
+            assert direct(known, data, 100).diagnostics().ok
+
+
+def test_no_failures_under_a_conjugate_prior():
+    model = ss.Model(strength="exponential", stress=500, priors={"scale": P.InverseGamma(2, 3_000)})
+    fit = direct(model, {"strength": ss.Censored([1_000], right=[1], counts=[12])}, 20_000)
+    assert fit.estimate() == approx((15_000 / 15_500) ** 2, abs=7e-4)  # 4.5 times 0.043 / sqrt(80,000)
+
+
+@pytest.mark.parametrize("family", ["weibull", "normal", "logistic"])
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda k: PassFail(k * np.array([2, 3, 4]), 20, [2, 9, 17]),
+        lambda k: Truncated(k * np.linspace(3, 6, 20), lower=2.5 * k),
+    ],
+)
+def test_weak_priors_follow_the_unit_and_never_replace_a_given_one(family, make):
+    fits = [direct(ss.Model(strength=family, stress=2 * k), {"strength": make(k)}) for k in (1, 1e6)]
+    assert fits[0].estimate() == approx(fits[1].estimate(), abs=1e-3)  # the same noise, and each within 5e-4
+    flat = {name: P.Flat() if name == "mu" else P.LogFlat() for name in PARAMETERS[family]}
+    with pytest.raises(ss.ModelError, match="improper"):
+        direct(ss.Model(strength=family, stress=2, priors=flat), {"strength": make(1)})
+    assert not any(prior.proper for prior in direct(fits[0].model, {"strength": [3, 4, 6]}, 100).model.priors.values())
