@@ -9,7 +9,7 @@ from ..numerics.ops import LOG_LIMIT, Array
 from ..problem import coordinates, reduction, starts
 from ..problem.problem import Likelihoods, block_loglik, rough_error
 from ..problem.spec import Block
-from . import regression
+from . import extreme, regression
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,8 @@ class Coordinates:
 def maximise(block: Block, likelihoods: Likelihoods) -> BlockMaximum:
     if (side := block.sides[0]).regression:
         return BlockMaximum(*regression.maximise(side, likelihoods[side.role]))
+    if top := extreme.maximise(block, likelihoods):
+        return BlockMaximum(*top)
     return closed_form(block, likelihoods) or numerical(block, likelihoods)
 
 

@@ -139,7 +139,9 @@ def residuals(fit: Posterior, prob: float, title: str | None) -> Array:
         low, high = uniforms(side.family, sample.design, sample.rows, side.arguments(values))
         n, rank = sample.units, _thin(sample.units) + 1
         # With few failures among many survivors, only the corner in which they lie is shown.
-        end = min(1.0, 1.1 * low.max()) if 0 < low.max() < 0.2 and (high[high > low.max()] == 1).all() else 1.0
+        end = (
+            min(1.0, 1.1 * low.max()) if high.min() <= low.max() < 0.2 and (high[high > low.max()] == 1).all() else 1.0
+        )
         if end < 1:
             rank = _thin(min(int(3 * end * n) + 3, n)) + 1
         expected = rank / (n + 1)
@@ -195,7 +197,7 @@ def predictive(fit: Posterior, prob: float, unit: str | None, title: str | None,
             ax.fill_between(x, below, above, color=colour, alpha=0.2, linewidth=0, label=band)
         ax.plot(x, median, "-" if len(x) > 1 else "_", color=colour, label="Redrawn, median")
         ax.plot(x, observed, "o", color=style.BLACK, markersize=5 if len(x) < 60 else 2.5, label="Observed")
-        style.legend(ax, loc="upper left")
+        style.legend(ax, loc="lower right" if ax.get_yscale() == "log" and sample.rows.counted else "upper left")
     return axes
 
 
@@ -214,7 +216,7 @@ def _by_rank(ax: Any, sample: Sample, redrawn: Rows, unit: str | None) -> tuple[
         x[by][np.minimum(np.searchsorted(w[by].cumsum(), rank[shown]), len(x) - 1)]
         for x, w, by in zip(values, weights, values.argsort(), strict=True)
     ]
-    ax.xaxis.set_major_locator(ticker.MaxNLocator(6 if rank[-1] < 10_000 else 4, integer=True))
+    ax.xaxis.set_major_locator(ticker.MaxNLocator(6 if rank[-1] < 10_000 else 4, integer=True, min_n_ticks=1))
     style.label(ax, None, "Rank, from the smallest", style.with_unit("Value", unit))
     return rank[shown], sample.values[order][shown], np.array(others)
 
