@@ -10,6 +10,7 @@ from ..families.rowwise import by_row
 from ..numerics.ops import NUMPY, Array, Tensor, quiet
 from ..problem.likelihood import supported
 from ..samples import Plan, Rows, Sample
+from ..samples.given import GivenPlan
 from ..samples.ordered import OrderedPlan
 from ..samples.ranked import RankedPlan
 from ..samples.truncated import TruncatedPlan
@@ -24,7 +25,7 @@ _RANKS = np.array([1, 2, 3, 5, 8, 13, 21, 34])  # from each end
 def uniforms(family: Family, plan: Plan, rows: Rows, params: Sequence[Tensor]) -> tuple[Array, Array]:
     """The least and the most that each residual can be. They differ only for a censored unit."""
     family, columns = by_row(family, rows, params)
-    rows = supported(family, rows)
+    rows, plan = supported(family, rows), plan.plan if isinstance(plan, GivenPlan) else plan
     if isinstance(plan, TruncatedPlan) and rows.window is not None:
         family, plan, columns = Windowed(family), plan.plan, [*columns, *rows.window]
     if isinstance(plan, OrderedPlan):

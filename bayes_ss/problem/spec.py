@@ -217,6 +217,12 @@ class Spec:
 
     def at(self, conditions: Any) -> "Spec":
         """The same model with R stated at other conditions. Those not named stay. It warns beyond the tests."""
+        spec = self.moved(conditions)
+        spec.warn_if_untested()
+        return spec
+
+    def moved(self, conditions: Any) -> "Spec":
+        """As `at`, without the warning."""
         if not self.conditions:
             raise ModelError(
                 f"This model has no formula, so it has no conditions to set to {conditions!r:.60}. "
@@ -229,9 +235,7 @@ class Spec:
             for side in self.sides
             if (own := side.regression)
         }
-        spec = replace(self, conditions=moved, **sides)  # type: ignore[arg-type]
-        spec.warn_if_untested()
-        return spec
+        return replace(self, conditions=moved, **sides)  # type: ignore[arg-type]
 
     def warn_if_untested(self) -> None:
         for family in self.regressions.values():

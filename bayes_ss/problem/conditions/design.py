@@ -57,10 +57,32 @@ class Design:
 
     def pooled(self) -> "Design":
         """The same fixed terms, with the batches ignored."""
-        design = copy.copy(self)
-        design.formula, design.batches, design.groups = replace(self.formula, batch=None), (), 0 * self.groups
-        vars(design).pop("_key", None)
+        return self._with(formula=replace(self.formula, batch=None), batches=(), groups=0 * self.groups)
+
+    def extended(self, column: Array) -> "Design | None":
+        """With one more column, which is zero at any stated conditions; or None if it adds nothing."""
+        design = self._with(matrix=np.column_stack([self.matrix, column]), names=(*self.names, " extra"))
+        try:
+            design._check_rank()
+            design._check_batches()
+        except DataError:
+            return None
         return design
+
+    def _with(self, **changes: Any) -> "Design":
+        design = copy.copy(self)
+        vars(design).update(changes)
+        for cached in ("_key", "free_batches"):
+            vars(design).pop(cached, None)
+        return design
+
+    def levels_of(self, column: str) -> tuple[str, ...]:
+        return _encode(self.table[column])[0]
+
+    def row(self, at: Mapping[str, Any]) -> Array:
+        """The row of the design matrix at those conditions."""
+        row = self.rows({name: at[name] for name in self.covariates})[0]
+        return np.append(row, np.zeros(len(self.names) - len(row)))
 
     @quiet
     def rows(self, table: Mapping[str, Any], error: type[ValueError] = ModelError) -> Array:
@@ -99,7 +121,7 @@ class Design:
         sizes = np.bincount(self.groups)
         means = np.array([np.bincount(self.groups, column) / sizes for column in basis.T]).T
         within = np.linalg.matrix_rank(basis - means[self.groups], 1e-6)
-        return len(self.batches) - (len(self.columns) - int(within))
+        return len(self.batches) - (len(self.names) - int(within))
 
     def untested(self, at: Mapping[str, Any]) -> list[str]:
         """What about these conditions lies beyond the tests."""
@@ -113,7 +135,7 @@ class Design:
         # No point between the rows has more leverage than the farthest row.
         size = np.abs(self.matrix).max(0)
         basis, triangle = np.linalg.qr(self.matrix / size)
-        leverage = np.square(np.linalg.solve(triangle.T, self.rows(at)[0] / size)).sum()
+        leverage = np.square(np.linalg.solve(triangle.T, self.row(at) / size)).sum()
         if leverage > 2 * np.square(basis).sum(1).max():
             return [f"{' and '.join(self.covariates)} were never tested near this combination"]
         return []

@@ -34,7 +34,7 @@ class Regression(Rowwise):
             self.named_effect = (f"{batch}[{level}]",)
         self.effects = tuple(f"{batch}[{level}]" for level in design.batches) or self.named_effect
         #: The row of the design matrix at the stated conditions.
-        self.point = tuple(design.rows({name: at[name] for name in design.covariates})[0].tolist())
+        self.point = tuple(design.row(at).tolist())
         parameters = (*design.names, *self.others, *self.batch_spread)
         if len(set(parameters)) < len(parameters):
             name = max(parameters, key=parameters.count)

@@ -156,7 +156,7 @@ def design_for(formula: Formula, source: Any, at: Mapping[str, Any]) -> Design:
 
 
 def warn_if_untested(design: Design, at: Mapping[str, Any]) -> None:
-    if design.bound and (found := design.untested({name: at[name] for name in design.covariates})):
+    if design.bound and (found := design.untested(at)):
         warn(
             f"For the {design.formula.role}, {'; '.join(found)}. R there rests on the formula, which the data cannot "
             "check so far out. Test nearer those conditions, or compare formulas."
