@@ -13,6 +13,7 @@ from ..numerics.ops import Array, Tensor, quiet
 from ..samples import Plan, Sample, as_sample
 from ..samples.given import GivenPlan
 from ..samples.summary import require_normal
+from .compression import compress
 from .likelihood import Likelihood
 from .shortfall import with_weak_priors
 from .spec import Block, Side, Spec
@@ -30,7 +31,8 @@ class Problem:
     @cached_property
     @quiet
     def likelihoods(self) -> Likelihoods:
-        return {side.role: Likelihood.of(side.family, self.samples[side.role].rows) for side in self.observed}
+        whole = {side.role: Likelihood.of(side.family, self.samples[side.role].rows) for side in self.observed}
+        return whole | {role: each for block in self.spec.blocks for role, each in compress(block, whole).items()}
 
     @cached_property
     def plans(self) -> dict[str, Plan]:
