@@ -59,8 +59,8 @@ def _some(factors: Factors, cases: Array, tolerance: float, least: Array) -> Arr
         values = np.concatenate([left[:, None], inner.reshape(len(left), _ORDER - 1, -1), right[:, None]], 1)
         integrand = values.prod(0) * density
         area = _WEIGHTS @ integrand
-        # The last terms of the series are what the nodes cannot follow. The error in the area is far smaller.
-        error = np.abs(_TO_SERIES[-3:] @ integrand).max(0)
+        # The last terms of the series are what the nodes cannot follow. They bound the error even across a step.
+        error = 2 * np.abs(_TO_SERIES[-3:] @ integrand).sum(0)
         if len(left) > 1:  # one factor could rise and another fall between two nodes
             error = np.where(np.abs(np.diff(values, axis=1)).max((0, 1)) > 0.6, np.inf, error)
         split = error > tolerance * np.fmax(least, total + np.bincount(case, area, size))[case]

@@ -24,8 +24,8 @@ def notes(posterior: Posterior, prob: float = 0.95) -> list[str]:
         if not side.free:
             continue
         found += [f"For the {role}, {text}." for text in family.design.untested(spec.conditions.at)]
-        if family.batch and family.design.free_batches <= _FEW and side.parameter(family.batch_spread[0]).prior:
-            found.append(_few_batches(posterior, family, side.parameter(family.batch_spread[0]), prob))
+        if family.batch and family.design.free_batches <= _FEW and side.parameters[-1].prior:
+            found.append(_few_batches(posterior, family, side.parameters[-1], prob))
         found += [
             f"The {role} data bend away from the formula along {name} (p = {p:.1g}). Try another function of it, "
             f"such as log({name}), or add a power."

@@ -15,6 +15,7 @@ from ..likelihood import Term
 
 _STEP, _NODES, _BEND = 0.6, 16, 2.5  # the nodes on each side reach 58 standard deviations
 _TOLERANCE = 3e-4  # on the change from halving the step. The error left is about its square
+_AT_A_CLIFF = 2e-6  # where the peak is far wider than the rows' scatter, the error left can be as large as the change
 _HALVINGS = 6
 _CELLS = 120_000
 
@@ -178,8 +179,9 @@ class Effects:
 
         first = heights(self, slice(None), _STEP * np.arange(-_NODES, _NODES + 1))
         area, before = _STEP * first.sum(0), 2 * _STEP * first[::2].sum(0)
+        tolerance = np.where(scale > 4 * self.scale, _AT_A_CLIFF, _TOLERANCE)
         for halving in range(_HALVINGS):
-            cases = np.flatnonzero((np.abs(area - before) > _TOLERANCE * area).any(1))
+            cases = np.flatnonzero((np.abs(area - before) > tolerance * area).any(1))
             if not len(cases):
                 break
             step, count = _STEP / 2**halving, _NODES * 2**halving
