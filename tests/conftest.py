@@ -14,3 +14,10 @@ def _close_figures():
     from matplotlib import pyplot
 
     pyplot.close("all")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _own_cache(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("BAYES_SS_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield

@@ -1,5 +1,6 @@
 """The one adapter between PyMC 5 with ArviZ 0.23, and PyMC 6 with ArviZ 1. Libraries load on first use."""
 
+import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -12,6 +13,8 @@ import numpy as np
 from ..numerics.ops import Array
 from ..version import __version__
 
+#: About when this process read the package's code.
+LOADED = time.time()
 # The sample statistics kept, under PyMC's names, with nutpie's.
 _STATISTICS = {
     "diverging": "diverging",
@@ -39,6 +42,14 @@ def pymc() -> Any:
     import pymc as pm
 
     return pm
+
+
+@cache
+def nutpie() -> Any:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"\s*ArviZ is undergoing", FutureWarning)
+        import nutpie as library
+    return library
 
 
 @contextmanager
@@ -97,7 +108,14 @@ def from_pymc(idata: Any) -> tuple[Array, dict[str, Array]]:
     return np.asarray(found["posterior"]["z"]), {name: x.mean(-1) if x.ndim > 2 else x for name, x in stats.items()}
 
 
-def from_nutpie(raw: Any, draws: int) -> tuple[Array, dict[str, Array]]:
+def from_nutpie(idata: Any) -> tuple[Array, dict[str, Array]]:
+    """The same from the container that nutpie returns."""
+    found = groups(idata)
+    stats = {ours: np.asarray(found["sample_stats"][name]) for ours, name in _STATISTICS.items() if name}
+    return np.asarray(found["posterior"]["z"]), stats
+
+
+def from_raw_nutpie(raw: Any, draws: int) -> tuple[Array, dict[str, Array]]:
     """The same from nutpie's Arrow tables, whose conversion to ArviZ would take a quarter of a short run."""
     positions, tables = raw.get_arrow_trace()
     import pyarrow

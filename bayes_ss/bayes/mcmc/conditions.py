@@ -1,32 +1,23 @@
 """The template of a posterior with formulas. Each such side's numbers travel together, as one table."""
 
 import math
-from collections import OrderedDict
-from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
-import pytensor.tensor as pt
 
 from ...families import Family
 from ...numerics.ops import Array, Point, Tensor, quiet
-from ...priors.foreign import Foreign
 from ...problem.likelihood import Term
 from ...problem.problem import Problem
-from .. import stack
 from ..direct import formulas
 from ..direct.mixed import Mixed, mix
 from ..direct.propriety import require_proper
 from ..direct.whitening import Outer, Whitening
-from ..graph.tensor_ops import TENSOR
 from . import template
 from .standard import Standard, standardise
 
-pm = stack.pymc()
-_KEPT = 16
 _TABLE_ROWS = 5
 _ENDS = ("lower", "upper", "width")
-_templates: OrderedDict[Hashable, template.Template] = OrderedDict()
 
 
 class Prepared:
@@ -53,11 +44,8 @@ class Prepared:
     def template(self) -> template.Template:
         spec = self.rest.spec
         plain = tuple(side.family for side in spec.sides if side.free), _prior_kinds(spec.free), tuple(self.numbers)
-        key = (*plain, tuple(self.inputs), *(pack.key for pack in self.packs))
-        _templates[key] = _templates.pop(key) if key in _templates else _Template(self)
-        while len(_templates) > _KEPT:
-            _templates.popitem(last=False)
-        return _templates[key]
+        key = (*plain, *(pack.key for pack in self.packs))
+        return template.get(key, self.ends[-1], self.inputs, self.log_posterior)
 
     def log_posterior(self, z: Tensor, data: dict[str, Tensor]) -> Tensor:
         terms = [
@@ -77,14 +65,6 @@ class Prepared:
         for pack, part in zip(self.packs, parts, strict=True):
             values |= pack.whitening.values(part)
         return values
-
-
-class _Template(template.Template):
-    def __init__(self, prepared: Prepared) -> None:
-        self._names = list(prepared.inputs)
-        with pm.Model() as self.model:
-            data = {name: pm.Data(name, value) for name, value in prepared.inputs.items()}
-            pm.Potential("log_posterior", prepared.log_posterior(pm.Flat("z", shape=prepared.ends[-1]), data))
 
 
 class _Pack:
@@ -109,6 +89,8 @@ class _Pack:
         self.key = (whitening.family.base, names, _prior_kinds(side.free), tuple(self.shapes.items()), self.kinds)
 
     def log_posterior(self, z: Tensor, table: Tensor) -> Tensor:
+        from ..graph.tensor_ops import TENSOR
+
         whitening, flat, at, arrays = self.whitening, table.ravel(), 0, {}
         side, family = whitening.side, whitening.family
         for key, shape in self.shapes.items():
@@ -127,7 +109,7 @@ class _Pack:
         if side.effects:
             centre, scale = mixed.effects(TENSOR, *given)
             scores = centre + scale * z[whitening.size - len(side.effects) :]
-            total = total + (pt.log(scale) - 0.5 * scores**2).sum()
+            total = total + (TENSOR.log(scale) - 0.5 * scores**2).sum()
         for kind in self.kinds:
             count, height = arrays["count", kind].astype("int64"), 6 + len(coefficients)
             rows = flat[at : at + height * count].reshape((height, count))
@@ -143,6 +125,10 @@ class _Pack:
 
 
 def _predictor(coefficients: Any, matrix: Tensor) -> Tensor:
+    import pytensor.tensor as pt
+
+    from ..graph.tensor_ops import TENSOR
+
     if len(coefficients) > 6:
         return mix(TENSOR, pt.stack(coefficients), matrix)
     return sum(b * matrix[k] for k, b in enumerate(coefficients))  # which fuses with the density's own loop
@@ -175,5 +161,4 @@ def _summed(rows: Array, family: Family) -> Array:
 
 
 def _prior_kinds(parameters: Any) -> tuple[Any, ...]:
-    """A foreign prior's graph depends on its name, and on which of its bounds are finite."""
-    return tuple((p.name, p.prior.name if isinstance(p.prior, Foreign) else type(p.prior)) for p in parameters)
+    return tuple((p.name, type(p.prior), p.prior.structure) for p in parameters)

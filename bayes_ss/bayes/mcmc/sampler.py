@@ -16,10 +16,9 @@ from .. import stack
 from ..direct import formulas
 from ..direct.propriety import require_proper
 from ..settings import MAX_TREE_DEPTH, Settings
-from . import conditions, template
+from . import conditions, native, template
 from .standard import standardise
 
-pm = stack.pymc()
 _LONG_RUN = 3_000_000  # iterations times (terms + 50): about a second and a half under nutpie
 _lock = threading.Lock()  # a template's inputs are shared state
 
@@ -52,10 +51,10 @@ def sample(
 def _nutpie(
     model: template.Template, inputs: dict[str, Array], settings: Settings, seed: int, cores: int, progressbar: bool
 ) -> Any:
-    import nutpie
-
-    run = nutpie.sample(
-        model.for_nutpie.with_data(**inputs),
+    compiled = model.for_nutpie
+    raw = isinstance(compiled, native.Compiled)  # the layout of a raw trace is nutpie's own affair
+    run = stack.nutpie().sample(
+        compiled.with_data(**inputs),
         draws=settings.draws,
         tune=settings.tune,
         chains=settings.chains,
@@ -63,12 +62,12 @@ def _nutpie(
         seed=seed,
         target_accept=settings.target_accept,
         maxdepth=MAX_TREE_DEPTH,
-        return_raw_trace=True,
+        return_raw_trace=raw,
         progress_bar=progressbar,
         blocking=False,
     )
     try:
-        return stack.from_nutpie(run.wait(), settings.draws)
+        return stack.from_raw_nutpie(run.wait(), settings.draws) if raw else stack.from_nutpie(run.wait())
     except KeyboardInterrupt:
         run.cancel()
         raise
@@ -77,7 +76,7 @@ def _nutpie(
 def _pymc(
     model: template.Template, inputs: dict[str, Array], settings: Settings, seed: int, cores: int, progressbar: bool
 ) -> Any:
-    logger = logging.getLogger("pymc")
+    pm, logger = stack.pymc(), logging.getLogger("pymc")
     level = logger.level
     logger.setLevel(logging.CRITICAL)  # its messages speak of the internal coordinates; the diagnostics say it better
     try:

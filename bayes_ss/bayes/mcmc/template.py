@@ -11,7 +11,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pytensor.tensor as pt
 
 from ...numerics.ops import Array, Point, Tensor, quiet
 from ...problem import reduction
@@ -20,37 +19,49 @@ from ...problem.problem import Problem
 from ...problem.spec import Side
 from .. import stack
 from ..density import prior_term
-from ..graph.tensor_ops import TENSOR
+from . import native
 from .standard import Standard
 
-pm = stack.pymc()
+LogPosterior = Callable[[Tensor, dict[str, Tensor]], Tensor]
 _KEPT = 32
 _templates: OrderedDict[Hashable, "Template"] = OrderedDict()
 
 
 class Template:
-    def __init__(self, problem: Problem, standard: Standard, inputs: dict[str, Array]) -> None:
-        size, keys = len(standard.centre), list(_numbers(problem, standard))
-        self._names = list(inputs)
-        with pm.Model() as self.model:
-            data = {name: pm.Data(name, value) for name, value in inputs.items()}
-            z = pm.Flat("z", shape=size)
-            pm.Potential(
-                "log_posterior",
-                _log_posterior(problem, standard, z, data, lambda *key: data["numbers"][keys.index(key)]),
-            )
+    """PyMC loads only when `model` is needed, which it is not if nutpie's code is on disk."""
+
+    def __init__(self, key: Hashable, size: int, inputs: dict[str, Array], log_posterior: LogPosterior) -> None:
+        self._key, self._size, self._inputs, self._log_posterior = key, size, inputs, log_posterior
+
+    @cached_property
+    @quiet
+    def model(self) -> Any:
+        pm = stack.pymc()
+        with pm.Model(model=None) as model:  # apart from any model that the user has open
+            data = {name: pm.Data(name, value) for name, value in self._inputs.items()}
+            pm.Potential("log_posterior", self._log_posterior(pm.Flat("z", shape=self._size), data))
+        return model
 
     @cached_property
     def for_nutpie(self) -> Any:
-        from . import native
-
-        return native.compile_model(self.model, self._names)
+        if native.applies(self._inputs):
+            return native.compile_model(self._key, self._size, list(self._inputs), lambda: self.model)
+        return stack.nutpie().compile_pymc_model(self.model)
 
     @cached_property
     def for_pymc(self) -> Any:
         function = self.model.logp_dlogp_function(ravel_inputs=True)
         function.trust_input = True
         return function
+
+
+def get(key: Hashable, size: int, inputs: dict[str, Array], log_posterior: LogPosterior) -> Template:
+    """The template of `log_posterior(z, data)`, for z of that size. `key` must fix its graph, whatever the inputs."""
+    key = key, size, *inputs
+    _templates[key] = _templates.pop(key) if key in _templates else Template(key, size, inputs, log_posterior)
+    while len(_templates) > _KEPT:
+        _templates.popitem(last=False)
+    return _templates[key]
 
 
 @quiet
@@ -64,11 +75,13 @@ def prepare(problem: Problem, standard: Standard) -> tuple[Template, dict[str, A
                 f"{side.role}_{kind}": table for kind, table in _tables(side, problem.likelihoods[side.role]).items()
             }
     priors = tuple((name, type(prior), prior.structure) for name, prior in problem.spec.priors.items())
-    key = (tuple(side.family for side in problem.spec.sides), priors, tuple(numbers), tuple(inputs))
-    _templates[key] = _templates.pop(key) if key in _templates else Template(problem, standard, inputs)
-    while len(_templates) > _KEPT:
-        _templates.popitem(last=False)
-    return _templates[key], inputs
+    keys = tuple(numbers)
+
+    def log_posterior(z: Tensor, data: dict[str, Tensor]) -> Tensor:
+        return _log_posterior(problem, standard, z, data, lambda *key: data["numbers"][keys.index(key)])
+
+    sides = tuple((side.family, *(p.name for p in side.parameters)) for side in problem.spec.sides)
+    return get((sides, priors, keys), len(standard.centre), inputs, log_posterior), inputs
 
 
 def _numbers(problem: Problem, standard: Standard) -> dict[tuple[Any, ...], float]:
@@ -112,6 +125,10 @@ def _tables(side: Side, likelihood: Likelihood) -> dict[str, Array]:
 def _log_posterior(
     problem: Problem, standard: Standard, z: Tensor, data: dict[str, Tensor], number: Callable[..., Tensor]
 ) -> Tensor:
+    import pytensor.tensor as pt
+
+    from ..graph.tensor_ops import TENSOR
+
     values = {name: number(name, "known") for name in problem.spec.known}
     terms, row = [], 0
     for block in problem.spec.blocks:
