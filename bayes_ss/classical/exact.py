@@ -6,7 +6,6 @@ import numpy as np
 import scipy
 
 from ..families.derived import Fixed
-from ..families.rowwise import Rowwise
 from ..numerics.ops import NUMPY, Array
 from ..problem import reduction
 from ..problem.likelihood import Likelihood
@@ -22,8 +21,6 @@ from .answer import Answer, Level, ordered, pair
 
 def obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
     unknown = [side for side in spec.sides if side.free]
-    if any(isinstance(side.family, Rowwise) for side in unknown):
-        return "it does not allow for conditions or batches"
     if len(unknown) == 1 and unknown[0].family.gaussian:
         return _gaussian_obstacle(spec, unknown[0], plans[unknown[0].role])
     if counts_failures(spec, plans):

@@ -18,10 +18,12 @@ from ..numerics.ops import quiet
 from ..problem.problem import Problem
 from ..problem.spec import Spec
 from ..samples import Plan
-from ..support import arguments
+from ..support import arguments, progress
+from . import advice
 from .batch import Analysis, Options
 
 _DIRECT = Settings("direct", draws=5_000, tune=0, chains=4, random_seed=0)  # for Bayesian rows asked of a model
+_WITHOUT_FORMULA = ("umvue", "lindley", "exact", "generalized", "empirical_bayes", "nonparametric")
 _NO_MLE = "no maximum-likelihood estimate exists for these data"
 
 
@@ -73,7 +75,7 @@ def _nonparametric(a: Analysis, loss: Loss | None) -> Answer:
 
 
 def _nonparametric_obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
-    return "it does not allow for conditions or batches" if spec.conditions else nonparametric.obstacle(spec, plans)
+    return "it is for the service in which the data were taken" if spec.service else nonparametric.obstacle(spec, plans)
 
 
 def _bayes(a: Analysis, loss: Loss | None, *, kind: str) -> Answer:
@@ -182,7 +184,7 @@ def select(
     for name in names:
         if not isinstance(name, str) or name not in METHODS:
             raise unknown_name("method", name, METHODS)
-        if reason := METHODS[name].obstacle(spec, plans):
+        if reason := _obstacle(name, spec, plans):
             valid = ", ".join(_valid(spec, plans))
             raise ModelError(f"The method {name!r} does not apply here: {reason}. These do: {valid}.")
         for one in each if METHODS[name].uses_loss else [None]:
@@ -191,7 +193,16 @@ def select(
 
 
 def _valid(spec: Spec, plans: Mapping[str, Plan]) -> list[str]:
-    return [name for name, m in METHODS.items() if not (m.obstacle(spec, plans) or m.doubt(spec, plans))]
+    return [name for name, m in METHODS.items() if not (_obstacle(name, spec, plans) or m.doubt(spec, plans))]
+
+
+def _obstacle(name: str, spec: Spec, plans: Mapping[str, Plan]) -> str | None:
+    method, families = METHODS[name], spec.regressions.values()
+    if families and name in _WITHOUT_FORMULA:
+        return "it does not allow for conditions or batches"
+    if method.uses_mle and name != "mle" and any(family.named_effect for family in families):
+        return "a named batch's effect is not a parameter of the likelihood, so only the posterior has its uncertainty"
+    return method.obstacle(spec, plans)
 
 
 @quiet
@@ -199,9 +210,10 @@ def evaluate(analysis: Analysis, rows: list[Row]) -> dict[str, Answer]:
     """Each row's answer for the whole batch. A data set on which a method fails gets NaN and a note."""
     singles: dict[str, list[Answer]] = {row.label: [] for row in rows if METHODS[row.method].singly}
     for member in analysis.members() if singles else ():  # one at a time, so that only one posterior is in memory
-        for row in rows:
-            if row.label in singles:
-                singles[row.label].append(_attempt(member, row))
+        with progress.hidden(member is not analysis):  # a study has a bar of its own
+            for row in rows:
+                if row.label in singles:
+                    singles[row.label].append(_attempt(member, row))
     answers = {}
     for row in rows:
         method = METHODS[row.method]
@@ -234,23 +246,16 @@ def compare(
     options = options_for(rows, level=level, resamples=resamples, settings=_DIRECT, least_pivots=20_000)
     analysis = Analysis.of(problem, options, arguments.seed(random_seed), posterior)
     answers = evaluate(analysis, rows)
-    return frame.build(answers, of, level, analysis.seed[0], _recommended(problem, answers))
+    recommended = advice.recommended(problem, _valid(problem.spec, problem.plans), answers)
+    needy = [answers[row.label] for row in rows if METHODS[row.method].uses_mle]
+    if needy and recommended is None and analysis.estimates.any_failed[0]:
+        needy[0].note(True, advice.remedy(problem))
+    return frame.build(answers, of, level, analysis.seed[0], recommended)
 
 
 def level_for(prob: float, kind: str, of: str) -> Level:
     """A user's level. The cautious bound is a lower one on R, so on the failure probability it may be called upper."""
     return Level(prob, "lower" if kind == "upper" and of == "failure_probability" else kind)
-
-
-def _recommended(problem: Problem, answers: Mapping[str, Answer]) -> str | None:
-    """The most trusted method that applies and did not fail, if the table has it."""
-    for name in ("exact", "generalized", "rstar", "boot_t"):
-        if not METHODS[name].obstacle(problem.spec, problem.plans):
-            if name not in answers:
-                return None
-            if (lower := answers[name].lower) is not None and not np.isnan(lower).any():
-                return name
-    return None
 
 
 def options_for(rows: list[Row], **options: Any) -> Options:

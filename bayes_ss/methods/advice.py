@@ -1,0 +1,34 @@
+"""Which row of a methods table to believe. The order comes from benchmarks/coverage_near_one.py."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ..classical import exact
+from ..classical.answer import Answer
+from ..problem.problem import Problem
+
+
+def recommended(problem: Problem, valid: Sequence[str], answers: Mapping[str, Answer]) -> str | None:
+    """The most trusted of the `valid` methods that did not fail. None if that one was not run, or all failed."""
+    order = ["exact", "rstar", "generalized", "boot_t", "profile"]
+    if exact.counts_failures(problem.spec, problem.plans):
+        order = ["rstar", "exact", "boot_t", "profile"]  # the count alone wastes the failures' values
+        if "exact" in answers and answers["exact"].estimate.min() == 0:  # there is no MLE
+            order = ["exact"]
+    for name in filter(valid.__contains__, order):
+        if name not in answers:
+            return None
+        if not np.isnan(np.array([answers[name].lower, answers[name].upper])).any():
+            return name
+    return None
+
+
+def remedy(problem: Problem) -> str:
+    """What would give a bound when there is no MLE."""
+    spec, ways = problem.spec, "a posterior under proper priors needs none"
+    if not exact.counts_failures(spec, problem.plans):
+        return ways
+    unknown = exact.baseline(spec.blocks[0].sides[0])
+    condition = f"with {unknown[0]} in known=, " if unknown else ""
+    return f"{condition}the method 'exact' gives a bound without one; {ways}"
