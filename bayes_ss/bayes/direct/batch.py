@@ -55,7 +55,7 @@ class Posteriors:
         self.covered = np.ones(count(next(iter(likelihoods.values()))), bool)
         self._parts = []
         for block in spec.blocks:
-            self.covered &= can_factor(block) and _plainly_proper(block, likelihoods)
+            self.covered &= not spec.conditions and can_factor(block) and _plainly_proper(block, likelihoods)
             if self.covered.any():
                 self._parts.append(_Tables(Densities(block, likelihoods), np.flatnonzero(self.covered)))
                 self.covered &= self._parts[-1].resolved

@@ -53,8 +53,8 @@ class Densities:
         """With the block's parameters along one more, last axis."""
         terms = {p.name: self.prior(p, u[..., i], sets) for i, p in enumerate(self.block.free)}
         values = {name: x.value for name, (x, _) in terms.items()}
-        logliks = [self.loglik(side, values, sets) for side in self.block.sides]
-        return finite(np.sum([*logliks, *(log_prior for _, log_prior in terms.values())], 0))
+        first, *rest = (self.loglik(side, values, sets) for side in self.block.sides)
+        return finite(sum([*rest, *(log_prior for _, log_prior in terms.values())], first))
 
     def conditional(
         self, parameter: Parameter, given: Mapping[str, Array], sets: Array
@@ -90,8 +90,9 @@ def _axis(block: Block, parameter: Parameter, likelihoods: Likelihoods) -> Axis:
     """As `posterior_axis`, with an entry for each data set where they differ."""
     assert parameter.prior is not None
     lower, upper = parameter.prior.bounds
+    upper = np.minimum(upper, ceiling(block, parameter, likelihoods))
     if parameter.positive:
-        lower, upper = np.log(max(lower, 0.0)), np.log(np.minimum(upper, ceiling(block, parameter, likelihoods)))
+        lower, upper = np.log(max(lower, 0.0)), np.log(upper)
     low, high = (bound if np.isfinite(bound).any() else None for bound in (lower, upper))
     return Axis(parameter.positive, low, high, unit(block, parameter, likelihoods))
 
