@@ -111,4 +111,5 @@ def _print(heading: str, table: Any, out: TextIO) -> None:
     if "note" in table:
         # A failure's reason is always shown; other remarks are left to the CSV.
         lines += dict.fromkeys(f"{row.method}: {row.note}" for row in table.reset_index().itertuples() if row.failed)
+    lines += filter(None, [table.attrs.get("note")])
     print("\n".join(lines) + "\n", file=out, flush=True)

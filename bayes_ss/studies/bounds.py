@@ -30,7 +30,8 @@ def replicate(spec: Spec, world: World, plans: Mapping[str, Plan], prob: float, 
     """Simulate a test under each of the world's values, and analyse it under `spec`."""
     rng = np.random.default_rng(np.random.SeedSequence(seed[0], spawn_key=seed[1:]))
     count, size = len(next(iter(world.values.values()))), draws_for(prob)
-    rows = {role: each.rows for role, each in simulate(world.spec, plans, world.values, rng, count).items()}
+    spec, true = spec.given(plans), world.spec.given(plans)
+    rows = {role: each.rows for role, each in simulate(true, plans, world.values, rng, count).items()}
     likelihoods = {role: Likelihood.of(getattr(spec, role).family, each) for role, each in rows.items()}
     bounds, cause = np.full(count, np.nan), ""
     for i, draws in enumerate(batch.sample(spec, likelihoods, size, rng)):

@@ -58,10 +58,12 @@ def calibrate(
 
     execute.check(model, workers, executor)
     spec, replications = model._spec, arguments.count(replications, "replications", least=10, most=limits.REPLICATIONS)
+    plans = check_plans(spec, strength, stress)
+    spec = spec.given(plans)
     for name, prior in spec.priors.items():
         prior.require_proper(name)
     run = settings.resolve(sampler, draws, tune, chains, random_seed)
-    task = partial(_ranks, spec, check_plans(spec, strength, stress), run, transform)
+    task = partial(_ranks, spec, plans, run, transform)
     tasks = {
         start: partial(task, range(start, min(start + _BATCH, replications)))
         for start in range(0, replications, _BATCH)
@@ -119,7 +121,7 @@ def _ranks(
         except (DataError, ModelError) as error:
             outcomes.append(str(error))
             continue
-        values = {name: np.append(truth[name], x) for name, x in fitted.flat(_RANKED).items()}
+        values = {name: np.append(truth[name], x) for name, x in fitted.flat(_RANKED).items() if name in truth}
         values["log_likelihood"] = total_loglik(spec, problem.likelihoods, values)
         failure = values.pop("failure_probability")
         values["R"] = np.log(values["R"] / failure)

@@ -16,7 +16,6 @@ from ..problem.problem import batch_sizes, check_plans
 from ..problem.spec import ROLES
 from ..samples import Complete, Plan, Sample
 from ..samples.complete import CompletePlan
-from ..samples.summary import require_normal
 from ..support import arguments, limits
 from . import bounds, execute, grid
 from . import truth as truths
@@ -187,11 +186,13 @@ class _Trial:
 
     def checked(self, plans: Mapping[str, Plan]) -> dict[str, Plan]:
         """The plans of the sides that have something to estimate."""
-        sides = [side for side in self.spec.sides if side.free]
-        for side in sides:
-            if not plans[side.role].itemised:
-                require_normal(side.family, f"planned {side.role}")
-        return {side.role: plans[side.role] for side in sides}
+        for world in self.truth.worlds:
+            planned = {p.name for p in world.spec.given(plans).free}
+            if odd := planned ^ {p.name for p in world.spec.free}:
+                raise ModelError(
+                    f"The plan's table and the truth differ in {', '.join(sorted(odd))}. Give the plan the same levels."
+                )
+        return {side.role: plans[side.role] for side in self.spec.sides if side.free}
 
     def run(
         self, designs: Sequence[Mapping[str, Plan]], count: int, advance: Callable[[int], Any]

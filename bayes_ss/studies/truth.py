@@ -98,8 +98,17 @@ def _world(spec: Spec, pilot: Posterior) -> World:
                 f"The model estimates the {ours.role}, but in the pilot it is the fixed value {theirs.specified}. "
                 f"Give the model {ours.role}={theirs.specified} too, or give the truth as parameters."
             )
-        sides[ours.role] = theirs if ours.free else Side.of(ours.role, Specified(ours.family, ours.arguments({})))
-    mixed = replace(pilot.problem.spec, **sides, system=spec.system, service=spec.service)
+        sides[ours.role] = (
+            theirs if ours.free or ours.regression else Side.of(ours.role, Specified(ours.family, ours.arguments({})))
+        )
+    roles = [set(each.regressions) for each in (spec, pilot.problem.spec)]
+    if roles[0] != roles[1]:
+        raise ModelError(
+            f"The {min(roles[0] ^ roles[1])} has a formula in only one of the model and the pilot. Give both one."
+        )
+    mixed = replace(pilot.problem.spec, **sides, system=spec.system, service=spec.service)  # type: ignore[arg-type]
+    if mixed.conditions:  # R is wanted at the model's conditions
+        mixed = mixed.at(dict.fromkeys(mixed.conditions.batches) | spec.conditions.at)
     if not mixed.free:
         raise ModelError("The pilot estimates no side that the model does. Give the truth as parameters.")
     draws = pilot.flat(_PILOT_DRAWS)
