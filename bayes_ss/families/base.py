@@ -45,6 +45,10 @@ class Family:
     power: ClassVar[PowerForm | None] = None
     #: The parameter that is the lower end of the support.
     threshold: ClassVar[str | None] = None
+    #: A real parameter that is the lower end of the support, and that the likelihood does not push up to the data.
+    origin: ClassVar[str | None] = None
+    #: Real parameters that are not in the data's unit.
+    unitless: ClassVar[tuple[str, ...]] = ()
     #: The parameter that sets the width, and +1 or -1 as the width grows or shrinks with it.
     spread: ClassVar[tuple[str, int] | None] = None
     #: Whether `natural(x)` has a location and a width, and ranges over the whole line.
