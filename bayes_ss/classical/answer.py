@@ -88,14 +88,14 @@ def ordered(estimate: Array, ends: Array, level: Level) -> Answer:
 def quantiles(draws: Array, tail: float) -> tuple[Array, Array]:
     """The quantiles at `tail` and 1 - `tail` along the last axis, and their Monte Carlo errors, in a new first axis.
 
-    An error is half the way between the quantiles one binomial standard error either side.
+    An error is a quarter of the way between the quantiles two binomial standard errors either side.
     """
     size, levels = draws.shape[-1], np.array([tail, 1 - tail])
-    places = np.clip(levels + np.array([[0], [-1], [1]]) * np.sqrt(tail * (1 - tail) / size), 0, 1) * (size - 1)
+    places = np.clip(levels + np.array([[0], [-2], [2]]) * np.sqrt(tail * (1 - tail) / size), 0, 1) * (size - 1)
     ordered, below = np.moveaxis(np.sort(draws), -1, 0), np.minimum(places.astype(int), size - 2)
     share = (places - below).reshape(3, 2, *[1] * (draws.ndim - 1))
     at, less, more = ordered[below] + share * (ordered[below + 1] - ordered[below])
-    return np.where(np.isnan(ordered[-1]), np.nan, at), (more - less) / 2
+    return np.where(np.isnan(ordered[-1]), np.nan, at), (more - less) / 4
 
 
 def relative(errors: Array, lower: Array, upper: Array) -> Array:

@@ -13,6 +13,7 @@ from ..problem.problem import Likelihoods, batch_sizes, simulate
 from ..problem.spec import Spec
 from ..reliability import reliability
 from ..samples import Plan, Rows
+from ..samples.complete import CompletePlan, CountedPlan
 from ..samples.summary import SummaryPlan
 from ..support.progress import progress
 from . import curvature, mle
@@ -31,6 +32,7 @@ from .answer import (
 )
 
 _MANY = 100  # values, beyond which a normal sample is redrawn as its moments
+_VERY_MANY = 2_000  # and any other complete one as weighted order statistics
 
 
 def refits(
@@ -50,6 +52,13 @@ class _Moments(SummaryPlan):
         rows = super().draw(Normal(), params, rng, size)
         x = family.from_natural(rows.x.value)
         return replace(rows, x=x, upper=x)
+
+
+def _shorter(family: Family, plan: Plan) -> Plan:
+    """A plan with few rows whose fits have the same law: exactly for a normal, or to about 0.01 standard errors."""
+    if family.gaussian and plan.fixed_count and not plan.tails and plan.n > _MANY:
+        return _Moments(plan.units)
+    return CountedPlan((float(plan.n),)) if isinstance(plan, CompletePlan) and plan.n > _VERY_MANY else plan
 
 
 def describe_losses(count: int, at_limit: int, failed: int) -> list[str]:
@@ -112,13 +121,7 @@ def resample(
     errors: bool,
 ) -> Resamples:
     pairs, spreads, at_limit = [], [], 0
-    # Only the fits are wanted, and those of a normal sample follow from its mean and deviation.
-    plans = dict(plans) | {
-        side.role: _Moments(plan.units)
-        for side in spec.sides
-        if side.family.gaussian and (plan := plans.get(side.role)) and plan.fixed_count and not plan.tails
-        if plan.n > _MANY
-    }
+    plans = {side.role: _shorter(side.family, plans[side.role]) for side in spec.sides if side.role in plans}
     with progress(count, "Resampling") as advance:
         for likelihoods, fits in refits(spec, plans, values, count, rng):
             pairs.append(pair(*reliability(spec, fits.values, draws=True)))

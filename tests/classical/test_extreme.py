@@ -53,14 +53,15 @@ def test_a_resamples_standard_error_is_that_of_observed_data():
     assert drawn.errors == approx(curvature.log_odds_error(likelihoods, fits), rel=2e-3)
 
 
-@pytest.mark.parametrize("family", ["normal", "lognormal"])
-def test_redrawing_moments_is_redrawing_values(family, monkeypatch):
+@pytest.mark.parametrize(("family", "n"), [("normal", 101), ("lognormal", 101), ("weibull", 800), ("pareto", 800)])
+def test_redrawing_a_few_stand_ins_is_redrawing_every_value(family, n, monkeypatch):
     model = ss.Model(strength=family, stress=1.5)
-    data = model.simulate({"mu": 1.9, "sigma": 0.4}, strength=ss.Complete.plan(101), random_seed=1)
-    tables = []
-    for many in (100, 101):
+    values = {name: value for name, value in truth(family).items() if name in model.parameters}
+    data, tables = model.simulate(values, strength=ss.Complete.plan(n), random_seed=1), []
+    for many in (n - 1, n):
         monkeypatch.setattr(bootstrap, "_MANY", many)
-        tables.append(model.compare(**data, methods="boot_percentile", resamples=10_000, random_seed=1).attrs)
+        monkeypatch.setattr(bootstrap, "_VERY_MANY", many)
+        tables.append(model.compare(**data, methods="boot_percentile", resamples=5_000, random_seed=1).attrs)
     ours, theirs = (table["failure_probability"]["boot_percentile"] for table in tables)
     assert ours != theirs
     assert ours == approx(theirs, rel=SIGMAS * np.sqrt(2) * max(tables[0]["error"]["boot_percentile"]))
