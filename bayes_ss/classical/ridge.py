@@ -24,7 +24,7 @@ class Ridge(NamedTuple):
 
     #: Of R. Infinite if the contour holds a point where R is 0 or 1, and NaN if no point was found.
     log_odds: Array
-    #: The rest describe the last point examined, which is within about 1e-4 standard errors of that.
+    #: The rest describe the last point examined, which is within about 1e-3 standard errors of that.
     offset: Array
     axes: Array
     #: The size of its signed root, and the change in the log odds for a unit of that.
@@ -59,7 +59,7 @@ def find(frame: Frame, root: Array, offset: Array, axes: Array) -> Ridge:
             slopes[np.tile(~smooth, 2)], bends[np.tile(~smooth, 2)] = 1.0, -np.eye(d)
         move = _Move(slopes.reshape(2, -1, d), bends.reshape(2, -1, d, d), distance, goal)
         # A flat direction, such as the way to a family's limit, is followed only while that gains anything.
-        arrived = good & (move.gain < 1e-8 * np.minimum(goal, 3) ** 2) & (np.abs(move.short) < 2e-4)
+        arrived = good & (move.gain < 1e-7 * np.minimum(goal, 3) ** 2) & (np.abs(move.short) < 1e-3)
         beyond = (odds[0] > _END_OF_SCALE) & (distance <= goal)
         done = arrived | beyond
         if done.any():

@@ -63,7 +63,7 @@ def _solve(phi: canonical.Canonical, ends: profile.Ends) -> tuple[Array, Array]:
         rate = (miss - last_miss) / (root - last_root)
         rate = np.clip(np.where(rate > 0, rate, 1.0), 0.2, 20)
         # At the end of the scale, R is 0 or 1 there and beyond, whatever r* may be.
-        done = np.isinf(at) | (np.abs(miss) < (2e-3 if turn else 1e-6))
+        done = np.isinf(at) | (np.abs(miss) < (8e-3 if turn else 1e-6))
         odds[live[done]] = np.where(np.isinf(at), at, at - slope * miss / rate)[done]
         if len(change) > 1:  # the jackknife
             error[live[done]] = np.abs(slope * change[1:].std(0) * np.sqrt(len(change) - 2) / rate)[done]
