@@ -2,9 +2,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadfile
+PYTEST_FLAGS := -q -n auto --maxprocesses 4 --dist loadfile
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest $(PYTEST_FLAGS)
 
-.PHONY: demo test test-slow lint bench notebooks
+.PHONY: demo test test-slow test-stack test-floors lint bench notebooks
 
 demo: $(VENV)/.installed
 	$(BIN)/bayes-ss fit --dataset fluid --shared scale --system 2/4 \
@@ -15,6 +16,13 @@ test: $(VENV)/.installed-test
 
 test-slow: $(VENV)/.installed-test
 	$(PYTEST) -m slow
+
+# The slow tests that depend on which PyMC and ArviZ are installed.
+test-stack: $(VENV)/.installed-test
+	$(PYTEST) -m slow tests/bayes/mcmc tests/bayes/graph tests/bayes/checks tests/priors tests/io tests/test_docs.py tests/test_notebooks.py
+
+test-floors: .venv-floors/.installed-floors
+	OPENBLAS_NUM_THREADS=1 .venv-floors/bin/python -m pytest $(PYTEST_FLAGS) -m "not slow"
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .
@@ -36,4 +44,11 @@ $(VENV)/.installed: pyproject.toml
 
 $(VENV)/.installed-%: $(VENV)/.installed
 	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+	touch $@
+
+# The floors have no wheels for Python 3.13.
+.venv-floors/.installed-floors: pyproject.toml
+	$(PYTHON) -m venv --clear .venv-floors
+	$(PYTHON) .ci/floors > .venv-floors/floors.txt
+	.venv-floors/bin/python -m pip install --quiet --constraint .venv-floors/floors.txt --editable '.[test]'
 	touch $@
