@@ -22,13 +22,25 @@ def prior_term(xp: Ops, parameter: Parameter, axis: Axis, u: Tensor, hyper: Any 
 
 
 def chart_terms(
-    xp: Ops, chart: Chart, level: Tensor, gap: Tensor, shape: Tensor, hypers: Mapping[str, Any] | None = None
+    xp: Ops,
+    chart: Chart,
+    axes: Mapping[str, Axis],
+    level: Tensor,
+    gap: Tensor,
+    shape: Tensor,
+    hypers: Mapping[str, Any],
 ) -> dict[str, tuple[Point, Tensor]]:
     """As `prior_term`, for a chart's location and scale. The location's term is that of both."""
-    (first, second, _), hypers = chart.parameters, hypers or {}
+    first, second, _ = chart.parameters
     location, log_scale, total = chart.place(xp, level, gap, shape)
     points = {first: Point(location, xp=xp), second: Point(log=log_scale, xp=xp)}
     total = sum((_log_prior(xp, p, x, hypers.get(p.name)) for p, x in points.items()), total)
+    for p, t in () if chart.family.origin else ((first, location), (second, log_scale)):
+        for sign, bound in ((1, axes[p.name].lower), (-1, axes[p.name].upper)):
+            total = total if bound is None else xp.where(sign * (t - bound) > 0, total, -np.inf)
+    if xp is NUMPY:  # far enough out, rounding in the parameters makes them another distribution's
+        again = chart.coordinates(location, points[second].value, shape)[0]
+        total = np.where(np.abs(again - level) < 1e-4, total, -np.inf)
     return {first.name: (points[first], total), second.name: (points[second], 0.0)}
 
 
@@ -53,7 +65,7 @@ def prior_terms(
         location, scale, shape = chart.parameters
         if location.name in u:
             value = terms[shape.name][0].value if shape.value is None else known.get(shape.name, shape.value)
-            terms |= chart_terms(xp, chart, u[location.name], u[scale.name], value, hypers)
+            terms |= chart_terms(xp, chart, axes, u[location.name], u[scale.name], value, hypers)
     return terms
 
 

@@ -83,7 +83,7 @@ def maximise(block: Block, likelihoods: Likelihoods) -> tuple[dict[str, Array], 
     found, rows = np.zeros(space.size, bool), np.arange(space.size)
     for bend in _BENDS:
         start = np.where(found[:, None], np.nan, space.start(bend))
-        top = newton.maximise(space.loglik, start, error)
+        top = newton.maximise(space.loglik, start, error, iterations=40)
         good = ~found & top.converged & space.clear(space.values(top.point, rows))
         better = good | (~found & (top.value > height))
         point[better], height[better], found = top.point[better], top.value[better], found | good

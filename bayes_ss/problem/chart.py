@@ -92,9 +92,10 @@ def applies(side: Side, block: Block, *, priors: bool = True) -> bool:
     location, scale, _ = map(side.parameter, side.family.roles)
     if any(p.prior is None or len(block.sides_of(p)) > 1 for p in (location, scale)):
         return False
-    assert location.prior and scale.prior
-    unbounded = side.family.origin is not None or np.isinf(location.prior.bounds).all()
-    return not priors or bool(unbounded and scale.prior.bounds[0] <= 0 and scale.prior.bounds[1] == np.inf)
+    assert scale.prior is not None
+    # Plain axes meet no wall if the location is the end of the support, so they serve a bounded scale better.
+    bounded = scale.prior.bounds[0] > 0 or scale.prior.bounds[1] < np.inf
+    return not (priors and bounded and side.family.origin)
 
 
 def anchors(likelihood: Likelihood) -> tuple[Array, Array]:
@@ -112,7 +113,8 @@ def for_posterior(block: Block, likelihoods: Likelihoods) -> list[Chart]:
             prior, span = chart.parameters[0].prior, chart.high - chart.low
             if prior and span > 0:
                 ends = (
-                    np.log(np.log1p(span / (chart.low - t))) if -np.inf < t < chart.low else None for t in prior.bounds
+                    np.log(np.log1p(span / (chart.low - t))) if -np.inf < t < chart.low and side.family.origin else None
+                    for t in prior.bounds
                 )
                 charts.append(Chart(side, chart.low, chart.high, *ends))
     return charts

@@ -26,7 +26,7 @@ def parameters(density: Density, values: Mapping[str, Tensor]) -> dict[str, Tens
             if p.prior
         }
         bend = values[shape.name] if shape.value is None else np.float64(shape.value)
-        terms = chart_terms(TENSOR, chart, u[0], u[1], bend, hypers)
+        terms = chart_terms(TENSOR, chart, density.axes, u[0], u[1], bend, hypers)
         pm.Potential(f"{role}_priors", terms[location.name][1])
         made |= {name: pm.Deterministic(name, x.value) for name, (x, _) in terms.items()}
     return made

@@ -87,7 +87,10 @@ def test_structure_and_priors(family, options):
     ids=repr,
 )
 def test_other_evidence_far_from_zero(design):
-    assert_agrees(ss.Model(strength="normal", stress=1e6 - 3), {"mu": 1e6, "sigma": 1}, {"strength": design})
+    priors = {"mu": P.Normal(1e6, 10), "sigma": P.LogNormal(0, 1)} if "Truncated" in repr(design) else {}
+    assert_agrees(
+        ss.Model(strength="normal", stress=1e6 - 3, priors=priors), {"mu": 1e6, "sigma": 1}, {"strength": design}
+    )
 
 
 @pytest.mark.parametrize("n", [3, 10, 200])
