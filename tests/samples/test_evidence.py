@@ -160,7 +160,7 @@ def test_arrays_and_pickles_keep_everything(family, case):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("family", "case"), [("weibull", "pass_fail"), ("weibull", "both"), ("normal", "summary")])
+@pytest.mark.parametrize(("family", "case"), [("weibull", "pass_fail"), ("weibull", "lower"), ("normal", "summary")])
 @pytest.mark.parametrize("sampler", ["nuts", "metropolis"])
 def test_mcmc_agrees(family, case, sampler):
     model, sample, _ = setting(family, case)
