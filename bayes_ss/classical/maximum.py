@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..families.extreme import Extreme
 from ..numerics import newton
 from ..numerics.ops import LOG_LIMIT, Array
 from ..problem import coordinates, reduction, starts
 from ..problem.problem import Likelihoods, block_loglik, rough_error
 from ..problem.spec import Block
-from . import extreme, regression
+from . import extreme, interior, regression
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,8 @@ class Coordinates:
 def maximise(block: Block, likelihoods: Likelihoods) -> BlockMaximum:
     if (side := block.sides[0]).regression:
         return BlockMaximum(*regression.maximise(side, likelihoods[side.role]))
+    if isinstance(block.family, Extreme):
+        return BlockMaximum(*interior.maximise(block, likelihoods))
     if top := extreme.maximise(block, likelihoods):
         return BlockMaximum(*top)
     return closed_form(block, likelihoods) or numerical(block, likelihoods)

@@ -15,6 +15,7 @@ from ..problem.problem import Likelihoods, Problem
 from ..problem.spec import Block, Parameter, Side, Spec
 from ..reliability import reliability
 from ..support import formatting
+from . import interior
 from .maximum import maximise
 
 # A shape at which a Lomax is its exponential limit to floating-point precision. Using it in place of infinity lets
@@ -104,7 +105,7 @@ def fit(problem: Problem) -> Estimates:
     estimates = fit_batch(problem.spec, as_batch(problem))
     for block in problem.spec.blocks:
         if estimates.failed[block.sides[0].role][0]:
-            raise DataError(_no_maximum(block, problem))
+            raise DataError(interior.why_none(block, as_batch(problem)) or _no_maximum(block, problem))
     return estimates
 
 

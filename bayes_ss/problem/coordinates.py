@@ -71,7 +71,7 @@ def to_natural(parameter: Parameter, value: Tensor) -> Any:
 
 def unit(block: Block, parameter: Parameter, likelihoods: Likelihoods) -> Any:
     """A change in t that matters: 1 for a logarithm, and the data's spread for a location."""
-    if parameter.positive:
+    if parameter.positive or parameter.base in block.family.unitless:
         return 1.0
     likelihood = likelihoods[block.sides_of(parameter)[0].role]
     if block.sides[0].regression:
@@ -81,7 +81,7 @@ def unit(block: Block, parameter: Parameter, likelihoods: Likelihoods) -> Any:
 
 def ceiling(block: Block, parameter: Parameter, likelihoods: Likelihoods) -> Any:
     """The bound that the data put on a threshold parameter, and infinity for any other."""
-    if parameter.base != block.family.threshold:
+    if parameter.base not in (block.family.threshold, block.family.origin):
         return np.inf
     return reduce(np.minimum, (likelihoods[side.role].ceiling for side in block.sides_of(parameter)))
 
@@ -90,7 +90,8 @@ def posterior_axis(block: Block, parameter: Parameter, likelihoods: Likelihoods)
     """The axis over the values that both the prior and the data allow."""
     assert parameter.prior is not None
     lower, upper = parameter.prior.bounds
+    upper = min(upper, ceiling(block, parameter, likelihoods))
     if parameter.positive:
-        lower, upper = np.log(max(lower, 0.0)), np.log(min(upper, ceiling(block, parameter, likelihoods)))
+        lower, upper = np.log(max(lower, 0.0)), np.log(upper)
     bounds = (float(bound) if np.isfinite(bound) else None for bound in (lower, upper))
     return Axis(parameter.positive, *bounds, float(unit(block, parameter, likelihoods)))  # type: ignore[call-arg]

@@ -152,9 +152,9 @@ def _refuse_if_specified(side: Side, what: str, error: type[ValueError]) -> None
 
 
 def _check_threshold(side: Side, sample: Sample) -> None:
-    if side.family.threshold is None:
+    if (base := side.family.threshold or side.family.origin) is None:
         return
-    parameter, (low, high) = side.parameter(side.family.threshold), sample.rows.limits
+    parameter, (low, high) = side.parameter(base), sample.rows.limits
     floor = sample.rows.window[0].min() if sample.rows.window else 0.0
     if floor > 0 and parameter.value is None and side.family.power and len(side.parameters) == 2:
         raise DataError(
@@ -163,7 +163,7 @@ def _check_threshold(side: Side, sample: Sample) -> None:
         )
     least = parameter.value if parameter.prior is None else parameter.prior.bounds[0]
     # An exact value may equal a known threshold, unless the design also needs mass below it.
-    may_touch = (low == high) & (sample.rows.cdf == 0) & (parameter.prior is None)
+    may_touch = (low == high) & (sample.rows.cdf == 0) & (parameter.prior is None) & (base != side.family.origin)
     bad = (high < least) | ((high == least) & ~may_touch)
     if bad.any():
         i = int(np.where(bad, high, np.inf).argmin())

@@ -16,6 +16,7 @@ from ...problem.coordinates import ceiling
 from ...problem.problem import Likelihoods, Problem
 from ...problem.spec import Block, Parameter
 from ..density import Density
+from . import ends
 from .factored import Factored, can_factor
 
 _CLEARLY_IMPROPER = 0.02  # of the mass, beyond the square root of the range of floating point
@@ -33,6 +34,7 @@ def require_proper(problem: Problem) -> None:
 
 
 def check(block: Block, likelihoods: Likelihoods) -> None:
+    ends.check(block, likelihoods)
     if not _improper(block.free):
         return
     try:
