@@ -46,6 +46,15 @@ def probability(value: Any, name: str = "prob") -> float:
     return level
 
 
+def share(value: Any, name: str) -> float:
+    """A probability such as a target for R, with a hint if it was written as a percentage."""
+    level = number(value, name)
+    if not 0 < level < 1:
+        hint = f"For {level:.15g}%, use {level / 100:.15g}." if 1 < level < 100 else "Use a value such as 0.999."
+        raise ModelError(f"{name} must lie between 0 and 1, not {level:.15g}. {hint}")
+    return level
+
+
 def seed(value: Seed) -> int:
     """An integer that reproduces the run: the one given, one drawn from a generator, or a fresh one."""
     if value is None:

@@ -6,10 +6,13 @@ draws. Three kinds are closed forms, chosen by structure. The last is a grid for
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from functools import lru_cache
 
 import numpy as np
+import scipy
 
 from ...errors import ModelError
+from ...families.gamma import Gamma
 from ...numerics.ops import NUMPY, Array
 from ...problem import reduction
 from ...problem.spec import Parameter
@@ -17,6 +20,7 @@ from ..density import Density, finite, prior_term
 from . import grid
 
 _MOST_GAPS = 2_000  # observations up to which a power parameter's terms are held in memory for every node
+_FARTHEST = 6.4  # the normal score of the most extreme uniform
 
 
 class Conditional(ABC):
@@ -38,8 +42,8 @@ class Conditional(ABC):
     def draw(self, noise: Array, at: grid.Lookup | None, stride: int) -> Array:
         """The parameter on its natural scale, given the other at the places `at`."""
 
-    def noise(self, rng: np.random.Generator, size: int) -> Array:
-        return rng.standard_normal(size)
+    def noise(self, uniform: Array) -> Array:
+        return scipy.special.ndtri(uniform)
 
     def unresolved(self) -> tuple[Array | float, Array | float]:
         """At each node: the share of mass at the rim, and the share that no grid resolved."""
@@ -103,8 +107,9 @@ class GammaPower(ClosedForm):
         location = part.log_parameter(np.log(self._alpha) - log_rate)
         self._set(len(position), part.constant - self._alpha * log_rate + log_spread, location, log_spread)
 
-    def noise(self, rng: np.random.Generator, size: int) -> Array:
-        return np.log(rng.standard_gamma(self._alpha, size) / self._alpha)
+    def noise(self, uniform: Array) -> Array:
+        table = _log_gamma_quantiles(self._alpha)
+        return grid.Lookup((scipy.special.ndtri(uniform) / _FARTHEST + 1) / 2, len(table))(table)
 
 
 class PowerThreshold(ClosedForm):
@@ -125,8 +130,8 @@ class PowerThreshold(ClosedForm):
         log_rate = np.log(shape * self.likelihood.at_risk + self.prior.conjugate_form[0])
         self._set(len(position), self.likelihood(shape, scale) - log_rate, self.axis.upper, -log_rate)
 
-    def noise(self, rng: np.random.Generator, size: int) -> Array:
-        return rng.standard_exponential(size)
+    def noise(self, uniform: Array) -> Array:
+        return -np.log(uniform)
 
 
 class NormalMean(ClosedForm):
@@ -146,8 +151,12 @@ class NormalMean(ClosedForm):
 class Tabulated(Conditional):
     """A grid for each node, kept as quantiles at fixed normal scores."""
 
-    _table: grid.Table
+    table: grid.Table
     _position: Array | None = None
+
+    def __init__(self, density: Density, parameter: Parameter, drop: float = grid.DROP) -> None:
+        super().__init__(density, parameter)
+        self._drop = drop
 
     def tabulate(self, given: Mapping[str, Array], position: Array, nodes: int) -> None:
         form, part = self.likelihood.family.power, None
@@ -162,13 +171,13 @@ class Tabulated(Conditional):
             values = {name: value[columns] for name, value in given.items()} | {self.parameter.name: x.value}
             return finite(total + sum(self.density.likelihoods[s.role](*s.arguments(values)) for s in self.sides))
 
-        self._table = grid.search(log_density, self._start(position, part), nodes, self.axis.reach())
+        self.table = grid.search(log_density, self._start(position, part), nodes, self.axis.reach(), self._drop)
         self._position = position
 
     def _start(self, position: Array, part: reduction.Reduction | None) -> grid.Grid:
         """The grids of the last pass, moved to the new nodes; at first, a guess."""
-        if self._position is not None and (good := self._table.settled).any():
-            return grid.Grid(*(np.interp(position, self._position[good], row[good]) for row in self._table.grid))
+        if self._position is not None and (good := self.table.settled).any():
+            return grid.Grid(*(np.interp(position, self._position[good], row[good]) for row in self.table.grid))
         centre = np.full(len(position), self.density.start[self.parameter.name])
         if part is not None:
             best = self.axis.coordinate(part.best(steps=0, prior=self.prior.conjugate_form))
@@ -176,14 +185,14 @@ class Tabulated(Conditional):
         return grid.Grid.around(centre, 1.5 * len(self.likelihood.rows) ** -0.5, 2.8)
 
     def log_integral(self, stride: int = 1) -> Array:
-        return self._table.every(stride).log_integral()
+        return self.table.every(stride).log_integral()
 
     def unresolved(self) -> tuple[Array, Array]:
-        return self._table.rim(self.axis.reach()), 1.0 * ~self._table.settled
+        return self.table.rim(self.axis.reach()), 1.0 * ~self.table.settled
 
     def draw(self, noise: Array, at: grid.Lookup | None, stride: int) -> Array:
         assert at is not None
-        table, count = self._table.every(stride), 2 * (len(self._table.log_mass) - 1) // stride + 1
+        table, count = self.table.every(stride), 2 * (len(self.table.log_mass) - 1) // stride + 1
         quantiles = grid.interpolate(_fill(table.grid.at(table.quantiles(count)).T, table.log_mass.max(0)))
         within = grid.Lookup.of_scores(noise, count)
         below, above = (at(quantiles, within.index + step, count) for step in (0, 1))
@@ -195,6 +204,13 @@ def closed_form(density: Density, parameter: Parameter) -> Conditional | None:
         return None
     candidates = GammaPower(density, parameter), PowerThreshold(density, parameter), NormalMean(density, parameter)
     return next((candidate for candidate in candidates if candidate.applies()), None)
+
+
+@lru_cache(maxsize=64)
+def _log_gamma_quantiles(shape: float) -> Array:
+    """Of a gamma variable with mean 1, at equally spaced normal scores. Inverting at every draw is ten times slower."""
+    hazard = -scipy.special.log_ndtr(np.linspace(_FARTHEST, -_FARTHEST, 1_025))
+    return Gamma().from_hazard(hazard, shape, 1 / shape).log
 
 
 def _fill(values: Array, log_integral: Array) -> Array:

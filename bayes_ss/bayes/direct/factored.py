@@ -7,11 +7,16 @@ always leaves one-dimensional conditionals.
 from collections.abc import Sequence
 
 import numpy as np
+import scipy
 
 from ...numerics.ops import NUMPY, Array
+from ...numerics.sobol import Stream
 from ...problem.spec import Block, Parameter
 from ..density import Density, finite, prior_term
 from . import conditional, grid
+
+# The coordinates of a stream that each side takes, so that sides sampled apart can be paired afterwards.
+COORDINATES = {"strength": (0, 2, 6), "stress": (1, 3, 7), "strength and stress": (0, 1, 2)}
 
 
 def can_factor(block: Block) -> bool:
@@ -19,11 +24,11 @@ def can_factor(block: Block) -> bool:
 
 
 class Factored:
-    def __init__(self, density: Density, *, closed_forms: bool = True) -> None:
-        self.density, block = density, density.block
+    def __init__(self, density: Density, *, closed_forms: bool = True, drop: float = grid.DROP) -> None:
+        self.density, self._drop, block = density, drop, density.block
         closed = {p: conditional.closed_form(density, p) if closed_forms else None for p in block.free}
         self.outer = _choose_outer(block, [p for p, form in closed.items() if form])
-        self.inner = [closed[p] or conditional.Tabulated(density, p) for p in block.free if p != self.outer]
+        self.inner = [closed[p] or conditional.Tabulated(density, p, drop) for p in block.free if p != self.outer]
         # A side with no inner parameter adds its likelihood to the marginal as it is.
         self._plain = [side for side in block.sides if not any(side in inner.sides for inner in self.inner)]
         self.table: grid.Table | None = None
@@ -50,7 +55,7 @@ class Factored:
         else:
             start = self.table.grid
         nodes, reach = ((40 if on_grids else 64) << level) + 1, self.density.axes[self.outer.name].reach()
-        self.table = grid.search(lambda u, _: self.log_marginal(u, level), start, nodes, reach)
+        self.table = grid.search(lambda u, _: self.log_marginal(u, level), start, nodes, reach, self._drop)
 
     def doubts(self) -> tuple[dict[str, float], float]:
         """By parameter, the share of the posterior at the rim of floating point; and the share left unresolved."""
@@ -66,8 +71,11 @@ class Factored:
             rim[inner.parameter.name], unresolved = float((weight * at_rim).sum()), unresolved + (weight * lost).sum()
         return rim, unresolved
 
-    def noise(self, rng: np.random.Generator, size: int) -> list[Array]:
-        return [inner.noise(rng, size) for inner in self.inner] + ([rng.standard_normal(size)] if self.outer else [])
+    def noise(self, stream: Stream) -> list[Array]:
+        """For each inner parameter, and last for the outer one."""
+        uniforms = (stream[dimension] for dimension in COORDINATES[self.density.block.label])
+        outer = [scipy.special.ndtri(next(uniforms))] if self.outer else []
+        return [inner.noise(next(uniforms)) for inner in self.inner] + outer
 
     def draw(self, noise: Sequence[Array], stride: int = 1) -> dict[str, Array]:
         """Draws on the natural scale. With a stride of 2 they come from the same noise and every other node."""

@@ -84,7 +84,7 @@ def fractions(count: int) -> Array:
     return np.linspace(0, 1, count)
 
 
-def search(log_density: LogDensity, start: Grid, nodes: int, reach: tuple[float, float]) -> Table:
+def search(log_density: LogDensity, start: Grid, nodes: int, reach: tuple[float, float], drop: float = DROP) -> Table:
     """Move, widen and narrow each grid until it holds all of its density's mass and resolves the peak."""
     grid, count = np.array(start), len(start.centre)
     grid[0] = np.minimum(np.maximum(grid[0], reach[0]), reach[1])
@@ -101,7 +101,7 @@ def search(log_density: LogDensity, start: Grid, nodes: int, reach: tuple[float,
         result[:, columns], log_mass[:, columns] = (centre, scale, first, last), mass
 
         index, peak = np.arange(len(columns)), height.argmax(0)
-        kept = mass >= mass.max(0) - DROP
+        kept = mass >= mass.max(0) - drop
         low, high = kept.argmax(0), nodes - 1 - kept[::-1].argmax(0)
         open_low, open_high = (low == 0) & (first > least), (high == nodes - 1) & (last < most)
         mode = u[peak, index]

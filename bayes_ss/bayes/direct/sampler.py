@@ -1,4 +1,4 @@
-"""Independent posterior draws without MCMC, from conjugacy and adaptive grids, with their accuracy checked."""
+"""Stratified posterior draws without MCMC, from conjugacy and adaptive grids, with their accuracy checked."""
 
 from collections.abc import Mapping, Sequence
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from ...errors import ModelError
 from ...numerics.ops import LOG_LIMIT, Array, quiet
+from ...numerics.sobol import Stream
 from ...problem.problem import Problem
 from ...reliability import reliability
 from ..density import Density
@@ -25,6 +26,7 @@ def sample(
 ) -> tuple[dict[str, Array], float]:
     """Draws of R, the failure probability and the free parameters; and the estimated error in R's mean and quantiles.
 
+    The draws are laid out as `numerics.sobol` describes.
     `closed_forms=False` forces grids throughout, which is how the closed forms are tested.
     """
     for block in problem.spec.blocks:
@@ -32,7 +34,8 @@ def sample(
             raise _cannot("it handles at most two free parameters on a side")
         propriety.check(block, problem.likelihoods)
     parts = [Factored(Density(block, problem.likelihoods), closed_forms=closed_forms) for block in problem.spec.blocks]
-    noise = [part.noise(rng, max(size, _PROBES)) for part in parts]
+    stream = Stream(max(size, _PROBES), rng)
+    noise = [part.noise(stream) for part in parts]
     exact = all(part.outer is None for part in parts)
     error = np.inf
     for level in range(_LEVELS):

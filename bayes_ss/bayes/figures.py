@@ -1,0 +1,230 @@
+"""Figures from a posterior, each with its true numerical error. One fit and a mixture of fits both answer here.
+
+MCMC's figures are those of its draws. The direct sampler's draws are only a start: where they would leave a bound
+loose it makes more, and where they would leave a mean loose it integrates.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import ModelError, unknown_name
+from ..losses import Loss, bayes_estimate, is_fragile
+from ..numerics.ops import Array, quiet
+from ..numerics.sobol import REPLICATES
+from ..problem.spec import Spec
+from ..quantities import Quantity, reliability_index
+from ..support import arguments
+from .settings import Settings
+
+INTERVAL_KINDS = ("hdi", "eti", "lower", "upper")
+PROBABILITIES = ("R", "failure_probability")
+Of = str | Quantity
+
+_OPPOSITE = {"lower": "upper", "upper": "lower"}
+_BATCHES = 20  # of MCMC's draws, each long enough to be nearly independent of the next
+_MEAN_ERROR, _BOUND_ERROR = 0.004, 0.028  # relative errors that the direct sampler's draws must beat
+_MOST_POINTS = 1 << 18
+_TOO_SMALL = 1e-40  # a bound below this is not worth refining
+ROUGH = 0.2  # a relative error above which a figure has not even one digit
+
+
+class Figure(NamedTuple):
+    value: float
+    #: The standard error from Monte Carlo or integration.
+    error: float
+
+    @property
+    def relative_error(self) -> float:
+        return self.error / abs(self.value) if self.value else 0.0
+
+
+class Figures(ABC):
+    #: R, the failure probability and whatever else was drawn, each of shape (chains, draws).
+    draws: Mapping[str, Array]
+    settings: Settings
+    #: Whether the figures may go beyond the draws.
+    integrated: bool
+
+    @property
+    @abstractmethod
+    def spec(self) -> Spec:
+        """The model; of a mixture, its likeliest."""
+
+    @abstractmethod
+    def evaluate(self, quantity: Quantity) -> Array:
+        """At each draw, in one row."""
+
+    @abstractmethod
+    def redraw(self, size: int) -> Mapping[str, Array]:
+        """R and the failure probability at that many direct draws."""
+
+    @abstractmethod
+    def integrate(self, guess: float) -> tuple[float, float] | None:
+        """The mean of the smaller probability and its relative error, if the grids can give it."""
+
+    @property
+    def size(self) -> int:
+        return self.draws["R"].size
+
+    @property
+    def names(self) -> list[str]:
+        """What `of` may name."""
+        return [*self.draws, "reliability_index"]
+
+    @cached_property
+    def smaller(self) -> str:
+        """Whichever of R and the failure probability is nearer zero, and so keeps its digits."""
+        return "failure_probability" if self.draws["R"].mean() > 0.5 else "R"
+
+    def of(self, name: Of) -> Array:
+        """The points that the figures of a quantity come from, in one row."""
+        if isinstance(name, Quantity):
+            if name not in self._evaluated:
+                self._evaluated[name] = self.evaluate(name)
+            return self._evaluated[name]
+        if not isinstance(name, str) or name not in self.names:
+            raise unknown_name("quantity", name, [*self.names, "ss.Quantile(side, p)", "ss.LoadFactor(target)"])
+        if name == "reliability_index":
+            return reliability_index(*map(self.of, PROBABILITIES))
+        return self._points[name] if name in PROBABILITIES else self.draws[name].ravel()
+
+    @cached_property
+    def _evaluated(self) -> dict[Quantity, Array]:
+        return {}
+
+    @cached_property
+    def _points(self) -> Mapping[str, Array]:
+        points: Mapping[str, Array] = {name: self.draws[name].ravel() for name in PROBABILITIES}
+        low, bound, high = np.quantile(points[self.smaller], [0.93, 0.95, 0.97])
+        if not self.integrated or low <= 0 or bound < _TOO_SMALL:
+            return points
+        # The size follows from the slope of the quantiles, which is steady. Stopping once the replicates happened to
+        # agree would understate the error. Sobol points halve the error of 4,000 draws, and it falls as n ** -0.6.
+        error = 0.5 * np.log(high / low) / 0.04 * np.sqrt(0.05 * 0.95 / 4_000)
+        wanted = min(4_000 * (error / _BOUND_ERROR) ** (1 / 0.6), _MOST_POINTS)
+        if wanted <= 1.25 * self.size:
+            return points
+        try:
+            return self.redraw(1 << int(np.ceil(np.log2(wanted))))
+        except ModelError:  # in this service the grids fall short; the figures keep their larger error
+            return points
+
+    @quiet
+    def mean(self, name: Of = "R") -> Figure:
+        if name in PROBABILITIES:
+            small = self._small_mean
+            return small if name == self.smaller else Figure(1 - small.value, small.error)
+        x = self.of(name)
+        return Figure(float(x.mean()), self._error(x))
+
+    @cached_property
+    def _integral(self) -> Figure | None:
+        x = self.draws[self.smaller].ravel()
+        if not self.integrated or (x.mean() > 0 and self._error(x) <= _MEAN_ERROR * x.mean()):
+            return None
+        found = self.integrate(float(x.mean()))
+        return Figure(found[0], found[0] * found[1]) if found and np.isfinite(found).all() else None
+
+    @cached_property
+    def _small_mean(self) -> Figure:
+        if self._integral is not None:
+            return self._integral
+        x = self.draws[self.smaller].ravel()
+        # When a few draws carry a mean, those that would carry it further have not been seen.
+        return Figure(float(x.mean()), max(self._error(x), float(x.mean()) * is_fragile(x, None)))
+
+    @property
+    def rough_mean(self) -> bool:
+        """Whether the mean of whichever of R and 1 - R is small has no digit to rely on."""
+        return self._small_mean.relative_error > ROUGH
+
+    def estimate(self, loss: Loss | None = None, name: Of = "R") -> float:
+        return self.mean(name).value if loss is None else bayes_estimate(self.of(name), loss)
+
+    def interval(self, prob: float, kind: str, name: Of = "R") -> tuple[float, float]:
+        lower, upper = self.ends(prob, kind, name)
+        return lower.value, upper.value
+
+    def ends(self, prob: float, kind: str, name: Of = "R") -> tuple[Figure, Figure]:
+        prob, x = arguments.probability(prob), self.of(name)
+        if kind not in INTERVAL_KINDS:
+            raise unknown_name("kind of interval", kind, INTERVAL_KINDS)
+        if name in PROBABILITIES and name != self.smaller:
+            lower, upper = self.ends(prob, _OPPOSITE.get(kind, kind), self.smaller)
+            return Figure(1 - upper.value, upper.error), Figure(1 - lower.value, lower.error)
+        if kind == "hdi":
+            return self._shortest(x, prob)
+        if kind == "eti":
+            return self._quantile(x, (1 - prob) / 2), self._quantile(x, (1 + prob) / 2)
+        if kind == "lower":
+            return self._quantile(x, 1 - prob), Figure(1.0 if name in PROBABILITIES else np.inf, 0.0)
+        return Figure(self._least(name), 0.0), self._quantile(x, prob)
+
+    def bounds(self, prob: float, kind: str) -> tuple[tuple[float, float], tuple[float, float]]:
+        """The ends of R's interval, each as R and 1 - R."""
+        r, q = self.interval(prob, kind), self.interval(prob, _OPPOSITE.get(kind, kind), "failure_probability")
+        return (r[0], q[1]), (r[1], q[0])
+
+    def chance(self, target: float) -> Figure:
+        """P(R >= target)."""
+        target = arguments.share(target, "target")
+        met = self.of("R") >= target if target < 0.5 else self.of("failure_probability") <= 1 - target
+        return Figure(float(met.mean()), max(self._error(met), 0.5 / len(met)))
+
+    def draws_needed(self, figure: Figure, error: float = 0.05) -> int:
+        """Roughly how many draws in each chain would bring a figure's relative error down to that."""
+        needed = self.settings.draws * (figure.relative_error / error) ** 2
+        return int(float(f"{needed:.0e}"))
+
+    def _least(self, name: Of) -> float:
+        if isinstance(name, Quantity):
+            return name.least(self.spec)
+        return 0.0 if name in PROBABILITIES or any(p.name == name and p.positive for p in self.spec.free) else -np.inf
+
+    def _groups(self, x: Array) -> Array:
+        """The points in rows that are independent of each other."""
+        count = min(REPLICATES if self.settings.sampler == "direct" else _BATCHES, len(x))
+        x = x[: len(x) // count * count]
+        return x.reshape(-1, count).T if self.settings.sampler == "direct" else x.reshape(count, -1)
+
+    def _error(self, x: Array) -> float:
+        means = self._groups(x).mean(1)
+        size = np.abs(means).max() or 1.0  # so that no square underflows
+        return float(size * (means / size).std(ddof=1) / np.sqrt(len(means)))
+
+    @quiet
+    def _quantile(self, x: Array, level: float, slack: float = 0.0) -> Figure:
+        ordered = np.sort(x)
+        value = _quantiles(ordered, level)
+        slack = max(slack, self._error(x <= value), 0.5 / len(x))
+        low, high = _quantiles(ordered, np.clip([level - 2 * slack, level + 2 * slack], 0, 1))
+        return Figure(float(value), float(np.nan_to_num((high - low) / 4, posinf=np.inf)))
+
+    @quiet
+    def _shortest(self, x: Array, prob: float) -> tuple[Figure, Figure]:
+        """ArviZ's highest-density interval, without the seconds that importing ArviZ takes."""
+        ordered, groups = np.sort(x), np.sort(self._groups(x))
+        start, span = _narrowest(ordered, prob)
+        # Where the interval sits settles only as the cube root of the number of points.
+        slack = _narrowest(groups, prob)[0].std(ddof=1) / groups.shape[1] / np.cbrt(len(groups))
+        lower, upper = (
+            Figure(float(ordered[i]), self._quantile(x, float(i + 0.5) / len(x), slack).error) for i in (start, start + span)
+        )
+        return lower, upper
+
+
+def _quantiles(ordered: Array, levels: Array | float) -> Array:
+    """As `np.quantile`, but an infinite point does not make them NaN."""
+    place = np.asarray(levels) * (len(ordered) - 1)
+    below, above = ordered[np.floor(place).astype(int)], ordered[np.ceil(place).astype(int)]
+    return np.where(np.isfinite(above - below), below + place % 1 * (above - below), np.where(below < 0, below, above))
+
+
+def _narrowest(ordered: Array, prob: float) -> tuple[Array, int]:
+    size = ordered.shape[-1]
+    span = min(int(prob * size), size - 1)
+    return np.nan_to_num(ordered[..., span:] - ordered[..., : size - span]).argmin(-1), span
