@@ -12,18 +12,24 @@ if TYPE_CHECKING:
     from .io.reader import read
     from .losses import Entropy, Linex
     from .model import Model, load
+    from .quantities import LoadFactor, Quantile
     from .ranking import compare_models
     from .samples import (
         Censored,
         Complete,
         GeneralizedOrder,
+        Hybrid,
         IntervalCensored,
         LowerRecords,
+        PassFail,
         Progressive,
         RankedSet,
+        Summary,
+        Truncated,
         TypeII,
         UpperRecords,
     )
+    from .studies.planning import assurance, sample_size
     from .studies.study import study
     from .systems import KOutOfN, Parallel, Series
     from .version import __version__
@@ -37,6 +43,8 @@ _HOMES = {
     "losses": ("Entropy", "Linex"),
     "model": ("Model", "load"),
     "ranking": ("compare_models",),
+    "studies.planning": ("assurance", "sample_size"),
+    "quantities": ("LoadFactor", "Quantile"),
     "studies.study": ("study",),
     "systems": ("KOutOfN", "Parallel", "Series"),
     "version": ("__version__",),
@@ -51,19 +59,26 @@ __all__ = [
     "Fit",
     "FitWarning",
     "GeneralizedOrder",
+    "Hybrid",
     "IntervalCensored",
     "KOutOfN",
     "Linex",
+    "LoadFactor",
     "LowerRecords",
     "Model",
     "ModelError",
     "Parallel",
+    "PassFail",
     "Progressive",
+    "Quantile",
     "RankedSet",
     "Series",
+    "Summary",
+    "Truncated",
     "TypeII",
     "UpperRecords",
     "__version__",
+    "assurance",
     "blocks",
     "compare_models",
     "datasets",
@@ -71,6 +86,7 @@ __all__ = [
     "priors",
     "read",
     "register_family",
+    "sample_size",
     "studies",
     "study",
 ]

@@ -11,7 +11,6 @@ from .bayes.checks import predictive, sensitivity
 from .bayes.diagnostics import Diagnostics
 from .bayes.posterior import Posterior
 from .classical import goodness
-from .classical.answer import Level
 from .classical.mle import MLE
 from .errors import warn
 from .io import saved
@@ -89,13 +88,14 @@ class Fit(Generic[ModelType]):
         methods: str | Sequence[str] | None = None,
         prob: float = 0.95,
         kind: str = "two-sided",
+        of: str = "R",
         loss: losses.Loss | Sequence[losses.Loss | None] | None = None,
         resamples: int = 2000,
         random_seed: arguments.Seed = None,
     ) -> Any:
         """The table of `model.compare`, with this posterior's rows added."""
-        level, seed = Level(prob, kind), self._seed(random_seed)
-        return method_table.compare(self._posterior.problem, self._posterior, methods, level, loss, resamples, seed)
+        level, seed = method_table.level_for(prob, kind, of), self._seed(random_seed)
+        return method_table.compare(self._posterior.problem, self._posterior, methods, level, loss, resamples, seed, of)
 
     def goodness_of_fit(self, *, resamples: int = 2000, random_seed: arguments.Seed = None) -> Any:
         """Kolmogorov-Smirnov (`ks`, `p_value`) and Anderson-Darling (`ad`, `ad_p_value`) tests of each side's family.

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from .bayes import posterior, settings, stack
 from .bayes.checks import predictive
 from .classical import mle, residuals
-from .classical.answer import Level
 from .errors import DataError, ModelError, SamplingWarning, warn
 from .fit import Fit
 from .io import saved
@@ -63,9 +62,11 @@ class Model:
         known: Mapping[str, float] | None = None,
         priors: Mapping[str, Any] | None = None,
         system: KOutOfN | None = None,
+        formula: str | Sequence[str] | None = None,
+        at: Mapping[str, Any] | None = None,
     ) -> None:
         ours, theirs = (family if side is None else side for side in (strength, stress))
-        self._spec = specs.build(ours, theirs, shared, known, priors, system)
+        self._spec = specs.build(ours, theirs, shared, known, priors, system, formula, at)
 
     @classmethod
     def _of(cls, spec: specs.Spec) -> "Model":
@@ -166,7 +167,7 @@ class Model:
         result = posterior.sample(self._bind(strength, stress), run, cores, progressbar, log_likelihood)
         if not result.diagnostics.ok:
             warn("The draws may not represent the posterior. " + " ".join(result.diagnostics.problems), SamplingWarning)
-        return Fit(self, result)
+        return Fit(self if result.problem.spec == self._spec else Model._of(result.problem.spec), result)
 
     def compare(
         self,
@@ -176,6 +177,7 @@ class Model:
         methods: str | Sequence[str] | None = None,
         prob: float = 0.95,
         kind: str = "two-sided",
+        of: str = "R",
         loss: Loss | Sequence[Loss | None] | None = None,
         resamples: int = 2000,
         random_seed: arguments.Seed = None,
@@ -186,7 +188,9 @@ class Model:
         one-sided lower bounds. `loss` applies to the Bayesian estimates; a list gives them a row for each loss.
         """
         problem = self._bind(strength, stress)
-        return method_table.compare(problem, None, methods, Level(prob, kind), loss, resamples, random_seed)
+        return method_table.compare(
+            problem, None, methods, method_table.level_for(prob, kind, of), loss, resamples, random_seed, of
+        )
 
     @quiet
     def simulate(

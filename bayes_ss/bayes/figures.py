@@ -212,7 +212,8 @@ class Figures(ABC):
         # Where the interval sits settles only as the cube root of the number of points.
         slack = _narrowest(groups, prob)[0].std(ddof=1) / groups.shape[1] / np.cbrt(len(groups))
         lower, upper = (
-            Figure(float(ordered[i]), self._quantile(x, float(i + 0.5) / len(x), slack).error) for i in (start, start + span)
+            Figure(float(ordered[i]), self._quantile(x, float(i + 0.5) / len(x), slack).error)
+            for i in (start, start + span)
         )
         return lower, upper
 

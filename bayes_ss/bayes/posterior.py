@@ -109,7 +109,14 @@ def sample(
             problem, settings.chains * settings.draws, np.random.default_rng(settings.random_seed)
         )
         draws = {name: values.reshape(settings.chains, -1) for name, values in flat.items()}
-        return Posterior(problem, draws, settings, grid_error=float(error), pointwise=pointwise, integrated=integrated)
+        return Posterior(
+            problem,
+            draws,
+            settings,
+            grid_error=float(error),
+            pointwise=pointwise,
+            integrated=integrated and not problem.spec.conditions,
+        )
     from .mcmc import sampler as mcmc  # loads PyMC
 
     draws, stats = mcmc.sample(problem, settings, cores, progressbar)

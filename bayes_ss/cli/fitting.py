@@ -8,16 +8,16 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, TextIO
 
-from ..errors import ModelError, warn
 from ..fit import Fit
 from ..io import files, text
 from ..methods import table as methods
-from ..model import Model, load
+from ..model import load
 from ..problem.problem import bind
 from ..report import printing
 from ..support import arguments, formatting, limits
 from . import words
 from .data import samples_of
+from .models import model_of
 
 
 def fit(args: Namespace, out: TextIO) -> int:
@@ -26,7 +26,7 @@ def fit(args: Namespace, out: TextIO) -> int:
     resamples = arguments.count(
         2000 if args.resamples is None else args.resamples, "--resamples", least=2, most=limits.RESAMPLES
     )
-    data, model = samples_of(args), _model(args)
+    data, model = samples_of(args), model_of(args)
     names, loss = args.methods and words.split([args.methods]), args.loss and text.loss(args.loss)
     compare = args.compare or args.methods or args.one_sided or args.loss
     if compare:  # refuse a method that does not apply before sampling, not after
@@ -58,27 +58,6 @@ def report(args: Namespace, out: TextIO) -> int:
     files.check_outputs([path], [args.file])
     print(result.report(path, title=args.title, unit=args.unit, prob=args.prob, resamples=args.resamples), file=out)
     return 0
-
-
-def _model(args: Namespace) -> Model:
-    family = args.family
-    if family is None and not (args.strength_family and args.stress_family):
-        if args.strength_family or args.stress_family:
-            raise ModelError(
-                "Only one side has a family. Give both --strength-family and --stress-family, or --family."
-            )
-        family = "lomax" if args.dataset == "carbon_rss" else "pareto"
-        if not args.dataset:
-            warn("No --family was given, so pareto is used. Most strengths are not Pareto: try weibull or lognormal.")
-    return Model(
-        family,
-        strength=args.strength_family,
-        stress=args.stress_family,
-        shared=words.split(args.shared),
-        known=words.pairs(args.known, "--known", words.number),
-        priors=words.pairs(args.prior, "--prior", text.prior),
-        system=None if args.system is None else text.system(args.system),
-    )
 
 
 def _as_text(result: Fit, table: Any, prob: float) -> str:
@@ -120,7 +99,7 @@ def _as_json(result: Fit, table: Any, prob: float) -> str:
         "parameters": {name: figures(name) for name in result.model.parameters},
         "diagnostics": {"ok": check.ok} | asdict(check),
         "model": posterior.problem.spec.to_dict(),
-        "data": {role: {"design": sample.kind, "n": len(sample)} for role, sample in result.data.items()},
+        "data": {role: {"design": sample.kind, "n": sample.units} for role, sample in result.data.items()},
         "settings": asdict(posterior.settings),
         "versions": dict(posterior.versions),
     }

@@ -3,10 +3,9 @@
 import argparse
 from typing import Any, NoReturn
 
-from .. import families
 from ..bayes.settings import NUTS_SAMPLERS, SAMPLERS
 from ..version import __version__
-from . import data, fitting, simulation
+from . import data, fitting, models, simulation
 
 _EXAMPLES = """examples:
   bayes-ss fit data.csv --family weibull --compare --report report.html
@@ -35,7 +34,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     fit = commands.add_parser("fit", help="estimate R from data", usage="%(prog)s [FILE] [options]", epilog=_EXAMPLES)
     fit.set_defaults(run=fitting.fit)
-    for add in (data.add_options, _model, _sampling, _output):
+    for add in (data.add_options, models.add_options, _sampling, _output):
         add(fit)
 
     report = commands.add_parser("report", help="make the HTML report of a saved fit")
@@ -55,21 +54,6 @@ def build_parser() -> argparse.ArgumentParser:
     calibrate.set_defaults(run=simulation.run_calibrations)
     _simulation_options(calibrate)
     return parser
-
-
-def _model(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("model").add_argument
-    add(
-        "--family",
-        metavar="F",
-        help=f"{', '.join(family.name for family in families.BUILT_IN)}; by default pareto, or a data set's own",
-    )
-    add("--strength-family", metavar="F")
-    add("--stress-family", metavar="F")
-    add("--shared", action="append", default=[], metavar="P", help="a parameter with one value on both sides")
-    add("--known", action="append", default=[], metavar="P=V", help="such as scale=51")
-    add("--prior", action="append", default=[], metavar="P=PRIOR", help="such as 'shape=Gamma(3,1.5)'")
-    add("--system", metavar="K/N", help="at least K of N components must survive")
 
 
 def _sampling(parser: argparse.ArgumentParser) -> None:

@@ -17,11 +17,12 @@ def number(value: str) -> float:
         raise ModelError(f"{value!r} is not a number. Write it with a decimal point, such as 1.5.") from None
 
 
-def pairs(items: Iterable[str], flag: str, convert: Callable[[str], Any]) -> dict[str, Any]:
+def pairs(items: Iterable[str], flag: str, convert: Callable[[str], Any], *, any_name: bool = False) -> dict[str, Any]:
+    """`any_name` allows names that are not identifiers, as a column's or a coefficient's may be."""
     found = {}
     for item in items:
         name, equals, value = (part.strip() for part in item.partition("="))
-        if not equals or not value or not name.isidentifier():
+        if not equals or not value or not (name if any_name else name.isidentifier()):
             raise ModelError(f"{flag} takes NAME=VALUE, not {item!r:.80}. See bayes-ss fit --help.")
         if name in found:
             raise ModelError(f"{flag} {name} is given twice. Keep one.")

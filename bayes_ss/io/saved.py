@@ -10,8 +10,6 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from .. import samples
 from ..bayes.posterior import Posterior
 from ..bayes.settings import Settings
@@ -31,11 +29,11 @@ _ASIDE = "bayes_ss_"
 def save(posterior: Posterior, groups: Mapping[str, Any], path: FilePath) -> Path:
     import xarray
 
-    problem, arrays = posterior.problem, {}
+    problem, arrays, described = posterior.problem, {}, {}
     for role, sample in problem.samples.items():
-        for field in sample.fields:
-            value = np.asarray(getattr(sample, field))
-            arrays[f"{role}_{field}"] = xarray.Variable((f"{role}_{field}_index",) * value.ndim, value)
+        described[role], own = samples.to_arrays(sample, role)
+        for name, value in own.items():
+            arrays[name] = xarray.Variable((f"{name}_index",) * value.ndim, value)
     data = groups.get(_DATA, xarray.Dataset())
     taken = {*data.variables, *data.dims}
     groups = {**groups, _DATA: data.assign({k: x for k, x in arrays.items() if taken.isdisjoint([k, *x.dims])})}
@@ -48,7 +46,7 @@ def save(posterior: Posterior, groups: Mapping[str, Any], path: FilePath) -> Pat
             groups[_ASIDE + group] = xarray.Dataset(variables)
     run = {
         "settings": asdict(posterior.settings),
-        "samples": {role: sample.kind for role, sample in problem.samples.items()},
+        "samples": described,
         "statistics": list(posterior.stats),
         "grid_error": posterior.grid_error,
         "caveats": posterior.caveats,
@@ -73,10 +71,10 @@ def load(path: FilePath) -> tuple[Posterior, dict[str, Any]]:
 
 
 def _restore(model: Mapping[str, Any], run: Mapping[str, Any], groups: Mapping[str, Any]) -> Posterior:
-    observed = {}
-    for role, kind in run["samples"].items():
-        fields = {field: groups[_DATA][f"{role}_{field}"].to_numpy()[()] for field in samples.KINDS[kind].fields}
-        observed[role] = samples.KINDS[kind](**fields)
+    observed = {
+        role: samples.from_arrays(description, role, lambda name: groups[_DATA][name].to_numpy())
+        for role, description in run["samples"].items()
+    }
     problem = Problem(spec.from_dict(model), observed)
     names = ["R", "failure_probability", *(p.name for p in problem.spec.free)]
     draws = {name: groups["posterior"][name].to_numpy().copy() for name in names}

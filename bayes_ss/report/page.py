@@ -16,11 +16,9 @@ from ..classical.answer import Level
 from ..classical.goodness import goodness_of_fit
 from ..io import files
 from ..methods import table as methods
-from ..samples import Sample
 from ..support import formatting
 from . import distribution_plots, posterior_plots, printing, style, verdicts
-
-_VALUES_SHOWN = 300
+from .listing import listing
 
 
 def write(
@@ -37,7 +35,7 @@ def write(
     files.writable(path)
     problem = fit.problem
     if resamples is None:
-        resamples = int(np.clip(20_000_000 // sum(map(len, problem.samples.values())), 200, 2_000))
+        resamples = int(np.clip(20_000_000 // sum(plan.n for plan in problem.plans.values()), 200, 2_000))
     table = methods.compare(problem, fit, None, Level(prob), None, resamples, seed)
     fit_table, prior_table = goodness_of_fit(problem, resamples, seed), sensitivity.prior_sensitivity(fit)
     checks = [verdicts.sampling(fit), verdicts.goodness(fit, fit_table), verdicts.prior(prior_table)]
@@ -76,7 +74,7 @@ def write(
         grade=next(grade for grade in ("bad", "caution", "good") if any(check.grade == grade for check in checks)),
         model=printing.model_lines(problem.spec),
         improper=[name for name, prior in problem.spec.priors.items() if not prior.proper],
-        samples={role: _sample(sample) for role, sample in problem.samples.items()},
+        samples={role: listing(sample) for role, sample in problem.samples.items()},
         methods=formatting.method_rows(table),
         goodness=fit_table.to_dict("index"),
         sensitivity=prior_table.to_dict("index"),
@@ -123,20 +121,3 @@ def _summary(rows: Mapping[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
         for ours, theirs in opposite.items()
     }
     return texts
-
-
-def _sample(sample: Sample) -> dict[str, Any]:
-    low, high = (limit[:_VALUES_SHOWN] for limit in sample.rows.limits)
-    items = [
-        f"{a:.12g}"
-        if a == b
-        else f"> {a:.12g}"
-        if np.isinf(b)
-        else f"< {b:.12g}"
-        if np.isinf(a)
-        else f"({a:.12g}, {b:.12g}]"
-        for a, b in zip(low, high, strict=True)
-    ]
-    extra = [name for name in sample.fields if name not in ("values", "right", "left", "lower", "upper")]
-    design = {name: ", ".join(f"{v:.12g}" for v in np.ravel(getattr(sample, name))[:_VALUES_SHOWN]) for name in extra}
-    return {"description": sample.describe(), "shown": items, "left_out": len(sample) - len(items), "design": design}

@@ -35,7 +35,11 @@ class Depth(NamedTuple):
 
 
 def applies(problem: Problem) -> bool:
-    return all(len(side.free) <= 2 for side in problem.spec.sides) and all(map(can_factor, problem.spec.blocks))
+    return (
+        not problem.spec.conditions
+        and all(len(side.free) <= 2 for side in problem.spec.sides)
+        and all(map(can_factor, problem.spec.blocks))
+    )
 
 
 @quiet

@@ -10,7 +10,7 @@ from ...numerics.sobol import Stream
 from ...problem.problem import Problem
 from ...reliability import reliability
 from ..density import Density
-from . import modes, propriety
+from . import formulas, modes, propriety
 from .factored import Factored, can_factor
 
 TOLERANCE = 5e-4  # on the mean and quantiles of R
@@ -29,6 +29,8 @@ def sample(
     The draws are laid out as `numerics.sobol` describes.
     `closed_forms=False` forces grids throughout, which is how the closed forms are tested.
     """
+    if problem.spec.conditions:
+        return formulas.sample(problem, size, rng, sample)
     for block in problem.spec.blocks:
         if not can_factor(block):
             raise _cannot("it handles at most two free parameters on a side")

@@ -1,0 +1,90 @@
+"""The options that describe a model."""
+
+import argparse
+import re
+from argparse import Namespace
+from typing import Any
+
+from .. import families
+from ..errors import ModelError, warn
+from ..families.specified import Specified, from_plain
+from ..io import text
+from ..model import Model
+from . import words
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("model").add_argument
+    add(
+        "--family",
+        metavar="F",
+        help=f"{', '.join(family.name for family in families.BUILT_IN)}; by default pareto, or a data set's own",
+    )
+    add("--strength-family", metavar="F")
+    add("--stress-family", metavar="F")
+    add("--shared", action="append", default=[], metavar="P", help="a parameter with one value on both sides")
+    add("--known", action="append", default=[], metavar="P=V", help="such as scale=51")
+    add("--prior", action="append", default=[], metavar="P=PRIOR", help="such as 'shape=Gamma(3,1.5)'")
+    add_common(add)
+
+
+def add_common(add: Any) -> None:
+    """The options that do not depend on a family."""
+    law = "a number, or a distribution such as 'normal(5,0.5)'"
+    add("--load", metavar="X", help=f"a specified stress, in place of its data: {law}")
+    add("--capacity", metavar="X", help="a specified strength, likewise")
+    add("--system", metavar="K/N", help="at least K of N components must survive")
+    add("--formula", action="append", default=[], metavar="TEXT", help="such as 'strength ~ heat + (1|batch)'")
+    add("--at", action="append", default=[], metavar="COLUMN=VALUE", help="the conditions at which R is stated")
+
+
+def specified_of(args: Namespace) -> dict[str, Specified]:
+    """By role."""
+    given = {"strength": ("--capacity", args.capacity), "stress": ("--load", args.load)}
+    return {role: _specified(written, flag) for role, (flag, written) in given.items() if written is not None}
+
+
+def common_of(args: Namespace) -> dict[str, Any]:
+    return {
+        "system": None if args.system is None else text.system(args.system),
+        "formula": args.formula or None,
+        "at": words.pairs(args.at, "--at", str, any_name=True) or None,
+    }
+
+
+def _specified(written: str, flag: str) -> Specified:
+    if not (call := re.fullmatch(r"\s*(\w+)\s*\((.*)\)\s*", written)):
+        return from_plain(words.number(written), flag)
+    names, parts = families.built_in(call[1]).parameters, words.split([call[2]])
+    if len(parts) != len(names):
+        raise ModelError(f"{flag} {written!r:.60} has the wrong arguments. Write {call[1]}({', '.join(names)}).")
+    named = [part if "=" in part else f"{name}={part}" for name, part in zip(names, parts, strict=True)]
+    return from_plain(words.pairs(named, flag, words.number) | {"family": call[1]}, flag)
+
+
+def model_of(args: Namespace) -> Model:
+    specified, dataset = specified_of(args), getattr(args, "dataset", None)
+    named = {"strength": args.strength_family, "stress": args.stress_family}
+    for role in specified:
+        if named[role]:
+            raise ModelError(f"The {role} is specified as {specified[role]}, so leave out --{role}-family.")
+    sides, family = named | specified, args.family
+    if family is None and None in sides.values():
+        if any(named.values()):
+            raise ModelError(
+                "Only one side has a family. Give both --strength-family and --stress-family, or --family."
+            )
+        family = "lomax" if dataset == "carbon_rss" else "pareto"
+        if not dataset:
+            warn(
+                "No --family was given, so pareto is used. Most strengths are not Pareto: try weibull or lognormal, "
+                "or bayes-ss assess, which needs no family."
+            )
+    return Model(
+        family,
+        **sides,
+        shared=words.split(args.shared),
+        known=words.pairs(args.known, "--known", words.number, any_name=True),
+        priors=words.pairs(args.prior, "--prior", text.prior, any_name=True),
+        **common_of(args),
+    )
