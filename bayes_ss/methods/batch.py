@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..bayes import posterior as posteriors
+from ..bayes.direct import batch as direct
 from ..bayes.posterior import Posterior
 from ..bayes.settings import Settings
 from ..classical import bootstrap, curvature, mle, profile
@@ -94,6 +95,12 @@ class Analysis:
         return curvature.log_odds_error(self.likelihoods, self.estimates, self.frame)
 
     @cached_property
+    def posterior_draws(self) -> Iterator[tuple[int, dict[str, Array] | None]]:
+        """Each data set's place and direct draws in turn, made many at a time; None where it needs a fit of its own."""
+        run = self.options.settings
+        return enumerate(direct.sample(self.spec, self.likelihoods, run.chains * run.draws, self.rng("posterior")))
+
+    @cached_property
     def profile_ends(self) -> profile.Ends | None:
         return profile.search(self.frame, self.estimate, self.options.level)
 
@@ -136,3 +143,14 @@ class _Member(Analysis):
     @cached_property
     def log_odds_error(self) -> Array:
         return self._batch.log_odds_error[self._at]
+
+    @cached_property
+    def posterior(self) -> Posterior:
+        run = self.options.settings
+        if run.sampler != "direct" or self._draws is None:
+            return super().posterior
+        return Posterior(self.problem, {name: x.reshape(run.chains, -1) for name, x in self._draws.items()}, run)
+
+    @cached_property
+    def _draws(self) -> dict[str, Array] | None:
+        return next(draws for i, draws in self._batch.posterior_draws if i == self._at.start)

@@ -1,8 +1,6 @@
-"""The one table of named methods, which `compare` and `study` both use."""
+"""Choose named methods and run them, for `compare` and `study` alike."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,8 +8,8 @@ import numpy as np
 from .. import losses
 from ..bayes.posterior import Posterior
 from ..bayes.settings import Settings
-from ..classical import curvature, exact, generalized, lindley, nonparametric, profile, ratio, rstar, umvue
-from ..classical.answer import Answer, Level, pair, percentiles, unanswered
+from ..classical import ratio
+from ..classical.answer import Answer, Level, pair, unanswered
 from ..errors import DataError, ModelError, unknown_name
 from ..losses import Loss
 from ..numerics.ops import quiet
@@ -21,134 +19,10 @@ from ..samples import Plan
 from ..support import arguments, progress
 from . import advice
 from .batch import Analysis, Options
+from .named import METHODS, obstacle, valid
 
 _DIRECT = Settings("direct", draws=5_000, tune=0, chains=4, random_seed=0)  # for Bayesian rows asked of a model
-_WITHOUT_FORMULA = ("umvue", "lindley", "exact", "generalized", "empirical_bayes", "nonparametric")
 _NO_MLE = "no maximum-likelihood estimate exists for these data"
-
-
-@dataclass(frozen=True)
-class Method:
-    #: Its name in words.
-    title: str
-    run: Callable[[Analysis, Loss | None], Answer]
-    #: Why the method is not valid for a model and its designs, or None.
-    obstacle: Callable[[Spec, Mapping[str, Plan]], str | None] = lambda spec, plans: None
-    #: Why its theory fails, or None. It is then run only if it is named, and its note says why.
-    doubt: Callable[[Spec, Mapping[str, Plan]], str | None] = lambda spec, plans: None
-    #: Whether it takes the data sets of a batch one at a time.
-    singly: bool = False
-    uses_loss: bool = False
-    uses_mle: bool = True
-    uses_posterior: bool = False
-
-
-def _regular(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
-    bounds = curvature.thresholds(spec)
-    return f"the MLE of {bounds[0].name} lies on a boundary, so it is not asymptotically normal" if bounds else None
-
-
-def _asymptotic(a: Analysis, loss: Loss | None, *, logit: bool) -> Answer:
-    return curvature.asymptotic(a.estimate, a.log_odds_error, a.options.level, logit=logit)
-
-
-def _generalized(a: Analysis, loss: Loss | None) -> Answer:
-    if a.estimates.any_failed[0]:
-        return unanswered(1, "")
-    return generalized.generalized(a.problem, a.estimate, a.options.level, a.options.pivots, a.rng("pivots"))
-
-
-def _bootstrap(a: Analysis, loss: Loss | None, *, kind: str) -> Answer:
-    if a.estimates.any_failed[0]:
-        return unanswered(1, "")
-    error = a.log_odds_error if kind == "t" else None
-    answer = a.resamples.interval(
-        "basic" if kind == "t" and a.options.plain_t else kind, a.estimate, error, a.options.level
-    )
-    return answer.note(
-        bool(curvature.thresholds(a.spec)), "the scale's MLE is biased upwards, and resamples inherit that"
-    )
-
-
-def _nonparametric(a: Analysis, loss: Loss | None) -> Answer:
-    return nonparametric.estimate(a.problem.samples, a.options.level)
-
-
-def _nonparametric_obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
-    return "it is for the service in which the data were taken" if spec.service else nonparametric.obstacle(spec, plans)
-
-
-def _bayes(a: Analysis, loss: Loss | None, *, kind: str) -> Answer:
-    posterior, level = a.posterior, a.options.level
-    ends = posterior.bounds(level.prob, "lower" if level.kind == "lower" else kind)
-    names = "R", "failure_probability"
-    r, q = (posterior.draws[name].reshape(1, -1) for name in names)
-    if loss is None:
-        estimate = np.array([[posterior.estimate(None, name)] for name in names])
-    else:
-        estimate = losses.of_reliability(r, q, np.full(r.size, 1 / r.size), loss)
-    lower, upper = np.array(ends)[..., None]
-    answer = Answer(estimate, lower, upper, percentiles(np.vstack([r, q]), level)[2])
-    answer.note(
-        losses.is_fragile(r[0], loss) if loss else posterior.rough_mean, "the estimate rests on a few extreme draws"
-    )
-    return answer.note(not posterior.diagnostics.ok, "the sampler's diagnostics are bad")
-
-
-METHODS: dict[str, Method] = {
-    "mle": Method("Maximum likelihood", lambda a, loss: Answer(a.estimate)),
-    "umvue": Method("Unbiased (UMVUE)", lambda a, loss: umvue.umvue(a.spec, a.likelihoods), umvue.obstacle),
-    "lindley": Method(
-        "Lindley's approximation",
-        lambda a, loss: lindley.lindley(a.likelihoods, a.estimates, a.estimate, loss),
-        uses_loss=True,
-    ),
-    "exact": Method(
-        "Exact",
-        lambda a, loss: exact.exact(a.spec, a.plans, a.likelihoods, a.estimate, a.options.level),
-        exact.obstacle,
-    ),
-    "generalized": Method("Generalized pivot", _generalized, generalized.obstacle, singly=True),
-    "rstar": Method(
-        "Modified likelihood root (r*)",
-        lambda a, loss: rstar.rstar(a.frame, a.plans, a.profile_ends, a.estimate, a.options.level),
-        doubt=profile.irregularity,
-    ),
-    "profile": Method(
-        "Profile likelihood",
-        lambda a, loss: profile.profile(a.profile_ends, a.estimate, a.options.level),
-        doubt=profile.irregularity,
-    ),
-    "asymptotic": Method("Normal approximation", partial(_asymptotic, logit=False), _regular),
-    "asymptotic_logit": Method("Normal approximation, logit scale", partial(_asymptotic, logit=True), _regular),
-    **{
-        f"boot_{kind}": Method(f"Bootstrap, {words}", partial(_bootstrap, kind=kind), singly=True)
-        for kind, words in {
-            "percentile": "percentile",
-            "normal": "normal",
-            "basic": "basic",
-            "t": "studentised",
-        }.items()
-    },
-    "empirical_bayes": Method(
-        "Empirical Bayes",
-        lambda a, loss: ratio.empirical_bayes(a.spec, a.likelihoods, a.options.level, loss),
-        partial(ratio.obstacle, pivot=False),
-        uses_loss=True,
-    ),
-    "nonparametric": Method("Distribution-free", _nonparametric, _nonparametric_obstacle, singly=True, uses_mle=False),
-    **{
-        f"bayes_{kind}": Method(
-            f"Posterior, {words}",
-            partial(_bayes, kind=kind),
-            singly=True,
-            uses_loss=True,
-            uses_mle=False,
-            uses_posterior=True,
-        )
-        for kind, words in {"hdi": "highest density", "eti": "equal tails"}.items()
-    },
-}
 
 
 def title(label: str) -> str:
@@ -171,7 +45,7 @@ def select(
     `first_release` gives the rows that were then the default, to resume a study begun then.
     """
     if names is None:
-        names = [n for n in _valid(spec, plans) if posterior or not METHODS[n].uses_posterior]
+        names = [n for n in valid(spec, plans) if posterior or not METHODS[n].uses_posterior]
         if first_release:
             later = ["rstar", "profile", *["exact"] * bool(ratio.exact_obstacle(spec, plans))]
             names = [n for n in names if n not in later]
@@ -184,25 +58,12 @@ def select(
     for name in names:
         if not isinstance(name, str) or name not in METHODS:
             raise unknown_name("method", name, METHODS)
-        if reason := _obstacle(name, spec, plans):
-            valid = ", ".join(_valid(spec, plans))
-            raise ModelError(f"The method {name!r} does not apply here: {reason}. These do: {valid}.")
+        if reason := obstacle(name, spec, plans):
+            others = ", ".join(valid(spec, plans))
+            raise ModelError(f"The method {name!r} does not apply here: {reason}. These do: {others}.")
         for one in each if METHODS[name].uses_loss else [None]:
             rows.append(Row(f"{name} {one!r}" if several and one else name, name, one))
     return list(dict.fromkeys(rows))
-
-
-def _valid(spec: Spec, plans: Mapping[str, Plan]) -> list[str]:
-    return [name for name, m in METHODS.items() if not (_obstacle(name, spec, plans) or m.doubt(spec, plans))]
-
-
-def _obstacle(name: str, spec: Spec, plans: Mapping[str, Plan]) -> str | None:
-    method, families = METHODS[name], spec.regressions.values()
-    if families and name in _WITHOUT_FORMULA:
-        return "it does not allow for conditions or batches"
-    if method.uses_mle and name != "mle" and any(family.named_effect for family in families):
-        return "a named batch's effect is not a parameter of the likelihood, so only the posterior has its uncertainty"
-    return method.obstacle(spec, plans)
 
 
 @quiet
@@ -246,7 +107,7 @@ def compare(
     options = options_for(rows, level=level, resamples=resamples, settings=_DIRECT, least_pivots=20_000)
     analysis = Analysis.of(problem, options, arguments.seed(random_seed), posterior)
     answers = evaluate(analysis, rows)
-    recommended = advice.recommended(problem, _valid(problem.spec, problem.plans), answers)
+    recommended = advice.recommended(problem, valid(problem.spec, problem.plans), answers)
     needy = [answers[row.label] for row in rows if METHODS[row.method].uses_mle]
     if needy and recommended is None and analysis.estimates.any_failed[0]:
         needy[0].note(True, advice.remedy(problem))

@@ -1,0 +1,156 @@
+"""The named methods: how each is run on a batch, and where it applies."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from .. import losses
+from ..classical import curvature, exact, generalized, lindley, nonparametric, profile, ratio, rstar, umvue
+from ..classical.answer import Answer, percentiles, unanswered
+from ..losses import Loss
+from ..problem.spec import Spec
+from ..samples import Plan
+from .batch import Analysis
+
+_WITHOUT_FORMULA = ("umvue", "lindley", "exact", "generalized", "empirical_bayes", "nonparametric")
+
+
+@dataclass(frozen=True)
+class Method:
+    #: Its name in words.
+    title: str
+    run: Callable[[Analysis, Loss | None], Answer]
+    #: Why the method is not valid for a model and its designs, or None.
+    obstacle: Callable[[Spec, Mapping[str, Plan]], str | None] = lambda spec, plans: None
+    #: Why its theory fails, or None. It is then run only if it is named, and its note says why.
+    doubt: Callable[[Spec, Mapping[str, Plan]], str | None] = lambda spec, plans: None
+    #: Whether it takes the data sets of a batch one at a time.
+    singly: bool = False
+    uses_loss: bool = False
+    uses_mle: bool = True
+    uses_posterior: bool = False
+
+
+def _regular(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
+    bounds = curvature.thresholds(spec)
+    return f"the MLE of {bounds[0].name} lies on a boundary, so it is not asymptotically normal" if bounds else None
+
+
+def _asymptotic(a: Analysis, loss: Loss | None, *, logit: bool) -> Answer:
+    return curvature.asymptotic(a.estimate, a.log_odds_error, a.options.level, logit=logit)
+
+
+def _generalized(a: Analysis, loss: Loss | None) -> Answer:
+    if a.estimates.any_failed[0]:
+        return unanswered(1, "")
+    return generalized.generalized(a.problem, a.estimate, a.options.level, a.options.pivots, a.rng("pivots"))
+
+
+def _bootstrap(a: Analysis, loss: Loss | None, *, kind: str) -> Answer:
+    if a.estimates.any_failed[0]:
+        return unanswered(1, "")
+    error = a.log_odds_error if kind == "t" else None
+    answer = a.resamples.interval(
+        "basic" if kind == "t" and a.options.plain_t else kind, a.estimate, error, a.options.level
+    )
+    return answer.note(
+        bool(curvature.thresholds(a.spec)), "the scale's MLE is biased upwards, and resamples inherit that"
+    )
+
+
+def _nonparametric(a: Analysis, loss: Loss | None) -> Answer:
+    return nonparametric.estimate(a.problem.samples, a.options.level)
+
+
+def _nonparametric_obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
+    return "it is for the service in which the data were taken" if spec.service else nonparametric.obstacle(spec, plans)
+
+
+def _bayes(a: Analysis, loss: Loss | None, *, kind: str) -> Answer:
+    posterior, level = a.posterior, a.options.level
+    ends = posterior.bounds(level.prob, "lower" if level.kind == "lower" else kind)
+    names = "R", "failure_probability"
+    r, q = (posterior.draws[name].reshape(1, -1) for name in names)
+    if loss is None:
+        estimate = np.array([[posterior.estimate(None, name)] for name in names])
+    else:
+        estimate = losses.of_reliability(r, q, np.full(r.size, 1 / r.size), loss)
+    lower, upper = np.array(ends)[..., None]
+    answer = Answer(estimate, lower, upper, percentiles(np.vstack([r, q]), level)[2])
+    answer.note(
+        losses.is_fragile(r[0], loss) if loss else posterior.rough_mean, "the estimate rests on a few extreme draws"
+    )
+    return answer.note(not posterior.diagnostics.ok, "the sampler's diagnostics are bad")
+
+
+METHODS: dict[str, Method] = {
+    "mle": Method("Maximum likelihood", lambda a, loss: Answer(a.estimate)),
+    "umvue": Method("Unbiased (UMVUE)", lambda a, loss: umvue.umvue(a.spec, a.likelihoods), umvue.obstacle),
+    "lindley": Method(
+        "Lindley's approximation",
+        lambda a, loss: lindley.lindley(a.likelihoods, a.estimates, a.estimate, loss),
+        uses_loss=True,
+    ),
+    "exact": Method(
+        "Exact",
+        lambda a, loss: exact.exact(a.spec, a.plans, a.likelihoods, a.estimate, a.options.level),
+        exact.obstacle,
+    ),
+    "generalized": Method("Generalized pivot", _generalized, generalized.obstacle, singly=True),
+    "rstar": Method(
+        "Modified likelihood root (r*)",
+        lambda a, loss: rstar.rstar(a.frame, a.plans, a.profile_ends, a.estimate, a.options.level),
+        doubt=profile.irregularity,
+    ),
+    "profile": Method(
+        "Profile likelihood",
+        lambda a, loss: profile.profile(a.profile_ends, a.estimate, a.options.level),
+        doubt=profile.irregularity,
+    ),
+    "asymptotic": Method("Normal approximation", partial(_asymptotic, logit=False), _regular),
+    "asymptotic_logit": Method("Normal approximation, logit scale", partial(_asymptotic, logit=True), _regular),
+    **{
+        f"boot_{kind}": Method(f"Bootstrap, {words}", partial(_bootstrap, kind=kind), singly=True)
+        for kind, words in {
+            "percentile": "percentile",
+            "normal": "normal",
+            "basic": "basic",
+            "t": "studentised",
+        }.items()
+    },
+    "empirical_bayes": Method(
+        "Empirical Bayes",
+        lambda a, loss: ratio.empirical_bayes(a.spec, a.likelihoods, a.options.level, loss),
+        partial(ratio.obstacle, pivot=False),
+        uses_loss=True,
+    ),
+    "nonparametric": Method("Distribution-free", _nonparametric, _nonparametric_obstacle, singly=True, uses_mle=False),
+    **{
+        f"bayes_{kind}": Method(
+            f"Posterior, {words}",
+            partial(_bayes, kind=kind),
+            singly=True,
+            uses_loss=True,
+            uses_mle=False,
+            uses_posterior=True,
+        )
+        for kind, words in {"hdi": "highest density", "eti": "equal tails"}.items()
+    },
+}
+
+
+def valid(spec: Spec, plans: Mapping[str, Plan]) -> list[str]:
+    """The methods that are run unless others are named."""
+    return [name for name, m in METHODS.items() if not (obstacle(name, spec, plans) or m.doubt(spec, plans))]
+
+
+def obstacle(name: str, spec: Spec, plans: Mapping[str, Plan]) -> str | None:
+    """Why a method does not apply, or None."""
+    method, families = METHODS[name], spec.regressions.values()
+    if families and name in _WITHOUT_FORMULA:
+        return "it does not allow for conditions or batches"
+    if method.uses_mle and name != "mle" and any(family.named_effect for family in families):
+        return "a named batch's effect is not a parameter of the likelihood, so only the posterior has its uncertainty"
+    return method.obstacle(spec, plans)
