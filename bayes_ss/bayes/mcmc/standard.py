@@ -12,9 +12,11 @@ from ...errors import ModelError
 from ...numerics import newton
 from ...numerics.ops import NUMPY, Array, quiet
 from ...problem import starts
+from ...problem.chart import Chart
 from ...problem.coordinates import Axis
 from ...problem.problem import Problem
-from ..density import Density
+from ...problem.spec import Parameter
+from ..density import Density, prior_terms
 
 
 @dataclass(frozen=True)
@@ -24,22 +26,28 @@ class Standard:
     axes: dict[str, Axis]
     centre: Array
     matrix: Array
+    parameters: tuple[Parameter, ...] = ()
+    #: Each stands in for two of the axes.
+    charts: tuple[Chart, ...] = ()
 
     def values(self, z: Array) -> dict[str, Array]:
         u = self.centre + z @ self.matrix.T
-        return {name: axis.value(axis.natural(NUMPY, u[..., i])[0]) for i, (name, axis) in enumerate(self.axes.items())}
+        coordinates = {name: u[..., i] for i, name in enumerate(self.axes)}
+        terms = prior_terms(NUMPY, self.parameters, self.axes, self.charts, coordinates)
+        points = {name: (axis, terms[name][0]) for name, axis in self.axes.items()}
+        return {name: axis.value(x.log if axis.positive else x.value) for name, (axis, x) in points.items()}
 
 
 @quiet
 def standardise(problem: Problem) -> Standard:
     axes: dict[str, Axis] = {}
-    centres, matrices = [], []
+    centres, matrices, charts = [], [], []
     for block in problem.spec.blocks:
         density = Density(block, problem.likelihoods)
         start = starts.best_guess(block, problem.likelihoods)
         top = _mode(density, start)
         # Near a bound, an axis turns linear at about the mode's distance, so that neither tail meets a wall.
-        mode = {name: axis.natural(NUMPY, top.point[0, i])[0] for i, (name, axis) in enumerate(density.axes.items())}
+        mode = density.natural(dict(zip(density.axes, top.point[0], strict=True)))
         for name, axis in density.axes.items():
             if (axis.lower is None) != (axis.upper is None):
                 distance = abs(mode[name] - (axis.upper if axis.lower is None else axis.lower))
@@ -48,18 +56,17 @@ def standardise(problem: Problem) -> Standard:
         covariance = top.axes[0] @ top.axes[0].T
         usable = top.converged[0] and np.linalg.cond(covariance) < 1e14
         axes |= density.axes
+        charts += density.charts
         centres.append(top.point[0])
         matrices.append(np.linalg.cholesky(covariance) if usable else density.rough_error * np.eye(len(covariance)))
-    return Standard(axes, np.concatenate(centres), scipy.linalg.block_diag(*matrices))
+    return Standard(axes, np.concatenate(centres), scipy.linalg.block_diag(*matrices), problem.spec.free, tuple(charts))
 
 
 def _mode(density: Density, start: dict[str, Array]) -> newton.Maximum:
     def objective(u: Array, rows: Array) -> Array:
         return density({name: u[..., i] for i, name in enumerate(density.axes)})
 
-    options = np.array(
-        [[axis.coordinate(start[name]) for name, axis in density.axes.items()], list(density.start.values())]
-    )
+    options = np.array([list(density.coordinates(start).values()), list(density.start.values())])
     height = objective(options, np.arange(2))
     if not np.isfinite(height).any():
         raise ModelError(

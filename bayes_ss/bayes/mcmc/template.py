@@ -18,7 +18,7 @@ from ...problem.likelihood import KINDS, Likelihood, Term
 from ...problem.problem import Problem
 from ...problem.spec import Side
 from .. import stack
-from ..density import prior_term
+from ..density import prior_terms
 from . import native
 from .standard import Standard
 
@@ -89,6 +89,8 @@ def _numbers(problem: Problem, standard: Standard) -> dict[tuple[Any, ...], floa
     numbers: dict[tuple[Any, ...], float] = {(name, "known"): value for name, value in problem.spec.known.items()}
     for name, prior in problem.spec.priors.items():
         numbers |= {(name, "prior", key): value for key, value in prior.hyperparameters.items() if math.isfinite(value)}
+    for chart in standard.charts:
+        numbers |= {(chart.side.role, "chart", key): value for key, value in chart.numbers.items()}
     row = 0
     for block in problem.spec.blocks:
         first = row
@@ -130,23 +132,25 @@ def _log_posterior(
     from ..graph.tensor_ops import TENSOR
 
     values = {name: number(name, "known") for name in problem.spec.known}
-    terms, row = [], 0
+    u, axes, hypers, row = {}, {}, {}, 0
     for block in problem.spec.blocks:
         first = row
         for p in block.free:
             assert p.prior is not None
-            u = number(p.name, "centre") + sum(number(p.name, "matrix", j) * z[j] for j in range(first, row + 1))
+            moves = (number(p.name, "matrix", j) * z[j] for j in range(first, row + 1))
+            u[p.name] = number(p.name, "centre") + sum(moves)
             axis = standard.axes[p.name]
-            axis = axis._replace(
+            axes[p.name] = axis._replace(
                 **{key: number(p.name, key) for key in ("lower", "upper", "width") if getattr(axis, key) is not None}
             )
-            hyper = {
+            hypers[p.name] = {
                 key: number(p.name, "prior", key) for key, v in p.prior.hyperparameters.items() if math.isfinite(v)
             }
-            x, log_prior = prior_term(TENSOR, p, axis, u, hyper)
-            values[p.name] = x.value
-            terms.append(log_prior)
             row += 1
+    charts = [c._replace(**{key: number(c.side.role, "chart", key) for key in c.numbers}) for c in standard.charts]
+    priors = prior_terms(TENSOR, problem.spec.free, axes, charts, u, values, hypers)
+    values |= {name: x.value for name, (x, _) in priors.items()}
+    terms = [log_prior for _, log_prior in priors.values()]
     for side in problem.spec.sides:
         for kind in KINDS:
             if (table := data.get(f"{side.role}_{kind}")) is not None:
