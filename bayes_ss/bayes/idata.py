@@ -86,14 +86,14 @@ def summary(posterior: Posterior, prob: float) -> Any:
         precise = posterior.draws[posterior.smaller] if name in ("R", "failure_probability") else draws
         size = np.abs(precise).max() or 1.0
         lower, upper = posterior.interval(prob, "hdi", name)
-        scaled = precise / size
+        scaled, mean = precise / size, posterior.mean(name)
         rows[name] = {
-            "mean": draws.mean(),
+            "mean": mean.value,
             "sd": size * scaled.std(ddof=1),
-            "median": np.median(draws),
+            "median": np.median(posterior.of(name)),
             "hdi_lower": lower,
             "hdi_upper": upper,
-            "mcse_mean": size * stack.mcse(scaled),
+            "mcse_mean": mean.error if posterior.settings.sampler == "direct" else size * stack.mcse(scaled),
             "ess_bulk": stack.ess(scaled, "bulk"),
             "ess_tail": stack.ess(scaled, "tail"),
             "r_hat": stack.rhat(scaled) if len(scaled) > 1 else np.nan,

@@ -110,7 +110,7 @@ def _check_ever_wider(block: Block, spread: Parameter, locations: list[Parameter
     """Each of the `located` values, with two finite limits, costs one power of the width. A flat location gains one."""
     assert block.family.spread is not None and spread.prior is not None
     growth = _tail(spread, int(block.family.spread[1] > 0)) - located
-    failures = f"{located} observed failure{'' if located == 1 else 's'}"
+    failures = f"{located or 'no'} measured value{'' if located == 1 else 's'}"
     if block.family.location_scale and growth >= 0:
         raise _refusal([spread], f"with {failures}, the likelihood does not fall off as the spread grows")
     flat = [p for p in _improper(locations) if not p.positive or max(_tail(p, 0), _tail(p, 1)) >= 0]
