@@ -6,11 +6,12 @@ Every NUTS run makes 4 chains of 1,000 draws with nutpie, at a target acceptance
 """
 
 import json
-import resource
+import re
 import subprocess
 import sys
 import time
 import warnings
+from pathlib import Path
 
 import numpy as np
 
@@ -111,7 +112,7 @@ def one(family):
     fit(10, draws=10, tune=10)
     runs = [cpu(lambda: fit(each, random_seed=1)) for each in (10, 100)]
     assert all(mle and ok for _, (mle, ok) in runs)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    peak = int(re.search(r"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_text())[1]) / 1e3  # Linux only
     print(json.dumps([*(seconds for seconds, _ in runs), peak]))
 
 

@@ -31,7 +31,7 @@ class Location:
         for name in ("mu", "loc"):
             if name in family.real_parameters:
                 return cls(family, family.parameters.index(name), log=False)
-        if "scale" not in family.parameters or family.support == "real":
+        if "scale" not in family.parameters or (family.support == "real" and not family.origin):
             reason = "it has neither a location nor a scale for the formula to move"
         elif family.threshold == "scale":
             reason = "its scale is a hard lower limit on the values, which a single specimen would set"
@@ -42,6 +42,16 @@ class Location:
     @property
     def name(self) -> str:
         return self.family.parameters[self.index]
+
+    @property
+    def additive(self) -> bool:
+        """Whether the predictor is in the values' own unit, and not in their logarithm."""
+        return self.family.support == "real" and not self.log
+
+    @property
+    def origin(self) -> str | None:
+        """The parameter from which a scale is measured, if that is not zero."""
+        return (self.family.origin or self.family.threshold) if self.log else None
 
     def place(self, xp: Ops, predictor: Tensor, others: Sequence[Tensor]) -> list[Tensor]:
         """The family's parameters, from the predictor and all the others."""
@@ -54,16 +64,16 @@ class Location:
 
     def scale(self, x: Point, params: Sequence[Tensor]) -> Array:
         """Values on the scale that the predictor shifts."""
-        if self.log and self.family.threshold:
-            x = Point(x.value - params[self.family.parameters.index(self.family.threshold)])
+        if self.origin:
+            return Point(x.value - params[self.family.parameters.index(self.origin)]).log
         return self.family.natural(x)
 
     def middle_and_width(self, others: Sequence[Tensor]) -> tuple[Array, Array]:
         """On that scale, the median at a predictor of zero, and half the range of the middle 68%."""
         params = self.place(NUMPY, 0.0, others)
-        if self.log and self.family.threshold:
-            params[self.family.parameters.index(self.family.threshold)] = 0.0
-        low, middle, high = (self.family.natural(self.family.from_hazard(h, *params)) for h in _ONE_SIGMA)
+        if self.origin:
+            params[self.family.parameters.index(self.origin)] = 0.0
+        low, middle, high = (self.scale(self.family.from_hazard(h, *params), params) for h in _ONE_SIGMA)
         return middle, (high - low) / 2
 
 
@@ -102,7 +112,7 @@ class NewBatch(Derived):
 
     def scaled(self, factor: Any, *params: Any) -> tuple[Any, ...] | None:
         own = self.base.scaled(factor, *params[:-1])
-        return own and (*own, params[-1] * (factor if self.support == "real" else 1.0))
+        return own and (*own, params[-1] * (factor if self.location.additive else 1.0))
 
     @quiet
     def logcdf(self, xp: Ops, x: Point, *params: Tensor) -> Tensor:
@@ -123,7 +133,7 @@ class NewBatch(Derived):
         location, spread = self.location, np.abs(spread)
         width = location.middle_and_width([p for i, p in enumerate(own) if i != location.index])[1]
         t, wide = location.scale(x, own), spread > width
-        stretch = 1.0 if self.support == "real" and not location.log else np.exp(-t)
+        stretch = 1.0 if location.additive else np.exp(-t)
         total = 0.0
         for z in np.linspace(-5, 5, 26):
             density = 0.0 if np.all(wide) else np.exp(self.base.logpdf(NUMPY, x, *location.moved(own, spread * z)))

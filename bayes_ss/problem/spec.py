@@ -13,9 +13,10 @@ from ..families import Family
 from ..families.specified import Specified, from_plain, specified
 from ..numerics.ops import NUMPY, Ops, Tensor
 from ..priors import Flat, LogFlat, Prior, foreign
+from ..samples import Sample
 from ..support import arguments
 from ..systems import KOutOfN, check_system
-from .conditions import stated
+from .conditions import defaults, stated
 from .conditions.family import Regression
 from .conditions.stated import Conditions
 from .service import Service
@@ -192,7 +193,7 @@ class Spec:
             else:
                 values[p.name] = _parameter_values(given[p.name], p)
             if p.name in spreads:
-                stated.check_spread(p.name, values[p.name].min(initial=0.0))
+                defaults.check_spread(p.name, values[p.name].min(initial=0.0))
         try:
             np.broadcast_shapes(*(value.shape for value in values.values()))
         except ValueError:
@@ -254,9 +255,10 @@ class Spec:
         for role, family in spec.regressions.items():
             if family.named_effect and not getattr(spec, role).free:
                 raise ModelError(f"A named {family.batch} needs a free {role} parameter. Take one out of known.")
-            for p in getattr(spec, role).free:
-                if isinstance(p.prior, stated.ScaledToData) and hasattr(sources[role], "rows"):
-                    spec = spec.with_defaults({p.name: stated.batch_prior(family, sources[role].rows)})
+            if isinstance(sample := sources.get(role), Sample):
+                open_ = [p.base for p in getattr(spec, role).free if p.default_prior]
+                scaled = defaults.for_data(family, sample.rows, open_)
+                spec = spec.with_defaults({f"{role}_{base}": prior for base, prior in scaled.items()})
         return spec
 
     @property
@@ -304,7 +306,7 @@ class Spec:
             "shared": list(self.shared),
             "known": self.known | dict(self.conditions.waiting_known),
             "priors": {
-                name: foreign.to_dict(p) for name, p in priors.items() if not isinstance(p, stated.ScaledToData)
+                name: foreign.to_dict(p) for name, p in priors.items() if not isinstance(p, defaults.ScaledToData)
             },
             "system": [self.system.k, self.system.n],
         } | {key: value for key, value in extra.items() if value}
@@ -322,11 +324,11 @@ def from_dict(plain: Mapping[str, Any], samples: Mapping[str, Any] | None = None
         return (families.registered if role in plain.get("registered", ()) else families.built_in)(plain[role])
 
     priors = {name: foreign.from_dict(prior) for name, prior in plain["priors"].items()}
-    defaults = {name: priors.pop(name) for name in plain.get("default_priors", ()) if name in priors}
+    fitted = {name: priors.pop(name) for name in plain.get("default_priors", ()) if name in priors}
     settings = plain["shared"], plain["known"], priors, KOutOfN(*plain["system"]), plain.get("formula"), plain.get("at")
     spec = build(side("strength"), side("stress"), *settings)
     if samples is not None:
-        spec = spec.given(samples).with_defaults(defaults)
+        spec = spec.given(samples).with_defaults(fitted)
     return replace(spec, service=Service().then(**plain.get("service", {})))
 
 
@@ -376,9 +378,9 @@ def build(
         between = role in regressions and base in regressions[role].batch_spread
         if name in values:
             value = arguments.number(values[name], f"Known {name}", positive=positive)
-            return Parameter(name, base, positive, value=stated.check_spread(name, value) if between else value)
+            return Parameter(name, base, positive, value=defaults.check_spread(name, value) if between else value)
         if between:
-            prior = stated.spread_prior(name, laws.get(name))
+            prior = defaults.spread_prior(name, laws.get(name))
             return Parameter(name, base, positive, prior=prior, default_prior=name not in laws)
         default = family[role].default_priors.get(base, LogFlat() if positive else Flat())
         prior = foreign.as_prior(laws.get(name, default), name)

@@ -31,8 +31,8 @@ def simplified(
     )
     if not (isinstance(ours, NewBatch) and isinstance(theirs, NewBatch)) or service.proof_load is not None:
         return strength, stress
-    real = ours.support == "real"
-    if real != (theirs.support == "real") or any(f.base not in BUILT_IN or f.base.threshold for f in (ours, theirs)):
+    real = ours.location.additive
+    if real != theirs.location.additive or any(f.base not in BUILT_IN or f.location.origin for f in (ours, theirs)):
         return strength, stress
     # Both effects shift the same scale, so only their difference matters.
     other = their_params[-1] * (service.stress_factor * factor if real else 1.0)

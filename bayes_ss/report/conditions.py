@@ -121,7 +121,7 @@ def batches(fit: Any, prob: float, title: str | None) -> Array:
         ax.plot(median[order], y, "o", color=colour, markersize=size, label=f"Median and {level} interval")
         _name_ticks(ax.yaxis, [family.design.batches[i] for i in order])
         ax.set_ylim(-0.7, len(y) + len(sides) * max(0.5, 0.07 * len(y)))
-        what = side.role if family.support == "real" else f"log {side.role}"
+        what = side.role if family.location.additive else f"log {side.role}"
         style.label(ax, f"{side.role.capitalize()}: {family.name}", f"Effect on the {what}", family.batch)
         style.legend(ax, loc="upper left", ncols=2 if len(sides) == 1 else 1)
     return axes

@@ -73,14 +73,21 @@ def _check_exponents(side: Side, likelihood: Any) -> None:
             "at some of the conditions every unit passed, or every unit failed, so the data bound it on one side only",
             "ss.priors.Normal(mu, sigma)",
         )
-    for p in _improper(side):
+    for p in side.free:
         if not family.base.spread or p.base != family.base.spread[0] or not p.prior:
+            continue
+        if p.default_prior and not located.any() and family.design.extended(likelihood.rough(), batches=False) is None:
+            raise ModelError(
+                f"The {side.role} units at each condition were all tried at one load, or at loads that follow the "
+                f"formula, so the data say nothing of {p.name}. Put it in known=, give it a prior, or try more loads."
+            )
+        if p.prior.proper:
             continue
         count, wider = int(rows.count[located].sum()), int(family.base.spread[1] > 0)
         if p.prior.tails[wider] + len(flat) - count >= 0:
             reason = f"{count} observed failure{'s' * (count != 1)} cannot fix {len(flat)} coefficients and a spread"
             raise _refusal([p], reason)
-        if p.prior.tails[1 - wider] >= 0 and not family.threshold and _fits_exactly(side, family, low, high):
+        if p.prior.tails[1 - wider] >= 0 and not family.location.origin and _fits_exactly(side, family, low, high):
             raise _refusal([p], "the formula can agree with every observation, so the spread can shrink to nothing")
 
 

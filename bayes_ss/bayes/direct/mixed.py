@@ -28,7 +28,9 @@ class Mixed(NamedTuple):
 
     origin: Tensor
     basis: Tensor
-    #: For each outer parameter: its natural value at the mode, how fast the log of the rows' width grows with it,
+    #: Values from which a threshold's distance is measured.
+    anchors: Tensor
+    #: For each function of the outer parameters: its value at the mode, how fast the log of the rows' width grows with it,
     #: and how fast the shift in their location does.
     natural: Tensor
     growth: Tensor
@@ -37,7 +39,7 @@ class Mixed(NamedTuple):
     information: Tensor
     means: Tensor
     #: The batches' mean residuals, and the slope of the log-likelihood within batches. Each has a row for the mode
-    #: and one for the change with each outer parameter.
+    #: and one for the change with each of those functions.
     residuals: Tensor
     pulls: Tensor
     within: Tensor
@@ -55,7 +57,7 @@ class Mixed(NamedTuple):
         curve: Array,
         prior: Array,
         spread: float,
-        natural: Array,
+        anchors: Array,
         growth: Array,
         proportional: bool,
         origin: Array,
@@ -77,7 +79,8 @@ class Mixed(NamedTuple):
         return cls(
             origin=origin,
             basis=basis,
-            natural=natural,
+            anchors=anchors,
+            natural=0 * growth,
             growth=growth,
             bend=np.where(proportional & (np.abs(growth) > 0.5), growth, 0.0),
             information=information,

@@ -5,6 +5,7 @@ share bounds the error in any probability, and so in R's mean.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -13,11 +14,14 @@ from ...errors import ModelError
 from ...numerics.ops import Array, quiet
 from .whitening import Whitening
 
+Density = Callable[[Array], Array]
+
 _CUT = 2e-4
 _PILOT = 1_000
-_MOST_TRIES = 150  # proposals for each draw
+_FAIR_TRIES, _MOST_TRIES = 8, 100  # proposals for each draw
+_ATTEMPTS, _PATCHES, _PATCHED = 5, 12, 0.35  # the last is the patches' share of the proposals
 _PIECE = 20_000
-# The proposal is a mixture of Student's t: shares, degrees of freedom and scales.
+# The Student's t about each centre: shares, degrees of freedom and scales.
 _SHARES, _FREEDOM, _SCALES = np.array([0.7, 0.25, 0.05]), np.array([30.0, 5.0, 3.0]), np.array([1.0, 1.15, 2.0])
 
 
@@ -25,62 +29,81 @@ _SHARES, _FREEDOM, _SCALES = np.array([0.7, 0.25, 0.05]), np.array([30.0, 5.0, 3
 def sample(whitening: Whitening, size: int, rng: np.random.Generator) -> tuple[dict[str, Array], float]:
     """Draws of the side's free parameters and effects, and the share of the posterior that was cut off."""
     side = whitening.side
-    z, cut = _draw(lambda z: whitening.marginal(z)[1], len(side.free), size, rng, side.role)
+    z = _draw(lambda z: whitening.marginal(z)[1], len(side.free), size, rng, side.role)
     values = whitening.parameters(z)[0]
     draws = {p.name: values[p.name] for p in side.free}
     if side.effects:
         draws |= zip(side.effects, whitening.likelihood.draw_effects(side.arguments(values), rng).T.copy(), strict=True)
-    return draws, cut
+    return draws, _CUT
 
 
-def _draw(
-    density: Callable[[Array], Array], d: int, size: int, rng: np.random.Generator, role: str
-) -> tuple[Array, float]:
-    centre, root = np.zeros(d), np.eye(d)
+class _Proposal(NamedTuple):
+    """A mixture of Student's t about each centre. The first is the posterior's mean, and the others patch its tails."""
 
-    def propose(count: int) -> tuple[Array, Array]:
+    centres: Array
+    root: Array
+
+    @property
+    def shares(self) -> Array:
+        patches = len(self.centres) - 1
+        return np.array([1 - _PATCHED * bool(patches), *[_PATCHED / max(patches, 1)] * patches])
+
+    def draw(self, density: Density, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        """Points, and the log of the density over the proposal's at each."""
         kind = rng.choice(len(_SHARES), count, p=_SHARES)
-        x = (
-            rng.standard_normal((count, d))
-            * (_SCALES[kind] / np.sqrt(rng.chisquare(_FREEDOM[kind]) / _FREEDOM[kind]))[:, None]
-        )
-        z = centre + x @ root.T
-        heights = [density(z[at : at + _PIECE]) for at in range(0, count, _PIECE)]
-        return z, np.concatenate(heights) - _log_proposal(x)
+        radius = _SCALES[kind] / np.sqrt(rng.chisquare(_FREEDOM[kind]) / _FREEDOM[kind])
+        z = (rng.standard_normal((count, len(self.root))) * radius[:, None]) @ self.root.T
+        z += self.centres[rng.choice(len(self.centres), count, p=self.shares)]
+        pieces = (z[at : at + _PIECE] for at in range(0, count, _PIECE))
+        return z, np.concatenate([density(piece) - self.log_density(piece) for piece in pieces])
 
-    for _ in range(4):
-        z, log_weight = propose(_PILOT + 50 * d)
-        weight = np.exp(log_weight - log_weight.max())
-        weight /= weight.sum()
-        enough = 1 / np.square(weight).sum()
-        if not enough > 0:
-            raise _cannot(role, "the density cannot be computed")
-        trust = enough / (enough + 10 * d)
-        mean = weight @ z
-        covariance = trust * (z - mean).T @ ((z - mean) * weight[:, None]) + (1 - trust) * root @ root.T
-        centre, root = trust * mean + (1 - trust) * centre, np.linalg.cholesky(covariance)
-        if enough > 0.5 * len(z):
-            break
-    z, log_weight, chance, count = np.zeros((0, d)), np.zeros(0), np.zeros(0), max(2 * size, 4_000)
-    while len(z) + count <= _MOST_TRIES * max(size, 2_000):
-        more, own = propose(count)
-        z, log_weight, chance = np.vstack([z, more]), np.append(log_weight, own), np.append(chance, rng.random(count))
-        weight = np.exp(log_weight - log_weight.max())
-        ordered = np.sort(weight)[::-1]
-        # The lowest envelope with no more than that share of the weight above it.
-        envelope = ((ordered.cumsum() - _CUT * weight.sum()) / np.arange(1, len(z) + 1)).max()
-        kept = np.flatnonzero(chance * envelope < weight)
-        if len(kept) >= size:
-            return z[kept[:size]], _CUT
-        count = min(int(1.1 * len(z) * (size / max(len(kept), 1) - 1)) + 100, 3 * len(z))
+    def log_density(self, z: Array) -> Array:
+        d, inverse = len(self.root), np.linalg.inv(self.root).T
+        x, centres = z @ inverse, self.centres @ inverse
+        square = np.maximum(np.square(x).sum(1)[:, None] + np.square(centres).sum(1) - 2 * x @ centres.T, 0.0)
+        constants = scipy.special.gammaln((_FREEDOM + d) / 2) - scipy.special.gammaln(_FREEDOM / 2)
+        constants += np.log(_SHARES) - d / 2 * np.log(_FREEDOM * _SCALES**2)
+        parts = zip(constants - constants.max(), _FREEDOM, _SCALES, strict=True)
+        heights = sum(np.exp(c - (nu + d) / 2 * np.log1p(square / (nu * scale**2))) for c, nu, scale in parts)
+        return np.log(heights @ self.shares)
+
+
+def _draw(density: Density, d: int, size: int, rng: np.random.Generator, role: str) -> Array:
+    proposal = _fit(density, d, rng, role)
+    for attempt in range(_ATTEMPTS):
+        # Until the last attempt, it is cheaper to patch the proposal and start again than to reject so many.
+        most = max(size, 1_000) * (_MOST_TRIES if attempt == _ATTEMPTS - 1 else _FAIR_TRIES * (attempt + 1))
+        z, log_weight, chance, count, needed = np.zeros((0, d)), np.zeros(0), np.zeros(0), max(2 * size, 4_000), 0.0
+        while needed <= most:
+            more, own = proposal.draw(density, count, rng)
+            z, log_weight = np.vstack([z, more]), np.append(log_weight, own)
+            chance, weight = np.append(chance, rng.random(count)), np.exp(log_weight - log_weight.max())
+            order = weight.argsort()[::-1]
+            # The lowest envelope with no more than that share of the weight above it.
+            envelope = ((weight[order].cumsum() - _CUT * weight.sum()) / np.arange(1, len(z) + 1)).max()
+            kept = np.flatnonzero(chance * envelope < weight)
+            if len(kept) >= size:
+                return z[kept[:size]]
+            needed = len(z) * max(size / max(len(kept), 1), 1.05)
+            count = min(int(1.1 * (needed - len(z))), 3 * len(z))
+        proposal = proposal._replace(centres=np.vstack([proposal.centres, z[order[:_PATCHES]]]))
     raise _cannot(role, "the posterior is too far from its normal approximation")
 
 
-def _log_proposal(x: Array) -> Array:
-    d, square = x.shape[1], np.square(x).sum(1)[:, None]
-    constant = scipy.special.gammaln((_FREEDOM + d) / 2) - scipy.special.gammaln(_FREEDOM / 2)
-    constant += np.log(_SHARES) - d / 2 * np.log(_FREEDOM * _SCALES**2)
-    return scipy.special.logsumexp(constant - (_FREEDOM + d) / 2 * np.log1p(square / (_FREEDOM * _SCALES**2)), 1)
+def _fit(density: Density, d: int, rng: np.random.Generator, role: str) -> _Proposal:
+    """Match the posterior's mean and covariance, by importance sampling."""
+    proposal = _Proposal(np.zeros((1, d)), np.eye(d))
+    for _ in range(4):
+        z, log_weight = proposal.draw(density, _PILOT + 50 * d, rng)
+        weight = scipy.special.softmax(log_weight)
+        if not (enough := 1 / np.square(weight).sum()) > 0:
+            raise _cannot(role, "the density cannot be computed")
+        trust, mean, (centre, root) = enough / (enough + 10 * d), weight @ z, proposal
+        covariance = trust * (z - mean).T @ ((z - mean) * weight[:, None]) + (1 - trust) * root @ root.T
+        proposal = _Proposal(trust * mean + (1 - trust) * centre, np.linalg.cholesky(covariance))
+        if enough > 0.5 * len(z):
+            break
+    return proposal
 
 
 def _cannot(role: str, reason: str) -> ModelError:

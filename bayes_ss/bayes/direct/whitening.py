@@ -17,12 +17,13 @@ from ...numerics import newton
 from ...numerics.ops import NUMPY, Array, Ops, Point, Tensor, quiet
 from ...problem.conditions import search
 from ...problem.conditions.marginal import Marginal
-from ...problem.coordinates import posterior_axis
-from ...problem.spec import Block, Side
+from ...problem.coordinates import Axis
+from ...problem.spec import Parameter, Side
 from ..density import finite, prior_term
 from .mixed import Mixed, mix
 
 _STEP = 1e-3
+_ANCHORS = 3  # values whose distances from a threshold stand for those of all the rows
 
 
 class Outer(NamedTuple):
@@ -36,6 +37,16 @@ class Outer(NamedTuple):
         """The coordinates along the last axis, and the log of the Jacobian up to a constant."""
         root = xp.sqrt(z * z + 1)
         return self.centre + mix(xp, z + self.bend * (root - 1), self.matrix.T), xp.log1p(self.bend * z / root).sum(-1)
+
+
+class _Below(Axis):
+    """The log of the distance below a bound. A Weibull's shape grows in proportion to that of its threshold."""
+
+    def natural(self, xp: Ops, u: Tensor) -> tuple[Tensor, Tensor]:
+        return self.upper - self.width * xp.exp(u), u
+
+    def coordinate(self, t: Tensor) -> Array:
+        return np.log(np.where(t < self.upper, (self.upper - t) / self.width, 0.05))
 
 
 class Whitening:
@@ -53,10 +64,10 @@ class Whitening:
             for p in side.free
             if p not in self.inner
         ]
-        self.axes = [posterior_axis(Block((side,)), p, {side.role: likelihood}) for p in self.outer]
+        self.axes = [self._axis(p) for p in self.outer]
         self.size = len(self.outer) + len(self.inner) + len(side.effects)
         self.mode, u, covariance, self.peaked = self._find_mode()
-        self.mixed = self._approximate(self._natural(u))
+        self.mixed = self._approximate()
         self.frame = self._fit_outer(u, covariance)
 
     def parameters(self, z: Array) -> tuple[dict[str, Array], Array, Any]:
@@ -71,17 +82,26 @@ class Whitening:
         self, xp: Ops, z: Tensor, frame: Outer, mixed: Mixed, axes: Sequence[Any], hyper: Any, known: Mapping[str, Any]
     ) -> tuple[dict[str, Tensor], Tensor, Any]:
         """As `parameters`, with every number given, for either backend."""
-        k, values, natural = len(self.outer), dict(known), []
+        k, values = len(self.outer), dict(known)
         u, total = frame.coordinates(xp, z[..., :k]) if k else (z, 0.0)
         for i, (p, axis) in enumerate(zip(self.outer, axes, strict=True)):
             x, log_prior = prior_term(xp, p, axis, u[..., i], hyper and hyper[p.name])
             values[p.name], total = x.value, total + log_prior
-            natural.append(x.log if p.positive else x.value)
-        state = mixed.given(xp, natural, self.spread(values))
+        state = mixed.given(xp, self.drivers(xp, values, mixed), self.spread(values))
         moves = state.centre + state.scale * z[..., k : k + len(self.inner)]
         coefficients = mixed.origin + mix(xp, moves, mixed.basis.T)
         values |= {p.name: coefficients[..., i] for i, p in enumerate(self.inner)}
         return values, total + xp.log(state.scale).sum(-1) + self.inner_prior(xp, values, hyper), (state, moves)
+
+    def drivers(self, xp: Ops, values: Mapping[str, Tensor], mixed: Mixed) -> list[Tensor]:
+        """The functions of the outer parameters with which the rows' residuals are taken to move in proportion."""
+        found = []
+        for p in self.outer:
+            if p.base == self.family.location.origin:
+                found += [xp.log(mixed.anchors[i] - values[p.name]) for i in range(_ANCHORS)]
+            elif p.base not in self.family.batch_spread:
+                found.append(xp.log(values[p.name]) if p.positive else values[p.name])
+        return found
 
     def inner_prior(self, xp: Ops, values: Mapping[str, Tensor], hyper: Any = None) -> Tensor:
         return sum(
@@ -110,8 +130,16 @@ class Whitening:
             result |= {name: effects[..., j].copy() for j, name in enumerate(self.side.effects)}
         return result
 
-    def _natural(self, u: Array) -> list[Array]:
-        return [axis.natural(NUMPY, u[..., i])[0] for i, axis in enumerate(self.axes)]
+    def ceiling(self, p: Parameter) -> float:
+        """The bound that the data put on the lower end of the support, and infinity for any other parameter."""
+        return float(self.likelihood.ceiling) if p.base == self.family.location.origin else np.inf
+
+    def _axis(self, p: Parameter) -> Axis:
+        assert p.prior is not None
+        ends = np.array([p.prior.bounds[0], min(p.prior.bounds[1], self.ceiling(p))])
+        lower, upper = (float(x) if np.isfinite(x) else None for x in (Point(ends).log if p.positive else ends))
+        kind = _Below if p.base == self.family.location.origin and lower is None and not p.positive else Axis
+        return kind(p.positive, lower, upper, 1.0 if p.positive else self.likelihood.unit(p.base))
 
     def _find_mode(self) -> tuple[dict[str, float], Array, Array, bool]:
         """The values at the mode, the outer coordinates and their covariance, and whether it is a true peak."""
@@ -148,7 +176,7 @@ class Whitening:
         mode = {name: float(x) for name, x in at(top.point[0])[0].items()}
         return mode, top.point[0, :k], covariance, bool(top.converged[0])
 
-    def _approximate(self, natural: Sequence[Array]) -> Mixed:
+    def _approximate(self) -> Mixed:
         """From the slope and curvature of each row's log-likelihood in its predictor, at the mode."""
         family, side, rows = self.family, self.side, self.likelihood.rows
         design, location = family.design, family.location
@@ -163,8 +191,17 @@ class Whitening:
             return np.nan_to_num((ahead - behind) / (2 * h)), np.nan_to_num((2 * here - behind - ahead) / h**2), width
 
         slope, curve, width = rows_at(self.mode, 0.0)
-        growth, changes = [], []
-        for p, t in zip(self.outer, natural, strict=True):
+        growth, changes, anchors = [], [], np.zeros(1)
+        for p in (p for p in self.outer if p.base not in family.batch_spread):
+            if p.base == location.origin:
+                # A row keeps its fitted value as the threshold moves, and lies between two anchors.
+                fitted = design.matrix @ np.array(family.split(side.arguments(self.mode))[0]) + effects[design.groups]
+                fitted = np.maximum(fitted, np.log(self.ceiling(p) - self.mode[p.name]))
+                knots = np.linspace(fitted.min(), fitted.max() + 1e-6, _ANCHORS)
+                changes += [np.maximum(curve, 0) * np.interp(fitted, knots, each) for each in np.eye(_ANCHORS)]
+                growth, anchors = growth + [0.0] * _ANCHORS, self.mode[p.name] + np.exp(knots)
+                continue
+            t = np.log(self.mode[p.name]) if p.positive else self.mode[p.name]
             h = _STEP * (1.0 if p.positive else self.likelihood.unit(p.base) * 0.1)
             moved, _, wider = rows_at(self.mode | {p.name: np.exp(t - h) if p.positive else t - h}, _STEP * width)
             growth.append(np.log(width / wider) / h)
@@ -175,7 +212,7 @@ class Whitening:
             near = self.mode | {p.name: origin[i] + h * np.array([-1.0, 0.0, 1.0])}
             behind, here, ahead = np.zeros(3) + self.inner_prior(NUMPY, near)
             prior[:, i] = (ahead - behind) / (2 * h), max(2 * here - behind - ahead, 0.0) / h**2
-        return Mixed.of(
+        mixed = Mixed.of(
             matrix=design.matrix[:, [design.names.index(p.base) for p in self.inner]],
             groups=design.groups,
             effects=effects,
@@ -183,11 +220,12 @@ class Whitening:
             curve=np.maximum(curve, 1e-3 * np.minimum(rows.count, 1) / width**2),
             prior=prior,
             spread=self.spread(self.mode),
-            natural=np.array(natural, float),
+            anchors=anchors,
             growth=np.array(growth),
             proportional=family.base.location_scale,
             origin=origin,
         )
+        return mixed._replace(natural=np.array(self.drivers(NUMPY, self.mode, mixed), float))
 
     def _fit_outer(self, centre: Array, covariance: Array) -> Outer:
         """Place the outer coordinates by their own marginal density, in Laplace's approximation."""

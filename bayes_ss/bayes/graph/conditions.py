@@ -11,8 +11,6 @@ import numpy as np
 import pytensor.tensor as pt
 
 from ...numerics.ops import Array, Tensor
-from ...problem import coordinates
-from ...problem.spec import Block
 from ...samples import Sample
 from .. import stack
 from ..direct.mixed import Mixed, State, mix
@@ -31,13 +29,11 @@ def side(whitening: Whitening, sample: Sample) -> dict[str, Tensor]:
     values: dict[str, Tensor] = {name: as_double(np.float64(x)) for name, x in whitening.known.items()}
     for p in whitening.outer:
         assert p.prior is not None
-        ceiling = float(coordinates.ceiling(Block((own,)), p, {role: whitening.likelihood}))
         values[p.name] = variables.parameter(
-            _storable(p.name), p.prior, positive=p.positive, ceiling=ceiling, start=whitening.mode[p.name]
+            _storable(p.name), p.prior, positive=p.positive, ceiling=whitening.ceiling(p), start=whitening.mode[p.name]
         )
-    natural = [pt.log(values[p.name]) if p.positive else values[p.name] for p in whitening.outer]
     mixed = Mixed(*map(pt.as_tensor, whitening.mixed))
-    state = mixed.given(TENSOR, natural, as_double(whitening.spread(values)))
+    state = mixed.given(TENSOR, whitening.drivers(TENSOR, values, mixed), as_double(whitening.spread(values)))
     moves = state.centre
     if whitening.inner:
         model.add_coord(f"{role}_direction", range(len(whitening.inner)))

@@ -59,12 +59,13 @@ class Design:
         """The same fixed terms, with the batches ignored."""
         return self._with(formula=replace(self.formula, batch=None), batches=(), groups=0 * self.groups)
 
-    def extended(self, column: Array) -> "Design | None":
+    def extended(self, column: Array, *, batches: bool = True) -> "Design | None":
         """With one more column, which is zero at any stated conditions; or None if it adds nothing."""
         design = self._with(matrix=np.column_stack([self.matrix, column]), names=(*self.names, " extra"))
         try:
             design._check_rank()
-            design._check_batches()
+            if batches:
+                design._check_batches()
         except DataError:
             return None
         return design

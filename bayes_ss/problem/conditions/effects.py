@@ -16,7 +16,7 @@ from ..likelihood import Term
 _STEP, _NODES, _BEND = 0.6, 16, 2.5  # the nodes on each side reach 58 standard deviations
 _TOLERANCE = 3e-4  # on the change from halving the step. The error left is about its square
 _AT_A_CLIFF = 2e-6  # where the peak is far wider than the rows' scatter, the error left can be as large as the change
-_HALVINGS = 6
+_HALVINGS = 6  # half as many if the support has an end, across which more would gain little
 _CELLS = 120_000
 
 
@@ -91,7 +91,7 @@ class Effects:
         start = total * variance * (spread / width) ** 2
         level, rest, quadratic, exponential = zero, [], None, None
         depth = failures = zero
-        form = base.power if base.power and base.power.parameter == location.name and not base.threshold else None
+        form = base.power if base.power and base.power.parameter == location.name and not location.origin else None
         for part, predictor in located:
             term = part.term
             if base.gaussian and term.kind == "pdf":
@@ -180,7 +180,7 @@ class Effects:
         first = heights(self, slice(None), _STEP * np.arange(-_NODES, _NODES + 1))
         area, before = _STEP * first.sum(0), 2 * _STEP * first[::2].sum(0)
         tolerance = np.where(scale > 4 * self.scale, _AT_A_CLIFF, _TOLERANCE)
-        for halving in range(_HALVINGS):
+        for halving in range(_HALVINGS // (1 + self.family.base.moving_support)):
             cases = np.flatnonzero((np.abs(area - before) > tolerance * area).any(1))
             if not len(cases):
                 break

@@ -40,8 +40,8 @@ class Marginal(Likelihood):
     def __call__(self, *params: Tensor) -> Array:
         total = self.constant + self._each(params, lambda effects: effects.integral(), ())
         possible = total < np.inf
-        if self.family.threshold is not None:
-            possible &= params[self.family.parameters.index(self.family.threshold)] <= self.ceiling
+        if origin := self.family.location.origin:
+            possible &= params[self.family.parameters.index(origin)] <= self.ceiling
         return np.where(possible, total, -np.inf)
 
     def take(self, index: Any) -> "Marginal":
@@ -65,14 +65,25 @@ class Marginal(Likelihood):
         return np.sum([np.where(t.weight != 0, t.weight * x, 0.0) for t, x in zip(terms, values, strict=True)], 0)
 
     @cached_property
-    def origin(self) -> Array:
+    def source(self) -> Array:
+        """The row of the design that each row of the sample, or of its resamples, belongs to."""
         return np.arange(len(self.rows)) if self.rows.origin is None else self.rows.origin
 
-    def rough(self, others: Sequence[Tensor]) -> Array:
+    @cached_property
+    def rough_origin(self) -> Array:
+        """A first guess at the lower end of the support, for a family that has one."""
+        spread = self.rows.shown.std(-1)
+        return self.ceiling - np.where(self.ceiling > 0, np.minimum(0.5 * self.ceiling, spread), spread)
+
+    @quiet
+    def rough(self, origin: Tensor = None) -> Array:
         """A finite value for each row on the predictor's scale, as if none were censored."""
-        t = self.family.location.scale(Point(self.rows.shown), self.family.location.place(NUMPY, 0.0, others))
+        if self.family.location.origin:
+            t = Point(self.rows.shown - np.asarray(self.rough_origin if origin is None else origin)[..., None]).log
+        else:
+            t = self.family.natural(Point(self.rows.shown))
         finite = np.isfinite(t)
-        return np.where(finite, t, np.where(finite, t, np.inf).min(-1, keepdims=True))
+        return np.where(finite, t, np.nan_to_num(np.where(finite, t, np.inf).min(-1, keepdims=True), posinf=0.0))
 
     def unit(self, name: str) -> float:
         """A change in a real parameter that matters."""
@@ -82,7 +93,7 @@ class Marginal(Likelihood):
             k, size = design.names.index(name), np.sqrt(np.square(design.matrix).mean(0))
             inverse = np.linalg.inv(np.linalg.qr(design.matrix / size / len(design.matrix) ** 0.5, mode="r"))
             return float(width / size[k] * np.linalg.norm(inverse[k]) ** 0.5)
-        if name == self.family.threshold:
+        if name == self.family.location.origin:
             return float(np.median(self.rows.shown.std(-1)))
         return width if name in self.family.batch_spread else 1.0
 
@@ -90,9 +101,7 @@ class Marginal(Likelihood):
     @quiet
     def scatter(self) -> float:
         """Roughly, of the first sample about its least-squares fit."""
-        t = np.atleast_2d(self.family.natural(Point(self.rows.shown)))[0]
-        matrix = self.family.design.matrix[self.origin][np.isfinite(t)]
-        basis, t = np.linalg.qr(matrix)[0], t[np.isfinite(t)]
+        basis, t = np.linalg.qr(self.family.design.matrix[self.source])[0], np.atleast_2d(self.rough())[0]
         widths = float(np.std(t - basis @ (basis.T @ t))), float(np.std(t)), float(np.abs(t).max(initial=0.0)), 1.0
         return next(width for width in widths if width > 1e-12 * widths[2])
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...numerics import newton
-from ...numerics.ops import LOG_LIMIT, Array, quiet
+from ...numerics.ops import LOG_LIMIT, Array, Point, quiet
 from .marginal import Marginal
 
 
@@ -27,23 +27,22 @@ def guess(likelihood: Marginal, known: Mapping[str, float]) -> tuple[dict[str, A
     family, rows = likelihood.family, likelihood.rows
     names, location, size = family.design.names, family.location, rows.x.shape[0]
     fixed = {name: np.full(size, value) for name, value in known.items()}
-    if family.threshold:
-        low = likelihood.ceiling
-        fixed.setdefault(family.threshold, low - np.where(low > 0, 0.5 * low, likelihood.unit(family.threshold)))
+    if location.origin:
+        fixed.setdefault(location.origin, likelihood.rough_origin)
     matrix, free = family.design.matrix, [name not in known for name in names]
     triangle = np.linalg.qr(matrix[:, free] / len(matrix) ** 0.5, mode="r")
     whitening = np.linalg.inv(triangle)
-    basis = (matrix[:, free] @ whitening)[likelihood.origin]
+    basis = (matrix[:, free] @ whitening)[likelihood.source]
     # A row of a million survivors says little more of where the values lie than a row of ten.
     weight = np.minimum(np.atleast_2d(rows.count).mean(0), 10.0) + 1e-9
     solver = np.linalg.pinv(basis * weight[:, None] ** 0.5) * weight**0.5
-    offset = matrix[likelihood.origin] @ np.array([known.get(name, 0.0) for name in names])
-    t = likelihood.rough([fixed.get(name, np.ones(size))[:, None] for name in family.others]) - offset
+    offset = matrix[likelihood.source] @ np.array([known.get(name, 0.0) for name in names])
+    t = likelihood.rough(fixed.get(location.origin)) - offset
     residual = t - t @ solver.T @ basis.T
     scatter = np.maximum(np.sqrt(np.square(residual) @ weight / weight.sum()), 0.05 * likelihood.scatter)
     within = residual
     if family.batch:
-        groups = family.design.groups[likelihood.origin]
+        groups = family.design.groups[likelihood.source]
         sums = np.zeros((len(family.effects), size))
         np.add.at(sums, groups, (residual * weight).T)
         means = sums.T / np.maximum(np.bincount(groups, weight, len(sums)), 1e-300)
@@ -52,7 +51,8 @@ def guess(likelihood: Marginal, known: Mapping[str, float]) -> tuple[dict[str, A
     # Censoring hides some of the scatter, and pass or fail data may show none.
     least = scatter * (0.5 if likelihood.has("cdf", "sf", "inside") else 1e-6)
     hidden = (within.std(1) < least)[:, None] * least[:, None] * np.resize([-1.0, 1.0], within.shape[1])
-    own = dict(zip(family.base.parameters, family.base.guess(family.from_natural(within + hidden)), strict=True))
+    x = Point(within + hidden) if location.additive else Point(log=within + hidden)
+    own = dict(zip(family.base.parameters, family.base.guess(x), strict=True))
     values = {name: np.zeros(size) + own[name] for name in family.others} | fixed
     middle = np.median(within, 1) - location.middle_and_width([values[name] for name in family.others])[0]
     coefficients = (t + middle[:, None]) @ solver.T @ whitening.T
@@ -75,7 +75,7 @@ def maximum(likelihood: Marginal, known: Mapping[str, float]) -> Found:
         result = {name: x[rows] for name, x in start.items()}
         for name, move in zip(free, np.moveaxis(moves, -1, 0), strict=True):
             growth = np.exp(np.where(np.abs(move) < LOG_LIMIT, move, np.nan))
-            if name == family.threshold:
+            if name == family.location.origin:
                 result[name] = likelihood.ceiling[rows] - (likelihood.ceiling[rows] - result[name]) * growth
             elif name in family.real_parameters:
                 result[name] = result[name] + move * (0.3 if name in family.others else width[rows])

@@ -8,16 +8,12 @@ import numpy as np
 
 from ...errors import DataError, ModelError, unknown_name, warn
 from ...families import Family
-from ...numerics.ops import quiet
-from ...priors import Exponential, Normal, Prior, foreign
-from ...samples import Plan, Rows
+from ...priors import Prior, foreign
+from ...samples import Plan
 from ...support import arguments
-from . import search
 from .design import Design, as_number, find, level_text
 from .family import Regression
 from .formula import Formula, parse
-
-PRIOR_SCATTERS = 2.0  # the default prior's mean for the spread between batches
 
 
 @dataclass(frozen=True)
@@ -69,24 +65,6 @@ class Conditions:
         values = (f"{name} = {x:.12g}" if isinstance(x, float) else f"{name} = {x}" for name, x in self.values)
         new = (f"a new {name}" for name in self.batches if name not in self.at)
         return "; ".join(filter(None, [", ".join(values), *new])) or "any conditions"
-
-
-@dataclass(frozen=True, repr=False)
-class ScaledToData(Prior):
-    """The default for the spread between batches, until there are data to give it a unit."""
-
-    @property
-    def proper(self) -> bool:
-        return False
-
-    def require_proper(self, parameter: str) -> None:
-        raise ModelError(
-            f"There are no prior draws: the default prior of {parameter} takes its scale from the data. "
-            "Give it a prior of its own to make this check."
-        )
-
-    def __repr__(self) -> str:
-        return f"Exponential, with a mean of {PRIOR_SCATTERS:g} times the scatter in the data"
 
 
 def state(
@@ -161,39 +139,6 @@ def warn_if_untested(design: Design, at: Mapping[str, Any]) -> None:
             f"For the {design.formula.role}, {'; '.join(found)}. R there rests on the formula, which the data cannot "
             "check so far out. Test nearer those conditions, or compare formulas."
         )
-
-
-def check_spread(name: str, value: float) -> float:
-    if value < 0:
-        raise ModelError(f"{name} is {value:g}. A standard deviation must be zero or more.")
-    return value
-
-
-def spread_prior(name: str, given: Any) -> Prior:
-    """The prior of the spread between batches. As for any positive parameter, a normal one is cut at zero."""
-    prior = ScaledToData() if given is None else foreign.as_prior(given, name)
-    if isinstance(prior, Normal):
-        return foreign.from_dict({"name": "TruncatedNormal", "mu": prior.mu, "sigma": prior.sigma, "lower": 0.0})
-    if not isinstance(prior, ScaledToData) and (not prior.proper or prior.bounds[0] < 0):
-        raise ModelError(
-            f"{name} needs a proper prior on values above zero, which {prior!r} is not: the data never rule out "
-            "equal batches. Use ss.priors.Exponential(1 / mean) or Uniform(0, most), or leave the default."
-        )
-    return prior
-
-
-@quiet
-def batch_prior(family: Regression, rows: Rows) -> Prior:
-    """Exponential (Simpson and others, 2017), scaled by the scatter about the fixed terms with batches ignored."""
-    at = {name: column[0] for name, column in family.design.table.items()}
-    plain = Regression(family.base, family.design.pooled(), at)
-    likelihood = plain.likelihood(rows).take(None)
-    found = search.maximum(likelihood, {})
-    width = float(np.ravel(plain.location.middle_and_width([found.values[name] for name in plain.others])[1])[0])
-    usable = found.converged[0] and 0 < width < np.inf
-    # A family of fixed width, such as the exponential, does not show the batches' scatter in its own.
-    width = width if usable and plain.base.spread else max(width if usable else 0.0, likelihood.scatter)
-    return Exponential(float(f"{1 / (PRIOR_SCATTERS * width):.6g}"))
 
 
 def respelt(given: Mapping[Any, Any], valid: Iterable[str]) -> dict[Any, Any]:
