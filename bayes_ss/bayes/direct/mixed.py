@@ -30,8 +30,8 @@ class Mixed(NamedTuple):
     basis: Tensor
     #: Values from which a threshold's distance is measured.
     anchors: Tensor
-    #: For each function of the outer parameters: its value at the mode, how fast the log of the rows' width grows with it,
-    #: and how fast the shift in their location does.
+    #: For each function of the outer parameters: its value at the mode, how fast the log of the rows' width grows
+    #: with it, and how fast the shift in their location does.
     natural: Tensor
     growth: Tensor
     bend: Tensor

@@ -191,7 +191,8 @@ class Whitening:
             return np.nan_to_num((ahead - behind) / (2 * h)), np.nan_to_num((2 * here - behind - ahead) / h**2), width
 
         slope, curve, width = rows_at(self.mode, 0.0)
-        growth, changes, anchors = [], [], np.zeros(1)
+        growth: list[float] = []
+        changes, anchors = [], np.zeros(1)
         for p in (p for p in self.outer if p.base not in family.batch_spread):
             if p.base == location.origin:
                 # A row keeps its fitted value as the threshold moves, and lies between two anchors.

@@ -8,9 +8,10 @@ from ...numerics.ops import NUMPY, Tensor, quiet
 from ...problem import coordinates, starts
 from ...problem.problem import Problem
 from .. import stack
+from ..density import Density
 from ..direct import formulas
 from ..direct.propriety import require_proper
-from . import conditions, variables
+from . import charted, conditions, variables
 from .reliability import reliability_nodes
 from .tensor_ops import TENSOR
 
@@ -23,12 +24,15 @@ def build(problem: Problem) -> Any:
     values: dict[str, Tensor] = {}
     with pm.Model() as model:
         for block in plain.spec.blocks:
-            guess = starts.guess(block, likelihoods)
+            guess, density = starts.guess(block, likelihoods), Density(block, likelihoods)
             for p in block.free:
+                if p.name in charted.names(density):
+                    continue
                 assert p.prior is not None
                 start = float(np.exp(guess[p.name]) if p.positive else guess[p.name])
                 ceiling = float(coordinates.ceiling(block, p, likelihoods))
                 values[p.name] = variables.parameter(p.name, p.prior, positive=p.positive, ceiling=ceiling, start=start)
+            values |= charted.parameters(density, values)
         for side in plain.observed:
             variables.observe(side.role, side.family, problem.samples[side.role], side.arguments(values))
         for whitening in whitenings:

@@ -69,15 +69,15 @@ class Quadrature(NumpyOp):
     def slopes(self, arguments: Tensor, results: Tensor, cotangents: Tensor) -> Tensor:
         slopes, at = [], 0
         for family in (self.strength, self.stress):
-            real = (family.base if isinstance(family, NewBatch) else family).real_parameters
-            positive = [at + i for i, name in enumerate(family.parameters) if name not in real]
+            base = family.base if isinstance(family, NewBatch) else family
+            positive = [at + i for i, name in enumerate(family.parameters) if name not in base.real_parameters]
             for i in range(at, at + len(family.parameters)):
                 # A location moves in units of the family's spread.
                 step = 1e-5 * (
                     arguments[i]
                     if i in positive
                     else arguments[positive[0 if isinstance(family, NewBatch) else -1]]
-                    if positive
+                    if positive and family.parameters[i - at] not in base.unitless
                     else 1.0
                 )
                 change = self(pt.inc_subtensor(arguments[i], step)) - self(pt.inc_subtensor(arguments[i], -step))

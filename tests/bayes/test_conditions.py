@@ -1,0 +1,220 @@
+"""The posterior under a formula, from each sampler, against closed forms and each other."""
+
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import bayes_ss as ss
+from bayes_ss import priors
+from bayes_ss.bayes import posterior, settings, stack
+from bayes_ss.bayes.checks import conditions as checks
+from bayes_ss.problem import spec as specs
+from bayes_ss.problem.problem import bind
+from bayes_ss.reliability import reliability
+from bayes_ss.samples import PassFail, Truncated
+
+SIGMAS = 4.5
+SCRIPT = Path(__file__).parents[2] / "models" / "conditions_and_batches.py"
+RAILS = ss.Complete([55, 53, 54, 26, 37, 32, 78, 91, 85, 92, 100, 96, 49, 51, 50, 80, 85, 83])  # Devore (2000)
+HEAT = np.repeat([20.0, 60, 100], 4)
+VALUES = np.random.default_rng(0).normal(10 - 0.03 * HEAT, 1)
+PROPER = {"Intercept": priors.Normal(2, 1), "I(1/kelvin)": priors.Normal(400, 200), "shape": priors.LogNormal(2, 1)}
+
+
+def problem_of(family, stress, terms, at, sample, stress_data=None, **options):
+    return bind(specs.build(family, stress, formula=f"strength ~ {terms}", at=at, **options), sample, stress_data)
+
+
+def sampled(problem, sampler="direct", draws=1000):
+    return posterior.sample(problem, settings.resolve(sampler, draws, 1000, 4, 1), cores=1)
+
+
+def lots(family="weibull", batches=4, ratio=1.0, unit=1.0, stress=12.0, stress_data=None, **options):
+    """Censored tests at three temperatures. `ratio` is the spread between lots over that within."""
+    rng, table = np.random.default_rng(batches), {"kelvin": np.resize([300.0, 350, 400], 6 * batches)}
+    table["lot"] = np.repeat(range(batches), 6)
+    effects = 0.1 * ratio * rng.standard_normal(batches)[table["lot"]]
+    x = unit * np.exp(1.5 + 500 / table["kelvin"] + effects) * rng.weibull(10, 6 * batches)
+    right = (rng.random(len(x)) < 0.25) & (family == "weibull")
+    sample = ss.Censored(np.where(right, 0.9 * x, x), right=right).given(table)
+    return problem_of(family, stress, "I(1/kelvin) + (1|lot)", {"kelvin": 320}, sample, stress_data, **options)
+
+
+def assert_alike(ours, theirs):
+    """The same share of two sets of draws lies below each of three quantiles."""
+    for name, draws in theirs.items():
+        for cut in np.quantile(ours[name], [0.1, 0.5, 0.9]):
+            below = [(x < cut).astype(float) for x in (ours[name], draws)]
+            error = np.hypot(*(x.std() / np.sqrt(stack.ess(x, "mean")) for x in below))
+            assert abs(below[0].mean() - below[1].mean()) < SIGMAS * error, name
+
+
+def test_normal_regression_is_students_t():
+    fit = sampled(problem_of("normal", 5, "heat", {"heat": 20}, ss.Complete(VALUES).given({"heat": HEAT})), draws=5000)
+    matrix, row = np.c_[np.ones(12), HEAT], np.array([1, 120])
+    beta, (squares,), *_ = np.linalg.lstsq(matrix, VALUES)
+    covariance = squares / 10 * np.linalg.inv(matrix.T @ matrix)
+    draws = fit.flat()
+    assert stats.kstest(draws["strength_heat"], stats.t(10, beta[1], covariance[1, 1] ** 0.5).cdf).pvalue > 1e-5
+    assert stats.kstest(squares / draws["strength_sigma"] ** 2, stats.chi2(10).cdf).pvalue > 1e-5
+    hot = reliability(fit.problem.spec.moved({"heat": 120}), draws)[0]
+    expected = stats.t(10, row @ beta, np.sqrt(squares / 10 + row @ covariance @ row)).sf(5)
+    assert hot.mean() == pytest.approx(expected, abs=SIGMAS * hot.std() / np.sqrt(hot.size))
+
+
+@pytest.mark.parametrize("sampler", ["direct", pytest.param("nuts", marks=pytest.mark.slow)])
+def test_the_rails_agree_with_a_grid(sampler):
+    """The expected values are from a brute-force grid over the three parameters."""
+    sample = RAILS.given({"rail": np.repeat(list("ABCDEF"), 3)})
+    problem = problem_of("normal", 20, "(1|rail)", {}, sample, priors={"rail_sigma": priors.Uniform(0, 60)})
+    fit = sampled(problem, sampler, 5000)
+    r = fit.draws["R"]
+    assert fit.diagnostics.ok
+    assert r.mean() == pytest.approx(0.9148, abs=SIGMAS * stack.mcse(r))
+    assert (r < 0.7322).mean() == pytest.approx(0.05, abs=SIGMAS * stack.mcse(1.0 * (r < 0.7322)))
+    assert reliability(problem.spec.at({"rail": "D"}), fit.draws)[0].mean() > 0.9999
+
+
+def test_the_default_priors_do_not_depend_on_the_unit():
+    first, second = (sampled(lots("gumbel", unit=unit, stress=12 * unit), draws=100).draws for unit in (1, 1e8))
+    assert_alike({"R": first["R"]}, {"R": second["R"]})
+
+
+def test_a_known_or_bounded_coefficient():
+    sample, row = ss.Complete(VALUES).given({"heat": HEAT}), np.c_[np.ones(12), HEAT]
+    known = sampled(problem_of("normal", 5, "heat", {"heat": 20}, sample, known={"heat": -0.02, "sigma": 1})).flat()
+    assert stats.kstest(known["strength_Intercept"], stats.norm((VALUES + 0.02 * HEAT).mean(), 12**-0.5).cdf)[1] > 1e-5
+    options = {"known": {"sigma": 1}, "priors": {"heat": priors.Uniform(-0.02, 0)}}
+    bounded = sampled(problem_of("normal", 5, "heat", {"heat": 20}, sample, **options)).flat()["strength_heat"]
+    mean, sd = np.linalg.lstsq(row, VALUES)[0][1], 1 / (HEAT.std() * 12**0.5)
+    assert stats.kstest(bounded, stats.truncnorm((-0.02 - mean) / sd, -mean / sd, mean, sd).cdf).pvalue > 1e-5
+
+
+@pytest.mark.parametrize(
+    ("sample", "terms", "message"),
+    [
+        (ss.Censored(VALUES, right=HEAT == 100), "C(heat)", r"under strength_C\(heat\)\[100\] ~ Flat\(\): at some"),
+        (ss.Censored(VALUES, right=np.arange(12) % 11 > 0), "heat", "2 observed failures cannot fix 2 coefficients"),
+        (ss.Complete(3 + HEAT / 10), "heat", "shrink to nothing"),
+        (ss.Complete(np.sqrt(HEAT)), "(1|heat)", "shrink to nothing"),
+        (ss.IntervalCensored(VALUES - 3, VALUES + 3), "heat", "shrink to nothing"),
+    ],
+)
+def test_an_improper_posterior_is_refused(sample, terms, message):
+    at = {} if "|" in terms else {"heat": 20}
+    with pytest.raises(ss.ModelError, match=message):
+        sampled(problem_of("normal", 5, terms, at, sample.given({"heat": HEAT}), priors={"sigma": priors.LogFlat()}))
+
+
+def test_few_batches_are_noted_with_the_bound_under_other_priors():
+    def bound(width):
+        return sampled(lots("lognormal", 3, priors={"lot_sigma": priors.Exponential(5 / width)}), draws=5000)
+
+    (note,) = checks.notes(bound(1))
+    assert "only 3 batches (lot)" in note
+    for width, words in ((0.5, " were it half"), (2, " were it twice")):
+        stated, r = float(note.partition(words)[0].split()[-1]), bound(width).draws["R"]
+        # The note's figure is rounded down to three decimals, and rests on at least 4,000 effective draws.
+        slack = SIGMAS * np.sqrt(0.05 * 0.95 * (1 / 4000 + 1 / r.size))
+        assert (r < stated).mean() - slack < 0.05 < (r < stated + 1e-3).mean() + slack
+    assert not checks.notes(sampled(lots("lognormal", 6), draws=100))
+
+
+def test_a_bend_is_noted_by_the_f_test():
+    values = VALUES + 0.004 * (HEAT - 60) ** 2
+    fit = sampled(problem_of("normal", 5, "heat", {"heat": 20}, ss.Complete(values).given({"heat": HEAT})), draws=100)
+    line, curve = (np.polyfit(HEAT, values, degree, full=True)[1][0] for degree in (1, 2))
+    expected = stats.f(1, 9).sf((line - curve) / (curve / 9))
+    assert checks.lack_of_fit(fit, fit.problem.spec.strength, "heat") == pytest.approx(expected, rel=1e-5)
+    assert "bend away from the formula along heat" in checks.notes(fit)[0]
+
+
+def textbook(problem, values):
+    """The joint log density of a Weibull model's parameters and effects, from SciPy."""
+    sample, spread = problem.samples["strength"], values["strength_lot_sigma"]
+    effects = np.array([values[name] for name in problem.spec.effects])
+    predictor = values["strength_Intercept"] + values["strength_I(1 / kelvin)"] / sample.covariates["kelvin"]
+    law = stats.weibull_min(values["strength_shape"], scale=np.exp(predictor + effects[sample.covariates["lot"]]))
+    total = np.where(sample.right, law.logsf(sample.values), law.logpdf(sample.values)).sum()
+    total += sum(prior.distribution().logpdf(values[name]) for name, prior in problem.spec.priors.items())
+    return total + stats.norm(0, spread).logpdf(effects).sum()
+
+
+def log_jacobian(function, z):
+    steps = 1e-5 * np.eye(len(z))
+    return np.linalg.slogdet([(function(z + step) - function(z - step)) / 2e-5 for step in steps])[1]
+
+
+def test_the_template_is_the_textbook_density_after_its_change_of_variables():
+    from bayes_ss.bayes.mcmc.conditions import Prepared
+
+    problem = lots(priors=PROPER)
+    prepared = Prepared(problem)
+    model = prepared.template().model
+    stack.pymc().set_data(prepared.inputs, model=model)
+    density = model.compile_fn(model.logp(), mode="FAST_COMPILE")
+    gaps = [
+        density({"z": z})
+        - textbook(problem, prepared.values(z))
+        - log_jacobian(lambda z: np.array(list(prepared.values(z).values())), z)
+        for z in np.random.default_rng(0).standard_normal((4, 8))
+    ]
+    assert np.ptp(gaps) < 1e-6
+
+
+def test_the_pymc_model_is_the_textbook_density_with_named_dims():
+    from bayes_ss.bayes.graph.model import build
+
+    problem = lots(priors=PROPER)
+    model = build(problem)
+    assert (model.named_vars_to_dims["strength_lot"], model.coords["lot"]) == (("lot",), ("0", "1", "2", "3"))
+    names = [p.name.replace("/", "÷") for p in problem.spec.free]
+    outputs = [model.logp(), *model.replace_rvs_by_values([model[name] for name in ("R", *names, "strength_lot")])]
+    function = model.compile_fn(outputs, inputs=model.value_vars, mode="FAST_COMPILE")
+
+    def at(z):
+        parts = dict(zip((v.name for v in model.value_vars), (z[0], z[1], z[2:4], z[4:]), strict=True))
+        return np.hstack(function(parts))
+
+    z = np.array([2.0, -2.0, 0.3, -0.5, 1.0, -1.0, 0.2, 0.6])
+    logp, r, *found = at(z)
+    values = dict(zip((*(p.name for p in problem.spec.free), *problem.spec.effects), found, strict=True))
+    assert logp == pytest.approx(textbook(problem, values) + log_jacobian(lambda z: at(z)[2:], z), abs=1e-6)
+    assert r == pytest.approx(reliability(problem.spec, values)[0], abs=1e-12)
+
+
+@pytest.mark.slow
+def test_nuts_agrees_with_direct_draws_and_never_diverges_for_weak_or_strong_batches():
+    for ratio, unit in ((0, 1), (1, 1e8), (20, 1e-6)):
+        problem = lots(ratio=ratio, unit=unit, stress="lognormal", stress_data=unit * np.array([9, 10, 12, 11, 8.5]))
+        fit = sampled(problem, "nuts")
+        assert fit.diagnostics.ok, fit.diagnostics
+        assert_alike(sampled(problem).draws, fit.draws)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["pass_fail", "truncated"])
+def test_metropolis_agrees_with_direct_draws(kind):
+    table = {"heat": HEAT, "lot": np.resize([1, 2, 3, 4], 12)}
+    sample = {
+        "pass_fail": PassFail(VALUES, 6, [1, 3, 5, 2, 0, 4, 6, 3, 2, 2, 4, 1]),
+        "truncated": Truncated(ss.Complete(VALUES, counts=np.resize([1, 2], 12)), lower=5),
+    }[kind].given(table)
+    laws = {"sigma": priors.LogNormal(0, 0.5), "Intercept": priors.Normal(10, 3), "heat": priors.Uniform(-0.1, 0)}
+    problem = problem_of("logistic", 5, "heat + (1|lot)", {"heat": 40}, sample, priors=laws)
+    assert_alike(sampled(problem).draws, sampled(problem, "metropolis", 1500).draws)
+
+
+@pytest.mark.slow
+def test_the_plain_script_is_the_same_posterior(tmp_path):
+    run = subprocess.run([sys.executable, SCRIPT], capture_output=True, text=True, cwd=tmp_path, check=True)
+    sample, laws = runpy.run_path(str(SCRIPT))["data"]["strength"], {"lot_sigma": priors.Exponential(4)}
+    r = sampled(problem_of("weibull", 14, "I(1/kelvin) + (1|lot)", {"kelvin": 320}, sample, priors=laws)).draws["R"]
+    # Its 4,000 draws are worth at least 500 independent ones.
+    assert float(run.stdout.split("R = ")[1][:6]) == pytest.approx(r.mean(), abs=SIGMAS * r.std() / np.sqrt(400))
+    assert "after tuning" not in run.stderr  # PyMC's report of divergences
