@@ -15,7 +15,8 @@ from ...numerics.ops import Array
 from .. import stack
 from . import cache
 
-_KNOWN_RELEASES = {f"0.16.{patch}" for patch in range(8, 12)}
+_KNOWN_TRACES = {f"0.16.{patch}" for patch in range(8, 12)}
+_KNOWN_RELEASES = {"0.15.0", *_KNOWN_TRACES}
 TABLES, TABLE_ROWS = 8, 5
 
 
@@ -23,6 +24,11 @@ def applies(inputs: Mapping[str, Array]) -> bool:
     vector, *tables = inputs.values()
     fits = vector.ndim == 1 and len(tables) <= TABLES and all(table.shape[:-1] == (TABLE_ROWS,) for table in tables)
     return fits and stack.nutpie().__version__ in _KNOWN_RELEASES
+
+
+def reads_raw_trace() -> bool:
+    """Whether this release's raw trace is the one that `stack.from_raw_nutpie` reads."""
+    return stack.nutpie().__version__ in _KNOWN_TRACES & _KNOWN_RELEASES
 
 
 def compile_model(key: Hashable, size: int, names: list[str], model: Callable[[], Any]) -> "Compiled":

@@ -52,7 +52,7 @@ def _nutpie(
     model: template.Template, inputs: dict[str, Array], settings: Settings, seed: int, cores: int, progressbar: bool
 ) -> Any:
     compiled = model.for_nutpie
-    raw = isinstance(compiled, native.Compiled)  # the layout of a raw trace is nutpie's own affair
+    raw = isinstance(compiled, native.Compiled) and native.reads_raw_trace()
     run = stack.nutpie().sample(
         compiled.with_data(**inputs),
         draws=settings.draws,
