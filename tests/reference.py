@@ -18,9 +18,13 @@ PARAMETERS = {
     "logistic": ("mu", "sigma"),
     "loglogistic": ("shape", "scale"),
     "frechet": ("shape", "scale"),
+    "weibull3": ("shape", "scale", "threshold"),
+    "gev": ("mu", "sigma", "xi"),
 }
-REAL = ("normal", "gumbel", "gumbel_min", "logistic")
-FAMILIES = list(PARAMETERS)
+REAL = ("normal", "gumbel", "gumbel_min", "logistic", "weibull3", "gev")
+#: Ordinary parameters of the three-parameter families, which small samples often leave without a maximum.
+THREE = {"weibull3": (3.0, 4.0, 1.0), "gev": (1.0, 1.5, -0.2)}
+FAMILIES = [name for name in PARAMETERS if name not in THREE]
 LATER = 10_000  # seeds of `random_pair` below this draw on the first eight families alone
 
 
@@ -53,6 +57,8 @@ def scipy_law(family, *params):
         "logistic": stats.logistic,
         "loglogistic": lambda shape, scale: stats.fisk(shape, scale=scale),
         "frechet": lambda shape, scale: stats.invweibull(shape, scale=scale),
+        "weibull3": lambda shape, scale, threshold: stats.weibull_min(shape, threshold, scale),
+        "gev": lambda mu, sigma, xi: stats.genextreme(-xi, mu, sigma),
     }[family](*params)
 
 
@@ -67,6 +73,14 @@ def _exp(t):
 
 def exact(family, params, x):
     """f, F and S in mpmath."""
+    if family == "weibull3":
+        return exact("weibull", params[:2], mp.mpf(x) - mp.mpf(float(params[2])))
+    if family == "gev":
+        mu, sigma, xi = (mp.mpf(float(p)) for p in params)
+        if (bent := xi * (x - mu) / sigma) <= -1:
+            return mp.mpf(0), mp.mpf(xi < 0), mp.mpf(xi > 0)
+        density, cdf, sf = exact("gumbel", (0, 1), mp.log1p(bent) / xi if xi else (x - mu) / sigma)
+        return density / sigma / (1 + bent), cdf, sf
     x, (a, b) = mp.mpf(x), [mp.mpf(float(p)) for p in (params[0], params[-1])]
     if family not in REAL and x <= (b if family == "pareto" else 0):
         return mp.mpf(0), mp.mpf(0), mp.mpf(1)
@@ -110,6 +124,10 @@ def exact_failure(strength, stress, k=1, n=1):
     ours, theirs = (np.concatenate([law.ppf(tails), law.isf(tails)]) for law in laws)
     system = laws[0].ppf(stats.beta(n - k + 1, k).ppf(stats.norm.cdf([-6, -4, -2, 0, 2, 4, 6]))) if n > 1 else []
     cuts = np.concatenate([ours, theirs, system, [law[1][-1] for law in (strength, stress) if law[0] == "pareto"]])
+    for law, (_, params) in zip(laws, (strength, stress), strict=True):
+        if len(params) == 3:  # a density may be infinite at an end, and a tail reach over many powers of ten
+            closer = 10.0 ** -np.arange(1, 50, 1.0)
+            cuts = np.concatenate([cuts, law.support(), law.ppf(closer), law.isf(closer)])
     cuts = cuts[np.isfinite(cuts)]
 
     def integrand(x):
@@ -136,7 +154,7 @@ def exact_failure(strength, stress, k=1, n=1):
         return float(integrate(lambda t: integrand(mp.exp(t)) * mp.exp(t), edges))
 
 
-def random_pair(seed):
+def random_pair(seed, families=None):
     """A pair of laws and a system. Widths and locations differ by orders of magnitude, and 1 - R reaches 1e-14."""
     rng = np.random.default_rng(seed)
 
@@ -156,11 +174,15 @@ def random_pair(seed):
             "lognormal": (np.log(centre), wide(1e-4, 5)),
             "loglogistic": (shape, centre),
             "frechet": (shape, centre),
-        }.get(family) or (centre, centre * wide(1e-5, 3))
+        }.get(family) or {
+            "weibull3": lambda scale: (wide(1, 100), scale, centre - scale),
+            "gev": lambda sigma: (centre, sigma, rng.uniform(-1, 1)),
+        }.get(family, lambda sigma: (centre, sigma))(centre * wide(1e-5, 3))
 
     ours, theirs = FAMILIES[seed % 8], FAMILIES[seed // 8 % 8]
     if seed >= LATER:  # each pair of all the families in turn
         theirs, ours = (FAMILIES[i] for i in divmod((seed - LATER) % len(FAMILIES) ** 2, len(FAMILIES)))
+    ours, theirs = families or (ours, theirs)
     strength = law(ours, wide(1e-3, 1e6))
     # The stress is placed at a random depth in the strength's lower tail, or at random.
     depth = float(scipy_law(ours, *strength[1]).ppf(wide(1e-14, 0.9)))

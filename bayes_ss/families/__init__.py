@@ -6,6 +6,7 @@ from .exp_pareto import ExpPareto
 from .exponential import Exponential
 from .frechet import Frechet
 from .gamma import Gamma
+from .gev import GEV
 from .gumbel import Gumbel
 from .gumbel_min import GumbelMin
 from .logistic import Logistic
@@ -16,6 +17,7 @@ from .normal import Normal
 from .pareto import Pareto
 from .verify import verify
 from .weibull import Weibull
+from .weibull3 import Weibull3
 
 # The names that the first release reserved. Programs may have registered any other before it was built in.
 RESERVED = (
@@ -28,7 +30,7 @@ RESERVED = (
     Normal(),
     LogNormal(),
 )
-BUILT_IN = (*RESERVED, Gumbel(), GumbelMin(), Logistic(), LogLogistic(), Frechet())
+BUILT_IN = (*RESERVED, Gumbel(), GumbelMin(), Logistic(), LogLogistic(), Frechet(), Weibull3(), GEV())
 _REGISTRY: dict[str, Family] = {family.name: family for family in BUILT_IN}
 
 

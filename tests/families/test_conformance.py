@@ -6,10 +6,10 @@ import pytensor
 import pytensor.tensor as pt
 import pytest
 from examples import TYPICAL
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from reference import FAMILIES, PARAMETERS, exact, scipy_law
+from reference import PARAMETERS, THREE, exact, scipy_law
 
 from bayes_ss import families
 from bayes_ss.bayes.graph.gamma_tail import GammaTail
@@ -18,6 +18,7 @@ from bayes_ss.families.base import log_interval
 from bayes_ss.numerics.ops import NUMPY, Point, quiet
 
 FUNCTIONS = ("logpdf", "logcdf", "logsf")
+ORDINARY = {name: params for name, (params, _) in TYPICAL.items()} | THREE
 FAR = {  # values at which F, and then S, underflows or nearly does
     "pareto": ((400.0, 1.0), [1 + 2**-20, 50.0]),
     "lomax": ((400.0, 1.0), [1e-200, 50.0]),
@@ -32,6 +33,8 @@ FAR = {  # values at which F, and then S, underflows or nearly does
     "logistic": ((0.0, 1.0), [-900.0, 800.0]),
     "loglogistic": ((40.0, 1.0), [1e-12, 1e10]),
     "frechet": ((40.0, 1.0), [0.83, 1e12]),
+    "weibull3": ((40.0, 1.0, -2.0), [-2 + 2**-10, -0.8]),
+    "gev": ((0.0, 1.0, 0.05), [-5.9, 1e20]),
 }
 
 
@@ -39,10 +42,10 @@ def test_every_built_in_family_is_covered():
     assert {family.name: family.parameters for family in families.BUILT_IN} == PARAMETERS
 
 
-@pytest.mark.parametrize("name", FAMILIES)
+@pytest.mark.parametrize("name", PARAMETERS)
 @quiet
 def test_against_scipy(name):
-    family, params = families.get(name), TYPICAL[name][0]
+    family, params = families.get(name), ORDINARY[name]
     law, p = scipy_law(name, *params), np.array([1e-4, 0.1, 0.5, 0.9, 0.9999])
     for function in FUNCTIONS:
         assert_allclose(
@@ -52,7 +55,7 @@ def test_against_scipy(name):
     families.verify(family)
 
 
-@pytest.mark.parametrize("name", FAMILIES)
+@pytest.mark.parametrize("name", PARAMETERS)
 @quiet
 def test_far_tails_in_numpy_and_pytensor_against_mpmath(name):
     family, (params, far) = families.get(name), FAR[name]
@@ -78,12 +81,15 @@ def test_far_tails_in_numpy_and_pytensor_against_mpmath(name):
             assert results[3 + i][j] == pytest.approx(change.sum() / (2 * step[j]), rel=2e-3, abs=1e-5)
 
 
-@pytest.mark.parametrize("name", FAMILIES)
+@pytest.mark.parametrize("name", PARAMETERS)
 @given(log_hazard=st.floats(-12, 7), stretch=st.floats(-3, 5))
 def test_from_hazard_inverts_the_survival_function(name, log_hazard, stretch):
-    family, (first, *rest) = families.get(name), TYPICAL[name][0]
+    family, (first, *rest) = families.get(name), ORDINARY[name]
     params, hazard = (first * np.exp(stretch), *rest), np.exp([log_hazard])
     with np.errstate(all="ignore"):
+        if name in THREE:  # floating point cannot hold a value very near an end that is not zero
+            x = family.from_hazard(hazard, *params).value
+            assume(np.abs(x - np.array(family.ends(*params))).min() > 1e-6 * abs(x))
         assert_allclose(-family.logsf(NUMPY, family.from_hazard(hazard, *params), *params), hazard, 1e-7)
 
 

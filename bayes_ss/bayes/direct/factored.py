@@ -11,16 +11,17 @@ import scipy
 
 from ...numerics.ops import NUMPY, Array
 from ...numerics.sobol import Stream
+from ...problem import chart
 from ...problem.spec import Block, Parameter
 from ..density import Density, finite, prior_term
 from . import conditional, grid
 
 # The coordinates of a stream that each side takes, so that sides sampled apart can be paired afterwards.
-COORDINATES = {"strength": (0, 2, 6), "stress": (1, 3, 7), "strength and stress": (0, 1, 2)}
+COORDINATES = {"strength": (0, 2, 6), "stress": (1, 3, 7), "strength and stress": (0, 1, 2, 3, 4)}
 
 
 def can_factor(block: Block) -> bool:
-    return all(len(side.free) <= 2 for side in block.sides)
+    return all(len(side.free) <= 2 and not chart.applies(side, block) for side in block.sides)
 
 
 class Factored:

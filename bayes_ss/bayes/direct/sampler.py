@@ -11,7 +11,8 @@ from ...problem.problem import Problem
 from ...reliability import reliability
 from ..density import Density
 from . import formulas, modes, propriety
-from .factored import Factored, can_factor
+from .factored import COORDINATES, Factored, can_factor
+from .nested import Nested, can_nest
 
 TOLERANCE = 5e-4  # on the mean and quantiles of R
 _RIM_TOLERANCE = 2e-4
@@ -32,10 +33,14 @@ def sample(
     if problem.spec.conditions:
         return formulas.sample(problem, size, rng, sample)
     for block in problem.spec.blocks:
-        if not can_factor(block):
-            raise _cannot("it handles at most two free parameters on a side")
+        if not can_nest(block):
+            raise _cannot("it handles at most three free parameters on a side")
         propriety.check(block, problem.likelihoods)
-    parts = [Factored(Density(block, problem.likelihoods), closed_forms=closed_forms) for block in problem.spec.blocks]
+    densities = (Density(block, problem.likelihoods) for block in problem.spec.blocks)
+    parts = [
+        Factored(d, closed_forms=closed_forms) if can_factor(d.block) else Nested(d, COORDINATES[d.block.label])
+        for d in densities
+    ]
     stream = Stream(max(size, _PROBES), rng)
     noise = [part.noise(stream) for part in parts]
     exact = all(part.outer is None for part in parts)
@@ -45,14 +50,14 @@ def sample(
         rim = 0.0
         for part, own in zip(parts, noise, strict=True):
             missed, drawn = _tabulate(part, level), _draw(part, own, probes=not exact)
-            if modes.suspect(part.density.block, drawn) and modes.move_to_best(part):
+            if isinstance(part, Factored) and modes.suspect(part.density.block, drawn) and modes.move_to_best(part):
                 missed, drawn = _tabulate(part, level), _draw(part, own, probes=not exact)
             values, rim = values | drawn, rim + missed
         r, q = reliability(problem.spec, values, draws=True)
         error, relative = (0.0, 0.0) if exact else _change_on_refining(r, q)
         if error + rim <= TOLERANCE and relative <= 1:
             draws = {"R": r, "failure_probability": q} | {p.name: values[p.name] for p in problem.spec.free}
-            return {name: value[:size] for name, value in draws.items()}, error + rim
+            return {name: value[:size] for name, value in draws.items()}, max(error + rim, 0.0 if exact else 1e-16)
     raise _cannot(f"R still changed by {error:.1e} on the finest grid")
 
 
@@ -74,7 +79,7 @@ def missed_mode(problem: Problem, draws: Mapping[str, Array]) -> str | None:
     return None
 
 
-def _tabulate(part: Factored, level: int) -> float:
+def _tabulate(part: Factored | Nested, level: int) -> float:
     """Build the grids, and return the share of the posterior that they may have missed."""
     part.tabulate(level)
     rim, unresolved = part.doubts()
@@ -87,7 +92,7 @@ def _tabulate(part: Factored, level: int) -> float:
     return sum(rim.values()) + unresolved
 
 
-def _draw(part: Factored, noise: Sequence[Array], *, probes: bool) -> dict[str, Array]:
+def _draw(part: Factored | Nested, noise: Sequence[Array], *, probes: bool) -> dict[str, Array]:
     """Parameter values, followed by the first few of them again from coarser grids."""
     draws = part.draw(noise)
     if probes:
@@ -107,9 +112,9 @@ def _change_on_refining(r: Array, q: Array) -> tuple[float, float]:
     """
     fine, coarse = r[:_PROBES], r[-_PROBES:]
     absolute = max(abs((fine - coarse).sum()) / _PROBES, np.abs(np.sort(fine) - np.sort(coarse))[_PROBE_RANKS].max())
-    first, second = (
-        np.sort(np.log((r[part] + 1e-300) / (q[part] + 1e-300))) for part in (slice(_PROBES), slice(-_PROBES, None))
-    )
+    # Where the supports can miss each other, a probability falls to zero and its logarithm has no steady value.
+    r, q = (p + (1e-300 if p.all() else 1e-300 + 0.01 * np.quantile(p, 0.975)) for p in (r, q))
+    first, second = (np.sort(np.log(r[part] / q[part])) for part in (slice(_PROBES), slice(-_PROBES, None)))
     return float(absolute), float((np.abs(first - second) / (0.01 + 0.002 * np.abs(first)))[_PROBE_RANKS].max())
 
 

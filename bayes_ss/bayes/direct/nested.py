@@ -1,0 +1,155 @@
+"""A block's posterior as a tree of conditionals, for sides with three parameters or with a chart.
+
+Each parameter has a grid at every node of the one above, from which the rest are integrated out. A draw takes each in
+turn from a table of its quantiles, by its own normal score and the scores of those above.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import scipy
+
+from ...errors import ModelError
+from ...numerics import newton
+from ...numerics.ops import LOG_LIMIT, Array
+from ...problem.likelihood import Term
+from ...problem.spec import Block, Parameter
+from ..density import Density, finite
+from . import grid
+
+MOST_PARAMETERS = 3  # on one side
+_NODES = (21, 29, 41, 57)  # on each grid. A level draws from one of these, and checks by the one before.
+_SCORE_REACH = 5.0  # that of `Table.quantiles`
+_COLUMNS = 2_000  # densities searched at once
+
+Coordinates = Mapping[str, Array]
+
+
+def can_nest(block: Block) -> bool:
+    return all(len(side.free) <= MOST_PARAMETERS for side in block.sides)
+
+
+class Nested:
+    """It answers the sampler as `Factored` does."""
+
+    def __init__(self, density: Density, dimensions: Sequence[int] = range(5)) -> None:
+        """`dimensions` are those of the uniform points that it may take its noise from."""
+        self.density, self._dimensions, block = density, dimensions, density.block
+        roles = getattr(block.family, "roles", ())[::-1]
+        # What is shared comes first; then the shape, the scale and the location.
+        self._order = sorted(
+            block.free, key=lambda p: (-len(block.sides_of(p)), roles.index(p.base) if roles else not p.positive)
+        )
+        self.outer, self._paths = self._order[0], [[p for p in self._order if p in s.free] for s in block.sides]
+        self._above = {p: path[:i] for path in self._paths for i, p in enumerate(path)}
+        self._charted = {p for chart in density.charts for p in chart.parameters[:2]}
+        self._quantiles: dict[int, dict[Parameter, Array]] = {}
+        self._doubts: tuple[dict[str, float], float] = {}, 0.0
+        self._level = 0
+
+        def objective(u: Array, rows: Array) -> Array:
+            return density({p.name: u[..., i] for i, p in enumerate(self._order)})
+
+        start = np.array([[density.start[p.name] for p in self._order]], float)
+        peak = newton.maximise(objective, start, density.rough_error, iterations=50)
+        if not np.isfinite(peak.value[0]):
+            raise ModelError(
+                f"The {block.label} data have no probability at any starting point that the priors and known values "
+                "allow. Check that they are in the data's unit."
+            )
+        axes = peak.axes[0] if peak.converged[0] else density.rough_error * np.eye(len(self._order))
+        self._mode, self._covariance = peak.point[0], axes @ axes.T
+
+    def tabulate(self, level: int) -> None:
+        """The grids grow by 40% with each level. There are fewer levels than the sampler may ask for."""
+        self._level = min(level, len(_NODES) - 2)
+        for nodes in _NODES[self._level : self._level + 2]:
+            if nodes not in self._quantiles:
+                self._quantiles[nodes], self._doubts = self._tables(nodes)
+
+    def doubts(self) -> tuple[dict[str, float], float]:
+        """By parameter, the share of the posterior at the rim of floating point; and the share left unresolved."""
+        return self._doubts
+
+    def noise(self, uniforms: Any) -> list[Array]:
+        return [scipy.special.ndtri(uniforms[dimension]) for dimension in self._dimensions[: len(self._order)]]
+
+    def draw(self, noise: Sequence[Array], stride: int = 1) -> dict[str, Array]:
+        """Draws on the natural scale. With a stride of 2 they come from the same noise and the coarser grids."""
+        scores = np.clip(noise, -_SCORE_REACH, _SCORE_REACH)
+        fractions, u = dict(zip(self._order, scores / (2 * _SCORE_REACH) + 0.5, strict=True)), {}
+        for p, table in self._quantiles[_NODES[self._level + (stride == 1)]].items():
+            at = [fractions[q] * (length - 1) for q, length in zip([*self._above[p], p], table.shape, strict=True)]
+            u[p.name] = scipy.ndimage.map_coordinates(table, at, order=3, mode="nearest")
+        return self.density.natural(u)
+
+    def _tables(self, nodes: int) -> tuple[dict[Parameter, Array], tuple[dict[str, float], float]]:
+        weight = np.exp(-0.5 * np.linspace(-_SCORE_REACH, _SCORE_REACH, nodes) ** 2)
+        tables: dict[Parameter, Array] = {}
+        rim, unresolved = {}, 0.0
+        for p in self._order:
+            shape, given, share = (nodes,) * len(self._above[p]), {}, np.ones(1)
+            for q in self._above[p]:
+                own = tables[q][..., ::2]
+                given[q.name] = np.broadcast_to(own.reshape(own.shape + (1,) * (len(shape) - own.ndim)), shape).ravel()
+                share = np.outer(share, weight / weight.sum()).ravel()
+            found = self._search(p, given, nodes)
+            quantiles = found.grid.at(found.quantiles(2 * nodes - 1)).T
+            lost = ~np.isfinite(found.log_mass.max(0)) | ~np.isfinite(quantiles).all(1)
+            quantiles[lost] = quantiles[share.argmax()]
+            tables[p] = quantiles.reshape(*shape, -1)
+            rim[p.name] = float(share @ found.rim(self._reach(p)))
+            unresolved += float(share @ (lost | ~found.settled))
+        return tables, (rim, unresolved)
+
+    def _search(self, p: Parameter, given: Coordinates, nodes: int) -> grid.Table:
+        """The parameter's density at each of the coordinates `given` for those above it."""
+        below = [q for q in self._order if self._above[q][-1:] == [p]]
+        sides = [side for side, path in zip(self.density.block.sides, self._paths, strict=True) if path[-1] == p]
+        loglik = self._conjugate(p, given)
+
+        def log_density(u: Array, columns: Array) -> Array:
+            here = {name: x[columns] for name, x in given.items()} | {p.name: u}
+            terms = self.density.terms(here)
+            values = {name: x.value for name, (x, _) in terms.items()}
+            total = terms[p.name][1] if p.name in terms else np.zeros(u.shape)
+            for side in sides:
+                own = self.density.likelihoods[side.role]
+                total = total + (loglik(u, columns) if loglik else own(*side.arguments(values)))
+            for q in below:
+                flat = {name: np.broadcast_to(x, u.shape).ravel() for name, x in here.items()}
+                pieces = (slice(i, i + _COLUMNS) for i in range(0, u.size, _COLUMNS))
+                tables = (self._search(q, {name: x[piece] for name, x in flat.items()}, nodes) for piece in pieces)
+                total = total + np.concatenate([table.log_integral() for table in tables]).reshape(u.shape)
+            return finite(total)
+
+        return grid.search(log_density, self._start(p, given), nodes, self._reach(p))
+
+    def _conjugate(self, p: Parameter, given: Coordinates) -> Any:
+        """A chart's level multiplies every hazard alike, so two sums serve for all levels if no other tail is seen."""
+        chart = next((chart for chart in self.density.charts if chart.parameters[0] == p), None)
+        if chart is None:
+            return None
+        likelihood, sign = self.density.likelihoods[chart.side.role], chart.family.sign
+        tail = "sf" if sign > 0 else "cdf"
+        if any(term.kind not in ("pdf", tail) for term in likelihood.terms):
+            return None
+        terms = self.density.terms({**given, p.name: np.zeros(len(next(iter(given.values()))))})
+        params = chart.side.arguments({name: x.value for name, (x, _) in terms.items()})
+        hazard: Any = -sum(likelihood.total(Term(tail, term.x, term.weight), params) for term in likelihood.terms)
+        constant, failures = likelihood(*params) + hazard, likelihood.failures
+        return lambda u, columns: constant[columns] + failures * sign * u - np.exp(sign * u) * hazard[columns]
+
+    def _start(self, p: Parameter, given: Coordinates) -> grid.Grid:
+        """Where the normal approximation at the peak puts the parameter."""
+        i, above = self._order.index(p), [self._order.index(q) for q in self._above[p]]
+        away = np.array([given[q.name] for q in self._above[p]] or np.zeros((0, 1))) - self._mode[above, None]
+        slopes = np.linalg.lstsq(self._covariance[np.ix_(above, above)], self._covariance[above, i], rcond=None)[0]
+        variance = max(self._covariance[i, i] - slopes @ self._covariance[above, i], 1e-6 * self._covariance[i, i])
+        # Far from the peak that approximation is worth no more than its nearest part.
+        reach = 4 * np.sqrt(np.diag(self._covariance)[above, None])
+        return grid.Grid.around(self._mode[i] + slopes @ np.clip(away, -reach, reach), 2 * variance**0.5, 2.6)
+
+    def _reach(self, p: Parameter) -> tuple[float, float]:
+        return (-LOG_LIMIT, LOG_LIMIT) if p in self._charted else self.density.axes[p.name].reach()
