@@ -9,7 +9,7 @@ from ..io import files, text
 from ..model import Model
 
 _MOST_BYTES = 1_000_000
-_MODEL = ("family", "strength_family", "stress_family", "shared", "known")
+_MODEL = ("family", "strength_family", "stress_family", "shared", "known", "formula", "at")
 _PLAIN = (
     "truth",
     "methods",
@@ -29,9 +29,21 @@ def _priors(given: Any) -> Any:
     return {key: _priors(value) for key, value in given.items()} if isinstance(given, Mapping) else text.prior(given)
 
 
+def _plan(given: Any) -> Any:
+    """Text, or under a formula a table with the text as `plan` and each unit's conditions as `given`."""
+    if not isinstance(given, Mapping):
+        return text.plan(given)
+    if set(given) != {"plan", "given"}:
+        raise ModelError(
+            f"A plan has the keys {', '.join(given) or 'none'}. Write it as text, or as a table such as "
+            '{ plan = "Complete.plan(4)", given = { heat = [20, 20, 80, 80] } }.'
+        )
+    return text.plan(given["plan"]).given(given["given"])
+
+
 _PARSED: dict[str, Callable[[Any], Any]] = {
-    "strength": text.plan,
-    "stress": text.plan,
+    "strength": _plan,
+    "stress": _plan,
     "system": text.system,
     "loss": text.loss,
     "priors": _priors,
@@ -75,8 +87,8 @@ def _entry(given: dict[str, Any], number: str) -> Entry:
             raise unknown_name(f"key in study {name!r}:", key, ("name", *_MODEL, *_PARSED, *_PLAIN))
     if "family" not in given and not {"strength_family", "stress_family"} <= set(given):
         raise ModelError(f'Study {name!r} names no family. Add a line such as family = "weibull".')
-    family, strength, stress, shared, known = map(given.get, _MODEL)
-    model = Model(family, strength=strength, stress=stress, shared=shared or (), known=known)
+    family, strength, stress, shared, known, formula, at = map(given.get, _MODEL)
+    model = Model(family, strength=strength, stress=stress, shared=shared or (), known=known, formula=formula, at=at)
     arguments = {key: given[key] for key in _PLAIN if key in given}
     for key, parse in _PARSED.items():
         if key in given:

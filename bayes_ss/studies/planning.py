@@ -177,7 +177,7 @@ class _Trial:
     ) -> None:
         self.spec = truths.analysis(model, truth)
         execute.check(Model._of(self.spec), workers, executor)
-        self.target, self.prob = arguments.probability(target, "target"), arguments.probability(prob)
+        self.target, self.prob = arguments.share(target, "target"), arguments.probability(prob)
         if not 1 - _MOST_PROB <= self.prob <= _MOST_PROB:
             raise ModelError(f"prob is {prob:.12g}, too far in the tail to simulate. Use a level up to {_MOST_PROB}.")
         self.replications = arguments.count(replications, "replications", most=limits.REPLICATIONS)

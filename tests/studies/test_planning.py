@@ -12,8 +12,8 @@ from pytest import approx
 from scipy import stats
 
 import bayes_ss as ss
+from bayes_ss import assurance, sample_size
 from bayes_ss.studies import planning
-from bayes_ss.studies.planning import assurance, sample_size
 
 MODEL, TRUTH = ss.Model(strength="normal", stress=0), {"mu": 3.5, "sigma": 1}
 QUESTION = {"target": 0.99, "truth": TRUTH, "random_seed": 1, "progressbar": False}
@@ -134,7 +134,7 @@ def test_results_depend_on_the_seed_alone():
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"target": 99}, "between 0 and 1"),
+        ({"target": 99}, r"For 99%, use 0\.99"),
         ({"target": 0.9999}, "no test of any size"),
         ({"truth": [3.5, 1]}, "dict of the true parameters"),
         ({"truth": {"mu": 3.5}}, "lacks strength_sigma"),
@@ -166,6 +166,8 @@ def test_questions_that_have_no_answer(pilot):
         assurance(ss.Model(strength="normal", stress=6), **QUESTION | {"truth": pilot}, strength=10)
     with pytest.raises(ss.ModelError, match="Give the model stress=0"):
         assurance(ss.Model("normal"), **QUESTION | {"truth": pilot}, strength=10, stress=10)
+    with pytest.raises(ss.DataError, match="only the normal family"):
+        assurance(ss.Model(strength="logistic", stress=0), **QUESTION | {"truth": pilot}, strength=ss.Summary.plan(9))
     with pytest.raises(ss.ModelError, match="nothing to estimate"):
         assurance(ss.Model(strength=1, stress=0), **QUESTION)
 
@@ -183,3 +185,13 @@ def test_the_plots(pilot):
     pyplot.close("all")
     with pytest.raises(ss.ModelError, match="takes the table"):
         ss.studies.plot_assurance(table[["failed"]])
+
+
+def test_a_plan_under_a_formula():
+    """At the mean of the heats, the bound is a tolerance limit with one degree of freedom fewer."""
+    model = ss.Model(strength="normal", stress=0, formula="strength ~ heat", at={"heat": 0})
+    plan, truth = ss.Complete.plan(20).given({"heat": [-1, 1] * 10}), {"Intercept": 3.5, "heat": 1, "sigma": 1}
+    table = assurance(model, **QUESTION | {"truth": truth}, strength=plan, replications=60)
+    critical = stats.nct.ppf(0.95, 18, stats.norm.ppf(0.99) * 20**0.5)
+    assert_table(table, [stats.nct.sf(critical, 18, 3.5 * 20**0.5)], 60)
+    assert not table["failed"].any()

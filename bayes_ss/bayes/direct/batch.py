@@ -5,13 +5,12 @@ all of them. A data set whose posterior is not plainly proper, single-peaked and
 """
 
 from collections.abc import Iterator, Mapping
-from functools import lru_cache
 
 import numpy as np
 import scipy
 
 from ...errors import ModelError
-from ...numerics import newton
+from ...numerics import newton, sobol
 from ...numerics.ops import LOG_LIMIT, NUMPY, Array, quiet
 from ...problem.problem import Likelihoods, rough_error
 from ...problem.spec import Block, Parameter, Spec
@@ -27,7 +26,6 @@ _SCORES = np.linspace(-5, 5, 41)  # those of `Table.quantiles`
 _REACH = (-1e15, 1e15)
 _SETS, _DRAWS = 100, 60_000  # the most that are in hand at once
 _SEVERAL = 4
-_BITS = 30
 
 
 def sample(
@@ -40,7 +38,7 @@ def sample(
         posteriors, here = Posteriors(spec, some), min(_SETS, total - first)
         for sets in np.split(np.arange(here), range(step, here, step)):
             covered = sets[posteriors.covered[sets]]
-            draws = posteriors.draw(covered, size, rng) if len(covered) else {}
+            draws = posteriors.draw(covered, uniforms(len(spec.free), len(covered), size, rng)) if len(covered) else {}
             if draws:
                 draws["R"], draws["failure_probability"] = reliability(spec, draws, draws=True)
             rows = {i: row for row, i in enumerate(covered)}
@@ -61,9 +59,9 @@ class Posteriors:
                 self.covered &= self._parts[-1].resolved
 
     @quiet
-    def draw(self, sets: Array, size: int, rng: np.random.Generator) -> dict[str, Array]:
-        """The free parameters, each of shape (sets, size)."""
-        scores = iter(_scores(sum(len(part.block.free) for part in self._parts), len(sets), size, rng))
+    def draw(self, sets: Array, noise: Array) -> dict[str, Array]:
+        """The free parameters, each of shape (sets, size), from that many `uniforms`."""
+        scores = iter(scipy.special.ndtri(noise))
         return {name: values for part in self._parts for name, values in part.draw(sets, scores).items()}
 
 
@@ -210,13 +208,9 @@ def _quantiles(grids: grid.Grid, log_mass: Array) -> Array:
     return np.asarray(np.interp(apart + _SCORES, (scores + apart).ravel(), places.ravel()))
 
 
-def _scores(dimensions: int, sets: int, size: int, rng: np.random.Generator) -> Array:
-    """Normal scores from Sobol points, with a random digital shift for each data set."""
-    points = _sobol(dimensions, size)[:, None] ^ rng.integers(2**_BITS, size=(dimensions, sets, 1))
-    return np.asarray(scipy.special.ndtri((points + 0.5) / 2**_BITS))
-
-
-@lru_cache(maxsize=8)
-def _sobol(dimensions: int, size: int) -> Array:
-    points = scipy.stats.qmc.Sobol(dimensions, scramble=False, bits=_BITS).random_base2((size - 1).bit_length())
-    return np.asarray(points[:size].T * 2**_BITS, np.int64, order="C")
+def uniforms(dimensions: int, sets: int, size: int, rng: np.random.Generator) -> Array:
+    """Sobol points, with a random digital shift for each data set: shape (dimensions, sets, size)."""
+    points = np.array([sobol.sequence(i, (size - 1).bit_length())[:size] for i in range(dimensions)])
+    return np.asarray(
+        ((points[:, None] ^ rng.integers(2**32, size=(dimensions, sets, 1), dtype=np.uint32)) + 0.5) / 2**32
+    )

@@ -1,0 +1,146 @@
+"""`bayes-ss plan`."""
+
+import json
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import Any, TextIO
+
+from ..errors import DataError, ModelError
+from ..io import files, text
+from ..model import load
+from ..problem.spec import ROLES
+from ..report import printing
+from ..studies import planning, plot_assurance, truth
+from ..support import arguments, formatting
+from . import models, words
+
+_EXAMPLES = """examples:
+  bayes-ss plan --family normal --load 0 --truth mu=3.5 --truth sigma=1 --target 0.99
+  bayes-ss plan --pilot pilot.nc --target 0.999 --size 10,20,40,80 --plot assurance.png
+  bayes-ss plan --pilot pilot.nc --target 0.999 --strength-plan 20 --strength-plan 'TypeII.plan(15, 30)'
+"""
+
+
+def add_command(commands: Any) -> None:
+    parser = commands.add_parser(
+        "plan", help="how many to test to demonstrate a target", usage="%(prog)s --target R [options]", epilog=_EXAMPLES
+    )
+    parser.set_defaults(run=plan)
+    add = parser.add_argument_group("question").add_argument
+    add("--target", type=float, required=True, metavar="R", help="to be demonstrated, such as 0.999")
+    add("--prob", type=float, default=0.95, metavar="P", help="the level of the lower bound; 0.95 by default")
+    add("--truth", action="append", default=[], metavar="P=V", help="a true parameter, such as mu=3.5")
+    add("--pilot", metavar="FIT.nc", help="a saved fit or assessment to draw the truth from; also the default model")
+    add = parser.add_argument_group(
+        "test", "Without --size, a side that has no plan gets the smallest size that will do."
+    ).add_argument
+    add("--size", action="append", default=[], metavar="N,N", help="sizes to compare, for each side without a plan")
+    for role in ROLES:
+        add(
+            f"--{role}-plan",
+            action="append",
+            default=[],
+            metavar="PLAN",
+            help="a size, or such as 'TypeII.plan(10, 20)'",
+        )
+    add("--assurance", type=float, metavar="P", help="the chance of success to search for; 0.8 by default")
+    add("--limit", type=int, metavar="N", help="the largest size to search; 1000 by default")
+    models.add_options(parser)
+    add = parser.add_argument_group("simulation and output").add_argument
+    add("--replications", type=int, default=2000, metavar="N", help="2000 by default")
+    add("--seed", type=int, metavar="N")
+    add("--workers", type=int, metavar="N", help="local processes")
+    add("--json", action="store_true", help="print one JSON object")
+    add("--plot", metavar="OUT.png", help="assurance against size; also .pdf or .svg")
+    add("--quiet", action="store_true", help="show no progress")
+
+
+def plan(args: Namespace, out: TextIO) -> int:
+    files.check_outputs([args.plot], [args.pilot])
+    if args.plot and Path(args.plot).suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise DataError(f"--plot {args.plot!r} must end in .png, .pdf or .svg.")
+    if bool(args.truth) == bool(args.pilot):
+        raise ModelError("Give either the true parameters, as --truth P=V for each, or a saved fit, as --pilot FIT.nc.")
+    given = load(args.pilot) if args.pilot else words.pairs(args.truth, "--truth", words.number, any_name=True)
+    model = _model(args, given)
+    spec = truth.analysis(model, given)
+    common: dict[str, Any] = {
+        "target": arguments.share(args.target, "--target"),
+        "truth": given,
+        "prob": args.prob,
+        "replications": args.replications,
+        "random_seed": arguments.seed(args.seed),
+        "workers": args.workers,
+        "progressbar": False if args.quiet else None,
+    }
+    designs: dict[str, Any] = {role: [*map(_design, getattr(args, f"{role}_plan"))] or None for role in ROLES}
+    open_sides = [side.role for side in spec.sides if side.free and designs[side.role] is None]
+    sizes, found = [words.number(word) for word in words.split(args.size)], None
+    search = {name: getattr(args, name) for name in ("assurance", "limit") if getattr(args, name) is not None}
+    if sizes and not open_sides:
+        raise ModelError("--size is for a side without a plan, and there is none. Leave it out.")
+    if search and (sizes or not open_sides):
+        raise ModelError(
+            f"--{next(iter(search))} is for finding a size, but the sizes are given. Leave one or the other out."
+        )
+    if open_sides and not sizes:
+        if any(len(own or ()) > 1 for own in designs.values()):
+            raise ModelError(f"Several plans are compared, but the {open_sides[0]} has none. Give --size too.")
+        found = planning.sample_size(
+            model, **common, **search, **{role: own and own[0] for role, own in designs.items()}
+        )
+        sizes = sorted({max(round(found * factor), 1) for factor in ((0.5, 0.75, 1, 1.5, 2) if args.plot else (1,))})
+    designs |= dict.fromkeys(open_sides, sizes)
+    table = planning.assurance(model, **common, **designs)
+    goal = search.get("assurance", 0.8)
+    if args.json:
+        head = table.attrs | ({"assurance": goal, "sample_size": found} if found else {})
+        print(json.dumps(head | {"plans": table.reset_index().to_dict("records")}, indent=2), file=out)
+    else:
+        answer = f"Test {found:,} of {' and of '.join(open_sides)}, for an assurance of {goal:g}." if found else ""
+        print(_as_text(table, answer, printing.heading(spec)), file=out)
+    if args.plot:
+        with files.atomic(args.plot) as temporary:
+            plot_assurance(table).figure.savefig(temporary, format=Path(args.plot).suffix[1:].lower(), dpi=150)
+    return 0
+
+
+def _model(args: Namespace, given: Any) -> Any:
+    """The model of the flags; without any, the pilot's own analysis."""
+    bare = ArgumentParser()
+    models.add_options(bare)
+    flags = [name for name, default in vars(bare.parse_args([])).items() if getattr(args, name) != default]
+    if args.pilot and not flags:
+        return given
+    if not any(name.endswith("family") for name in flags):
+        also = ", or leave out the model's flags to use the pilot's model" if args.pilot else ""
+        raise ModelError(f"Name the family that will be fitted, such as --family weibull{also}.")
+    return models.model_of(args)
+
+
+def _design(word: str) -> Any:
+    return int(word) if word.strip().isdecimal() and len(word) < 20 else text.plan(word)
+
+
+def _as_text(table: Any, answer: str, heading: str) -> str:
+    attrs, roles = table.attrs, list(table.index.names)
+    rows = [[*roles, "assurance", "median bound", "failed"]]
+    for row in table.reset_index().to_dict("records"):
+        bound = formatting.lower_bound(row["lower_bound"], row["failure_probability"]) if row["lower_bound"] else "none"
+        chance = f"{row['assurance']:.3f} ({row['assurance_se']:.3f})"
+        rows.append([*(str(row[role]) for role in roles), chance, bound, f"{row['failed']:,}"])
+    ceiling = (
+        f"Assurance levels off at {attrs['ceiling']:.3g} however many are tested: by the pilot, that is the "
+        "probability that R meets the target at all."
+    )
+    causes = (note.rpartition(planning.FAILED)[2] for note in table["note"] if planning.FAILED in note)
+    lines = [
+        answer,
+        heading,
+        f"Assurance is the chance that the {formatting.percent(attrs['prob'])} lower bound on R reaches "
+        f"{attrs['target']:.12g} (seed {attrs['random_seed']}; Monte Carlo errors in brackets).",
+        formatting.aligned(rows),
+        ceiling * (attrs["ceiling"] < 0.9995),
+        *(f"A failed test gave no bound: {cause}" for cause in dict.fromkeys(causes)),
+    ]
+    return "\n".join(filter(None, lines))
