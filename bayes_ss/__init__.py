@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from .fit import Fit
     from .io.reader import read
     from .losses import Entropy, Linex
-    from .model import Model, load
+    from .model import Model
+    from .assessment import Assessment, assess, load
     from .quantities import LoadFactor, Quantile
     from .ranking import compare_models
     from .samples import (
@@ -41,7 +42,8 @@ _HOMES = {
     "fit": ("Fit",),
     "io.reader": ("read",),
     "losses": ("Entropy", "Linex"),
-    "model": ("Model", "load"),
+    "model": ("Model",),
+    "assessment": ("Assessment", "assess", "load"),
     "ranking": ("compare_models",),
     "studies.planning": ("assurance", "sample_size"),
     "quantities": ("LoadFactor", "Quantile"),
@@ -89,6 +91,8 @@ __all__ = [
     "sample_size",
     "studies",
     "study",
+    "Assessment",
+    "assess",
 ]
 
 

@@ -20,7 +20,7 @@ from .priors import Prior
 from .problem import spec as specs
 from .problem.problem import Problem, bind, check_plans
 from .reliability import reliability
-from .report import printing
+from .report import answer, printing
 from .samples import Plan, Sample
 from .support import arguments, limits
 from .systems import KOutOfN
@@ -47,6 +47,11 @@ class Model:
         Priors by parameter name, in the same way. Print the model to see the defaults that fill the rest.
     system
         `ss.KOutOfN(k, n)`, `ss.Parallel(n)` or `ss.Series(n)`; by default one component.
+    formula
+        How a side's location depends on the columns of its table, such as "strength ~ log(voltage) + (1|batch)"; or a
+        list with one for each side.
+    at
+        The conditions at which R is stated, by column. A batch that is not named is a new one.
     """
 
     __slots__ = ("_spec",)
@@ -106,6 +111,7 @@ class Model:
 
     def _bind(self, strength: Data, stress: Data) -> Problem:
         problem = bind(self._spec, strength, stress)
+        problem.spec.warn_if_untested()
         for side in problem.observed:
             if not side.free and residuals.contradicts(side.family, problem.samples[side.role], side.arguments({})):
                 warn(
@@ -186,6 +192,7 @@ class Model:
 
         By default it has every method that is valid for this model and these samples. `kind="lower"` gives
         one-sided lower bounds. `loss` applies to the Bayesian estimates; a list gives them a row for each loss.
+        `of` is "R", "failure_probability" or "reliability_index". `attrs["recommended"]` names the method to believe.
         """
         problem = self._bind(strength, stress)
         return method_table.compare(
@@ -202,10 +209,12 @@ class Model:
         random_seed: arguments.Seed = None,
     ) -> dict[str, Sample]:
         """Samples drawn under the given plans, ready for `model.fit(**data)`. A sample stands for its own design."""
-        plans, values = check_plans(self._spec, strength, stress), self._spec.resolve_one(params)
+        plans = check_plans(self._spec, strength, stress)
+        spec = self._spec.given(plans)
+        values = spec.resolve_one(params)
         rng, samples = np.random.default_rng(arguments.seed(random_seed)), {}
         for role, plan in plans.items():
-            side = getattr(self._spec, role)
+            side = getattr(spec, role)
             try:
                 samples[role] = plan.observe(plan.draw(side.family, side.arguments(values), rng, 1).take(0))
             except DataError as error:
@@ -225,22 +234,24 @@ class Model:
     ) -> Any:
         """An ArviZ container with the groups `prior` (R too) and `prior_predictive`. The priors must be proper."""
         plans = check_plans(self._spec, strength, stress)
-        return stack.container(predictive.prior_predictive(self._spec, plans, draws, random_seed))
+        return stack.container(predictive.prior_predictive(self._spec.given(plans), plans, draws, random_seed))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Model) and self._spec == other._spec
+        return isinstance(other, Model) and self._spec.unbound == other._spec.unbound
 
     def __hash__(self) -> int:
-        return hash(self._spec)
+        return hash(self._spec.unbound)
 
     def __repr__(self) -> str:
-        return printing.as_text(f"Model of {printing.heading(self._spec)}", printing.model_lines(self._spec))
+        return printing.as_text(f"Model of {answer.heading(self._spec)}", printing.model_lines(self._spec))
 
     def _repr_html_(self) -> str:
-        return printing.as_html(f"Model of {printing.heading(self._spec)}", printing.model_lines(self._spec))
+        return printing.as_html(f"Model of {answer.heading(self._spec)}", printing.model_lines(self._spec))
 
 
 def load(path: FilePath) -> Fit[Model]:
     """Open a fit written by `fit.save`. It can do all that a fresh one does."""
     result, groups = saved.load(path)
+    if not isinstance(result, posterior.Posterior):
+        raise DataError(f"{str(path)!r} holds an assessment, which has no one model. Open it with ss.load.")
     return Fit(Model._of(result.problem.spec), result, groups)

@@ -29,6 +29,7 @@ _BATCHES = 20  # of MCMC's draws, each long enough to be nearly independent of t
 _MEAN_ERROR, _BOUND_ERROR = 0.004, 0.028  # relative errors that the direct sampler's draws must beat
 _MOST_POINTS = 1 << 18
 _TOO_SMALL = 1e-40  # a bound below this is not worth refining
+NEAR = 0.01  # a median this near to 0 or 1 calls for a log scale
 ROUGH = 0.2  # a relative error above which a figure has not even one digit
 
 
@@ -55,8 +56,8 @@ class Figures(ABC):
         """The model; of a mixture, its likeliest."""
 
     @abstractmethod
-    def evaluate(self, quantity: Quantity) -> Array:
-        """At each draw, in one row."""
+    def evaluate(self, quantity: Quantity, count: int | None = None) -> Array:
+        """At each draw, or at no more than `count` of them, in one row."""
 
     @abstractmethod
     def redraw(self, size: int) -> Mapping[str, Array]:
@@ -65,6 +66,15 @@ class Figures(ABC):
     @abstractmethod
     def integrate(self, guess: float) -> tuple[float, float] | None:
         """The mean of the smaller probability and its relative error, if the grids can give it."""
+
+    @property
+    def obstacle(self) -> str | None:
+        """Why there is no posterior, or None."""
+        return None
+
+    def thinned(self, count: int | None) -> Array | slice:
+        """Which of the draws in one row to keep."""
+        return slice(None) if count is None or count >= self.size else np.linspace(0, self.size - 1, count).astype(int)
 
     @property
     def size(self) -> int:
@@ -136,6 +146,11 @@ class Figures(ABC):
         x = self.draws[self.smaller].ravel()
         # When a few draws carry a mean, those that would carry it further have not been seen.
         return Figure(float(x.mean()), max(self._error(x), float(x.mean()) * is_fragile(x, None)))
+
+    @cached_property
+    def near_one(self) -> bool:
+        """Whether the failure probability reads better than R."""
+        return bool(np.median(self.draws["failure_probability"]) < NEAR)
 
     @property
     def rough_mean(self) -> bool:

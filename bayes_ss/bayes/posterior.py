@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..classical import mle
+from ..classical import goodness, mle
 from ..errors import DataError, ModelError
 from ..numerics.ops import Array
 from ..problem.problem import Problem
@@ -49,11 +49,12 @@ class Posterior(Figures):
 
     def flat(self, count: int | None = None) -> dict[str, Array]:
         """The draws of all chains in one row, thinned evenly to at most `count`."""
-        keep = slice(None) if count is None or count >= self.size else np.linspace(0, self.size - 1, count).astype(int)
+        keep = self.thinned(count)
         return {name: values.ravel()[keep] for name, values in self.draws.items()}
 
-    def evaluate(self, quantity: Quantity) -> Array:
-        return np.broadcast_to(quantity.at(self.spec, self.flat()), self.size)
+    def evaluate(self, quantity: Quantity, count: int | None = None) -> Array:
+        values = self.flat(count)
+        return np.broadcast_to(quantity.at(self.spec, values), len(values["R"]))
 
     def redraw(self, size: int) -> Mapping[str, Array]:
         return direct.sample(self.problem, size, np.random.default_rng(self.settings.random_seed))[0]
@@ -74,6 +75,11 @@ class Posterior(Figures):
         watched = {"R": self.draws[self.smaller]} | {p.name: self.draws[p.name] for p in self.problem.spec.free}
         found = diagnose(watched, self.stats, self.settings, self.grid_error)
         return replace(found, problems=[*self.caveats, *found.problems]) if self.caveats else found
+
+    @cached_property
+    def screens(self) -> dict[str, goodness.Screen]:
+        """Whether each side's family fits, by the quick test."""
+        return goodness.screen(self.problem, self.settings.random_seed + 1)
 
     @cached_property
     def mle(self) -> mle.MLE | None:

@@ -1,4 +1,4 @@
-"""`bayes-ss fit` and `bayes-ss report`."""
+"""`bayes-ss assess`, `bayes-ss fit` and `bayes-ss report`."""
 
 import json
 import math
@@ -8,7 +8,16 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, TextIO
 
-from ..fit import Fit
+from .. import assessment
+from ..bayes.figures import Figures
+from ..bayes.posterior import Posterior
+from ..errors import ModelError
+from ..problem.conditions.formula import parse
+from ..problem.spec import ROLES
+from ..report import answer, decision, verdicts
+from ..samples import Sample
+from ..support import progress
+from . import models, plain
 from ..io import files, text
 from ..methods import table as methods
 from ..model import load
@@ -21,95 +30,110 @@ from .models import model_of
 
 
 def fit(args: Namespace, out: TextIO) -> int:
-    files.check_outputs([args.save, args.report], [args.file, args.strength, args.stress])
-    arguments.probability(args.prob, "--prob")
+    _check(args)
     resamples = arguments.count(
         2000 if args.resamples is None else args.resamples, "--resamples", least=2, most=limits.RESAMPLES
     )
-    data, model = samples_of(args), model_of(args)
+    data, model = _samples(args), models.model_of(args)
     names, loss = args.methods and words.split([args.methods]), args.loss and text.loss(args.loss)
     compare = args.compare or args.methods or args.one_sided or args.loss
     if compare:  # refuse a method that does not apply before sampling, not after
-        methods.select(
-            model._spec, bind(model._spec, data.get("strength"), data.get("stress")).plans, names, loss, posterior=True
+        problem = bind(model._spec, data.get("strength"), data.get("stress"))
+        methods.select(problem.spec, problem.plans, names, loss, posterior=True)
+    settings = _settings(args, "nuts_sampler", "cores", "target_accept")
+    with progress.hidden(args.quiet):
+        result = model.fit(**data, **settings, progressbar=False if args.quiet else None)  # type: ignore[arg-type]
+        posterior, table = result._posterior, None
+        if args.save:
+            result.save(args.save)
+        if compare:
+            kind = "lower" if args.one_sided else "two-sided"
+            scale = "failure_probability" if posterior.near_one and not args.json else "R"
+            table = result.compare(methods=names, prob=args.prob, kind=kind, of=scale, loss=loss, resamples=resamples)
+        verdict = _decide(posterior, args, verdicts.of_fit(posterior))
+        shown = plain.of_fit(posterior, args.prob, verdict, table) if args.json else _as_text(posterior, table, args)
+        print(shown, file=out, flush=True)
+        if args.report:
+            result.report(args.report, **_for_report(args), resamples=args.resamples)
+    return int(verdict is not None and not verdict.demonstrated)
+
+
+def assess(args: Namespace, out: TextIO) -> int:
+    _check(args)
+    families = {role: words.split(getattr(args, f"{role}_families") or args.families) for role in ROLES}
+    specified = models.specified_of(args)
+    chosen = {role: names for role, names in families.items() if names and (role not in specified or getattr(args, f"{role}_families"))}
+    with progress.hidden(args.quiet):
+        result = assessment.assess(
+            **_samples(args) | specified, **models.common_of(args), **_settings(args), families=chosen, target=args.target, prob=args.prob  # type: ignore[arg-type]
         )
-    if args.sampler != "direct" and not args.quiet and sys.stderr.isatty():
-        print("Compiling the model and sampling. --sampler direct needs neither.", file=sys.stderr)
-    settings = {
-        name: getattr(args, name)
-        for name in ("sampler", "nuts_sampler", "draws", "tune", "chains", "cores", "target_accept")
-    }
-    result = model.fit(**data, **settings, random_seed=args.seed, progressbar=False if args.quiet else None)  # type: ignore[arg-type]
-    if args.save:
-        result.save(args.save)
-    kind = "lower" if args.one_sided else "two-sided"
-    table = (
-        result.compare(methods=names, prob=args.prob, kind=kind, loss=loss, resamples=resamples) if compare else None
-    )
-    print(_as_json(result, table, args.prob) if args.json else _as_text(result, table, args.prob), file=out, flush=True)
-    if args.report:
-        result.report(args.report, title=args.title, unit=args.unit, prob=args.prob, resamples=args.resamples)
-    return 0
+        if args.save:
+            result.save(args.save)
+        verdict = _decide(result._posterior, args, verdicts.of_mixture(result._posterior))
+        shown = plain.of_assessment(result._posterior, verdict) if args.json else f"{result}\n\nSeed {result.random_seed}"
+        print(shown, file=out, flush=True)
+        if args.report:
+            result.report(args.report, **_for_report(args))
+    return int(verdict is not None and not verdict.demonstrated)
 
 
 def report(args: Namespace, out: TextIO) -> int:
-    result = load(args.file)
+    result = assessment.load(args.file)
     path = args.output or Path(args.file).with_suffix(".html")
     files.check_outputs([path], [args.file])
-    print(result.report(path, title=args.title, unit=args.unit, prob=args.prob, resamples=args.resamples), file=out)
+    extra = {} if isinstance(result, assessment.Assessment) else {"resamples": args.resamples}
+    print(result.report(path, **_for_report(args), **extra), file=out)
     return 0
 
 
-def _as_text(result: Fit, table: Any, prob: float) -> str:
-    posterior = result._posterior
-    spec = posterior.problem.spec
+def _check(args: Namespace) -> None:
+    files.check_outputs([args.save, args.report], [args.file, args.strength, args.stress])
+    arguments.probability(args.prob, "--prob")
+    if args.target is not None:
+        arguments.share(args.target, "--target")
+    if args.load is not None and args.capacity is not None:
+        raise ModelError("--load and --capacity specify both sides, so there is nothing to estimate. Drop one.")
+    if args.sampler != "direct" and not args.quiet and sys.stderr.isatty():
+        print("Compiling the model and sampling. --sampler direct needs neither.", file=sys.stderr)
+
+
+def _samples(args: Namespace) -> dict[str, Sample]:
+    specified = models.specified_of(args)
+    only = next(role for role in ROLES if role not in specified) if specified else None
+    columns: dict[str, list[str]] = {}
+    for formula in map(parse, args.formula):
+        names = [name for factor in formula.factors for name in factor.columns] + [formula.batch] * bool(formula.batch)
+        columns[formula.role] = list(dict.fromkeys(filter(None, names)))
+    return samples_of(args, only, columns or None)
+
+
+def _settings(args: Namespace, *more: str) -> dict[str, Any]:
+    names = "sampler", "draws", "tune", "chains", *more
+    return {name: getattr(args, name) for name in names} | {"random_seed": args.seed}
+
+
+def _for_report(args: Namespace) -> dict[str, Any]:
+    return {name: getattr(args, name) for name in ("title", "unit", "target", "prob") if getattr(args, name) is not None}
+
+
+def _decide(fit: Figures, args: Namespace, checks: list[verdicts.Verdict]) -> decision.Decision | None:
+    return None if args.target is None else decision.decide(fit, args.target, args.prob, checks)
+
+
+def _as_text(posterior: Posterior, table: Any, args: Namespace) -> str:
+    spec, samples = posterior.spec, posterior.problem.samples
     data = [
-        (role, f"{getattr(spec, role).family.name}, {result.data[role].describe() if role in result.data else 'known'}")
-        for role in ("strength", "stress")
+        (side.role, f"{side.specified}, specified")
+        if side.specified
+        else (side.role, f"{side.family.name}, {samples[side.role].describe() if side.role in samples else 'known'}")
+        for side in spec.sides
     ]
     parts = [
-        printing.as_text(printing.heading(spec), printing.fit_lines(posterior, prob)),
-        printing.as_text("Model", [*data, *printing.model_lines(spec)[2:], ("seed", str(result.random_seed))]),
+        printing.as_text(answer.heading(spec), printing.fit_lines(posterior, args.prob, args.target)),
+        printing.as_text("Model", [*data, *printing.model_lines(spec)[2:], ("seed", str(posterior.settings.random_seed))]),
     ]
     if table is not None:
-        level = formatting.percent(prob)
-        parts.append(
-            formatting.aligned(
-                [["method", "estimate", f"{level} lower", f"{level} upper", "note"], *formatting.method_rows(table)]
-            )
-        )
+        level, scale = formatting.percent(args.prob), "R" if table.attrs["of"] == "R" else "1 - R"
+        rows = [[label, *row] for label, row in zip(table.index, printing.method_rows(table), strict=True)]
+        parts.append(formatting.aligned([["method", "", scale, f"{level} lower", f"{level} upper", "note"], *rows]))
     return "\n\n".join(parts)
-
-
-def _as_json(result: Fit, table: Any, prob: float) -> str:
-    def figures(name: str) -> dict[str, float]:
-        lower, upper = result.interval(prob, of=name)
-        return {"mean": posterior.estimate(None, name), "lower": lower, "upper": upper}
-
-    posterior, check = result._posterior, result.diagnostics()
-    content = {
-        "R": figures("R") | {"lower_bound": result.interval(prob, "lower")[0]},
-        "failure_probability": figures("failure_probability")
-        | {"upper_bound": result.interval(prob, "upper", of="failure_probability")[1]},
-        "prob": prob,
-        "mean_is_rough": posterior.rough_mean,
-        "mle": asdict(result.mle)
-        if result.mle
-        else {"R": None, "exists": False, "note": "No MLE exists for these data."},
-        "parameters": {name: figures(name) for name in result.model.parameters},
-        "diagnostics": {"ok": check.ok} | asdict(check),
-        "model": posterior.problem.spec.to_dict(),
-        "data": {role: {"design": sample.kind, "n": sample.units} for role, sample in result.data.items()},
-        "settings": asdict(posterior.settings),
-        "versions": dict(posterior.versions),
-    }
-    if table is not None:
-        content["methods"] = table.to_dict("index")
-    return json.dumps(_finite(content), indent=2, allow_nan=False)
-
-
-def _finite(value: Any) -> Any:
-    """JSON has no NaN or infinity."""
-    if isinstance(value, dict):
-        return {key: _finite(each) for key, each in value.items()}
-    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -28,6 +28,14 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add_common(add)
 
 
+def add_candidates(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("model").add_argument
+    add("--families", action="append", default=[], metavar="F,G", help="the candidates; by default, five that suit each side")
+    for role in ("strength", "stress"):
+        add(f"--{role}-families", action="append", default=[], metavar="F,G")
+    add_common(add)
+
+
 def add_common(add: Any) -> None:
     """The options that do not depend on a family."""
     law = "a number, or a distribution such as 'normal(5,0.5)'"
@@ -68,7 +76,8 @@ def model_of(args: Namespace) -> Model:
     for role in specified:
         if named[role]:
             raise ModelError(f"The {role} is specified as {specified[role]}, so leave out --{role}-family.")
-    sides, family = named | specified, args.family
+    sides: dict[str, Any] = named | specified
+    family = args.family
     if family is None and None in sides.values():
         if any(named.values()):
             raise ModelError(

@@ -8,6 +8,8 @@ from ..version import __version__
 from . import data, fitting, models, simulation
 
 _EXAMPLES = """examples:
+  bayes-ss assess data.csv --target 0.999 --report report.html
+  bayes-ss assess strengths.csv --load 450 --json
   bayes-ss fit data.csv --family weibull --compare --report report.html
   bayes-ss fit fibres.csv --family lognormal --group strength=10 --group stress=20
   bayes-ss fit --dataset fluid --shared scale --system 2/4 --prior 'shape=Gamma(3,1.5)' --prior 'scale=Gamma(3,1.5)'
@@ -32,16 +34,32 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
-    fit = commands.add_parser("fit", help="estimate R from data", usage="%(prog)s [FILE] [options]", epilog=_EXAMPLES)
-    fit.set_defaults(run=fitting.fit)
-    for add in (data.add_options, models.add_options, _sampling, _output):
-        add(fit)
+    assess = commands.add_parser(
+        "assess", help="bound R from data, with no family named", usage="%(prog)s [FILE] [options]", epilog=_EXAMPLES
+    )
+    assess.set_defaults(run=fitting.assess)
+    data.add_options(assess)
+    models.add_candidates(assess)
+    _sampling(assess, "direct")
+    _output(assess.add_argument_group("output"))
 
-    report = commands.add_parser("report", help="make the HTML report of a saved fit")
+    fit = commands.add_parser("fit", help="estimate R under families that you name", usage="%(prog)s [FILE] [options]", epilog=_EXAMPLES)
+    fit.set_defaults(run=fitting.fit)
+    data.add_options(fit)
+    models.add_options(fit)
+    add = _sampling(fit, "nuts").add_argument
+    add("--nuts-sampler", choices=NUTS_SAMPLERS)
+    add("--cores", type=int, metavar="N")
+    add("--target-accept", type=float, metavar="P")
+    _methods(fit.add_argument_group("methods"))
+    _output(fit.add_argument_group("output"))
+
+    report = commands.add_parser("report", help="make the HTML report of a saved fit or assessment")
     report.set_defaults(run=fitting.report)
     report.add_argument("file", metavar="FIT.nc")
     report.add_argument("-o", "--output", metavar="OUT.html", help="by default, the fit's name with .html")
-    _report_options(report)
+    _report_options(report, None)
+    _resamples(report)
 
     study = commands.add_parser("study", help="run the simulation studies of a TOML file")
     study.set_defaults(run=simulation.run_studies)
@@ -56,37 +74,43 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _sampling(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("sampling").add_argument
-    add("--sampler", choices=SAMPLERS, default="nuts", help="nuts by default; direct takes milliseconds")
-    add("--nuts-sampler", choices=NUTS_SAMPLERS)
+def _sampling(parser: argparse.ArgumentParser, sampler: str) -> Any:
+    group = parser.add_argument_group("sampling")
+    add = group.add_argument
+    add("--sampler", choices=SAMPLERS, default=sampler, help=f"{sampler} by default; direct takes milliseconds")
     for flag, default in (("draws", 1000), ("tune", 1000), ("chains", 4)):
         add(f"--{flag}", type=int, default=default, metavar="N", help=f"{default} by default")
-    add("--cores", type=int, metavar="N")
-    add("--target-accept", type=float, metavar="P")
     add("--seed", type=int, metavar="N")
+    return group
 
 
-def _output(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("output")
+def _methods(group: Any) -> None:
     add = group.add_argument
     add("--compare", action="store_true", help="add the table of every valid method")
     add("--methods", metavar="A,B", help="only these in that table")
     add("--one-sided", action="store_true", help="lower bounds in that table")
     add("--loss", metavar="LOSS", help="for the Bayesian estimates in that table, such as 'Linex(1)'")
+    _resamples(group)
+
+
+def _output(group: Any) -> None:
+    add = group.add_argument
     add("--json", action="store_true", help="print one JSON object")
     add("--save", metavar="OUT.nc")
     add("--report", metavar="OUT.html")
-    _report_options(group)
+    _report_options(group, 0.95)
     add("--quiet", action="store_true", help="show no progress")
 
 
-def _report_options(parser: Any) -> None:
-    parser.add_argument("--title", metavar="TEXT", help="of the report")
-    parser.add_argument("--unit", metavar="TEXT", help="of the data, for the report's labels")
-    parser.add_argument(
-        "--prob", type=float, default=0.95, metavar="P", help="the level of every interval; 0.95 by default"
-    )
+def _report_options(parser: Any, prob: float | None) -> None:
+    add = parser.add_argument
+    add("--target", type=float, metavar="R", help="an R to demonstrate" + "; exit with 1 if it is not" * bool(prob))
+    add("--title", metavar="TEXT", help="of the report")
+    add("--unit", metavar="TEXT", help="of the data, for the report's labels")
+    add("--prob", type=float, default=prob, metavar="P", help="the level of every interval; 0.95 by default")
+
+
+def _resamples(parser: Any) -> None:
     parser.add_argument("--resamples", type=int, metavar="N", help="for the bootstraps; 2000 by default")
 
 

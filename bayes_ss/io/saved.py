@@ -1,6 +1,6 @@
-"""A fit as ArviZ's groups, with the model and settings as JSON. Nothing is pickled, and `netcdf` keeps the file.
+"""A fit or an assessment as ArviZ's groups, with the rest as JSON. Nothing is pickled, and `netcdf` keeps the file.
 
-docs/files.md describes the format. To change it, raise FORMAT_VERSION, convert older files in `_restore`, and add a
+docs/files.md describes the format. To change it, raise FORMAT_VERSION, convert older files in `_upgrade`, and add a
 file of the new version to tests/io/saved/.
 """
 
@@ -10,7 +10,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from .. import samples
+import numpy as np
+
+from .. import families, samples
+from ..bayes.mixture import Candidate, Mixture
 from ..bayes.posterior import Posterior
 from ..bayes.settings import Settings
 from ..errors import ModelError
@@ -19,49 +22,81 @@ from ..problem.problem import Problem
 from . import netcdf
 from .files import FilePath
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _MODEL, _RUN = "bayes_ss_model", "bayes_ss_run"
-_DATA = "constant_data"
-#: Where the user has thinned or altered a group, the fit's own arrays go in another, with this before its name.
+_DATA, _DRAWS, _STATISTICS = "constant_data", "posterior", "sample_stats"
+#: Arrays that are not in `idata`, or that the user has thinned or altered there, go in groups with this prefix.
 _ASIDE = "bayes_ss_"
 
 
-def save(posterior: Posterior, groups: Mapping[str, Any], path: FilePath) -> Path:
+def save(result: Posterior | Mixture, groups: Mapping[str, Any], path: FilePath) -> Path:
     import xarray
 
-    problem, arrays, described = posterior.problem, {}, {}
-    for role, sample in problem.samples.items():
-        described[role], own = samples.to_arrays(sample, role)
-        for name, value in own.items():
+    arrays, described = {}, {}
+    for role, sample in (result.samples if isinstance(result, Mixture) else result.problem.samples).items():
+        described[role], parts = samples.to_arrays(sample, role)
+        for name, value in parts.items():
             arrays[name] = xarray.Variable((f"{name}_index",) * value.ndim, value)
     data = groups.get(_DATA, xarray.Dataset())
     taken = {*data.variables, *data.dims}
     groups = {**groups, _DATA: data.assign({k: x for k, x in arrays.items() if taken.isdisjoint([k, *x.dims])})}
     own = {_DATA: arrays}
-    for group, draws in (("posterior", posterior.draws), ("sample_stats", posterior.stats)):
-        own[group] = {name: xarray.Variable(("chain", "draw"), x) for name, x in draws.items()}
+    if isinstance(result, Mixture):
+        model, run = result.frame, _keep_mixture(result, own)
+    else:
+        model, run = result.spec, _keep(result, own)
     for group, variables in own.items():
         held = groups[group].variables if group in groups else {}
         if not all(name in held and x.equals(held[name]) for name, x in variables.items()):
             groups[_ASIDE + group] = xarray.Dataset(variables)
-    run = {
+    texts = {_MODEL: json.dumps(model.to_dict()), _RUN: json.dumps(run | {"samples": described})}
+    return netcdf.write(path, groups, texts, FORMAT_VERSION)
+
+
+def _keep(posterior: Posterior, arrays: dict[str, Any], label: str = "") -> dict[str, Any]:
+    """Add the posterior's arrays to those by group, and return the rest of it."""
+    import xarray
+
+    for group, draws in ((_DRAWS, posterior.draws), (_STATISTICS, posterior.stats)):
+        arrays[label + group] = {_stored(name): xarray.Variable(("chain", "draw"), x) for name, x in draws.items()}
+    return {
         "settings": asdict(posterior.settings),
-        "samples": described,
         "statistics": list(posterior.stats),
         "grid_error": posterior.grid_error,
         "caveats": posterior.caveats,
         "versions": dict(posterior.versions),
+        "integrated": posterior.integrated,
+        "pointwise": posterior.pointwise,
     }
-    texts = {_MODEL: json.dumps(problem.spec.to_dict()), _RUN: json.dumps(run)}
-    return netcdf.write(path, groups, texts, FORMAT_VERSION)
 
 
-def load(path: FilePath) -> tuple[Posterior, dict[str, Any]]:
-    """The posterior, and the ArviZ groups as they were saved."""
-    groups, texts, _ = netcdf.read(path, FORMAT_VERSION)
-    own = {name: groups.pop(_ASIDE + name) for name in (_DATA, "posterior", "sample_stats") if _ASIDE + name in groups}
+def _keep_mixture(mixture: Mixture, arrays: dict[str, Any]) -> dict[str, Any]:
+    def plain(label: str, each: Candidate) -> dict[str, Any]:
+        kept: dict[str, Any] = {"family": each.name, "weight": each.weight, "note": each.note}
+        if each.posterior is not None:
+            kept |= {"aicc": each.aicc, "model": each.posterior.spec.to_dict(), "run": _keep(each.posterior, arrays, label)}
+        return kept
+
+    candidates = {
+        role: [plain(f"{role}_{i}_", each) for i, each in enumerate(own)] for role, own in mixture.candidates.items()
+    }
+    return {"settings": asdict(mixture.settings), "prob": mixture.prob, "target": mixture.target, "candidates": candidates}
+
+
+def load(path: FilePath) -> tuple[Posterior | Mixture, dict[str, Any]]:
+    """What was saved, and the ArviZ groups as they were."""
+    groups, texts, version = netcdf.read(path, FORMAT_VERSION)
     try:
-        return _restore(json.loads(texts[_MODEL]), json.loads(texts[_RUN]), groups | own), groups
+        model, run = _upgrade(json.loads(texts[_MODEL]), json.loads(texts[_RUN]), groups, version)
+        own = {name: groups.pop(_ASIDE + name) for name in _our_groups(run) if _ASIDE + name in groups}
+        arrays = groups | own
+        observed = {
+            role: samples.from_arrays(description, role, lambda name: arrays[_DATA][name].to_numpy())
+            for role, description in run["samples"].items()
+        }
+        if "candidates" in run:
+            return _restore_mixture(model, run, observed, arrays), groups
+        return _restore(model, run, observed, arrays), groups
     except ModelError as error:
         raise ModelError(
             f"{str(path)!r} cannot be opened yet. {error} Register a family of your own before loading."
@@ -70,16 +105,39 @@ def load(path: FilePath) -> tuple[Posterior, dict[str, Any]]:
         raise netcdf.damaged(path) from error
 
 
-def _restore(model: Mapping[str, Any], run: Mapping[str, Any], groups: Mapping[str, Any]) -> Posterior:
-    observed = {
-        role: samples.from_arrays(description, role, lambda name: groups[_DATA][name].to_numpy())
-        for role, description in run["samples"].items()
-    }
-    problem = Problem(spec.from_dict(model), observed)
-    names = ["R", "failure_probability", *(p.name for p in problem.spec.free)]
-    draws = {name: groups["posterior"][name].to_numpy().copy() for name in names}
-    stats = {name: groups["sample_stats"][name].to_numpy().copy() for name in run["statistics"]}
-    settings, pointwise = Settings(**run["settings"]), "log_likelihood" in groups
-    return Posterior(
-        problem, draws, settings, stats, run["grid_error"], pointwise, run["versions"], tuple(run["caveats"])
-    )
+def _upgrade(model: Any, run: Any, groups: Mapping[str, Any], version: int) -> tuple[Any, Any]:
+    if version < 2:
+        # A name that has been built in since then was the user's own, and may have other parameters.
+        built_in = [family.name for family in families.RESERVED]
+        model = model | {"registered": [role for role in spec.ROLES if model[role] not in built_in]}
+        run = run | {"integrated": False, "pointwise": "log_likelihood" in groups}
+    return model, run
+
+
+def _our_groups(run: Mapping[str, Any]) -> list[str]:
+    labels = [f"{role}_{i}_" for role, own in run.get("candidates", {}).items() for i in range(len(own))]
+    return [_DATA, *(label + name for label in ["", *labels] for name in (_DRAWS, _STATISTICS))]
+
+
+def _restore(model: Any, run: Any, observed: Any, arrays: Mapping[str, Any], label: str = "") -> Posterior:
+    problem = Problem(spec.from_dict(model, observed), observed)
+    names = ["R", "failure_probability", *(p.name for p in problem.spec.free), *problem.spec.effects]
+    draws = {name: arrays[label + _DRAWS][_stored(name)].to_numpy().copy() for name in names}
+    stats = {name: arrays[label + _STATISTICS][name].to_numpy().copy() for name in run["statistics"]}
+    rest = run["grid_error"], run["pointwise"], run["versions"], tuple(run["caveats"]), run["integrated"]
+    return Posterior(problem, draws, Settings(**run["settings"]), stats, *rest)
+
+
+def _restore_mixture(model: Any, run: Any, observed: Any, arrays: Mapping[str, Any]) -> Mixture:
+    def candidate(role: str, i: int, kept: Mapping[str, Any]) -> Candidate:
+        own = _restore(kept["model"], kept["run"], {role: observed[role]}, arrays, f"{role}_{i}_") if "run" in kept else None
+        return Candidate(kept["family"], own, kept.get("aicc", np.nan), kept["weight"], kept["note"])
+
+    candidates = {role: [candidate(role, i, each) for i, each in enumerate(own)] for role, own in run["candidates"].items()}
+    frame = spec.from_dict(model, observed)
+    return Mixture(frame, observed, candidates, Settings(**run["settings"]), run["prob"], run["target"])
+
+
+def _stored(name: str) -> str:
+    """netCDF does not allow a slash, which the name of a coefficient may hold."""
+    return name.replace("/", "÷")

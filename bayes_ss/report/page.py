@@ -1,4 +1,4 @@
-"""The report: one HTML file that needs no network."""
+"""The report of one fit."""
 
 import base64
 import io
@@ -11,6 +11,8 @@ import numpy as np
 
 from ..bayes import idata, stack
 from ..bayes.checks import sensitivity
+from . import layout
+from ..bayes.figures import PROBABILITIES
 from ..bayes.posterior import Posterior
 from ..classical.answer import Level
 from ..classical.goodness import goodness_of_fit
@@ -21,26 +23,31 @@ from . import distribution_plots, posterior_plots, printing, style, verdicts
 from .listing import listing
 
 
+_MOST_ROWS = 2_000  # of a table with a formula, above which refitting it thousands of times takes too long
+
+
 def write(
     fit: Posterior,
     path: files.FilePath,
     title: str | None,
     unit: str | None,
+    target: float | None,
     prob: float,
     resamples: int | None,
     seed: int,
 ) -> Path:
-    import jinja2
-
     files.writable(path)
-    problem = fit.problem
+    problem, names = fit.problem, None
+    rows = sum(map(len, problem.samples.values()))
     if resamples is None:
-        resamples = int(np.clip(20_000_000 // sum(plan.n for plan in problem.plans.values()), 200, 2_000))
-    table = methods.compare(problem, fit, None, Level(prob), None, resamples, seed)
+        resamples = int(np.clip((50_000 if fit.spec.conditions else 20_000_000) // rows, 200, 2_000))
+    if fit.spec.conditions and rows > _MOST_ROWS:
+        valid = methods.select(fit.spec, problem.plans, None, None, posterior=True)
+        names = [row.method for row in valid if not row.method.startswith(("boot_", "rstar"))]
+    scale = "failure_probability" if fit.near_one else "R"
+    table = methods.compare(problem, fit, names, Level(prob), None, resamples, seed, scale)
     fit_table, prior_table = goodness_of_fit(problem, resamples, seed), sensitivity.prior_sensitivity(fit)
-    checks = [verdicts.sampling(fit), verdicts.goodness(fit, fit_table), verdicts.prior(prior_table)]
     plots: dict[str, Callable[[], Any]] = {
-        "posterior": lambda: posterior_plots.posterior(fit, prob, None, None),
         "methods": lambda: posterior_plots.methods(table, None, None),
         "densities": lambda: distribution_plots.densities(fit, prob, unit, None, None),
         "residuals": lambda: distribution_plots.residuals(fit, prob, None),
@@ -51,73 +58,45 @@ def write(
         plots["trace"] = lambda: posterior_plots.chains("trace", fit)
         if fit.settings.chains > 1:
             plots["rank"] = lambda: posterior_plots.chains("rank", fit)
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("bayes_ss.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-    )
-    environment.filters |= {"figure": _figure, "small": formatting.small}
-    html = environment.get_template("report.html.jinja").render(
-        title="Stress-strength reliability" if title is None else str(title),
-        unit=None if unit is None else str(unit),
-        level=formatting.percent(prob),
-        event=problem.spec.system.event,
-        mean=printing.posterior_mean(fit),
-        rough=printing.ROUGH if fit.rough_mean else None,
-        interval=printing.ends(fit, prob, "hdi"),
-        bound=formatting.lower_bound(*fit.bounds(prob, "lower")[0]),
-        failure=fit.estimate(None, "failure_probability"),
-        failure_bound=fit.interval(prob, "upper", "failure_probability")[1],
-        mle=dict(printing.fit_lines(fit))["MLE"],
-        verdicts=checks,
-        grade=next(grade for grade in ("bad", "caution", "good") if any(check.grade == grade for check in checks)),
+    return layout.write(
+        "report.html.jinja",
+        fit,
+        path,
+        title=title,
+        unit=unit,
+        target=target,
+        prob=prob,
+        checks=[verdicts.sampling(fit), verdicts.goodness(fit, fit_table), verdicts.prior(prior_table)],
+        samples=problem.samples,
+        plots=plots,
+        mle=printing.mle(fit),
         model=printing.model_lines(problem.spec),
         improper=[name for name, prior in problem.spec.priors.items() if not prior.proper],
-        samples={role: listing(sample) for role, sample in problem.samples.items()},
-        methods=formatting.method_rows(table),
+        methods=printing.method_rows(table),
+        recommended=table.attrs["recommended"] and methods.title(table.attrs["recommended"]),
         goodness=fit_table.to_dict("index"),
         sensitivity=prior_table.to_dict("index"),
-        summary=_summary(idata.summary(fit, prob).to_dict("index")),
+        summary=_summary(fit, prob),
         diagnostics=fit.diagnostics,
-        images={name: _png(draw) for name, draw in plots.items()},
-        settings=fit.settings,
         resamples=resamples,
         seed=seed,
         versions=fit.versions,
-        rendered_with=stack.versions(),
     )
-    return files.write_text(path, html)
 
 
-def _png(draw: Callable[[], Any]) -> str:
-    from matplotlib import pyplot
-
-    # The page looks the same whatever style the analyst has set.
-    with style.styled("default"), pyplot.ioff():
-        figure = np.ravel(draw())[0].figure
-        try:
-            figure.savefig(buffer := io.BytesIO(), format="png", dpi=130, metadata={"Software": None})
-        finally:
-            pyplot.close(figure)
-    return base64.b64encode(buffer.getvalue()).decode()
-
-
-def _figure(value: float | None, digits: int = 4) -> str:
-    if value is None or math.isnan(value):
-        return "–"
-    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e7 else f"{value:#.{digits}g}"
-
-
-def _summary(rows: Mapping[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
-    """The summary table, with the location columns as text so that R near 1 keeps its meaning."""
-    opposite = {"mean": "mean", "median": "median", "hdi_lower": "hdi_upper", "hdi_upper": "hdi_lower"}
-    texts = {}
+def _summary(fit: Posterior, prob: float) -> dict[str, dict[str, Any]]:
+    """The summary table, with its means and ends as text to the digits that they support."""
+    rows: dict[str, dict[str, Any]] = idata.summary(fit, prob).to_dict("index")
     for name, row in rows.items():
-        digits = int(np.clip(np.nan_to_num(np.log10(max(abs(row["mean"]), 1e-300) / (row["sd"] or 1.0)) + 3), 4, 15))
-        texts[name] = row | {column: _figure(row[column], digits) for column in opposite}
-    texts["R"] |= {
-        ours: formatting.reliability(rows["R"][ours], rows["failure_probability"][theirs])
-        for ours, theirs in opposite.items()
-    }
-    return texts
+        figures = fit.mean(name), *fit.ends(prob, "hdi", name)
+        if name in PROBABILITIES:
+            other = PROBABILITIES[name == "R"]
+            rest = fit.mean(other), *fit.ends(prob, "hdi", other)[::-1]
+            texts = [
+                formatting.supported(own.value, opposite.value, own.error, outward)
+                for own, opposite, outward in zip(figures, rest, (0, -1, 1), strict=True)
+            ]
+        else:
+            texts = [formatting.amount(*own, outward) for own, outward in zip(figures, (0, -1, 1), strict=True)]
+        row |= dict(zip(("mean", "hdi_lower", "hdi_upper"), texts, strict=True))
+    return rows

@@ -10,15 +10,16 @@ from ..bayes.posterior import Posterior
 from ..errors import ModelError
 from ..numerics.ops import NUMPY, Array, Point, quiet
 from ..support import formatting
-from . import printing, style
+from ..bayes.figures import NEAR, Figures
+from ..methods.table import title as method_title
+from . import answer, style
 
-_NEAR = 0.01  # a median this near to 0 or 1 calls for a log scale
 _FLOOR = 1e-250
 
 
-def _quantity(fit: Posterior) -> tuple[str, bool]:
+def _quantity(fit: Figures) -> tuple[str, bool]:
     """Whether to show R or the failure probability, and whether on a log scale."""
-    near = bool(np.median(fit.draws[fit.smaller]) < _NEAR)
+    near = bool(np.median(fit.draws[fit.smaller]) < NEAR)
     return fit.smaller if near else "R", near
 
 
@@ -28,50 +29,52 @@ def _span(x: Array, log: bool, tail: float = 0.002) -> tuple[float, float]:
 
 
 def _axis_name(name: str) -> str:
-    return "Failure probability, 1 − R" if name == "failure_probability" else name
+    return style.FAILURE if name == "failure_probability" else name
 
 
 @quiet
-def posterior(fit: Posterior, prob: float, title: str | None, ax: Any) -> Any:
+def posterior(fit: Figures, prob: float, title: str | None, ax: Any) -> Any:
     ax, (name, log) = style.panel(ax), _quantity(fit)
-    x = fit.draws[name].ravel()
-    low, high = _span(x, log, min(0.002 if log else 0.0002, (1 - prob) / 4))
-    density, edges = style.histogram(x, low, high, log=log)
+    x, words, level = fit.of(name), answer.of(fit, prob), formatting.percent(prob)
+    low, high = _span(x[x > 0] if log and x.any() else x, log, min(0.002 if log else 0.0002, (1 - prob) / 4))
+    if log:
+        low = max(low, min(formatting.MEANINGLESS * 1e-4, high * 1e-12), _FLOOR)
+    at, height = style.density(x, low, high, log=log)
     lower, upper = fit.interval(prob, "hdi", name)
-    shown = formatting.small if name != "R" else lambda r: formatting.reliability(r, None, 3)
-    ax.stairs(density, edges, color=style.BLUE)
-    inside = np.clip(edges, lower, upper)
-    text = f"{formatting.percent(prob)} HPD interval\n{shown(lower)} to {shown(upper)}"
-    ax.stairs(density, inside, fill=True, color=style.BLUE, alpha=0.25, label=text)
-    ax.axvline(max(x.mean(), _FLOOR), color=style.BLUE, label=f"Posterior mean {shown(x.mean())}")
-    if fit.mle is not None:
-        at = getattr(fit.mle, name)
-        text = f"{'MLE' if fit.mle.exists else 'MLE (limit)'} {shown(at)}"
-        ax.axvline(max(at, _FLOOR), color=style.VERMILION, linestyle="--", label=text)
+    ax.plot(at, height, color=style.BLUE)
+    inside = np.linspace(max(lower, at[0]), min(upper, at[-1]), 2) if lower < at[-1] and upper > at[0] else at[:1]
+    inside = np.union1d(inside, at[(at > lower) & (at < upper)])
+    text = f"{level} HPD interval: {words.interval}"
+    ax.fill_between(inside, np.interp(inside, at, height), color=style.BLUE, alpha=0.25, linewidth=0, label=text)
+    bound = fit.interval(prob, "lower")[0] if name == "R" else fit.interval(prob, "upper", name)[1]
+    marks = [
+        (bound, f"{level} bound: {words.bound if name == 'R' else words.failure_bound}", style.BLACK, "-"),
+        (fit.estimate(None, name), f"Posterior mean: {words.mean}", style.BLUE, ":"),
+    ]
+    if isinstance(fit, Posterior) and (mle := fit.mle) is not None:
+        text = (
+            formatting.supported(mle.R, mle.failure_probability, 0)
+            if name == "R"
+            else formatting.chance(mle.failure_probability, 0)
+        )
+        marks.append((getattr(mle, name), f"{'MLE' if mle.exists else 'MLE (limit)'}: {text}", style.VERMILION, "--"))
+    for place, text, colour, dashes in marks:
+        ax.plot([max(place, _FLOOR)] * 2, [0, 1.04 * height.max()], dashes, color=colour, label=text, scalex=not log)
     if log:
         ax.set_xscale("log")
+        ax.set_xlim(low / 1.5, 2 * max(high, marks[1][0]))
         style.log_axis(ax.xaxis, low, high)
-    ax.set_yticks([])
-    heading = printing.heading(fit.problem.spec)
-    if name != "R":
-        heading = f"Failure probability, 1 − P({fit.problem.spec.system.event})"
-    if high <= _FLOOR and log:
-        ax.text(
-            0.5,
-            0.3,
-            f"Below {_FLOOR:g}: too small to draw",
-            transform=ax.transAxes,
-            ha="center",
-            backgroundcolor="white",
+    if log and (beyond := float(np.mean(x < low))) > 0.01:
+        ax.plot(
+            [],
+            [],
+            " ",
+            label=f"{formatting.share(beyond).capitalize()} lies further left" if x.any() else "All of it lies at 0",
         )
-        ax.set_xticks([], minor=False)
-        ax.minorticks_off()
+    ax.set(yticks=[], ylim=(0, 1.5 * (height.max() or 1.0)))
+    heading = answer.heading(fit.spec).replace(", for ", "\nfor ", 1)
     style.label(ax, heading if title is None else title, _axis_name(name), "Posterior density" + " of the log" * log)
-    # The legend goes over the lower half of the histogram.
-    style.legend(
-        ax,
-        loc="upper left" if density[: len(density) // 3].max() < density[-len(density) // 3 :].max() else "upper right",
-    )
+    style.legend(ax, loc="upper left", ncols=2)
     return ax
 
 
@@ -81,14 +84,16 @@ def methods(table: Any, title: str | None, ax: Any) -> Any:
         raise ModelError("plot_methods takes the table that compare() returns, with estimate, lower and upper.")
     ax = style.panel(ax, (7.0, 1.3 + 0.3 * len(table)))
     values = table[["estimate", "lower", "upper"]].to_numpy(float)
+    scale = table.attrs.get("of", "R")
     middle = np.nanmedian(values[:, 0]) if np.isfinite(values[:, 0]).any() else 0.5
-    log, near_one = bool(min(middle, 1 - middle) < _NEAR), bool(middle > 1 - _NEAR)
-    if near_one:
-        precise = table.attrs.get("failure_probability", {})
+    log = scale != "reliability_index" and bool(min(middle, 1 - middle) < NEAR)
+    if log and middle > 0.5:
+        scale, key = ("failure_probability",) * 2 if scale == "R" else ("R", "reliability")
+        precise = table.attrs.get(key, {})
         values = np.array([precise.get(name, 1 - row) for name, row in zip(table.index, values, strict=True)], float)
     if log:
         positive = values[values > 0]
-        edge = max(positive.min() / 5, _FLOOR) if positive.size else 1e-16
+        edge = max(positive.min() / 5, min(1e-4 * formatting.MEANINGLESS, 1e-6 * positive.max()), _FLOOR) if positive.size else 1e-16
         ax.set_xscale("log")
         ax.set_xlim(edge, min(positive.max() * 3, 1.0) if positive.size else 1.0)
         style.log_axis(ax.xaxis, *ax.get_xlim())
@@ -96,23 +101,25 @@ def methods(table: Any, title: str | None, ax: Any) -> Any:
         bayesian = str(name).startswith("bayes")
         colour = style.BLUE if bayesian else style.BLACK
         ax.plot(np.maximum(ends, edge) if log else ends, [y, y], color=colour, linewidth=2.5 if bayesian else 1.3)
-        if log and np.min([estimate, *ends], initial=1, where=~np.isnan([estimate, *ends])) <= 0:
-            ax.plot(edge, y, "<", color=colour, clip_on=False)  # it reaches zero, which a log scale cannot show
+        if log and np.min([estimate, *ends], initial=1, where=~np.isnan([estimate, *ends])) < edge:
+            ax.plot(edge, y, "<", color=colour, clip_on=False)  # it goes on, beyond any meaning
         if np.isnan(estimate):
             ax.text(
                 0.01, y, "no estimate: see the note", transform=ax.get_yaxis_transform(), va="center", color=style.GREY
             )
-        elif estimate > 0 or not log:
+        elif not log or estimate >= edge:
             ax.plot(estimate, y, "D" if bayesian else "o", color=colour, markersize=6)
-    ax.set_yticks(range(len(table)), [str(name) for name in table.index], **style.PLAIN)
+    ax.set_yticks(range(len(table)), [method_title(str(name)) for name in table.index], **style.PLAIN)
+    for name, tick in zip(table.index, ax.get_yticklabels(), strict=True):
+        tick.set_fontweight("bold" if name == table.attrs.get("recommended") else "normal")
     ax.set_ylim(len(table) - 0.5, -0.5)
     ax.grid(axis="x", color="#e3e3e3")
     level = formatting.percent(table.attrs["prob"]) + " " if "prob" in table.attrs else ""
     what = "one-sided bounds" if table.attrs.get("kind") == "lower" else "intervals"
     style.label(
         ax,
-        f"Estimates and {level}{what}" if title is None else title,
-        _axis_name("failure_probability" if near_one else "R"),
+        f"Estimates and {level}{what}" + " (bold: recommended)" * (table.attrs.get("recommended") in table.index) if title is None else title,
+        "Reliability index" if scale == "reliability_index" else _axis_name(scale),
     )
     return ax
 
@@ -127,8 +134,8 @@ def prior_and_posterior(fit: Posterior, title: str | None) -> Array:
         low, high = _span(x, False, 0.005)
         log = near if p is None else p.positive and style.wants_log(low, high)
         low, high = _span(x, log, 0.005)
-        density, edges = style.histogram(x, low, high, log=log, bins=40)
-        ax.stairs(density, edges, fill=True, color=style.BLUE, alpha=0.45, label="Posterior")
+        at, density = style.density(x, low, high, log=log)
+        ax.fill_between(at, density, color=style.BLUE, alpha=0.45, linewidth=0, label="Posterior")
         line = {"color": style.VERMILION, "linestyle": "--"}
         if p is not None and p.prior is not None:
             pad = 0.25 * (np.log(high / low) if log else high - low)
@@ -155,9 +162,7 @@ def prior_and_posterior(fit: Posterior, title: str | None) -> Array:
             )
         elif all(prior.proper for prior in spec.priors.values()):
             draws = prior_draws(spec, 4_000, np.random.default_rng(fit.settings.random_seed))[name]
-            ax.stairs(
-                *style.histogram(draws, *((low, 1.0) if log else (0.0, 1.0)), log=log, bins=20), label="Prior", **line
-            )
+            ax.plot(*style.density(draws, *((low, 1.0) if log else (0.0, 1.0)), log=log), label="Prior", **line)
         else:
             ax.plot([], [], " ", label="No prior for R: improper")
         if log:

@@ -1,12 +1,24 @@
-"""A model and a fit as short text and as HTML."""
+"""A model, a fit and an assessment as short text and as HTML."""
 
 from html import escape
 
-from ..bayes.posterior import Posterior
-from ..problem.spec import Spec
-from ..support import formatting
+from typing import Any
 
-Lines = list[tuple[str, str]]
+import numpy as np
+
+from ..methods import frame
+from ..methods import table as methods
+
+from ..bayes.checks import conditions
+from ..bayes.figures import Figures
+from ..bayes.mixture import Mixture
+from ..bayes.posterior import Posterior
+from ..classical.distribution_free import distribution_free
+from ..problem.spec import ROLES, Spec
+from ..support import formatting
+from . import answer, decision, verdicts
+from .answer import Lines
+
 ROUGH = "rough, as a few extreme draws carry it: rely on the interval"
 
 
@@ -17,45 +29,118 @@ def model_lines(spec: Spec) -> Lines:
         else (side.role, f"{side.family.name}({', '.join(p.name for p in side.parameters)})")
         for side in spec.sides
     ]
+    lines += [("formula", text) for text in spec.conditions.formulas]
     return lines + [(p.name, f"= {p.value:.12g}" if p.prior is None else f"~ {p.prior!r}") for p in spec.parameters]
 
 
-def heading(spec: Spec) -> str:
-    return f"R = P({spec.system.event})"
-
-
-def posterior_mean(posterior: Posterior) -> str:
-    return formatting.reliability(posterior.estimate(), posterior.estimate(None, "failure_probability"), 3)
-
-
-def ends(posterior: Posterior, prob: float, kind: str) -> list[str]:
-    return [formatting.reliability(r, q, 3) for r, q in posterior.bounds(prob, kind)]
-
-
-def fit_lines(posterior: Posterior, prob: float = 0.95) -> Lines:
-    level = formatting.percent(prob)
-    lines = [
-        ("Posterior mean", posterior_mean(posterior) + f" ({ROUGH})" * posterior.rough_mean),
-        (f"{level} HPD interval", " to ".join(ends(posterior, prob, "hdi"))),
+def fit_lines(posterior: Posterior, prob: float = 0.95, target: float | None = None) -> Lines:
+    checks = verdicts.of_fit(posterior)
+    return [
+        *_target_lines(posterior, target, prob, checks),
+        *answer.lines(posterior, prob),
+        ("MLE", mle(posterior)),
+        *_check_lines(posterior, checks[1]),
+        *(("Note", note) for note in notes(posterior, prob)),
     ]
-    if (q := posterior.estimate(None, "failure_probability")) < 0.01:
-        bound = posterior.interval(prob, "upper", "failure_probability")[1]
-        lines.append(
-            (
-                "Failure probability",
-                f"{formatting.small(q, 2)}; below {formatting.small(bound, 2)} with probability {level}",
-            )
-        )
-    fitted, check = posterior.mle, posterior.diagnostics
+
+
+def mle(posterior: Posterior) -> str:
+    fitted = posterior.mle
     if fitted is None:
-        lines.append(("MLE", "none exists for these data"))
-    else:
-        text = formatting.reliability(fitted.R, fitted.failure_probability, 3)
-        lines.append(
-            ("MLE", text if fitted.exists else f"none exists; the {_limit(posterior.problem.spec)} limit gives {text}")
-        )
-    lines.append(("Sampling", f"{'OK' if check.ok else 'NOT OK'}: {check.summary}"))
-    return lines + [("Problem", problem) for problem in check.problems]
+        return "none exists for these data"
+    text = formatting.supported(fitted.R, fitted.failure_probability, 0.0)
+    if posterior.near_one:
+        text = formatting.chance(fitted.failure_probability, 0.0)
+        text = f"1 - R {'=' if text[0].isdigit() else 'is'} {text}"
+    return text if fitted.exists else f"none exists; the {_limit(posterior.spec)} limit gives {text}"
+
+
+def notes(fit: Posterior | Mixture, prob: float) -> list[str]:
+    if fit.obstacle:
+        return []
+    about = conditions.notes(fit.likeliest if isinstance(fit, Mixture) else fit, prob) if fit.spec.conditions else []
+    return answer.notes(fit, prob) + about
+
+
+def assessment_lines(mixture: Mixture) -> Lines:
+    prob, checks, level = mixture.prob, verdicts.of_mixture(mixture), formatting.percent(mixture.prob)
+    target, free = _target_lines(mixture, mixture.target, prob, checks), ("Without a family", no_family(mixture))
+    if mixture.obstacle:
+        return [*target, free, ("Posterior", f"none. {mixture.obstacle}")]
+    mean, _, bound = answer.lines(mixture, prob)
+    sides = [(role.capitalize(), weights(mixture, role)) for role in ROLES]
+    doubts = [("Families", disagreement(mixture)), ("Extrapolation", extrapolation(mixture)), free]
+    return [
+        *target,
+        (f"{level} lower bound", bound[1]),
+        mean,
+        *sides,
+        *(line for line in doubts if line[1]),
+        *_check_lines(mixture, checks[1]),
+        *(("Note", note) for note in notes(mixture, prob)),
+    ]
+
+
+def weights(mixture: Mixture, role: str) -> str:
+    if role not in mixture.candidates:
+        return f"{getattr(mixture.frame, role).specified}, specified"
+    shares = ", ".join(f"{each.name} {each.weight:.0%}" for each in mixture.plausible(role))
+    return f"{mixture.samples[role].describe()}; {shares}"
+
+
+def disagreement(mixture: Mixture) -> str:
+    """The range of the bound over the plausible pairs, to one digit."""
+    bounds = {
+        " / ".join(each.name for each in pair.values()): mixture.rough_bound(pair)
+        for _, pair in mixture.pairs(plausible=True)
+    }
+    if len(bounds) < 2:
+        return "only one choice is plausible, so its tail decides the answer"
+    names = min(bounds, key=bounds.__getitem__), max(bounds, key=bounds.__getitem__)
+    best, worst = (formatting.chance(bounds[name], 0.2 * bounds[name], 1) for name in names)
+    if best == worst:
+        return f"the plausible ones agree on a bound on 1 - R of {'about ' * best[0].isdigit()}{best}"
+    return f"taken alone, the plausible ones bound 1 - R from {best} ({names[0]}) to {worst} ({names[1]})"
+
+
+def extrapolation(mixture: Mixture) -> str:
+    share, (low, high) = mixture.extrapolation, mixture.reach
+    if np.isnan(share):
+        return ""
+    if low > high:
+        return "all of the failure probability, as the samples do not overlap"
+    covered = "both samples reach" if len(mixture.samples) > 1 else "the sample reaches"
+    return (
+        f"{formatting.share(share)} of the failure probability arises outside {low:.4g} to {high:.4g}, which {covered}"
+    )
+
+
+def no_family(mixture: Mixture) -> str:
+    r, q = mixture.distribution_free(mixture.prob)
+    if not r > 0:
+        return "these data alone give no bound"
+    return f"R is at least {formatting.lower_bound(r, q)}, with {formatting.percent(mixture.prob)} confidence"
+
+
+def _target_lines(fit: Figures, target: float | None, prob: float, checks: list[verdicts.Verdict]) -> Lines:
+    if target is None:
+        return []
+    found = decision.decide(fit, target, prob, checks)
+    return [("Target", found.verdict), *[("", found.advice)] * bool(found.advice)]
+
+
+def _check_lines(fit: Posterior | Mixture, goodness: verdicts.Verdict) -> Lines:
+    check, grade = fit.diagnostics, {"good": "OK", "caution": "CAUTION", "bad": "BAD"}[goodness.grade]
+    return [
+        ("Fit", f"{grade}: {goodness.text}"),
+        ("Sampling", f"{'OK' if check.ok else 'NOT OK'}: {check.summary}"),
+        *(("Problem", problem) for problem in check.problems),
+    ]
+
+
+def method_rows(table: Any) -> list[list[str]]:
+    """A methods table as text: title, estimate, lower, upper and note."""
+    return [[methods.title(label), *frame.cells(table.attrs, label), note] for label, note in table["note"].items()]
 
 
 def as_text(title: str, lines: Lines) -> str:

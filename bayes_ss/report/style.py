@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 
 from ..numerics.ops import Array
+from ..support import formatting
 
 BLUE, VERMILION, GREEN, GREY, BLACK = "#0072B2", "#D55E00", "#009E73", "#767676", "#222222"
 COLOURS = (BLUE, VERMILION, GREEN, "#CC79A7", "#E69F00", "#56B4E9", BLACK)
 MARKERS = "osD^vP*X"
 SIDES = {"strength": (BLUE, "-"), "stress": (VERMILION, "--")}
+FAILURE = "Failure probability, 1 − R"
 
 
 def styled(style: Any) -> Any:
@@ -77,12 +79,32 @@ def log_axis(axis: Any, low: float, high: float) -> None:
         axis.set_minor_formatter(ticker.NullFormatter())
 
 
-def histogram(x: Array, low: float, high: float, *, log: bool, bins: int = 50) -> tuple[Array, Array]:
-    """The density of x, or of log x, between two limits; and the edges. Draws outside still count in the total."""
+def density(x: Array, low: float, high: float, *, log: bool) -> tuple[Array, Array]:
+    """Points between two limits, and the smoothed density of x or of log x there. Draws outside count in the total.
+
+    The kernel is reflected at the extreme draws, so that no mass is spread beyond a bound.
+    """
     if log:
-        density, edges = histogram(np.log(np.maximum(x, 1e-300)), np.log(low), np.log(high), log=False, bins=bins)
-        return density, np.exp(edges)
+        at, height = density(np.log(np.maximum(x, 1e-300)), np.log(low), np.log(high), log=False)
+        return np.exp(at), height
     if high - low <= 1e-12 * abs(high):
-        low, high = low - 0.01 * max(abs(low), 1), high + 0.01 * max(abs(high), 1)
-    counts, edges = np.histogram(x, bins, (low, high))
-    return counts / (len(x) * np.diff(edges)), edges
+        step = 0.01 * max(abs(high), 1)
+        return low + step * np.array([-1, -0.02, 0, 0.02, 1]), np.array([0, 0, 50, 0, 0]) / step
+    quartiles = np.quantile(np.clip(x, low, high), [0.25, 0.75])
+    width = max(np.ptp(quartiles) * min(len(x), 8_000) ** -0.2, (high - low) / 300)
+    counts, edges = np.histogram(x, 400, (max(low - 4 * width, x.min()), min(high + 4 * width, x.max())))
+    step = edges[1] - edges[0]
+    reach = min(int(4 * width / step) + 1, 399)
+    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) * step / width) ** 2)
+    smooth = np.convolve(np.pad(counts, reach, "symmetric"), kernel / kernel.sum(), "valid") / (len(x) * step)
+    at = np.linspace(low, high, 300)
+    return at, np.interp(at, edges[:-1] + step / 2, smooth)
+
+
+def probability_axis(ax: Any, which: str, low: float, high: float) -> None:
+    """A log axis of the failure probability that stops where its figures stop meaning anything."""
+    axis = getattr(ax, f"{which}axis")
+    getattr(ax, f"set_{which}scale")("log")
+    low = max(min(low, high / 10), min(formatting.MEANINGLESS, high / 1e3), 1e-300)
+    getattr(ax, f"set_{which}lim")(low, high)
+    log_axis(axis, low, high)

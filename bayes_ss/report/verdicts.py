@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
+from ..bayes.checks import weights
+from ..bayes.mixture import Mixture
 from ..bayes.posterior import Posterior
 from ..classical.goodness import DOUBTFUL, Screen
 from ..problem.problem import Problem
@@ -15,7 +17,7 @@ class Verdict(NamedTuple):
     text: str
 
 
-def sampling(posterior: Posterior) -> Verdict:
+def sampling(posterior: Posterior | Mixture) -> Verdict:
     check = posterior.diagnostics
     return Verdict("Sampling", "good" if check.ok else "bad", " ".join(check.problems) or f"{check.summary}.")
 
@@ -31,7 +33,7 @@ def fit(problem: Problem, screens: Mapping[str, Screen]) -> Verdict:
         )
 
     if rejected := [role for role, each in screens.items() if each.verdict == "bad"]:
-        return Verdict("Fit", "bad", f"The data reject {described(rejected)}. R depends on the family: try another.")
+        return Verdict("Fit", "bad", f"The data reject {described(rejected)}. R depends on the family: try assess.")
     if doubtful := [role for role, each in screens.items() if each.p_value <= DOUBTFUL]:
         return Verdict(
             "Fit", "caution", f"There is some evidence against {described(doubtful)}. Compare other families."
@@ -49,6 +51,36 @@ def goodness(posterior: Posterior, table: Any) -> Verdict:
     screens = {role: Screen(row.combined_p_value, row.verdict, row.note) for role, row in table.iterrows()}
     verdict, mle = fit(posterior.problem, screens), posterior.mle
     return verdict._replace(text=f"{verdict.text} {mle.note}") if mle and mle.note else verdict
+
+
+def of_fit(posterior: Posterior) -> list[Verdict]:
+    """The cheap verdicts: on sampling, and then on the fit."""
+    return [sampling(posterior), fit(posterior.problem, posterior.screens)]
+
+
+def of_mixture(mixture: Mixture) -> list[Verdict]:
+    """The same for an average over families, where it is enough that one plausible family fits each side."""
+    if mixture.obstacle:
+        return [sampling(mixture), Verdict("Fit", "caution", mixture.obstacle)]
+    screens = {role: weights.best_screen(mixture, role) for role in mixture.candidates}
+    grade, texts = "good", []
+    for role, each in screens.items():
+        if each.verdict == "bad":
+            hint = " Its extreme values lie too far out, as a second population would." * ("extreme" in each.note)
+            grade = "bad"
+            texts.insert(0, f"No candidate family fits the {role} data (p = {each.p_value:.2g} at best).{hint}")
+        elif each.verdict == "caution":
+            grade = "caution" if grade == "good" else grade
+            doubt = (
+                f"even the best family fits poorly (p = {each.p_value:.2g})" if each.p_value <= DOUBTFUL else each.note
+            )
+            texts.append(f"For the {role}, {doubt}.")
+    if grade == "bad":
+        texts.append("Do not rely on the bound: use the distribution-free one, or split the data by cause or batch.")
+    return [
+        sampling(mixture),
+        Verdict("Fit", grade, " ".join(texts) or f"A plausible family fits the {' and the '.join(screens)}."),
+    ]
 
 
 def prior(table: Any) -> Verdict:

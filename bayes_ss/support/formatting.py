@@ -1,7 +1,8 @@
 """Numbers as text. Rounding is for display only, and never turns a small risk into none."""
 
 import math
-from typing import Any
+
+MEANINGLESS = 1e-12  # no test, and no family's tail, supports a probability below this
 
 
 def small(p: float, digits: int = 3) -> str:
@@ -36,18 +37,57 @@ def lower_bound(r: float, q: float) -> str:
     return reliability(r, q, 3)
 
 
+def rounded(value: float, error: float, outward: int, most: int) -> tuple[float, int]:
+    """A positive value cut to the digits that its error supports, `most` at most; and the power of ten of the last.
+
+    It is rounded up if `outward` is 1, down if it is -1, and otherwise to the nearest.
+    """
+    first = math.floor(math.log10(value))
+    last = first - most + 1
+    if error > 0:
+        last = min(max(math.floor(math.log10(min(5 * error, 10 * value))), last), first)
+    return (round, math.ceil, math.floor)[outward](round(value / 10.0**last, 6)) * 10.0**last, last
+
+
+def chance(p: float, error: float, outward: int = 0) -> str:
+    """A probability that is not near 1, to the digits that its error supports."""
+    if p < MEANINGLESS:
+        return f"below {MEANINGLESS:g}"
+    value, last = rounded(p, error, outward, 3 if p >= 0.1 else 2)
+    return (
+        f"{value:.{max(-last, 0)}f}"
+        if value >= 1e-3
+        else f"{value:.{max(math.floor(math.log10(1.001 * value)) - last, 0)}e}"
+    )
+
+
+def supported(r: float, q: float, error: float, outward: int = 0) -> str:
+    """R to the digits that its error supports. `q` is 1 - R."""
+    if r <= q:
+        return chance(r, error, outward)
+    if q < MEANINGLESS:
+        return f"above 1 - {MEANINGLESS:g}"
+    value, last = rounded(q, error, -outward, 3 if q >= 0.1 else 2)
+    return f"{1 - value:.{-last}f}" if last >= -8 else f"1 - {chance(q, error, -outward)}"
+
+
+def amount(value: float, error: float, outward: int = 0) -> str:
+    """A value of any sign and size, to the digits that its error supports."""
+    if value == 0 or not math.isfinite(value):
+        return f"{value:g}"
+    size, last = rounded(abs(value), error, outward if value > 0 else -outward, 6 if error else 4)
+    digits = max(math.floor(math.log10(1.001 * size)) - last, 0)
+    size = math.copysign(size, value)
+    return f"{size:.{max(-last, 0)}f}" if 1e-3 <= abs(size) < 1e7 else f"{size:.{digits}e}"
+
+
+def share(p: float) -> str:
+    """A percentage that does not round to all or nothing unless it is."""
+    return "over 99%" if 0.99 < p < 1 else "under 1%" if 0 < p < 0.01 else f"{p:.0%}"
+
+
 def percent(prob: float) -> str:
     return f"{100 * prob:.10g}%"
-
-
-def method_rows(table: Any) -> list[list[str]]:
-    """A methods table as text: name, estimate, lower, upper and note."""
-    rows = []
-    for name, row in table.iterrows():
-        figures = zip(row[["estimate", "lower", "upper"]], table.attrs["failure_probability"][name], strict=True)
-        # An end that is exactly 0 or 1 was clipped, or left open.
-        rows.append([name, *(reliability(r, q or None) for r, q in figures), row["note"]])
-    return rows
 
 
 def aligned(rows: list[list[str]]) -> str:

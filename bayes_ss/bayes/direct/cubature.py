@@ -11,7 +11,7 @@ import numpy as np
 
 from ...numerics.ops import NUMPY, Array, quiet
 from ...problem.problem import Likelihoods, Problem
-from ...problem.spec import Block
+from ...problem.spec import Block, Spec
 from ...reliability import interference, law, reliability
 from ...reliability.interference import Average
 from ..density import Density
@@ -73,11 +73,10 @@ def _rule(table: grid.Table) -> tuple[Array, Array]:
     return table.grid.at(grid.fractions(len(mass))[:, None]), np.nan_to_num(both / both.sum(1, keepdims=True))
 
 
-def average(problem: Problem, role: str, depth: Depth, draws: dict[str, Array]) -> Average:
+def average(spec: Spec, role: str, likelihoods: Likelihoods, depth: Depth, draws: dict[str, Array]) -> Average:
     """One independent side's law, averaged over its posterior."""
-    spec, found = problem.spec, Nodes({}, np.ones((2, 1)))
-    if getattr(spec, role).free:
-        found = nodes(Block((getattr(spec, role),)), problem.likelihoods, depth, draws)
+    side = getattr(spec, role)
+    found = nodes(Block((side,)), likelihoods, depth, draws) if side.free else Nodes({}, np.ones((2, 1)))
     return Average([(law(spec, role, found.values), found.weights)])
 
 
@@ -88,7 +87,7 @@ def mean(problem: Problem, draws: dict[str, Array], failure: bool, guess: float)
 
     def at(depth: Depth) -> Array:
         if len(spec.blocks[0].sides) == 1:
-            ours, theirs = (average(problem, side.role, depth, draws) for side in spec.sides)
+            ours, theirs = (average(spec, side.role, problem.likelihoods, depth, draws) for side in spec.sides)
             return interference.probability(*((ours, theirs) if failure else (theirs, ours)))
         found = nodes(spec.blocks[0], problem.likelihoods, depth, draws)
         return found.weights @ reliability(spec, found.values, draws=True)[failure]
@@ -99,8 +98,7 @@ def mean(problem: Problem, draws: dict[str, Array], failure: bool, guess: float)
 @quiet
 def converge(at: Callable[[Depth], Array], guess: float) -> tuple[float, float]:
     """A mean and its relative error, from its two estimates on ever finer grids. `guess` is the mean of the draws."""
-    needed = _MARGIN - np.log(guess + 1e-300)
-    for depth in _depths(float(np.clip(needed, grid.DROP, _DEEPEST))):
+    for depth in depths(guess):
         fine, coarse = at(depth)
         error = abs(coarse / fine - 1) / 3  # at a kink, halving the step quarters the error; elsewhere it does better
         if not error > TOLERANCE:
@@ -110,5 +108,7 @@ def converge(at: Callable[[Depth], Array], guess: float) -> tuple[float, float]:
     return float(fine), float(np.hypot(error, _LEAST_ERROR))
 
 
-def _depths(drop: float) -> Iterator[Depth]:
+def depths(mean: float) -> Iterator[Depth]:
+    """Ever finer grids, all deep enough for a mean of about that size."""
+    drop = float(np.clip(_MARGIN - np.log(mean + 1e-300), grid.DROP, _DEEPEST))
     return (Depth(drop, level) for level in range(int(drop > 45), 3))

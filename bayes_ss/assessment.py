@@ -1,0 +1,252 @@
+"""A bound on R that needs no choice of family: the public face of an average over families."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+from . import families as registry
+from .bayes import idata, settings, stack
+from .bayes.checks import weights
+from .bayes.figures import PROBABILITIES, Of
+from .bayes.mixture import Mixture
+from .bayes.posterior import Posterior
+from .errors import DataError, ModelError, SamplingWarning, unknown_name, warn
+from .families.specified import specified
+from .fit import Fit
+from .io import saved
+from .io.files import FilePath
+from .model import Model
+from .problem import spec as specs
+from .problem.spec import ROLES, Spec
+from .questions import Questions
+from .report import answer, assessment_page, assessment_plots, printing, verdicts
+from .samples import Sample, as_sample
+from .support import arguments
+from .support.progress import progress
+from .systems import KOutOfN
+
+
+def assess(
+    *,
+    strength: Any = None,
+    stress: Any = None,
+    target: float | None = None,
+    families: Sequence[str] | Mapping[str, Sequence[str]] | None = None,
+    system: KOutOfN | None = None,
+    formula: str | Sequence[str] | None = None,
+    at: Mapping[str, Any] | None = None,
+    prob: float = 0.95,
+    sampler: str = "direct",
+    draws: int = 1000,
+    tune: int = 1000,
+    chains: int = 4,
+    random_seed: arguments.Seed = None,
+) -> "Assessment":
+    """Estimate R without naming a family: fit several to each side, weigh them by AICc, and average the posteriors.
+
+    It warns if no candidate fits.
+
+    Parameters
+    ----------
+    strength, stress
+        Each a sample, or a list of values. One of them may instead be specified: a number, or a frozen SciPy
+        distribution.
+    target
+        An R to demonstrate. The printed result and the report then open with the verdict on it.
+    families
+        The candidates, as a list for both sides or a dict of lists by role. The defaults suit each side.
+    system, formula, at
+        As in `ss.Model`.
+    prob
+        The level of the bound.
+    sampler, draws, tune, chains, random_seed
+        As in `model.fit`, for each family and side.
+    """
+    prob, target = arguments.probability(prob), None if target is None else arguments.share(target, "target")
+    run = settings.resolve(sampler, draws, tune, chains, random_seed)
+    given = {"strength": strength, "stress": stress}
+    for role, side in given.items():
+        if side is None:
+            raise DataError(f"No {role} was given. Pass {role}= as data, a number or a frozen SciPy distribution.")
+    known = {role: law for role, side in given.items() if (law := specified(side, role))}
+    if len(known) == 2:
+        raise ModelError(
+            "Both sides are specified, so there is nothing to assess. Give data for one, or use "
+            "ss.Model(strength=..., stress=...).reliability({})."
+        )
+    samples = {role: as_sample(side, role) for role, side in given.items() if role not in known}
+    chosen = weights.choose(families, list(samples))
+    ours, theirs = (known.get(role) or registry.built_in("normal") for role in ROLES)
+    frame = specs.build(ours, theirs, system=system, formula=formula, at=at).given(samples)
+    frame.warn_if_untested()
+    mixture = Mixture(frame, samples, weights.weigh(frame, samples, chosen, run), run, prob, target)
+    weights.require_an_answer(mixture)
+    sampling, fit = verdicts.of_mixture(mixture)
+    if mixture.obstacle:
+        warn(f"{mixture.obstacle} Only the distribution-free bound is given.")
+    if sampling.grade == "bad":
+        warn(f"The draws may not represent the posterior. {sampling.text}", SamplingWarning)
+    if fit.grade == "bad":
+        warn(fit.text)
+    return Assessment(mixture)
+
+
+class Assessment(Questions):
+    """A posterior averaged over families, as `ss.assess` and `ss.load` return it."""
+
+    _posterior: Mixture
+
+    def __init__(self, mixture: Mixture, groups: Mapping[str, Any] | None = None) -> None:
+        self._posterior, self._groups = mixture, groups
+
+    @property
+    def _stated(self) -> Spec:
+        return self._posterior.frame
+
+    def _under(self, spec: Spec) -> Self:
+        return type(self)(self._posterior.under(spec))
+
+    @property
+    def data(self) -> dict[str, Sample]:
+        """The samples by role."""
+        return dict(self._posterior.samples)
+
+    @cached_property
+    def families(self) -> Any:
+        """A DataFrame indexed by side and family: `aicc`, `weight`, the fit test's `p_value`, and a `note`."""
+        import pandas as pd
+
+        rows = weights.table(self._posterior)
+        return pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(list(rows), names=["side", "family"]))
+
+    @cached_property
+    def pairs(self) -> Any:
+        """A DataFrame with a row for each pair of usable families, heaviest first: `weight`, `R` and `lower_bound`.
+
+        `failure_probability` and its `upper_bound` keep the digits that those lose near 1.
+        """
+        import pandas as pd
+
+        mixture, rows = self._posterior, {}
+        every = sorted(mixture.pairs(), key=lambda each: -each[0])
+        with progress(len(every), "Pairing the families") as advance:
+            for weight, pair in every:
+                part, key = mixture.part(pair), tuple(pair[r].name if r in pair else "specified" for r in ROLES)
+                (r, q), _ = part.bounds(mixture.prob, "lower")
+                rows[key] = [weight, part.estimate(), r, part.estimate(None, "failure_probability"), q]
+                advance(1)
+        columns = ["weight", "R", "lower_bound", "failure_probability", "upper_bound"]
+        return pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(list(rows), names=ROLES), columns)
+
+    @property
+    def distribution_free(self) -> float:
+        """The lower bound on R that needs no family, or NaN where none applies."""
+        return self._posterior.distribution_free(self._posterior.prob)[0]
+
+    @property
+    def extrapolation(self) -> float:
+        """The share of the failure probability that arises outside the range that both samples reach.
+
+        It is 1 if they do not overlap, and NaN for a summary or a formula, which show no such range.
+        """
+        return self._posterior.extrapolation
+
+    def fit(self, *, strength: str | None = None, stress: str | None = None) -> Fit[Model]:
+        """One pair's own fit, from the draws already made. A side that is not named takes its heaviest family.
+
+        Its PyMC model is `fit.model.to_pymc(**fit.data)`.
+        """
+        mixture = self._posterior
+        pair = dict(next(mixture.pairs())[1])
+        for role, name in (("strength", strength), ("stress", stress)):
+            if name is None or (name == "specified" and role not in pair):
+                continue
+            if role not in pair:
+                raise ModelError(f"The {role} is specified, so it has no family to choose. Leave {role}= out.")
+            own = {each.name: each for each in mixture.candidates[role]}
+            if name not in own:
+                raise unknown_name(f"candidate for the {role}:", name, own)
+            if own[name].posterior is None:
+                raise ModelError(f"The {name} family was not fitted to the {role}: {own[name].note}")
+            pair[role] = own[name]
+        return _fit_of(mixture.part(pair))
+
+    def interval(self, prob: float | None = None, kind: str = "hdi", *, of: Of = "R") -> tuple[float, float]:
+        """As a fit's, and by default at the assessment's own level.
+
+        Where no family could be fitted, the cautious one-sided bound is the distribution-free one.
+        """
+        mixture = self._posterior
+        prob = mixture.prob if prob is None else arguments.probability(prob)
+        if mixture.obstacle and (of, kind) in zip(PROBABILITIES, ("lower", "upper"), strict=True):
+            r, q = mixture.distribution_free(prob)
+            return (r, 1.0) if of == "R" else (0.0, q)
+        return super().interval(prob, kind, of=of)
+
+    @cached_property
+    def idata(self) -> Any:
+        """ArviZ's container. Its `posterior` holds R, `failure_probability`, and each draw's family for each side.
+
+        A family is given as its place in that variable's attribute `families`.
+        """
+        mixture = self._posterior
+        draws = {name: x.copy() for name, x in mixture.draws.items()}
+        if self._groups:
+            return stack.container(self._groups)
+        chosen = {f"{role}_family": x.reshape(draws["R"].shape) for role, x in mixture.choices(mixture.size).items()}
+        posterior = idata.by_draw(draws | chosen)
+        posterior.attrs |= {"inference_library": "bayes_ss", "sampler": mixture.settings.sampler}
+        for role in mixture.candidates:
+            posterior[f"{role}_family"].attrs["families"] = " ".join(each.name for each in mixture.usable(role))
+        observed = idata.observed_data(mixture.likeliest.problem)
+        return stack.container({"posterior": posterior, "observed_data": observed})
+
+    def summary(self, prob: float = 0.95) -> Any:
+        """A DataFrame of R and the failure probability, with HPD intervals, Monte Carlo error, ESS and R-hat."""
+        return idata.summary(self._posterior, prob)
+
+    def plot_families(self, *, unit: str | None = None, title: str | None = None) -> Any:
+        """A probability plot of each side's data, with every candidate."""
+        return assessment_plots.probability(self._posterior, unit, title)
+
+    def plot_pairs(self, *, title: str | None = None, ax: Any = None) -> Any:
+        """A forest plot of the heaviest pairs' failure probabilities, under their average."""
+        return assessment_plots.pairs(self._posterior, title, ax)
+
+    def plot_tails(self, *, unit: str | None = None, title: str | None = None, ax: Any = None) -> Any:
+        """The two tails on a log scale, with the data and the loads from which the failures come."""
+        return assessment_plots.tails(self._posterior, unit, title, ax)
+
+    def report(
+        self,
+        path: FilePath,
+        *,
+        title: str | None = None,
+        unit: str | None = None,
+        target: float | None = None,
+        prob: float | None = None,
+    ) -> Path:
+        """Write one self-contained HTML page, and return its path. `target` and `prob` default to those assessed."""
+        mixture, target = self._posterior, self._target(target)
+        prob = mixture.prob if prob is None else arguments.probability(prob)
+        if (target, prob) != (mixture.target, mixture.prob):
+            mixture = replace(mixture, target=target, prob=prob)
+        return assessment_page.write(mixture, path, title, unit)
+
+    def __repr__(self) -> str:
+        return printing.as_text(answer.heading(self._stated), printing.assessment_lines(self._posterior))
+
+    def _repr_html_(self) -> str:
+        return printing.as_html(answer.heading(self._stated), printing.assessment_lines(self._posterior))
+
+
+def load(path: FilePath) -> Any:
+    """Open a fit or an assessment that `save` wrote. It can do all that a fresh one does."""
+    result, groups = saved.load(path)
+    return Assessment(result, groups) if isinstance(result, Mixture) else _fit_of(result, groups)
+
+
+def _fit_of(posterior: Posterior, groups: Mapping[str, Any] | None = None) -> Fit[Model]:
+    return Fit(Model._of(posterior.spec), posterior, groups)

@@ -1,0 +1,179 @@
+"""The questions that a fit and an assessment answer alike."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from . import losses
+from .bayes import stack
+from .bayes.diagnostics import Diagnostics
+from .bayes.figures import PROBABILITIES, ROUGH, Of
+from .bayes.mixture import Mixture
+from .bayes.posterior import Posterior
+from .errors import ModelError, unknown_name, warn
+from .io import saved
+from .io.files import FilePath
+from .numerics.ops import NUMPY, Point, quiet
+from .problem.spec import Spec
+from .quantities import Quantile, Quantity
+from .report import answer, posterior_plots, service_plots
+from .report import conditions as condition_plots
+from .support import arguments, formatting
+from .systems import KOutOfN, check_system
+
+_BASIS = {"A": 0.01, "B": 0.1}
+_NO_SURVIVORS = 1e-6
+
+
+class Questions(ABC):
+    """`of` is "R", "failure_probability", "reliability_index", `ss.Quantile(side, p)`, `ss.LoadFactor(target)`, or
+    the name of one of a fit's parameters.
+
+    Plots take `ax` where they have one panel, return what they drew on, and never call `show`.
+    """
+
+    _posterior: Posterior | Mixture
+
+    @property
+    @abstractmethod
+    def idata(self) -> Any: ...
+
+    @property
+    @abstractmethod
+    def _stated(self) -> Spec:
+        """What `at` changes."""
+
+    @abstractmethod
+    def _under(self, spec: Spec) -> Self: ...
+
+    @property
+    def random_seed(self) -> int:
+        """The seed that reproduces these draws."""
+        return self._posterior.settings.random_seed
+
+    def estimate(self, loss: losses.Loss | None = None, *, of: Of = "R") -> float:
+        """The Bayes estimate: the posterior mean, or under `ss.Linex(c)` or `ss.Entropy(q)`."""
+        fit = self._posterior
+        estimate = fit.estimate(loss, of)
+        if loss is None and of in PROBABILITIES:
+            if (mean := fit.mean(of)).relative_error > ROUGH:
+                warn(f"This estimate of {of} is rough at best. Quote an interval. {answer.too_few(fit, 'mean', mean)}")
+        elif losses.is_fragile(fit.of(of), loss):
+            warn(f"This estimate of {of} rests on a few extreme draws, so it is rough at best. Quote an interval.")
+        return estimate
+
+    def interval(self, prob: float = 0.95, kind: str = "hdi", *, of: Of = "R") -> tuple[float, float]:
+        """A credible interval: "hdi" (the shortest), "eti" (equal tails), or one-sided as "lower" or "upper".
+
+        `kind="lower"` gives `(bound, 1.0)`.
+        """
+        return self._posterior.interval(prob, kind, of)
+
+    def probability(self, target: float) -> float:
+        """The posterior probability that R is at least `target`."""
+        return self._posterior.chance(target).value
+
+    def basis(self, kind: str) -> float:
+        """The "A" or "B" basis value: the 95% lower bound on the 1% or 10% quantile of one component's strength."""
+        if not isinstance(kind, str) or kind.upper() not in _BASIS:
+            raise unknown_name("basis", kind, _BASIS)
+        return self._posterior.interval(0.95, "lower", Quantile("strength", _BASIS[kind.upper()]))[0]
+
+    def at(
+        self,
+        conditions: Mapping[str, Any] | None = None,
+        *,
+        loads: int = 1,
+        stress_factor: float = 1,
+        proof_load: float | None = None,
+        system: KOutOfN | None = None,
+    ) -> Self:
+        """The same draws in other service, with no refit. A second `at` builds on the first.
+
+        Parameters
+        ----------
+        conditions
+            For a model with a formula: the values of its columns at which R is stated.
+        loads
+            The stress is the worst of this many independent loads.
+        stress_factor
+            The stress is multiplied by this.
+        proof_load
+            Only components that survived this load, unharmed, go into service.
+        system
+            Another system of the same components.
+        """
+        spec = self._stated if conditions is None else self._stated.at(conditions)
+        service, system = spec.service.then(loads, stress_factor, proof_load), spec.system if system is None else system
+        result = self._under(replace(spec, service=service, system=check_system(system)))
+        if service.proof_load is not None and not result._posterior.obstacle:
+            share = float(np.median(result._posterior.evaluate(_Surviving(service.proof_load), 1_000)))
+            if share < _NO_SURVIVORS:
+                middle = np.median(self._posterior.evaluate(Quantile("strength", 0.5), 1_000))
+                raise ModelError(
+                    f"Nothing survives a proof load of {service.proof_load:g}: the share that would is "
+                    f"{formatting.chance(share, 0)}, as the median strength is {middle:.4g}. Lower proof_load, and "
+                    "check its unit."
+                )
+        return result
+
+    def diagnostics(self) -> Diagnostics:
+        """The verdict on the sampling: `.ok`, and `.problems`, each with its remedy."""
+        return self._posterior.diagnostics
+
+    def plot_posterior(self, *, prob: float = 0.95, title: str | None = None, ax: Any = None) -> Any:
+        """The posterior of R with its bound and HPD interval; near 1, as failure probability on a log scale."""
+        return posterior_plots.posterior(self._posterior, arguments.probability(prob), title, ax)
+
+    def plot_load_factor(
+        self, target: float | None = None, *, prob: float = 0.95, title: str | None = None, ax: Any = None
+    ) -> Any:
+        """R and its band against a factor on the stress, with the largest factor that meets `target`."""
+        return service_plots.load_factor(self._posterior, self._target(target), arguments.probability(prob), title, ax)
+
+    def plot_loads(
+        self,
+        most: int = 1_000_000,
+        *,
+        target: float | None = None,
+        prob: float = 0.95,
+        title: str | None = None,
+        ax: Any = None,
+    ) -> Any:
+        """R and its band against the number of loads, up to `most`."""
+        return service_plots.loads(self._posterior, most, self._target(target), arguments.probability(prob), title, ax)
+
+    def plot_conditions(
+        self, covariate: str | None = None, *, prob: float = 0.95, title: str | None = None, ax: Any = None
+    ) -> Any:
+        """R with its band against a column of the formula, the other conditions being as stated."""
+        return condition_plots.along(self._posterior, covariate, arguments.probability(prob), title, ax)
+
+    def plot_batches(self, *, prob: float = 0.95, title: str | None = None) -> Any:
+        """Each batch's effect with its interval, and the range in which a new batch would lie."""
+        return condition_plots.batches(self._posterior, arguments.probability(prob), title)
+
+    def save(self, path: FilePath) -> Path:
+        """Write one netCDF file, for `ss.load` and for ArviZ. A failure leaves an earlier file whole."""
+        return saved.save(self._posterior, {} if self._posterior.obstacle else stack.groups(self.idata), path)
+
+    def _target(self, target: float | None) -> float | None:
+        return getattr(self._posterior, "target", None) if target is None else arguments.share(target, "target")
+
+    def _seed(self, random_seed: arguments.Seed) -> int:
+        # Offset, so that a check does not reuse the very noise that made the draws.
+        return self.random_seed + 1 if random_seed is None else arguments.seed(random_seed)
+
+
+@dataclass(frozen=True)
+class _Surviving(Quantity):
+    load: float
+
+    @quiet
+    def at(self, spec: Spec, values: Mapping[str, Any]) -> Any:
+        family, params = spec.strength.law(values)
+        return np.exp(family.logsf(NUMPY, Point(np.array([self.load])), *params))

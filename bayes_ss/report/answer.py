@@ -1,0 +1,114 @@
+"""A posterior's answer in words, with only the digits that its numerical error supports."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..bayes.figures import ROUGH, Figure, Figures
+from ..problem.spec import Spec
+from ..support import formatting
+
+Lines = list[tuple[str, str]]
+
+
+class Answer(NamedTuple):
+    """The mean and interval are of the failure probability if `near_one`, and otherwise of R."""
+
+    near_one: bool
+    mean: str
+    #: Why the mean may surprise, or "".
+    about_mean: str
+    interval: str
+    #: "at least ..." for R, and "at most ..." for the failure probability.
+    bound: str
+    failure_bound: str
+    #: Whether the interval reaches R = 1, and so ends at the one-sided bound.
+    one_sided: bool
+
+
+def stated(spec: Spec) -> str:
+    """The conditions and service that R is for, or ""."""
+    return "; ".join(str(part) for part in (spec.conditions, spec.service) if part)
+
+
+def heading(spec: Spec) -> str:
+    return f"R = P({spec.system.event})" + f", for {stated(spec)}" * bool(stated(spec))
+
+
+def of(fit: Figures, prob: float) -> Answer:
+    near = fit.near_one
+
+    def text(r: Figure, q: Figure, cautious: int = 0) -> str:
+        if near:
+            return formatting.chance(q.value, q.error, cautious)
+        return formatting.supported(r.value, q.value, q.error, -cautious)
+
+    mean = fit.mean("R"), fit.mean("failure_probability")
+    r, q = fit.ends(prob, "lower")[0], fit.ends(prob, "upper", "failure_probability")[1]
+    (low, high), (least, most) = fit.ends(prob, "hdi"), fit.ends(prob, "hdi", "failure_probability")
+    bound, failure = formatting.supported(r.value, q.value, q.error, -1), formatting.chance(q.value, q.error, 1)
+    # The interval is never given more digits than the bound, or its end could round to the safe side of that.
+    most = most._replace(error=max(most.error, q.error))
+    one_sided = bool(near and np.mean(fit.of("failure_probability") < least.value) < 0.02 * (1 - prob))
+    if one_sided or (near and most.value < formatting.MEANINGLESS):
+        interval = _limit("up to", text(low, most, 1))
+        one_sided = text(low, most, 1) == failure
+    else:
+        ends = text(low, most, 1), text(high, least, -1)
+        interval = " to ".join(ends[::-1] if near else ends)
+    about = ""
+    if fit.rough_mean and min(each.value for each in mean) >= formatting.MEANINGLESS:
+        about = "rough, as a few extreme draws carry it: rely on the bound"
+    elif near and mean[1].value > max(q.value, formatting.MEANINGLESS):
+        about = f"above the bound, as the worst {formatting.percent(1 - prob)} of the posterior carries it"
+    return Answer(near, text(*mean), about, interval, _limit("at least", bound), _limit("at most", failure), one_sided)
+
+
+def _limit(words: str, figure: str) -> str:
+    return figure if figure.startswith(("above", "below")) else f"{words} {figure}"
+
+
+def lines(fit: Figures, prob: float) -> Lines:
+    answer, level = of(fit, prob), formatting.percent(prob)
+    scale = "1 - R = " * answer.near_one
+    mean = (scale if answer.mean[0].isdigit() else scale.replace("=", "is")) + answer.mean
+    return [
+        ("Posterior mean", mean + f" ({answer.about_mean})" * bool(answer.about_mean)),
+        (f"{level} HPD interval", "1 - R " * answer.near_one + answer.interval + ", as the bound" * answer.one_sided),
+        (f"{level} lower bound", bound(answer)),
+    ]
+
+
+def bound(answer: Answer) -> str:
+    return f"R is {answer.bound}" + f"; the failure probability is {answer.failure_bound}" * answer.near_one
+
+
+def notes(fit: Figures, prob: float) -> list[str]:
+    """What the figures alone would hide."""
+    found, spec = [], fit.spec
+    never = float(np.mean(fit.draws["failure_probability"] == 0))
+    if never and any(side.family.moving_support for side in spec.sides) and spec.service.proof_load is None:
+        found.append(
+            f"In {formatting.share(never)} of the posterior the two sides cannot meet, so the failure probability is "
+            "exactly 0. That rests on a fitted threshold, which no test can confirm."
+        )
+    ends = fit.ends(prob, "upper", "failure_probability")[1] if fit.smaller != "R" else fit.ends(prob, "lower")[0]
+    for name, figure in (("mean", fit.mean(fit.smaller)), ("bound", ends)):
+        if figure.relative_error > ROUGH and figure.value >= formatting.MEANINGLESS:
+            found.append(too_few(fit, name, figure))
+    return found
+
+
+def too_few(fit: Figures, name: str, figure: Figure) -> str:
+    """That the draws cannot carry a figure, and how many would."""
+    other = fit.settings.sampler != "direct" and not fit.spec.conditions
+    return (
+        f"{fit.size:,} draws cannot carry the {name}. It needs draws={fit.draws_needed(figure):,} or more"
+        + ', or sampler="direct", which integrates it' * other
+        + "."
+    )
+
+
+def load_factor(factor: Figure) -> str:
+    """Rounded down, to three digits at most."""
+    return formatting.amount(factor.value, max(factor.error, 2e-3 * factor.value), -1)

@@ -1,0 +1,98 @@
+"""What every report shares: one HTML file that needs no network, and opens with the answer and the verdicts."""
+
+import base64
+import io
+import math
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..bayes import stack
+from ..bayes.mixture import Mixture
+from ..bayes.posterior import Posterior
+from ..families.derived import Fixed
+from ..io import files
+from ..samples import Sample
+from ..support import formatting
+from ..support.progress import progress
+from . import answer, conditions, decision, listing, posterior_plots, printing, service_plots, style
+from .verdicts import Verdict
+
+
+def write(
+    template: str,
+    fit: Posterior | Mixture,
+    path: files.FilePath,
+    *,
+    title: str | None,
+    unit: str | None,
+    target: float | None,
+    prob: float,
+    checks: Sequence[Verdict],
+    samples: Mapping[str, Sample],
+    plots: Mapping[str, Callable[[], Any]],
+    **content: Any,
+) -> Path:
+    import jinja2
+
+    spec, sampled = fit.spec, not fit.obstacle
+    verdict = None if target is None else decision.decide(fit, target, prob, checks)
+    extra = conditions.figures(fit, prob) if sampled else {}
+    if verdict is not None and not math.isnan(verdict.load_factor):
+        caption = "R against a factor on the stress. The target is met where the bound is on its safe side."
+        extra["load_factor"] = conditions.Figure(caption, partial(service_plots.load_factor, fit, target, prob, None, None))
+    if sampled and spec.service.loads > 1 and not isinstance(spec.stress.family, Fixed):
+        draw = partial(service_plots.loads, fit, spec.service.loads, target, prob, None, None)
+        extra["loads"] = conditions.Figure("R against the number of loads, up to the number stated.", draw)
+    first = {"posterior": partial(posterior_plots.posterior, fit, prob, None, None)} if sampled else {}
+    plots, images = {**first, **{name: each.draw for name, each in extra.items()}, **plots}, {}
+    with progress(len(plots), "Drawing the report") as advance:
+        for name, plot in plots.items():
+            images[name] = _png(plot)
+            advance(1)
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("bayes_ss.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+    )
+    environment.filters |= {"figure": _figure, "share": formatting.share}
+    html = environment.get_template(template).render(
+        title="Stress-strength reliability" if title is None else str(title),
+        unit=None if unit is None else str(unit),
+        level=formatting.percent(prob),
+        event=spec.system.event,
+        stated=answer.stated(spec),
+        answer=answer.of(fit, prob) if sampled else None,
+        decision=verdict,
+        verdicts=[*checks, *(Verdict("Note", "caution", note) for note in printing.notes(fit, prob))],
+        samples={role: listing.listing(sample) for role, sample in samples.items()},
+        images=images,
+        captions={name: each.caption for name, each in extra.items()},
+        settings=fit.settings,
+        rendered_with=stack.versions(),
+        **content,
+    )
+    return files.write_text(path, html)
+
+
+def _png(draw: Callable[[], Any]) -> str:
+    from matplotlib import pyplot
+
+    # The page looks the same whatever style the analyst has set.
+    with style.styled("default"), pyplot.ioff():
+        figure = np.ravel(draw())[0].figure
+        try:
+            figure.savefig(buffer := io.BytesIO(), format="png", dpi=130, metadata={"Software": None})
+        finally:
+            pyplot.close(figure)
+    return base64.b64encode(buffer.getvalue()).decode()
+
+
+def _figure(value: float | None, digits: int = 4) -> str:
+    if value is None or math.isnan(value):
+        return "–"
+    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e7 else f"{value:#.{digits}g}"
