@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from . import blocks, datasets, priors, studies
+    from .assessment import Assessment, assess, load
     from .errors import DataError, FitWarning, ModelError
     from .families import Family, register_family
     from .fit import Fit
     from .io.reader import read
     from .losses import Entropy, Linex
     from .model import Model
-    from .assessment import Assessment, assess, load
     from .quantities import LoadFactor, Quantile
     from .ranking import compare_models
     from .samples import (
@@ -53,6 +53,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "Assessment",
     "Censored",
     "Complete",
     "DataError",
@@ -80,6 +81,7 @@ __all__ = [
     "TypeII",
     "UpperRecords",
     "__version__",
+    "assess",
     "assurance",
     "blocks",
     "compare_models",
@@ -91,8 +93,6 @@ __all__ = [
     "sample_size",
     "studies",
     "study",
-    "Assessment",
-    "assess",
 ]
 
 

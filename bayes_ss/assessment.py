@@ -9,7 +9,7 @@ from typing import Any, Self
 from . import families as registry
 from .bayes import idata, settings, stack
 from .bayes.checks import weights
-from .bayes.figures import PROBABILITIES, Of
+from .bayes.figures import Of
 from .bayes.mixture import Mixture
 from .bayes.posterior import Posterior
 from .errors import DataError, ModelError, SamplingWarning, unknown_name, warn
@@ -180,7 +180,7 @@ class Assessment(Questions):
         """
         mixture = self._posterior
         prob = mixture.prob if prob is None else arguments.probability(prob)
-        if mixture.obstacle and (of, kind) in zip(PROBABILITIES, ("lower", "upper"), strict=True):
+        if mixture.obstacle and (of, kind) in (("R", "lower"), ("failure_probability", "upper")):
             r, q = mixture.distribution_free(prob)
             return (r, 1.0) if of == "R" else (0.0, q)
         return super().interval(prob, kind, of=of)

@@ -8,18 +8,14 @@ from typing import Any, Generic, Self, TypeVar
 from . import losses
 from .bayes import idata, stack
 from .bayes.checks import predictive, sensitivity
-from .bayes.diagnostics import Diagnostics
 from .bayes.posterior import Posterior
 from .classical import goodness
 from .classical.mle import MLE
-from .errors import warn
-from .io import saved
 from .io.files import FilePath
 from .methods import table as method_table
-from .report import distribution_plots, page, posterior_plots, printing
 from .problem.spec import Spec
 from .questions import Questions
-from .report import answer
+from .report import answer, distribution_plots, page, posterior_plots, printing
 from .report import conditions as condition_plots
 from .samples import Sample
 from .support import arguments
@@ -167,7 +163,14 @@ class Fit(Questions, Generic[ModelType]):
         fewer for very large samples. It returns the path.
         """
         return page.write(
-            self._posterior, path, title, unit, self._target(target), arguments.probability(prob), resamples, self._seed(random_seed)
+            self._posterior,
+            path,
+            title,
+            unit,
+            self._target(target),
+            arguments.probability(prob),
+            resamples,
+            self._seed(random_seed),
         )
 
     def __repr__(self) -> str:

@@ -1,10 +1,7 @@
 """`bayes-ss assess`, `bayes-ss fit` and `bayes-ss report`."""
 
-import json
-import math
 import sys
 from argparse import Namespace
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -12,21 +9,16 @@ from .. import assessment
 from ..bayes.figures import Figures
 from ..bayes.posterior import Posterior
 from ..errors import ModelError
-from ..problem.conditions.formula import parse
-from ..problem.spec import ROLES
-from ..report import answer, decision, verdicts
-from ..samples import Sample
-from ..support import progress
-from . import models, plain
 from ..io import files, text
 from ..methods import table as methods
-from ..model import load
+from ..problem.conditions.formula import parse
 from ..problem.problem import bind
-from ..report import printing
-from ..support import arguments, formatting, limits
-from . import words
+from ..problem.spec import ROLES
+from ..report import answer, decision, printing, verdicts
+from ..samples import Sample
+from ..support import arguments, formatting, limits, progress
+from . import models, plain, words
 from .data import samples_of
-from .models import model_of
 
 
 def fit(args: Namespace, out: TextIO) -> int:
@@ -62,15 +54,27 @@ def assess(args: Namespace, out: TextIO) -> int:
     _check(args)
     families = {role: words.split(getattr(args, f"{role}_families") or args.families) for role in ROLES}
     specified = models.specified_of(args)
-    chosen = {role: names for role, names in families.items() if names and (role not in specified or getattr(args, f"{role}_families"))}
+    chosen = {
+        role: names
+        for role, names in families.items()
+        if names and (role not in specified or getattr(args, f"{role}_families"))
+    }
+    sides: dict[str, Any] = _samples(args) | specified
     with progress.hidden(args.quiet):
         result = assessment.assess(
-            **_samples(args) | specified, **models.common_of(args), **_settings(args), families=chosen, target=args.target, prob=args.prob  # type: ignore[arg-type]
+            **sides,
+            **models.common_of(args),
+            **_settings(args),
+            families=chosen,
+            target=args.target,
+            prob=args.prob,
         )
         if args.save:
             result.save(args.save)
         verdict = _decide(result._posterior, args, verdicts.of_mixture(result._posterior))
-        shown = plain.of_assessment(result._posterior, verdict) if args.json else f"{result}\n\nSeed {result.random_seed}"
+        shown = (
+            plain.of_assessment(result._posterior, verdict) if args.json else f"{result}\n\nSeed {result.random_seed}"
+        )
         print(shown, file=out, flush=True)
         if args.report:
             result.report(args.report, **_for_report(args))
@@ -113,7 +117,9 @@ def _settings(args: Namespace, *more: str) -> dict[str, Any]:
 
 
 def _for_report(args: Namespace) -> dict[str, Any]:
-    return {name: getattr(args, name) for name in ("title", "unit", "target", "prob") if getattr(args, name) is not None}
+    return {
+        name: getattr(args, name) for name in ("title", "unit", "target", "prob") if getattr(args, name) is not None
+    }
 
 
 def _decide(fit: Figures, args: Namespace, checks: list[verdicts.Verdict]) -> decision.Decision | None:
@@ -130,7 +136,9 @@ def _as_text(posterior: Posterior, table: Any, args: Namespace) -> str:
     ]
     parts = [
         printing.as_text(answer.heading(spec), printing.fit_lines(posterior, args.prob, args.target)),
-        printing.as_text("Model", [*data, *printing.model_lines(spec)[2:], ("seed", str(posterior.settings.random_seed))]),
+        printing.as_text(
+            "Model", [*data, *printing.model_lines(spec)[2:], ("seed", str(posterior.settings.random_seed))]
+        ),
     ]
     if table is not None:
         level, scale = formatting.percent(args.prob), "R" if table.attrs["of"] == "R" else "1 - R"

@@ -30,7 +30,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def add_candidates(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("model").add_argument
-    add("--families", action="append", default=[], metavar="F,G", help="the candidates; by default, five that suit each side")
+    add(
+        "--families",
+        action="append",
+        default=[],
+        metavar="F,G",
+        help="the candidates; by default, five that suit each side",
+    )
     for role in ("strength", "stress"):
         add(f"--{role}-families", action="append", default=[], metavar="F,G")
     add_common(add)

@@ -43,7 +43,9 @@ def build_parser() -> argparse.ArgumentParser:
     _sampling(assess, "direct")
     _output(assess.add_argument_group("output"))
 
-    fit = commands.add_parser("fit", help="estimate R under families that you name", usage="%(prog)s [FILE] [options]", epilog=_EXAMPLES)
+    fit = commands.add_parser(
+        "fit", help="estimate R under families that you name", usage="%(prog)s [FILE] [options]", epilog=_EXAMPLES
+    )
     fit.set_defaults(run=fitting.fit)
     data.add_options(fit)
     models.add_options(fit)

@@ -31,7 +31,11 @@ def of_assessment(mixture: Mixture, decision: Decision | None) -> str:
     for (role, name), row in weights.table(mixture).items():
         families[role][name] = row
     stated = mixture.frame.to_dict()
-    model = {key: x for key, x in stated.items() if key not in (*mixture.candidates, "shared", "known", "priors", "default_priors")}
+    model = {
+        key: x
+        for key, x in stated.items()
+        if key not in (*mixture.candidates, "shared", "known", "priors", "default_priors")
+    }
     content = _common(mixture, mixture.prob, verdicts.of_mixture(mixture)[1], decision) | {
         "families": families,
         "distribution_free": mixture.distribution_free(mixture.prob)[0],
@@ -43,7 +47,9 @@ def of_assessment(mixture: Mixture, decision: Decision | None) -> str:
     return _text(content)
 
 
-def _common(fit: Posterior | Mixture, prob: float, goodness: verdicts.Verdict, decision: Decision | None) -> dict[str, Any]:
+def _common(
+    fit: Posterior | Mixture, prob: float, goodness: verdicts.Verdict, decision: Decision | None
+) -> dict[str, Any]:
     r, q = fit.distribution_free(prob) if isinstance(fit, Mixture) and fit.obstacle else fit.bounds(prob, "lower")[0]
     return ({} if decision is None else {"target": decision._asdict()}) | {
         "R": _figures(fit, prob, "R") | {"lower_bound": r},
@@ -59,7 +65,11 @@ def _common(fit: Posterior | Mixture, prob: float, goodness: verdicts.Verdict, d
 
 def _figures(fit: Posterior | Mixture, prob: float, name: str) -> dict[str, Any]:
     keys = "mean", "mcse", "lower", "upper"
-    return dict.fromkeys(keys) if fit.obstacle else dict(zip(keys, (*fit.mean(name), *fit.interval(prob, "hdi", name)), strict=True))
+    return (
+        dict.fromkeys(keys)
+        if fit.obstacle
+        else dict(zip(keys, (*fit.mean(name), *fit.interval(prob, "hdi", name)), strict=True))
+    )
 
 
 def _data(samples: Any) -> dict[str, Any]:

@@ -74,13 +74,22 @@ def _keep_mixture(mixture: Mixture, arrays: dict[str, Any]) -> dict[str, Any]:
     def plain(label: str, each: Candidate) -> dict[str, Any]:
         kept: dict[str, Any] = {"family": each.name, "weight": each.weight, "note": each.note}
         if each.posterior is not None:
-            kept |= {"aicc": each.aicc, "model": each.posterior.spec.to_dict(), "run": _keep(each.posterior, arrays, label)}
+            kept |= {
+                "aicc": each.aicc,
+                "model": each.posterior.spec.to_dict(),
+                "run": _keep(each.posterior, arrays, label),
+            }
         return kept
 
     candidates = {
         role: [plain(f"{role}_{i}_", each) for i, each in enumerate(own)] for role, own in mixture.candidates.items()
     }
-    return {"settings": asdict(mixture.settings), "prob": mixture.prob, "target": mixture.target, "candidates": candidates}
+    return {
+        "settings": asdict(mixture.settings),
+        "prob": mixture.prob,
+        "target": mixture.target,
+        "candidates": candidates,
+    }
 
 
 def load(path: FilePath) -> tuple[Posterior | Mixture, dict[str, Any]]:
@@ -130,10 +139,16 @@ def _restore(model: Any, run: Any, observed: Any, arrays: Mapping[str, Any], lab
 
 def _restore_mixture(model: Any, run: Any, observed: Any, arrays: Mapping[str, Any]) -> Mixture:
     def candidate(role: str, i: int, kept: Mapping[str, Any]) -> Candidate:
-        own = _restore(kept["model"], kept["run"], {role: observed[role]}, arrays, f"{role}_{i}_") if "run" in kept else None
+        own = (
+            _restore(kept["model"], kept["run"], {role: observed[role]}, arrays, f"{role}_{i}_")
+            if "run" in kept
+            else None
+        )
         return Candidate(kept["family"], own, kept.get("aicc", np.nan), kept["weight"], kept["note"])
 
-    candidates = {role: [candidate(role, i, each) for i, each in enumerate(own)] for role, own in run["candidates"].items()}
+    candidates = {
+        role: [candidate(role, i, each) for i, each in enumerate(own)] for role, own in run["candidates"].items()
+    }
     frame = spec.from_dict(model, observed)
     return Mixture(frame, observed, candidates, Settings(**run["settings"]), run["prob"], run["target"])
 

@@ -48,7 +48,9 @@ def probability(mixture: Mixture, unit: str | None, title: str | None) -> Array:
         ax.set_yticks(scipy.special.ndtri(_TICKS), [f"{100 * p:.6g}%" for p in _TICKS])
         ax.set(xlim=(low - 0.04 * (high - low), high + 0.04 * (high - low)), ylim=scores[[0, -1]])
         ax.grid(color="#ececec")
-        style.label(ax, f"{role.capitalize()}, with each family's weight", style.with_unit("Value", unit), "Share below")
+        style.label(
+            ax, f"{role.capitalize()}, with each family's weight", style.with_unit("Value", unit), "Share below"
+        )
         style.legend(ax, loc="upper left" if role == "strength" else "lower right")
     return axes
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from ..bayes.figures import Figures
 from ..bayes.mixture import Mixture
-from ..classical.distribution_free import distribution_free
 from ..errors import ModelError
 from ..quantities import LoadFactor
 from ..support import formatting
@@ -32,7 +31,9 @@ def decide(fit: Figures, target: float, prob: float, checks: Sequence[Verdict]) 
     if isinstance(fit, Mixture) and fit.obstacle:
         r, q = fit.distribution_free(prob)
         met = bool(q <= 1 - target)
-        verdict = f"{_word(met)}: {claim}, by the {level} distribution-free bound of {formatting.lower_bound(r, q)}."
+        verdict = (
+            f"{_word(met)}: {claim}, by the {level} distribution-free bound of {formatting.supported(r, q, 0, -1)}."
+        )
         needed = np.ceil(np.log1p(-prob) / np.log(target))
         advice = f"With no family, one component needs at least {needed:,.0f} units that all withstand the load."
         return Decision(target, met, met, np.nan, np.nan, verdict, "" if met else advice)

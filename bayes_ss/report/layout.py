@@ -43,7 +43,9 @@ def write(
     extra = conditions.figures(fit, prob) if sampled else {}
     if verdict is not None and not math.isnan(verdict.load_factor):
         caption = "R against a factor on the stress. The target is met where the bound is on its safe side."
-        extra["load_factor"] = conditions.Figure(caption, partial(service_plots.load_factor, fit, target, prob, None, None))
+        extra["load_factor"] = conditions.Figure(
+            caption, partial(service_plots.load_factor, fit, target, prob, None, None)
+        )
     if sampled and spec.service.loads > 1 and not isinstance(spec.stress.family, Fixed):
         draw = partial(service_plots.loads, fit, spec.service.loads, target, prob, None, None)
         extra["loads"] = conditions.Figure("R against the number of loads, up to the number stated.", draw)

@@ -1,17 +1,13 @@
 """The report of one fit."""
 
-import base64
-import io
-import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..bayes import idata, stack
+from ..bayes import idata
 from ..bayes.checks import sensitivity
-from . import layout
 from ..bayes.figures import PROBABILITIES
 from ..bayes.posterior import Posterior
 from ..classical.answer import Level
@@ -19,9 +15,7 @@ from ..classical.goodness import goodness_of_fit
 from ..io import files
 from ..methods import table as methods
 from ..support import formatting
-from . import distribution_plots, posterior_plots, printing, style, verdicts
-from .listing import listing
-
+from . import distribution_plots, layout, posterior_plots, printing, verdicts
 
 _MOST_ROWS = 2_000  # of a table with a formula, above which refitting it thousands of times takes too long
 

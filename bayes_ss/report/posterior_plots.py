@@ -6,12 +6,12 @@ import numpy as np
 
 from ..bayes import idata, stack
 from ..bayes.checks.predictive import prior_draws
+from ..bayes.figures import NEAR, Figures
 from ..bayes.posterior import Posterior
 from ..errors import ModelError
+from ..methods.table import title as method_title
 from ..numerics.ops import NUMPY, Array, Point, quiet
 from ..support import formatting
-from ..bayes.figures import NEAR, Figures
-from ..methods.table import title as method_title
 from . import answer, style
 
 _FLOOR = 1e-250
@@ -93,7 +93,11 @@ def methods(table: Any, title: str | None, ax: Any) -> Any:
         values = np.array([precise.get(name, 1 - row) for name, row in zip(table.index, values, strict=True)], float)
     if log:
         positive = values[values > 0]
-        edge = max(positive.min() / 5, min(1e-4 * formatting.MEANINGLESS, 1e-6 * positive.max()), _FLOOR) if positive.size else 1e-16
+        edge = (
+            max(positive.min() / 5, min(1e-4 * formatting.MEANINGLESS, 1e-6 * positive.max()), _FLOOR)
+            if positive.size
+            else 1e-16
+        )
         ax.set_xscale("log")
         ax.set_xlim(edge, min(positive.max() * 3, 1.0) if positive.size else 1.0)
         style.log_axis(ax.xaxis, *ax.get_xlim())
@@ -118,7 +122,9 @@ def methods(table: Any, title: str | None, ax: Any) -> Any:
     what = "one-sided bounds" if table.attrs.get("kind") == "lower" else "intervals"
     style.label(
         ax,
-        f"Estimates and {level}{what}" + " (bold: recommended)" * (table.attrs.get("recommended") in table.index) if title is None else title,
+        f"Estimates and {level}{what}" + " (bold: recommended)" * (table.attrs.get("recommended") in table.index)
+        if title is None
+        else title,
         "Reliability index" if scale == "reliability_index" else _axis_name(scale),
     )
     return ax

@@ -1,19 +1,17 @@
 """A model, a fit and an assessment as short text and as HTML."""
 
 from html import escape
-
 from typing import Any
 
 import numpy as np
-
-from ..methods import frame
-from ..methods import table as methods
 
 from ..bayes.checks import conditions
 from ..bayes.figures import Figures
 from ..bayes.mixture import Mixture
 from ..bayes.posterior import Posterior
-from ..classical.distribution_free import distribution_free
+from ..families.derived import Fixed
+from ..methods import frame
+from ..methods import table as methods
 from ..problem.spec import ROLES, Spec
 from ..support import formatting
 from . import answer, decision, verdicts
@@ -109,6 +107,8 @@ def extrapolation(mixture: Mixture) -> str:
         return ""
     if low > high:
         return "all of the failure probability, as the samples do not overlap"
+    if any(isinstance(side.family, Fixed) for side in mixture.frame.sides) and share in (0, 1):
+        return f"{'all' if share else 'none'}, as the specified value is {'outside' if share else 'within'} the data's range, {low:.4g} to {high:.4g}"
     covered = "both samples reach" if len(mixture.samples) > 1 else "the sample reaches"
     return (
         f"{formatting.share(share)} of the failure probability arises outside {low:.4g} to {high:.4g}, which {covered}"
@@ -119,7 +119,7 @@ def no_family(mixture: Mixture) -> str:
     r, q = mixture.distribution_free(mixture.prob)
     if not r > 0:
         return "these data alone give no bound"
-    return f"R is at least {formatting.lower_bound(r, q)}, with {formatting.percent(mixture.prob)} confidence"
+    return f"R is at least {formatting.supported(r, q, 0, -1)}, with {formatting.percent(mixture.prob)} confidence"
 
 
 def _target_lines(fit: Figures, target: float | None, prob: float, checks: list[verdicts.Verdict]) -> Lines:

@@ -63,7 +63,7 @@ def of_mixture(mixture: Mixture) -> list[Verdict]:
     if mixture.obstacle:
         return [sampling(mixture), Verdict("Fit", "caution", mixture.obstacle)]
     screens = {role: weights.best_screen(mixture, role) for role in mixture.candidates}
-    grade, texts = "good", []
+    grade, texts = "good", list[str]()
     for role, each in screens.items():
         if each.verdict == "bad":
             hint = " Its extreme values lie too far out, as a second population would." * ("extreme" in each.note)

@@ -102,9 +102,7 @@ def _weighed(role: str, candidates: list[Candidate], sample: Sample) -> list[Can
     weight = np.exp(np.minimum((aicc[usable].min() - aicc) / 2, 700))
     for each in np.flatnonzero(~usable & (weight > 0.1)):
         lost = candidates[each]
-        warn(
-            f"The {lost.name} family suits the {role} data but was left out, so the bound may be too high. {lost.note}"
-        )
+        warn(f"The {lost.name} family suits the {role} but was left out, so the bound may be too high. {lost.note}")
     weight = np.where(usable, weight, 0.0) / weight[usable].sum()
     plain = "" if enough else f"weighed by AIC, as AICc needs more than {most + 1} values"
     return [
@@ -122,8 +120,14 @@ def require_an_answer(mixture: Mixture) -> None:
             for each in candidates:
                 causes.setdefault(each.note.rstrip("."), []).append(each.name)
             listed = " ".join(f"For {', '.join(names)}: {note}." for note, names in list(causes.items())[:3])
-            remedy = "Add failures at distinct values, or use ss.Model with known=." if lacks_failures else "Name other families."
-            raise DataError(f"No candidate family can be used for the {role} ({mixture.samples[role].describe()}). {listed} {remedy}")
+            remedy = (
+                "Add failures at distinct values, or use ss.Model with known=."
+                if lacks_failures
+                else "Name other families."
+            )
+            raise DataError(
+                f"No candidate family can be used for the {role} ({mixture.samples[role].describe()}). {listed} {remedy}"
+            )
 
 
 def table(mixture: Mixture) -> dict[tuple[str, str], dict[str, Any]]:
