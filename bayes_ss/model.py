@@ -35,7 +35,8 @@ class Model:
     ----------
     family
         The family of both sides: "pareto", "lomax", "exp_pareto", "exponential", "weibull", "gamma", "normal",
-        "lognormal", "gumbel", "gumbel_min", "logistic", "loglogistic", "frechet", or one that you registered.
+        "lognormal", "gumbel", "gumbel_min", "logistic", "loglogistic", "frechet", "weibull3", "gev", or one that you
+        registered.
     strength, stress
         One side's family, in place of `family`. Or a specified side, which has no parameters and takes no data: a
         number, or a frozen SciPy distribution of a built-in family.

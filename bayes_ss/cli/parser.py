@@ -5,7 +5,7 @@ from typing import Any, NoReturn
 
 from ..bayes.settings import NUTS_SAMPLERS, SAMPLERS
 from ..version import __version__
-from . import data, fitting, models, simulation
+from . import data, fitting, models, planning, simulation
 
 _EXAMPLES = """examples:
   bayes-ss assess data.csv --target 0.999 --report report.html
@@ -73,6 +73,7 @@ def build_parser() -> argparse.ArgumentParser:
     calibrate = commands.add_parser("calibrate", help="simulation-based calibration of the models of a TOML file")
     calibrate.set_defaults(run=simulation.run_calibrations)
     _simulation_options(calibrate)
+    planning.add_command(commands)
     return parser
 
 

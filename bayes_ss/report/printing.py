@@ -108,7 +108,8 @@ def extrapolation(mixture: Mixture) -> str:
     if low > high:
         return "all of the failure probability, as the samples do not overlap"
     if any(isinstance(side.family, Fixed) for side in mixture.frame.sides) and share in (0, 1):
-        return f"{'all' if share else 'none'}, as the specified value is {'outside' if share else 'within'} the data's range, {low:.4g} to {high:.4g}"
+        amount, place = ("all", "outside") if share else ("none", "within")
+        return f"{amount}, as the specified value is {place} the data's range, {low:.4g} to {high:.4g}"
     covered = "both samples reach" if len(mixture.samples) > 1 else "the sample reaches"
     return (
         f"{formatting.share(share)} of the failure probability arises outside {low:.4g} to {high:.4g}, which {covered}"

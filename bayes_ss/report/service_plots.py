@@ -42,7 +42,7 @@ def load_factor(fit: Figures, target: float | None, prob: float, title: str | No
     if style.wants_log(factors[0], factors[-1]):
         ax.set_xscale("log")
     style.label(ax, "R against the load factor" if title is None else title, "Factor on the stress")
-    style.legend(ax)
+    style.legend(ax, loc="lower right" if ax.get_yscale() == "log" else "lower left")
     return ax
 
 
