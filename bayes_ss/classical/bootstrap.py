@@ -80,13 +80,16 @@ class Resamples:
         if error is not None:
             assert self.errors is not None
             if kind == "t":
-                change = (to_log_odds(self.estimates) - to_log_odds(estimate)) * error / self.errors
+                change = to_log_odds(self.estimates) - to_log_odds(estimate)
+                # A resample with R of 0 or 1 has no error. Leaving it out would narrow the interval.
+                change = np.where(np.isinf(change), change, change / self.errors) * error
             else:
                 change = np.clip(change * error * estimate.prod(0) / (self.errors * self.estimates.prod(0)), -1e9, 1e9)
         usable = ~np.isnan(change)
         if usable.sum() < 2:
             answer = Answer(estimate, estimate * np.nan, estimate * np.nan)
-            answer.note(not estimate.min() > 0, "no interval: R is 0 or 1 to floating point")
+            if estimate.min() == 0:
+                return answer.note(True, "no interval: R is 0 or 1 to floating point")
         elif kind == "percentile":
             answer = Answer(estimate, *percentiles(self.estimates[:, usable], level))
         elif kind == "t":
@@ -98,6 +101,7 @@ class Resamples:
             upper, lower = (shifted(estimate, np.array([-end])) for end in ends)
             answer = clipped(estimate, lower, upper, level)
             answer.error = relative(errors[::-1], lower, upper)
+        answer.note(np.isinf(change).any(), "resamples with R of 0 or 1 count as the most extreme")
         for remark in describe_losses(count, self.at_limit, count - int(usable.sum())):
             answer.note(True, remark)
         return answer.note(usable.sum() * min(level.tail, 1 - level.tail) < 5, "too few resamples for this level")
@@ -124,7 +128,7 @@ def resample(
     plans = {side.role: _shorter(side.family, plans[side.role]) for side in spec.sides if side.role in plans}
     with progress(count, "Resampling") as advance:
         for likelihoods, fits in refits(spec, plans, values, count, rng):
-            pairs.append(pair(*reliability(spec, fits.values, draws=True)))
+            pairs.append(np.where(fits.any_failed, np.nan, pair(*reliability(spec, fits.values, draws=True))))
             at_limit += int(fits.any_limit.sum())
             if errors:
                 spreads.append(curvature.log_odds_error(likelihoods, fits, drawn=to_log_odds(pairs[-1])))

@@ -126,6 +126,12 @@ class Inside(Frame):
                 bound = scales.ceiling(block, p, self.likelihoods)
                 depth = np.sqrt(np.maximum(np.log(bound / self.estimates.values[p.name]), 0))
                 values[p.name] = bound * np.exp(-((depth + offset[..., self.moving.index(p)]) ** 2))
+        # A shifted family tends to its limit with the origin plus the scale fixed. This makes that path straight.
+        for side in self.spec.sides:
+            if side.family.origin and {side.family.origin, "scale"} <= {p.base for p in side.free}:
+                origin, scale = (side.parameter(base).name for base in (side.family.origin, "scale"))
+                if side is self.spec.strength or origin not in self.spec.shared:
+                    values[origin] = values[origin] - (values[scale] - self.estimates.values[scale])
         return values
 
     def loglik(self, offset: Array, block: Block | None = None) -> Array:

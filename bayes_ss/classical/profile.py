@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ..numerics import newton
 from ..numerics.ops import Array
 from ..problem.spec import Spec
 from ..samples import Plan
@@ -101,10 +100,18 @@ def start(frame: Frame, root: Array, centre: Array) -> tuple[Array, Array]:
         offset[:, frame.moving.index(p)] = 0.3 * np.minimum(np.linalg.norm(axes[:, frame.moving.index(p)], axis=1), 1)
     axes[rough] = frame.rough * np.eye(offset.shape[1])
     lost = np.flatnonzero(np.isinf(centre) & (np.sign(centre) == np.sign(root)))
-    if len(lost):  # R is 0 or 1 around the MLE, so begin at the nearest of some other points where it is not
-        part = frame.take(lost)
-        points = np.vstack([newton.stencil(offset[lost], axes[lost], reach) for reach in (0.5, 1.0, 2.0, 4.0)])
-        odds, height = log_odds(part.spec, part.values(points)), part.loglik(points)
-        best = np.where((np.abs(odds) < 500) & np.isfinite(height), height, -np.inf).argmax(0)
-        offset[lost] = points[best, np.arange(len(lost))]
+    if len(lost):
+        offset[lost], axes[lost] = _foothold(frame.take(lost), np.abs(root[lost]), offset[lost], axes[lost])
     return offset, axes
+
+
+def _foothold(frame: Frame, reach: Array, offset: Array, axes: Array) -> tuple[Array, Array]:
+    """Where R is 0 or 1 around the MLE: the point on any parameter's own ridge at which it is furthest from that."""
+    size, shares = len(reach), np.array([-1.0, -0.7, -0.4, 0.4, 0.7, 1.0])
+    rows = np.tile(np.arange(size), len(shares))
+    many, root = frame.take(rows), np.outer(shares, reach).ravel()
+    found = [ridge.find(many, root, offset[rows], axes[rows], column) for column in range(offset.shape[1])]
+    points = np.vstack([each.offset for each in found]).reshape(-1, *offset.shape)
+    odds = np.abs(log_odds(frame.spec, frame.values(points)))
+    best = np.where(np.isnan(odds), np.inf, odds).argmin(0), np.arange(size)
+    return points[best], np.vstack([each.axes for each in found]).reshape(-1, *axes.shape)[best]

@@ -39,8 +39,11 @@ class Ridge(NamedTuple):
         return Ridge(*(part[rows] for part in self))
 
 
-def find(frame: Frame, root: Array, offset: Array, axes: Array) -> Ridge:
-    """The point with each signed `root`, searched for from `offset`. The `axes` are about a standard error long."""
+def find(frame: Frame, root: Array, offset: Array, axes: Array, column: int | None = None) -> Ridge:
+    """The point with each signed `root`, searched for from `offset`. The `axes` are about a standard error long.
+
+    Given a `column`, it is the ridge of that entry of the offset, in place of the log odds.
+    """
     size, d = offset.shape
     zero = np.zeros(size)
     found = Ridge(zero * np.nan, offset.copy(), axes.copy(), zero.copy(), zero.copy(), offset * 0, zero.copy())
@@ -50,7 +53,8 @@ def find(frame: Frame, root: Array, offset: Array, axes: Array) -> Ridge:
     for _ in range(_ITERATIONS):
         here = offset + step
         points = newton.stencil(here, axes, STEP)
-        height, odds = frame.loglik(points), sign * log_odds(frame.spec, frame.values(points))
+        odds = sign * (log_odds(frame.spec, frame.values(points)) if column is None else points[..., column])
+        height = frame.loglik(points)
         distance = np.sqrt(2 * np.maximum(frame.estimates.loglik - height[0], 0))
         slopes, bends = newton.differences(np.hstack([height, odds]), d, STEP)
         smooth: Any = np.isfinite(bends).all((1, 2)).reshape(2, -1).all(0)

@@ -19,7 +19,8 @@ def recommended(problem: Problem, valid: Sequence[str], answers: Mapping[str, An
     for name in filter(valid.__contains__, order):
         if name not in answers:
             return None
-        if not np.isnan(np.array([answers[name].lower, answers[name].upper])).any():
+        ends = np.array([answers[name].lower, answers[name].upper])
+        if not np.isnan(ends).any() and (name != "boot_t" or ends[0, 0] > 0):  # extreme resamples can leave it open
             return name
     return None
 

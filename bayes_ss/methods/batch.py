@@ -84,7 +84,7 @@ class Analysis:
 
     @cached_property
     def estimate(self) -> Array:
-        return pair(*reliability(self.spec, self.estimates.values))
+        return np.where(self.estimates.any_failed, np.nan, pair(*reliability(self.spec, self.estimates.values)))
 
     @cached_property
     def frame(self) -> curvature.Frame:
@@ -121,7 +121,9 @@ class Analysis:
     @cached_property
     def posterior(self) -> Posterior:
         settings = replace(self.options.settings, random_seed=arguments.seed(self.rng("posterior")))
-        return posteriors.sample(self.problem, settings, cores=1)
+        return posteriors.sample(
+            self.problem, settings, cores=1, integrated=not isinstance(self, _Member)
+        )  # a study needs less
 
 
 class _Member(Analysis):

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import losses
 from ..classical import curvature, exact, generalized, lindley, nonparametric, profile, ratio, rstar, umvue
-from ..classical.answer import Answer, percentiles, unanswered
+from ..classical.answer import Answer, pair, relative, shifted, unanswered
 from ..losses import Loss
 from ..problem.spec import Spec
 from ..samples import Plan
@@ -70,15 +70,24 @@ def _nonparametric_obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None
 
 def _bayes(a: Analysis, loss: Loss | None, *, kind: str) -> Answer:
     posterior, level = a.posterior, a.options.level
-    ends = posterior.bounds(level.prob, "lower" if level.kind == "lower" else kind)
-    names = "R", "failure_probability"
-    r, q = (posterior.draws[name].reshape(1, -1) for name in names)
+    names, kind = ("R", "failure_probability"), "lower" if level.kind == "lower" else kind
+    means, near_one = [posterior.mean(name) for name in names], posterior.smaller != "R"
+    # On the scale of the smaller probability, which has the digits. Near 1, R's lower end is that scale's upper one.
+    ends = posterior.ends(level.prob, "upper" if near_one and kind == "lower" else kind, posterior.smaller)
+    order = -1 if near_one else 1
+    lower, upper = (pair(np.array([end.value]))[::order] for end in ends[::order])
+    error = relative(np.array([end.error for end in ends[::order]]), lower, upper)
+    error[0] = means[near_one].relative_error
+    r, q = (posterior.of(name)[None] for name in names)
     if loss is None:
-        estimate = np.array([[posterior.estimate(None, name)] for name in names])
+        estimate = np.array([[mean.value] for mean in means])
     else:
         estimate = losses.of_reliability(r, q, np.full(r.size, 1 / r.size), loss)
-    lower, upper = np.array(ends)[..., None]
-    answer = Answer(estimate, lower, upper, percentiles(np.vstack([r, q]), level)[2])
+        if means[near_one].value != posterior.draws[posterior.smaller].ravel().mean():
+            # The mean was integrated. What the draws miss of it, they miss of this estimate too, to first order.
+            missed = means[near_one].value - (q if near_one else r).mean()
+            estimate = shifted(estimate, np.array([order * missed]))
+    answer = Answer(estimate, lower, upper, error)
     answer.note(
         losses.is_fragile(r[0], loss) if loss else posterior.rough_mean, "the estimate rests on a few extreme draws"
     )
