@@ -13,6 +13,8 @@ import bayes_ss as ss
 from bayes_ss import priors
 from bayes_ss.bayes import posterior, settings, stack
 from bayes_ss.bayes.checks import conditions as checks
+from bayes_ss.families.gev import GEV
+from bayes_ss.families.weibull3 import Weibull3
 from bayes_ss.problem import spec as specs
 from bayes_ss.problem.problem import bind
 from bayes_ss.reliability import reliability
@@ -109,6 +111,45 @@ def test_an_improper_posterior_is_refused(sample, terms, message):
     at = {} if "|" in terms else {"heat": 20}
     with pytest.raises(ss.ModelError, match=message):
         sampled(problem_of("normal", 5, terms, at, sample.given({"heat": HEAT}), priors={"sigma": priors.LogFlat()}))
+
+
+@pytest.mark.parametrize("family", [Weibull3(), GEV()], ids=lambda family: family.name)
+def test_a_family_whose_support_moves(family):
+    """Against importance sampling of SciPy's density, with the draws' own mean and covariance for a proposal."""
+    rng, heat = np.random.default_rng(0), np.resize([-1.0, 0, 1], 45)
+    x = 3 + np.exp(1 + 0.3 * heat) * rng.weibull(3, 45)
+    fit = sampled(problem_of(family, 3.5, "heat", {"heat": 0}, ss.Complete(x).given({"heat": heat})))
+    draws = np.array([fit.flat()[p.name] for p in fit.problem.spec.free])
+    proposal = stats.multivariate_t(draws.mean(1), np.cov(draws), df=4, seed=rng)
+    points = proposal.rvs(100_000)
+    a, b, c, d = points.T[..., None]
+    if family.name == "gev":
+        log = stats.genextreme(-d, a + b * heat, c).logpdf(x).sum(1) + stats.uniform(-1, 2).logpdf(d[:, 0])
+        log -= np.log(np.abs(c[:, 0]))
+    else:
+        log = stats.weibull_min(c, d, np.exp(a + b * heat)).logpdf(x).sum(1) + stats.expon(1, 5).logpdf(c[:, 0])
+    weight = np.nan_to_num(np.exp(log - proposal.logpdf(points) - np.nanmax(log)))
+    error = 0.5 * np.sqrt(1 / fit.size + np.square(weight).sum() / weight.sum() ** 2)
+    shares = weight @ (points < np.median(draws, 1)) / weight.sum()
+    assert np.abs(shares - 0.5).max() < SIGMAS * error < 0.1
+
+
+@pytest.mark.parametrize("kind", ["pass_fail", "truncated"])
+def test_evidence_that_needs_proper_priors_gets_them_on_its_own_scale(kind):
+    def fitted(unit):
+        sample = {
+            "pass_fail": PassFail(unit * VALUES, 6, [1, 3, 5, 2, 0, 4, 6, 3, 2, 2, 4, 1]),
+            "truncated": Truncated(ss.Complete(unit * VALUES), lower=4 * unit),
+        }[kind].given({"heat": HEAT / unit})
+        return {"R": sampled(problem_of("logistic", 6 * unit, "heat", {"heat": 40 / unit}, sample)).draws["R"]}
+
+    assert_alike(fitted(1), fitted(1e6))
+
+
+def test_one_load_at_each_condition_says_nothing_of_the_spread():
+    sample = PassFail([9, 8, 7], 10, [2, 5, 4]).given({"heat": [20, 60, 100]})
+    with pytest.raises(ss.ModelError, match="say nothing of strength_sigma"):
+        sampled(problem_of("normal", 5, "heat", {"heat": 40}, sample))
 
 
 def test_few_batches_are_noted_with_the_bound_under_other_priors():
