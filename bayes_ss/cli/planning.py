@@ -9,7 +9,7 @@ from ..errors import DataError, ModelError
 from ..io import files, text
 from ..model import load
 from ..problem.spec import ROLES
-from ..report import printing
+from ..report.answer import heading
 from ..studies import planning, plot_assurance, truth
 from ..support import arguments, formatting
 from . import models, words
@@ -63,7 +63,7 @@ def plan(args: Namespace, out: TextIO) -> int:
         raise ModelError("Give either the true parameters, as --truth P=V for each, or a saved fit, as --pilot FIT.nc.")
     given = load(args.pilot) if args.pilot else words.pairs(args.truth, "--truth", words.number, any_name=True)
     model = _model(args, given)
-    spec = truth.analysis(model, given)
+    spec = truth.analysis(model, given).spec
     common: dict[str, Any] = {
         "target": arguments.share(args.target, "--target"),
         "truth": given,
@@ -97,8 +97,12 @@ def plan(args: Namespace, out: TextIO) -> int:
         head = table.attrs | ({"assurance": goal, "sample_size": found} if found else {})
         print(json.dumps(head | {"plans": table.reset_index().to_dict("records")}, indent=2), file=out)
     else:
-        answer = f"Test {found:,} of {' and of '.join(open_sides)}, for an assurance of {goal:g}." if found else ""
-        print(_as_text(table, answer, printing.heading(spec)), file=out)
+        answer = (
+            f"Test {found:,} for the {' and as many for the '.join(open_sides)}, to reach an assurance of {goal:g}."
+            if found
+            else ""
+        )
+        print(_as_text(table, answer, heading(spec)), file=out)
     if args.plot:
         with files.atomic(args.plot) as temporary:
             plot_assurance(table).figure.savefig(temporary, format=Path(args.plot).suffix[1:].lower(), dpi=150)
@@ -122,7 +126,7 @@ def _design(word: str) -> Any:
     return int(word) if word.strip().isdecimal() and len(word) < 20 else text.plan(word)
 
 
-def _as_text(table: Any, answer: str, heading: str) -> str:
+def _as_text(table: Any, answer: str, title: str) -> str:
     attrs, roles = table.attrs, list(table.index.names)
     rows = [[*roles, "assurance", "median bound", "failed"]]
     for row in table.reset_index().to_dict("records"):
@@ -136,7 +140,7 @@ def _as_text(table: Any, answer: str, heading: str) -> str:
     causes = (note.rpartition(planning.FAILED)[2] for note in table["note"] if planning.FAILED in note)
     lines = [
         answer,
-        heading,
+        title,
         f"Assurance is the chance that the {formatting.percent(attrs['prob'])} lower bound on R reaches "
         f"{attrs['target']:.12g} (seed {attrs['random_seed']}; Monte Carlo errors in brackets).",
         formatting.aligned(rows),

@@ -1,7 +1,7 @@
 """The lower bound on R that the final analysis of each simulated test would give."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,8 @@ from ..problem.likelihood import Likelihood
 from ..problem.problem import Problem, bind, simulate
 from ..problem.spec import ROLES, Spec
 from ..samples import Plan, Rows
-from .truth import World
+from . import averaged
+from .truth import Analysis, World
 
 _IN_TAIL = 25  # quasi-random draws beyond the bound. Its noise is then a twentieth of its spread between tests.
 
@@ -26,22 +27,39 @@ class Bounds(NamedTuple):
 
 
 @quiet
-def replicate(spec: Spec, world: World, plans: Mapping[str, Plan], prob: float, seed: tuple[int, ...]) -> Bounds:
-    """Simulate a test under each of the world's values, and analyse it under `spec`."""
+def replicate(
+    analysis: Analysis, world: World, plans: Mapping[str, Plan], prob: float, seed: tuple[int, ...]
+) -> Bounds:
+    """Simulate a test under each of the world's values, and analyse it."""
     rng = np.random.default_rng(np.random.SeedSequence(seed[0], spawn_key=seed[1:]))
     count, size = len(next(iter(world.values.values()))), draws_for(prob)
-    spec, true = spec.given(plans), world.spec.given(plans)
-    rows = {role: each.rows for role, each in simulate(true, plans, world.values, rng, count).items()}
-    likelihoods = {role: Likelihood.of(getattr(spec, role).family, each) for role, each in rows.items()}
+    simulated = simulate(world.spec.given(plans), plans, world.values, rng, count)
+    rows = {role: each.rows for role, each in simulated.items()}
+    if analysis.candidates:
+        outcomes = averaged.sample(analysis.spec, analysis.candidates, plans, rows, size, rng)
+    else:
+        outcomes = _sample(analysis.spec.given(plans), plans, rows, size, rng)
     bounds, cause = np.full(count, np.nan), ""
+    for i, draws in enumerate(outcomes):
+        if isinstance(draws, str):
+            cause = cause or draws
+        else:
+            bounds[i] = _bound(draws[0], draws[1], prob)
+    return Bounds(bounds, cause)
+
+
+def _sample(
+    spec: Spec, plans: Mapping[str, Plan], rows: Mapping[str, Rows], size: int, rng: np.random.Generator
+) -> Iterator[Array | str]:
+    """For each data set in turn, draws of R and of 1 - R; or why there are none."""
+    likelihoods = {role: Likelihood.of(getattr(spec, role).family, each) for role, each in rows.items()}
     for i, draws in enumerate(batch.sample(spec, likelihoods, size, rng)):
         try:
             draws = draws or sampler.sample(_problem(spec, plans, rows, i), 4 * size, rng)[0]
         except (DataError, ModelError) as error:
-            cause = cause or str(error)
+            yield str(error)
         else:
-            bounds[i] = _bound(draws["R"], draws["failure_probability"], prob)
-    return Bounds(bounds, cause)
+            yield np.array([draws["R"], draws["failure_probability"]])
 
 
 def draws_for(prob: float) -> int:

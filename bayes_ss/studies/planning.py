@@ -52,7 +52,7 @@ def assurance(
     Parameters
     ----------
     model
-        The model that will be fitted to the test's data.
+        The model that will be fitted to the test's data; or a fit or an assessment, whose analysis will be repeated.
     target
         The R to be demonstrated.
     truth
@@ -175,7 +175,8 @@ class _Trial:
     def __init__(
         self, model: Any, target: Any, truth: Any, prob: Any, replications: Any, seed: Any, workers: Any, executor: Any
     ) -> None:
-        self.spec = truths.analysis(model, truth)
+        self._analysis = truths.analysis(model, truth)
+        self.spec = self._analysis.spec
         execute.check(Model._of(self.spec), workers, executor)
         self.target, self.prob = arguments.share(target, "target"), arguments.probability(prob)
         if not 1 - _MOST_PROB <= self.prob <= _MOST_PROB:
@@ -206,7 +207,7 @@ class _Trial:
                 for size in batch_sizes(len(next(iter(values.values()))), plans, _BATCH):
                     world = truths.World(spec, {name: x[first : first + size] for name, x in values.items()})
                     tasks[len(tasks)] = partial(
-                        bounds.replicate, self.spec, world, plans, self.prob, (self.seed, j, first)
+                        bounds.replicate, self._analysis, world, plans, self.prob, (self.seed, j, first)
                     )
                     first += size
                     owners.append(i)

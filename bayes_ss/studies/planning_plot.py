@@ -48,5 +48,5 @@ def plot_assurance(table: Any, *, title: str | None = None, ax: Any = None) -> A
         line = ax.axvline
     if ceiling < 1:
         line(ceiling, color=style.VERMILION, linestyle="--", linewidth=1, label=f"levels off at {ceiling:.3g}")
-        style.legend(ax, loc="best")
+        style.legend(ax, loc="lower right", bbox_to_anchor=(1, 0.97))
     return ax

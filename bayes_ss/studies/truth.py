@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .. import families
 from ..bayes.posterior import Posterior
 from ..errors import ModelError
+from ..families import Family
 from ..families.derived import Fixed
 from ..families.specified import Specified
-from ..fit import Fit
 from ..model import Model
 from ..numerics.ops import Array
 from ..problem.spec import Side, Spec
@@ -43,19 +44,45 @@ class Truth:
         return drawn
 
 
-def analysis(model: Any, truth: Any) -> Spec:
-    """The model of the final analysis, with a pilot's system and service where it has none of its own."""
-    if not isinstance(model, Model | Fit):
-        raise ModelError(f"The first argument is {model!r:.60}. Give an ss.Model, or a fit whose analysis to repeat.")
-    spec = model._spec if isinstance(model, Model) else parts(model)[0][1].problem.spec
+class Analysis(NamedTuple):
+    """How the test's data will be analysed."""
+
+    spec: Spec
+    #: By role, the families that an assessment will average over. Those of `spec` then only hold their places.
+    candidates: Mapping[str, list[Family]]
+
+
+def analysis(model: Any, truth: Any) -> Analysis:
+    """A user's model, with a pilot's system and service where it has none of its own."""
+    candidates = {}
+    if isinstance(model, Model):
+        spec = model._spec
+    elif not _is_result(model):
+        raise ModelError(
+            f"The first argument is {model!r:.60}. Give an ss.Model, or a fit or assessment whose analysis to repeat."
+        )
+    elif isinstance(model._posterior, Posterior):
+        spec = model._posterior.spec
+    else:
+        spec = model._posterior.frame
+        candidates = {role: [families.get(c.name) for c in own] for role, own in model._posterior.candidates.items()}
+        if spec.conditions or not _is_result(truth):
+            need = "it to have no formula" if spec.conditions else "a pilot as the truth, as parameters name no family"
+            raise ModelError(
+                f"To plan for an assessment needs {need}. Otherwise plan for one family, with an ss.Model."
+            )
     if not spec.free:
         raise ModelError("The model has nothing to estimate, so there is no test to plan. Use model.reliability().")
-    if not isinstance(truth, Fit):
-        return spec
-    pilot = parts(truth)[0][1].problem.spec
-    return replace(
-        spec, system=spec.system if spec.system.n > 1 else pilot.system, service=spec.service or pilot.service
-    )
+    if _is_result(truth):
+        pilot = parts(truth)[0][1].problem.spec
+        system = spec.system if spec.system.n > 1 else pilot.system
+        spec = replace(spec, system=system, service=spec.service or pilot.service)
+    return Analysis(spec, candidates)
+
+
+def _is_result(given: Any) -> bool:
+    """Whether it is a fit or an assessment."""
+    return hasattr(given, "_posterior")
 
 
 def parts(fit: Any) -> list[tuple[float, Posterior]]:
@@ -74,7 +101,7 @@ def resolve(spec: Spec, truth: Any, target: float) -> Truth:
                 f"{target:.12g}, so no test of any size can demonstrate it. Lower the target, or change the design."
             )
         return Truth((World(spec, {name: np.array([value]) for name, value in values.items()}),), (1.0,), 1.0)
-    if not isinstance(truth, Fit):
+    if not _is_result(truth):
         raise ModelError(
             f"truth is {truth!r:.60}. Give a dict of the true parameters, or the fit or assessment of a pilot test."
         )

@@ -7,7 +7,7 @@ import shlex
 import pytest
 
 import bayes_ss as ss
-from bayes_ss.cli import parser, planning
+from bayes_ss.cli import parser
 
 KNOWN = "--family normal --load 0 --truth mu=3.5 --truth sigma=1 --target 0.99"
 MODEL = ss.Model(strength="normal", stress=0)
@@ -15,8 +15,7 @@ QUESTION = {"target": 0.99, "replications": 100, "random_seed": 1}
 
 
 def run(words):
-    commands = parser._Parser(prog="bayes-ss")
-    planning.add_command(commands.add_subparsers())
+    commands = parser.build_parser()
     args, out = (
         commands.parse_args(["plan", "--replications", "100", "--seed", "1", *shlex.split(words)]),
         io.StringIO(),
