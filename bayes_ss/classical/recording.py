@@ -13,6 +13,7 @@ from ..samples.censored import CountedCensoring
 from ..samples.truncated import TruncatedPlan
 
 _SLACK = 0.03  # of a step: rounded values are often converted to another unit, and rounded again
+_MARKS = 6  # distinct values: fewer could come that near some step by chance
 _HARMLESS = 0.2  # step times the root of n, in standard deviations: below this, ties do not move the statistics
 _CLASSES = 4  # units for each distinct value, from which irregular values are taken to be class marks
 _FEW_ROWS = 300
@@ -185,7 +186,7 @@ def _lattice(marks: Array) -> Rounding | None:
         near = gaps[gaps < 1.5 * gaps.min()].mean() / parts
         step = gaps.sum() / np.round(gaps / near).sum()
         places = (marks - marks[0]) / step
-        if np.abs(places - np.round(places)).max() < _SLACK / parts:
+        if np.abs(places - np.round(places)).max() < (_SLACK / parts if len(marks) >= _MARKS else 1e-6):
             return Rounding(step, marks[0])
     return None
 

@@ -69,7 +69,7 @@ class _Rules:
     def __init__(self, likelihood: Likelihood, term: Term) -> None:
         self.likelihood, self.term, family = likelihood, term, likelihood.family
         # A threshold makes the functions singular just below the smallest value, but smooth in the log distance.
-        self.origin = float(likelihood.ceiling) if family.threshold else None
+        self.origin = float(likelihood.ceiling) if family.threshold or family.origin else None
         self.t = family.natural(term.x) if self.origin is None else np.log(term.x.value - self.origin)
         self.smooth = np.isfinite(self.t) & (term.weight * term.weight.sum() > 0) & _long(term)
         if family.moving_support:  # the extremes say where the support may end
@@ -107,20 +107,23 @@ def _probes(block: Block, likelihoods: Mapping[str, Likelihood]) -> dict[str, Ar
     family = block.family
     typical = likelihoods[block.sides[0].role].typical
     unit = float(moments(family.natural(typical))[1])
+    units = {p: 1.0 if p.base in family.unitless else unit for p in block.free}
     guesses = {side: side.family.guess(likelihoods[side.role].typical) for side in block.sides}
     ceilings = {
         p: min(float(likelihoods[side.role].ceiling) for side in block.sides_of(p))
         for p in block.free
-        if p.base == family.threshold
+        if p.base in (family.threshold, family.origin)
     }
 
     def start(p: Parameter) -> float:
         guess = min(float(guesses[side][family.parameters.index(p.base)]) for side in block.sides_of(p))
-        return float(np.log(ceilings[p] - guess) if p in ceilings else np.log(guess) if p.positive else guess / unit)
+        return float(
+            np.log(ceilings[p] - guess) if p in ceilings else np.log(guess) if p.positive else guess / units[p]
+        )
 
     def values(u: Array) -> dict[str, Array]:
         return {
-            p.name: ceilings[p] - np.exp(t) if p in ceilings else np.exp(t) if p.positive else t * unit
+            p.name: ceilings[p] - np.exp(t) if p in ceilings else np.exp(t) if p.positive else t * units[p]
             for p, t in zip(block.free, np.moveaxis(u, -1, 0), strict=True)
         }
 
@@ -134,7 +137,12 @@ def _probes(block: Block, likelihoods: Mapping[str, Likelihood]) -> dict[str, Ar
     if not top.converged[0]:
         return None
     axes = top.axes[0].T
-    probes = values(top.point + REACH * np.vstack([0 * axes[0], axes, -axes]))
+    steps = REACH * np.vstack([0 * axes[0], axes, -axes])
+    for _ in range(20):  # back to just within a support that moves
+        if not (outside := ~np.isfinite(height(top.point + steps, np.zeros(1)))).any():
+            break
+        steps[outside] *= 0.9
+    probes = values(top.point + steps)
     return None if any(_pulled(p, probes[p.name]) for p in block.free) else probes
 
 

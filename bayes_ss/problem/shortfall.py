@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..families.base import moments
+from ..families.extreme import Extreme
 from ..numerics.ops import Array, Point
 from ..priors import Flat, LogFlat, LogNormal, Normal, Prior
 from ..samples import Rows, Sample
@@ -30,7 +31,9 @@ def with_weak_priors(spec: Spec, samples: Mapping[str, Sample]) -> Spec:
         for p in block.free:
             side = block.sides_of(p)[0]
             family, own = side.regression.base if side.regression else side.family, rows[side.role]
-            is_spread = family.spread is not None and p.base == family.spread[0]
+            is_spread = p.base == (
+                family.roles[1] if isinstance(family, Extreme) else family.spread and family.spread[0]
+            )
             if not p.default_prior or p.base in family.default_priors or (side.regression and not is_spread):
                 continue
             tried = all(_overlap(rows[each.role]) for each in block.sides_of(p))

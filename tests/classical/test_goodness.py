@@ -139,6 +139,10 @@ def test_the_recording_step_is_found(record, rule):
     assert str(detect(ss.Complete(record(np.random.default_rng(1).lognormal(2.3, 0.4, 400))))).startswith(rule)
 
 
+def test_a_few_values_near_a_step_are_not_taken_as_rounded():
+    assert detect(ss.Complete([20, 37, 46, 63, 63])) is None
+
+
 @pytest.mark.parametrize("strays", [[5.0, 5.2, 5.4], [15.0, 14.8, 14.6]])
 def test_a_few_stray_units_among_thousands(strays):
     values = np.append(stats.norm(10).ppf((np.arange(5_000) + 0.5) / 5_000), strays)

@@ -101,3 +101,14 @@ def test_a_shared_parameter_and_the_mle(monkeypatch):
     assert points(bind(model._spec, **data)) > 2 * N
     whole = model.mle(**data)
     assert (short.params, short.loglik) == (approx(whole.params, rel=1e-6), approx(whole.loglik, abs=1e-6))
+
+
+@pytest.mark.parametrize(
+    ("family", "params"),
+    [("weibull3", {"shape": 2.5, "scale": 4, "threshold": 6}), ("gev", {"mu": 8, "sigma": 0.4, "xi": -0.2})],
+)
+def test_families_whose_support_moves(family, params):
+    model = ss.Model(strength=family, stress=7.5)
+    data = model.simulate(params, strength=ss.RankedSet.plan(4, N // 4), random_seed=1)
+    assert points(bind(model._spec, data["strength"], None)) < N / 10
+    assert error_at_the_draws(model, **data) < 3 * compression.TOLERANCE
