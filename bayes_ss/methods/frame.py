@@ -82,7 +82,9 @@ def build(answers: Mapping[str, Answer], of: str, level: Level, seed: int, recom
             told = [_small(q[0], error[0], 0)] if q[0] > 0 else []
             notes.append(
                 "failure probability "
-                + ", ".join(told + ([f"at most {_small(q[1], error[1], 1)}"] if q[1] > 0 else []))
+                + ", ".join(
+                    told + ([f"at most {_small(max(q[1], formatting.MEANINGLESS), error[1], 1)}"] if q[1] > 0 else [])
+                )
             )
         records[label] = [*_on_scale(attrs, label), "; ".join(notes + [text for _, text in answer.notes])]
     table = MethodsTable(list(records.values()), pd.Index(list(records), name="method"), [*_FIGURES, "note"])
@@ -111,20 +113,10 @@ def _on_scale(attrs: Mapping[str, Any], label: str) -> list[float]:
     return (r if attrs["of"] == "R" else q).tolist()
 
 
-def _rounded(p: float, error: float, outward: int, most: int) -> tuple[float, int]:
-    """A probability cut to the digits that its relative error supports, and the power of ten of the last."""
-    first = math.floor(math.log10(p))
-    last = min(
-        max(math.floor(math.log10(3 * error) + math.log10(p)) if error else first - most, first - most + 1), first
-    )
-    steps = round(p / 10.0**last, 6)
-    return (round, math.ceil, math.floor)[outward](steps) * 10.0**last, last
-
-
 def _small(p: float, error: float, outward: int) -> str:
     if p < 1e-300:
         return formatting.small(0)
-    value, last = _rounded(p, error, outward, 3 if p < 0.1 else 4)
+    value, last = formatting.rounded(p, error * p, outward, 3 if p < 0.1 else 4)
     return f"{value:.{-last}f}" if value >= 1e-3 else f"{value:.{math.floor(math.log10(p)) - last}e}"
 
 
@@ -133,11 +125,13 @@ def _probability(p: float, rest: float, error: float, outward: int) -> str:
         return f"{p:.0f}"
     if min(p, rest) < 0:  # an approximation that left the range
         return f"{p:.3g}" if p < 0 else f"1 + {-rest:.3g}"
+    if outward and min(p, rest) < formatting.MEANINGLESS:
+        return formatting.supported(p, rest, error)
     if p <= rest:
         return _small(p, error, outward)
     if rest < 1e-3:
         return f"1 - {_small(rest, error, -outward)}"
-    value, last = _rounded(rest, error, -outward, 3 if rest < 0.1 else 4)
+    value, last = formatting.rounded(rest, error * rest, -outward, 3 if rest < 0.1 else 4)
     return f"{1 - value:.{-last}f}"
 
 
@@ -145,5 +139,5 @@ def _index(value: float, error: float, outward: int) -> str:
     if not math.isfinite(value):
         return "" if math.isnan(value) else str(value)
     # Per unit of the index, the smaller probability changes by about this share of itself.
-    decimals = min(max(-math.floor(math.log10(3 * error / (abs(value) + 0.8))), 0), 3) if error else 3
+    decimals = min(max(-math.floor(math.log10(5 * error / (abs(value) + 0.8))), 0), 3) if error else 3
     return f"{(round, math.ceil, math.floor)[outward](value * 10**decimals) / 10**decimals:.{decimals}f}"

@@ -52,6 +52,8 @@ def test_a_table_near_one_can_be_read():
     for text in (repr(result), result._repr_html_(), repr(pickle.loads(pickle.dumps(result)))):
         assert "1.0000" not in text
         assert "1 - 3.08e-13" in text
+        assert "above 1 - 1e-12" in text
+        assert "e-2" not in text
         assert text.count("recommended") == 1
     assert result.loc[result.attrs["recommended"], "note"].startswith(
         "recommended; failure probability 3.08e-13, at most"
@@ -70,7 +72,7 @@ def test_a_changed_table_prints_as_it_now_is():
 
 
 @settings(max_examples=200, derandomize=True, deadline=None)
-@given(st.floats(-200, 200), st.sampled_from([0, 1e-4, 0.01, 0.2, 3]), st.sampled_from(frame.SCALES))
+@given(st.floats(-27, 27), st.sampled_from([0, 1e-4, 0.01, 0.2, 3]), st.sampled_from(frame.SCALES))
 def test_printed_ends_are_rounded_outwards_and_stay_near(odds, error, of):
     r, q = 1 / (1 + np.exp(-odds)), 1 / (1 + np.exp(odds))
     attrs = {
@@ -85,7 +87,7 @@ def test_printed_ends_are_rounded_outwards_and_stay_near(odds, error, of):
     _, low, high = map(float, texts)
     size = 1 if of == "reliability_index" else min(r, q)
     assert low - 1e-6 * size <= value <= high + 1e-6 * size
-    assert high - low <= size * min(max(4 * error, 0.01), 1) * 1.001
+    assert high - low <= size * min(max(5 * error, 0.01), 1) * 1.001
 
 
 def test_the_stated_monte_carlo_error_is_the_true_one():
