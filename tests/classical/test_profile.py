@@ -222,3 +222,22 @@ def test_resamples_beyond_floating_point_widen_the_studentised_interval():
     )
     assert table.loc["boot_t", "upper"] >= table.loc["exact", "upper"]
     assert "most extreme" in table.loc["boot_t", "note"]
+
+
+def test_a_threshold_above_the_load_still_gives_a_bound():
+    x, load = stats.weibull_min(3.5, 6, 4).ppf(np.arange(0.5, 40) / 40), 6.0
+    model = ss.Model(strength="weibull3", stress=load)
+    table, top = model.compare(strength=x, methods="profile", of="failure_probability"), model.mle(strength=x).loglik
+    assert tuple(table.iloc[0, :2]) == (0, 0)
+
+    def fall(t):
+        shape, gap = np.exp(t)
+        scale = gap * (-np.log1p(-table.iloc[0, 2])) ** (-1 / shape)
+        return top - stats.weibull_min.logpdf(x, shape, load - gap, scale).sum()
+
+    assert 2 * optimize.minimize(fall, [2, 1], method="Nelder-Mead").fun == approx(stats.chi2(1).ppf(0.95), abs=1e-3)
+
+
+def test_a_threshold_with_no_mle_gives_no_estimate():
+    table = ss.Model(strength="weibull3", stress=1).compare(strength=2 + np.geomspace(1e-3, 50, 12), resamples=20)
+    assert table["estimate"].isna().all()
