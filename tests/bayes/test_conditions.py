@@ -158,7 +158,7 @@ def test_few_batches_are_noted_with_the_bound_under_other_priors():
 
     (note,) = checks.notes(bound(1))
     assert "only 3 batches (lot)" in note
-    for width, words in ((0.5, " were it half"), (2, " were it twice")):
+    for width, words in ((0.5, " with that prior half"), (2, " with that prior twice")):
         stated, r = float(note.partition(words)[0].split()[-1]), bound(width).draws["R"]
         # The note's figure is rounded down to three decimals, and rests on at least 4,000 effective draws.
         slack = SIGMAS * np.sqrt(0.05 * 0.95 * (1 / 4000 + 1 / r.size))

@@ -84,8 +84,10 @@ def _few_batches(posterior: Posterior, family: Regression, spread: Parameter, pr
         weight = np.exp(log_prior(tau / factor) - log_prior(tau))
         covered = prior.bounds[0] <= factor * prior.bounds[0] and factor * prior.bounds[1] <= prior.bounds[1]
         if covered and weight.sum() ** 2 > _LEAST_WEIGHT * np.square(weight).sum():
-            others.append(f"{bound(weight)} were it {words} as wide")
-    change = f"The {formatting.percent(prob)} lower bound on R would be {' and '.join(others)}. " * bool(others)
+            others.append(f"{bound(weight)} with that prior {words} as wide")
+    # In an assessment these are the figures of the likeliest family alone.
+    own = f"Under the {family.name} family, the {formatting.percent(prob)} lower bound on R"
+    change = f"{own} of {bound(np.ones(len(tau)))} would be {' and '.join(others)}. " * bool(others)
     return (
         f"With only {len(family.design.batches)} batches ({family.batch}), the spread between them rests on its prior, "
         f"{spread.name} ~ {prior!r}. {change}Test more batches, or base that prior on earlier ones."

@@ -1,122 +1,43 @@
 """Which parameters are free, shared or known, and their priors: a model as plain, hashable data."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from .. import families
-from ..errors import ModelError, unknown_name
-from ..families import Family
-from ..families.specified import Specified, from_plain, specified
-from ..numerics.ops import NUMPY, Ops, Tensor
-from ..priors import Flat, LogFlat, Prior, foreign
-from ..samples import Sample
-from ..support import arguments
-from ..systems import KOutOfN, check_system
-from .conditions import defaults, stated
-from .conditions.family import Regression
-from .conditions.stated import Conditions
-from .service import Service
+from ... import families
+from ...errors import ModelError, unknown_name
+from ...families import Family
+from ...families.specified import Specified, from_plain, specified
+from ...numerics.ops import NUMPY, Ops, Tensor
+from ...priors import Flat, LogFlat, Prior, foreign
+from ...samples import Sample
+from ...support import arguments
+from ...systems import KOutOfN, check_system
+from ..conditions import defaults, stated
+from ..conditions.family import Regression
+from ..conditions.stated import Conditions
+from ..service import Service
+from .names import by_full_name, family_of, parameter_values, shared_names
+from .sides import Block, Parameter, Side
+
+__all__ = [
+    "NUMPY",
+    "ROLES",
+    "Block",
+    "Ops",
+    "Parameter",
+    "Side",
+    "Spec",
+    "Tensor",
+    "build",
+    "from_dict",
+    "unknown_name",
+]
 
 ROLES = ("strength", "stress")
-
-
-@dataclass(frozen=True)
-class Parameter:
-    """One parameter of the model. It is known (`value`) or free (`prior`)."""
-
-    #: `strength_shape`, say, or `shape` if shared.
-    name: str
-    #: Its name within the family.
-    base: str
-    positive: bool
-    value: float | None = None
-    prior: Prior | None = None
-    #: Whether the user left the prior to us.
-    default_prior: bool = field(default=False, compare=False)
-
-    # Within a model the name says it all, and parameters are compared often.
-    def __hash__(self) -> int:
-        return hash(self.name)
-
-
-@dataclass(frozen=True)
-class Side:
-    """Strength or stress: its family, and the model's parameters in the family's order."""
-
-    role: str
-    family: Family
-    parameters: tuple[Parameter, ...]
-    #: The number or distribution that the side was given as. Its values are then not parameters of the model.
-    specified: Specified | None = None
-
-    @classmethod
-    def of(cls, role: str, given: Specified) -> "Side":
-        family = given.family
-        parameters = (
-            Parameter(f"{role}_{base}", base, base not in family.real_parameters, value)
-            for base, value in zip(family.parameters, given.values, strict=True)
-        )
-        return cls(role, family, tuple(parameters), given)
-
-    @cached_property
-    def free(self) -> tuple[Parameter, ...]:
-        return tuple(p for p in self.parameters if p.value is None)
-
-    def parameter(self, base: str) -> Parameter:
-        return self.parameters[self.family.parameters.index(base)]
-
-    def arguments(self, values: Mapping[str, Tensor]) -> tuple[Tensor, ...]:
-        """The family's arguments, from values by parameter name. Known parameters need not be among them."""
-        own = tuple(values[p.name] if p.value is None else values.get(p.name, p.value) for p in self.parameters)
-        if any(name in values for name in self.effects):
-            return (*own, *(values.get(name, np.nan) for name in self.effects))
-        return own
-
-    def law(self, values: Mapping[str, Tensor], xp: Ops = NUMPY) -> tuple[Family, Sequence[Tensor]]:
-        """The family and arguments of one unit, at the stated conditions if there is a formula."""
-        given = self.arguments(values)
-        return self.regression.unit(given, xp) if self.regression else (self.family, given)
-
-    @property
-    def regression(self) -> Regression | None:
-        """The family, if the side has a formula."""
-        return self.family if isinstance(self.family, Regression) else None
-
-    @cached_property
-    def effects(self) -> tuple[str, ...]:
-        """The names of the batches' effects. If the values hold them, they follow the other arguments."""
-        return tuple(f"{self.role}_{name}" for name in self.regression.effects) if self.regression else ()
-
-
-@dataclass(frozen=True)
-class Block:
-    """Free parameters that are independent of all the others, with the sides that inform them."""
-
-    sides: tuple[Side, ...]
-
-    @cached_property
-    def free(self) -> tuple[Parameter, ...]:
-        return tuple(dict.fromkeys(p for side in self.sides for p in side.free))
-
-    @property
-    def family(self) -> Family:
-        return self.sides[0].family
-
-    @property
-    def label(self) -> str:
-        return " and ".join(side.role for side in self.sides)
-
-    @property
-    def can_reach_limit(self) -> bool:
-        """Whether the family has a limit, and every parameter is free to grow towards it."""
-        return self.family.limit is not None and all(side.free == side.parameters for side in self.sides)
-
-    def sides_of(self, parameter: Parameter) -> tuple[Side, ...]:
-        return tuple(side for side in self.sides if side.parameter(parameter.base).name == parameter.name)
 
 
 @dataclass(frozen=True)
@@ -168,6 +89,11 @@ class Spec:
             return (Block(self.sides),)
         return tuple(Block((side,)) for side in self.sides if side.free)
 
+    def least(self, name: str) -> float:
+        """The lower end of the range of a free parameter or an effect."""
+        spreads = [f"{role}_{base}" for role, family in self.regressions.items() for base in family.batch_spread]
+        return 0.0 if name in spreads or any(p.name == name and p.positive for p in self.free) else -np.inf
+
     def alike(self, base: str) -> bool:
         """Whether the two sides have one value of that parameter: shared, or known and equal."""
         ours, theirs = self.strength.parameter(base), self.stress.parameter(base)
@@ -180,7 +106,7 @@ class Spec:
             family.require_levels()
             needed += [Parameter(f"{role}_{name}", name, False) for name in family.named_effect]
             spreads += [f"{role}_{name}" for name in family.batch_spread]
-        given = _by_full_name(params, {p.name: p.base for p in needed}, what)
+        given = by_full_name(params, {p.name: p.base for p in needed}, what)
         values = {}
         for p in needed:
             # A bare name serves the free side alone when the other side's value is known.
@@ -191,7 +117,7 @@ class Spec:
                 names = ", ".join(q.name for q in needed if q.value is None)
                 raise ModelError(f"{what} lacks {p.name}. This model needs {names}.")
             else:
-                values[p.name] = _parameter_values(given[p.name], p)
+                values[p.name] = parameter_values(given[p.name], p)
             if p.name in spreads:
                 defaults.check_spread(p.name, values[p.name].min(initial=0.0))
         try:
@@ -350,8 +276,8 @@ def build(
     """
     sides = {"strength": strength, "stress": stress}
     fixed = {role: law for role, given in sides.items() if (law := specified(given, role))}
-    family = {role: _family(given) for role, given in sides.items() if role not in fixed}
-    common = _shared_names(shared, family)
+    family = {role: family_of(given) for role, given in sides.items() if role not in fixed}
+    common = shared_names(shared, family)
     conditions, regressions = stated.state(formula, at, family, common, designs or {})
     family |= regressions
     names = {
@@ -362,7 +288,7 @@ def build(
     known, priors = ({} if given is None else given for given in (known, priors))
     if regressions:
         conditions, known, priors = conditions.holding_back(known, priors, bases, regressions)
-    values, laws = _by_full_name(known, bases, "known"), _by_full_name(priors, bases, "priors")
+    values, laws = by_full_name(known, bases, "known"), by_full_name(priors, bases, "priors")
     for name in set(values) & set(laws):
         # The prefixed name wins over the bare one, also across the two dicts.
         if (name in known) == (name in priors):
@@ -397,61 +323,3 @@ def build(
         for role in ROLES
     )
     return Spec(first, second, check_system(system), conditions=conditions)
-
-
-def _family(given: Any) -> Family:
-    if not isinstance(given, str | Family):
-        raise ModelError(
-            'Name a family for each side: ss.Model("weibull"), or ss.Model(strength="weibull", stress="lognormal"). '
-            "A side may also be a number or a frozen SciPy distribution. The data go to model.fit()."
-        )
-    return families.get(given) if isinstance(given, str) else given
-
-
-def _shared_names(shared: Any, family: Mapping[str, Family]) -> list[str]:
-    names = (
-        []
-        if shared is None
-        else list(shared)
-        if isinstance(shared, Iterable) and not isinstance(shared, str)
-        else [shared]
-    )
-    if not names:
-        return names
-    if len(family) < 2:
-        raise ModelError(f"{names[0]!r} cannot be shared with a specified side, which has no parameters. Drop shared.")
-    strength, stress = family.values()
-    if strength != stress:
-        raise ModelError(
-            f"{names[0]!r} cannot be shared between {strength.name} and {stress.name}: a parameter means something "
-            "else in each family. Use one family for both sides, or drop shared."
-        )
-    for name in names:
-        if name not in strength.parameters:
-            raise unknown_name("parameter in shared:", name, strength.parameters)
-    return names
-
-
-def _by_full_name(given: Any, bases: Mapping[str, str], what: str) -> dict[str, Any]:
-    """Spread bare names over both sides; a prefixed name wins."""
-    if not isinstance(given, Mapping):
-        raise ModelError(f"{what} must be a dict by parameter name, not {given!r:.60}.")
-    valid = list(dict.fromkeys([*bases.values(), *bases]))
-    given = stated.respelt(given, valid)
-    for key in given:
-        if key not in valid:
-            raise unknown_name(f"parameter in {what}:", key, valid)
-    keys = {name: name if name in given else base for name, base in bases.items()}
-    return {name: given[key] for name, key in keys.items() if key in given}
-
-
-def _parameter_values(value: Any, parameter: Parameter) -> Any:
-    try:
-        array = np.asarray(value, dtype=float)
-    except (TypeError, ValueError):
-        raise ModelError(f"{parameter.name} must be a number or an array of numbers, not {value!r:.60}.") from None
-    bad = ~np.isfinite(array) | (parameter.positive & (array <= 0))
-    if bad.any():
-        need = "finite and above zero" if parameter.positive else "finite"
-        raise ModelError(f"{parameter.name} is {array[bad].flat[0]:g}. It must be {need}.")
-    return array

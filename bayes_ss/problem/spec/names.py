@@ -1,0 +1,70 @@
+"""A user's names for families and parameters, checked and spelt out."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ... import families
+from ...errors import ModelError, unknown_name
+from ...families import Family
+from ..conditions import stated
+from .sides import Parameter
+
+
+def family_of(given: Any) -> Family:
+    if not isinstance(given, str | Family):
+        raise ModelError(
+            'Name a family for each side: ss.Model("weibull"), or ss.Model(strength="weibull", stress="lognormal"). '
+            "A side may also be a number or a frozen SciPy distribution. The data go to model.fit()."
+        )
+    return families.get(given) if isinstance(given, str) else given
+
+
+def shared_names(shared: Any, family: Mapping[str, Family]) -> list[str]:
+    names = (
+        []
+        if shared is None
+        else list(shared)
+        if isinstance(shared, Iterable) and not isinstance(shared, str)
+        else [shared]
+    )
+    if not names:
+        return names
+    if len(family) < 2:
+        raise ModelError(f"{names[0]!r} cannot be shared with a specified side, which has no parameters. Drop shared.")
+    strength, stress = family.values()
+    if strength != stress:
+        raise ModelError(
+            f"{names[0]!r} cannot be shared between {strength.name} and {stress.name}: a parameter means something "
+            "else in each family. Use one family for both sides, or drop shared."
+        )
+    for name in names:
+        if name not in strength.parameters:
+            raise unknown_name("parameter in shared:", name, strength.parameters)
+    return names
+
+
+def by_full_name(given: Any, bases: Mapping[str, str], what: str) -> dict[str, Any]:
+    """Spread bare names over both sides; a prefixed name wins."""
+    if not isinstance(given, Mapping):
+        raise ModelError(f"{what} must be a dict by parameter name, not {given!r:.60}.")
+    valid = list(dict.fromkeys([*bases.values(), *bases]))
+    given = stated.respelt(given, valid)
+    for key in given:
+        if key not in valid:
+            raise unknown_name(f"parameter in {what}:", key, valid)
+    keys = {name: name if name in given else base for name, base in bases.items()}
+    return {name: given[key] for name, key in keys.items() if key in given}
+
+
+def parameter_values(value: Any, parameter: Parameter) -> Any:
+    try:
+        array = np.asarray(value, dtype=float)
+    except (TypeError, ValueError):
+        raise ModelError(f"{parameter.name} must be a number or an array of numbers, not {value!r:.60}.") from None
+    bad = ~np.isfinite(array) | (parameter.positive & (array <= 0))
+    if bad.any():
+        need = "finite and above zero" if parameter.positive else "finite"
+        raise ModelError(f"{parameter.name} is {array[bad].flat[0]:g}. It must be {need}.")
+    return array

@@ -1,0 +1,108 @@
+"""The parts of a model: its parameters, its two sides, and the blocks of parameters that are fitted together."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ...families import Family
+from ...families.specified import Specified
+from ...numerics.ops import NUMPY, Ops, Tensor
+from ...priors import Prior
+from ..conditions.family import Regression
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One parameter of the model. It is known (`value`) or free (`prior`)."""
+
+    #: `strength_shape`, say, or `shape` if shared.
+    name: str
+    #: Its name within the family.
+    base: str
+    positive: bool
+    value: float | None = None
+    prior: Prior | None = None
+    #: Whether the user left the prior to us.
+    default_prior: bool = field(default=False, compare=False)
+
+    # Within a model the name says it all, and parameters are compared often.
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+
+@dataclass(frozen=True)
+class Side:
+    """Strength or stress: its family, and the model's parameters in the family's order."""
+
+    role: str
+    family: Family
+    parameters: tuple[Parameter, ...]
+    #: The number or distribution that the side was given as. Its values are then not parameters of the model.
+    specified: Specified | None = None
+
+    @classmethod
+    def of(cls, role: str, given: Specified) -> "Side":
+        family = given.family
+        parameters = (
+            Parameter(f"{role}_{base}", base, base not in family.real_parameters, value)
+            for base, value in zip(family.parameters, given.values, strict=True)
+        )
+        return cls(role, family, tuple(parameters), given)
+
+    @cached_property
+    def free(self) -> tuple[Parameter, ...]:
+        return tuple(p for p in self.parameters if p.value is None)
+
+    def parameter(self, base: str) -> Parameter:
+        return self.parameters[self.family.parameters.index(base)]
+
+    def arguments(self, values: Mapping[str, Tensor]) -> tuple[Tensor, ...]:
+        """The family's arguments, from values by parameter name. Known parameters need not be among them."""
+        own = tuple(values[p.name] if p.value is None else values.get(p.name, p.value) for p in self.parameters)
+        if any(name in values for name in self.effects):
+            return (*own, *(values.get(name, np.nan) for name in self.effects))
+        return own
+
+    def law(self, values: Mapping[str, Tensor], xp: Ops = NUMPY) -> tuple[Family, Sequence[Tensor]]:
+        """The family and arguments of one unit, at the stated conditions if there is a formula."""
+        given = self.arguments(values)
+        return self.regression.unit(given, xp) if self.regression else (self.family, given)
+
+    @property
+    def regression(self) -> Regression | None:
+        """The family, if the side has a formula."""
+        return self.family if isinstance(self.family, Regression) else None
+
+    @cached_property
+    def effects(self) -> tuple[str, ...]:
+        """The names of the batches' effects. If the values hold them, they follow the other arguments."""
+        return tuple(f"{self.role}_{name}" for name in self.regression.effects) if self.regression else ()
+
+
+@dataclass(frozen=True)
+class Block:
+    """Free parameters that are independent of all the others, with the sides that inform them."""
+
+    sides: tuple[Side, ...]
+
+    @cached_property
+    def free(self) -> tuple[Parameter, ...]:
+        return tuple(dict.fromkeys(p for side in self.sides for p in side.free))
+
+    @property
+    def family(self) -> Family:
+        return self.sides[0].family
+
+    @property
+    def label(self) -> str:
+        return " and ".join(side.role for side in self.sides)
+
+    @property
+    def can_reach_limit(self) -> bool:
+        """Whether the family has a limit, and every parameter is free to grow towards it."""
+        return self.family.limit is not None and all(side.free == side.parameters for side in self.sides)
+
+    def sides_of(self, parameter: Parameter) -> tuple[Side, ...]:
+        return tuple(side for side in self.sides if side.parameter(parameter.base).name == parameter.name)
