@@ -1,7 +1,7 @@
 import arviz as az
 import numpy as np
 import pytest
-from examples import BEARINGS, CARBON, FLUID, LOMAX, MULTI, direct, draws_of
+from examples import BEARINGS, CARBON, FLUID, LOMAX, MULTI, direct, draws_of, simulate
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
@@ -33,7 +33,8 @@ def test_idata_goes_straight_into_arviz():
     fit = direct(ss.Model("weibull"), BEARINGS)
     theirs, ours = az.summary(fit.idata, round_to="none"), fit.summary()
     assert list(theirs.index) == list(ours.index) == ["R", "failure_probability", *fit.model.parameters]
-    for column in ("mean", "sd", "ess_bulk", "r_hat", "mcse_mean"):
+    assert ours.loc["stress_shape", "mcse_mean"] < theirs.loc["stress_shape", "mcse_mean"]  # the draws are stratified
+    for column in ("mean", "sd", "ess_bulk", "r_hat"):
         assert ours.loc["stress_shape", column] == approx(theirs.loc["stress_shape", column], rel=0.02)
     assert stack.loo(fit.idata)[0].shape == (20,)
     assert stack.power_scaling(fit.idata, "likelihood")["stress_scale"] == approx(
@@ -53,9 +54,17 @@ def test_the_pointwise_log_likelihood_and_its_switch():
 def test_a_fit_prints_a_short_answer():
     fit = direct(MULTI, FLUID)
     for text in (repr(fit), fit._repr_html_()):
-        for part in ("at least 2 of 4", f"{fit.estimate():.3f}", "95% HPD", "0.912", "OK: 4,000 independent draws"):
+        for part in (
+            "at least 2 of 4",
+            f"{fit.estimate():.3f}",
+            "95% HPD",
+            "95% lower bound",
+            "0.912",
+            "CAUTION",
+            "OK: 4,000 independent draws",
+        ):
             assert part in text
-    assert len(repr(fit).splitlines()) == 5
+    assert len(repr(fit).splitlines()) == 7
     assert "none exists; the exponential limit gives 0.507" in repr(direct(LOMAX, CARBON))
 
 
@@ -64,10 +73,15 @@ def test_an_r_near_one_shows_its_failure_probability(shift):
     fit = direct(ss.Model("normal"), SAFE | {"strength": SAFE["strength"] + shift})
     q = draws_of(fit, "failure_probability").mean()
     assert 0 < q < 1e-6
-    assert f"1 - {q:.1e}" in repr(fit)
+    assert ("1 - R is below 1e-12" if shift else f"1 - R = {q:.1e}") in repr(fit)
     assert "1.0 " not in repr(fit) + repr(fit.mle)
-    assert f"failure probability {q:.2e}" in fit.compare(methods="bayes_hdi").iloc[0, 3]
     assert 0 < fit.interval(of="failure_probability")[0] < q
+
+
+def test_the_verdict_on_the_family_waits_until_it_is_shown():
+    fit = direct(ss.Model("pareto"), simulate("weibull", "complete", 60))
+    assert "screens" not in vars(fit._posterior)
+    assert "BAD: The data reject pareto" in repr(fit)
 
 
 def value_of(text):
@@ -86,11 +100,3 @@ def test_sides_that_share_everything_have_a_certain_r():
     fit = direct(ss.Model("weibull", shared=["shape", "scale"], system=ss.Parallel(3)), BEARINGS)
     assert fit.interval() == approx((0.75, 0.75))
     assert fit.diagnostics().ok
-
-
-def test_a_mean_that_a_few_draws_carry_is_called_rough():
-    fit = direct(ss.Model("normal"), {"strength": np.linspace(12.3, 14, 10), "stress": [0.4, 0.9, 1.5, 0.2, 1.0]})
-    assert "rough" in repr(fit)
-    assert "few extreme draws" in fit.compare(methods="bayes_hdi").iloc[0, 3]
-    with pytest.warns(ss.FitWarning, match="Quote an interval"):
-        fit.estimate(of="failure_probability")

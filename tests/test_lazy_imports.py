@@ -13,7 +13,7 @@ FIT = (
     ("code", "absent"),
     [
         ("import bayes_ss.cli", HEAVY | {"scipy.special"}),
-        (FIT, HEAVY),
+        (f"{FIT}; repr(fit); repr(ss.assess(**fit.data, target=0.9))", HEAVY),
         (f"{FIT}; repr(fit); fit.summary(); fit.idata", {"pymc", "pytensor"}),
     ],
 )

@@ -35,8 +35,8 @@ def describe(name, thing):
     elif not callable(thing) or (inspect.isclass(thing) and issubclass(thing, Exception)):
         yield name
     else:
-        yield from [name] if thing is ss.Fit else signature(name, thing)
-        members = dir(thing) if thing in (ss.Model, ss.Fit) else ONLY.get(thing, set()) & set(dir(thing))
+        yield from [name] if thing in (ss.Fit, ss.Assessment) else signature(name, thing)
+        members = dir(thing) if thing in (ss.Model, ss.Fit, ss.Assessment) else ONLY.get(thing, set()) & set(dir(thing))
         for member in sorted(member for member in members if not member.startswith("_")):
             yield from describe(f"{name}.{member}", getattr(thing, member))
 

@@ -9,6 +9,7 @@ from examples import BEARINGS, DESIGNS, FLUID, MULTI, direct, draws_of, simulate
 from pandas.testing import assert_frame_equal
 
 import bayes_ss as ss
+from bayes_ss import families
 from bayes_ss.bayes import stack
 
 FIXTURES = sorted((Path(__file__).parent / "saved").glob("*_pymc*.nc"))
@@ -128,3 +129,17 @@ def test_an_impossible_destination_is_named(path):
     ):
         with pytest.raises(ss.DataError, match=message):
             ss.load(path).save(target)
+
+
+def test_a_family_registered_before_it_was_built_in_wins(monkeypatch, tmp_path):
+    old = Path(__file__).parent / "saved" / "format1_own_family.nc"
+    built_in = direct(ss.Model("loglogistic"), BEARINGS, draws=100).save(tmp_path / "built_in.nc")
+    with pytest.raises(ss.ModelError, match="Register a family"):
+        ss.load(old)
+    monkeypatch.setattr(families, "_REGISTRY", dict(families._REGISTRY))
+    own = ss.register_family(type("Own", (type(families.built_in("loglogistic")),), {}))
+    assert isinstance(ss.Model("loglogistic")._spec.stress.family, own)
+    fit = ss.load(ss.load(old).save(tmp_path / "again.nc"))
+    assert isinstance(fit.model._spec.stress.family, own)
+    assert (fit.estimate(), *fit.interval()) == pytest.approx((0.2536834825348716, 0.06459023636668, 0.45691894043144))
+    assert not isinstance(ss.load(built_in).model._spec.stress.family, own)

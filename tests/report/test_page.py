@@ -4,6 +4,7 @@ import shutil
 
 import pytest
 from examples import CARBON, FLUID, KNOWN, LOMAX, MULTI, STEEL, direct, simulate
+from parts import EVERYDAY
 
 import bayes_ss as ss
 
@@ -21,10 +22,11 @@ def pages(tmp_path_factory):
         "wrong family": direct(LOMAX, CARBON),
         "bad sampling": short,
     }
+    result = ss.assess(**EVERYDAY, target=0.9, random_seed=1)
     return {
         name: (fit, fit.report(folder / f"{name}.html", title=TITLE, unit="<i>kN", resamples=200))
         for name, fit in fits.items()
-    }
+    } | {"assessment": (result, result.report(folder / "assessment.html", title=TITLE, unit="<i>kN"))}
 
 
 def top(path):
@@ -33,9 +35,10 @@ def top(path):
 
 def test_it_opens_with_the_answer_the_bound_and_three_verdicts(pages):
     fit, path = pages["good"]
-    mean, lower, upper, bound = map(float, re.findall(r"<strong>(?:R = )?([\d.]+)", top(path)))
-    assert (mean, lower, upper) == pytest.approx((fit.estimate(), *fit.interval()), abs=5e-4)
-    assert 0 <= fit.interval(kind="lower")[0] - bound < 1e-3
+    bound, _, mean, lower, upper = map(float, re.findall(r"0\.\d+", top(path))[:5])
+    assert mean == pytest.approx(fit.estimate(), abs=5e-4)
+    assert lower <= fit.interval()[0] < lower + 0.01 and upper - 0.01 < fit.interval()[1] <= upper
+    assert 0 <= fit.interval(kind="lower")[0] - bound < 1e-3 and lower <= bound
     assert re.findall('<li class="(.*?)"', top(path)) == ["good"] * 3
     assert "banner" not in top(path)
 
@@ -62,12 +65,20 @@ def test_it_holds_what_reproduces_it_and_leaves_no_figures_open(pages):
         "1 for the fit",
         f"bayes_ss {ss.__version__}",
         "Gamma(0.5, 0.5)",
-        "umvue",
+        "UMVUE",
         "140",
     ):
         assert part in text
     assert text.count("data:image/png") == 8
     assert not pyplot.get_fignums()
+
+
+def test_with_a_target_the_verdict_is_the_first_line(pages, tmp_path):
+    result, path = pages["assessment"]
+    assert re.match(r"\s*<p[^>]*>Demonstrated: R ≥ 0.9 .*It holds up to the stress times 1\.", top(path))
+    missed = top(result.fit().report(tmp_path / "a.html", target=0.995, resamples=20))
+    factor = float(re.match(r"\s*<p[^>]*>Not demonstrated.*It would be with the stress times ([\d.]+)\. ", missed)[1])
+    assert 0.95 <= result.fit().at(stress_factor=factor).probability(0.995) < 0.96
 
 
 @pytest.fixture(scope="module")
@@ -82,7 +93,7 @@ def browser():
 
 
 @pytest.mark.parametrize("width", [360, 1280])
-@pytest.mark.parametrize("name", ["good", "wrong family"])
+@pytest.mark.parametrize("name", ["good", "wrong family", "assessment"])
 def test_in_a_browser(pages, browser, name, width):
     page, requests, path = browser.new_page(viewport={"width": width, "height": 800}), [], pages[name][1]
     page.on("request", lambda request: requests.append(request.url))

@@ -9,7 +9,7 @@ from matplotlib.text import Text
 import bayes_ss as ss
 
 TITLE = r"<b>$\nosuchcommand$ {{x}}"
-TITLED = ["posterior", "methods", "densities", "residuals", "predictive", "prior_posterior"]
+TITLED = ["posterior", "methods", "densities", "residuals", "predictive", "prior_posterior", "load_factor", "loads"]
 CASES = {
     "records": lambda: direct(MULTI, FLUID, draws=200),
     "intervals against a known side": lambda: direct(
@@ -44,8 +44,13 @@ def test_the_posterior_plot_marks_the_interval_and_the_mle_on_the_given_axes():
     fit, ax = direct(MULTI, FLUID), pyplot.subplots()[1]
     assert fit.plot_posterior(prob=0.8, ax=ax) is ax
     assert len(pyplot.get_fignums()) == 1
-    assert tuple(ax.patches[1].get_data().edges[[0, -1]]) == pytest.approx(fit.interval(0.8))
-    assert [line.get_xdata()[0] for line in ax.lines] == pytest.approx([fit.estimate(), fit.mle.R])
+    shaded = ax.collections[0].get_paths()[0].vertices[:, 0]
+    assert (shaded.min(), shaded.max()) == pytest.approx(fit.interval(0.8))
+    marks = [fit.interval(0.8, "lower")[0], fit.estimate(), fit.mle.R]
+    assert [line.get_xdata()[0] for line in ax.lines[1:]] == pytest.approx(marks)
+    x, density = ax.lines[0].get_data()
+    assert x.max() <= 1 and np.trapezoid(density, x) == pytest.approx(1, abs=0.01)
+    assert np.count_nonzero(np.diff(np.sign(np.diff(density)))) <= 3  # smooth
     assert ax.get_xscale() == "linear"
 
 
@@ -55,7 +60,7 @@ def test_an_extreme_r_gets_a_log_scale(shift, label):
     for ax in (fit.plot_posterior(), fit.plot_methods(fit.compare(resamples=50))):
         assert ax.get_xscale() == "log"
         assert ax.get_xlabel().startswith(label)
-        assert ax.get_xlim()[0] < min(fit.mle.R, fit.mle.failure_probability) < ax.get_xlim()[1]
+        assert ax.get_xlim()[0] < min(fit.estimate(), fit.estimate(of="failure_probability")) < ax.get_xlim()[1]
 
 
 def test_a_heavy_tail_gets_a_log_axis():

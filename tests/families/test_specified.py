@@ -1,0 +1,65 @@
+import re
+
+import numpy as np
+import pytest
+from examples import TYPICAL, direct
+from parts import X, Y
+from pytest import approx
+from reference import PARAMETERS, scipy_law
+from scipy import stats
+
+import bayes_ss as ss
+
+
+@pytest.mark.parametrize("name", [name for name in PARAMETERS if name != "exp_pareto"])
+def test_a_frozen_distribution_is_the_family_at_its_parameters(name):
+    law = scipy_law(name, *TYPICAL[name][1])
+    model = ss.Model(strength=float(law.ppf(0.9)), stress=law)
+    assert model.reliability() == approx(0.9) and model.parameters == () and model.known == {}
+
+
+def test_bare_names_are_for_the_other_side_alone():
+    model = ss.Model("weibull", stress=stats.weibull_min(c=9, scale=4), known={"shape": 9})
+    assert model.failure_probability({"scale": 12}) == approx(1 / (1 + 3**9))
+
+
+def test_a_fixed_load_gives_student_s_mean_and_the_noncentral_bound():
+    fit = direct(ss.Model(strength="normal", stress=7.5), {"strength": X})
+    assert (fit.estimate(), fit.interval(kind="lower")[0]) == (approx(0.982940, abs=2e-4), approx(0.93245, abs=2e-3))
+
+
+@pytest.mark.parametrize(
+    ("strength", "stress", "system"),
+    [("weibull", 7, None), ("weibull", 7, ss.Series(2)), (8, "gumbel", None), ("normal", stats.gumbel_r(5, 1), None)],
+)
+def test_the_pymc_node(strength, stress, system):
+    model = ss.Model(strength=strength, stress=stress, system=system)
+    data = {"stress": Y} if strength == 8 else {"strength": X}
+    graph, params = model.to_pymc(**data), dict(model.mle(**data).params)
+    value = graph["failure_probability"].eval({graph[k]: np.float64(v) for k, v in params.items()}, mode="FAST_COMPILE")
+    assert value == approx(model.failure_probability(params), rel=1e-7)
+
+
+def test_in_a_study():
+    model = ss.Model(strength="normal", stress=0)
+    table = ss.study(model, truth={"mu": 2, "sigma": 1}, strength=ss.Complete.plan(8), methods="mle", replications=20)
+    assert table.loc["mle", "true_R"] == approx(stats.norm.cdf(2))
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: ss.Model("normal", stress=5).mle(strength=X, stress=Y), "takes no data"),
+        (lambda: ss.Model(strength=9, stress=5).mle(), "Both sides are specified"),
+        (lambda: ss.Model("normal", stress=np.nan), "finite"),
+        (lambda: ss.Model("normal", stress=stats.norm), "Freeze it"),
+        (lambda: ss.Model("normal", stress=stats.norm(5, -1)), "above zero"),
+        (lambda: ss.Model("normal", stress=stats.gamma(2, 3)), "has no shift"),
+        (lambda: ss.Model("normal", stress=5, shared="sigma"), "specified side"),
+        (lambda: ss.Model("normal", stress=stats.norm(5), known={"stress_mu": 1}), "Unknown parameter"),
+        (lambda: ss.Model("normal", stress=Y), "The data go to model.fit"),
+    ],
+)
+def test_mistakes_are_named(call, message):
+    with pytest.raises((ss.ModelError, ss.DataError), match=re.escape(message)):
+        call()
