@@ -10,6 +10,8 @@ from ..priors import Uniform
 from .base import moments, swap_tails
 from .extreme import Extreme, exprel, logrel
 
+_HUGE = np.float64(1e300)  # in place of infinity, which a xi of zero would turn into NaN
+
 
 class GEV(Extreme):
     """F(x) = exp(-(1 + xi (x - mu) / sigma) ** (-1 / xi)), as in Coles (2001). SciPy: `genextreme(-xi, mu, sigma)`.
@@ -41,14 +43,14 @@ class GEV(Extreme):
 
     def score(self, xp: Ops, x: Tensor, *params: Tensor) -> tuple[Tensor, Any]:
         mu, sigma, xi = params
-        z = xp.minimum(xp.maximum((x - mu) / sigma, -1e300), 1e300)
+        z = xp.minimum(xp.maximum((x - mu) / sigma, -_HUGE), _HUGE)
         inside = xi * z > -1
         z = xp.where(inside, z, 0.0)
         return z * logrel(xp, xi * z), inside
 
     def from_hazard(self, hazard: Array, *params: Tensor) -> Point:
         mu, sigma, xi = params
-        y = np.clip(-swap_tails(np.log(hazard)), -1e300, 1e300)
+        y = np.clip(-swap_tails(np.log(hazard)), -_HUGE, _HUGE)
         return Point(mu + sigma * (y * exprel(NUMPY, xi * y)))
 
     def guess(self, x: Point) -> tuple[Array, Array, Array]:

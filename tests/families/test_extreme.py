@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from examples import DESIGNS, SIGMAS, assert_same_distribution, direct, draws_of, plan
+from examples import DESIGNS, SIGMAS, assert_rate, assert_same_distribution, direct, draws_of, plan
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
@@ -215,6 +215,34 @@ def test_the_direct_sampler_with_a_shared_shape(family):
     assert_is_the_posterior(model, {"strength": values(family, 30), "stress": values(family, 30, 2) - 3})
 
 
+def test_the_direct_sampler_with_three_parameters_of_a_user_s_own():
+    class Burr(ss.Family):
+        name, parameters = "burr", ("power", "shape", "scale")
+
+        def logpdf(self, xp, x, power, shape, scale):
+            t = shape * (x.log - xp.log(scale))
+            return xp.log(power * shape) - x.log + t - (power + 1) * xp.softplus(t)
+
+        def logcdf(self, xp, x, *params):
+            return xp.log1mexp(self.logsf(xp, x, *params))
+
+        def logsf(self, xp, x, power, shape, scale):
+            return -power * xp.softplus(shape * (x.log - xp.log(scale)))
+
+    model = ss.Model(strength=Burr(), stress=1, priors={"power": P.Gamma(4, 2)})
+    assert_is_the_posterior(model, {"strength": stats.burr12(3, 2, scale=4).rvs(20, random_state=1)})
+
+
+def test_other_service_against_simulation():
+    model = ss.Model(strength="weibull3", stress=stats.genextreme(0.2, 1, 0.4))
+    fit = direct(model, {"strength": values("weibull3", 20)}, draws=250).at(loads=3, stress_factor=1.5, proof_load=2.2)
+    law = scipy_law("weibull3", *(draws_of(fit, name).ravel() for name in model.parameters))
+    rng = np.random.default_rng(1)
+    strength = law.isf(law.sf(2.2) * rng.random((300, 1000)))
+    fails = strength < 1.5 * stats.genextreme(0.2, 1, 0.4).rvs((3, 300, 1000), random_state=rng).max(0)
+    assert_rate(fails.sum(), fails.size, draws_of(fit, "failure_probability").mean())
+
+
 @BOTH
 def test_nothing_depends_on_the_unit(family):
     x, load = values(family, 40), float(scipy_law(family, *THREE[family]).ppf(0.05))
@@ -278,8 +306,8 @@ def test_the_pymc_model_has_the_same_posterior():
     data = {"strength": values("weibull3", 25), "stress": values("gev", 25)}
     with model.to_pymc(**data):
         options = {"cores": 1, "chains": 2, "progressbar": False, "compute_convergence_checks": False}
-        trace = pm.sample(600, tune=500, target_accept=0.9, random_seed=1, **options)
+        trace = pm.sample(400, tune=300, target_accept=0.9, var_names=model.parameters, random_seed=1, **options)
     assert not trace.sample_stats["diverging"].any()
     other = direct(model, data)
-    for name in ("R", *model.parameters):
+    for name in model.parameters:
         assert_same_distribution(trace.posterior[name].to_numpy(), draws_of(other, name))

@@ -1,7 +1,7 @@
 """A block's posterior as the marginal of one outer parameter times conditionals of the rest.
 
-Given a shared parameter the two sides are independent, and each has at most two parameters, so one outer parameter
-always leaves one-dimensional conditionals.
+Given a shared parameter the two sides are independent, so if each has at most two parameters, one outer parameter
+leaves one-dimensional conditionals. Other blocks are for `nested`.
 """
 
 from collections.abc import Sequence
