@@ -19,7 +19,7 @@ def blocks(page):
 
 
 def has_code(page):
-    return any(language == "python" or "bayes-ss fit" in code for language, code in blocks(page))
+    return any(language == "python" or "bayes-ss " in code for language, code in blocks(page))
 
 
 @pytest.mark.filterwarnings("ignore::bayes_ss.FitWarning")

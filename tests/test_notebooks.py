@@ -1,6 +1,7 @@
 """The notebooks run, and are committed with clean outputs. As a script, this file refreshes those outputs."""
 
 import re
+import sys
 import tempfile
 from pathlib import Path
 
@@ -42,5 +43,5 @@ def test_it_runs(path, monkeypatch):
 
 
 if __name__ == "__main__":
-    for each in NOTEBOOKS:
+    for each in list(map(Path, sys.argv[1:])) or NOTEBOOKS:
         nbformat.write(execute(each), each)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import ModelError, unknown_name
-from ..losses import Loss, bayes_estimate, is_fragile
+from ..losses import Linex, Loss, bayes_estimate, is_fragile
 from ..numerics.ops import Array, quiet
 from ..numerics.sobol import REPLICATES
 from ..problem.spec import Spec
@@ -158,7 +158,12 @@ class Figures(ABC):
         return self._small_mean.relative_error > ROUGH
 
     def estimate(self, loss: Loss | None = None, name: Of = "R") -> float:
-        return self.mean(name).value if loss is None else bayes_estimate(self.of(name), loss)
+        if loss is None:
+            return self.mean(name).value
+        x, estimate = self.of(name), bayes_estimate(self.of(name), loss)
+        # Where the loss is nearly linear in the small probability, its far tail counts as it does in the mean.
+        linear = name in PROBABILITIES and (name != self.smaller or isinstance(loss, Linex))
+        return estimate + self.mean(name).value - float(x.mean()) if linear and self._integral else estimate
 
     def interval(self, prob: float, kind: str, name: Of = "R") -> tuple[float, float]:
         lower, upper = self.ends(prob, kind, name)
@@ -198,7 +203,7 @@ class Figures(ABC):
     def _least(self, name: Of) -> float:
         if isinstance(name, Quantity):
             return name.least(self.spec)
-        return 0.0 if name in PROBABILITIES or any(p.name == name and p.positive for p in self.spec.free) else -np.inf
+        return 0.0 if name in PROBABILITIES else self.spec.least(name)
 
     def _groups(self, x: Array) -> Array:
         """The points in rows that are independent of each other."""

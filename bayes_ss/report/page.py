@@ -80,7 +80,12 @@ def write(
 
 def _summary(fit: Posterior, prob: float) -> dict[str, dict[str, Any]]:
     """The summary table, with its means and ends as text to the digits that they support."""
-    rows: dict[str, dict[str, Any]] = idata.summary(fit, prob).to_dict("index")
+    rows: dict[str, dict[str, Any]]
+    if fit.settings.sampler == "direct":  # it has no chains to diagnose, so ArviZ need not be loaded
+        spreads = {name: fit.draws[fit.smaller if name in PROBABILITIES else name].std() for name in fit.draws}
+        rows = {name: {"sd": sd, "mcse_mean": fit.mean(name).error} for name, sd in spreads.items()}
+    else:
+        rows = idata.summary(fit, prob).to_dict("index")
     for name, row in rows.items():
         figures = fit.mean(name), *fit.ends(prob, "hdi", name)
         if name in PROBABILITIES:

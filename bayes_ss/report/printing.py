@@ -13,6 +13,7 @@ from ..families.derived import Fixed
 from ..methods import frame
 from ..methods import table as methods
 from ..problem.spec import ROLES, Spec
+from ..samples import PassFail, Truncated
 from ..support import formatting
 from . import answer, decision, verdicts
 from .answer import Lines
@@ -57,6 +58,12 @@ def notes(fit: Posterior | Mixture, prob: float) -> list[str]:
     if fit.obstacle:
         return []
     about = conditions.notes(fit.likeliest if isinstance(fit, Mixture) else fit, prob) if fit.spec.conditions else []
+    samples = fit.samples if isinstance(fit, Mixture) else fit.problem.samples
+    about += [
+        f"Flat priors give {sample.kind.replace('_', '/')} data no posterior, so the {role} has wide priors on its own scale."
+        for role, sample in samples.items()
+        if isinstance(fit, Mixture) and isinstance(sample, PassFail | Truncated)
+    ]
     return answer.notes(fit, prob) + about
 
 

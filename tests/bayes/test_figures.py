@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import arviz as az
 import numpy as np
 import pytest
@@ -19,7 +21,7 @@ def student(x):
 def overlap(strength, stress):
     edges = np.append(stress.median() + stress.std() * np.sinh(np.linspace(-8, 8, 60)), strength.median())
     edges.sort()
-    parts = zip(edges[:-1], edges[1:], strict=True)
+    parts = pairwise(edges)
     return sum(
         integrate.quad(lambda y: strength.cdf(y) * stress.pdf(y), a, b, epsabs=0, epsrel=1e-6)[0] for a, b in parts
     )

@@ -3,15 +3,17 @@
 from typing import Any
 
 import numpy as np
+import scipy
 
 from ...numerics.ops import LOG_LIMIT, Array, quiet
 from ...problem.problem import total_loglik
 from ...problem.spec import Parameter
-from .. import idata, stack
+from .. import idata
 from ..posterior import Posterior
 
 THRESHOLD = 0.05
 _MOST_DRAWS = 20_000
+_NUDGE = 0.01
 _POWERS = {"weaker_prior": 0.8, "stronger_prior": 1.25}
 
 
@@ -26,12 +28,9 @@ def prior_sensitivity(posterior: Posterior) -> Any:
     names = ["R", *(p.name for p in problem.spec.free)]
     # The distance is measured along the variable's own axis, where a few huge draws would swamp it.
     watched = {name: _tame(draws[posterior.smaller if name == "R" else name]) for name in names}
-    moving = {name: x[None] for name, x in watched.items() if np.ptp(x) > 1e-12}
-    terms = {"log_prior": log_prior, "log_likelihood": loglik}
-    groups = {name: idata.by_draw({"total": x[None, :, None]}, {"total": "term"}) for name, x in terms.items()}
-    data = stack.container({"posterior": idata.by_draw(moving)} | groups)
     prior, likelihood = (
-        stack.power_scaling(data, part) if np.ptp(terms[f"log_{part}"]) > 0 else {} for part in ("prior", "likelihood")
+        {name: _power_scaling(x, term) for name, x in watched.items() if np.ptp(x) > 1e-12 and np.ptp(term) > 0}
+        for term in (log_prior, loglik)
     )
     table = pd.DataFrame({"prior": prior, "likelihood": likelihood}, index=names, dtype=float).fillna(0.0)
     table["mean"] = [draws[name].mean() for name in names]
@@ -43,6 +42,25 @@ def prior_sensitivity(posterior: Posterior) -> Any:
     table["sensitive"] = (table["prior"] > THRESHOLD) | table.index.isin([*pressed, "R"] if pressed else [])
     table["verdict"] = [_verdict(name, row.prior, row.likelihood, pressed) for name, row in table.iterrows()]
     return table
+
+
+def _power_scaling(x: Array, log_term: Array) -> float:
+    """How fast the cumulative Jensen-Shannon distance grows as a term of the posterior is raised to a power near 1.
+
+    This is ArviZ's figure. It is computed here because importing ArviZ takes longer than the rest of a report.
+    """
+    order, total = x.argsort(), 0.0
+    x, log_term = x[order], log_term[order] - log_term.mean()
+    for power in (1 / (1 + _NUDGE), 1 + _NUDGE):
+        weight = scipy.special.softmax((power - 1) * log_term)
+        total += max(_distance(np.diff(x), weight), _distance(np.diff(x)[::-1], weight[::-1]))
+    return total / (2 * np.log2(1 + _NUDGE))
+
+
+def _distance(widths: Array, weight: Array) -> float:
+    both = np.array([np.arange(1, len(weight)) / len(weight), weight.cumsum()[:-1]])
+    divergence = scipy.special.rel_entr(both, both.mean(0)).sum(0) @ widths / np.log(2)
+    return float(np.sqrt(max(divergence, 0.0) / (both.sum(0) @ widths)))
 
 
 def _tame(x: Array) -> Array:

@@ -102,7 +102,7 @@ def _weighed(role: str, candidates: list[Candidate], sample: Sample) -> list[Can
     weight = np.exp(np.minimum((aicc[usable].min() - aicc) / 2, 700))
     for each in np.flatnonzero(~usable & (weight > 0.1)):
         lost = candidates[each]
-        warn(f"The {lost.name} family suits the {role} but was left out, which may raise the bound. {lost.note}")
+        warn(f"{lost.name} suits the {role} but was left out, which may raise the bound. {lost.note}")
     weight = np.where(usable, weight, 0.0) / weight[usable].sum()
     plain = "" if enough else f"weighed by AIC, as AICc needs more than {most + 1} values"
     return [

@@ -1,0 +1,37 @@
+"""Draws the manual's pictures: `python docs/pictures.py`."""
+
+import re
+from io import StringIO
+from pathlib import Path
+
+import numpy as np
+from matplotlib import pyplot
+
+import bayes_ss as ss
+from bayes_ss.bayes.density import Density
+from bayes_ss.bayes.direct import grid
+from bayes_ss.bayes.direct.factored import Factored
+from bayes_ss.problem.problem import bind
+from bayes_ss.report import style
+
+HERE = Path(__file__).parent
+data = ss.read(StringIO(re.search("```csv\n(.*?)```", (HERE.parent / "README.md").read_text("utf-8"), re.S)[1]))
+ss.assess(**data, target=0.99, random_seed=1).plot_pairs().figure.savefig(HERE / "pairs.png", dpi=90)
+
+with np.errstate(all="ignore"):
+    problem = bind(ss.Model(strength="weibull", stress=1)._spec, data["strength"], None)
+    density = Density(problem.spec.blocks[0], problem.likelihoods)
+    part = Factored(density, closed_forms=False)
+    part.tabulate(0)
+    outer = part.table.grid.at(grid.fractions(41))
+    inner = part.inner[0].table.grid.at(grid.fractions(33)[:, None])
+    x, y = np.meshgrid(np.linspace(outer[0], outer[-1], 300), np.linspace(1.6, 3.4, 300))
+    height = density({"strength_shape": x, "strength_scale": y})
+figure, (top, main) = pyplot.subplots(2, sharex=True, figsize=(7, 4.4), height_ratios=(1, 3), layout="constrained")
+marginal = part.table.log_mass[:, 0] - np.log(np.gradient(outer))
+top.plot(outer, marginal - marginal.max(), ".-", color=style.BLUE)
+top.set_ylabel("Log marginal")
+main.contour(x, y, height - height.max(), [-16, -8, -4, -1], colors=style.VERMILION, linestyles="-", linewidths=1)
+main.plot(np.broadcast_to(outer, inner.shape), inner, ".", color=style.BLUE, markersize=2)
+main.set(xlabel="Outer: log shape", ylabel="Inner: log scale", ylim=(1.6, 3.4))
+figure.savefig(HERE / "grids.png", dpi=90)
