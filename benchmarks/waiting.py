@@ -63,10 +63,8 @@ def commands():
         runs["pymc"] = ["-c", "import pymc"]
         times = dict(zip(runs, np.min([[process(*run) for run in runs.values()] for _ in range(3)], 0), strict=True))
     print("| Whole command | Time | Against `import pymc` | Target |\n|---|---|---|---|")
-    for name in cases:
-        print(
-            f"| {name} | {times[name]:.2f} s | {times[name] / times['pymc']:.2f}x | {1.0 if 'report' in name else 0.4}x |"
-        )
+    for name, target in zip(cases, (0.4, 0.4, 1.0, 1.0), strict=True):
+        print(f"| {name} | {times[name]:.2f} s | {times[name] / times['pymc']:.2f}x | {target}x |")
 
 
 def questions():

@@ -60,7 +60,7 @@ def notes(fit: Posterior | Mixture, prob: float) -> list[str]:
     about = conditions.notes(fit.likeliest if isinstance(fit, Mixture) else fit, prob) if fit.spec.conditions else []
     samples = fit.samples if isinstance(fit, Mixture) else fit.problem.samples
     about += [
-        f"Flat priors give {sample.kind.replace('_', '/')} data no posterior, so the {role} has wide priors on its own scale."
+        f"Flat priors give such {role} data no posterior, so each family has wide priors on the data's scale."
         for role, sample in samples.items()
         if isinstance(fit, Mixture) and isinstance(sample, PassFail | Truncated)
     ]

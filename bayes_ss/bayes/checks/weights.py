@@ -125,9 +125,8 @@ def require_an_answer(mixture: Mixture) -> None:
                 if lacks_failures
                 else "Name other families."
             )
-            raise DataError(
-                f"No candidate family can be used for the {role} ({mixture.samples[role].describe()}). {listed} {remedy}"
-            )
+            data = mixture.samples[role].describe()
+            raise DataError(f"No candidate family can be used for the {role} ({data}). {listed} {remedy}")
 
 
 def table(mixture: Mixture) -> dict[tuple[str, str], dict[str, Any]]:
