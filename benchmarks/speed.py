@@ -101,7 +101,7 @@ def direct():
 
 def refit():
     header(
-        "A further NUTS fit, on data of another size: effective draws of R per second (target 8x)",
+        "A further NUTS fit, on data of another size: effective draws of R per second (target 15x)",
         "Model",
         "bayes_ss",
         "pm.sample",
@@ -120,13 +120,13 @@ def refit():
             f"{seconds:.2f} s, ESS {ess(ours):,.0f}",
             f"{took:.2f} s, ESS {ess(theirs):,.0f}",
             f"{ratio:.1f}x",
-            met=ratio >= 8,
+            met=ratio >= 15,
         )
 
 
 def first():
     header(
-        "The first NUTS fit: whole process, warm disk cache (target: at most 1.5x)",
+        "The first NUTS fit: whole process, warm disk cache (target: at most 0.75x)",
         "Model",
         "bayes_ss",
         "PyMC script",
@@ -139,7 +139,7 @@ def first():
                 process(HERE / "cases.py", name),
                 process(HERE / "handwritten.py", name, Path(folder, "data.json")),
             )
-        row(name, f"{ours:.1f} s", f"{theirs:.1f} s", f"{ours / theirs:.2f}x", met=ours <= 1.5 * theirs)
+        row(name, f"{ours:.1f} s", f"{theirs:.1f} s", f"{ours / theirs:.2f}x", met=ours <= 0.75 * theirs)
 
 
 def imports():
