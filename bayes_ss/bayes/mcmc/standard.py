@@ -3,6 +3,7 @@
 Every chain can then start near zero and needs little adaptation, and one compiled model serves all data.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,7 @@ from ...problem.coordinates import Axis
 from ...problem.problem import Problem
 from ...problem.spec import Parameter
 from ..density import Density, prior_terms
+from . import pivot
 
 
 @dataclass(frozen=True)
@@ -29,10 +31,11 @@ class Standard:
     parameters: tuple[Parameter, ...] = ()
     #: Each stands in for two of the axes.
     charts: tuple[Chart, ...] = ()
+    pivots: tuple[pivot.Pivot, ...] = ()
 
     def values(self, z: Array) -> dict[str, Array]:
         u = self.centre + z @ self.matrix.T
-        coordinates = {name: u[..., i] for i, name in enumerate(self.axes)}
+        coordinates = pivot.apply(NUMPY, self.pivots, {name: u[..., i] for i, name in enumerate(self.axes)})[0]
         terms = prior_terms(NUMPY, self.parameters, self.axes, self.charts, coordinates)
         points = {name: (axis, terms[name][0]) for name, axis in self.axes.items()}
         return {name: axis.value(x.log if axis.positive else x.value) for name, (axis, x) in points.items()}
@@ -41,7 +44,7 @@ class Standard:
 @quiet
 def standardise(problem: Problem) -> Standard:
     axes: dict[str, Axis] = {}
-    centres, matrices, charts = [], [], []
+    centres, matrices, charts, pivots = [], [], [], []
     for block in problem.spec.blocks:
         density = Density(block, problem.likelihoods)
         start = starts.best_guess(block, problem.likelihoods)
@@ -53,18 +56,29 @@ def standardise(problem: Problem) -> Standard:
                 distance = abs(mode[name] - (axis.upper if axis.lower is None else axis.lower))
                 density.axes[name] = axis._replace(width=float(np.clip(distance, 1e-12 * axis.width, axis.width)))
         top = _mode(density, mode)
+        if own := pivot.find(density, dict(zip(density.axes, top.point[0], strict=True))):
+            top = _mode(density, mode, own)
+            pivots += own
         covariance = top.axes[0] @ top.axes[0].T
         usable = top.converged[0] and np.linalg.cond(covariance) < 1e14
         axes |= density.axes
         charts += density.charts
         centres.append(top.point[0])
         matrices.append(np.linalg.cholesky(covariance) if usable else density.rough_error * np.eye(len(covariance)))
-    return Standard(axes, np.concatenate(centres), scipy.linalg.block_diag(*matrices), problem.spec.free, tuple(charts))
+    return Standard(
+        axes,
+        np.concatenate(centres),
+        scipy.linalg.block_diag(*matrices),
+        problem.spec.free,
+        tuple(charts),
+        tuple(pivots),
+    )
 
 
-def _mode(density: Density, start: dict[str, Array]) -> newton.Maximum:
+def _mode(density: Density, start: dict[str, Array], pivots: Sequence[pivot.Pivot] = ()) -> newton.Maximum:
     def objective(u: Array, rows: Array) -> Array:
-        return density({name: u[..., i] for i, name in enumerate(density.axes)})
+        own, log_jacobian = pivot.apply(NUMPY, pivots, {name: u[..., i] for i, name in enumerate(density.axes)})
+        return density(own) + log_jacobian
 
     options = np.array([list(density.coordinates(start).values()), list(density.start.values())])
     height = objective(options, np.arange(2))

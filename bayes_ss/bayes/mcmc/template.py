@@ -19,7 +19,7 @@ from ...problem.problem import Problem
 from ...problem.spec import Side
 from .. import stack
 from ..density import prior_terms
-from . import native
+from . import native, pivot
 from .standard import Standard
 
 LogPosterior = Callable[[Tensor, dict[str, Tensor]], Tensor]
@@ -89,6 +89,8 @@ def _numbers(problem: Problem, standard: Standard) -> dict[tuple[Any, ...], floa
     numbers: dict[tuple[Any, ...], float] = {(name, "known"): value for name, value in problem.spec.known.items()}
     for name, prior in problem.spec.priors.items():
         numbers |= {(name, "prior", key): value for key, value in prior.hyperparameters.items() if math.isfinite(value)}
+    for each in standard.pivots:
+        numbers |= {(each.location, "pivot", key): getattr(each, key) for key in ("anchor", "centre")}
     for chart in standard.charts:
         numbers |= {(chart.side.role, "chart", key): value for key, value in chart.numbers.items()}
     row = 0
@@ -148,9 +150,13 @@ def _log_posterior(
             }
             row += 1
     charts = [c._replace(**{key: number(c.side.role, "chart", key) for key in c.numbers}) for c in standard.charts]
+    pivots = (
+        p._replace(**{key: number(p.location, "pivot", key) for key in ("anchor", "centre")}) for p in standard.pivots
+    )
+    u, log_jacobian = pivot.apply(TENSOR, pivots, u)
     priors = prior_terms(TENSOR, problem.spec.free, axes, charts, u, values, hypers)
     values |= {name: x.value for name, (x, _) in priors.items()}
-    terms = [log_prior for _, log_prior in priors.values()]
+    terms = [log_jacobian] + [log_prior for _, log_prior in priors.values()]
     for side in problem.spec.sides:
         for kind in KINDS:
             if (table := data.get(f"{side.role}_{kind}")) is not None:
