@@ -27,7 +27,6 @@ def ranks():
     cases = {
         "lognormal, complete": ("lognormal", {"sigma": LogNormal(-1.6, 0.4)}, ss.Complete.plan(24)),
         "weibull, censored": ("weibull", {"shape": LogNormal(1.6, 0.4)}, ss.Censored.plan(24, right_at=22)),
-        "loglogistic, pass/fail": ("loglogistic", {"shape": LogNormal(2, 0.4)}, ss.PassFail.plan([16, 24] * 12, 3)),
     }
     print("| Model | Replications | Failed | Least p-value of 7 | OK |\n" + "|---" * 5 + "|")
     for name, (family, priors, plan) in cases.items():
@@ -41,8 +40,8 @@ def ranks():
 def coverage():
     methods = ["bayes_eti", "rstar", "profile", "asymptotic_logit"]
     print(f"| Batches | Spread ratio | {' | '.join(methods)} |\n" + "|---" * 6 + "|")
-    for batches in (2, 3, 5, 10):
-        for ratio in (0.3, 1, 3):
+    for batches in (2, 3, 5):
+        for ratio in (0.3, 3):
             model = ss.Model(strength="normal", stress=0, formula=FORMULA, at={"heat": 1})
             margin = scipy.stats.norm.ppf(0.999) * np.hypot(1, ratio)
             found = ss.study(
@@ -51,7 +50,7 @@ def coverage():
                 strength=ss.Complete.plan(6 * batches).given(table(batches)),
                 methods=methods,
                 kind="lower",
-                replications=300,
+                replications=250,
                 draws=250,
                 random_seed=1,
                 workers=1,

@@ -1,6 +1,7 @@
 """R and 1 - R, each to full relative precision: in closed form where there is one, and otherwise by quadrature."""
 
 from collections.abc import Mapping, Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -111,6 +112,9 @@ def of_pair(
                 strength, strength_params, stress, stress_params, system, tolerance, loads, enough
             )
         pair = form(NUMPY, strength, strength_params, stress_params, system)
+    if Fixed in (type(strength), type(stress)):  # a comparison with NaN would pass for one outside the support
+        lost = reduce(np.logical_or, map(np.isnan, (*strength_params, *stress_params)))
+        pair = np.where(lost, np.nan, pair[0]), np.where(lost, np.nan, pair[1])
     shape = np.broadcast(*strength_params, *stress_params).shape
     r, q = (np.asarray(p) if np.shape(p) == shape else np.full(shape, p) for p in pair)
     return r, q

@@ -101,3 +101,11 @@ def test_a_named_batch_is_at_its_own_effect():
     spec = specs.build("normal", 1.0, formula="strength ~ heat + (1|lot)", at={"heat": 2, "lot": "B"})
     values = spec.resolve({"Intercept": 5, "heat": -1, "sigma": 0.5, "lot_sigma": 9, "lot[B]": 0.5})
     assert reliability(spec, values)[1] == pytest.approx(stats.norm(3.5, 0.5).cdf(1))
+
+
+@pytest.mark.parametrize("family", ["weibull3", "gev"])
+@pytest.mark.parametrize("formula", [None, "strength ~ (1|lot)"])
+def test_a_failed_fit_has_no_r_against_a_fixed_load(family, formula):
+    spec = specs.build(family, 0.9, formula=formula)
+    r, q = reliability(spec, {p.name: np.array([0.5, np.nan]) for p in spec.free})
+    assert np.isnan([r, q]).tolist() == [[False, True]] * 2
