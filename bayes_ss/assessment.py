@@ -211,6 +211,14 @@ class Assessment(Questions):
         """A probability plot of each side's data, with every candidate."""
         return assessment_plots.probability(self._posterior, unit, title)
 
+    def plot_densities(self, **options: Any) -> Any:
+        """Those of the heaviest pair of families, as `result.fit().plot_densities` draws them."""
+        return self.fit().plot_densities(**options)
+
+    def plot_residuals(self, **options: Any) -> Any:
+        """Those of the heaviest pair of families, as `result.fit().plot_residuals` draws them."""
+        return self.fit().plot_residuals(**options)
+
     def plot_pairs(self, *, title: str | None = None, ax: Any = None) -> Any:
         """A forest plot of the heaviest pairs' failure probabilities, under their average."""
         return assessment_plots.pairs(self._posterior, title, ax)

@@ -46,7 +46,7 @@ MODELS = {
 }
 
 
-def sample(name: str, model: Model, strength, stress):
+def sample(name: str, model: Model, strength, stress, seed):
     """Seconds for 4 chains of 1,000 draws after 1,000, and R by chain. An R without a closed form is not timed."""
     code = MODELS[name]
     watched = ["R"] if "R <-" in code else list(model.parameters)
@@ -56,7 +56,13 @@ def sample(name: str, model: Model, strength, stress):
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "model.bug").write_text(f"model {{ {code} }}")
         Path(folder, "data.R").write_text("".join(f'"{k}" <- c({", ".join(map(str, v))})\n' for k, v in data.items()))
-        steps = ["model in model.bug", "data in data.R", "compile, nchains(4)", "initialize", "update 1000"]
+        steps = ["model in model.bug", "data in data.R", "compile, nchains(4)"]
+        for chain in range(1, 5):
+            Path(folder, f"{chain}.R").write_text(
+                f'".RNG.name" <- "base::Mersenne-Twister"\n".RNG.seed" <- {4 * seed + chain}\n'
+            )
+            steps.append(f"parameters in {chain}.R, chain({chain})")
+        steps += ["initialize", "update 1000"]
         steps += [*(f"monitor {each}" for each in watched), "update 1000", "coda *"]
         Path(folder, "run.cmd").write_text("\n".join(steps) + "\n")
         start = time.perf_counter()

@@ -30,7 +30,7 @@ with np.errstate(all="ignore"):
 figure, (top, main) = pyplot.subplots(2, sharex=True, figsize=(7, 4.4), height_ratios=(1, 3), layout="constrained")
 marginal = part.table.log_mass[:, 0] - np.log(np.gradient(outer))
 top.plot(outer, marginal - marginal.max(), ".-", color=style.BLUE)
-top.set_ylabel("Log marginal")
+top.set(ylabel="Log marginal", ylim=(-22, 3))
 main.contour(x, y, height - height.max(), [-16, -8, -4, -1], colors=style.VERMILION, linestyles="-", linewidths=1)
 main.plot(np.broadcast_to(outer, inner.shape), inner, ".", color=style.BLUE, markersize=2)
 main.set(xlabel="Outer: log shape", ylabel="Inner: log scale", ylim=(1.6, 3.4))

@@ -71,7 +71,7 @@ def test_everything_works_with_everything(name, tmp_path):
         assert not np.isnan(answers(base)).any()
         assert answers(loaded) == answers(served) and repr(loaded) == repr(served)
         assert base.at(loads=20, stress_factor=1.05).estimate() <= base.estimate() + 1e-3
-    for plot in (base.plot_posterior, base.plot_load_factor):
+    for plot in (base.plot_posterior, base.plot_load_factor, base.plot_densities):
         plot().figure.savefig(io.BytesIO(), format="raw", dpi=20)
     options = {"resamples": 50} if isinstance(loaded, ss.Fit) else {}
     page = loaded.report(tmp_path / "page.html", target=0.9, **options).read_text()

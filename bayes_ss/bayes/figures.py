@@ -115,13 +115,23 @@ class Figures(ABC):
         # The size follows from the slope of the quantiles, which is steady. Stopping once the replicates happened to
         # agree would understate the error. Sobol points halve the error of 4,000 draws, and it falls as n ** -0.6.
         error = 0.5 * np.log(high / low) / 0.04 * np.sqrt(0.05 * 0.95 / 4_000)
-        wanted = min(4_000 * (error / _BOUND_ERROR) ** (1 / 0.6), _MOST_POINTS)
-        if wanted <= 1.25 * self.size:
-            return points
-        try:
-            return self.redraw(1 << int(np.ceil(np.log2(wanted))))
-        except ModelError:  # in this service the grids fall short; the figures keep their larger error
-            return points
+        return self._more(4_000 * (error / _BOUND_ERROR) ** (1 / 0.6)) or points
+
+    def _more(self, wanted: float) -> Mapping[str, Array] | None:
+        """About that many draws, unless there are as many already."""
+        if not 1.25 * self.size < (wanted := min(wanted, _MOST_POINTS)):
+            return None
+        size = 1 << int(np.ceil(np.log2(wanted)))
+        if size not in self._redrawn:
+            try:
+                self._redrawn[size] = {name: x for name, x in self.redraw(size).items() if name in PROBABILITIES}
+            except ModelError:  # in this service the grids fall short; the figures keep their larger error
+                return None
+        return self._redrawn[size]
+
+    @cached_property
+    def _redrawn(self) -> dict[int, Mapping[str, Array]]:
+        return {}
 
     @quiet
     def mean(self, name: Of = "R") -> Figure:
@@ -133,17 +143,22 @@ class Figures(ABC):
 
     @cached_property
     def _integral(self) -> Figure | None:
+        """A better mean than the draws give, where one is needed: on the grids, or failing that from more draws."""
         x = self.draws[self.smaller].ravel()
         if not self.integrated or (x.mean() > 0 and self._error(x) <= _MEAN_ERROR * x.mean()):
             return None
         found = self.integrate(float(x.mean()))
-        return Figure(found[0], found[0] * found[1]) if found and np.isfinite(found).all() else None
+        if found and np.isfinite(found).all():
+            return Figure(found[0], found[0] * found[1])
+        wanted = self.size * (self._error(x) / (x.mean() or 1.0) / (2 * _MEAN_ERROR)) ** 1.5
+        more = self._more(wanted)
+        return None if more is None else self._mean_of(more[self.smaller])
 
     @cached_property
     def _small_mean(self) -> Figure:
-        if self._integral is not None:
-            return self._integral
-        x = self.draws[self.smaller].ravel()
+        return self._integral or self._mean_of(self.draws[self.smaller].ravel())
+
+    def _mean_of(self, x: Array) -> Figure:
         # When a few draws carry a mean, those that would carry it further have not been seen.
         return Figure(float(x.mean()), max(self._error(x), float(x.mean()) * is_fragile(x, None)))
 

@@ -24,7 +24,7 @@ from .laws import Law, Order
 PRECISE = 1e-8
 FOR_DRAWS = 1e-4
 
-_PANEL_TOLERANCE = 1e-10
+_PANEL_SHARE = 0.01  # of the tolerance, for each panel
 _CELLS = 16_000  # evaluated at once: few enough to stay in the processor's cache
 _PANEL_ROWS = 100
 # The trapezoid rules in the order tried: step, reach, and whether to integrate over the side that was not preferred.
@@ -72,7 +72,7 @@ def integrate(
                 )
                 result[:, rows], pending[rows] = pair if first else pair[::-1], ~settled
     for rows in _batches(np.flatnonzero(pending), _PANEL_ROWS):
-        result[:, rows] = _panels(laws[0].take(rows), laws[1].take(rows), least[:, rows].T)
+        result[:, rows] = _panels(laws[0].take(rows), laws[1].take(rows), tolerance, least[:, rows].T)
     # The smaller probability is the one computed to relative precision.
     r, q = result.reshape(2, *arrays[0].shape)
     return np.where(r < q, r, 1 - q), np.where(r < q, 1 - r, q)
@@ -89,7 +89,8 @@ def _prefers(first: Law, second: Law) -> Array:
     real = "real" in (first.family.support, second.family.support)
     ends = (law.at((-2.0, 2.0)) for law in (first, second))
     ours, theirs = (np.diff(x.value if real else x.log, axis=0)[0] for x in ends)
-    return ours / first.tail_cost < theirs / second.tail_cost
+    narrower: Array = ours / first.tail_cost < theirs / second.tail_cost
+    return narrower | (first.ends[0] > second.at((-2.0,)).value[0]) if first.family.origin else narrower
 
 
 @lru_cache
@@ -121,7 +122,7 @@ def _trapezoid(over: Law, other: Law, step: float, reach: float, tolerance: floa
     return np.array([below[0], above[0]]), settled
 
 
-def _panels(strength: Law, stress: Law, least: Array | float = _NEGLIGIBLE) -> Array:
+def _panels(strength: Law, stress: Law, tolerance: float = PRECISE, least: Array | float = _NEGLIGIBLE) -> Array:
     """Adaptive Gauss-Legendre panels over the stress's score, first cut at quantiles of both laws and at the kink."""
     size = stress.params.shape[1]
     cuts = [np.repeat(np.array(_BREAKS)[:, None], size, 1), stress.score(strength.at(_BREAKS))]
@@ -149,7 +150,7 @@ def _panels(strength: Law, stress: Law, least: Array | float = _NEGLIGIBLE) -> A
         left, right = panel(case, low, middle), panel(case, middle, high)
         scale = np.maximum(total + by_case(case, left + right), least)
         error = (np.abs(left + right - whole) / scale[case]).max(1)
-        split = error > _PANEL_TOLERANCE
+        split = error > _PANEL_SHARE * tolerance
         if not split.any() or np.bincount(case[split]).max() > 500:
             break
         total += by_case(case[~split], (left + right)[~split])
@@ -157,7 +158,7 @@ def _panels(strength: Law, stress: Law, least: Array | float = _NEGLIGIBLE) -> A
         low, high = np.append(low[split], middle[split]), np.append(middle[split], high[split])
     else:
         left, right, error = whole, 0 * whole, np.tile(error[split], 2)
-    if (worst := np.bincount(case, error).max()) > 10 * PRECISE:
+    if (worst := np.bincount(case, error).max()) > 10 * tolerance:
         warn(
             f"R is accurate only to a relative {worst:.0e} at some parameter values: a distribution is too narrow "
             "for floating point. Subtract a common offset from both sides, or check the parameters."

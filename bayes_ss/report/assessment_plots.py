@@ -73,10 +73,10 @@ def pairs(mixture: Mixture, title: str | None, ax: Any) -> Any:
         ax.plot(median, y, "o", color=colour, markersize=5, label="Median" if last else None)
         text = f"{formatting.percent(prob)} bound" if last else None
         ax.plot(bound, y, "|", color=colour, markersize=11, markeredgewidth=2, label=text)
-    goal = [1 - mixture.target] if mixture.target else []
+    goal, span = [1 - mixture.target] if mixture.target else [], (-0.5, len(rows))
     for at in goal:
-        ax.axvline(at, color=style.VERMILION, linestyle=":", label="Target")
-    ax.axvline(q[0, 2], color=style.BLUE, linewidth=0.8, alpha=0.5)
+        ax.plot([at, at], span, ":", color=style.VERMILION, label="Target")
+    ax.plot(q[[0, 0], 2], span, color=style.BLUE, linewidth=0.8, alpha=0.5)
     if q[:, 1].min() < 10 * NEAR:
         style.probability_axis(ax, "x", min([q[:, 0].min(), *goal]) / 2, min(3 * max([q.max(), *goal]), 1.0))
     ax.set_yticks(range(len(rows)), [label for label, _ in rows], **style.PLAIN)

@@ -5,11 +5,12 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from ..errors import DataError, ModelError, unknown_name
+from ..families.specified import from_plain
 from ..io import files, text
 from ..model import Model
 
 _MOST_BYTES = 1_000_000
-_MODEL = ("family", "strength_family", "stress_family", "shared", "known", "formula", "at")
+_MODEL = ("family", "strength_family", "stress_family", "capacity", "load", "shared", "known", "formula", "at")
 _PLAIN = (
     "truth",
     "methods",
@@ -85,9 +86,13 @@ def _entry(given: dict[str, Any], number: str) -> Entry:
     for key in given:
         if key not in (*_MODEL, *_PLAIN, *_PARSED):
             raise unknown_name(f"key in study {name!r}:", key, ("name", *_MODEL, *_PARSED, *_PLAIN))
-    if "family" not in given and not {"strength_family", "stress_family"} <= set(given):
+    family, strength, stress, capacity, load, shared, known, formula, at = map(given.get, _MODEL)
+    strength, stress = (
+        named if fixed is None else from_plain(fixed, key)
+        for named, fixed, key in ((strength, capacity, "capacity"), (stress, load, "load"))
+    )
+    if family is None and None in (strength, stress):
         raise ModelError(f'Study {name!r} names no family. Add a line such as family = "weibull".')
-    family, strength, stress, shared, known, formula, at = map(given.get, _MODEL)
     model = Model(family, strength=strength, stress=stress, shared=shared or (), known=known, formula=formula, at=at)
     arguments = {key: given[key] for key in _PLAIN if key in given}
     for key, parse in _PARSED.items():

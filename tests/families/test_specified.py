@@ -9,6 +9,7 @@ from reference import PARAMETERS, scipy_law
 from scipy import stats
 
 import bayes_ss as ss
+from bayes_ss.studies import config
 
 
 @pytest.mark.parametrize("name", [name for name in PARAMETERS if name != "exp_pareto"])
@@ -40,8 +41,10 @@ def test_the_pymc_node(strength, stress, system):
     assert value == approx(model.failure_probability(params), rel=1e-7)
 
 
-def test_in_a_study():
-    model = ss.Model(strength="normal", stress=0)
+def test_in_a_study(tmp_path):
+    (tmp_path / "s.toml").write_text('family = "normal"\nload = 0')
+    model = config.load(tmp_path / "s.toml")[0].model
+    assert model == ss.Model(strength="normal", stress=0)
     table = ss.study(model, truth={"mu": 2, "sigma": 1}, strength=ss.Complete.plan(8), methods="mle", replications=20)
     assert table.loc["mle", "true_R"] == approx(stats.norm.cdf(2))
 
