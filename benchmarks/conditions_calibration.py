@@ -40,7 +40,7 @@ def ranks():
 def coverage():
     methods = ["bayes_eti", "rstar", "profile", "asymptotic_logit"]
     print(f"| Batches | Spread ratio | {' | '.join(methods)} |\n" + "|---" * 6 + "|")
-    for batches in (2, 3, 5):
+    for batches in (2, 3, 5, 10):
         for ratio in (0.3, 3):
             model = ss.Model(strength="normal", stress=0, formula=FORMULA, at={"heat": 1})
             margin = scipy.stats.norm.ppf(0.999) * np.hypot(1, ratio)
