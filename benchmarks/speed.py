@@ -70,33 +70,38 @@ def row(*cells, met):
 
 
 def direct():
-    header(
-        "Direct sampler: effective draws of R per second (target 10x)",
-        "Model",
-        "direct",
-        "nutpie, compiled",
-        "JAGS",
-        "Ratio to the faster",
-    )
+    """Stratified draws are worth more than their number, so every sampler's are counted by the error of its mean.
+
+    That error is taken over 40 seeds, about a reference from a million draws, and so is itself uncertain by 11%.
+    """
+    columns = "Model", "direct", "nutpie, compiled", "JAGS", "Ratio to the faster"
+    header("Direct sampler: time and effective draws of R (target 50x)", *columns)
     for name, (model, data) in CASES.items():
-        seconds, _ = timed(lambda: model.fit(**data, sampler="direct").estimate(), 100)
-        draws = model.fit(**data, sampler="direct", random_seed=1).idata.posterior["R"]
+        reference = model.fit(**data, sampler="direct", draws=250_000, random_seed=99)._posterior.draws["R"]
         compiled = nutpie.compile_pymc_model(handwritten.build(name, **plain(data)))
-        took, trace = timed(
-            lambda: nutpie.sample(compiled, draws=1000, tune=1000, chains=4, cores=2, progress_bar=False), 7
-        )
-        rivals = [(took, trace.posterior["R"])]
-        if shutil.which("jags"):
-            rivals.append(
-                sorted((jags_models.sample(name, model, **plain(data)) for _ in range(7)), key=lambda run: run[0])[3]
-            )
-        for _, theirs in rivals:
-            same_posterior(draws, theirs)
-        ratio = draws.size / seconds / max(ess(theirs) / took for took, theirs in rivals)
-        cells = [f"{1e3 * took:.0f} ms, ESS {ess(theirs):,.0f}" for took, theirs in rivals] + ["not installed"] * (
-            2 - len(rivals)
-        )
-        row(name, f"{1e3 * seconds:.2f} ms", *cells, f"{ratio:.0f}x", met=ratio >= 10)
+
+        def ours(seed):
+            start, mean = time.perf_counter(), model.fit(**data, sampler="direct", random_seed=seed).estimate()
+            return time.perf_counter() - start, mean
+
+        def nuts(seed):
+            start = time.perf_counter()
+            trace = nutpie.sample(compiled, draws=1000, tune=1000, chains=4, cores=2, seed=seed, progress_bar=False)
+            return time.perf_counter() - start, trace.posterior["R"]
+
+        rates, cells = [], []
+        for run in [ours, nuts, lambda seed: jags_models.sample(name, model, **plain(data), seed=seed)][
+            : 2 + bool(shutil.which("jags"))
+        ]:
+            times, errors = np.array(
+                [(t, np.mean(np.asarray(r)) - reference.mean()) for t, r in map(run, range(1, 41))]
+            ).T
+            assert abs(errors.mean()) < 0.02 * reference.std(), "a sampler has another posterior"
+            effective = reference.var() / np.mean(errors**2)
+            rates.append(effective / np.median(times))
+            cells.append(f"{1e3 * np.median(times):.1f} ms, {float(f'{effective:.2g}'):,.0f}")
+        ratio = rates[0] / max(rates[1:])
+        row(name, *cells, *["not installed"] * (3 - len(cells)), f"{float(f'{ratio:.2g}'):,.0f}x", met=ratio >= 50)
 
 
 def refit():

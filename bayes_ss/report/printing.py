@@ -10,7 +10,6 @@ from ..bayes.figures import Figures
 from ..bayes.mixture import Mixture
 from ..bayes.posterior import Posterior
 from ..families.derived import Fixed
-from ..methods import frame
 from ..methods import table as methods
 from ..problem.spec import ROLES, Spec
 from ..samples import PassFail, Truncated
@@ -148,6 +147,8 @@ def _check_lines(fit: Posterior | Mixture, goodness: verdicts.Verdict) -> Lines:
 
 def method_rows(table: Any) -> list[list[str]]:
     """A methods table as text: title, estimate, lower, upper and note."""
+    from ..methods import frame  # loads pandas
+
     return [[methods.title(label), *frame.cells(table.attrs, label), note] for label, note in table["note"].items()]
 
 
