@@ -59,6 +59,7 @@ _SCIPY: dict[str, Callable[..., Prior]] = {
 _VARIABLES: dict[str, Callable[..., Prior]] = {
     "Exponential": lambda scale: builtin.Exponential(1 / scale),
     "Gamma": lambda alpha, scale: builtin.Gamma(alpha, 1 / scale),
+    "HalfCauchy": lambda *values: move(_pm("HalfCauchy", values[-1]), sum(values[:-1])),  # with or without a location
     "HalfNormal": lambda loc, sigma: move(_pm("HalfNormal", sigma), loc),
     "InvGamma": builtin.InverseGamma,
     "LogNormal": builtin.LogNormal,
@@ -67,7 +68,7 @@ _VARIABLES: dict[str, Callable[..., Prior]] = {
     "WeibullBeta": lambda alpha, beta: _pm("Weibull", alpha, beta),
     **{
         name: partial(_pm, name)
-        for name in ("Beta", "Cauchy", "Gumbel", "HalfCauchy", "HalfStudentT", "Laplace", "Logistic", "StudentT")
+        for name in ("Beta", "Cauchy", "Gumbel", "HalfStudentT", "Laplace", "Logistic", "StudentT")
     },
 }
 

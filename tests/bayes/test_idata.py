@@ -72,6 +72,7 @@ def test_plots_of_thinned_predictions(fit):
     assert [bool(pyplot.figure(n).axes[0].has_data()) for n in pyplot.get_fignums()] == [True] * 3
 
 
+@pytest.mark.filterwarnings("ignore:.*Only 200 draws:bayes_ss.FitWarning")
 def test_pymc_takes_the_draws_with_the_model_of_to_pymc():
     pm, fit = stack.pymc(), direct(ss.Model("normal"), BEARINGS, draws=50)
     with fit.model.to_pymc(**fit.data):
