@@ -8,8 +8,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest $(PYTEST_FLAGS)
 .PHONY: demo test test-slow test-stack test-floors lint bench notebooks
 
 demo: $(VENV)/.installed
-	$(BIN)/bayes-ss fit --dataset fluid --shared scale --system 2/4 \
-		--prior 'shape=Gamma(3,1.5)' --prior 'scale=Gamma(3,1.5)' --seed 1 --compare
+	$(BIN)/bayes-ss assess --dataset bearings --seed 1
 
 test: $(VENV)/.installed-test
 	$(PYTEST) -m "not slow"
@@ -31,7 +30,7 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/lint-imports
 
 bench: $(VENV)/.installed
-	$(BIN)/python benchmarks/speed.py
+	for each in speed waiting many_values planning conditions; do $(BIN)/python benchmarks/$$each.py || exit; done
 
 notebooks: $(VENV)/.installed-test
 	$(BIN)/python tests/test_notebooks.py

@@ -90,8 +90,9 @@ def empirical_bayes(spec: Spec, likelihoods: Likelihoods, level: Level, loss: lo
 
     def at_quantile(score: Array) -> Array:
         tail = scipy.special.ndtr(-np.abs(score))
-        low, high = scipy.special.fdtri(2 * a, 2 * b, tail), 1 / scipy.special.fdtri(2 * b, 2 * a, tail)
-        return _at(spec, ratio * a / b * np.where(score < 0, low, high))
+        # By the beta's quantiles, since SciPy 1.14's of the F distribution stop at a tail of 1e-16.
+        low, high = scipy.special.betaincinv(a, b, tail), scipy.special.betaincinv(b, a, tail)
+        return _at(spec, ratio * np.where(score < 0, low / (1 - low), (1 - high) / high))
 
     scores = np.linspace(-10, 10, 161)
     weights = np.exp(-(scores**2) / 2) / np.exp(-(scores**2) / 2).sum()

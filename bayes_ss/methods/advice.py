@@ -8,6 +8,8 @@ from ..classical import exact
 from ..classical.answer import Answer
 from ..problem.problem import Problem
 
+_FEW_BATCHES = 10
+
 
 def recommended(problem: Problem, valid: Sequence[str], answers: Mapping[str, Answer]) -> str | None:
     """The most trusted of the `valid` methods that did not fail. None if that one was not run, or all failed."""
@@ -16,6 +18,8 @@ def recommended(problem: Problem, valid: Sequence[str], answers: Mapping[str, An
         order = ["rstar", "exact", "boot_t", "profile"]  # the count alone wastes the failures' values
         if "exact" in answers and answers["exact"].estimate.min() == 0:  # there is no MLE
             order = ["exact"]
+    if any(family.batch and family.design.free_batches <= _FEW_BATCHES for family in problem.spec.regressions.values()):
+        order = ["bayes_eti"]  # the others lean on a spread between batches that is barely known
     for name in filter(valid.__contains__, order):
         if name not in answers:
             return None

@@ -263,7 +263,12 @@ def test_nothing_depends_on_the_unit(family):
         ("gev", {}, [1, 1, 1, 1, 2, 4], "tie for the smallest.*below 0.667"),
         ("gev", {}, ss.Censored([1, 2, 2], right=[0, 1, 1]), "1 observed failure"),
         ("weibull3", {}, ss.IntervalCensored([1, 1, 1.5], [2, 3, 4]), "shrink to nothing"),
-        ("weibull3", {}, PassFail([1, 2, 3], 10, [1, 5, 9]), "0 observed failures"),
+        (
+            "weibull3",
+            {"priors": {"scale": ss.priors.LogFlat(), "threshold": ss.priors.Flat()}},
+            PassFail([1, 2, 3], 10, [1, 5, 9]),
+            "0 observed failures",
+        ),
     ],
 )
 def test_an_improper_posterior_is_refused_by_every_engine(family, options, x, message):

@@ -97,7 +97,8 @@ def test_damage_anywhere_is_noticed(path):
 
 
 def rewrite(path, change):
-    tree = xarray.load_datatree(path, engine="h5netcdf")
+    with xarray.open_datatree(path, engine="h5netcdf") as opened:
+        tree = opened.load()
     change(tree)
     tree.to_netcdf(path, engine="h5netcdf")
 
