@@ -37,8 +37,9 @@ def test_idata_goes_straight_into_arviz():
     for column in ("mean", "sd", "ess_bulk", "r_hat"):
         assert ours.loc["stress_shape", column] == approx(theirs.loc["stress_shape", column], rel=0.02)
     assert stack.loo(fit.idata)[0].shape == (20,)
+    # ArviZ replaces the largest 5% of the weights by a fitted tail, and we do not.
     assert stack.power_scaling(fit.idata, "likelihood")["stress_scale"] == approx(
-        fit.prior_sensitivity().loc["stress_scale", "likelihood"], rel=1e-3
+        fit.prior_sensitivity().loc["stress_scale", "likelihood"], rel=1e-2
     )
 
 

@@ -19,6 +19,10 @@ def execute(path):
         return NotebookClient(notebook, timeout=600, record_timing=False, resources=resources).execute()
 
 
+def is_progress(output):
+    return output.get("name") == "stderr" and ("\r" in output.text or not output.text.strip())
+
+
 def assert_clean(notebook):
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     outputs = [output for cell in cells for output in cell.outputs]
@@ -44,4 +48,8 @@ def test_it_runs(path, monkeypatch):
 
 if __name__ == "__main__":
     for each in list(map(Path, sys.argv[1:])) or NOTEBOOKS:
-        nbformat.write(execute(each), each)
+        executed = execute(each)
+        for cell in executed.cells:
+            if cell.cell_type == "code":  # without progress bars, which come and go with the machine's speed
+                cell.outputs = [output for output in cell.outputs if not is_progress(output)]
+        nbformat.write(executed, each)

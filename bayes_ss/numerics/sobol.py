@@ -30,11 +30,12 @@ class Stream:
 
     def __init__(self, size: int, rng: np.random.Generator) -> None:
         self.size, self._shifts = size, rng.integers(1 << _BITS, size=(DIMENSIONS, REPLICATES), dtype=np.uint32)
-        self._order = rng.permutation(-(-size // REPLICATES))
+        # Each replicate has its own order: under a common one, a fixed pair of shifts would tie neighbours together.
+        self._order = rng.permuted(np.arange(-(-size // REPLICATES))[:, None].repeat(REPLICATES, 1), axis=0)
 
     def __getitem__(self, dimension: int) -> Array:
         digits = sequence(dimension, (len(self._order) - 1).bit_length())[self._order]
-        return ((digits[:, None] ^ self._shifts[dimension]).ravel()[: self.size] + 0.5) / (1 << _BITS)
+        return ((digits ^ self._shifts[dimension]).ravel()[: self.size] + 0.5) / (1 << _BITS)
 
 
 @lru_cache(maxsize=32)

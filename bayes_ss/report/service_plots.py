@@ -17,7 +17,7 @@ from ..reliability import reliability
 from ..support import arguments, formatting, limits
 from . import answer, style
 
-_DRAWS, _STEPS = 1_000, 15
+_DRAWS, _STEPS = 2_000, 15
 
 
 @dataclass(frozen=True)

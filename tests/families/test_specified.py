@@ -14,7 +14,7 @@ from bayes_ss.studies import config
 
 @pytest.mark.parametrize("name", [name for name in PARAMETERS if name != "exp_pareto"])
 def test_a_frozen_distribution_is_the_family_at_its_parameters(name):
-    law = scipy_law(name, *TYPICAL[name][1])
+    law = scipy_law(name, *{"weibull3": (2.5, 4, 6), "gev": (3, 0.4, 0.1)}.get(name) or TYPICAL[name][1])
     model = ss.Model(strength=float(law.ppf(0.9)), stress=law)
     assert model.reliability() == approx(0.9) and model.parameters == () and model.known == {}
 

@@ -43,7 +43,9 @@ def test_a_loaded_fit_does_all_that_a_fresh_one_does(design, tmp_path):
 
 
 def test_arviz_opens_it_by_itself(path):
-    assert az.summary(az.from_netcdf(path), round_to="none").loc["R", "mean"] == pytest.approx(ss.load(path).estimate())
+    assert az.summary(az.from_netcdf(path), round_to="none").loc["R", "mean"] == pytest.approx(
+        draws_of(ss.load(path)).mean()
+    )
 
 
 def test_there_is_a_fixture_from_each_stack():
@@ -106,7 +108,7 @@ def rewrite(path, change):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda tree: tree.attrs.update(bayes_ss_format_version=2), "format version 2.*Upgrade"),
+        (lambda tree: tree.attrs.update(bayes_ss_format_version=3), "format version 3.*Upgrade"),
         (lambda tree: tree.attrs.clear(), "not written by fit.save"),
         (lambda tree: tree["posterior/R"].values.put(0, 0.5), "damaged"),
         (lambda tree: tree.attrs.update(bayes_ss_model="{}"), "damaged"),

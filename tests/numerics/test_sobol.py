@@ -15,4 +15,5 @@ def test_each_replicate_is_stratified_and_neighbours_are_unrelated():
     for dimension in range(sobol.DIMENSIONS):
         u = stream[dimension]
         assert (np.sort((512 * u).astype(int).reshape(512, -1), 0) == np.arange(512)[:, None]).all()
-        assert abs(np.corrcoef(u[:: sobol.REPLICATES][1:], u[:: sobol.REPLICATES][:-1])[0, 1]) < 4.5 / np.sqrt(512)
+        for lag in range(1, 10):
+            assert abs(np.corrcoef(u[lag:], u[:-lag])[0, 1]) < 4.5 / np.sqrt(len(u))

@@ -47,7 +47,8 @@ def prior_sensitivity(posterior: Posterior) -> Any:
 def _power_scaling(x: Array, log_term: Array) -> float:
     """How fast the cumulative Jensen-Shannon distance grows as a term of the posterior is raised to a power near 1.
 
-    This is ArviZ's figure. It is computed here because importing ArviZ takes longer than the rest of a report.
+    This is ArviZ's figure less its smoothing of the weights, which are nearly equal. It is computed here because
+    importing ArviZ takes longer than the rest of a report.
     """
     order, total = x.argsort(), 0.0
     x, log_term = x[order], log_term[order] - log_term.mean()
