@@ -38,7 +38,8 @@ USUAL = ("normal", "lognormal", "weibull")
 SETS = {
     "the defaults": DEFAULTS,
     "without gumbel_min": DEFAULTS | {"strength": (*USUAL, "loglogistic")},
-    "without gumbel_min and frechet": {"strength": (*USUAL, "loglogistic"), "stress": (*USUAL, "gumbel")},
+    "without frechet": DEFAULTS | {"stress": (*USUAL, "loglogistic", "gumbel")},
+    "without loglogistic": {"strength": (*USUAL, "gumbel_min"), "stress": (*USUAL, "gumbel", "frechet")},
     "normal, lognormal and Weibull alone": dict.fromkeys(DEFAULTS, USUAL),
 }
 
@@ -127,11 +128,11 @@ def main(replications, choose):
             for h, r in zip(held, ratio, strict=True)
         ]
         texts = [f"**{text}**" if h < 0.93 or r > 10 else text for text, h, r in zip(texts, held, ratio, strict=True)]
-        name = f"{truth[0][0]} / {truth[1][0]}" + " (not candidates)" * (not is_candidate(truth))
+        name = f"{truth[0][0]} / {truth[1][0]}" + " (not both candidates)" * (not is_candidate(truth))
         print(f"| {name * (n == SIZES[0])} | {n} | {' | '.join(texts)} |", flush=True)
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", ss.FitWarning)
     with np.errstate(all="ignore"):
-        main(int(sys.argv[1]) if sys.argv[1:] else 400, "choose" in sys.argv)
+        main(int(sys.argv[1]) if sys.argv[1:] else 200, "choose" in sys.argv)

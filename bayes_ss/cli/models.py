@@ -35,7 +35,7 @@ def add_candidates(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="F,G",
-        help="the candidates; by default, five that suit each side",
+        help="the candidates; by default, those that suit each side",
     )
     for role in ("strength", "stress"):
         add(f"--{role}-families", action="append", default=[], metavar="F,G")

@@ -146,3 +146,18 @@ def test_a_family_registered_before_it_was_built_in_wins(monkeypatch, tmp_path):
     assert isinstance(fit.model._spec.stress.family, own)
     assert (fit.estimate(), *fit.interval()) == pytest.approx((0.2536834825348716, 0.06459023636668, 0.45691894043144))
     assert not isinstance(ss.load(built_in).model._spec.stress.family, own)
+
+
+@pytest.mark.parametrize(
+    ("name", "figures", "stated"),
+    [
+        ("assessment", (0.9917978801189816, 0.9700715624757796), "the worst of 10 loads"),
+        ("conditions", (0.9926160743018335, 0.9625825269004237), "kelvin = 320, lot = B"),
+    ],
+)
+def test_files_of_format_2_open_whole(name, figures, stated):
+    result = ss.load(Path(__file__).parent / "saved" / f"format2_{name}.nc")
+    # Figures that go beyond the stored draws are computed afresh, and so are held to their stated error.
+    mean, bound = result._posterior.mean(), result._posterior.ends(0.95, "lower")[0]
+    assert abs(mean.value - figures[0]) <= mean.error and abs(bound.value - figures[1]) <= bound.error
+    assert stated in repr(result) and draws_of(result).shape == (4, 100)

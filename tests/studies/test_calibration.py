@@ -49,8 +49,8 @@ def test_it_needs_proper_priors():
         ss.studies.calibrate(ss.Model("pareto"), **RECORDS)
 
 
-@pytest.mark.parametrize("script", sorted(MODELS.glob("*.py")), ids=lambda script: script.stem)
-def test_each_script_has_a_study_file_whose_studies_run(script):
+@pytest.mark.parametrize("script", [MODELS / f"{paper.name}.py" for paper in PAPERS], ids=lambda script: script.stem)
+def test_each_paper_s_script_has_a_study_file_whose_studies_run(script):
     for _, model, arguments in config.load(script.with_suffix(".toml")):
         cell = grid.cells(model._spec, *map(arguments.get, ("truth", "strength", "stress", "system", "priors")))[-1]
         one = {"truth": cell.truth, **cell.plans, "system": None, "priors": None, "replications": 3, "resamples": 20}

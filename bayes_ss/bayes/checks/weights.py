@@ -23,7 +23,7 @@ from ..settings import Settings
 #: Chosen by benchmarks/assess_coverage.py. Each has a scale, so the answer does not depend on the unit.
 DEFAULTS = {
     "strength": ("weibull", "gumbel_min", "normal", "lognormal", "loglogistic"),
-    "stress": ("gumbel", "frechet", "normal", "lognormal", "weibull"),
+    "stress": ("gumbel", "frechet", "normal", "lognormal", "loglogistic", "weibull"),
 }
 _NO_MAXIMUM = "no maximum-likelihood fit exists, so it cannot be weighed"
 
