@@ -101,3 +101,12 @@ def test_sides_that_share_everything_have_a_certain_r():
     fit = direct(ss.Model("weibull", shared=["shape", "scale"], system=ss.Parallel(3)), BEARINGS)
     assert fit.interval() == approx((0.75, 0.75))
     assert fit.diagnostics().ok
+
+
+def test_an_r_near_zero_has_a_bound_of_zero():
+    assert "R is at least 0\n" in repr(direct(ss.Model("normal"), SAFE | {"strength": SAFE["strength"] - 30}))
+
+
+def test_the_share_in_which_failure_is_impossible_is_shown():
+    fit = direct(ss.Model(strength="pareto", stress=3.0), {"strength": BEARINGS["strength"]})
+    assert f"In {(draws_of(fit, 'strength_scale') >= 3).mean():.0%} of the draws" in repr(fit)

@@ -28,7 +28,7 @@ _OPPOSITE = {"lower": "upper", "upper": "lower"}
 _BATCHES = 20  # of MCMC's draws, each long enough to be nearly independent of the next
 _MEAN_ERROR, _BOUND_ERROR = 0.004, 0.028  # relative errors that the direct sampler's draws must beat
 _MOST_POINTS = 1 << 18
-_TOO_SMALL = 1e-40  # a bound below this is not worth refining
+_TOO_SMALL = 1e-20  # a bound below this is not worth refining
 NEAR = 0.01  # a median this near to 0 or 1 calls for a log scale
 ROUGH = 0.2  # a relative error above which a figure has not even one digit
 

@@ -47,6 +47,7 @@ def of(fit: Figures, prob: float) -> Answer:
     r, q = fit.ends(prob, "lower")[0], fit.ends(prob, "upper", "failure_probability")[1]
     (low, high), (least, most) = fit.ends(prob, "hdi"), fit.ends(prob, "hdi", "failure_probability")
     bound, failure = formatting.supported(r.value, q.value, q.error, -1), formatting.chance(q.value, q.error, 1)
+    bound = "0" if r.value < formatting.MEANINGLESS else bound
     # The interval is never given more digits than the bound, or its end could round to the safe side of that.
     most = most._replace(error=max(most.error, q.error))
     one_sided = bool(near and np.mean(fit.of("failure_probability") < least.value) < 0.02 * (1 - prob))
@@ -89,7 +90,7 @@ def notes(fit: Figures, prob: float) -> list[str]:
     never = float(np.mean(fit.draws["failure_probability"] == 0))
     if never and any(side.family.moving_support for side in spec.sides) and spec.service.proof_load is None:
         found.append(
-            f"In {formatting.share(never)} of the posterior the two sides cannot meet, so the failure probability is "
+            f"In {formatting.share(never)} of the draws the two sides cannot meet, so the failure probability is "
             "exactly 0. That rests on a fitted threshold, which no test can confirm."
         )
     ends = fit.ends(prob, "upper", "failure_probability")[1] if fit.smaller != "R" else fit.ends(prob, "lower")[0]
