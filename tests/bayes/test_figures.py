@@ -60,7 +60,9 @@ SLOW = ["lognormal", "gamma", "exp_pareto", "gumbel_min", "logistic", "loglogist
 
 @pytest.mark.parametrize("family", [*FAMILIES, *(pytest.param(name, marks=pytest.mark.slow) for name in SLOW)])
 def test_the_figures_do_not_move_with_the_seed_and_their_errors_are_true(family):
-    fits = [ss.Model(family).fit(**APART, sampler="direct", random_seed=seed)._posterior for seed in range(16)]
+    # The exp_pareto has no scale, and in the original unit its power would exceed floating point.
+    data = {role: np.divide(x, 100) for role, x in APART.items()}
+    fits = [ss.Model(family).fit(**data, sampler="direct", random_seed=seed)._posterior for seed in range(16)]
     means = np.array([fit.mean(Q) for fit in fits])
     bounds = np.array([fit.ends(0.95, "upper", Q)[1] for fit in fits])
     assert means[:, 0] == approx(means[:, 0].mean(), rel=0.02)
