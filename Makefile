@@ -16,9 +16,11 @@ test: $(VENV)/.installed-test
 test-slow: $(VENV)/.installed-test
 	$(PYTEST) -m slow
 
-# The slow tests that depend on which PyMC and ArviZ are installed.
+# The slow tests that depend on which PyMC and ArviZ are installed. The wide sweep of MCMC against the direct sampler
+# is left to test-slow: it compiles for twenty minutes, and `test` has a part of it.
 test-stack: $(VENV)/.installed-test
-	$(PYTEST) -m slow tests/bayes/mcmc tests/bayes/graph tests/bayes/checks tests/priors tests/io tests/test_docs.py tests/test_notebooks.py
+	$(PYTEST) -m slow --ignore tests/bayes/mcmc/test_sampler.py \
+		tests/bayes/mcmc tests/bayes/graph tests/bayes/checks tests/priors tests/io tests/test_docs.py tests/test_notebooks.py
 
 test-floors: .venv-floors/.installed-floors
 	OPENBLAS_NUM_THREADS=1 .venv-floors/bin/python -m pytest $(PYTEST_FLAGS) -m "not slow"
