@@ -59,10 +59,10 @@ def some_draws(fit):
     return [{name: draws_of(fit, name)[0, i] for name in fit.model.parameters} for i in range(3)]
 
 
-@pytest.mark.parametrize("turn", range(len(DESIGNS) + 3))
+@pytest.mark.parametrize("turn", range(len(FAMILIES)))
 @quiet
 def test_to_pymc_has_the_likelihood_the_priors_and_r(turn):
-    family, design = FAMILIES[turn % 8], DESIGNS[(turn + 6) % 9]
+    family, design = FAMILIES[turn % len(FAMILIES)], DESIGNS[(turn + 6) % 9]
     laws = [
         (P.Gamma(3, 1), stats.gamma(3)),
         (P.Power(2, 9), stats.powerlaw(2, scale=9)),

@@ -74,9 +74,12 @@ def test_new_data_hyperparameters_and_systems_reuse_the_compiled_model(monkeypat
 
 
 def sweep():
-    """Each family with three designs, so that every design comes up; sharing and priors take turns."""
-    for turn in range(3 * len(FAMILIES)):
-        family, design = FAMILIES[turn % 8], DESIGNS[(2 * turn) % 9]
+    """Eight families with three designs, so that every design comes up, and the rest with one.
+
+    Sharing and priors take turns.
+    """
+    for turn, family in enumerate(3 * FAMILIES[:8] + FAMILIES[8:]):
+        design = DESIGNS[(2 * turn) % 9]
         marks = () if (family, design) == ("weibull", "interval_censored") else pytest.mark.slow
         yield pytest.param(family, design, turn, marks=marks)
     yield pytest.param("gamma", "censored", 24, marks=pytest.mark.slow)
