@@ -137,11 +137,6 @@ def with_gradient(rule: Callable[..., Any]) -> type:
     return type("Differentiable", (Op,), {"pullback" if hasattr(Op, "pullback") else "L_op": rule})
 
 
-def hdi(draws: Array, prob: float) -> tuple[float, float]:
-    lower, upper = arviz().hdi(draws.ravel(), prob)
-    return float(lower), float(upper)
-
-
 def rhat(draws: Array) -> float:
     return float(arviz().rhat(draws))
 
