@@ -1,4 +1,5 @@
 import json
+import sys
 
 import numpy as np
 import pymc as pm
@@ -25,8 +26,16 @@ def test_priors_from_other_libraries_become_our_own(theirs, ours):
     assert (type(prior), prior.hyperparameters) == (type(ours), approx(ours.hyperparameters))
 
 
-def test_preliz_priors_in_any_parametrisation():
-    pz = pytest.importorskip("preliz")
+@pytest.fixture
+def pz():
+    if sys.version_info < (3, 12):
+        pytest.skip("PreliZ's last release for Python 3.11 does not import with matplotlib 3.11")
+    import preliz
+
+    return preliz
+
+
+def test_preliz_priors_in_any_parametrisation(pz):
     for theirs, ours in [
         (pz.Gamma(3, 1.5), P.Gamma(3, 1.5)),
         (pz.Gamma(mu=2, sigma=1), P.Gamma(4, 2)),
@@ -140,14 +149,17 @@ def test_truncated_priors_of_pymc_extras(name, values):
         assert log_density(prior, X) == approx(log_density(whole, X) - np.log(mass), abs=1e-5)
 
 
-def test_the_libraries_own_objects():
-    pz, library = pytest.importorskip("preliz"), pytest.importorskip("pymc_extras.prior")
+def test_preliz_s_own_truncations(pz):
     for theirs in (
         pz.Truncated(pz.Normal(1, 2), 0.1),
         pz.Truncated(pz.Gamma(mu=2, sigma=1), 0.2, 1),
         pz.Wald(1, phi=2),
     ):
         assert log_density(foreign.as_prior(theirs, "p"), X) == approx(theirs.logpdf(X))
+
+
+def test_pymc_extras_own_objects():
+    library = pytest.importorskip("pymc_extras.prior")
     inner = library.Prior("Exponential", scale=4)
     assert foreign.as_prior(inner, "p") == P.Exponential(0.25)
     assert log_density(foreign.as_prior(library.Scaled(inner, 2), "p"), X) == approx(stats.expon(0, 8).logpdf(X))

@@ -18,6 +18,7 @@ from .. import stack
 
 _PACKAGE = Path(__file__).parents[2]
 _LIBRARIES = ("numpy", "scipy", "pymc", "pytensor", "numba", "llvmlite", "nutpie")
+_ARITHMETIC = ("floatX", "numba__fastmath", "cast_policy")  # PyTensor's settings, whose defaults vary by release
 _KEPT = 200
 _SUFFIXES = (".template", ".template-part")
 
@@ -108,7 +109,7 @@ def _version(library: str) -> str:
 def _settings() -> list[object]:
     """What can change the code that PyTensor and Numba make."""
     config = getattr(sys.modules.get("pytensor"), "config", None)
-    if config and (config.floatX, config.numba__fastmath, config.cast_policy) != ("float64", True, "custom"):
+    if config and any(getattr(config, key) != getattr(type(config), key).default for key in _ARITHMETIC):
         raise LookupError("PyTensor's arithmetic has been changed")
     files = [Path(each).expanduser() for each in os.environ.get("PYTENSORRC", "~/.pytensorrc").split(os.pathsep)]
     variables = sorted(item for item in os.environ.items() if item[0].startswith(("PYTENSOR", "NUMBA_")))

@@ -112,6 +112,14 @@ def test_code_that_cannot_be_named_is_not_kept(monkeypatch):
     assert cache.name(KEY, "cpu") is None
 
 
+def test_code_with_other_arithmetic_is_not_kept():
+    from pytensor import config
+
+    assert cache.name(KEY, "cpu") is not None
+    with config.change_flags(numba__fastmath=False):
+        assert cache.name(KEY, "cpu") is None
+
+
 def test_code_that_is_bound_to_a_process_is_neither_kept_nor_loaded():
     import ctypes
 
