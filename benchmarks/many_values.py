@@ -11,6 +11,7 @@ import numpy as np
 
 import bayes_ss as ss
 from bayes_ss import families
+from bayes_ss.bayes.direct import nested
 from bayes_ss.problem import compression
 
 N = 10_000
@@ -68,7 +69,7 @@ def fits() -> None:
                 draws.append(model.fit(**given, sampler="direct", random_seed=1)._posterior.draws["R"])
 
             times[name] = seconds(run)
-            with mock.patch.object(compression, "LEAST", np.inf):
+            with mock.patch.object(compression, "LEAST", np.inf), mock.patch.object(nested, "MANY", np.inf):
                 whole = seconds(run, 1)
             ratio, change = times[name] / times["weibull"], np.abs(draws[0] - draws[-1]).max()
             print(f"| {design} | {name} | {times[name]:.3f} | {ratio:.1f} | {whole:.3f} | {change:.0e} |", flush=True)

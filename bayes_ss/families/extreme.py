@@ -5,10 +5,12 @@ A value's score y is that Gumbel variable, and dx/dy = width exp(bend y).
 
 from typing import Any, ClassVar
 
-from ..numerics.ops import Ops, Tensor
+import numpy as np
+
+from ..numerics.ops import NUMPY, Ops, Tensor
 from .base import Family, Support
 
-_SMALL = 1e-3  # below this, a ratio that is 0 / 0 at zero is taken from its series
+_SMALL = 1e-3  # below this, a ratio that is 0 / 0 at zero is taken from its series, for the sake of its gradient
 
 
 class Extreme(Family):
@@ -36,6 +38,8 @@ class Extreme(Family):
 
 def exprel(xp: Ops, t: Tensor) -> Tensor:
     """(exp(t) - 1) / t."""
+    if xp is NUMPY:
+        return _over(np.expm1, t)
     small = xp.abs(t) < _SMALL
     near, far = xp.where(small, t, 0.0), xp.where(small, 1.0, t)
     return xp.where(small, 1 + near / 2 * (1 + near / 3 * (1 + near / 4 * (1 + near / 5))), xp.expm1(far) / far)
@@ -43,6 +47,13 @@ def exprel(xp: Ops, t: Tensor) -> Tensor:
 
 def logrel(xp: Ops, t: Tensor) -> Tensor:
     """log(1 + t) / t, for t > -1."""
+    if xp is NUMPY:
+        return _over(np.log1p, t)
     small = xp.abs(t) < _SMALL
     near, far = xp.where(small, t, 0.0), xp.where(small, 1.0, t)
     return xp.where(small, 1 - near * (3 - near * (2 - near * (1.5 - 1.2 * near))) / 6, xp.log1p(far) / far)
+
+
+def _over(function: np.ufunc, t: Tensor) -> Tensor:
+    t = np.where(t == 0, 1e-300, t)
+    return function(t) / t

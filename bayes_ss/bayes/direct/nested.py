@@ -5,6 +5,7 @@ turn from a table of its quantiles, by its own normal score and the scores of th
 """
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,10 +18,12 @@ from ...problem.likelihood import Term
 from ...problem.spec import Block, Parameter
 from ..density import Density, finite
 from . import grid
+from .interpolant import BOX, Interpolant
 
 MOST_PARAMETERS = 3  # on one side
 _NODES = (21, 29, 41, 57)  # on each grid. A level draws from one of these, and checks by the one before.
 _SCORE_REACH = 5.0  # that of `Table.quantiles`
+MANY = 1_000  # observations, from which an interpolant is worth trying
 _COLUMNS = 2_000  # densities searched at once
 
 Coordinates = Mapping[str, Array]
@@ -60,6 +63,7 @@ class Nested:
             )
         axes = peak.axes[0] if peak.converged[0] else density.rough_error * np.eye(len(self._order))
         self._mode, self._covariance = peak.point[0], axes @ axes.T
+        self._interpolants = self._interpolate() if peak.converged[0] and density.rough_error < MANY**-0.5 else {}
 
     def tabulate(self, level: int) -> None:
         """The grids grow by 40% with each level. There are fewer levels than the sampler may ask for."""
@@ -106,17 +110,18 @@ class Nested:
     def _search(self, p: Parameter, given: Coordinates, nodes: int) -> grid.Table:
         """The parameter's density at each of the coordinates `given` for those above it."""
         below = [q for q in self._order if self._above[q][-1:] == [p]]
-        sides = [side for side, path in zip(self.density.block.sides, self._paths, strict=True) if path[-1] == p]
-        loglik = self._conjugate(p, given)
+        start, quick = self._start(p, given), None
+        if p in self._interpolants:
+            quick, ridge = self._interpolants[p].given([given[q.name] for q in self._above[p]])
+            start = start._replace(centre=ridge)
+        loglik = None if quick else self._conjugate(p, given)
 
         def log_density(u: Array, columns: Array) -> Array:
             here = {name: x[columns] for name, x in given.items()} | {p.name: u}
-            terms = self.density.terms(here)
-            values = {name: x.value for name, (x, _) in terms.items()}
-            total = terms[p.name][1] if p.name in terms else np.zeros(u.shape)
-            for side in sides:
-                own = self.density.likelihoods[side.role]
-                total = total + (loglik(u, columns) if loglik else own(*side.arguments(values)))
+            if quick:
+                total = quick(u, columns)
+            else:
+                total = self._own(p, [here[q.name] for q in (*self._above[p], p)], loglik and loglik(u, columns))
             for q in below:
                 flat = {name: np.broadcast_to(x, u.shape).ravel() for name, x in here.items()}
                 pieces = (slice(i, i + _COLUMNS) for i in range(0, u.size, _COLUMNS))
@@ -124,7 +129,29 @@ class Nested:
                 total = total + np.concatenate([table.log_integral() for table in tables]).reshape(u.shape)
             return finite(total)
 
-        return grid.search(log_density, self._start(p, given), nodes, self._reach(p))
+        return grid.search(log_density, start, nodes, self._reach(p))
+
+    def _own(self, p: Parameter, path: Sequence[Array], loglik: Array | None = None) -> Array:
+        """The parameter's prior and the likelihood of the sides that it completes, at its path's coordinates."""
+        terms = self.density.terms({q.name: u for q, u in zip([*self._above[p], p], path, strict=True)})
+        values = {name: x.value for name, (x, _) in terms.items()}
+        total = terms[p.name][1] if p.name in terms else np.zeros(path[-1].shape)
+        for side, own in zip(self.density.block.sides, self._paths, strict=True):
+            if own[-1] == p:
+                likelihood = self.density.likelihoods[side.role]
+                total = total + (likelihood(*side.arguments(values)) if loglik is None else loglik)
+        return finite(total)
+
+    def _interpolate(self) -> dict[Parameter, Interpolant]:
+        """A stand-in for `_own` at the end of each full path; or none, unless all are accurate."""
+        found = {}
+        for path in self._paths:
+            if len(path) == MOST_PARAMETERS:
+                at = [self._order.index(p) for p in path]
+                found[path[-1]] = Interpolant(
+                    partial(self._own, path[-1]), self._mode[at], self._covariance[np.ix_(at, at)]
+                )
+        return found if all(each.is_accurate() for each in found.values()) else {}
 
     def _conjugate(self, p: Parameter, given: Coordinates) -> Any:
         """A chart's level multiplies every hazard alike, so two sums serve for all levels if no other tail is seen."""
@@ -148,8 +175,9 @@ class Nested:
         slopes = np.linalg.lstsq(self._covariance[np.ix_(above, above)], self._covariance[above, i], rcond=None)[0]
         variance = max(self._covariance[i, i] - slopes @ self._covariance[above, i], 1e-6 * self._covariance[i, i])
         # Far from the peak that approximation is worth no more than its nearest part.
-        reach = 4 * np.sqrt(np.diag(self._covariance)[above, None])
-        return grid.Grid.around(self._mode[i] + slopes @ np.clip(away, -reach, reach), 2 * variance**0.5, 2.6)
+        reach = (BOX if self._interpolants else 4) * np.sqrt(np.diag(self._covariance)[above, None])
+        width = np.arcsinh(0.48 * BOX) if self._interpolants else 2.6  # within the interpolants' boxes
+        return grid.Grid.around(self._mode[i] + slopes @ np.clip(away, -reach, reach), 2 * variance**0.5, width)
 
     def _reach(self, p: Parameter) -> tuple[float, float]:
         return (-LOG_LIMIT, LOG_LIMIT) if p in self._charted else self.density.axes[p.name].reach()
