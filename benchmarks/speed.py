@@ -14,6 +14,7 @@ import sys
 import tempfile
 import time
 import warnings
+from functools import partial
 from pathlib import Path
 
 import arviz as az
@@ -105,28 +106,30 @@ def direct():
 
 
 def refit():
-    header(
-        "A further NUTS fit, on data of another size: effective draws of R per second (target 15x)",
-        "Model",
-        "bayes_ss",
-        "pm.sample",
-        "Ratio",
-    )
+    """Medians over seeds, since one run's ESS is itself uncertain by a tenth."""
+
+    def measure(sample, seeds):
+        runs = []
+        for seed in range(seeds + 1):  # the first warms up
+            start = time.perf_counter()
+            result = sample(seed)
+            seconds, trace = time.perf_counter() - start, getattr(result, "idata", result)
+            runs.append((seconds, ess(trace.posterior["R"])))
+        seconds, size = np.median(runs[1:], 0)
+        return size / seconds, f"{seconds:.2f} s, ESS {size:,.0f}", trace
+
+    columns = "Model", "bayes_ss", "pm.sample", "With its tune and target_accept", "Ratio"
+    header("A further NUTS fit, on data of another size: effective draws of R per second (target 15x)", *columns)
     for name, (model, data) in CASES.items():
         model.fit(**data, progressbar=False)
         new = {role: type(sample)(sample.values[:-1]) for role, sample in data.items()}
-        seconds, fit = timed(lambda: model.fit(**new, cores=2, progressbar=False), 7)
-        took, trace = timed(lambda: handwritten.sample(name, **plain(new)), 3)
-        ours, theirs = fit.idata.posterior["R"], trace.posterior["R"]
-        same_posterior(ours, theirs)
-        ratio = (ess(ours) / seconds) / (ess(theirs) / took)
-        row(
-            name,
-            f"{seconds:.2f} s, ESS {ess(ours):,.0f}",
-            f"{took:.2f} s, ESS {ess(theirs):,.0f}",
-            f"{ratio:.1f}x",
-            met=ratio >= 15,
-        )
+        fit = partial(model.fit, **new, cores=2, progressbar=False)
+        rate, ours, draws = measure(lambda seed: fit(random_seed=seed), 21)
+        rival, theirs, trace = measure(lambda seed: handwritten.sample(name, **plain(new), seed=seed), 5)
+        same_posterior(draws.posterior["R"], trace.posterior["R"])
+        alike = {"tune": int(trace.posterior.attrs["tuning_steps"]), "target_accept": 0.8}
+        matched = measure(lambda seed: fit(random_seed=seed, **alike), 21)[0]
+        row(name, ours, theirs, f"{matched / rival:.0f}x", f"{rate / rival:.1f}x", met=rate >= 15 * rival)
 
 
 def first():

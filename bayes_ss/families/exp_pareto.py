@@ -5,6 +5,8 @@ import numpy as np
 from ..numerics.ops import LOG_LIMIT, Array, Ops, Point, Tensor
 from .base import Family, PowerForm, log_expm1, moments, swap_tails
 
+_TINY = np.float64(1e-307)  # a hazard below this loses digits, and comes only from an x too small for log1p to bend
+
 
 class ExpPareto(Family):
     """F(x) = (1 - (1 + x) ** -shape) ** power for x > 0: the largest of `power` Lomax(shape, 1) values.
@@ -43,5 +45,5 @@ class ExpPareto(Family):
 
 def _log_base(xp: Ops, x: Point, shape: Tensor) -> Tensor:
     """log(1 - (1 + x) ** -shape)."""
-    log_log1p = xp.where(x.log < -40, x.log, xp.log(xp.softplus(xp.maximum(x.log, -40.0))))
-    return xp.log_cdf_from_hazard(xp.log(shape) + log_log1p)
+    hazard = shape * x.log1p()
+    return xp.where(hazard < _TINY, xp.log(shape) + x.log, xp.log1mexp(-xp.maximum(hazard, _TINY)))
