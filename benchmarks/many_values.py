@@ -3,6 +3,7 @@
 Times are CPU seconds, the least of several runs. "Uncompressed" is the same fit with every observation evaluated.
 """
 
+import itertools
 import time
 from collections.abc import Callable
 from unittest import mock
@@ -76,9 +77,11 @@ def fits() -> None:
 
 
 def comparisons() -> None:
-    for name in ("weibull", "gamma", "loglogistic"):
-        model, given = ss.Model(name), data(name, "complete", 15_000)
-        print(f"compare, {name}: {seconds(lambda: model.compare(**given, random_seed=1), 1):.1f} s", flush=True)
+    for design, name in itertools.product(("complete", "censored"), ("weibull", "gamma", "loglogistic")):
+        model, given = ss.Model(name), data(name, design, 15_000)
+        print(
+            f"compare, {design} {name}: {seconds(lambda: model.compare(**given, random_seed=1), 1):.1f} s", flush=True
+        )
 
 
 if __name__ == "__main__":

@@ -1,22 +1,18 @@
 """Parametric bootstraps: redraw the same design from the fitted model, and refit every resample at once."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 import scipy
 
-from ..families import Family
-from ..families.normal import Normal
-from ..numerics.ops import Array, Tensor
+from ..numerics.ops import Array
 from ..problem.problem import Likelihoods, batch_sizes, simulate
 from ..problem.spec import Spec
 from ..reliability import reliability
-from ..samples import Plan, Rows
-from ..samples.complete import CompletePlan, CountedPlan
-from ..samples.summary import SummaryPlan
+from ..samples import Plan
 from ..support.progress import progress
-from . import curvature, mle
+from . import curvature, mle, stand_ins
 from .answer import (
     Answer,
     Level,
@@ -31,9 +27,6 @@ from .answer import (
     to_log_odds,
 )
 
-_MANY = 100  # values, beyond which a normal sample is redrawn as its moments
-_VERY_MANY = 2_000  # and any other complete one as weighted order statistics
-
 
 def refits(
     spec: Spec, plans: Mapping[str, Plan], values: Mapping[str, float], count: int, rng: np.random.Generator
@@ -43,22 +36,6 @@ def refits(
     for size in batch_sizes(count, plans, 200 if slow else count):
         likelihoods = simulate(spec, plans, values, rng, size)
         yield likelihoods, mle.fit_batch(spec, likelihoods)
-
-
-class _Moments(SummaryPlan):
-    """Two values with the mean and deviation, on the natural scale, of a complete normal or lognormal sample."""
-
-    def draw(self, family: Family, params: Sequence[Tensor], rng: np.random.Generator, size: int) -> Rows:
-        rows = super().draw(Normal(), params, rng, size)
-        x = family.from_natural(rows.x.value)
-        return replace(rows, x=x, upper=x)
-
-
-def _shorter(family: Family, plan: Plan) -> Plan:
-    """A plan with few rows whose fits have the same law: exactly for a normal, or to about 0.01 standard errors."""
-    if family.gaussian and plan.fixed_count and not plan.tails and plan.n > _MANY:
-        return _Moments(plan.units)
-    return CountedPlan((float(plan.n),)) if isinstance(plan, CompletePlan) and plan.n > _VERY_MANY else plan
 
 
 def describe_losses(count: int, at_limit: int, failed: int) -> list[str]:
@@ -125,7 +102,11 @@ def resample(
     errors: bool,
 ) -> Resamples:
     pairs, spreads, at_limit = [], [], 0
-    plans = {side.role: _shorter(side.family, plans[side.role]) for side in spec.sides if side.role in plans}
+    plans = {
+        side.role: stand_ins.shorter(side.family, side.arguments(values), plans[side.role], rng)
+        for side in spec.sides
+        if side.role in plans
+    }
     with progress(count, "Resampling") as advance:
         for likelihoods, fits in refits(spec, plans, values, count, rng):
             pairs.append(np.where(fits.any_failed, np.nan, pair(*reliability(spec, fits.values, draws=True))))

@@ -17,7 +17,8 @@ from . import bootstrap, mle, recording, residuals
 BAD = 0.025  # for each side, and so 5% for the two
 DOUBTFUL = 0.05
 _FEW = 8  # values, below which the test has little power
-_MOST_ROWS = 1_000  # in the screen's resamples, unless that would leave fewer failures than the next
+# In the screen's resamples and in the full test's, unless that would leave fewer failures than the next.
+_MOST_ROWS, _MOST_ROWS_IN_FULL = 1_000, 2_000
 _LEAST_FAILURES = 150
 # The screen's resamples in all after each stage, and the p-values between which it goes on.
 _STAGES = ((39, 0.0, 0.25), (199, 0.011, 0.1), (599, 0.0, 0.0))
@@ -51,8 +52,9 @@ def goodness_of_fit(problem: Problem, resamples: int, random_seed: arguments.See
 
     resamples = arguments.count(resamples, "resamples", least=2, most=limits.RESAMPLES)
     test = _Test(problem, np.random.default_rng(arguments.seed(random_seed)))
+    designs = {side.role: test.thin(side, _MOST_ROWS_IN_FULL) for side in problem.observed}
     with progress(resamples, "Testing the fit") as advance:
-        for done in test.resample(test.recorded, set(test.observed), resamples):
+        for done in test.resample(designs, set(test.observed), resamples):
             advance(done)
     rows = {}
     for side in problem.observed:
@@ -66,15 +68,12 @@ def goodness_of_fit(problem: Problem, resamples: int, random_seed: arguments.See
 def screen(problem: Problem, seed: arguments.Seed, *, quick: bool = True) -> dict[str, Screen]:
     """The same test for each side that has data, from no more resamples than the verdict needs.
 
-    The statistics' distributions hardly change beyond a few hundred values, so resamples are no larger than that.
     If `quick`, a plainly good fit is settled with no resamples at all.
     """
     test = _Test(problem, np.random.default_rng(arguments.seed(seed)))
     undecided = {side.role for side in problem.observed if side.role in test.observed}
     undecided -= {side.role for side in problem.observed if quick and test.plainly_good(side)}
-    smaller = {
-        side.role: _thin(problem, side, test.recorded[side.role], test.rng) for side in problem.observed if undecided
-    }
+    smaller = {side.role: test.thin(side, _MOST_ROWS) for side in problem.observed if undecided}
     done = 0
     for total, low, high in _STAGES:
         for _ in test.resample(smaller, undecided, total - done):
@@ -125,6 +124,20 @@ class _Test:
                 self.null[role].append(_statistics(getattr(spec, role), designs[role], likelihoods, fits))
                 self.at_limit[role] += int(np.sum(fits.at_limit.get(role, 0)))
             yield len(fits.loglik)
+
+    def thin(self, side: Side, rows: int) -> recording.Recorded:
+        """The same design with fewer units, since the statistics' distributions hardly change beyond a few hundred."""
+        sample, recorded = self.problem.samples[side.role], self.recorded[side.role]
+        share = max(rows / len(recorded.sample), _LEAST_FAILURES / max(_informative(sample), 1))
+        if share > 0.7 or isinstance(side.family, Rowwise):
+            return recorded
+        if isinstance(sample, TypeII):
+            n = round(share * len(sample))
+            return recording.as_recorded(TypeII(sample.values[:n], max(round(share * sample.total), n)), recorded.rule)
+        if not sample.independent:
+            return recorded
+        counts = self.rng.binomial(sample.counts.astype(np.int64), share)
+        return recording.as_recorded(sample.subset(np.flatnonzero(counts), counts[counts > 0]), recorded.rule)
 
     def plainly_good(self, side: Side) -> bool:
         # Under a formula, only the location and the spread move the statistics' distributions much.
@@ -190,18 +203,3 @@ def _recorded(problem: Problem, side: Side) -> recording.Recorded:
     if isinstance(side.family, Rowwise):  # its rows must stay as they are
         return recording.with_rounded_draws(sample, problem.plans[side.role], recording.detect(sample))
     return recording.as_recorded(sample, recording.detect(sample))
-
-
-def _thin(problem: Problem, side: Side, recorded: recording.Recorded, rng: np.random.Generator) -> recording.Recorded:
-    """The same design with fewer units."""
-    sample = problem.samples[side.role]
-    share = max(_MOST_ROWS / len(recorded.sample), _LEAST_FAILURES / max(_informative(sample), 1))
-    if share > 0.7 or isinstance(side.family, Rowwise):
-        return recorded
-    if isinstance(sample, TypeII):
-        n = round(share * len(sample))
-        return recording.as_recorded(TypeII(sample.values[:n], max(round(share * sample.total), n)), recorded.rule)
-    if not sample.independent:
-        return recorded
-    counts = rng.binomial(sample.counts.astype(np.int64), share)
-    return recording.as_recorded(sample.subset(np.flatnonzero(counts), counts[counts > 0]), recorded.rule)

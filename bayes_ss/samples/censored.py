@@ -70,14 +70,16 @@ class Censored(Sample):
         return ", ".join([plural(self.units, "value"), *marks])
 
 
-class _Censoring(Plan):
-    def _limits(self, rng: np.random.Generator, size: int) -> tuple[Array, Array]:
+class Censoring(Plan):
+    """Single units, each with limits of its own."""
+
+    def limits(self, rng: np.random.Generator, size: int) -> tuple[Array, Array]:
         """Each unit's left and right limit, infinite where it has none."""
         raise NotImplementedError
 
     def draw(self, family: Family, params: Sequence[Tensor], rng: np.random.Generator, size: int) -> Rows:
         x = family.from_hazard(rng.standard_exponential((size, self.n)), *params)
-        left_at, right_at = self._limits(rng, size)
+        left_at, right_at = self.limits(rng, size)
         right = x.value > right_at
         left = (x.value < left_at) & ~right
         return _rows(x.where(~(right | left), Point(np.where(right, right_at, left_at))), right, left)
@@ -87,7 +89,7 @@ class _Censoring(Plan):
 
 
 @dataclass(frozen=True)
-class CensoredPlan(_Censoring):
+class CensoredPlan(Censoring):
     n: int
     right_at: float | None
     left_at: float | None
@@ -96,7 +98,7 @@ class CensoredPlan(_Censoring):
     def tails(self) -> frozenset[str]:
         return frozenset(tail for tail, at in (("sf", self.right_at), ("cdf", self.left_at)) if at is not None)
 
-    def _limits(self, rng: np.random.Generator, size: int) -> tuple[Array, Array]:
+    def limits(self, rng: np.random.Generator, size: int) -> tuple[Array, Array]:
         left, right = self.left_at, self.right_at
         return np.array(-np.inf if left is None else left), np.array(np.inf if right is None else right)
 
@@ -105,7 +107,7 @@ class CensoredPlan(_Censoring):
 
 
 @dataclass(frozen=True)
-class ObservedCensoring(_Censoring):
+class ObservedCensoring(Censoring):
     """The censoring of an observed sample, redrawn by the conditional bootstrap.
 
     A censored unit keeps its limit. The limit of any other unit was not seen, and is drawn from the Kaplan-Meier
@@ -122,7 +124,7 @@ class ObservedCensoring(_Censoring):
     def tails(self) -> frozenset[str]:
         return frozenset(tail for tail, mask in (("sf", self.sample.right), ("cdf", self.sample.left)) if mask.any())
 
-    def _limits(self, rng: np.random.Generator, size: int) -> tuple[Array, Array]:
+    def limits(self, rng: np.random.Generator, size: int) -> tuple[Array, Array]:
         return redraw_limits(self.sample, rng, size)
 
     def __repr__(self) -> str:

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from examples import SIGMAS, arguments, plan, truth
+from examples import arguments, plan, truth
 from pytest import approx
 
 import bayes_ss as ss
@@ -51,20 +51,6 @@ def test_a_resamples_standard_error_is_that_of_observed_data():
     drawn = bootstrap.resample(spec, plans, values, 300, np.random.default_rng(1), errors=True)
     ((likelihoods, fits),) = bootstrap.refits(spec, plans, values, 300, np.random.default_rng(1))
     assert drawn.errors == approx(curvature.log_odds_error(likelihoods, fits), rel=2e-3)
-
-
-@pytest.mark.parametrize(("family", "n"), [("normal", 101), ("lognormal", 101), ("weibull", 800), ("pareto", 800)])
-def test_redrawing_a_few_stand_ins_is_redrawing_every_value(family, n, monkeypatch):
-    model = ss.Model(strength=family, stress=1.5)
-    values = {name: value for name, value in truth(family).items() if name in model.parameters}
-    data, tables = model.simulate(values, strength=ss.Complete.plan(n), random_seed=1), []
-    for many in (n - 1, n):
-        monkeypatch.setattr(bootstrap, "_MANY", many)
-        monkeypatch.setattr(bootstrap, "_VERY_MANY", many)
-        tables.append(model.compare(**data, methods="boot_percentile", resamples=5_000, random_seed=1).attrs)
-    ours, theirs = (table["failure_probability"]["boot_percentile"] for table in tables)
-    assert ours != theirs
-    assert ours == approx(theirs, rel=SIGMAS * np.sqrt(2) * max(tables[0]["error"]["boot_percentile"]))
 
 
 def test_the_closed_form_eigenvectors():
