@@ -18,6 +18,7 @@ from ..quantities import Quantity
 from ..reliability import interference, law, reliability
 from ..reliability.interference import Average
 from ..samples import Sample
+from ..support.progress import progress
 from .diagnostics import Diagnostics
 from .direct import cubature
 from .figures import PROBABILITIES, Figures
@@ -109,10 +110,19 @@ class Mixture(Figures):
             self._parts[key] = joint.under(spec)
         return self._parts[key]
 
-    def rough_bound(self, pair: Pair) -> float:
-        """A pair's upper bound on 1 - R from few draws, which is good for one digit."""
-        values = {name: x for each in pair.values() for name, x in posterior_of(each).flat(_ROUGH_DRAWS).items()}
-        return float(np.quantile(reliability(self.spec_of(pair), values, draws=True)[1], self.prob))
+    @cached_property
+    def rough_bounds(self) -> dict[tuple[str, ...], float]:
+        """By their families, the plausible pairs' upper bounds on 1 - R, from enough draws for one digit."""
+        pairs, bounds = [pair for _, pair in self.pairs(plausible=True)], {}
+        with progress(len(pairs), "Pairing the families") as advance:
+            for pair in pairs:
+                values = {
+                    name: x for each in pair.values() for name, x in posterior_of(each).flat(_ROUGH_DRAWS).items()
+                }
+                q = reliability(self.spec_of(pair), values, draws=True)[1]
+                bounds[tuple(each.name for each in pair.values())] = float(np.quantile(q, self.prob))
+                advance(1)
+        return bounds
 
     @cached_property
     def _parts(self) -> dict[tuple[str, ...], Posterior]:
@@ -148,8 +158,10 @@ class Mixture(Figures):
 
     def _mix(self, size: int, *, fresh: bool) -> Values:
         chosen, result = self.choices(size), np.empty((2, size))
-        for spec, rows, values in self._by_pair(chosen, size if fresh else None):
-            result[:, rows] = reliability(spec, values, draws=True)
+        with progress(size, "Computing R") as advance:
+            for spec, rows, values in self._by_pair(chosen, size if fresh else None):
+                result[:, rows] = reliability(spec, values, draws=True)
+                advance(len(rows))
         return dict(zip(PROBABILITIES, result, strict=True))
 
     def choices(self, size: int) -> dict[str, Array]:

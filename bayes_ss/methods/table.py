@@ -16,7 +16,7 @@ from ..numerics.ops import quiet
 from ..problem.problem import Problem
 from ..problem.spec import Spec
 from ..samples import Plan
-from ..support import arguments, progress
+from ..support import arguments
 from . import advice
 from .batch import Analysis, Options
 from .named import METHODS, obstacle, valid
@@ -71,10 +71,9 @@ def evaluate(analysis: Analysis, rows: list[Row]) -> dict[str, Answer]:
     """Each row's answer for the whole batch. A data set on which a method fails gets NaN and a note."""
     singles: dict[str, list[Answer]] = {row.label: [] for row in rows if METHODS[row.method].singly}
     for member in analysis.members() if singles else ():  # one at a time, so that only one posterior is in memory
-        with progress.hidden(member is not analysis):  # a study has a bar of its own
-            for row in rows:
-                if row.label in singles:
-                    singles[row.label].append(_attempt(member, row))
+        for row in rows:
+            if row.label in singles:
+                singles[row.label].append(_attempt(member, row))
     answers = {}
     for row in rows:
         method = METHODS[row.method]

@@ -16,6 +16,7 @@ from ..errors import warn
 from ..families import Family
 from ..families.derived import Survivors
 from ..numerics.ops import Array, Point, Tensor
+from ..support.progress import progress
 from ..systems import KOutOfN
 from .laws import Law, Order
 
@@ -61,18 +62,21 @@ def integrate(
     result = np.full((2, params.shape[1]), np.nan)
     least = np.maximum(np.broadcast_to(0.0 if enough is None else enough, result.shape), _NEGLIGIBLE)
     pending, over_strength = np.isfinite(params).all(0), _prefers(*laws)
-    for step, reach, flip in _RULES:
-        for first in (True, False) if pending.any() else ():
-            over, other = laws if first else laws[::-1]
-            for rows in _batches(
-                np.flatnonzero(pending & (over_strength == (first != flip))), int(_CELLS * step / reach / 2)
-            ):
-                pair, settled = _trapezoid(
-                    over.take(rows), other.take(rows), step, reach, tolerance, least[:: 1 if first else -1, rows]
-                )
-                result[:, rows], pending[rows] = pair if first else pair[::-1], ~settled
-    for rows in _batches(np.flatnonzero(pending), _PANEL_ROWS):
-        result[:, rows] = _panels(laws[0].take(rows), laws[1].take(rows), tolerance, least[:, rows].T)
+    with progress(int(pending.sum()), "Computing R") as advance:
+        for step, reach, flip in _RULES:
+            for first in (True, False) if pending.any() else ():
+                over, other = laws if first else laws[::-1]
+                for rows in _batches(
+                    np.flatnonzero(pending & (over_strength == (first != flip))), int(_CELLS * step / reach / 2)
+                ):
+                    pair, settled = _trapezoid(
+                        over.take(rows), other.take(rows), step, reach, tolerance, least[:: 1 if first else -1, rows]
+                    )
+                    result[:, rows], pending[rows] = pair if first else pair[::-1], ~settled
+                    advance(int(settled.sum()))
+        for rows in _batches(np.flatnonzero(pending), _PANEL_ROWS):
+            result[:, rows] = _panels(laws[0].take(rows), laws[1].take(rows), tolerance, least[:, rows].T)
+            advance(len(rows))
     # The smaller probability is the one computed to relative precision.
     r, q = result.reshape(2, *arrays[0].shape)
     return np.where(r < q, r, 1 - q), np.where(r < q, 1 - r, q)

@@ -171,7 +171,8 @@ def _parts(fit: Any) -> list[tuple[float, Posterior]]:
 
 def _main(fit: Any) -> Posterior:
     """Of a mixture, the pair of families with most weight: effects and residuals are on each family's own scale."""
-    return max(_parts(fit), key=lambda part: part[0])[1]
+    main: Posterior = getattr(fit, "likeliest", fit)
+    return main
 
 
 def _designs(spec: Spec) -> list[Design]:

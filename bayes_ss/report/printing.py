@@ -94,10 +94,7 @@ def weights(mixture: Mixture, role: str) -> str:
 
 def disagreement(mixture: Mixture) -> str:
     """The range of the bound over the plausible pairs, to one digit."""
-    bounds = {
-        " / ".join(each.name for each in pair.values()): mixture.rough_bound(pair)
-        for _, pair in mixture.pairs(plausible=True)
-    }
+    bounds = {" / ".join(names): bound for names, bound in mixture.rough_bounds.items()}
     if len(bounds) < 2:
         return "only one choice is plausible, so its tail decides the answer"
     names = min(bounds, key=bounds.__getitem__), max(bounds, key=bounds.__getitem__)

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from ..errors import ModelError
 from ..model import Model
 from ..support import arguments, limits
+from ..support.progress import hidden
 
 _IN_FLIGHT = 2_000
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -54,7 +55,8 @@ def run(
     """Call `finish(key, result)` for each task, in whatever order they end. `remedy` is for when work is lost."""
     if executor is None and min(workers or 1, len(tasks)) <= 1:
         for key, task in tasks.items():
-            finish(key, task())
+            with hidden():
+                finish(key, task())
         return
     if not tasks:
         return
@@ -193,6 +195,7 @@ def _ignore_interrupts() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
+@hidden()  # the study's own bar is enough
 def _call(payload: bytes) -> Any:
     task = pickle.loads(payload)
     try:

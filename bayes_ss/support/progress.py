@@ -27,8 +27,7 @@ def progress(total: int, label: str) -> Iterator[Callable[[int], None]]:
 
     The bar appears only once the work has proved slow, and goes when it ends. Only the outermost one shows.
     """
-    watched = _allowed.get() and ("ipykernel" in sys.modules or getattr(sys.stderr, "isatty", bool)())
-    start, done = time.monotonic(), 0
+    watched, start, done = _watched(), time.monotonic(), 0
     bar: Any = None
 
     def advance(steps: int) -> None:
@@ -48,3 +47,16 @@ def progress(total: int, label: str) -> Iterator[Callable[[int], None]]:
     finally:
         if bar is not None:
             bar.close()
+
+
+@contextmanager
+def notice(label: str) -> Iterator[None]:
+    """A line in a bar's place, for a step that is always slow and cannot be counted."""
+    from tqdm import tqdm
+
+    with tqdm(desc=label, leave=False, bar_format="{desc}", disable=not _watched()), hidden():
+        yield
+
+
+def _watched() -> bool:
+    return _allowed.get() and ("ipykernel" in sys.modules or getattr(sys.stderr, "isatty", bool)())

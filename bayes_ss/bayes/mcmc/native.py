@@ -12,12 +12,14 @@ from typing import Any
 import numpy as np
 
 from ...numerics.ops import Array
+from ...support.progress import notice
 from .. import stack
 from . import cache
 
 _KNOWN_TRACES = {f"0.16.{patch}" for patch in range(8, 12)}
 _KNOWN_RELEASES = {"0.15.0", *_KNOWN_TRACES}
 TABLES, TABLE_ROWS = 8, 5
+COMPILING = "Compiling the model for MCMC"
 
 
 def applies(inputs: Mapping[str, Array]) -> bool:
@@ -39,9 +41,10 @@ def compile_model(key: Hashable, size: int, names: list[str], model: Callable[[]
     entry = target and cache.name((key, size, *names), target)
     if entry and (content := cache.load(entry)) and (loaded := machine.load(content)):
         return Compiled(size, names, *loaded)
-    from .callbacks import compile_callbacks
+    with notice(COMPILING):
+        from .callbacks import compile_callbacks
 
-    callbacks = compile_callbacks(model(), names)
+        callbacks = compile_callbacks(model(), names)
     # What is stored also runs now, so that a seed gives the same draws in this process and the next.
     if entry and (content := machine.dump(callbacks)) and (loaded := machine.load(content)):
         cache.store(entry, content)

@@ -17,6 +17,7 @@ from ...problem import reduction
 from ...problem.likelihood import KINDS, Likelihood, Term
 from ...problem.problem import Problem
 from ...problem.spec import Side
+from ...support.progress import notice
 from .. import stack
 from ..density import prior_terms
 from . import native, pivot
@@ -46,11 +47,13 @@ class Template:
     def for_nutpie(self) -> Any:
         if native.applies(self._inputs):
             return native.compile_model(self._key, self._size, list(self._inputs), lambda: self.model)
-        return stack.nutpie().compile_pymc_model(self.model)
+        with notice(native.COMPILING):
+            return stack.nutpie().compile_pymc_model(self.model)
 
     @cached_property
     def for_pymc(self) -> Any:
-        function = self.model.logp_dlogp_function(ravel_inputs=True)
+        with notice(native.COMPILING):
+            function = self.model.logp_dlogp_function(ravel_inputs=True)
         function.trust_input = True
         return function
 
