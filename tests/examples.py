@@ -8,6 +8,7 @@ from pytest import approx
 from reference import PARAMETERS, scipy_law
 
 import bayes_ss as ss
+from bayes_ss.bayes import stack
 
 P = ss.priors
 BEARINGS, FLUID, STEEL, CARBON = map(ss.datasets.load, ("bearings", "fluid", "steel", "carbon_rss"))
@@ -170,3 +171,10 @@ def bounds(table, method):
 def extras(distribution, **parameters):
     """What pymc-extras' `Prior` shows of itself."""
     return SimpleNamespace(distribution=distribution, parameters=parameters, dims=(), transform=None)
+
+
+def arviz_power_scaling(idata):
+    """Each variable's sensitivity to the likelihood, by the installed ArviZ's own call."""
+    with stack._muted(RuntimeWarning):
+        result = az.psens(idata, component="likelihood") if stack._legacy() else az.psense(idata, group="likelihood")
+    return {name: float(result[name]) for name in result.data_vars}

@@ -1,7 +1,7 @@
 import arviz as az
 import numpy as np
 import pytest
-from examples import BEARINGS, CARBON, FLUID, LOMAX, MULTI, direct, draws_of, simulate
+from examples import BEARINGS, CARBON, FLUID, LOMAX, MULTI, arviz_power_scaling, direct, draws_of, simulate
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
@@ -38,7 +38,7 @@ def test_idata_goes_straight_into_arviz():
         assert ours.loc["stress_shape", column] == approx(theirs.loc["stress_shape", column], rel=0.02)
     assert stack.loo(fit.idata)[0].shape == (20,)
     # ArviZ replaces the largest 5% of the weights by a fitted tail, and we do not.
-    assert stack.power_scaling(fit.idata, "likelihood")["stress_scale"] == approx(
+    assert arviz_power_scaling(fit.idata)["stress_scale"] == approx(
         fit.prior_sensitivity().loc["stress_scale", "likelihood"], rel=1e-2
     )
 
@@ -90,11 +90,10 @@ def value_of(text):
 
 
 @given(st.floats(-14, -0.31), st.booleans())
-def test_text_keeps_the_smaller_probability_and_a_bound_rounds_down(exponent, near_one):
+def test_text_keeps_the_smaller_probability(exponent, near_one):
     small = 10.0**exponent
     r, q = (1 - small, small) if near_one else (small, 1 - small)
     assert value_of(formatting.reliability(r, q, 3)) == approx(r, abs=0.06 * small)
-    assert r - 0.12 * small < value_of(formatting.lower_bound(r, q)) <= r + 1e-3 * small
 
 
 def test_sides_that_share_everything_have_a_certain_r():

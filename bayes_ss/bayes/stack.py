@@ -161,13 +161,6 @@ def loo(idata: Any) -> tuple[Array, Array]:
     return np.array(result.loo_i if _legacy() else result.elpd_i), np.array(result.pareto_k)
 
 
-def power_scaling(idata: Any, component: str) -> dict[str, float]:
-    """Each posterior variable's sensitivity to the "prior" or the "likelihood" (Kallioinen and others, 2024)."""
-    with _muted(RuntimeWarning):
-        result = arviz().psens(idata, component=component) if _legacy() else arviz().psense(idata, group=component)
-    return {name: float(result[name]) for name in result.data_vars}
-
-
 @_muted()
 def chain_plot(kind: str, idata: Any, names: Sequence[str], size: tuple[float, float]) -> Any:
     """ArviZ's "trace" or "rank" plot, as a matplotlib figure."""

@@ -18,7 +18,9 @@ from ..problem.likelihood import Likelihood
 from ..problem.problem import block_loglik, simulate
 from ..problem.spec import Block, Side
 from ..samples import Plan
+from ..samples.censored import Censoring
 from ..samples.ranked import RankedPlan
+from . import stand_ins
 from .curvature import Frame
 from .ridge import STEP
 
@@ -104,7 +106,10 @@ def _simulated(frame: Frame, side: Side, plan: Plan) -> _Others:
     size, count = len(frame.origin), _simulations(frame, side)
     truth = {name: np.tile(value, count) for name, value in frame.estimates.values.items()}
     # The draws stand in for an integral, so they have a seed of their own and the interval does not move.
-    likelihood = simulate(frame.spec, {side.role: plan}, truth, np.random.default_rng(0), count * size)[side.role]
+    rng = np.random.default_rng(0)
+    if size == 1 and isinstance(plan, Censoring):
+        plan = stand_ins.shorter(side.family, side.arguments(frame.estimates.first()), plan, rng)
+    likelihood = simulate(frame.spec, {side.role: plan}, truth, rng, count * size)[side.role]
     points, chain = _star(frame, side, frame.origin, frame.axes)
     scores = _logliks(side, likelihood, frame.values(points[1:]), count).mT @ chain
     kept = (np.arange(count) % GROUPS != np.arange(-1, GROUPS)[:, None])[:, None, :, None]

@@ -75,9 +75,9 @@ def _stratify(family: Family, params: Sequence[Tensor], plan: Censoring, rng: np
         return None
     below = -np.expm1(-hazard_at(family, pairs[used][0], *params))
     angles, weights = gauss_rule(np.arcsin(np.sqrt(below)), counts.astype(float), _STRATA)
-    shares, counts = np.array([np.sin(angles), np.cos(angles)]) ** 2, np.round(weights)
-    if not np.all(shares @ np.abs(counts - weights) <= _ROUNDING * (shares @ weights)):
+    shares, units = np.array([np.sin(angles), np.cos(angles)]) ** 2, np.round(weights)
+    if not np.all(shares @ np.abs(units - weights) <= _ROUNDING * (shares @ weights)):
         return None
-    pairs = np.repeat([[-np.inf], [np.inf]], len(counts), 1)
+    pairs = np.repeat([[-np.inf], [np.inf]], len(units), 1)
     pairs[used] = family.from_hazard(np.maximum(-np.log(shares[1]), 1e-300), *params).value
-    return _Strata(counts, *pairs)
+    return _Strata(units, pairs[0], pairs[1])

@@ -130,7 +130,11 @@ def _as_text(table: Any, answer: str, title: str) -> str:
     attrs, roles = table.attrs, list(table.index.names)
     rows = [[*roles, "assurance", "median bound", "failed"]]
     for row in table.reset_index().to_dict("records"):
-        bound = formatting.lower_bound(row["lower_bound"], row["failure_probability"]) if row["lower_bound"] else "none"
+        bound = (
+            formatting.supported(row["lower_bound"], row["failure_probability"], 0.0, -1)
+            if row["lower_bound"]
+            else "none"
+        )
         chance = f"{row['assurance']:.3f} ({row['assurance_se']:.3f})"
         rows.append([*(str(row[role]) for role in roles), chance, bound, f"{row['failed']:,}"])
     ceiling = (

@@ -28,15 +28,6 @@ def reliability(r: float, q: float | None = None, decimals: int = 4) -> str:
     return f"{r:.{max(decimals, 1 - math.floor(math.log10(min(r, q))))}f}"
 
 
-def lower_bound(r: float, q: float) -> str:
-    """A bound that someone may sign, and so is rounded down."""
-    if min(r, q) <= 0:
-        return reliability(r, q)
-    step = 10.0 ** min(math.floor(math.log10(min(r, q))) - 1, -3)
-    r, q = math.floor(r / step) * step if r < q else 1 - math.ceil(q / step) * step, math.ceil(q / step) * step
-    return reliability(r, q, 3)
-
-
 def rounded(value: float, error: float, outward: int, most: int) -> tuple[float, int]:
     """A positive value cut to the digits that its error supports, `most` at most; and the power of ten of the last.
 

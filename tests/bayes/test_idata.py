@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import scipy
-from examples import BEARINGS, direct
+from examples import BEARINGS, arviz_power_scaling, direct
 
 import bayes_ss as ss
 from bayes_ss.bayes import stack
@@ -44,7 +44,7 @@ def test_loo_counts_each_observation_once_with_or_without_predictions(fit):
     assert np.median(np.abs(terms - np.concatenate([left_out(x).logpdf(x) for x in SIDES.values()]))) < 0.03
     assert elpd(idata) == pytest.approx(terms)
     assert elpd(idata, var_name="stress") == pytest.approx(terms[len(SIDES["strength"]) :])
-    assert stack.power_scaling(idata, "likelihood") == pytest.approx(stack.power_scaling(fit.idata, "likelihood"))
+    assert arviz_power_scaling(idata) == pytest.approx(arviz_power_scaling(fit.idata))
     assert list(fit.idata.observed_data.data_vars) == ["strength", "stress"]
 
 

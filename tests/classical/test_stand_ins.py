@@ -45,6 +45,17 @@ def test_likewise_with_scattered_limits(family, side, pace, monkeypatch):
     same_bootstrap(ss.Model(strength=family, stress=1.5), censored(family, side, pace), monkeypatch, 2_000)
 
 
+@pytest.mark.parametrize("family", ["weibull", "gamma"])
+def test_the_modified_root_makes_the_same_correction_from_strata(family, monkeypatch):
+    model, sample, tables = ss.Model(strength=family, stress=1.5), censored(family, "right", 30), []
+    for many in (len(sample) - 1, len(sample)):
+        monkeypatch.setattr(stand_ins, "_VERY_MANY", many)
+        tables.append(model.compare(strength=sample, methods="rstar").attrs)
+    ours, theirs = (table["failure_probability"]["rstar"] for table in tables)
+    assert ours != theirs
+    assert ours == approx(theirs, rel=SIGMAS * np.hypot(*(max(table["error"]["rstar"]) for table in tables)))
+
+
 @pytest.mark.parametrize("pace", [0.2, 1, 50])
 def test_the_strata_hold_the_information_of_the_limits(pace):
     """A Weibull's Fisher information is made of the moments of the log hazard over the failures."""

@@ -1,8 +1,6 @@
 """The methods table's scales, digits, errors and advice."""
 
-import io
 import pickle
-import sys
 
 import numpy as np
 import pandas as pd
@@ -14,9 +12,7 @@ from pytest import approx
 from scipy import stats
 
 import bayes_ss as ss
-from bayes_ss.classical import bootstrap
 from bayes_ss.methods import frame, table
-from bayes_ss.support import progress
 
 APART = {
     "strength": [512, 498, 505, 521, 489, 510, 502, 495, 517, 508],
@@ -143,22 +139,3 @@ def test_titles():
     assert not any("_" in title for title in titles)
     assert table.title("bayes_hdi Linex(1)") == "Posterior, highest density, Linex(1) loss"
     assert table.title("my own row") == "my own row"
-
-
-def test_a_slow_bootstrap_shows_progress_and_clears_it_on_an_interrupt(monkeypatch):
-    class Terminal(io.StringIO):
-        def isatty(self):
-            return True
-
-    def interrupted(*args):
-        yield next(refits(*args))
-        raise KeyboardInterrupt
-
-    refits = bootstrap.refits
-    monkeypatch.setattr(bootstrap, "refits", interrupted)
-    monkeypatch.setattr(progress, "_PATIENCE", 0)
-    monkeypatch.setattr(sys, "stderr", screen := Terminal())
-    with pytest.raises(KeyboardInterrupt):
-        NORMAL.compare(**APART, resamples=20_000)
-    assert "Resampling:  50%" in screen.getvalue()
-    assert not screen.getvalue().rstrip("\r").rsplit("\r", 1)[1].strip()

@@ -77,7 +77,7 @@ def _few_batches(posterior: Posterior, family: Regression, spread: Parameter, pr
 
     def bound(weight: Array) -> str:
         at = order[min(np.searchsorted(weight.cumsum(), prob * weight.sum()), len(order) - 1)]
-        return formatting.lower_bound(draws["R"][at], draws["failure_probability"][at])
+        return formatting.supported(draws["R"][at], draws["failure_probability"][at], 0.0, -1)
 
     others = []
     for factor, words in ((0.5, "half"), (2.0, "twice")):

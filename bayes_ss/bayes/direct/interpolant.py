@@ -42,10 +42,10 @@ class Interpolant:
     def given(self, others: Sequence[Array]) -> tuple[LogDensity, Array]:
         """The function of the last coordinate, with a column for each pair of the others; and about where it peaks."""
         z = np.linalg.solve(self._axes, np.array(others) - self._centre[:, None])
-        beyond, z = (np.abs(z) > 1).any(0), np.clip(z, -1, 1)
+        beyond, z = np.abs(z).max(0) > 1, np.clip(z, -1, 1)
         first, second = chebyshev.chebvander(z, _NODES - 1)
         polynomials = np.einsum("ij,ijk->ki", second, np.tensordot(first, self._polynomial, 1))
-        ridge = chebyshev.chebval2d(*z, self._ridge)
+        ridge = chebyshev.chebval2d(z[0], z[1], self._ridge)
 
         def log_density(u: Array, columns: Array) -> Array:
             last = (u - ridge[columns]) / self._width
@@ -62,7 +62,7 @@ class Interpolant:
 
     def _exact(self, points: Array) -> Array:
         z = _pairs(points)
-        last = chebyshev.chebval2d(*z, self._ridge)[:, None] + self._width * points
+        last = chebyshev.chebval2d(z[0], z[1], self._ridge)[:, None] + self._width * points
         return self._function([*self._others(z)[..., None], last]).reshape((len(points),) * 3)
 
 
