@@ -85,6 +85,11 @@ def test_the_verdict_on_the_family_waits_until_it_is_shown():
     assert "BAD: The data reject pareto" in repr(fit)
 
 
+def test_two_small_samples_get_one_caution():
+    text = repr(direct(ss.Model("normal"), {"strength": [9, 10, 11, 10.4, 9.5], "stress": [5, 6, 7.2, 6.1]}))
+    assert ", but with 4 values the test has little power." in text
+
+
 def value_of(text):
     return 1 - float(text[4:]) if text.startswith("1 - ") else float(text)
 

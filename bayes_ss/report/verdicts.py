@@ -41,7 +41,9 @@ def fit(problem: Problem, screens: Mapping[str, Screen]) -> Verdict:
     untested = {role: each.note for role, each in screens.items() if each.note.startswith("not tested")}
     if untested:
         return Verdict("Fit", "caution", " ".join(f"The {role} family was {note}." for role, note in untested.items()))
-    notes = dict.fromkeys(each.note.partition(";")[0] for each in screens.values() if each.verdict == "caution")
+    every = sorted({each.note.partition(";")[0] for each in screens.values() if each.verdict == "caution"})
+    weak = [note for note in every if note.endswith("little power")]
+    notes = [note for note in every if note not in weak[1:]]  # the side with fewer values speaks for both
     text = f"No evidence against {described(screens)}" + f", but {' and '.join(notes)}" * bool(notes)
     return Verdict("Fit", "caution" if notes else "good", f"{text}.")
 
