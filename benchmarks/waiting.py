@@ -1,11 +1,11 @@
-"""What users wait for around a direct fit, as ratios measured in one run. It prints Markdown."""
+"""What users wait for around a direct fit, as ratios measured in one run. Run it on an otherwise idle machine."""
 
-import resource
 import subprocess
 import sys
 import tempfile
 import time
 from functools import partial
+from itertools import zip_longest
 
 import numpy as np
 
@@ -19,11 +19,9 @@ MODEL = ss.Model(strength="weibull", stress="gumbel")
 
 
 def process(*words):
-    """The processor time of a whole Python process, which other work on the machine hardly changes."""
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    start = time.perf_counter()
     subprocess.run([sys.executable, *words], check=True, capture_output=True)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    return time.perf_counter() - start
 
 
 def call(function, prepare=lambda seed: seed, repeats=7):
@@ -60,11 +58,12 @@ def commands():
             "`assess --report`": assessing + page,
         }
         runs = {name: ["-m", "bayes_ss", *words, "--dataset", "bearings"] for name, words in cases.items()}
-        runs["pymc"] = ["-c", "import pymc"]
-        times = dict(zip(runs, np.min([[process(*run) for run in runs.values()] for _ in range(3)], 0), strict=True))
+        for libraries in ("scipy.special", "scipy.special, matplotlib.pyplot", "pymc"):  # the first two are floors
+            runs[f"`import {libraries}`"] = ["-c", f"import {libraries}"]
+        times = dict(zip(runs, np.min([[process(*run) for run in runs.values()] for _ in range(5)], 0), strict=True))
     print("| Whole command | Time | Against `import pymc` | Target |\n|---|---|---|---|")
-    for name, target in zip(cases, (0.4, 0.4, 1.0, 1.0), strict=True):
-        print(f"| {name} | {times[name]:.2f} s | {times[name] / times['pymc']:.2f}x | {target}x |")
+    for name, target in zip_longest(runs, ("0.4x", "0.4x", "1.0x", "1.0x"), fillvalue=""):
+        print(f"| {name} | {times[name]:.2f} s | {times[name] / times['`import pymc`']:.2f}x | {target} |")
 
 
 def questions():

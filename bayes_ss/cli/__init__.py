@@ -1,5 +1,7 @@
 """The `bayes-ss` command. Results go to standard output; progress, warnings and errors to standard error."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -11,7 +13,9 @@ from typing import Any
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command. The status is 0 for success, 1 for a failed calibration, 2 for bad input and 130 for Ctrl-C."""
+    """Run the command. It returns 0, or 1 for a missed target or calibration, 2 for bad input, 130 for Ctrl-C."""
+    if argv is None:  # the process is the command's, and need not search its libraries for garbage as it ends
+        atexit.register(gc.freeze)
     try:
         with _interruptible():
             return _run(argv)
