@@ -1,6 +1,7 @@
 """Direct fits of 10,000 values a side, each family against the Weibull; and `compare` on 30,000 values.
 
-Times are CPU seconds, the least of several runs. "Uncompressed" is the same fit with every observation evaluated.
+Times are by the clock, the least of several runs. "Uncompressed" is the same fit with every observation evaluated. With
+three parameters that takes minutes, so there it is the fit without the interpolant.
 """
 
 import itertools
@@ -35,12 +36,12 @@ TRUTH = {
 }
 
 
-def seconds(run: Callable[[], object], repeats: int = 3) -> float:
+def seconds(run: Callable[[], object], repeats: int = 7) -> float:
     times = []
     for _ in range(repeats):
-        start = time.process_time()
+        start = time.perf_counter()
         run()
-        times.append(time.process_time() - start)
+        times.append(time.perf_counter() - start)
     return min(times)
 
 
@@ -70,7 +71,8 @@ def fits() -> None:
                 draws.append(model.fit(**given, sampler="direct", random_seed=1)._posterior.draws["R"])
 
             times[name] = seconds(run)
-            with mock.patch.object(compression, "LEAST", np.inf), mock.patch.object(nested, "MANY", np.inf):
+            threshold = (nested, "MANY") if len(TRUTH[name][0]) == 3 else (compression, "LEAST")
+            with mock.patch.object(*threshold, np.inf):
                 whole = seconds(run, 1)
             ratio, change = times[name] / times["weibull"], np.abs(draws[0] - draws[-1]).max()
             print(f"| {design} | {name} | {times[name]:.3f} | {ratio:.1f} | {whole:.3f} | {change:.0e} |", flush=True)

@@ -1,4 +1,4 @@
-"""Test planning against a loop of `fit(sampler="direct")`, as ratios of CPU time in one run.
+"""Test planning against a loop of `fit(sampler="direct")`, as ratios measured in one run.
 
 python benchmarks/planning.py
 """
@@ -31,12 +31,12 @@ CASES = {
 
 
 def each(function, count):
-    """The least CPU time for one replication, over three runs."""
+    """The least time for one replication, over three runs."""
     times = []
     for _ in range(3):
-        start = time.process_time()
+        start = time.perf_counter()
         function(count)
-        times.append((time.process_time() - start) / count)
+        times.append((time.perf_counter() - start) / count)
     return min(times)
 
 

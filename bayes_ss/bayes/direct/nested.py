@@ -22,6 +22,7 @@ from .interpolant import BOX, Interpolant
 
 MOST_PARAMETERS = 3  # on one side
 _NODES = (21, 29, 41, 57)  # on each grid. A level draws from one of these, and checks by the one before.
+_FEWEST_NODES = 15  # comes before those for a posterior that is nearly normal
 _SCORE_REACH = 5.0  # that of `Table.quantiles`
 MANY = 1_000  # observations, from which an interpolant is worth trying
 _COLUMNS = 2_000  # densities searched at once
@@ -49,7 +50,7 @@ class Nested:
         self._charted = {p for chart in density.charts for p in chart.parameters[:2]}
         self._quantiles: dict[int, dict[Parameter, Array]] = {}
         self._doubts: tuple[dict[str, float], float] = {}, 0.0
-        self._level = 0
+        self._pair: Sequence[int] = ()
 
         def objective(u: Array, rows: Array) -> Array:
             return density({p.name: u[..., i] for i, p in enumerate(self._order)})
@@ -67,8 +68,9 @@ class Nested:
 
     def tabulate(self, level: int) -> None:
         """The grids grow by 40% with each level. There are fewer levels than the sampler may ask for."""
-        self._level = min(level, len(_NODES) - 2)
-        for nodes in _NODES[self._level : self._level + 2]:
+        ladder = (_FEWEST_NODES, *_NODES) if self._interpolants else _NODES
+        self._pair = ladder[min(level, len(ladder) - 2) :][:2]
+        for nodes in self._pair:
             if nodes not in self._quantiles:
                 self._quantiles[nodes], self._doubts = self._tables(nodes)
 
@@ -83,7 +85,7 @@ class Nested:
         """Draws on the natural scale. With a stride of 2 they come from the same noise and the coarser grids."""
         scores = np.clip(noise, -_SCORE_REACH, _SCORE_REACH)
         fractions, u = dict(zip(self._order, scores / (2 * _SCORE_REACH) + 0.5, strict=True)), {}
-        for p, table in self._quantiles[_NODES[self._level + (stride == 1)]].items():
+        for p, table in self._quantiles[self._pair[stride == 1]].items():
             at = [fractions[q] * (length - 1) for q, length in zip([*self._above[p], p], table.shape, strict=True)]
             u[p.name] = scipy.ndimage.map_coordinates(table, at, order=3, mode="nearest")
         return self.density.natural(u)
