@@ -9,10 +9,9 @@ from ..families import Family
 from ..families.normal import Normal
 from ..numerics.ops import Array, Tensor, quiet
 from ..problem.compression import gauss_rule
-from ..samples import Plan, Rows, Sample
-from ..samples.censored import Censoring
+from ..samples import Plan, Rows
+from ..samples.censored import Censoring, GroupedCensoring
 from ..samples.complete import CompletePlan, CountedPlan
-from ..samples.grouped import GroupedPlan
 from ..samples.summary import SummaryPlan
 from ..samples.windowed import hazard_at
 
@@ -43,7 +42,7 @@ class _Moments(SummaryPlan):
 
 
 @dataclass(frozen=True, eq=False)
-class _Strata(GroupedPlan):
+class _Strata(GroupedCensoring):
     """`counts[i]` units, censored at `left[i]` and `right[i]`."""
 
     counts: Array
@@ -56,9 +55,6 @@ class _Strata(GroupedPlan):
 
     def limits(self, rng: np.random.Generator) -> tuple[Array, Array]:
         return self.left, self.right
-
-    def observe(self, rows: Rows) -> Sample:
-        raise NotImplementedError("a stand-in is only ever refitted")
 
 
 @quiet

@@ -131,9 +131,15 @@ class ObservedCensoring(Censoring):
         return f"<censoring as in sample {self.sample.digest()}: {self.sample.describe()}>"
 
 
+class GroupedCensoring(GroupedPlan):
+    def observe(self, rows: Rows) -> Sample:
+        rows = rows.filled()
+        return Censored(rows.x.value, right=rows.sf != 0, left=rows.cdf != 0, counts=rows.count)
+
+
 @dataclass(frozen=True)
-class CountedCensoring(GroupedPlan):
-    """The same for a counted sample. The units of one row share the limits that are drawn for it."""
+class CountedCensoring(GroupedCensoring):
+    """`ObservedCensoring` for a counted sample. The units of one row share the limits that are drawn for it."""
 
     sample: Sample
 
@@ -148,10 +154,6 @@ class CountedCensoring(GroupedPlan):
     def limits(self, rng: np.random.Generator) -> tuple[Array, Array]:
         left, right = redraw_limits(self.sample, rng, 1)
         return np.minimum(left, right).ravel(), right.ravel()
-
-    def observe(self, rows: Rows) -> Sample:
-        rows = rows.filled()
-        return Censored(rows.x.value, right=rows.sf != 0, left=rows.cdf != 0, counts=rows.count)
 
     def __repr__(self) -> str:
         return f"<censoring as in sample {self.sample.digest()}: {self.sample.describe()}>"

@@ -110,12 +110,12 @@ def design_for(formula: Formula, source: Any, at: Mapping[str, Any]) -> Design:
             f"A formula needs units that were each tested on their own, and the {role} is "
             f"{repr(source) if planned else source.describe()}. List every unit with ss.Complete or ss.Censored."
         )
+    names = [*dict.fromkeys(name for factor in formula.factors for name in factor.columns), formula.batch]
+    if not any(names):
+        raise ModelError(f"The formula {formula.text!r} names no column. Add one, or drop the formula.")
     table = getattr(source, "covariates", {})
     if not table:
-        names = [*dict.fromkeys(name for factor in formula.factors for name in factor.columns), formula.batch]
         example = "ss.Complete.plan(n)" if planned else "ss.Complete(values)"
-        if not any(names):
-            raise ModelError(f"The formula {formula.text!r} names no column. Add one, or drop the formula.")
         raise DataError(
             f"The formula needs {', '.join(filter(None, names))} for each {role} row. Attach a table, as in "
             f"{role}={example}.given(table)."

@@ -127,3 +127,12 @@ def test_any_text_gives_a_design_of_full_rank_or_our_own_error(pieces):
     with contextlib.suppress(ss.ModelError, ss.DataError):
         found = design("".join(pieces))
         assert np.linalg.matrix_rank(found.matrix / np.abs(found.matrix).max(0)) == len(found.names)
+
+
+@pytest.mark.parametrize("table", [None, {"heat": [1, 2, 3, 4]}])
+def test_a_formula_of_no_column_is_refused_with_or_without_a_table(table):
+    sample = ss.Complete([9, 11, 10, 12])
+    with pytest.raises(ss.ModelError, match="drop the formula"):
+        ss.Model(strength="normal", stress=5, formula="strength ~ 1").mle(
+            strength=sample.given(table) if table else sample
+        )
