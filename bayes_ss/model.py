@@ -22,7 +22,7 @@ from .problem.problem import Problem, bind, check_plans
 from .reliability import reliability
 from .report import answer, printing
 from .samples import Plan, Sample
-from .support import arguments, limits
+from .support import arguments, limits, progress
 from .systems import KOutOfN
 
 Data = Sample | ArrayLike | None
@@ -171,7 +171,8 @@ class Model:
         """
         run = settings.resolve(sampler, draws, tune, chains, random_seed, nuts_sampler, target_accept)
         cores = None if cores is None else arguments.count(cores, "cores", most=limits.WORKERS)
-        result = posterior.sample(self._bind(strength, stress), run, cores, progressbar, log_likelihood)
+        with progress.hidden(progressbar is False):
+            result = posterior.sample(self._bind(strength, stress), run, cores, progressbar, log_likelihood)
         if not result.diagnostics.ok:
             warn("The draws may not represent the posterior. " + " ".join(result.diagnostics.problems), SamplingWarning)
         return Fit(self if result.problem.spec == self._spec else Model._of(result.problem.spec), result)

@@ -9,7 +9,10 @@ from bayes_ss.bayes.mcmc import template
 from bayes_ss.classical import bootstrap
 from bayes_ss.support import progress
 
-APART = {"strength": [9.4, 11.8, 10.3, 8.1, 12.6, 10.9, 9.7], "stress": [4.9, 4.2, 5.8, 4.4, 5.3, 4.7, 5.1]}
+APART = {
+    "strength": [9.4, 11.8, 10.3, 8.1, 12.6, 10.9, 9.7, 11.2, 10.6, 11.5],
+    "stress": [4.9, 4.2, 5.8, 4.4, 5.3, 4.7, 5.1, 6.2, 3.9, 5.0],
+}
 NORMAL, MIXED = ss.Model("normal"), ss.Model(strength="weibull", stress="gumbel")
 
 
@@ -58,6 +61,10 @@ def test_none_shows_in_a_file_or_within_a_study(monkeypatch):
     assert not shown(study, monkeypatch)
 
 
+def test_progressbar_false_silences_the_direct_sampler_too(monkeypatch):
+    assert not shown(lambda: MIXED.fit(**APART, sampler="direct", progressbar=False), monkeypatch)
+
+
 @pytest.mark.parametrize(("progressbar", "labels"), [(None, {"Compiling the model for MCMC"}), (False, set())])
 def test_compiling_is_announced_and_cleared_on_an_interrupt(progressbar, labels, monkeypatch):
     def interrupted(self):
@@ -85,3 +92,4 @@ def test_a_bar_is_cleared_on_an_interrupt(monkeypatch):
     refits = bootstrap.refits
     monkeypatch.setattr(bootstrap, "refits", interrupted)
     assert shown(work, monkeypatch) == {"Resampling"}
+    assert "Resampling:  50%" in sys.stderr.getvalue()

@@ -12,7 +12,6 @@ import numpy as np
 
 from ...numerics.ops import Array
 from ...problem.problem import Problem
-from ...support.progress import hidden
 from .. import stack
 from ..direct import formulas
 from ..direct.propriety import require_proper
@@ -34,7 +33,7 @@ def sample(
         standard = standardise(problem)
     seed = int(np.random.SeedSequence(settings.random_seed).generate_state(1)[0])
     cores = min(settings.chains, cores or os.cpu_count() or 1)
-    with _lock, hidden(progressbar is False), warnings.catch_warnings():
+    with _lock, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")  # no model here multiplies matrices
         model, inputs = (prepared.template(), prepared.inputs) if prepared else template.prepare(problem, standard)
         if settings.nuts_sampler == "nutpie":
