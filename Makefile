@@ -20,7 +20,7 @@ test-slow: $(VENV)/.installed-test
 # is left to test-slow: it compiles for twenty minutes, and `test` has a part of it.
 test-stack: $(VENV)/.installed-test
 	$(PYTEST) -m slow --ignore tests/bayes/mcmc/test_sampler.py \
-		tests/bayes/mcmc tests/bayes/graph tests/bayes/checks tests/priors tests/io tests/test_docs.py tests/test_notebooks.py
+		tests/bayes/mcmc tests/bayes/graph tests/bayes/test_checks.py tests/priors tests/io tests/test_docs.py tests/test_notebooks.py
 
 test-floors: .venv-floors/.installed-floors
 	OPENBLAS_NUM_THREADS=1 .venv-floors/bin/python -m pytest $(PYTEST_FLAGS) -m "not slow"

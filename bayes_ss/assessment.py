@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any, Self
 
 from . import families as registry
+from .averaging import candidates
+from .averaging.posterior import AveragedPosterior
 from .bayes import idata, settings, stack
-from .bayes.checks import weights
-from .bayes.figures import Of
-from .bayes.mixture import Mixture
+from .bayes.estimates import Of
 from .bayes.posterior import Posterior
 from .errors import DataError, ModelError, SamplingWarning, unknown_name, warn
 from .families.specified import specified
@@ -77,29 +77,29 @@ def assess(
             "ss.Model(strength=..., stress=...).reliability({})."
         )
     samples = {role: as_sample(side, role) for role, side in given.items() if role not in known}
-    chosen = weights.choose(families, list(samples))
+    chosen = candidates.choose(families, list(samples))
     ours, theirs = (known.get(role) or registry.built_in("normal") for role in ROLES)
     frame = specs.build(ours, theirs, system=system, formula=formula, at=at).given(samples)
     frame.warn_if_untested()
-    mixture = Mixture(frame, samples, weights.weigh(frame, samples, chosen, run), run, prob, target)
-    weights.require_an_answer(mixture)
-    sampling, fit = verdicts.of_mixture(mixture)
-    if mixture.obstacle:
-        warn(f"{mixture.obstacle} Only the distribution-free bound is given.")
+    average = AveragedPosterior(frame, samples, candidates.weigh(frame, samples, chosen, run), run, prob, target)
+    candidates.require_an_answer(average)
+    sampling, fit = verdicts.of_average(average)
+    if average.why_no_posterior:
+        warn(f"{average.why_no_posterior} Only the distribution-free bound is given.")
     if sampling.grade == "bad":
         warn(f"The draws may not represent the posterior. {sampling.text}", SamplingWarning)
     if fit.grade == "bad":
         warn(fit.text)
-    return Assessment(mixture)
+    return Assessment(average)
 
 
 class Assessment(Questions):
     """A posterior averaged over families, as `ss.assess` and `ss.load` return it."""
 
-    _posterior: Mixture
+    _posterior: AveragedPosterior
 
-    def __init__(self, mixture: Mixture, groups: Mapping[str, Any] | None = None) -> None:
-        self._posterior, self._groups = mixture, groups
+    def __init__(self, average: AveragedPosterior, groups: Mapping[str, Any] | None = None) -> None:
+        self._posterior, self._groups = average, groups
 
     @property
     def _stated(self) -> Spec:
@@ -118,7 +118,7 @@ class Assessment(Questions):
         """A DataFrame indexed by side and family: `aicc`, `weight`, the fit test's `p_value`, and a `note`."""
         import pandas as pd
 
-        rows = weights.table(self._posterior)
+        rows = candidates.table(self._posterior)
         return pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(list(rows), names=["side", "family"]))
 
     @cached_property
@@ -129,12 +129,12 @@ class Assessment(Questions):
         """
         import pandas as pd
 
-        mixture, rows = self._posterior, {}
-        every = sorted(mixture.pairs(), key=lambda each: -each[0])
+        average, rows = self._posterior, {}
+        every = sorted(average.pairs(), key=lambda each: -each[0])
         with progress(len(every), "Pairing the families") as advance:
             for weight, pair in every:
-                part, key = mixture.part(pair), tuple(pair[r].name if r in pair else "specified" for r in ROLES)
-                (r, q), _ = part.bounds(mixture.prob, "lower")
+                part, key = average.part(pair), tuple(pair[r].name if r in pair else "specified" for r in ROLES)
+                (r, q), _ = part.bounds(average.prob, "lower")
                 rows[key] = [weight, part.estimate(), r, part.estimate(None, "failure_probability"), q]
                 advance(1)
         columns = ["weight", "R", "lower_bound", "failure_probability", "upper_bound"]
@@ -158,30 +158,30 @@ class Assessment(Questions):
 
         Its PyMC model is `fit.model.to_pymc(**fit.data)`.
         """
-        mixture = self._posterior
-        pair = dict(next(mixture.pairs())[1])
+        average = self._posterior
+        pair = dict(next(average.pairs())[1])
         for role, name in (("strength", strength), ("stress", stress)):
             if name is None or (name == "specified" and role not in pair):
                 continue
             if role not in pair:
                 raise ModelError(f"The {role} is specified, so it has no family to choose. Leave {role}= out.")
-            own = {each.name: each for each in mixture.candidates[role]}
+            own = {each.name: each for each in average.candidates[role]}
             if name not in own:
                 raise unknown_name(f"candidate for the {role}:", name, own)
             if own[name].posterior is None:
                 raise ModelError(f"The {name} family was not fitted to the {role}: {own[name].note}")
             pair[role] = own[name]
-        return _fit_of(mixture.part(pair))
+        return _fit_of(average.part(pair))
 
     def interval(self, prob: float | None = None, kind: str = "hdi", *, of: Of = "R") -> tuple[float, float]:
         """As a fit's, and by default at the assessment's own level.
 
         Where no family could be fitted, the cautious one-sided bound is the distribution-free one.
         """
-        mixture = self._posterior
-        prob = mixture.prob if prob is None else arguments.probability(prob)
-        if mixture.obstacle and (of, kind) in (("R", "lower"), ("failure_probability", "upper")):
-            r, q = mixture.distribution_free(prob)
+        average = self._posterior
+        prob = average.prob if prob is None else arguments.probability(prob)
+        if average.why_no_posterior and (of, kind) in (("R", "lower"), ("failure_probability", "upper")):
+            r, q = average.distribution_free(prob)
             return (r, 1.0) if of == "R" else (0.0, q)
         return super().interval(prob, kind, of=of)
 
@@ -191,16 +191,16 @@ class Assessment(Questions):
 
         A family is given as its place in that variable's attribute `families`.
         """
-        mixture = self._posterior
-        draws = {name: x.copy() for name, x in mixture.draws.items()}
+        average = self._posterior
+        draws = {name: x.copy() for name, x in average.draws.items()}
         if self._groups:
             return stack.container(self._groups)
-        chosen = {f"{role}_family": x.reshape(draws["R"].shape) for role, x in mixture.choices(mixture.size).items()}
+        chosen = {f"{role}_family": x.reshape(draws["R"].shape) for role, x in average.choices(average.size).items()}
         posterior = idata.by_draw(draws | chosen)
-        posterior.attrs |= {"inference_library": "bayes_ss", "sampler": mixture.settings.sampler}
-        for role in mixture.candidates:
-            posterior[f"{role}_family"].attrs["families"] = " ".join(each.name for each in mixture.usable(role))
-        observed = idata.observed_data(mixture.likeliest.problem)
+        posterior.attrs |= {"inference_library": "bayes_ss", "sampler": average.settings.sampler}
+        for role in average.candidates:
+            posterior[f"{role}_family"].attrs["families"] = " ".join(each.name for each in average.usable(role))
+        observed = idata.observed_data(average.likeliest.problem)
         return stack.container({"posterior": posterior, "observed_data": observed})
 
     def summary(self, prob: float = 0.95) -> Any:
@@ -237,11 +237,11 @@ class Assessment(Questions):
         prob: float | None = None,
     ) -> Path:
         """Write one self-contained HTML page, and return its path. `target` and `prob` default to those assessed."""
-        mixture, target = self._posterior, self._target(target)
-        prob = mixture.prob if prob is None else arguments.probability(prob)
-        if (target, prob) != (mixture.target, mixture.prob):
-            mixture = replace(mixture, target=target, prob=prob)
-        return assessment_page.write(mixture, path, title, unit)
+        average, target = self._posterior, self._target(target)
+        prob = average.prob if prob is None else arguments.probability(prob)
+        if (target, prob) != (average.target, average.prob):
+            average = replace(average, target=target, prob=prob)
+        return assessment_page.write(average, path, title, unit)
 
     def __repr__(self) -> str:
         return printing.as_text(answer.heading(self._stated), printing.assessment_lines(self._posterior))
@@ -253,7 +253,7 @@ class Assessment(Questions):
 def load(path: FilePath) -> Any:
     """Open a fit or an assessment that `save` wrote. It can do all that a fresh one does."""
     result, groups = saved.load(path)
-    return Assessment(result, groups) if isinstance(result, Mixture) else _fit_of(result, groups)
+    return Assessment(result, groups) if isinstance(result, AveragedPosterior) else _fit_of(result, groups)
 
 
 def _fit_of(posterior: Posterior, groups: Mapping[str, Any] | None = None) -> Fit[Model]:

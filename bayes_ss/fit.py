@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import Any, Generic, Self, TypeVar
 
 from . import losses
-from .bayes import idata, stack
-from .bayes.checks import predictive, sensitivity
+from .bayes import idata, predictive, sensitivity, stack
 from .bayes.posterior import Posterior
 from .classical import goodness
 from .classical.mle import MLE

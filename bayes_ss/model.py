@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .bayes import posterior, settings, stack
-from .bayes.checks import predictive
+from .bayes import posterior, predictive, settings, stack
 from .classical import mle, residuals
 from .errors import DataError, ModelError, SamplingWarning, warn
 from .fit import Fit

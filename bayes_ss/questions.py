@@ -9,10 +9,10 @@ from typing import Any, Self
 import numpy as np
 
 from . import losses
+from .averaging.posterior import AveragedPosterior
 from .bayes import stack
 from .bayes.diagnostics import Diagnostics
-from .bayes.figures import PROBABILITIES, ROUGH, Of
-from .bayes.mixture import Mixture
+from .bayes.estimates import PROBABILITIES, ROUGH, Of
 from .bayes.posterior import Posterior
 from .errors import ModelError, unknown_name, warn
 from .io import saved
@@ -36,7 +36,7 @@ class Questions(ABC):
     Plots take `ax` where they have one panel, return what they drew on, and never call `show`.
     """
 
-    _posterior: Posterior | Mixture
+    _posterior: Posterior | AveragedPosterior
 
     @property
     @abstractmethod
@@ -110,7 +110,7 @@ class Questions(ABC):
         spec = self._stated if conditions is None else self._stated.at(conditions)
         service, system = spec.service.then(loads, stress_factor, proof_load), spec.system if system is None else system
         result = self._under(replace(spec, service=service, system=check_system(system)))
-        if service.proof_load is not None and not result._posterior.obstacle:
+        if service.proof_load is not None and not result._posterior.why_no_posterior:
             share = float(np.median(result._posterior.evaluate(_Surviving(service.proof_load), 1_000)))
             if share < _NO_SURVIVORS:
                 middle = np.median(self._posterior.evaluate(Quantile("strength", 0.5), 1_000))
@@ -159,7 +159,7 @@ class Questions(ABC):
 
     def save(self, path: FilePath) -> Path:
         """Write one netCDF file, for `ss.load` and for ArviZ. A failure leaves an earlier file whole."""
-        return saved.save(self._posterior, {} if self._posterior.obstacle else stack.groups(self.idata), path)
+        return saved.save(self._posterior, {} if self._posterior.why_no_posterior else stack.groups(self.idata), path)
 
     def _target(self, target: float | None) -> float | None:
         return getattr(self._posterior, "target", None) if target is None else arguments.share(target, "target")

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .bayes.checks.loo import loo
+from .bayes.loo import loo
 from .bayes.posterior import Posterior
 from .classical.curvature import thresholds
 from .errors import DataError, ModelError

@@ -16,7 +16,7 @@ from scipy import optimize
 
 import bayes_ss as ss
 from bayes_ss import families
-from bayes_ss.bayes.checks.weights import DEFAULTS
+from bayes_ss.averaging.candidates import DEFAULTS
 from bayes_ss.bayes.direct import batch
 from bayes_ss.classical import mle
 from bayes_ss.problem.likelihood import Likelihood

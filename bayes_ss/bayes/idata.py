@@ -10,7 +10,7 @@ from ..numerics.ops import NUMPY, Array, Point, quiet
 from ..problem.likelihood import pointwise
 from ..problem.problem import Problem
 from . import stack
-from .figures import Figures
+from .estimates import PosteriorDraws
 from .posterior import Posterior
 
 _CELLS = 500_000  # of the pointwise log-likelihood, computed at a time
@@ -78,7 +78,7 @@ def log_prior(problem: Problem, draws: Mapping[str, Array]) -> dict[str, Array]:
 
 
 @quiet
-def summary(posterior: Figures, prob: float) -> Any:
+def summary(posterior: PosteriorDraws, prob: float) -> Any:
     import pandas as pd
 
     rows = {}

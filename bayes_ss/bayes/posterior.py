@@ -18,12 +18,12 @@ from . import stack
 from .diagnostics import Diagnostics, diagnose
 from .direct import cubature
 from .direct import sampler as direct
-from .figures import Figures
+from .estimates import PosteriorDraws
 from .settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
-class Posterior(Figures):
+class Posterior(PosteriorDraws):
     problem: Problem
     #: R, the failure probability and the free parameters, each of shape (chains, draws).
     draws: Mapping[str, Array]

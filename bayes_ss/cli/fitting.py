@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from .. import assessment
-from ..bayes.figures import Figures
+from ..bayes.estimates import PosteriorDraws
 from ..bayes.posterior import Posterior
 from ..errors import ModelError
 from ..io import files, text
@@ -71,7 +71,7 @@ def assess(args: Namespace, out: TextIO) -> int:
         )
         if args.save:
             result.save(args.save)
-        verdict = _decide(result._posterior, args, verdicts.of_mixture(result._posterior))
+        verdict = _decide(result._posterior, args, verdicts.of_average(result._posterior))
         shown = (
             plain.of_assessment(result._posterior, verdict) if args.json else f"{result}\n\nSeed {result.random_seed}"
         )
@@ -122,7 +122,7 @@ def _for_report(args: Namespace) -> dict[str, Any]:
     }
 
 
-def _decide(fit: Figures, args: Namespace, checks: list[verdicts.Verdict]) -> decision.Decision | None:
+def _decide(fit: PosteriorDraws, args: Namespace, checks: list[verdicts.Verdict]) -> decision.Decision | None:
     return None if args.target is None else decision.decide(fit, args.target, args.prob, checks)
 
 

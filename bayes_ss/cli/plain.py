@@ -5,9 +5,9 @@ import math
 from dataclasses import asdict
 from typing import Any
 
+from ..averaging import candidates
+from ..averaging.posterior import AveragedPosterior
 from ..bayes import stack
-from ..bayes.checks import weights
-from ..bayes.mixture import Mixture
 from ..bayes.posterior import Posterior
 from ..report import printing, verdicts
 from ..report.decision import Decision
@@ -26,36 +26,40 @@ def of_fit(fit: Posterior, prob: float, decision: Decision | None, table: Any) -
     return _text(content)
 
 
-def of_assessment(mixture: Mixture, decision: Decision | None) -> str:
-    families: dict[str, Any] = {role: {} for role in mixture.candidates}
-    for (role, name), row in weights.table(mixture).items():
+def of_assessment(average: AveragedPosterior, decision: Decision | None) -> str:
+    families: dict[str, Any] = {role: {} for role in average.candidates}
+    for (role, name), row in candidates.table(average).items():
         families[role][name] = row
-    stated = mixture.frame.to_dict()
+    stated = average.frame.to_dict()
     model = {
         key: x
         for key, x in stated.items()
-        if key not in (*mixture.candidates, "shared", "known", "priors", "default_priors")
+        if key not in (*average.candidates, "shared", "known", "priors", "default_priors")
     }
-    content = _common(mixture, mixture.prob, verdicts.of_mixture(mixture)[1], decision) | {
+    content = _common(average, average.prob, verdicts.of_average(average)[1], decision) | {
         "families": families,
-        "distribution_free": mixture.distribution_free(mixture.prob)[0],
-        "extrapolation": mixture.extrapolation,
+        "distribution_free": average.distribution_free(average.prob)[0],
+        "extrapolation": average.extrapolation,
         "model": model,
-        "data": _data(mixture.samples),
+        "data": _data(average.samples),
         "versions": stack.versions(),
     }
     return _text(content)
 
 
 def _common(
-    fit: Posterior | Mixture, prob: float, goodness: verdicts.Verdict, decision: Decision | None
+    fit: Posterior | AveragedPosterior, prob: float, goodness: verdicts.Verdict, decision: Decision | None
 ) -> dict[str, Any]:
-    r, q = fit.distribution_free(prob) if isinstance(fit, Mixture) and fit.obstacle else fit.bounds(prob, "lower")[0]
+    r, q = (
+        fit.distribution_free(prob)
+        if isinstance(fit, AveragedPosterior) and fit.why_no_posterior
+        else fit.bounds(prob, "lower")[0]
+    )
     return ({} if decision is None else {"target": decision._asdict()}) | {
         "R": _figures(fit, prob, "R") | {"lower_bound": r},
         "failure_probability": _figures(fit, prob, "failure_probability") | {"upper_bound": q},
         "prob": prob,
-        "mean_is_rough": not fit.obstacle and fit.rough_mean,
+        "mean_is_rough": not fit.why_no_posterior and fit.rough_mean,
         "fit": {"verdict": "ok" if goodness.grade == "good" else goodness.grade, "text": goodness.text},
         "notes": printing.notes(fit, prob),
         "diagnostics": {"ok": fit.diagnostics.ok} | asdict(fit.diagnostics),
@@ -63,11 +67,11 @@ def _common(
     }
 
 
-def _figures(fit: Posterior | Mixture, prob: float, name: str) -> dict[str, Any]:
+def _figures(fit: Posterior | AveragedPosterior, prob: float, name: str) -> dict[str, Any]:
     keys = "mean", "mcse", "lower", "upper"
     return (
         dict.fromkeys(keys)
-        if fit.obstacle
+        if fit.why_no_posterior
         else dict(zip(keys, (*fit.mean(name), *fit.interval(prob, "hdi", name)), strict=True))
     )
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from .. import families, samples
-from ..bayes.mixture import Candidate, Mixture
+from ..averaging.posterior import AveragedPosterior, Candidate
 from ..bayes.posterior import Posterior
 from ..bayes.settings import Settings
 from ..errors import ModelError
@@ -29,11 +29,11 @@ _DATA, _DRAWS, _STATISTICS = "constant_data", "posterior", "sample_stats"
 _ASIDE = "bayes_ss_"
 
 
-def save(result: Posterior | Mixture, groups: Mapping[str, Any], path: FilePath) -> Path:
+def save(result: Posterior | AveragedPosterior, groups: Mapping[str, Any], path: FilePath) -> Path:
     import xarray
 
     arrays, described = {}, {}
-    for role, sample in (result.samples if isinstance(result, Mixture) else result.problem.samples).items():
+    for role, sample in (result.samples if isinstance(result, AveragedPosterior) else result.problem.samples).items():
         described[role], parts = samples.to_arrays(sample, role)
         for name, value in parts.items():
             arrays[name] = xarray.Variable((f"{name}_index",) * value.ndim, value)
@@ -41,8 +41,8 @@ def save(result: Posterior | Mixture, groups: Mapping[str, Any], path: FilePath)
     taken = {*data.variables, *data.dims}
     groups = {**groups, _DATA: data.assign({k: x for k, x in arrays.items() if taken.isdisjoint([k, *x.dims])})}
     own = {_DATA: arrays}
-    if isinstance(result, Mixture):
-        model, run = result.frame, _keep_mixture(result, own)
+    if isinstance(result, AveragedPosterior):
+        model, run = result.frame, _keep_average(result, own)
     else:
         model, run = result.spec, _keep(result, own)
     for group, variables in own.items():
@@ -70,7 +70,7 @@ def _keep(posterior: Posterior, arrays: dict[str, Any], label: str = "") -> dict
     }
 
 
-def _keep_mixture(mixture: Mixture, arrays: dict[str, Any]) -> dict[str, Any]:
+def _keep_average(average: AveragedPosterior, arrays: dict[str, Any]) -> dict[str, Any]:
     def plain(label: str, each: Candidate) -> dict[str, Any]:
         kept: dict[str, Any] = {"family": each.name, "weight": each.weight, "note": each.note}
         if each.posterior is not None:
@@ -82,17 +82,17 @@ def _keep_mixture(mixture: Mixture, arrays: dict[str, Any]) -> dict[str, Any]:
         return kept
 
     candidates = {
-        role: [plain(f"{role}_{i}_", each) for i, each in enumerate(own)] for role, own in mixture.candidates.items()
+        role: [plain(f"{role}_{i}_", each) for i, each in enumerate(own)] for role, own in average.candidates.items()
     }
     return {
-        "settings": asdict(mixture.settings),
-        "prob": mixture.prob,
-        "target": mixture.target,
+        "settings": asdict(average.settings),
+        "prob": average.prob,
+        "target": average.target,
         "candidates": candidates,
     }
 
 
-def load(path: FilePath) -> tuple[Posterior | Mixture, dict[str, Any]]:
+def load(path: FilePath) -> tuple[Posterior | AveragedPosterior, dict[str, Any]]:
     """What was saved, and the ArviZ groups as they were."""
     groups, texts, version = netcdf.read(path, FORMAT_VERSION)
     try:
@@ -104,7 +104,7 @@ def load(path: FilePath) -> tuple[Posterior | Mixture, dict[str, Any]]:
             for role, description in run["samples"].items()
         }
         if "candidates" in run:
-            return _restore_mixture(model, run, observed, arrays), groups
+            return _restore_average(model, run, observed, arrays), groups
         return _restore(model, run, observed, arrays), groups
     except ModelError as error:
         raise ModelError(
@@ -137,7 +137,7 @@ def _restore(model: Any, run: Any, observed: Any, arrays: Mapping[str, Any], lab
     return Posterior(problem, draws, Settings(**run["settings"]), stats, *rest)
 
 
-def _restore_mixture(model: Any, run: Any, observed: Any, arrays: Mapping[str, Any]) -> Mixture:
+def _restore_average(model: Any, run: Any, observed: Any, arrays: Mapping[str, Any]) -> AveragedPosterior:
     def candidate(role: str, i: int, kept: Mapping[str, Any]) -> Candidate:
         own = (
             _restore(kept["model"], kept["run"], {role: observed[role]}, arrays, f"{role}_{i}_")
@@ -150,7 +150,7 @@ def _restore_mixture(model: Any, run: Any, observed: Any, arrays: Mapping[str, A
         role: [candidate(role, i, each) for i, each in enumerate(own)] for role, own in run["candidates"].items()
     }
     frame = spec.from_dict(model, observed)
-    return Mixture(frame, observed, candidates, Settings(**run["settings"]), run["prob"], run["target"])
+    return AveragedPosterior(frame, observed, candidates, Settings(**run["settings"]), run["prob"], run["target"])
 
 
 def _stored(name: str) -> str:

@@ -9,12 +9,12 @@ from ..families import Family
 from ..families.batches import NewBatch
 from ..families.derived import Fixed, Scaled, Survivors
 from ..numerics.ops import NUMPY, Array, Point, Tensor, quiet
-from ..problem.service import Service
 from ..problem.spec import Spec
 from ..systems import KOutOfN
 from . import batches, closed, quadrature
 from .batches import Distribution
 from .laws import Law, Order
+from .service import Service
 
 
 def reliability(

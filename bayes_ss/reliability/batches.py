@@ -12,8 +12,8 @@ from ..families import BUILT_IN, Family
 from ..families.batches import NewBatch
 from ..numerics.expectation import expect
 from ..numerics.ops import NUMPY, Array, Point, Tensor
-from ..problem.service import Service
 from ..systems import KOutOfN
+from .service import Service
 
 #: A family with its arguments.
 Distribution = tuple[Family, Sequence[Tensor]]

@@ -17,12 +17,12 @@ _TOLERANCE = 3e-4  # on each cell's error before its last halving, relative to t
 _FIRST_CUTS = np.array([-6, -3, -1.5, -0.8, -0.4, 0, 0.4, 0.8, 1.5, 3, 6])
 
 
-class Average(NamedTuple):
+class AverageLaw(NamedTuple):
     #: Laws, each with weights for its columns. Every row of weights adds up to 1 over all the parts.
     parts: Sequence[tuple[Law, Array]]
 
     @classmethod
-    def mixed(cls, shares: Sequence[tuple[float, "Average"]]) -> "Average":
+    def mixed(cls, shares: Sequence[tuple[float, "AverageLaw"]]) -> "AverageLaw":
         return cls([(law, share * weights) for share, average in shares for law, weights in average.parts])
 
     @property
@@ -48,13 +48,13 @@ class Overlap(NamedTuple):
     mass: Array
 
 
-def probability(smaller: Average, larger: Average) -> Array:
+def probability(smaller: AverageLaw, larger: AverageLaw) -> Array:
     """P(smaller <= larger), for each row of weights."""
     return overlap(smaller, larger).mass.sum(-1)
 
 
 @quiet
-def overlap(smaller: Average, larger: Average, cuts: Sequence[float] = ()) -> Overlap:
+def overlap(smaller: AverageLaw, larger: AverageLaw, cuts: Sequence[float] = ()) -> Overlap:
     """By halving cells until each is resolved. `cuts` become edges."""
     for one, other, upper in ((larger, smaller, False), (smaller, larger, True)):
         if one.fixed is not None:

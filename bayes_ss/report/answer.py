@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..bayes.figures import ROUGH, Figure, Figures
+from ..bayes.estimates import ROUGH, Estimate, PosteriorDraws
 from ..problem.spec import Spec
 from ..support import formatting
 
 Lines = list[tuple[str, str]]
 
 
-class Answer(NamedTuple):
+class Wording(NamedTuple):
     """The mean and interval are of the failure probability if `near_one`, and otherwise of R."""
 
     near_one: bool
@@ -35,10 +35,10 @@ def heading(spec: Spec) -> str:
     return f"R = P({spec.system.event})" + f", for {stated(spec)}" * bool(stated(spec))
 
 
-def of(fit: Figures, prob: float) -> Answer:
+def of(fit: PosteriorDraws, prob: float) -> Wording:
     near = fit.near_one
 
-    def text(r: Figure, q: Figure, cautious: int = 0) -> str:
+    def text(r: Estimate, q: Estimate, cautious: int = 0) -> str:
         if near:
             return formatting.chance(q.value, q.error, cautious)
         return formatting.supported(r.value, q.value, q.error, -cautious)
@@ -62,14 +62,14 @@ def of(fit: Figures, prob: float) -> Answer:
         about = "rough, as a few extreme draws carry it: rely on the bound"
     elif near and mean[1].value > max(q.value, formatting.MEANINGLESS):
         about = f"above the bound, as the worst {formatting.percent(1 - prob)} of the posterior carries it"
-    return Answer(near, text(*mean), about, interval, _limit("at least", bound), _limit("at most", failure), one_sided)
+    return Wording(near, text(*mean), about, interval, _limit("at least", bound), _limit("at most", failure), one_sided)
 
 
 def _limit(words: str, figure: str) -> str:
     return figure if figure.startswith(("above", "below")) else f"{words} {figure}"
 
 
-def lines(fit: Figures, prob: float) -> Lines:
+def lines(fit: PosteriorDraws, prob: float) -> Lines:
     answer, level = of(fit, prob), formatting.percent(prob)
     scale = "1 - R = " * answer.near_one
     mean = (scale if answer.mean[0].isdigit() else scale.replace("=", "is")) + answer.mean
@@ -80,11 +80,11 @@ def lines(fit: Figures, prob: float) -> Lines:
     ]
 
 
-def bound(answer: Answer) -> str:
+def bound(answer: Wording) -> str:
     return f"R is {answer.bound}" + f"; the failure probability is {answer.failure_bound}" * answer.near_one
 
 
-def notes(fit: Figures, prob: float) -> list[str]:
+def notes(fit: PosteriorDraws, prob: float) -> list[str]:
     """What the figures alone would hide."""
     found, spec = [], fit.spec
     never = float(np.mean(fit.draws["failure_probability"] == 0))
@@ -100,7 +100,7 @@ def notes(fit: Figures, prob: float) -> list[str]:
     return found
 
 
-def too_few(fit: Figures, name: str, figure: Figure) -> str:
+def too_few(fit: PosteriorDraws, name: str, figure: Estimate) -> str:
     """That the draws cannot carry a figure, and how many would."""
     other = fit.settings.sampler != "direct" and not fit.spec.conditions
     return (
@@ -110,6 +110,6 @@ def too_few(fit: Figures, name: str, figure: Figure) -> str:
     )
 
 
-def load_factor(factor: Figure) -> str:
+def load_factor(factor: Estimate) -> str:
     """Rounded down, to three digits at most."""
     return formatting.amount(factor.value, max(factor.error, 2e-3 * factor.value), -1)

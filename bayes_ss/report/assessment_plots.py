@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ..bayes.figures import NEAR
-from ..bayes.mixture import PLAUSIBLE, Mixture
+from ..averaging.posterior import PLAUSIBLE, AveragedPosterior
+from ..bayes.estimates import NEAR
 from ..classical.positions import plotting_positions
 from ..errors import ModelError
 from ..numerics.ops import Array, Point, quiet
@@ -20,14 +20,14 @@ _MOST_PAIRS = 15
 
 
 @quiet
-def probability(mixture: Mixture, unit: str | None, title: str | None) -> Array:
+def probability(average: AveragedPosterior, unit: str | None, title: str | None) -> Array:
     """Normal probability paper, drawn on into the tail that matters."""
-    likeliest = mixture.likeliest
-    if mixture.frame.conditions:  # the rows are from several conditions, so only their residuals can be pooled
-        return distribution_plots.residuals(likeliest, mixture.prob, title)
-    axes = style.panels(len(mixture.candidates), (4.4, 4.2), title=title)
-    for ax, (role, candidates) in zip(axes, mixture.candidates.items(), strict=True):
-        sample = mixture.samples[role]
+    likeliest = average.likeliest
+    if average.frame.conditions:  # the rows are from several conditions, so only their residuals can be pooled
+        return distribution_plots.residuals(likeliest, average.prob, title)
+    axes = style.panels(len(average.candidates), (4.4, 4.2), title=title)
+    for ax, (role, candidates) in zip(axes, average.candidates.items(), strict=True):
+        sample = average.samples[role]
         reach = max(2.5, 0.3 - scipy.special.ndtri(0.5 / sample.units))
         scores = np.linspace(*((-max(4, reach), reach) if role == "strength" else (-reach, max(4, reach))), 80)
         shown = [sample.values]
@@ -56,16 +56,16 @@ def probability(mixture: Mixture, unit: str | None, title: str | None) -> Array:
 
 
 @quiet
-def pairs(mixture: Mixture, title: str | None, ax: Any) -> Any:
-    heaviest = sorted(mixture.pairs(), key=lambda each: -each[0])[:_MOST_PAIRS]
-    rows: list[tuple[str, Any]] = [("Average over all", mixture)]
+def pairs(average: AveragedPosterior, title: str | None, ax: Any) -> Any:
+    heaviest = sorted(average.pairs(), key=lambda each: -each[0])[:_MOST_PAIRS]
+    rows: list[tuple[str, Any]] = [("Average over all", average)]
     for weight, pair in heaviest:
         if weight >= 0.001:
             names = " / ".join(each.name for each in pair.values())
-            rows.append((f"{names} ({formatting.share(weight)})", mixture.part(pair)))
-    prob, ax = mixture.prob, style.panel(ax, (7.0, 1.4 + 0.28 * len(rows)))
+            rows.append((f"{names} ({formatting.share(weight)})", average.part(pair)))
+    prob, ax = average.prob, style.panel(ax, (7.0, 1.4 + 0.28 * len(rows)))
     q = np.array([np.quantile(fit.draws["failure_probability"], [1 - prob, 0.5, prob]) for _, fit in rows])
-    q[0, 2] = mixture.interval(prob, "upper", "failure_probability")[1]
+    q[0, 2] = average.interval(prob, "upper", "failure_probability")[1]
     q = np.maximum(q, 1e-300)
     for y, (best, median, bound) in enumerate(q):
         colour, last = style.BLACK if y else style.BLUE, y == len(q) - 1
@@ -73,7 +73,7 @@ def pairs(mixture: Mixture, title: str | None, ax: Any) -> Any:
         ax.plot(median, y, "o", color=colour, markersize=5, label="Median" if last else None)
         text = f"{formatting.percent(prob)} bound" if last else None
         ax.plot(bound, y, "|", color=colour, markersize=11, markeredgewidth=2, label=text)
-    goal, span = [1 - mixture.target] if mixture.target else [], (-0.5, len(rows))
+    goal, span = [1 - average.target] if average.target else [], (-0.5, len(rows))
     for at in goal:
         ax.plot([at, at], span, ":", color=style.VERMILION, label="Target")
     ax.plot(q[[0, 0], 2], span, color=style.BLUE, linewidth=0.8, alpha=0.5)
@@ -82,23 +82,23 @@ def pairs(mixture: Mixture, title: str | None, ax: Any) -> Any:
     ax.set_yticks(range(len(rows)), [label for label, _ in rows], **style.PLAIN)
     ax.set_ylim(len(rows) - 0.5, -1.6)
     ax.grid(axis="x", color="#e3e3e3")
-    heading = f"By family of {' / '.join(mixture.candidates)}, with its weight"
+    heading = f"By family of {' / '.join(average.candidates)}, with its weight"
     style.label(ax, heading if title is None else title, style.FAILURE)
     style.legend(ax, loc="upper left", ncols=3)
     return ax
 
 
 @quiet
-def tails(mixture: Mixture, unit: str | None, title: str | None, ax: Any) -> Any:
+def tails(average: AveragedPosterior, unit: str | None, title: str | None, ax: Any) -> Any:
     """The predictive tails, and the stretch of loads from which most of the failure probability comes."""
-    if mixture.frame.conditions:
+    if average.frame.conditions:
         raise ModelError("With a formula the data come from other conditions than R does. Use plot_conditions.")
-    laws = {role: mixture.predictive(role) for role in ("strength", "stress")}
+    laws = {role: average.predictive(role) for role in ("strength", "stress")}
     ax, (edges, mass) = style.panel(ax), interference.overlap(laws["strength"], laws["stress"])
     share = np.append(0, np.cumsum(mass[0])) / (mass[0].sum() or 1.0)
     zone = np.interp([0.05, 0.95], share, edges) if mass[0].any() else np.array([])
-    factors = {"strength": 1.0, "stress": mixture.frame.service.stress_factor}
-    data = {role: factors[role] * np.unique(sample.values) for role, sample in mixture.samples.items()}
+    factors = {"strength": 1.0, "stress": average.frame.service.stress_factor}
+    data = {role: factors[role] * np.unique(sample.values) for role, sample in average.samples.items()}
     seen = np.hstack([*data.values(), *(law.typical().value for law in laws.values())])
     every = np.append(seen, np.clip(zone, seen.min() - np.ptp(seen), seen.max() + np.ptp(seen)))
     x = np.linspace(every.min() - 0.05 * np.ptp(every), every.max() + 0.05 * np.ptp(every), 90)
@@ -115,7 +115,7 @@ def tails(mixture: Mixture, unit: str | None, title: str | None, ax: Any) -> Any
             ax.plot(own, np.full(len(own), 0.07 - 0.04 * row), "|", color=colour, transform=ax.get_xaxis_transform())
     if len(zone) and np.ptp(zone):
         ax.axvspan(*zone, color=style.GREY, alpha=0.2, linewidth=0, label="Loads that give 90% of the failures")
-    low = max(mixture.estimate(None, "failure_probability") / 300, np.min(heights) / 10, 1e-250)
+    low = max(average.estimate(None, "failure_probability") / 300, np.min(heights) / 10, 1e-250)
     ax.set(yscale="log", ylim=(low, low**-0.3), xlim=x[[0, -1]])
     ax.set_yticks([tick for tick in ax.get_yticks() if low <= tick <= 1])
     ax.minorticks_off()

@@ -26,19 +26,19 @@ _MOST_FIGURES = 6
 _DECADES = 12  # of a log axis
 
 
-class Figure(NamedTuple):
+class CaptionedPlot(NamedTuple):
     caption: str
     draw: Callable[[], Any]
 
 
-def figures(fit: Any, prob: float) -> dict[str, Figure]:
-    """The report's figures for a posterior or a mixture, by a name of their own. Without a formula there are none."""
+def figures(fit: Any, prob: float) -> dict[str, CaptionedPlot]:
+    """The report's figures for a posterior or an average, by a name of their own. Without a formula there are none."""
     designs, level = _designs(_main(fit).problem.spec), formatting.percent(prob)
     if not designs:
         return {}
     covariates = list(dict.fromkeys(name for design in designs for name in design.covariates))[:_MOST_FIGURES]
     found = {
-        f"conditions_{i}": Figure(
+        f"conditions_{i}": CaptionedPlot(
             f"R against {name} with its {level} band, the other conditions being as stated.",
             partial(along, fit, name, prob, None, None),
         )
@@ -46,10 +46,10 @@ def figures(fit: Any, prob: float) -> dict[str, Figure]:
     }
     if any(design.batches for design in designs):
         caption = f"Each batch's effect with its {level} interval, and the range in which a new batch would lie."
-        found["batches"] = Figure(caption, partial(batches, fit, prob, None))
+        found["batches"] = CaptionedPlot(caption, partial(batches, fit, prob, None))
     if any(design.bound for design in designs):
         caption = "The residuals by condition. A trend or a changing spread speaks against the formula."
-        found["residuals_by_condition"] = Figure(caption, partial(residuals, fit, None, None))
+        found["residuals_by_condition"] = CaptionedPlot(caption, partial(residuals, fit, None, None))
     return found
 
 
@@ -170,7 +170,7 @@ def _parts(fit: Any) -> list[tuple[float, Posterior]]:
 
 
 def _main(fit: Any) -> Posterior:
-    """Of a mixture, the pair of families with most weight: effects and residuals are on each family's own scale."""
+    """Of an average, the pair of families with most weight: effects and residuals are on each family's own scale."""
     main: Posterior = getattr(fit, "likeliest", fit)
     return main
 

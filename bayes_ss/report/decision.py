@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..bayes.figures import Figures
-from ..bayes.mixture import Mixture
+from ..averaging.posterior import AveragedPosterior
+from ..bayes.estimates import PosteriorDraws
 from ..errors import ModelError
 from ..quantities import LoadFactor
 from ..support import formatting
@@ -26,9 +26,9 @@ class Decision(NamedTuple):
     advice: str
 
 
-def decide(fit: Figures, target: float, prob: float, checks: Sequence[Verdict]) -> Decision:
+def decide(fit: PosteriorDraws, target: float, prob: float, checks: Sequence[Verdict]) -> Decision:
     claim, level = f"R ≥ {target:.15g}", formatting.percent(prob)
-    if isinstance(fit, Mixture) and fit.obstacle:
+    if isinstance(fit, AveragedPosterior) and fit.why_no_posterior:
         r, q = fit.distribution_free(prob)
         met = bool(q <= 1 - target)
         verdict = (

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ..bayes.checks.predictive import replicates
 from ..bayes.posterior import Posterior
+from ..bayes.predictive import replicates
 from ..classical import mle
 from ..classical.residuals import uniforms
 from ..families.derived import Fixed

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from ..averaging.posterior import AveragedPosterior
 from ..bayes import stack
-from ..bayes.mixture import Mixture
 from ..bayes.posterior import Posterior
 from ..families.derived import Fixed
 from ..io import files
@@ -24,7 +24,7 @@ from .verdicts import Verdict
 
 def write(
     template: str,
-    fit: Posterior | Mixture,
+    fit: Posterior | AveragedPosterior,
     path: files.FilePath,
     *,
     title: str | None,
@@ -38,17 +38,17 @@ def write(
 ) -> Path:
     import jinja2
 
-    spec, sampled = fit.spec, not fit.obstacle
+    spec, sampled = fit.spec, not fit.why_no_posterior
     verdict = None if target is None else decision.decide(fit, target, prob, checks)
     extra = conditions.figures(fit, prob) if sampled else {}
     if verdict is not None and not math.isnan(verdict.load_factor):
         caption = "R against a factor on the stress. The target is met where the bound is on its safe side."
-        extra["load_factor"] = conditions.Figure(
+        extra["load_factor"] = conditions.CaptionedPlot(
             caption, partial(service_plots.load_factor, fit, target, prob, None, None)
         )
     if sampled and spec.service.loads > 1 and not isinstance(spec.stress.family, Fixed):
         draw = partial(service_plots.loads, fit, spec.service.loads, target, prob, None, None)
-        extra["loads"] = conditions.Figure("R against the number of loads, up to the number stated.", draw)
+        extra["loads"] = conditions.CaptionedPlot("R against the number of loads, up to the number stated.", draw)
     first = {"posterior": partial(posterior_plots.posterior, fit, prob, None, None)} if sampled else {}
     plots, images = {**first, **{name: each.draw for name, each in extra.items()}, **plots}, {}
     with progress(len(plots), "Drawing the report") as advance:

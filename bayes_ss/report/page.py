@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..bayes import idata
-from ..bayes.checks import sensitivity
-from ..bayes.figures import PROBABILITIES
+from ..bayes import idata, sensitivity
+from ..bayes.estimates import PROBABILITIES
 from ..bayes.posterior import Posterior
 from ..classical.answer import Level
 from ..classical.goodness import goodness_of_fit

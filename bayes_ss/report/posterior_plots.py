@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from ..bayes import idata, stack
-from ..bayes.checks.predictive import prior_draws
-from ..bayes.figures import NEAR, Figures
+from ..bayes.estimates import NEAR, PosteriorDraws
 from ..bayes.posterior import Posterior
+from ..bayes.predictive import prior_draws
 from ..errors import ModelError
 from ..methods.table import title as method_title
 from ..numerics.ops import NUMPY, Array, Point, quiet
@@ -17,7 +17,7 @@ from . import answer, style
 _FLOOR = 1e-250
 
 
-def _quantity(fit: Figures) -> tuple[str, bool]:
+def _quantity(fit: PosteriorDraws) -> tuple[str, bool]:
     """Whether to show R or the failure probability, and whether on a log scale."""
     near = bool(np.median(fit.draws[fit.smaller]) < NEAR)
     return fit.smaller if near else "R", near
@@ -33,7 +33,7 @@ def _axis_name(name: str) -> str:
 
 
 @quiet
-def posterior(fit: Figures, prob: float, title: str | None, ax: Any) -> Any:
+def posterior(fit: PosteriorDraws, prob: float, title: str | None, ax: Any) -> Any:
     ax, (name, log) = style.panel(ax), _quantity(fit)
     x, words, level = fit.of(name), answer.of(fit, prob), formatting.percent(prob)
     low, high = _span(x[x > 0] if log and x.any() else x, log, min(0.002 if log else 0.0002, (1 - prob) / 4))

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ..bayes.checks import conditions
-from ..bayes.figures import Figures
-from ..bayes.mixture import Mixture
+from ..averaging.posterior import AveragedPosterior
+from ..bayes.estimates import PosteriorDraws
 from ..bayes.posterior import Posterior
+from ..checks import conditions
 from ..families.derived import Fixed
 from ..methods import table as methods
 from ..problem.spec import ROLES, Spec
@@ -53,48 +53,52 @@ def mle(posterior: Posterior) -> str:
     return text if fitted.exists else f"none exists; the {_limit(posterior.spec)} limit gives {text}"
 
 
-def notes(fit: Posterior | Mixture, prob: float) -> list[str]:
-    if fit.obstacle:
+def notes(fit: Posterior | AveragedPosterior, prob: float) -> list[str]:
+    if fit.why_no_posterior:
         return []
-    about = conditions.notes(fit.likeliest if isinstance(fit, Mixture) else fit, prob) if fit.spec.conditions else []
-    samples = fit.samples if isinstance(fit, Mixture) else fit.problem.samples
+    about = (
+        conditions.notes(fit.likeliest if isinstance(fit, AveragedPosterior) else fit, prob)
+        if fit.spec.conditions
+        else []
+    )
+    samples = fit.samples if isinstance(fit, AveragedPosterior) else fit.problem.samples
     about += [
         f"Flat priors give such {role} data no posterior, so each family has wide priors on the data's scale."
         for role, sample in samples.items()
-        if isinstance(fit, Mixture) and isinstance(sample, PassFail | Truncated)
+        if isinstance(fit, AveragedPosterior) and isinstance(sample, PassFail | Truncated)
     ]
     return answer.notes(fit, prob) + about
 
 
-def assessment_lines(mixture: Mixture) -> Lines:
-    prob, checks, level = mixture.prob, verdicts.of_mixture(mixture), formatting.percent(mixture.prob)
-    target, free = _target_lines(mixture, mixture.target, prob, checks), ("Without a family", no_family(mixture))
-    if mixture.obstacle:
-        return [*target, free, ("Posterior", f"none. {mixture.obstacle}")]
-    mean, _, bound = answer.lines(mixture, prob)
-    sides = [(role.capitalize(), weights(mixture, role)) for role in ROLES]
-    doubts = [("Families", disagreement(mixture)), ("Extrapolation", extrapolation(mixture)), free]
+def assessment_lines(average: AveragedPosterior) -> Lines:
+    prob, checks, level = average.prob, verdicts.of_average(average), formatting.percent(average.prob)
+    target, free = _target_lines(average, average.target, prob, checks), ("Without a family", no_family(average))
+    if average.why_no_posterior:
+        return [*target, free, ("Posterior", f"none. {average.why_no_posterior}")]
+    mean, _, bound = answer.lines(average, prob)
+    sides = [(role.capitalize(), weights(average, role)) for role in ROLES]
+    doubts = [("Families", disagreement(average)), ("Extrapolation", extrapolation(average)), free]
     return [
         *target,
         (f"{level} lower bound", bound[1]),
         mean,
         *sides,
         *(line for line in doubts if line[1]),
-        *_check_lines(mixture, checks[1]),
-        *(("Note", note) for note in notes(mixture, prob)),
+        *_check_lines(average, checks[1]),
+        *(("Note", note) for note in notes(average, prob)),
     ]
 
 
-def weights(mixture: Mixture, role: str) -> str:
-    if role not in mixture.candidates:
-        return f"{getattr(mixture.frame, role).specified}, specified"
-    shares = ", ".join(f"{each.name} {each.weight:.0%}" for each in mixture.plausible(role))
-    return f"{mixture.samples[role].describe()}; {shares}"
+def weights(average: AveragedPosterior, role: str) -> str:
+    if role not in average.candidates:
+        return f"{getattr(average.frame, role).specified}, specified"
+    shares = ", ".join(f"{each.name} {each.weight:.0%}" for each in average.plausible(role))
+    return f"{average.samples[role].describe()}; {shares}"
 
 
-def disagreement(mixture: Mixture) -> str:
+def disagreement(average: AveragedPosterior) -> str:
     """The range of the bound over the plausible pairs, to one digit."""
-    bounds = {" / ".join(names): bound for names, bound in mixture.rough_bounds.items()}
+    bounds = {" / ".join(names): bound for names, bound in average.rough_bounds.items()}
     if len(bounds) < 2:
         return "only one choice is plausible, so its tail decides the answer"
     names = min(bounds, key=bounds.__getitem__), max(bounds, key=bounds.__getitem__)
@@ -104,36 +108,36 @@ def disagreement(mixture: Mixture) -> str:
     return f"taken alone, the plausible ones bound 1 - R from {best} ({names[0]}) to {worst} ({names[1]})"
 
 
-def extrapolation(mixture: Mixture) -> str:
-    share, (low, high) = mixture.extrapolation, mixture.reach
+def extrapolation(average: AveragedPosterior) -> str:
+    share, (low, high) = average.extrapolation, average.reach
     if np.isnan(share):
         return ""
     if low > high:
         return "all of the failure probability, as the samples do not overlap"
-    if any(isinstance(side.family, Fixed) for side in mixture.frame.sides) and share in (0, 1):
+    if any(isinstance(side.family, Fixed) for side in average.frame.sides) and share in (0, 1):
         amount, place = ("all", "outside") if share else ("none", "within")
         return f"{amount}, as the specified value is {place} the data's range, {low:.4g} to {high:.4g}"
-    covered = "both samples reach" if len(mixture.samples) > 1 else "the sample reaches"
+    covered = "both samples reach" if len(average.samples) > 1 else "the sample reaches"
     return (
         f"{formatting.share(share)} of the failure probability arises outside {low:.4g} to {high:.4g}, which {covered}"
     )
 
 
-def no_family(mixture: Mixture) -> str:
-    r, q = mixture.distribution_free(mixture.prob)
+def no_family(average: AveragedPosterior) -> str:
+    r, q = average.distribution_free(average.prob)
     if not r > 0:
         return "these data alone give no bound"
-    return f"R is at least {formatting.supported(r, q, 0, -1)}, with {formatting.percent(mixture.prob)} confidence"
+    return f"R is at least {formatting.supported(r, q, 0, -1)}, with {formatting.percent(average.prob)} confidence"
 
 
-def _target_lines(fit: Figures, target: float | None, prob: float, checks: list[verdicts.Verdict]) -> Lines:
+def _target_lines(fit: PosteriorDraws, target: float | None, prob: float, checks: list[verdicts.Verdict]) -> Lines:
     if target is None:
         return []
     found = decision.decide(fit, target, prob, checks)
     return [("Target", found.verdict), *[("", found.advice)] * bool(found.advice)]
 
 
-def _check_lines(fit: Posterior | Mixture, goodness: verdicts.Verdict) -> Lines:
+def _check_lines(fit: Posterior | AveragedPosterior, goodness: verdicts.Verdict) -> Lines:
     check, grade = fit.diagnostics, {"good": "OK", "caution": "CAUTION", "bad": "BAD"}[goodness.grade]
     return [
         ("Fit", f"{grade}: {goodness.text}"),

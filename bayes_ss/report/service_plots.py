@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ..bayes.figures import NEAR, Figures
+from ..bayes.estimates import NEAR, PosteriorDraws
 from ..errors import ModelError
 from ..families.derived import Fixed
 from ..numerics.ops import Array, quiet
-from ..problem.service import Service
 from ..problem.spec import Spec
 from ..quantities import LoadFactor, Quantity
 from ..reliability import reliability
+from ..reliability.service import Service
 from ..support import arguments, formatting, limits
 from . import answer, style
 
@@ -29,7 +29,7 @@ class _Failure(Quantity):
 
 
 @quiet
-def load_factor(fit: Figures, target: float | None, prob: float, title: str | None, ax: Any) -> Any:
+def load_factor(fit: PosteriorDraws, target: float | None, prob: float, title: str | None, ax: Any) -> Any:
     meets = fit.ends(prob, "lower", LoadFactor(target))[0] if target else None
     ends = np.array([meets.value if meets else 1.0, 1.0, np.median(fit.evaluate(LoadFactor(0.9), 100))])
     ends = ends[(ends > 0) & np.isfinite(ends)]
@@ -47,7 +47,7 @@ def load_factor(fit: Figures, target: float | None, prob: float, title: str | No
 
 
 @quiet
-def loads(fit: Figures, most: int, target: float | None, prob: float, title: str | None, ax: Any) -> Any:
+def loads(fit: PosteriorDraws, most: int, target: float | None, prob: float, title: str | None, ax: Any) -> Any:
     most = arguments.count(most, "most", least=2, most=limits.LOADS)
     if isinstance(fit.spec.stress.family, Fixed):
         raise ModelError("Every load is the specified one, so their number does not change R. Use plot_load_factor.")
@@ -60,7 +60,9 @@ def loads(fit: Figures, most: int, target: float | None, prob: float, title: str
     return ax
 
 
-def _band(fit: Figures, x: Array, services: Sequence[Service], target: float | None, prob: float, ax: Any) -> Any:
+def _band(
+    fit: PosteriorDraws, x: Array, services: Sequence[Service], target: float | None, prob: float, ax: Any
+) -> Any:
     ax, level = style.panel(ax), formatting.percent(prob)
     q = np.quantile([fit.evaluate(_Failure(each), _DRAWS) for each in services], [1 - prob, 0.5, prob], axis=1)
     log = bool(q[1].min() < NEAR)

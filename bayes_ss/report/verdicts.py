@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from ..bayes.checks import weights
-from ..bayes.mixture import Mixture
+from ..averaging import candidates
+from ..averaging.posterior import AveragedPosterior
 from ..bayes.posterior import Posterior
 from ..classical.goodness import DOUBTFUL, Screen
 from ..problem.problem import Problem
@@ -17,7 +17,7 @@ class Verdict(NamedTuple):
     text: str
 
 
-def sampling(posterior: Posterior | Mixture) -> Verdict:
+def sampling(posterior: Posterior | AveragedPosterior) -> Verdict:
     check = posterior.diagnostics
     return Verdict("Sampling", "good" if check.ok else "bad", " ".join(check.problems) or f"{check.summary}.")
 
@@ -60,11 +60,11 @@ def of_fit(posterior: Posterior) -> list[Verdict]:
     return [sampling(posterior), fit(posterior.problem, posterior.screens)]
 
 
-def of_mixture(mixture: Mixture) -> list[Verdict]:
+def of_average(average: AveragedPosterior) -> list[Verdict]:
     """The same for an average over families, where it is enough that one plausible family fits each side."""
-    if mixture.obstacle:
-        return [sampling(mixture), Verdict("Fit", "caution", mixture.obstacle)]
-    screens = {role: weights.best_screen(mixture, role) for role in mixture.candidates}
+    if average.why_no_posterior:
+        return [sampling(average), Verdict("Fit", "caution", average.why_no_posterior)]
+    screens = {role: candidates.best_screen(average, role) for role in average.candidates}
     grade, texts = "good", list[str]()
     for role, each in screens.items():
         if each.verdict == "bad":
@@ -80,7 +80,7 @@ def of_mixture(mixture: Mixture) -> list[Verdict]:
     if grade == "bad":
         texts.append("Do not rely on the bound: use the distribution-free one, or split the data by cause or batch.")
     return [
-        sampling(mixture),
+        sampling(average),
         Verdict("Fit", grade, " ".join(texts) or f"A plausible family fits the {' and the '.join(screens)}."),
     ]
 

@@ -14,7 +14,7 @@ from ..problem.problem import Problem, bind, simulate
 from ..problem.spec import ROLES, Spec
 from ..samples import Plan, Rows
 from . import averaged
-from .truth import Analysis, World
+from .truth import PlannedAnalysis, World
 
 _IN_TAIL = 25  # quasi-random draws beyond the bound. Its noise is then a twentieth of its spread between tests.
 
@@ -28,7 +28,7 @@ class Bounds(NamedTuple):
 
 @quiet
 def replicate(
-    analysis: Analysis, world: World, plans: Mapping[str, Plan], prob: float, seed: tuple[int, ...]
+    analysis: PlannedAnalysis, world: World, plans: Mapping[str, Plan], prob: float, seed: tuple[int, ...]
 ) -> Bounds:
     """Simulate a test under each of the world's values, and analyse it."""
     rng = np.random.default_rng(np.random.SeedSequence(seed[0], spawn_key=seed[1:]))

@@ -13,8 +13,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ..bayes import posterior, settings
-from ..bayes.checks import predictive
+from ..bayes import posterior, predictive, settings
 from ..errors import DataError, ModelError
 from ..model import Model
 from ..numerics.ops import quiet

@@ -44,7 +44,7 @@ class Truth:
         return drawn
 
 
-class Analysis(NamedTuple):
+class PlannedAnalysis(NamedTuple):
     """How the test's data will be analysed."""
 
     spec: Spec
@@ -52,7 +52,7 @@ class Analysis(NamedTuple):
     candidates: Mapping[str, list[Family]]
 
 
-def analysis(model: Any, truth: Any) -> Analysis:
+def analysis(model: Any, truth: Any) -> PlannedAnalysis:
     """A user's model, with a pilot's system and service where it has none of its own."""
     candidates = {}
     if isinstance(model, Model):
@@ -77,7 +77,7 @@ def analysis(model: Any, truth: Any) -> Analysis:
         pilot = parts(truth)[0][1].problem.spec
         system = spec.system if spec.system.n > 1 else pilot.system
         spec = replace(spec, system=system, service=spec.service or pilot.service)
-    return Analysis(spec, candidates)
+    return PlannedAnalysis(spec, candidates)
 
 
 def _is_result(given: Any) -> bool:

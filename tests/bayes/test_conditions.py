@@ -12,7 +12,7 @@ from scipy import stats
 import bayes_ss as ss
 from bayes_ss import priors
 from bayes_ss.bayes import posterior, settings, stack
-from bayes_ss.bayes.checks import conditions as checks
+from bayes_ss.checks import conditions as checks
 from bayes_ss.families.gev import GEV
 from bayes_ss.families.weibull3 import Weibull3
 from bayes_ss.problem import spec as specs

@@ -9,8 +9,8 @@ from scipy import stats
 import bayes_ss as ss
 from bayes_ss import samples
 from bayes_ss.classical.nonparametric import distribution_free
-from bayes_ss.problem.service import Service
 from bayes_ss.reliability import reliability
+from bayes_ss.reliability.service import Service
 from bayes_ss.samples import as_sample
 
 STRONG = np.linspace(10, 14, 29)

@@ -11,7 +11,7 @@ from scipy import stats
 
 import bayes_ss as ss
 from bayes_ss.classical import exact
-from bayes_ss.problem.service import Service
+from bayes_ss.reliability.service import Service
 from bayes_ss.samples import Hybrid, PassFail, Summary, Truncated
 
 X = np.array([9.4, 11.8, 10.3, 8.1, 12.6, 10.9])

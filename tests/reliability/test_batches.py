@@ -14,8 +14,8 @@ from bayes_ss.families.batches import NewBatch
 from bayes_ss.numerics.expectation import expect
 from bayes_ss.numerics.ops import NUMPY, Point
 from bayes_ss.problem import spec as specs
-from bayes_ss.problem.service import Service
 from bayes_ss.reliability import law, reliability
+from bayes_ss.reliability.service import Service
 
 Z = np.linspace(-30, 30, 60_001)
 

@@ -13,7 +13,7 @@ from ...numerics.ops import NUMPY, Array, quiet
 from ...problem.problem import Likelihoods, Problem
 from ...problem.spec import Block, Spec
 from ...reliability import interference, law, reliability
-from ...reliability.interference import Average
+from ...reliability.interference import AverageLaw
 from ..density import Density
 from . import conditional, grid, modes
 from .factored import Factored, can_factor
@@ -73,11 +73,11 @@ def _rule(table: grid.Table) -> tuple[Array, Array]:
     return table.grid.at(grid.fractions(len(mass))[:, None]), np.nan_to_num(both / both.sum(1, keepdims=True))
 
 
-def average(spec: Spec, role: str, likelihoods: Likelihoods, depth: Depth, draws: dict[str, Array]) -> Average:
+def average(spec: Spec, role: str, likelihoods: Likelihoods, depth: Depth, draws: dict[str, Array]) -> AverageLaw:
     """One independent side's law, averaged over its posterior."""
     side = getattr(spec, role)
     found = nodes(Block((side,)), likelihoods, depth, draws) if side.free else Nodes({}, np.ones((2, 1)))
-    return Average([(law(spec, role, found.values), found.weights)])
+    return AverageLaw([(law(spec, role, found.values), found.weights)])
 
 
 @quiet

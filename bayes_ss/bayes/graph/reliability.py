@@ -9,8 +9,8 @@ from ...families import Family
 from ...families.batches import NewBatch
 from ...families.derived import Fixed
 from ...numerics.ops import Array, Point, Tensor
-from ...problem.service import Service
 from ...reliability import batches, closed, of_sides
+from ...reliability.service import Service
 from ...systems import KOutOfN
 from .numpy_op import NumpyOp, as_double
 from .tensor_ops import TENSOR

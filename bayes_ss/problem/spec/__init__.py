@@ -13,13 +13,13 @@ from ...families import Family
 from ...families.specified import Specified, from_plain, specified
 from ...numerics.ops import NUMPY, Ops, Tensor
 from ...priors import Flat, LogFlat, Prior, foreign
+from ...reliability.service import Service
 from ...samples import Sample
 from ...support import arguments
 from ...systems import KOutOfN, check_system
 from ..conditions import defaults, stated
 from ..conditions.family import Regression
 from ..conditions.stated import Conditions
-from ..service import Service
 from .names import by_full_name, family_of, parameter_values, shared_names
 from .sides import Block, Parameter, Side
 

@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
-from ...errors import DataError, ModelError
-from ...numerics.ops import Array, quiet
-from ...problem import coordinates
-from ...problem.likelihood import pointwise
-from ...problem.problem import Problem
-from ...samples.base import plural
-from .. import idata, stack
-from ..direct import sampler as direct
-from ..posterior import Posterior
+from ..errors import DataError, ModelError
+from ..numerics.ops import Array, quiet
+from ..problem import coordinates
+from ..problem.likelihood import pointwise
+from ..problem.problem import Problem
+from ..samples.base import plural
+from . import idata, stack
+from .direct import sampler as direct
+from .posterior import Posterior
 
 _MOST_K = 0.7
 _MOST_REFITS = 20

@@ -3,12 +3,12 @@
 import numpy as np
 import scipy
 
-from ...numerics.ops import NUMPY, Array, Point, quiet
-from ...problem.conditions import search
-from ...problem.conditions.family import Regression
-from ...problem.spec import Parameter, Side
-from ...support import formatting
-from ..posterior import Posterior
+from ..bayes.posterior import Posterior
+from ..numerics.ops import NUMPY, Array, Point, quiet
+from ..problem.conditions import search
+from ..problem.conditions.family import Regression
+from ..problem.spec import Parameter, Side
+from ..support import formatting
 
 _FEW = 2  # contrasts between batches
 _LEAST_WEIGHT = 100  # effective draws after reweighting

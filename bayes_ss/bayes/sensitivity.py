@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ...numerics.ops import LOG_LIMIT, Array, quiet
-from ...problem.problem import total_loglik
-from ...problem.spec import Parameter
-from .. import idata
-from ..posterior import Posterior
+from ..numerics.ops import LOG_LIMIT, Array, quiet
+from ..problem.problem import total_loglik
+from ..problem.spec import Parameter
+from . import idata
+from .posterior import Posterior
 
 THRESHOLD = 0.05
 _MOST_DRAWS = 20_000

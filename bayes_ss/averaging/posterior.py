@@ -8,6 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..bayes.diagnostics import Diagnostics
+from ..bayes.direct import cubature
+from ..bayes.estimates import PROBABILITIES, PosteriorDraws
+from ..bayes.posterior import Posterior
+from ..bayes.settings import Settings
 from ..classical.distribution_free import distribution_free
 from ..errors import ModelError
 from ..numerics.ops import Array, quiet
@@ -16,14 +21,9 @@ from ..problem.problem import Problem
 from ..problem.spec import ROLES, Spec
 from ..quantities import Quantity
 from ..reliability import interference, law, reliability
-from ..reliability.interference import Average
+from ..reliability.interference import AverageLaw
 from ..samples import Sample
 from ..support.progress import progress
-from .diagnostics import Diagnostics
-from .direct import cubature
-from .figures import PROBABILITIES, Figures
-from .posterior import Posterior
-from .settings import Settings
 
 PLAUSIBLE = 0.02  # the least weight of a family that is worth a mention
 _CHOOSERS = {"strength": 4, "stress": 5}  # coordinates of the stream that no side's parameters take
@@ -47,7 +47,7 @@ Values = Mapping[str, Array]
 
 
 @dataclass(frozen=True, eq=False)
-class Mixture(Figures):
+class AveragedPosterior(PosteriorDraws):
     #: The system, service, conditions and any specified side. Its families only hold the candidates' places.
     frame: Spec
     samples: Mapping[str, Sample]
@@ -58,7 +58,7 @@ class Mixture(Figures):
     target: float | None = None
 
     @property
-    def obstacle(self) -> str | None:
+    def why_no_posterior(self) -> str | None:
         for role in self.candidates:
             if not self.usable(role):
                 return f"No family could be fitted to the {role} data ({self.samples[role].describe()})."
@@ -78,9 +78,9 @@ class Mixture(Figures):
 
     def pairs(self, *, plausible: bool = False) -> Iterator[tuple[float, Pair]]:
         """With their weights, the heaviest families' pair first."""
-        if self.obstacle:
+        if self.why_no_posterior:
             raise ModelError(
-                f"{self.obstacle} There is no posterior, only the bound in .distribution_free. For more, add "
+                f"{self.why_no_posterior} There is no posterior, only the bound in .distribution_free. For more, add "
                 "failures, or use ss.Model with a known shape or proper priors."
             )
         for chosen in product(*map(self.plausible if plausible else self.usable, self.candidates)):
@@ -138,7 +138,7 @@ class Mixture(Figures):
 
     @cached_property
     def spec(self) -> Spec:
-        return self.frame if self.obstacle else self.spec_of(next(self.pairs())[1])
+        return self.frame if self.why_no_posterior else self.spec_of(next(self.pairs())[1])
 
     @property
     def integrated(self) -> bool:  # type: ignore[override]
@@ -206,13 +206,13 @@ class Mixture(Figures):
         sides = (posterior_of(each) for role in self.candidates for each in self.usable(role))
         return self.integrated and all(cubature.applies(side.problem) for side in sides)
 
-    def predictive(self, role: str) -> Average:
+    def predictive(self, role: str) -> AverageLaw:
         """The side's law in service, averaged over families and parameters."""
         return self._average(role, next(cubature.depths(self.draws[self.smaller].mean())) if self._on_grids else None)
 
-    def _average(self, role: str, depth: cubature.Depth | None) -> Average:
+    def _average(self, role: str, depth: cubature.Depth | None) -> AverageLaw:
         if role not in self.candidates:
-            return Average([(law(self.frame, role, {}), np.ones((2, 1)))])
+            return AverageLaw([(law(self.frame, role, {}), np.ones((2, 1)))])
         if (role, depth) not in self._averages:
             shares = []
             for each in self.usable(role):
@@ -220,16 +220,16 @@ class Mixture(Figures):
                 if depth is None:
                     columns = law(spec, role, own.flat(_OVERLAP_DRAWS))
                     count = columns.params.shape[1]
-                    shares.append((each.weight, Average([(columns, np.full((2, count), 1 / count))])))
+                    shares.append((each.weight, AverageLaw([(columns, np.full((2, count), 1 / count))])))
                 elif each.weight > np.exp(-depth.drop):
                     shares.append(
                         (each.weight, cubature.average(spec, role, own.problem.likelihoods, depth, own.flat()))
                     )
-            self._averages[role, depth] = Average.mixed(shares)
+            self._averages[role, depth] = AverageLaw.mixed(shares)
         return self._averages[role, depth]
 
     @cached_property
-    def _averages(self) -> dict[tuple[str, cubature.Depth | None], Average]:
+    def _averages(self) -> dict[tuple[str, cubature.Depth | None], AverageLaw]:
         return {}
 
     @cached_property
@@ -244,7 +244,7 @@ class Mixture(Figures):
     def extrapolation(self) -> float:
         """The share of the mean failure probability that comes from loads outside `reach`."""
         low, high = self.reach
-        if self.obstacle or self.frame.conditions or np.isnan(low + high):
+        if self.why_no_posterior or self.frame.conditions or np.isnan(low + high):
             return np.nan
         if low > high:
             return 1.0
@@ -262,13 +262,13 @@ class Mixture(Figures):
             for role in self.candidates
             for each in self.plausible(role)
         ]
-        if self.obstacle:
+        if self.why_no_posterior:
             return Diagnostics([], "nothing was sampled")
         worst = max((check for _, check in found), key=lambda c: (len(c.problems), c.rhat or c.grid_error or 0.0))
         problems = [f"With {label}: {problem}" for label, check in found for problem in check.problems]
         return replace(worst, problems=worst.problems if self.settings.sampler == "direct" else problems)
 
-    def under(self, frame: Spec) -> "Mixture":
+    def under(self, frame: Spec) -> "AveragedPosterior":
         """The same fits, with R for another system, service or conditions."""
 
         def moved(role: str, each: Candidate) -> Candidate:

@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from ... import families
-from ...classical import goodness, mle
-from ...errors import DataError, ModelError, warn
-from ...families import Family
-from ...problem import spec as specs
-from ...problem.problem import Problem, bind
-from ...problem.spec import ROLES, Spec
-from ...samples import Sample
-from ...support.progress import progress
-from .. import posterior as posteriors
-from ..direct import cubature
-from ..mixture import Candidate, Mixture, conditions_of, posterior_of
-from ..settings import Settings
+from .. import families
+from ..bayes import posterior as posteriors
+from ..bayes.direct import cubature
+from ..bayes.settings import Settings
+from ..classical import goodness, mle
+from ..errors import DataError, ModelError, warn
+from ..families import Family
+from ..problem import spec as specs
+from ..problem.problem import Problem, bind
+from ..problem.spec import ROLES, Spec
+from ..samples import Sample
+from ..support.progress import progress
+from .posterior import AveragedPosterior, Candidate, conditions_of, posterior_of
 
 #: Chosen by benchmarks/assess_coverage.py. Each has a scale, so the answer does not depend on the unit.
 DEFAULTS = {
@@ -111,11 +111,11 @@ def _weighed(role: str, candidates: list[Candidate], sample: Sample) -> list[Can
     ]
 
 
-def require_an_answer(mixture: Mixture) -> None:
+def require_an_answer(average: AveragedPosterior) -> None:
     """Raise if a side has no usable family, unless it only lacks failures and there is a bound that needs none."""
-    for role, candidates in mixture.candidates.items():
+    for role, candidates in average.candidates.items():
         lacks_failures = any(each.note == _NO_MAXIMUM for each in candidates)
-        if not mixture.usable(role) and not (lacks_failures and mixture.distribution_free(mixture.prob)[0] > 0):
+        if not average.usable(role) and not (lacks_failures and average.distribution_free(average.prob)[0] > 0):
             causes: dict[str, list[str]] = {}
             for each in candidates:
                 causes.setdefault(each.note.rstrip("."), []).append(each.name)
@@ -125,29 +125,29 @@ def require_an_answer(mixture: Mixture) -> None:
                 if lacks_failures
                 else "Name other families."
             )
-            data = mixture.samples[role].describe()
+            data = average.samples[role].describe()
             raise DataError(f"No candidate family can be used for the {role} ({data}). {listed} {remedy}")
 
 
-def table(mixture: Mixture) -> dict[tuple[str, str], dict[str, Any]]:
+def table(average: AveragedPosterior) -> dict[tuple[str, str], dict[str, Any]]:
     """By side and family: the score, the weight, the fit test's p-value, and a note."""
     rows = {}
-    with progress(sum(map(len, mixture.candidates.values())), "Testing the families") as advance:
-        for role, candidates in mixture.candidates.items():
+    with progress(sum(map(len, average.candidates.values())), "Testing the families") as advance:
+        for role, candidates in average.candidates.items():
             for each in candidates:
                 p, note = np.nan, each.note
                 if each.posterior is not None:
-                    found = goodness.screen(each.posterior.problem, mixture.settings.random_seed + 1, quick=False)[role]
+                    found = goodness.screen(each.posterior.problem, average.settings.random_seed + 1, quick=False)[role]
                     p, note = found.p_value, "; ".join(filter(None, [note, found.note]))
                 rows[role, each.name] = {"aicc": each.aicc, "weight": each.weight, "p_value": p, "note": note}
                 advance(1)
     return rows
 
 
-def best_screen(mixture: Mixture, role: str) -> goodness.Screen:
+def best_screen(average: AveragedPosterior, role: str) -> goodness.Screen:
     """That of the heaviest plausible family that fits; or, if none does, of the one that comes nearest."""
     tried = []
-    for each in mixture.plausible(role):
+    for each in average.plausible(role):
         tried.append(posterior_of(each).screens[role])
         if not tried[-1].p_value <= goodness.DOUBTFUL:
             return tried[-1]

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import ModelError
-from ...numerics.ops import Array, quiet
-from ...problem.spec import Spec
-from ...reliability import reliability
-from ...samples import Plan, Rows
-from ...support import arguments, limits
-from .. import idata, stack
-from ..posterior import Posterior
+from ..errors import ModelError
+from ..numerics.ops import Array, quiet
+from ..problem.spec import Spec
+from ..reliability import reliability
+from ..samples import Plan, Rows
+from ..support import arguments, limits
+from . import idata, stack
+from .posterior import Posterior
 
 
 @quiet

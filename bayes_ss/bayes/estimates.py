@@ -1,4 +1,4 @@
-"""Figures from a posterior, each with its true numerical error. One fit and a mixture of fits both answer here.
+"""Estimates from a posterior, each with its true numerical error. One fit and an average of fits both answer here.
 
 MCMC's figures are those of its draws. The direct sampler's draws are only a start: where they would leave a bound
 loose it makes more, and where they would leave a mean loose it integrates.
@@ -33,7 +33,7 @@ NEAR = 0.01  # a median this near to 0 or 1 calls for a log scale
 ROUGH = 0.2  # a relative error above which a figure has not even one digit
 
 
-class Figure(NamedTuple):
+class Estimate(NamedTuple):
     value: float
     #: The standard error from Monte Carlo or integration.
     error: float
@@ -43,7 +43,7 @@ class Figure(NamedTuple):
         return self.error / abs(self.value) if self.value else 0.0
 
 
-class Figures(ABC):
+class PosteriorDraws(ABC):
     #: R, the failure probability and whatever else was drawn, each of shape (chains, draws).
     draws: Mapping[str, Array]
     settings: Settings
@@ -53,7 +53,7 @@ class Figures(ABC):
     @property
     @abstractmethod
     def spec(self) -> Spec:
-        """The model; of a mixture, its likeliest."""
+        """The model; of an average, its likeliest."""
 
     @abstractmethod
     def evaluate(self, quantity: Quantity, count: int | None = None) -> Array:
@@ -68,7 +68,7 @@ class Figures(ABC):
         """The mean of the smaller probability and its relative error, if the grids can give it."""
 
     @property
-    def obstacle(self) -> str | None:
+    def why_no_posterior(self) -> str | None:
         """Why there is no posterior, or None."""
         return None
 
@@ -134,33 +134,33 @@ class Figures(ABC):
         return {}
 
     @quiet
-    def mean(self, name: Of = "R") -> Figure:
+    def mean(self, name: Of = "R") -> Estimate:
         if name in PROBABILITIES:
             small = self._small_mean
-            return small if name == self.smaller else Figure(1 - small.value, small.error)
+            return small if name == self.smaller else Estimate(1 - small.value, small.error)
         x = self.of(name)
-        return Figure(float(x.mean()), self._error(x))
+        return Estimate(float(x.mean()), self._error(x))
 
     @cached_property
-    def _integral(self) -> Figure | None:
+    def _integral(self) -> Estimate | None:
         """A better mean than the draws give, where one is needed: on the grids, or failing that from more draws."""
         x = self.draws[self.smaller].ravel()
         if not self.integrated or (x.mean() > 0 and self._error(x) <= _MEAN_ERROR * x.mean()):
             return None
         found = self.integrate(float(x.mean()))
         if found and np.isfinite(found).all():
-            return Figure(found[0], found[0] * found[1])
+            return Estimate(found[0], found[0] * found[1])
         wanted = self.size * (self._error(x) / (x.mean() or 1.0) / (2 * _MEAN_ERROR)) ** 1.5
         more = self._more(wanted)
         return None if more is None else self._mean_of(more[self.smaller])
 
     @cached_property
-    def _small_mean(self) -> Figure:
+    def _small_mean(self) -> Estimate:
         return self._integral or self._mean_of(self.draws[self.smaller].ravel())
 
-    def _mean_of(self, x: Array) -> Figure:
+    def _mean_of(self, x: Array) -> Estimate:
         # When a few draws carry a mean, those that would carry it further have not been seen.
-        return Figure(float(x.mean()), max(self._error(x), float(x.mean()) * is_fragile(x, None)))
+        return Estimate(float(x.mean()), max(self._error(x), float(x.mean()) * is_fragile(x, None)))
 
     @cached_property
     def near_one(self) -> bool:
@@ -184,33 +184,33 @@ class Figures(ABC):
         lower, upper = self.ends(prob, kind, name)
         return lower.value, upper.value
 
-    def ends(self, prob: float, kind: str, name: Of = "R") -> tuple[Figure, Figure]:
+    def ends(self, prob: float, kind: str, name: Of = "R") -> tuple[Estimate, Estimate]:
         prob, x = arguments.probability(prob), self.of(name)
         if kind not in INTERVAL_KINDS:
             raise unknown_name("kind of interval", kind, INTERVAL_KINDS)
         if name in PROBABILITIES and name != self.smaller:
             lower, upper = self.ends(prob, _OPPOSITE.get(kind, kind), self.smaller)
-            return Figure(1 - upper.value, upper.error), Figure(1 - lower.value, lower.error)
+            return Estimate(1 - upper.value, upper.error), Estimate(1 - lower.value, lower.error)
         if kind == "hdi":
             return self._shortest(x, prob)
         if kind == "eti":
             return self._quantile(x, (1 - prob) / 2), self._quantile(x, (1 + prob) / 2)
         if kind == "lower":
-            return self._quantile(x, 1 - prob), Figure(1.0 if name in PROBABILITIES else np.inf, 0.0)
-        return Figure(self._least(name), 0.0), self._quantile(x, prob)
+            return self._quantile(x, 1 - prob), Estimate(1.0 if name in PROBABILITIES else np.inf, 0.0)
+        return Estimate(self._least(name), 0.0), self._quantile(x, prob)
 
     def bounds(self, prob: float, kind: str) -> tuple[tuple[float, float], tuple[float, float]]:
         """The ends of R's interval, each as R and 1 - R."""
         r, q = self.interval(prob, kind), self.interval(prob, _OPPOSITE.get(kind, kind), "failure_probability")
         return (r[0], q[1]), (r[1], q[0])
 
-    def chance(self, target: float) -> Figure:
+    def chance(self, target: float) -> Estimate:
         """P(R >= target)."""
         target = arguments.share(target, "target")
         met = self.of("R") >= target if target < 0.5 else self.of("failure_probability") <= 1 - target
-        return Figure(float(met.mean()), max(self._error(met), 0.5 / len(met)))
+        return Estimate(float(met.mean()), max(self._error(met), 0.5 / len(met)))
 
-    def draws_needed(self, figure: Figure, error: float = 0.05) -> int:
+    def draws_needed(self, figure: Estimate, error: float = 0.05) -> int:
         """Roughly how many draws in each chain would bring a figure's relative error down to that."""
         needed = self.settings.draws * (figure.relative_error / error) ** 2
         return int(float(f"{needed:.0e}"))
@@ -232,22 +232,22 @@ class Figures(ABC):
         return float(size * (means / size).std(ddof=1) / np.sqrt(len(means)))
 
     @quiet
-    def _quantile(self, x: Array, level: float, slack: float = 0.0) -> Figure:
+    def _quantile(self, x: Array, level: float, slack: float = 0.0) -> Estimate:
         ordered = np.sort(x)
         value = _quantiles(ordered, level)
         slack = max(slack, self._error(x <= value), 0.5 / len(x))
         low, high = _quantiles(ordered, np.clip([level - 2 * slack, level + 2 * slack], 0, 1))
-        return Figure(float(value), float(np.nan_to_num((high - low) / 4, posinf=np.inf)))
+        return Estimate(float(value), float(np.nan_to_num((high - low) / 4, posinf=np.inf)))
 
     @quiet
-    def _shortest(self, x: Array, prob: float) -> tuple[Figure, Figure]:
+    def _shortest(self, x: Array, prob: float) -> tuple[Estimate, Estimate]:
         """ArviZ's highest-density interval, without the seconds that importing ArviZ takes."""
         ordered, groups = np.sort(x), np.sort(self._groups(x))
         start, span = _narrowest(ordered, prob)
         # Where the interval sits settles only as the cube root of the number of points.
         slack = _narrowest(groups, prob)[0].std(ddof=1) / groups.shape[1] / np.cbrt(len(groups))
         lower, upper = (
-            Figure(float(ordered[i]), self._quantile(x, float(i + 0.5) / len(x), slack).error)
+            Estimate(float(ordered[i]), self._quantile(x, float(i + 0.5) / len(x), slack).error)
             for i in (start, start + span)
         )
         return lower, upper

@@ -1,1 +1,0 @@
-"""Checks on a posterior: cross-validation, predictive draws and prior sensitivity."""
