@@ -1,28 +1,26 @@
 """A bound on R that needs no choice of family: the public face of an average over families."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
-from . import families as registry
-from .averaging import candidates
+from .averaging import analysis
+from .averaging.extrapolation import extrapolation
 from .averaging.posterior import AveragedPosterior
 from .bayes import idata, settings, stack
 from .bayes.estimates import Of
 from .bayes.posterior import Posterior
-from .errors import DataError, ModelError, SamplingWarning, unknown_name, warn
-from .families.specified import specified
+from .checks import registry
+from .errors import FitWarning, ModelError, SamplingWarning, unknown_name, warn
 from .fit import Fit
 from .io import saved
 from .io.files import FilePath
 from .model import Model
-from .problem import spec as specs
-from .problem.spec import ROLES, Spec
+from .problem.spec import ROLES, Frame
 from .questions import Questions
-from .report import answer, assessment_page, assessment_plots, printing, verdicts
-from .samples import Sample, as_sample
+from .report import answer, assessment_page, assessment_plots, printing
+from .samples import Sample
 from .support import arguments
 from .support.progress import progress
 from .systems import KOutOfN
@@ -37,6 +35,7 @@ def assess(
     system: KOutOfN | None = None,
     formula: str | Sequence[str] | None = None,
     at: Mapping[str, Any] | None = None,
+    paired: bool = False,
     prob: float = 0.95,
     sampler: str = "direct",
     draws: int = 1000,
@@ -46,7 +45,7 @@ def assess(
 ) -> "Assessment":
     """Estimate R without naming a family: fit several to each side, weigh them by AICc, and average the posteriors.
 
-    It warns if no candidate fits.
+    It warns of each check that the data fail.
 
     Parameters
     ----------
@@ -59,6 +58,9 @@ def assess(
         The candidates, as a list for both sides or a dict of lists by role. The defaults suit each side.
     system, formula, at
         As in `ss.Model`.
+    paired
+        Whether each row of the two samples is one unit. Their ratio is then assessed, or their difference if a value
+        is not positive.
     prob
         The level of the bound.
     sampler, draws, tune, chains, random_seed
@@ -66,30 +68,17 @@ def assess(
     """
     prob, target = arguments.probability(prob), None if target is None else arguments.share(target, "target")
     run = settings.resolve(sampler, draws, tune, chains, random_seed)
-    given = {"strength": strength, "stress": stress}
-    for role, side in given.items():
-        if side is None:
-            raise DataError(f"No {role} was given. Pass {role}= as data, a number or a frozen SciPy distribution.")
-    known = {role: law for role, side in given.items() if (law := specified(side, role))}
-    if len(known) == 2:
-        raise ModelError(
-            "Both sides are specified, so there is nothing to assess. Give data for one, or use "
-            "ss.Model(strength=..., stress=...).reliability({})."
-        )
-    samples = {role: as_sample(side, role) for role, side in given.items() if role not in known}
-    chosen = candidates.choose(families, list(samples))
-    ours, theirs = (known.get(role) or registry.built_in("normal") for role in ROLES)
-    frame = specs.build(ours, theirs, system=system, formula=formula, at=at).given(samples)
+    frame, samples = analysis.two_sides(strength, stress, system, formula, at)
+    rows = samples if paired else None
+    if paired:
+        frame, samples = analysis.paired(frame, samples)
     frame.warn_if_untested()
-    average = AveragedPosterior(frame, samples, candidates.weigh(frame, samples, chosen, run), run, prob, target)
-    candidates.require_an_answer(average)
-    sampling, fit = verdicts.of_average(average)
+    average = analysis.average(frame, samples, analysis.choose(frame, families), run, prob, target, rows)
     if average.why_no_posterior:
         warn(f"{average.why_no_posterior} Only the distribution-free bound is given.")
-    if sampling.grade == "bad":
-        warn(f"The draws may not represent the posterior. {sampling.text}", SamplingWarning)
-    if fit.grade == "bad":
-        warn(fit.text)
+    for found in registry.run(average, prob):
+        if found.grade == "bad":
+            warn(found.text, SamplingWarning if found.check == "sampling" else FitWarning)
     return Assessment(average)
 
 
@@ -101,24 +90,20 @@ class Assessment(Questions):
     def __init__(self, average: AveragedPosterior, groups: Mapping[str, Any] | None = None) -> None:
         self._posterior, self._groups = average, groups
 
-    @property
-    def _stated(self) -> Spec:
-        return self._posterior.frame
-
-    def _under(self, spec: Spec) -> Self:
-        return type(self)(self._posterior.under(spec))
+    def _under(self, frame: Frame) -> Self:
+        return type(self)(self._posterior.under(frame))
 
     @property
     def data(self) -> dict[str, Sample]:
         """The samples by role."""
-        return dict(self._posterior.samples)
+        return dict(self._posterior.given or self._posterior.samples)
 
     @cached_property
     def families(self) -> Any:
         """A DataFrame indexed by side and family: `aicc`, `weight`, the fit test's `p_value`, and a `note`."""
         import pandas as pd
 
-        rows = candidates.table(self._posterior)
+        rows = self._posterior.table
         return pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(list(rows), names=["side", "family"]))
 
     @cached_property
@@ -130,7 +115,7 @@ class Assessment(Questions):
         import pandas as pd
 
         average, rows = self._posterior, {}
-        every = sorted(average.pairs(), key=lambda each: -each[0])
+        every = sorted(average.choices(), key=lambda each: -each[0])
         with progress(len(every), "Pairing the families") as advance:
             for weight, pair in every:
                 part, key = average.part(pair), tuple(pair[r].name if r in pair else "specified" for r in ROLES)
@@ -151,7 +136,7 @@ class Assessment(Questions):
 
         It is 1 if they do not overlap, and NaN for a summary or a formula, which show no such range.
         """
-        return self._posterior.extrapolation
+        return extrapolation(self._posterior).share
 
     def fit(self, *, strength: str | None = None, stress: str | None = None) -> Fit[Model]:
         """One pair's own fit, from the draws already made. A side that is not named takes its heaviest family.
@@ -159,7 +144,7 @@ class Assessment(Questions):
         Its PyMC model is `fit.model.to_pymc(**fit.data)`.
         """
         average = self._posterior
-        pair = dict(next(average.pairs())[1])
+        pair = dict(average.heaviest)
         for role, name in (("strength", strength), ("stress", stress)):
             if name is None or (name == "specified" and role not in pair):
                 continue
@@ -173,17 +158,18 @@ class Assessment(Questions):
             pair[role] = own[name]
         return _fit_of(average.part(pair))
 
-    def interval(self, prob: float | None = None, kind: str = "hdi", *, of: Of = "R") -> tuple[float, float]:
+    def interval(
+        self, prob: float | None = None, kind: str = "hdi", *, of: Of = "R", guarded: bool = False
+    ) -> tuple[float, float]:
         """As a fit's, and by default at the assessment's own level.
 
         Where no family could be fitted, the cautious one-sided bound is the distribution-free one.
         """
-        average = self._posterior
-        prob = average.prob if prob is None else arguments.probability(prob)
+        average, prob = self._posterior, self._prob(prob)
         if average.why_no_posterior and (of, kind) in (("R", "lower"), ("failure_probability", "upper")):
             r, q = average.distribution_free(prob)
             return (r, 1.0) if of == "R" else (0.0, q)
-        return super().interval(prob, kind, of=of)
+        return super().interval(prob, kind, of=of, guarded=guarded)
 
     @cached_property
     def idata(self) -> Any:
@@ -195,7 +181,7 @@ class Assessment(Questions):
         draws = {name: x.copy() for name, x in average.draws.items()}
         if self._groups:
             return stack.container(self._groups)
-        chosen = {f"{role}_family": x.reshape(draws["R"].shape) for role, x in average.choices(average.size).items()}
+        chosen = {f"{role}_family": x.reshape(draws["R"].shape) for role, x in average.picks(average.size).items()}
         posterior = idata.by_draw(draws | chosen)
         posterior.attrs |= {"inference_library": "bayes_ss", "sampler": average.settings.sampler}
         for role in average.candidates:
@@ -203,9 +189,9 @@ class Assessment(Questions):
         observed = idata.observed_data(average.likeliest.problem)
         return stack.container({"posterior": posterior, "observed_data": observed})
 
-    def summary(self, prob: float = 0.95) -> Any:
+    def summary(self, prob: float | None = None) -> Any:
         """A DataFrame of R and the failure probability, with HPD intervals, Monte Carlo error, ESS and R-hat."""
-        return idata.summary(self._posterior, prob)
+        return idata.summary(self._posterior, self._prob(prob))
 
     def plot_families(self, *, unit: str | None = None, title: str | None = None) -> Any:
         """A probability plot of each side's data, with every candidate."""
@@ -237,17 +223,13 @@ class Assessment(Questions):
         prob: float | None = None,
     ) -> Path:
         """Write one self-contained HTML page, and return its path. `target` and `prob` default to those assessed."""
-        average, target = self._posterior, self._target(target)
-        prob = average.prob if prob is None else arguments.probability(prob)
-        if (target, prob) != (average.target, average.prob):
-            average = replace(average, target=target, prob=prob)
-        return assessment_page.write(average, path, title, unit)
+        return assessment_page.write(self._posterior, path, title, unit, self._target(target), self._prob(prob))
 
     def __repr__(self) -> str:
-        return printing.as_text(answer.heading(self._stated), printing.assessment_lines(self._posterior))
+        return printing.as_text(answer.heading(self._posterior.frame), printing.assessment_lines(self._posterior))
 
     def _repr_html_(self) -> str:
-        return printing.as_html(answer.heading(self._stated), printing.assessment_lines(self._posterior))
+        return printing.as_html(answer.heading(self._posterior.frame), printing.assessment_lines(self._posterior))
 
 
 def load(path: FilePath) -> Any:

@@ -12,7 +12,7 @@ from .classical import goodness
 from .classical.mle import MLE
 from .io.files import FilePath
 from .methods import table as method_table
-from .problem.spec import Spec
+from .problem.spec import Frame
 from .questions import Questions
 from .report import answer, distribution_plots, page, posterior_plots, printing
 from .report import conditions as condition_plots
@@ -37,12 +37,9 @@ class Fit(Questions, Generic[ModelType]):
     def model(self) -> ModelType:
         return self._model
 
-    @property
-    def _stated(self) -> Spec:
-        return self._posterior.spec
-
-    def _under(self, spec: Spec) -> Self:
-        return type(self)(self._model._of(spec), self._posterior.under(spec))  # type: ignore[attr-defined]
+    def _under(self, frame: Frame) -> Self:
+        posterior = self._posterior.under(frame)
+        return type(self)(self._model._of(posterior.spec), posterior)  # type: ignore[attr-defined]
 
     @property
     def data(self) -> dict[str, Sample]:
@@ -173,7 +170,7 @@ class Fit(Questions, Generic[ModelType]):
         )
 
     def __repr__(self) -> str:
-        return printing.as_text(answer.heading(self._posterior.problem.spec), printing.fit_lines(self._posterior))
+        return printing.as_text(answer.heading(self._posterior.frame), printing.fit_lines(self._posterior))
 
     def _repr_html_(self) -> str:
-        return printing.as_html(answer.heading(self._posterior.problem.spec), printing.fit_lines(self._posterior))
+        return printing.as_html(answer.heading(self._posterior.frame), printing.fit_lines(self._posterior))

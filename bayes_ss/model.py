@@ -1,6 +1,7 @@
 """The public face of a model."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,6 @@ from .bayes import posterior, predictive, settings, stack
 from .classical import mle, residuals
 from .errors import DataError, ModelError, SamplingWarning, warn
 from .fit import Fit
-from .io import saved
 from .io.files import FilePath
 from .losses import Loss
 from .methods import table as method_table
@@ -18,7 +18,6 @@ from .numerics.ops import quiet
 from .priors import Prior
 from .problem import spec as specs
 from .problem.problem import Problem, bind, check_plans
-from .reliability import reliability
 from .report import answer, printing
 from .samples import Plan, Sample
 from .support import arguments, limits, progress
@@ -70,8 +69,8 @@ class Model:
         formula: str | Sequence[str] | None = None,
         at: Mapping[str, Any] | None = None,
     ) -> None:
-        ours, theirs = (family if side is None else side for side in (strength, stress))
-        self._spec = specs.build(ours, theirs, shared, known, priors, system, formula, at)
+        strength, stress = (family if side is None else side for side in (strength, stress))
+        self._spec = specs.build(strength, stress, shared, known, priors, system, formula, at)
 
     @classmethod
     def _of(cls, spec: specs.Spec) -> "Model":
@@ -106,12 +105,12 @@ class Model:
         return self._probability(params, 1)
 
     def _probability(self, params: Mapping[str, ArrayLike] | None, which: int) -> Any:
-        result = reliability(self._spec, self._spec.resolve({} if params is None else params))[which]
+        result = self._spec.reliability(self._spec.resolve({} if params is None else params))[which]
         return result if result.ndim else float(result)
 
     def _bind(self, strength: Data, stress: Data) -> Problem:
         problem = bind(self._spec, strength, stress)
-        problem.spec.warn_if_untested()
+        problem.spec.frame.warn_if_untested()
         for side in problem.observed:
             if not side.free and residuals.contradicts(side.family, problem.samples[side.role], side.arguments({})):
                 warn(
@@ -215,7 +214,7 @@ class Model:
         values = spec.resolve_one(params)
         rng, samples = np.random.default_rng(arguments.seed(random_seed)), {}
         for role, plan in plans.items():
-            side = getattr(spec, role)
+            side = spec.side(role)
             try:
                 samples[role] = plan.observe(plan.draw(side.family, side.arguments(values), rng, 1).take(0))
             except DataError as error:
@@ -244,15 +243,12 @@ class Model:
         return hash(self._spec.unbound)
 
     def __repr__(self) -> str:
-        return printing.as_text(f"Model of {answer.heading(self._spec)}", printing.model_lines(self._spec))
+        return printing.as_text(f"Model of {answer.heading(self._spec.frame)}", printing.model_lines(self._spec))
 
     def _repr_html_(self) -> str:
-        return printing.as_html(f"Model of {answer.heading(self._spec)}", printing.model_lines(self._spec))
+        return printing.as_html(f"Model of {answer.heading(self._spec.frame)}", printing.model_lines(self._spec))
 
 
-def load(path: FilePath) -> Fit[Model]:
-    """Open a fit written by `fit.save`. It can do all that a fresh one does."""
-    result, groups = saved.load(path)
-    if not isinstance(result, posterior.Posterior):
-        raise DataError(f"{str(path)!r} holds an assessment, which has no one model. Open it with ss.load.")
-    return Fit(Model._of(result.problem.spec), result, groups)
+def load(path: FilePath) -> Any:
+    """`ss.load`, under the name that the first release gave it."""
+    return import_module(__package__).load(path)

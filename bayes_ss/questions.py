@@ -9,21 +9,22 @@ from typing import Any, Self
 import numpy as np
 
 from . import losses
-from .averaging.posterior import AveragedPosterior
 from .bayes import stack
 from .bayes.diagnostics import Diagnostics
 from .bayes.estimates import PROBABILITIES, ROUGH, Of
-from .bayes.posterior import Posterior
+from .checks import registry
+from .checks.record import Check, Result
+from .checks.verdict import Verdict, decide
 from .errors import ModelError, unknown_name, warn
 from .io import saved
 from .io.files import FilePath
 from .numerics.ops import NUMPY, Point, quiet
-from .problem.spec import Spec
+from .problem.spec import Frame, Spec
 from .quantities import Quantile, Quantity
 from .report import answer, posterior_plots, service_plots
 from .report import conditions as condition_plots
 from .support import arguments, formatting
-from .systems import KOutOfN, check_system
+from .systems import KOutOfN
 
 _BASIS = {"A": 0.01, "B": 0.1}
 _NO_SURVIVORS = 1e-6
@@ -36,19 +37,15 @@ class Questions(ABC):
     Plots take `ax` where they have one panel, return what they drew on, and never call `show`.
     """
 
-    _posterior: Posterior | AveragedPosterior
+    _posterior: Result
 
     @property
     @abstractmethod
     def idata(self) -> Any: ...
 
-    @property
     @abstractmethod
-    def _stated(self) -> Spec:
-        """What `at` changes."""
-
-    @abstractmethod
-    def _under(self, spec: Spec) -> Self: ...
+    def _under(self, frame: Frame) -> Self:
+        """The same draws in another service, or at other conditions."""
 
     @property
     def random_seed(self) -> int:
@@ -66,22 +63,42 @@ class Questions(ABC):
             warn(f"This estimate of {of} rests on a few extreme draws, so it is rough at best. Quote an interval.")
         return estimate
 
-    def interval(self, prob: float = 0.95, kind: str = "hdi", *, of: Of = "R") -> tuple[float, float]:
+    def interval(
+        self, prob: float = 0.95, kind: str = "hdi", *, of: Of = "R", guarded: bool = False
+    ) -> tuple[float, float]:
         """A credible interval: "hdi" (the shortest), "eti" (equal tails), or one-sided as "lower" or "upper".
 
-        `kind="lower"` gives `(bound, 1.0)`.
+        `kind="lower"` gives `(bound, 1.0)`. A `guarded` bound is the most cautious over the plausible families.
         """
-        return self._posterior.interval(prob, kind, of)
+        lower, upper = self._posterior.interval(prob, kind, of)
+        if not guarded:
+            return lower, upper
+        bound = self._posterior.guarded(prob, kind, of)[0].value
+        return (bound, upper) if kind == "lower" else (lower, bound)
+
+    @property
+    def checks(self) -> Any:
+        """A DataFrame of what each check found: `check`, `side`, `grade` ("good", "caution" or "bad") and `text`."""
+        import pandas as pd
+
+        return pd.DataFrame(registry.run(self._posterior, self._posterior.prob), columns=Check._fields)
+
+    def verdict(self, target: float | None = None, *, prob: float | None = None) -> Verdict:
+        """Whether R is demonstrated to reach the target: `.demonstrated`, `.reservations` and `.text`."""
+        target = self._target(target)
+        if target is None:
+            raise ModelError("There is no target to give a verdict on. Name one, as in verdict(0.999).")
+        return decide(self._posterior, target, self._prob(prob))
 
     def probability(self, target: float) -> float:
         """The posterior probability that R is at least `target`."""
         return self._posterior.chance(target).value
 
-    def basis(self, kind: str) -> float:
+    def basis(self, kind: str, *, guarded: bool = False) -> float:
         """The "A" or "B" basis value: the 95% lower bound on the 1% or 10% quantile of one component's strength."""
         if not isinstance(kind, str) or kind.upper() not in _BASIS:
             raise unknown_name("basis", kind, _BASIS)
-        return self._posterior.interval(0.95, "lower", Quantile("strength", _BASIS[kind.upper()]))[0]
+        return self.interval(0.95, "lower", of=Quantile("strength", _BASIS[kind.upper()]), guarded=guarded)[0]
 
     def at(
         self,
@@ -107,19 +124,24 @@ class Questions(ABC):
         system
             Another system of the same components.
         """
-        spec = self._stated if conditions is None else self._stated.at(conditions)
-        service, system = spec.service.then(loads, stress_factor, proof_load), spec.system if system is None else system
-        result = self._under(replace(spec, service=service, system=check_system(system)))
-        if service.proof_load is not None and not result._posterior.why_no_posterior:
-            share = float(np.median(result._posterior.evaluate(_Surviving(service.proof_load), 1_000)))
-            if share < _NO_SURVIVORS:
-                middle = np.median(self._posterior.evaluate(Quantile("strength", 0.5), 1_000))
-                raise ModelError(
-                    f"Nothing survives a proof load of {service.proof_load:g}: the share that would is "
-                    f"{formatting.chance(share, 0)}, as the median strength is {middle:.4g}. Lower proof_load, and "
-                    "check its unit."
-                )
+        frame = self._posterior.frame if conditions is None else self._posterior.frame.at(conditions)
+        state = frame.limit_state.then(loads=loads, stress_factor=stress_factor, proof_load=proof_load, system=system)
+        result = self._under(replace(frame, limit_state=state))
+        if conditions is not None:
+            frame.warn_if_untested()
+        if proof_load is not None and not result._posterior.why_no_posterior:
+            self._require_survivors(result, state.service.proof_load)
         return result
+
+    def _require_survivors(self, tested: Self, proof_load: float) -> None:
+        share = float(np.median(tested._posterior.evaluate(_Surviving(proof_load), 1_000)))
+        if share < _NO_SURVIVORS:
+            middle = np.median(self._posterior.evaluate(Quantile("strength", 0.5), 1_000))
+            raise ModelError(
+                f"Nothing survives a proof load of {proof_load:g}: the share that would is "
+                f"{formatting.chance(share, 0)}, as the median strength is {middle:.4g}. Lower proof_load, and "
+                "check its unit."
+            )
 
     def diagnostics(self) -> Diagnostics:
         """The verdict on the sampling: `.ok`, and `.problems`, each with its remedy."""
@@ -162,7 +184,10 @@ class Questions(ABC):
         return saved.save(self._posterior, {} if self._posterior.why_no_posterior else stack.groups(self.idata), path)
 
     def _target(self, target: float | None) -> float | None:
-        return getattr(self._posterior, "target", None) if target is None else arguments.share(target, "target")
+        return self._posterior.target if target is None else arguments.share(target, "target")
+
+    def _prob(self, prob: float | None) -> float:
+        return self._posterior.prob if prob is None else arguments.probability(prob)
 
     def _seed(self, random_seed: arguments.Seed) -> int:
         # Offset, so that a check does not reuse the very noise that made the draws.

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .averaging import weights
 from .bayes.loo import loo
 from .bayes.posterior import Posterior
 from .classical.curvature import thresholds
@@ -78,8 +79,8 @@ def _observations(posterior: Posterior) -> tuple[Array, Array]:
     for role, sample in posterior.problem.samples.items():
         rows = sample.rows
         window = rows.window or rows.within(-np.inf, np.inf).window or ()
-        weights = rows.pdf, rows.cdf, rows.sf, rows.count
-        tables.append([np.full(len(rows), ROLES.index(role)), *rows.limits, *weights, *window])
+        terms = rows.pdf, rows.cdf, rows.sf, rows.count
+        tables.append([np.full(len(rows), ROLES.index(role)), *rows.limits, *terms, *window])
     table = np.hstack(tables)
     order = np.lexsort(table)
     return order, table[:, order]
@@ -95,4 +96,4 @@ def _aicc(posterior: Posterior) -> tuple[float, list[str]]:
     notes = [] if fitted.exists else ["AICc is at the family's limit, as no MLE exists"]
     if thresholds(problem.spec):
         notes.append("AICc flatters a scale fitted at the smallest value")
-    return -2 * fitted.loglik + 2 * k + 2 * k * (k + 1) / (n - k - 1), notes
+    return float(weights.aicc(fitted.loglik, k, n)), notes

@@ -7,16 +7,20 @@ loose it makes more, and where they would leave a mean loose it integrates.
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from ..classical.distribution_free import distribution_free
 from ..errors import ModelError, unknown_name
 from ..losses import Linex, Loss, bayes_estimate, is_fragile
 from ..numerics.ops import Array, quiet
 from ..numerics.sobol import REPLICATES
-from ..problem.spec import Spec
-from ..quantities import Quantity, reliability_index
+from ..problem.spec import Frame, Spec
+from ..quantities import Quantity
+from ..reliability.laws import reliability_index
+from ..reliability.limit_state import LimitState
+from ..samples import Sample
 from ..support import arguments
 from .settings import Settings
 
@@ -49,6 +53,16 @@ class PosteriorDraws(ABC):
     settings: Settings
     #: Whether the figures may go beyond the draws.
     integrated: bool
+    frame: Frame
+    #: By the name of the side or variable.
+    samples: Mapping[str, Sample]
+    #: The level of the bound and the R that is to be shown, unless others are asked for.
+    prob: float = 0.95
+    target: float | None = None
+
+    @abstractmethod
+    def under(self, frame: Frame) -> Self:
+        """The same draws of the parameters, with R for another service or other conditions."""
 
     @property
     @abstractmethod
@@ -72,13 +86,32 @@ class PosteriorDraws(ABC):
         """Why there is no posterior, or None."""
         return None
 
+    @property
+    def limit_state(self) -> LimitState:
+        return self.frame.limit_state
+
+    def danger(self, name: str) -> int:
+        """-1 if low values of that variable cause failures, 1 if high ones do, and 0 if both may."""
+        return self.frame.danger(name)
+
+    def distribution_free(self, prob: float) -> tuple[float, float]:
+        """R and 1 - R at the bound that needs no family, or NaN where there is none."""
+        r, q = distribution_free(self.frame, self.samples, prob)
+        return float(r), float(q)
+
+    def guarded(self, prob: float, kind: str, of: Of = "R") -> tuple[Estimate, Mapping[str, str]]:
+        """The most cautious one-sided bound over the plausible families, and the families that set it, if any do."""
+        if kind not in _OPPOSITE:
+            raise ModelError(f'A guarded bound has one side, and kind is {kind!r}. Use kind="lower" or kind="upper".')
+        return self.ends(prob, kind, of)[kind == "upper"], {}
+
     def thinned(self, count: int | None) -> Array | slice:
         """Which of the draws in one row to keep."""
         return slice(None) if count is None or count >= self.size else np.linspace(0, self.size - 1, count).astype(int)
 
     @property
     def size(self) -> int:
-        return self.draws["R"].size
+        return self.settings.chains * self.settings.draws
 
     @property
     def names(self) -> list[str]:

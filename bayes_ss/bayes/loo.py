@@ -87,7 +87,7 @@ def _sets_a_bound(problem: Problem) -> Array:
 
 
 def _refit(problem: Problem, role: str, index: int, rng: np.random.Generator) -> float:
-    sample, side = problem.samples[role], getattr(problem.spec, role)
+    sample, side = problem.samples[role], problem.spec.side(role)
     counts = sample.counts - (np.arange(len(sample)) == index)
     reduced = replace(problem, samples={**problem.samples, role: sample.subset(counts > 0, counts[counts > 0])})
     draws, _ = direct.sample(reduced, _REFIT_DRAWS, rng)

@@ -10,9 +10,9 @@ from ..classical import goodness, mle
 from ..errors import DataError, ModelError
 from ..numerics.ops import Array
 from ..problem.problem import Problem
-from ..problem.spec import Spec
+from ..problem.spec import Frame, Spec
 from ..quantities import Quantity
-from ..reliability import reliability
+from ..samples import Sample
 from ..support import limits
 from . import stack
 from .diagnostics import Diagnostics, diagnose
@@ -44,6 +44,27 @@ class Posterior(PosteriorDraws):
         return self.problem.spec
 
     @property
+    def frame(self) -> Frame:  # type: ignore[override]
+        return self.problem.spec.frame
+
+    @property
+    def samples(self) -> Mapping[str, Sample]:  # type: ignore[override]
+        return self.problem.samples
+
+    @property
+    def likeliest(self) -> "Posterior":
+        """As an average over families has one, and a fit has only the one."""
+        return self
+
+    @property
+    def parts(self) -> list[tuple[float, "Posterior"]]:
+        return [(1.0, self)]
+
+    def fits(self, name: str) -> list[tuple[float, "Posterior"]]:
+        """The weight and posterior of each family of that variable, the heaviest first."""
+        return [(1.0, self)]
+
+    @property
     def versions(self) -> Mapping[str, str]:
         return self.saved_versions or stack.versions()
 
@@ -64,9 +85,9 @@ class Posterior(PosteriorDraws):
             return None
         return cubature.mean(self.problem, self.flat(), self.smaller != "R", guess)
 
-    def under(self, spec: Spec) -> "Posterior":
-        """The same parameter draws, with R for another system, service or conditions."""
-        r, q = (np.broadcast_to(p, self.draws["R"].shape) for p in reliability(spec, self.draws, draws=True))
+    def under(self, frame: Frame) -> "Posterior":
+        spec = self.spec.under(frame)
+        r, q = (np.broadcast_to(p, self.draws["R"].shape) for p in spec.reliability(self.draws, draws=True))
         draws = {**self.draws, "R": r, "failure_probability": q}
         return replace(self, problem=replace(self.problem, spec=spec), draws=draws)
 

@@ -8,7 +8,6 @@ import numpy as np
 from ..errors import ModelError
 from ..numerics.ops import Array, quiet
 from ..problem.spec import Spec
-from ..reliability import reliability
 from ..samples import Plan, Rows
 from ..support import arguments, limits
 from . import idata, stack
@@ -24,7 +23,7 @@ def prior_draws(spec: Spec, size: int, rng: np.random.Generator) -> dict[str, Ar
         p.prior.require_proper(p.name)
         draws = p.prior.quantile(rng.random(size), 0.0 if p.positive else -np.inf)
         values[p.name] = np.clip(draws, 1e-300, 1e300) if p.positive else draws
-    r, q = (np.broadcast_to(p, size) for p in reliability(spec, values))
+    r, q = (np.broadcast_to(p, size) for p in spec.reliability(values))
     return {"R": r, "failure_probability": q} | values
 
 

@@ -22,7 +22,7 @@ def prior_sensitivity(posterior: Posterior) -> Any:
     import pandas as pd
 
     problem = posterior.problem
-    draws = posterior.flat(_MOST_DRAWS if sum(map(len, problem.samples.values())) < 5_000 else 4_000)
+    draws = _draws(posterior)
     log_prior = np.sum(list(idata.log_prior(problem, draws).values()), 0)
     loglik = total_loglik(problem.spec, problem.likelihoods, draws)
     names = ["R", *(p.name for p in problem.spec.free)]
@@ -42,6 +42,20 @@ def prior_sensitivity(posterior: Posterior) -> Any:
     table["sensitive"] = (table["prior"] > THRESHOLD) | table.index.isin([*pressed, "R"] if pressed else [])
     table["verdict"] = [_verdict(name, row.prior, row.likelihood, pressed) for name, row in table.iterrows()]
     return table
+
+
+@quiet
+def of_reliability(posterior: Posterior) -> tuple[float, list[str]]:
+    """R's figure in the table's `prior` column, and the parameters that press on a bound of their prior."""
+    problem = posterior.problem
+    draws = _draws(posterior)
+    log_prior, r = np.sum(list(idata.log_prior(problem, draws).values()), 0), _tame(draws[posterior.smaller])
+    distance = _power_scaling(r, log_prior) if np.ptp(r) > 1e-12 and np.ptp(log_prior) > 0 else 0.0
+    return distance, [p.name for p in problem.spec.free if _presses_on_bound(draws[p.name], p)]
+
+
+def _draws(posterior: Posterior) -> dict[str, Array]:
+    return posterior.flat(_MOST_DRAWS if sum(map(len, posterior.samples.values())) < 5_000 else 4_000)
 
 
 def _power_scaling(x: Array, log_term: Array) -> float:

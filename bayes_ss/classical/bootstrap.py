@@ -9,7 +9,6 @@ import scipy
 from ..numerics.ops import Array
 from ..problem.problem import Likelihoods, batch_sizes, simulate
 from ..problem.spec import Spec
-from ..reliability import reliability
 from ..samples import Plan
 from ..support.progress import progress
 from . import curvature, mle, stand_ins
@@ -109,7 +108,7 @@ def resample(
     }
     with progress(count, "Resampling") as advance:
         for likelihoods, fits in refits(spec, plans, values, count, rng):
-            pairs.append(np.where(fits.any_failed, np.nan, pair(*reliability(spec, fits.values, draws=True))))
+            pairs.append(np.where(fits.any_failed, np.nan, pair(*spec.reliability(fits.values, draws=True))))
             at_limit += int(fits.any_limit.sum())
             if errors:
                 spreads.append(curvature.log_odds_error(likelihoods, fits, drawn=to_log_odds(pairs[-1])))

@@ -12,7 +12,6 @@ from ..numerics.ops import Array
 from ..problem import coordinates as scales
 from ..problem.problem import Likelihoods, block_loglik, total_loglik
 from ..problem.spec import Block, Parameter, Spec
-from ..reliability import reliability
 from . import extreme
 from .answer import Answer, Level, clipped, from_log_odds, shifted
 from .mle import Estimates
@@ -139,7 +138,7 @@ class Inside(Frame):
 
 
 def log_odds(spec: Spec, values: dict[str, Array], *, draws: bool = False) -> Array:
-    r, q = reliability(spec, values, draws=draws)
+    r, q = spec.reliability(values, draws=draws)
     return np.log(r) - np.log(q)
 
 

@@ -7,9 +7,12 @@ import numpy as np
 import scipy
 
 from ..families.derived import Fixed
+from ..families.specified import Specified
 from ..numerics.ops import Array, Point, quiet
-from ..problem.spec import Side, Spec
-from ..reliability import law
+from ..problem.spec import ROLES, Frame
+from ..reliability.laws import Law
+from ..reliability.service import Service
+from ..reliability.two_sides import STRENGTH, STRESS, TwoSides
 from ..samples import Sample, Truncated
 from ..samples.units import units_of
 from ..systems import KOutOfN
@@ -28,33 +31,35 @@ class _Worst(NamedTuple):
 
 
 @quiet
-def distribution_free(spec: Spec, samples: Mapping[str, Sample], prob: float) -> Pair:
+def distribution_free(frame: Frame, samples: Mapping[str, Sample], prob: float) -> Pair:
     """R and 1 - R at a bound that holds with at least that probability, whatever the distributions; or NaN.
 
     Against a fixed value it is Clopper-Pearson's. Otherwise it is Hoeffding's (1963) bound for the mean of bounded
     values or for a U-statistic, which is the same where nothing overlaps.
     """
-    if spec.regressions:  # the rows are not from the stated conditions
+    state, known = frame.limit_state, frame.specified
+    if frame.designs or not isinstance(state, TwoSides):  # the rows are not the strengths and stresses in question
         return _NONE
-    alpha, loads = 1 - prob, spec.service.loads
-    strength, stress = (_worst(spec, side, samples) if side.free else None for side in spec.sides)
-    if (spec.strength.free and strength is None) or (spec.stress.free and stress is None):
+    alpha, loads = 1 - prob, state.service.loads
+    seen = {role: _worst(state.service, role, samples[role]) for role in ROLES if role not in known}
+    if None in seen.values():
         return _NONE
+    strength, stress = (seen.get(role) for role in ROLES)
     if strength is not None and stress is not None:
-        return _of_mixed_system(_of_loads(_two_samples(strength, stress, alpha), loads), spec.system)
+        return _of_mixed_system(_of_loads(_two_samples(strength, stress, alpha), loads), state.system)
     if strength is not None:
-        return _against_known_stress(spec, strength, alpha)
+        return _against_known_stress(state, known["stress"], strength, alpha)
     if stress is None:
         return _NONE
-    if isinstance(spec.strength.family, Fixed):
-        capacity = spec.strength.arguments({})[0]
+    if isinstance(known["strength"].family, Fixed):
+        capacity = known["strength"].values[0]
         return _of_loads(_clopper_pearson(_beats(-stress.value, stress.strict, -capacity), stress.weight, alpha), loads)
-    failing = np.average(_share_below(spec, "strength", stress.value)[0], weights=stress.weight)
+    failing = np.average(_tails(state.law(STRENGTH, known["strength"]), stress.value)[0], weights=stress.weight)
     return _of_loads(_hoeffding(failing, stress.weight.sum(), alpha), loads)
 
 
-def _worst(spec: Spec, side: Side, samples: Mapping[str, Sample]) -> _Worst | None:
-    sample, proof = samples[side.role], spec.service.proof_load if side.role == "strength" else None
+def _worst(service: Service, role: str, sample: Sample) -> _Worst | None:
+    proof = service.proof_load if role == "strength" else None
     if isinstance(sample, Truncated):  # it says nothing of the units unseen, unless a proof load removes them too
         if proof is None or np.max(sample.lower) > proof or np.isfinite(sample.upper).any():
             return None
@@ -63,8 +68,8 @@ def _worst(spec: Spec, side: Side, samples: Mapping[str, Sample]) -> _Worst | No
     if units is None:
         return None
     low, high, count = units
-    if side.role == "stress":
-        return _Worst(high * spec.service.stress_factor, low < high, count)
+    if role == "stress":
+        return _Worst(high * service.stress_factor, low < high, count)
     if proof is None:
         return _Worst(low, low < high, count)
     kept = high > proof
@@ -75,17 +80,17 @@ def _beats(value: Array, strict: Array, limit: float) -> Array:
     return (value > limit) | (strict & (value == limit))
 
 
-def _against_known_stress(spec: Spec, strength: _Worst, alpha: float) -> Pair:
-    system, n = spec.system, strength.weight.sum()
-    if isinstance(spec.stress.family, Fixed):
-        load, proof = spec.stress.arguments({})[0] * spec.service.stress_factor, spec.service.proof_load
+def _against_known_stress(state: TwoSides, stress: Specified, strength: _Worst, alpha: float) -> Pair:
+    system, n = state.system, strength.weight.sum()
+    if isinstance(stress.family, Fixed):
+        load, proof = stress.values[0] * state.service.stress_factor, state.service.proof_load
         if proof is not None and proof >= load:
             return 1.0, 0.0
         r, q = _of_system(
             *_clopper_pearson(_beats(strength.value, strength.strict, load), strength.weight, alpha), system
         )
         return float(r), float(q)
-    exceeded = _share_below(spec, "stress", strength.value)[1]
+    exceeded = _tails(state.law(STRESS, stress), strength.value)[1]
     if system.k == system.n:
         return _of_mixed_system(_hoeffding(np.average(exceeded, weights=strength.weight), n, alpha), system)
     # Spare components help only as far as the strengths' distribution is known: bound it at some ranks, all at once.
@@ -97,9 +102,8 @@ def _against_known_stress(spec: Spec, strength: _Worst, alpha: float) -> Pair:
     return 1 - failing, failing
 
 
-def _share_below(spec: Spec, role: str, x: Array) -> tuple[Array, Array]:
+def _tails(known: Law, x: Array) -> tuple[Array, Array]:
     """Both tails of a known side, as the whole system's strength or the worst load."""
-    known = law(spec, role, {})
     inside = np.isfinite(x) & ((x > 0) | (known.family.support == "real"))
     below, above = known.tails(Point(np.where(inside, x, 1.0)))
     return np.where(inside, below, x == np.inf), np.where(inside, above, x < np.inf)

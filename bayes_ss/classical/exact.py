@@ -11,7 +11,6 @@ from ..problem import reduction
 from ..problem.likelihood import Likelihood
 from ..problem.problem import Likelihoods
 from ..problem.spec import Side, Spec
-from ..reliability import reliability
 from ..samples import Plan
 from ..samples.pass_fail import PassFailPlan
 from ..samples.truncated import TruncatedPlan
@@ -94,7 +93,7 @@ def _gaussian(spec: Spec, side: Side, likelihood: Likelihood, level: Level) -> A
         limit = limit if side.family.support == "real" else np.log(limit)
         margin = noncentrality(np.sqrt(n) * (mean - limit) / spread, n - 1, level.tail) / np.sqrt(n)
         values = {mu.name: limit + margin * spread, sigma.name: spread}
-    return pair(*reliability(spec, values))
+    return pair(*spec.reliability(values))
 
 
 def noncentrality(t: Array, freedom: Array, tail: float) -> Array:
@@ -164,7 +163,7 @@ def _counted(spec: Spec, side: Side, likelihood: Likelihood, estimate: Array, le
     # At theta = 0 all the side's values lie beyond every limit, and at infinity before.
     safe = float((family.power.tail == "sf") == (side is spec.strength))
     sure = np.array([safe, 1 - safe])[:, None, None]
-    usual = pair(*reliability(spec, {name: np.exp(part.log_parameter(np.log(thetas)))}))
+    usual = pair(*spec.reliability({name: np.exp(part.log_parameter(np.log(thetas)))}))
     ends = np.where(thetas == 0, sure, np.where(np.isinf(thetas), 1 - sure, usual))
     estimate = np.where(
         failures == 0, sure[:, 0], np.where(np.isnan(estimate) & (failures == n), 1 - sure[:, 0], estimate)

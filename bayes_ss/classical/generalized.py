@@ -8,7 +8,6 @@ from ..numerics.ops import Array
 from ..problem import reduction
 from ..problem.problem import Problem
 from ..problem.spec import Block, Side, Spec
-from ..reliability import reliability
 from ..samples import Plan
 from . import ratio
 from .answer import Answer, Level, pair, percentiles
@@ -45,7 +44,7 @@ def generalized(problem: Problem, estimate: Array, level: Level, size: int, rng:
     values: dict[str, Array] = {}
     for block in problem.spec.blocks:
         values |= (_gaussian if block.family.gaussian else _power)(block, problem, size, rng)
-    answer = Answer(estimate, *percentiles(pair(*reliability(problem.spec, values, draws=True)), level))
+    answer = Answer(estimate, *percentiles(pair(*problem.spec.reliability(values, draws=True)), level))
     spec = problem.spec
     apart = any(p.base == spec.strength.family.threshold and p.name in spec.shared for p in spec.free)
     return answer.note(apart, "each side is measured from its own smallest value, so the shared scale goes unused")

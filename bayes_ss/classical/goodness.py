@@ -121,7 +121,7 @@ class _Test:
         designs = {role: recorded[role].sample.design for role in roles}
         for likelihoods, fits in bootstrap.refits(spec, plans, self.fitted.first(), count, self.rng) if roles else ():
             for role in roles:
-                self.null[role].append(_statistics(getattr(spec, role), designs[role], likelihoods, fits))
+                self.null[role].append(_statistics(spec.side(role), designs[role], likelihoods, fits))
                 self.at_limit[role] += int(np.sum(fits.at_limit.get(role, 0)))
             yield len(fits.loglik)
 

@@ -13,7 +13,6 @@ from ..losses import Loss, from_exponent, to_exponent
 from ..numerics.ops import NUMPY, Array, Point
 from ..problem import reduction
 from ..problem.problem import Likelihoods
-from ..reliability import reliability
 from .answer import Answer, difference, pair, shifted
 from .curvature import Frame, thresholds
 from .mle import Estimates
@@ -64,7 +63,7 @@ def _expand(frame: Frame, estimate: Array, loss: Loss | None) -> Array:
 
     def utility(offset: Array) -> Array:
         """u less its value at the MLE; under a loss, relative to that value."""
-        r, q = reliability(spec, frame.values(offset))
+        r, q = spec.reliability(frame.values(offset))
         if loss is None:
             return difference(pair(r, q), estimate)
         return np.expm1(to_exponent(loss, r, q, near_one) - to_exponent(loss, estimate[0], estimate[1], near_one))

@@ -13,7 +13,6 @@ from ..problem import shortfall
 from ..problem.likelihood import Likelihood
 from ..problem.problem import Likelihoods, Problem
 from ..problem.spec import Block, Parameter, Side, Spec
-from ..reliability import reliability
 from ..support import formatting
 from . import interior
 from .maximum import maximise
@@ -111,7 +110,7 @@ def fit(problem: Problem) -> Estimates:
 
 def summarise(estimates: Estimates, *, warning: bool) -> MLE:
     spec, values = estimates.spec, estimates.first()
-    r, q = reliability(spec, values)
+    r, q = spec.reliability(values)
     limited = [side for side in spec.sides if side.free and estimates.at_limit[side.role][0]]
     note = ""
     if limited:

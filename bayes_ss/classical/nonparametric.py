@@ -9,9 +9,6 @@ from ..numerics.ops import Array
 from ..problem.spec import ROLES, Spec
 from ..samples import Plan, Sample
 from .answer import Answer, Level, from_log_odds, pair
-from .distribution_free import distribution_free
-
-__all__ = ["distribution_free", "estimate", "mann_whitney", "obstacle"]
 
 _CAUTION = 0.25  # the weight of the variance's bound, in units of min(n, m) R (1 - R)
 

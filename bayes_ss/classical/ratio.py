@@ -14,7 +14,7 @@ from ..numerics.ops import NUMPY, Array
 from ..problem import reduction
 from ..problem.problem import Likelihoods
 from ..problem.spec import Side, Spec
-from ..reliability import closed, reliability
+from ..reliability import closed
 from ..samples import Plan
 from .answer import Answer, Level, ordered, pair
 
@@ -75,7 +75,7 @@ def exact(spec: Spec, likelihoods: Likelihoods, estimate: Array, level: Level) -
         (side,) = spec.blocks[0].sides
         part = _reduction(side, likelihoods)
         log_theta = np.log(scipy.special.gammaincinv(part.n, tails) / part.total)
-        ends = pair(*reliability(spec, {side.free[0].name: np.exp(part.log_parameter(log_theta))}))
+        ends = pair(*spec.reliability({side.free[0].name: np.exp(part.log_parameter(log_theta))}))
     else:
         n, m, ratio = totals(spec, likelihoods)
         ends = _at(spec, ratio * m / n * scipy.special.fdtri(2 * m, 2 * n, tails))
@@ -111,7 +111,7 @@ def _at(spec: Spec, v: Array) -> Array:
         return pair(*closed.from_ratio(NUMPY, form.tail, v, spec.system))
     ours, theirs = (side.free[0].name for side in spec.sides)
     exponent = form.exponent(*spec.strength.arguments({ours: 1.0}))
-    return pair(*reliability(spec, {ours: 1.0, theirs: v ** (1 / exponent)}))
+    return pair(*spec.reliability({ours: 1.0, theirs: v ** (1 / exponent)}))
 
 
 def _reduction(side: Side, likelihoods: Likelihoods) -> reduction.Reduction:

@@ -13,7 +13,10 @@ from typing import Any
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command. It returns 0, or 1 for a missed target or calibration, 2 for bad input, 130 for Ctrl-C."""
+    """Run the command.
+
+    It returns 0; 1 for a missed target or calibration; 2 for bad input; 3 for a fault of its own; or 130 for Ctrl-C.
+    """
     if argv is None:  # the process is the command's, and need not search its libraries for garbage as it ends
         atexit.register(gc.freeze)
     try:
@@ -22,6 +25,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("bayes-ss: interrupted", file=sys.stderr)
         return 130
+    except Exception:  # left to Python it would end with 1, which means "not demonstrated"
+        import traceback
+
+        traceback.print_exc()
+        print("bayes-ss: an unforeseen error stopped the analysis. This is no verdict on the data.", file=sys.stderr)
+        return 3
 
 
 @contextmanager

@@ -6,15 +6,15 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from .. import assessment
-from ..bayes.estimates import PosteriorDraws
 from ..bayes.posterior import Posterior
+from ..checks.verdict import Verdict
 from ..errors import ModelError
 from ..io import files, text
 from ..methods import table as methods
 from ..problem.conditions.formula import parse
 from ..problem.problem import bind
 from ..problem.spec import ROLES
-from ..report import answer, decision, printing, verdicts
+from ..report import answer, printing
 from ..samples import Sample
 from ..support import arguments, formatting, limits, progress
 from . import models, plain, words
@@ -42,16 +42,21 @@ def fit(args: Namespace, out: TextIO) -> int:
             kind = "lower" if args.one_sided else "two-sided"
             scale = "failure_probability" if posterior.near_one and not args.json else "R"
             table = result.compare(methods=names, prob=args.prob, kind=kind, of=scale, loss=loss, resamples=resamples)
-        verdict = _decide(posterior, args, verdicts.of_fit(posterior))
+        verdict = None if args.target is None else result.verdict(args.target, prob=args.prob)
         shown = plain.of_fit(posterior, args.prob, verdict, table) if args.json else _as_text(posterior, table, args)
         print(shown, file=out, flush=True)
         if args.report:
             result.report(args.report, **_for_report(args), resamples=args.resamples)
-    return int(verdict is not None and not verdict.demonstrated)
+    return _status(verdict, args)
 
 
 def assess(args: Namespace, out: TextIO) -> int:
     _check(args)
+    if args.paired and args.skip_missing:
+        raise ModelError(
+            "--skip-missing drops values from each column apart, which could break up the pairs of --paired. "
+            "Delete the incomplete rows from the file."
+        )
     families = {role: words.split(getattr(args, f"{role}_families") or args.families) for role in ROLES}
     specified = models.specified_of(args)
     chosen = {
@@ -67,18 +72,19 @@ def assess(args: Namespace, out: TextIO) -> int:
             **_settings(args),
             families=chosen,
             target=args.target,
+            paired=args.paired,
             prob=args.prob,
         )
         if args.save:
             result.save(args.save)
-        verdict = _decide(result._posterior, args, verdicts.of_average(result._posterior))
+        verdict = None if args.target is None else result.verdict()
         shown = (
             plain.of_assessment(result._posterior, verdict) if args.json else f"{result}\n\nSeed {result.random_seed}"
         )
         print(shown, file=out, flush=True)
         if args.report:
             result.report(args.report, **_for_report(args))
-    return int(verdict is not None and not verdict.demonstrated)
+    return _status(verdict, args)
 
 
 def report(args: Namespace, out: TextIO) -> int:
@@ -95,6 +101,8 @@ def _check(args: Namespace) -> None:
     arguments.probability(args.prob, "--prob")
     if args.target is not None:
         arguments.share(args.target, "--target")
+    elif args.strict:
+        raise ModelError("--strict is about the verdict on a target, and there is none. Add --target R.")
     if args.load is not None and args.capacity is not None:
         raise ModelError("--load and --capacity specify both sides, so there is nothing to estimate. Drop one.")
     if args.sampler != "direct" and not args.quiet and sys.stderr.isatty():
@@ -122,8 +130,10 @@ def _for_report(args: Namespace) -> dict[str, Any]:
     }
 
 
-def _decide(fit: PosteriorDraws, args: Namespace, checks: list[verdicts.Verdict]) -> decision.Decision | None:
-    return None if args.target is None else decision.decide(fit, args.target, args.prob, checks)
+def _status(verdict: Verdict | None, args: Namespace) -> int:
+    if verdict is None:
+        return 0
+    return int(not verdict.demonstrated or (args.strict and bool(verdict.reservations)))
 
 
 def _as_text(posterior: Posterior, table: Any, args: Namespace) -> str:
@@ -135,7 +145,7 @@ def _as_text(posterior: Posterior, table: Any, args: Namespace) -> str:
         for side in spec.sides
     ]
     parts = [
-        printing.as_text(answer.heading(spec), printing.fit_lines(posterior, args.prob, args.target)),
+        printing.as_text(answer.heading(spec.frame), printing.fit_lines(posterior, args.prob, args.target)),
         printing.as_text(
             "Model", [*data, *printing.model_lines(spec)[2:], ("seed", str(posterior.settings.random_seed))]
         ),

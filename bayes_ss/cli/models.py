@@ -39,6 +39,7 @@ def add_candidates(parser: argparse.ArgumentParser) -> None:
     )
     for role in ("strength", "stress"):
         add(f"--{role}-families", action="append", default=[], metavar="F,G")
+    add("--paired", action="store_true", help="each row holds the strength and the stress of one unit")
     add_common(add)
 
 

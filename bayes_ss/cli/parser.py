@@ -102,6 +102,7 @@ def _output(group: Any) -> None:
     add("--save", metavar="OUT.nc")
     add("--report", metavar="OUT.html")
     _report_options(group, 0.95)
+    add("--strict", action="store_true", help="exit with 1 also if the target is demonstrated with reservations")
     add("--quiet", action="store_true", help="show no progress")
 
 

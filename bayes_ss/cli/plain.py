@@ -5,16 +5,18 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from ..averaging import candidates
+from ..averaging.extrapolation import extrapolation
 from ..averaging.posterior import AveragedPosterior
 from ..bayes import stack
 from ..bayes.posterior import Posterior
-from ..report import printing, verdicts
-from ..report.decision import Decision
+from ..checks import registry
+from ..checks.record import GRADES, Result
+from ..checks.verdict import Verdict
+from ..report import printing
 
 
-def of_fit(fit: Posterior, prob: float, decision: Decision | None, table: Any) -> str:
-    content = _common(fit, prob, verdicts.of_fit(fit)[1], decision) | {
+def of_fit(fit: Posterior, prob: float, verdict: Verdict | None, table: Any) -> str:
+    content = _common(fit, prob, verdict) | {
         "mle": asdict(fit.mle) if fit.mle else {"R": None, "exists": False, "note": "No MLE exists for these data."},
         "parameters": {p.name: _figures(fit, prob, p.name) for p in fit.spec.free},
         "model": fit.spec.to_dict(),
@@ -26,48 +28,50 @@ def of_fit(fit: Posterior, prob: float, decision: Decision | None, table: Any) -
     return _text(content)
 
 
-def of_assessment(average: AveragedPosterior, decision: Decision | None) -> str:
+def of_assessment(average: AveragedPosterior, verdict: Verdict | None) -> str:
     families: dict[str, Any] = {role: {} for role in average.candidates}
-    for (role, name), row in candidates.table(average).items():
+    for (role, name), row in average.table.items():
         families[role][name] = row
-    stated = average.frame.to_dict()
-    model = {
-        key: x
-        for key, x in stated.items()
-        if key not in (*average.candidates, "shared", "known", "priors", "default_priors")
-    }
-    content = _common(average, average.prob, verdicts.of_average(average)[1], decision) | {
+    content = _common(average, average.prob, verdict) | {
         "families": families,
         "distribution_free": average.distribution_free(average.prob)[0],
-        "extrapolation": average.extrapolation,
-        "model": model,
-        "data": _data(average.samples),
+        "extrapolation": extrapolation(average).share,
+        "model": average.frame.to_plain(),
+        "data": _data(average.given or average.samples),
         "versions": stack.versions(),
     }
     return _text(content)
 
 
-def _common(
-    fit: Posterior | AveragedPosterior, prob: float, goodness: verdicts.Verdict, decision: Decision | None
-) -> dict[str, Any]:
-    r, q = (
-        fit.distribution_free(prob)
-        if isinstance(fit, AveragedPosterior) and fit.why_no_posterior
-        else fit.bounds(prob, "lower")[0]
-    )
-    return ({} if decision is None else {"target": decision._asdict()}) | {
-        "R": _figures(fit, prob, "R") | {"lower_bound": r},
-        "failure_probability": _figures(fit, prob, "failure_probability") | {"upper_bound": q},
+def _common(fit: Result, prob: float, verdict: Verdict | None) -> dict[str, Any]:
+    if fit.why_no_posterior:
+        r, q = fit.distribution_free(prob)
+        guarded = r, q
+    else:
+        r, q = fit.bounds(prob, "lower")[0]
+        guarded = fit.guarded(prob, "lower")[0].value, fit.guarded(prob, "upper", "failure_probability")[0].value
+    checks = registry.run(fit, prob)
+    of_fit = [each for each in checks if each.check == "fit"]
+    grade = max((each.grade for each in of_fit), key=GRADES.index, default="good")
+    others = [each.text for each in checks if each.grade != "good" and each.check not in ("fit", "sampling")]
+    return ({} if verdict is None else {"target": asdict(verdict)}) | {
+        "R": _figures(fit, prob, "R") | {"lower_bound": r, "guarded_bound": guarded[0]},
+        "failure_probability": _figures(fit, prob, "failure_probability")
+        | {"upper_bound": q, "guarded_bound": guarded[1]},
         "prob": prob,
         "mean_is_rough": not fit.why_no_posterior and fit.rough_mean,
-        "fit": {"verdict": "ok" if goodness.grade == "good" else goodness.grade, "text": goodness.text},
-        "notes": printing.notes(fit, prob),
+        "checks": [each._asdict() for each in checks],
+        "fit": {
+            "verdict": "ok" if grade == "good" else grade,
+            "text": " ".join(each.text for each in of_fit if each.grade == grade),
+        },
+        "notes": printing.notes(fit, prob) + others,
         "diagnostics": {"ok": fit.diagnostics.ok} | asdict(fit.diagnostics),
         "settings": asdict(fit.settings),
     }
 
 
-def _figures(fit: Posterior | AveragedPosterior, prob: float, name: str) -> dict[str, Any]:
+def _figures(fit: Result, prob: float, name: str) -> dict[str, Any]:
     keys = "mean", "mcse", "lower", "upper"
     return (
         dict.fromkeys(keys)

@@ -5,9 +5,9 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any, TextIO
 
+from ..assessment import load
 from ..errors import DataError, ModelError
 from ..io import files, text
-from ..model import load
 from ..problem.spec import ROLES
 from ..report.answer import heading
 from ..studies import planning, plot_assurance, truth
@@ -102,7 +102,7 @@ def plan(args: Namespace, out: TextIO) -> int:
             if found
             else ""
         )
-        print(_as_text(table, answer, heading(spec)), file=out)
+        print(_as_text(table, answer, heading(spec.frame)), file=out)
     if args.plot:
         with files.atomic(args.plot) as temporary:
             plot_assurance(table).figure.savefig(temporary, format=Path(args.plot).suffix[1:].lower(), dpi=150)

@@ -13,16 +13,18 @@ from typing import Any
 import numpy as np
 
 from .. import families, samples
-from ..averaging.posterior import AveragedPosterior, Candidate
+from ..averaging.candidates import Candidate
+from ..averaging.posterior import AveragedPosterior
 from ..bayes.posterior import Posterior
 from ..bayes.settings import Settings
 from ..errors import ModelError
 from ..problem import spec
 from ..problem.problem import Problem
+from ..samples.margin import margin
 from . import netcdf
 from .files import FilePath
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _MODEL, _RUN = "bayes_ss_model", "bayes_ss_run"
 _DATA, _DRAWS, _STATISTICS = "constant_data", "posterior", "sample_stats"
 #: Arrays that are not in `idata`, or that the user has thinned or altered there, go in groups with this prefix.
@@ -33,7 +35,8 @@ def save(result: Posterior | AveragedPosterior, groups: Mapping[str, Any], path:
     import xarray
 
     arrays, described = {}, {}
-    for role, sample in (result.samples if isinstance(result, AveragedPosterior) else result.problem.samples).items():
+    # Paired rows are kept as they were given, and their margins are made from them again.
+    for role, sample in (getattr(result, "given", None) or result.samples).items():
         described[role], parts = samples.to_arrays(sample, role)
         for name, value in parts.items():
             arrays[name] = xarray.Variable((f"{name}_index",) * value.ndim, value)
@@ -42,14 +45,14 @@ def save(result: Posterior | AveragedPosterior, groups: Mapping[str, Any], path:
     groups = {**groups, _DATA: data.assign({k: x for k, x in arrays.items() if taken.isdisjoint([k, *x.dims])})}
     own = {_DATA: arrays}
     if isinstance(result, AveragedPosterior):
-        model, run = result.frame, _keep_average(result, own)
+        model, run = result.frame.to_plain(), _keep_average(result, own)
     else:
-        model, run = result.spec, _keep(result, own)
+        model, run = result.spec.to_dict(), _keep(result, own)
     for group, variables in own.items():
         held = groups[group].variables if group in groups else {}
         if not all(name in held and x.equals(held[name]) for name, x in variables.items()):
             groups[_ASIDE + group] = xarray.Dataset(variables)
-    texts = {_MODEL: json.dumps(model.to_dict()), _RUN: json.dumps(run | {"samples": described})}
+    texts = {_MODEL: json.dumps(model), _RUN: json.dumps(run | {"samples": described})}
     return netcdf.write(path, groups, texts, FORMAT_VERSION)
 
 
@@ -73,9 +76,10 @@ def _keep(posterior: Posterior, arrays: dict[str, Any], label: str = "") -> dict
 def _keep_average(average: AveragedPosterior, arrays: dict[str, Any]) -> dict[str, Any]:
     def plain(label: str, each: Candidate) -> dict[str, Any]:
         kept: dict[str, Any] = {"family": each.name, "weight": each.weight, "note": each.note}
+        if np.isfinite(each.aicc):
+            kept["aicc"] = each.aicc
         if each.posterior is not None:
             kept |= {
-                "aicc": each.aicc,
                 "model": each.posterior.spec.to_dict(),
                 "run": _keep(each.posterior, arrays, label),
             }
@@ -138,6 +142,10 @@ def _restore(model: Any, run: Any, observed: Any, arrays: Mapping[str, Any], lab
 
 
 def _restore_average(model: Any, run: Any, observed: Any, arrays: Mapping[str, Any]) -> AveragedPosterior:
+    given = observed if "paired" in model else None
+    if given:
+        observed = {"strength": margin(given["strength"], given["stress"])[1]}
+
     def candidate(role: str, i: int, kept: Mapping[str, Any]) -> Candidate:
         own = (
             _restore(kept["model"], kept["run"], {role: observed[role]}, arrays, f"{role}_{i}_")
@@ -149,8 +157,10 @@ def _restore_average(model: Any, run: Any, observed: Any, arrays: Mapping[str, A
     candidates = {
         role: [candidate(role, i, each) for i, each in enumerate(own)] for role, own in run["candidates"].items()
     }
-    frame = spec.from_dict(model, observed)
-    return AveragedPosterior(frame, observed, candidates, Settings(**run["settings"]), run["prob"], run["target"])
+    frame = spec.Frame.from_plain(model, observed)
+    return AveragedPosterior(
+        frame, observed, candidates, Settings(**run["settings"]), run["prob"], run["target"], given
+    )
 
 
 def _stored(name: str) -> str:

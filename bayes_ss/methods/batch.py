@@ -15,7 +15,6 @@ from ..classical.answer import Level, pair
 from ..numerics.ops import Array
 from ..problem.problem import Likelihoods, Problem, bind
 from ..problem.spec import ROLES, Spec
-from ..reliability import reliability
 from ..samples import Plan
 from ..support import arguments, limits
 
@@ -84,7 +83,7 @@ class Analysis:
 
     @cached_property
     def estimate(self) -> Array:
-        return np.where(self.estimates.any_failed, np.nan, pair(*reliability(self.spec, self.estimates.values)))
+        return np.where(self.estimates.any_failed, np.nan, pair(*self.spec.reliability(self.estimates.values)))
 
     @cached_property
     def frame(self) -> curvature.Frame:

@@ -27,6 +27,11 @@ class Law(NamedTuple):
     params: Any
     system: Order = Order()
 
+    @classmethod
+    def of(cls, family: Family, params: Sequence[Tensor], order: Order) -> "Law":
+        """From parameters that are each a number or a flat array."""
+        return cls(family, np.array(np.broadcast_arrays(*params), float).reshape(len(params), -1), order)
+
     def take(self, cases: Array) -> "Law":
         return self._replace(params=self.params.take(cases, 1))
 
@@ -90,6 +95,11 @@ class _RankedInBatch(NewBatch):
 
     def pooled(self, params: Sequence[Tensor]) -> None:
         return None
+
+
+def reliability_index(r: Array, q: Array) -> Array:
+    """-Phi^-1(1 - R), from whichever probability has the digits. It stops at 38, where floating point does."""
+    return np.where(q < r, -1, 1) * scipy.special.ndtri(np.maximum(np.minimum(r, q), 1e-320))
 
 
 def _hazard(score: Array, system: Order) -> Array:

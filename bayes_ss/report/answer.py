@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..bayes.estimates import ROUGH, Estimate, PosteriorDraws
-from ..problem.spec import Spec
+from ..problem.spec import Frame
 from ..support import formatting
 
 Lines = list[tuple[str, str]]
@@ -26,13 +26,14 @@ class Wording(NamedTuple):
     one_sided: bool
 
 
-def stated(spec: Spec) -> str:
+def stated(frame: Frame) -> str:
     """The conditions and service that R is for, or ""."""
-    return "; ".join(str(part) for part in (spec.conditions, spec.service) if part)
+    return "; ".join(str(part) for part in (frame.conditions, frame.limit_state.service) if part)
 
 
-def heading(spec: Spec) -> str:
-    return f"R = P({spec.system.event})" + f", for {stated(spec)}" * bool(stated(spec))
+def heading(frame: Frame) -> str:
+    event = f"R = P({frame.limit_state.event})"
+    return f"{event}, for {stated(frame)}" if stated(frame) else event
 
 
 def of(fit: PosteriorDraws, prob: float) -> Wording:
@@ -46,13 +47,12 @@ def of(fit: PosteriorDraws, prob: float) -> Wording:
     mean = fit.mean("R"), fit.mean("failure_probability")
     r, q = fit.ends(prob, "lower")[0], fit.ends(prob, "upper", "failure_probability")[1]
     (low, high), (least, most) = fit.ends(prob, "hdi"), fit.ends(prob, "hdi", "failure_probability")
-    bound, failure = formatting.supported(r.value, q.value, q.error, -1), formatting.chance(q.value, q.error, 1)
-    bound = "0" if r.value < formatting.MEANINGLESS else bound
+    bound, failure = formatting.lower_bound(r.value, q.value, q.error), formatting.chance(q.value, q.error, 1)
     # The interval is never given more digits than the bound, or its end could round to the safe side of that.
     most = most._replace(error=max(most.error, q.error))
     one_sided = bool(near and np.mean(fit.of("failure_probability") < least.value) < 0.02 * (1 - prob))
     if one_sided or (near and most.value < formatting.MEANINGLESS):
-        interval = _limit("up to", text(low, most, 1))
+        interval = limit("up to", text(low, most, 1))
         one_sided = text(low, most, 1) == failure
     else:
         ends = text(low, most, 1), text(high, least, -1)
@@ -62,37 +62,29 @@ def of(fit: PosteriorDraws, prob: float) -> Wording:
         about = "rough, as a few extreme draws carry it: rely on the bound"
     elif near and mean[1].value > max(q.value, formatting.MEANINGLESS):
         about = f"above the bound, as the worst {formatting.percent(1 - prob)} of the posterior carries it"
-    return Wording(near, text(*mean), about, interval, _limit("at least", bound), _limit("at most", failure), one_sided)
+    return Wording(near, text(*mean), about, interval, limit("at least", bound), limit("at most", failure), one_sided)
 
 
-def _limit(words: str, figure: str) -> str:
+def limit(words: str, figure: str) -> str:
     return figure if figure.startswith(("above", "below")) else f"{words} {figure}"
 
 
 def lines(fit: PosteriorDraws, prob: float) -> Lines:
     answer, level = of(fit, prob), formatting.percent(prob)
-    scale = "1 - R = " * answer.near_one
-    mean = (scale if answer.mean[0].isdigit() else scale.replace("=", "is")) + answer.mean
-    return [
-        ("Posterior mean", mean + f" ({answer.about_mean})" * bool(answer.about_mean)),
-        (f"{level} HPD interval", "1 - R " * answer.near_one + answer.interval + ", as the bound" * answer.one_sided),
-        (f"{level} lower bound", bound(answer)),
-    ]
-
-
-def bound(answer: Wording) -> str:
-    return f"R is {answer.bound}" + f"; the failure probability is {answer.failure_bound}" * answer.near_one
+    mean, interval, bound = answer.mean, answer.interval, f"R is {answer.bound}"
+    if answer.near_one:
+        mean, interval = f"1 - R {'=' if mean[0].isdigit() else 'is'} {mean}", f"1 - R {interval}"
+        bound += f"; the failure probability is {answer.failure_bound}"
+    if answer.about_mean:
+        mean += f" ({answer.about_mean})"
+    if answer.one_sided:
+        interval += ", as the bound"
+    return [("Posterior mean", mean), (f"{level} HPD interval", interval), (f"{level} lower bound", bound)]
 
 
 def notes(fit: PosteriorDraws, prob: float) -> list[str]:
     """What the figures alone would hide."""
-    found, spec = [], fit.spec
-    never = float(np.mean(fit.draws["failure_probability"] == 0))
-    if never and any(side.family.moving_support for side in spec.sides) and spec.service.proof_load is None:
-        found.append(
-            f"In {formatting.share(never)} of the draws the two sides cannot meet, so the failure probability is "
-            "exactly 0. That rests on a fitted threshold, which no test can confirm."
-        )
+    found = []
     ends = fit.ends(prob, "upper", "failure_probability")[1] if fit.smaller != "R" else fit.ends(prob, "lower")[0]
     for name, figure in (("mean", fit.mean(fit.smaller)), ("bound", ends)):
         if figure.relative_error > ROUGH and figure.value >= formatting.MEANINGLESS:
@@ -102,14 +94,7 @@ def notes(fit: PosteriorDraws, prob: float) -> list[str]:
 
 def too_few(fit: PosteriorDraws, name: str, figure: Estimate) -> str:
     """That the draws cannot carry a figure, and how many would."""
-    other = fit.settings.sampler != "direct" and not fit.spec.conditions
-    return (
-        f"{fit.size:,} draws cannot carry the {name}. It needs draws={fit.draws_needed(figure):,} or more"
-        + ', or sampler="direct", which integrates it' * other
-        + "."
-    )
-
-
-def load_factor(factor: Estimate) -> str:
-    """Rounded down, to three digits at most."""
-    return formatting.amount(factor.value, max(factor.error, 2e-3 * factor.value), -1)
+    text = f"{fit.size:,} draws cannot carry the {name}. It needs draws={fit.draws_needed(figure):,} or more"
+    if fit.settings.sampler != "direct" and not fit.frame.conditions:
+        return f'{text}, or sampler="direct", which integrates it.'
+    return f"{text}."

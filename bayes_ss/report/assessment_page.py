@@ -1,29 +1,33 @@
 """The report of an assessment."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..averaging import candidates
 from ..averaging.posterior import AveragedPosterior
 from ..bayes import stack
 from ..io import files
-from ..problem.spec import ROLES
-from . import assessment_plots, layout, printing, verdicts
+from . import assessment_plots, layout, printing
 
 
-def write(average: AveragedPosterior, path: files.FilePath, title: str | None, unit: str | None) -> Path:
+def write(
+    average: AveragedPosterior,
+    path: files.FilePath,
+    title: str | None,
+    unit: str | None,
+    target: float | None,
+    prob: float,
+) -> Path:
     files.writable(path)
+    if (target, prob) != (average.target, average.prob):
+        average = replace(average, target=target, prob=prob)
     plots: dict[str, Callable[[], Any]] = {}
-    facts = {}
     if not average.why_no_posterior:
         plots["families"] = lambda: assessment_plots.probability(average, unit, None)
         plots["pairs"] = lambda: assessment_plots.pairs(average, None, None)
         if not average.frame.conditions:
             plots["tails"] = lambda: assessment_plots.tails(average, unit, None, None)
-        facts = {role.capitalize(): printing.weights(average, role) for role in ROLES}
-        facts["Formula"] = "; ".join(average.frame.conditions.formulas)
-        facts |= {"Families": printing.disagreement(average), "Extrapolation": printing.extrapolation(average)}
     return layout.write(
         "assessment.html.jinja",
         average,
@@ -32,11 +36,10 @@ def write(average: AveragedPosterior, path: files.FilePath, title: str | None, u
         unit=unit,
         target=average.target,
         prob=average.prob,
-        checks=verdicts.of_average(average),
-        samples=average.samples,
         plots=plots,
-        facts=facts | {"Without a family": printing.no_family(average)},
-        families=candidates.table(average),
+        facts=printing.facts(average),
+        no_family=printing.no_family(average),
+        families=average.table,
         seed=average.settings.random_seed + 1,
         versions=stack.versions() if average.why_no_posterior else average.likeliest.versions,
     )

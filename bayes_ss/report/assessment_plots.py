@@ -29,11 +29,11 @@ def probability(average: AveragedPosterior, unit: str | None, title: str | None)
     for ax, (role, candidates) in zip(axes, average.candidates.items(), strict=True):
         sample = average.samples[role]
         reach = max(2.5, 0.3 - scipy.special.ndtri(0.5 / sample.units))
-        scores = np.linspace(*((-max(4, reach), reach) if role == "strength" else (-reach, max(4, reach))), 80)
+        scores = np.linspace(*((-max(4, reach), reach) if average.danger(role) <= 0 else (-reach, max(4, reach))), 80)
         shown = [sample.values]
         for i, each in enumerate(candidates):
             if each.posterior is not None:
-                side = getattr(each.posterior.spec, role)
+                side = each.posterior.spec.side(role)
                 middle = {name: np.median(x) for name, x in each.posterior.draws.items()}
                 x = side.family.from_hazard(-scipy.special.log_ndtr(-scores), *side.arguments(middle)).value
                 look = {"color": style.COLOURS[i % 7], "linestyle": _DASHES[i % 7], "linewidth": 0.9 + 2 * each.weight}
@@ -49,15 +49,18 @@ def probability(average: AveragedPosterior, unit: str | None, title: str | None)
         ax.set(xlim=(low - 0.04 * (high - low), high + 0.04 * (high - low)), ylim=scores[[0, -1]])
         ax.grid(color="#ececec")
         style.label(
-            ax, f"{role.capitalize()}, with each family's weight", style.with_unit("Value", unit), "Share below"
+            ax,
+            f"{average.limit_state.label(role)}, with each family's weight",
+            style.with_unit("Value", unit),
+            "Share below",
         )
-        style.legend(ax, loc="upper left" if role == "strength" else "lower right")
+        style.legend(ax, loc="upper left" if average.danger(role) <= 0 else "lower right")
     return axes
 
 
 @quiet
 def pairs(average: AveragedPosterior, title: str | None, ax: Any) -> Any:
-    heaviest = sorted(average.pairs(), key=lambda each: -each[0])[:_MOST_PAIRS]
+    heaviest = sorted(average.choices(), key=lambda each: -each[0])[:_MOST_PAIRS]
     rows: list[tuple[str, Any]] = [("Average over all", average)]
     for weight, pair in heaviest:
         if weight >= 0.001:
@@ -97,7 +100,7 @@ def tails(average: AveragedPosterior, unit: str | None, title: str | None, ax: A
     ax, (edges, mass) = style.panel(ax), interference.overlap(laws["strength"], laws["stress"])
     share = np.append(0, np.cumsum(mass[0])) / (mass[0].sum() or 1.0)
     zone = np.interp([0.05, 0.95], share, edges) if mass[0].any() else np.array([])
-    factors = {"strength": 1.0, "stress": average.frame.service.stress_factor}
+    factors = {"strength": 1.0, "stress": average.spec.service.stress_factor}
     data = {role: factors[role] * np.unique(sample.values) for role, sample in average.samples.items()}
     seen = np.hstack([*data.values(), *(law.typical().value for law in laws.values())])
     every = np.append(seen, np.clip(zone, seen.min() - np.ptp(seen), seen.max() + np.ptp(seen)))

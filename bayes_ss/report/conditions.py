@@ -14,7 +14,6 @@ from ..errors import ModelError, unknown_name
 from ..numerics.ops import Array, quiet
 from ..problem.conditions.design import Design
 from ..problem.spec import Spec
-from ..reliability import reliability
 from ..support import formatting
 from . import style
 
@@ -33,7 +32,7 @@ class CaptionedPlot(NamedTuple):
 
 def figures(fit: Any, prob: float) -> dict[str, CaptionedPlot]:
     """The report's figures for a posterior or an average, by a name of their own. Without a formula there are none."""
-    designs, level = _designs(_main(fit).problem.spec), formatting.percent(prob)
+    designs, level = _designs(fit.likeliest.problem.spec), formatting.percent(prob)
     if not designs:
         return {}
     covariates = list(dict.fromkeys(name for design in designs for name in design.covariates))[:_MOST_FIGURES]
@@ -55,7 +54,7 @@ def figures(fit: Any, prob: float) -> dict[str, CaptionedPlot]:
 
 @quiet
 def along(fit: Any, covariate: str | None, prob: float, title: str | None, ax: Any) -> Any:
-    spec = _main(fit).problem.spec
+    spec = fit.likeliest.problem.spec
     covariate = _choose(spec, covariate)
     grid, tested = _grid(spec, covariate)
     r, q = np.concatenate([_curves(part, covariate, grid, round(weight * _DRAWS)) for weight, part in _parts(fit)], -1)
@@ -99,7 +98,7 @@ def along(fit: Any, covariate: str | None, prob: float, title: str | None, ax: A
 
 @quiet
 def batches(fit: Any, prob: float, title: str | None) -> Array:
-    posterior = _main(fit)
+    posterior = fit.likeliest
     sides = [side for side in posterior.problem.spec.sides if side.free and side.effects]
     if not sides:
         raise ModelError('This model has no batches. Give it a formula such as "strength ~ (1|batch)", and fit again.')
@@ -130,7 +129,7 @@ def batches(fit: Any, prob: float, title: str | None) -> Array:
 @quiet
 def residuals(fit: Any, against: str | None, title: str | None) -> Array:
     """Normal scores at the posterior median, against one column or against each."""
-    posterior = _main(fit)
+    posterior = fit.likeliest
     problem = posterior.problem
     against = against and _choose(problem.spec, against)
     pairs = [
@@ -166,13 +165,7 @@ def residuals(fit: Any, against: str | None, title: str | None) -> Array:
 
 
 def _parts(fit: Any) -> list[tuple[float, Posterior]]:
-    return [(weight, part) for weight, part in getattr(fit, "parts", [(1.0, fit)]) if round(weight * _DRAWS)]
-
-
-def _main(fit: Any) -> Posterior:
-    """Of an average, the pair of families with most weight: effects and residuals are on each family's own scale."""
-    main: Posterior = getattr(fit, "likeliest", fit)
-    return main
+    return [(weight, part) for weight, part in fit.parts if round(weight * _DRAWS)]
 
 
 def _designs(spec: Spec) -> list[Design]:
@@ -210,7 +203,7 @@ def _grid(spec: Spec, name: str) -> tuple[Sequence[Any], Array | None]:
 def _curves(fit: Posterior, name: str, grid: Sequence[Any], count: int) -> Array:
     """R and 1 - R, with a row for each point of the grid and a column for each draw."""
     draws = {key: np.resize(x, count) for key, x in fit.flat(count).items()}
-    pairs = [reliability(fit.problem.spec.moved({name: value}), draws, draws=True) for value in grid]
+    pairs = [fit.problem.spec.at({name: value}).reliability(draws, draws=True) for value in grid]
     return np.array([[np.broadcast_to(p, count) for p in pair] for pair in pairs]).swapaxes(0, 1)
 
 

@@ -13,7 +13,8 @@ from ..classical.residuals import uniforms
 from ..families.derived import Fixed
 from ..numerics.ops import NUMPY, Array, Point, quiet
 from ..problem.spec import Spec
-from ..reliability import distribution
+from ..reliability.batches import Distribution
+from ..reliability.two_sides import in_service
 from ..samples import PassFail, Rows, Sample, Summary, Truncated
 from ..support import formatting
 from . import style
@@ -34,9 +35,14 @@ def _median(fit: Posterior) -> dict[str, float]:
     return {name: float(np.median(x)) for name, x in fit.draws.items()}
 
 
+def _distribution(spec: Spec, role: str, values: Mapping[str, Any]) -> Distribution:
+    """One component's strength or one load, in the model's service."""
+    return in_service(spec.service, spec.frame.names.index(role), spec.side(role).law(values))
+
+
 def _in_service(spec: Spec, role: str, values: Mapping[str, Any], x: Array, worst_of: int) -> Array:
     """The density of one component's strength, of one load, or of the worst of several."""
-    family, params = distribution(spec, role, values)
+    family, params = _distribution(spec, role, values)
     log_density = family.logpdf(NUMPY, Point(x), *params)
     if worst_of > 1:
         log_density = log_density + np.log(worst_of) + (worst_of - 1) * family.logcdf(NUMPY, Point(x), *params)
@@ -46,7 +52,7 @@ def _in_service(spec: Spec, role: str, values: Mapping[str, Any], x: Array, wors
 @quiet
 def densities(fit: Posterior, prob: float, unit: str | None, title: str | None, ax: Any) -> Any:
     ax, problem, spec, middle = style.panel(ax), fit.problem, fit.problem.spec, _median(fit)
-    laws = {side.role: distribution(spec, side.role, middle) for side in spec.sides}
+    laws = {side.role: _distribution(spec, side.role, middle) for side in spec.sides}
     hazards = {"strength": -np.log([0.99, 0.02]), "stress": -np.log([0.99, 0.02 / spec.service.loads])}
     core = np.hstack([family.from_hazard(hazards[role], *params).value for role, (family, params) in laws.items()])
     scale = {"strength": 1.0, "stress": spec.service.stress_factor}

@@ -3,51 +3,48 @@
 import base64
 import io
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..averaging.posterior import AveragedPosterior
 from ..bayes import stack
-from ..bayes.posterior import Posterior
+from ..checks import registry
+from ..checks.record import Result
+from ..checks.verdict import decide
 from ..families.derived import Fixed
 from ..io import files
-from ..samples import Sample
 from ..support import formatting
 from ..support.progress import progress
-from . import answer, conditions, decision, listing, posterior_plots, printing, service_plots, style
-from .verdicts import Verdict
+from . import answer, conditions, listing, posterior_plots, printing, service_plots, style
 
 
 def write(
     template: str,
-    fit: Posterior | AveragedPosterior,
+    fit: Result,
     path: files.FilePath,
     *,
     title: str | None,
     unit: str | None,
     target: float | None,
     prob: float,
-    checks: Sequence[Verdict],
-    samples: Mapping[str, Sample],
     plots: Mapping[str, Callable[[], Any]],
     **content: Any,
 ) -> Path:
     import jinja2
 
-    spec, sampled = fit.spec, not fit.why_no_posterior
-    verdict = None if target is None else decision.decide(fit, target, prob, checks)
+    sampled = not fit.why_no_posterior
+    verdict = None if target is None else decide(fit, target, prob)
     extra = conditions.figures(fit, prob) if sampled else {}
     if verdict is not None and not math.isnan(verdict.load_factor):
         caption = "R against a factor on the stress. The target is met where the bound is on its safe side."
         extra["load_factor"] = conditions.CaptionedPlot(
             caption, partial(service_plots.load_factor, fit, target, prob, None, None)
         )
-    if sampled and spec.service.loads > 1 and not isinstance(spec.stress.family, Fixed):
-        draw = partial(service_plots.loads, fit, spec.service.loads, target, prob, None, None)
+    if sampled and fit.spec.service.loads > 1 and not isinstance(fit.spec.stress.family, Fixed):
+        draw = partial(service_plots.loads, fit, fit.spec.service.loads, target, prob, None, None)
         extra["loads"] = conditions.CaptionedPlot("R against the number of loads, up to the number stated.", draw)
     first = {"posterior": partial(posterior_plots.posterior, fit, prob, None, None)} if sampled else {}
     plots, images = {**first, **{name: each.draw for name, each in extra.items()}, **plots}, {}
@@ -66,12 +63,13 @@ def write(
         title="Stress-strength reliability" if title is None else str(title),
         unit=None if unit is None else str(unit),
         level=formatting.percent(prob),
-        event=spec.system.event,
-        stated=answer.stated(spec),
+        event=fit.limit_state.event,
+        stated=answer.stated(fit.frame),
         answer=answer.of(fit, prob) if sampled else None,
-        decision=verdict,
-        verdicts=[*checks, *(Verdict("Note", "caution", note) for note in printing.notes(fit, prob))],
-        samples={role: listing.listing(sample) for role, sample in samples.items()},
+        verdict=verdict,
+        checks=registry.run(fit, prob),
+        notes=printing.notes(fit, prob),
+        samples={fit.limit_state.label(name): listing.listing(sample) for name, sample in fit.samples.items()},
         images=images,
         captions={name: each.caption for name, each in extra.items()},
         settings=fit.settings,

@@ -14,7 +14,7 @@ from ..classical.goodness import goodness_of_fit
 from ..io import files
 from ..methods import table as methods
 from ..support import formatting
-from . import distribution_plots, layout, posterior_plots, printing, verdicts
+from . import distribution_plots, layout, posterior_plots, printing
 
 _MOST_ROWS = 2_000  # of a table with a formula, above which refitting it thousands of times takes too long
 
@@ -59,10 +59,9 @@ def write(
         unit=unit,
         target=target,
         prob=prob,
-        checks=[verdicts.sampling(fit), verdicts.goodness(fit, fit_table), verdicts.prior(prior_table)],
-        samples=problem.samples,
         plots=plots,
         mle=printing.mle(fit),
+        mle_note=fit.mle.note if fit.mle else "",
         model=printing.model_lines(problem.spec),
         improper=[name for name, prior in problem.spec.priors.items() if not prior.proper],
         methods=printing.method_rows(table),

@@ -72,7 +72,7 @@ def posterior(fit: PosteriorDraws, prob: float, title: str | None, ax: Any) -> A
             label=f"{formatting.share(beyond).capitalize()} lies further left" if x.any() else "All of it lies at 0",
         )
     ax.set(yticks=[], ylim=(0, 1.5 * (height.max() or 1.0)))
-    heading = answer.heading(fit.spec).replace(", for ", "\nfor ", 1)
+    heading = answer.heading(fit.frame).replace(", for ", "\nfor ", 1)
     style.label(ax, heading if title is None else title, _axis_name(name), "Posterior density" + " of the log" * log)
     style.legend(ax, loc="upper left", ncols=2)
     return ax

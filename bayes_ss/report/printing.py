@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from ..averaging.extrapolation import extrapolation
 from ..averaging.posterior import AveragedPosterior
-from ..bayes.estimates import PosteriorDraws
 from ..bayes.posterior import Posterior
-from ..checks import conditions
+from ..checks import registry, verdict
+from ..checks.record import Result
 from ..families.derived import Fixed
 from ..methods import table as methods
-from ..problem.spec import ROLES, Spec
-from ..samples import PassFail, Truncated
+from ..problem.spec import Spec
 from ..support import formatting
-from . import answer, decision, verdicts
+from . import answer
 from .answer import Lines
 
 ROUGH = "rough, as a few extreme draws carry it: rely on the interval"
@@ -32,13 +32,11 @@ def model_lines(spec: Spec) -> Lines:
 
 
 def fit_lines(posterior: Posterior, prob: float = 0.95, target: float | None = None) -> Lines:
-    checks = verdicts.of_fit(posterior)
     return [
-        *_target_lines(posterior, target, prob, checks),
+        *_target_lines(posterior, target, prob),
         *answer.lines(posterior, prob),
         ("MLE", mle(posterior)),
-        *_check_lines(posterior, checks[1]),
-        *(("Note", note) for note in notes(posterior, prob)),
+        *_check_lines(posterior, prob),
     ]
 
 
@@ -53,68 +51,54 @@ def mle(posterior: Posterior) -> str:
     return text if fitted.exists else f"none exists; the {_limit(posterior.spec)} limit gives {text}"
 
 
-def notes(fit: Posterior | AveragedPosterior, prob: float) -> list[str]:
-    if fit.why_no_posterior:
-        return []
-    about = (
-        conditions.notes(fit.likeliest if isinstance(fit, AveragedPosterior) else fit, prob)
-        if fit.spec.conditions
-        else []
-    )
-    samples = fit.samples if isinstance(fit, AveragedPosterior) else fit.problem.samples
-    about += [
-        f"Flat priors give such {role} data no posterior, so each family has wide priors on the data's scale."
-        for role, sample in samples.items()
-        if isinstance(fit, AveragedPosterior) and isinstance(sample, PassFail | Truncated)
-    ]
-    return answer.notes(fit, prob) + about
+def notes(result: Result, prob: float) -> list[str]:
+    """Remarks on the figures' numerical error."""
+    return [] if result.why_no_posterior else answer.notes(result, prob)
 
 
 def assessment_lines(average: AveragedPosterior) -> Lines:
-    prob, checks, level = average.prob, verdicts.of_average(average), formatting.percent(average.prob)
-    target, free = _target_lines(average, average.target, prob, checks), ("Without a family", no_family(average))
-    if average.why_no_posterior:
-        return [*target, free, ("Posterior", f"none. {average.why_no_posterior}")]
-    mean, _, bound = answer.lines(average, prob)
-    sides = [(role.capitalize(), weights(average, role)) for role in ROLES]
-    doubts = [("Families", disagreement(average)), ("Extrapolation", extrapolation(average)), free]
-    return [
-        *target,
-        (f"{level} lower bound", bound[1]),
-        mean,
-        *sides,
-        *(line for line in doubts if line[1]),
-        *_check_lines(average, checks[1]),
-        *(("Note", note) for note in notes(average, prob)),
-    ]
+    prob, lines = average.prob, _target_lines(average, average.target, average.prob)
+    if not average.why_no_posterior:
+        mean, _, bound = answer.lines(average, prob)
+        lines += [bound, mean]
+    return [*lines, *facts(average), *_check_lines(average, prob)]
 
 
-def weights(average: AveragedPosterior, role: str) -> str:
-    if role not in average.candidates:
-        return f"{getattr(average.frame, role).specified}, specified"
-    shares = ", ".join(f"{each.name} {each.weight:.0%}" for each in average.plausible(role))
-    return f"{average.samples[role].describe()}; {shares}"
+def facts(average: AveragedPosterior) -> Lines:
+    """What an assessment's bound rests on."""
+    lines = [(average.limit_state.label(name), _variable(average, name)) for name in average.frame.names]
+    lines.append(("Formula", "; ".join(average.frame.conditions.formulas)))
+    if not average.why_no_posterior:
+        lines += [("Families", _disagreement(average)), ("Extrapolation", _extrapolation(average))]
+    return [(label, text) for label, text in [*lines, ("Without a family", no_family(average))] if text]
 
 
-def disagreement(average: AveragedPosterior) -> str:
-    """The range of the bound over the plausible pairs, to one digit."""
-    bounds = {" / ".join(names): bound for names, bound in average.rough_bounds.items()}
-    if len(bounds) < 2:
+def _variable(average: AveragedPosterior, name: str) -> str:
+    if name not in average.candidates:
+        return f"{average.frame.specified[name]}, specified"
+    shares = ", ".join(f"{each.name} {each.weight:.0%}" for each in average.plausible(name))
+    return f"{average.samples[name].describe()}; {shares or 'no family could be fitted'}"
+
+
+def _disagreement(average: AveragedPosterior) -> str:
+    """The range of the bound over the plausible families, to one digit."""
+    ranked = average.rough_quantiles(average.prob)
+    if len(ranked) < 2:
         return "only one choice is plausible, so its tail decides the answer"
-    names = min(bounds, key=bounds.__getitem__), max(bounds, key=bounds.__getitem__)
-    best, worst = (formatting.chance(bounds[name], 0.2 * bounds[name], 1) for name in names)
+    best, worst = (formatting.chance(bound, 0.2 * bound, 1) for bound, _ in (ranked[0], ranked[-1]))
     if best == worst:
-        return f"the plausible ones agree on a bound on 1 - R of {'about ' * best[0].isdigit()}{best}"
-    return f"taken alone, the plausible ones bound 1 - R from {best} ({names[0]}) to {worst} ({names[1]})"
+        return f"the plausible ones agree on a bound on 1 - R {'of about ' if best[0].isdigit() else ''}{best}"
+    first, last = (" / ".join(each.name for each in choice.values()) for _, choice in (ranked[0], ranked[-1]))
+    return f"taken alone, the plausible ones bound 1 - R from {best} ({first}) to {worst} ({last}: the guarded bound)"
 
 
-def extrapolation(average: AveragedPosterior) -> str:
-    share, (low, high) = average.extrapolation, average.reach
+def _extrapolation(average: AveragedPosterior) -> str:
+    share, low, high = extrapolation(average)
     if np.isnan(share):
         return ""
     if low > high:
         return "all of the failure probability, as the samples do not overlap"
-    if any(isinstance(side.family, Fixed) for side in average.frame.sides) and share in (0, 1):
+    if any(isinstance(law.family, Fixed) for law in average.frame.specified.values()):
         amount, place = ("all", "outside") if share else ("none", "within")
         return f"{amount}, as the specified value is {place} the data's range, {low:.4g} to {high:.4g}"
     covered = "both samples reach" if len(average.samples) > 1 else "the sample reaches"
@@ -125,25 +109,34 @@ def extrapolation(average: AveragedPosterior) -> str:
 
 def no_family(average: AveragedPosterior) -> str:
     r, q = average.distribution_free(average.prob)
-    if not r > 0:
+    if not r >= formatting.MEANINGLESS:
         return "these data alone give no bound"
-    return f"R is at least {formatting.supported(r, q, 0, -1)}, with {formatting.percent(average.prob)} confidence"
+    bound = answer.limit("at least", formatting.lower_bound(r, q, 0))
+    return f"R is {bound}, with {formatting.percent(average.prob)} confidence"
 
 
-def _target_lines(fit: PosteriorDraws, target: float | None, prob: float, checks: list[verdicts.Verdict]) -> Lines:
+def _target_lines(result: Result, target: float | None, prob: float) -> Lines:
     if target is None:
         return []
-    found = decision.decide(fit, target, prob, checks)
-    return [("Target", found.verdict), *[("", found.advice)] * bool(found.advice)]
+    found = verdict.decide(result, target, prob)
+    lines = [("Target", found.verdict), ("", found.advice)]
+    # A reservation that comes from a check is printed with the checks.
+    checked = {each.text for each in registry.run(result, prob)}
+    lines += [("Reservation", text) for text in found.reservations if text not in checked]
+    return [line for line in lines if line[1]]
 
 
-def _check_lines(fit: Posterior | AveragedPosterior, goodness: verdicts.Verdict) -> Lines:
-    check, grade = fit.diagnostics, {"good": "OK", "caution": "CAUTION", "bad": "BAD"}[goodness.grade]
-    return [
-        ("Fit", f"{grade}: {goodness.text}"),
-        ("Sampling", f"{'OK' if check.ok else 'NOT OK'}: {check.summary}"),
-        *(("Problem", problem) for problem in check.problems),
-    ]
+def _check_lines(result: Result, prob: float) -> Lines:
+    """One line for the checks that passed, and one for each doubt, the worst first."""
+    checks = registry.run(result, prob)
+    doubts = sorted((each for each in checks if each.grade != "good"), key=lambda each: each.grade != "bad")
+    doubted = {each.check for each in doubts}
+    passed = [name for name in dict.fromkeys(each.check for each in checks) if name not in doubted]
+    passed = [f"{name} ({result.diagnostics.summary})" if name == "sampling" else name for name in passed]
+    lines = [(f"Check: {each.check}", f"{each.grade.upper()}: {each.text}") for each in doubts]
+    if passed:
+        lines.append(("Other checks" if doubts else "Checks", f"OK: {', '.join(passed)}"))
+    return lines + [("Note", note) for note in notes(result, prob)]
 
 
 def method_rows(table: Any) -> list[list[str]]:

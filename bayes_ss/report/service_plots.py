@@ -12,20 +12,19 @@ from ..families.derived import Fixed
 from ..numerics.ops import Array, quiet
 from ..problem.spec import Spec
 from ..quantities import LoadFactor, Quantity
-from ..reliability import reliability
-from ..reliability.service import Service
+from ..reliability.limit_state import LimitState
 from ..support import arguments, formatting, limits
-from . import answer, style
+from . import style
 
 _DRAWS, _STEPS = 2_000, 15
 
 
 @dataclass(frozen=True)
 class _Failure(Quantity):
-    service: Service
+    limit_state: LimitState
 
     def at(self, spec: Spec, values: Mapping[str, Array]) -> Array:
-        return reliability(replace(spec, service=self.service), values, draws=True)[1]
+        return replace(spec, limit_state=self.limit_state).reliability(values, draws=True)[1]
 
 
 @quiet
@@ -34,10 +33,10 @@ def load_factor(fit: PosteriorDraws, target: float | None, prob: float, title: s
     ends = np.array([meets.value if meets else 1.0, 1.0, np.median(fit.evaluate(LoadFactor(0.9), 100))])
     ends = ends[(ends > 0) & np.isfinite(ends)]
     factors = np.geomspace(ends.min() / 1.25, ends.max() * 1.05, _STEPS)
-    ax = _band(fit, factors, [fit.spec.service.then(stress_factor=f) for f in factors], target, prob, ax)
+    ax = _band(fit, factors, [fit.spec.two_sides.then(stress_factor=f) for f in factors], target, prob, ax)
     ax.axvline(1, color=style.GREY, linewidth=1)
     if target and meets and 0 < meets.value < np.inf:
-        text = f"Largest factor that meets it: {answer.load_factor(meets)}"
+        text = f"Largest factor that meets it: {formatting.load_factor(*meets)}"
         ax.plot(meets.value, 1 - target if ax.get_yscale() == "log" else target, "o", color=style.VERMILION, label=text)
     if style.wants_log(factors[0], factors[-1]):
         ax.set_xscale("log")
@@ -52,7 +51,14 @@ def loads(fit: PosteriorDraws, most: int, target: float | None, prob: float, tit
     if isinstance(fit.spec.stress.family, Fixed):
         raise ModelError("Every load is the specified one, so their number does not change R. Use plot_load_factor.")
     counts = np.unique(np.geomspace(1, most, _STEPS).round())
-    ax = _band(fit, counts, [replace(fit.spec.service, loads=int(n)) for n in counts], target, prob, ax)
+    ax = _band(
+        fit,
+        counts,
+        [replace(fit.spec.two_sides, service=replace(fit.spec.service, loads=int(n))) for n in counts],
+        target,
+        prob,
+        ax,
+    )
     ax.set_xscale("log")
     style.log_axis(ax.xaxis, 1, most)
     style.label(ax, "R against the number of loads" if title is None else title, "Number of independent loads")
@@ -61,7 +67,7 @@ def loads(fit: PosteriorDraws, most: int, target: float | None, prob: float, tit
 
 
 def _band(
-    fit: PosteriorDraws, x: Array, services: Sequence[Service], target: float | None, prob: float, ax: Any
+    fit: PosteriorDraws, x: Array, services: Sequence[LimitState], target: float | None, prob: float, ax: Any
 ) -> Any:
     ax, level = style.panel(ax), formatting.percent(prob)
     q = np.quantile([fit.evaluate(_Failure(each), _DRAWS) for each in services], [1 - prob, 0.5, prob], axis=1)

@@ -1,7 +1,6 @@
 """What `ss.assess` would make of each data set of a batch: draws of R, averaged over families by AICc."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -15,7 +14,6 @@ from ..problem import spec as specs
 from ..problem.likelihood import Likelihood
 from ..problem.problem import bind
 from ..problem.spec import ROLES, Spec
-from ..reliability import reliability
 from ..samples import Plan, Rows
 
 _DRAWS = 60_000  # the most that are in hand at once
@@ -90,9 +88,9 @@ def sample(
         result = np.full((2, len(sets), size), np.nan)
         for pair in product(*picks):
             if (here := np.all([mask for _, _, mask in pair], 0)).any():
-                spec = replace(frame, **{each.role: getattr(each.spec, each.role) for each, _, _ in pair})
+                spec = frame.with_sides({each.role: each.spec.side(each.role) for each, _, _ in pair})
                 params = {name: x[here] for _, own_values, _ in pair for name, x in own_values.items()}
-                result[:, here] = reliability(spec, params, draws=True)
+                result[:, here] = spec.reliability(params, draws=True)
         for draws in result.swapaxes(0, 1):
             yield "No family could be fitted to the data. Plan for more failures." if np.isnan(draws).any() else draws
 

@@ -14,7 +14,6 @@ from ..methods import table as method_table
 from ..methods.batch import Analysis, Options
 from ..model import Model
 from ..problem.problem import simulate
-from ..reliability import reliability
 from ..samples import Plan
 from ..support import arguments, limits
 from ..systems import KOutOfN
@@ -120,7 +119,7 @@ def _replicate(
 ) -> dict[str, Any]:
     rng = np.random.default_rng(np.random.SeedSequence(seed[0], spawn_key=seed[1:]))
     analysis = Analysis(cell.spec, cell.plans, simulate(cell.spec, cell.plans, cell.truth, rng, size), options, seed)
-    truth = pair(*reliability(cell.spec, cell.truth))[:, None]
+    truth = pair(*cell.spec.reliability(cell.truth))[:, None]
     return {label: tally.tally(answer, truth) for label, answer in method_table.evaluate(analysis, rows).items()}
 
 
@@ -131,7 +130,7 @@ def _table(cells: list[grid.Cell], results: list[list[Any]], notes: list[str]) -
     varying = [name for name in factors if any(cell.factors.get(name) != factors[name] for cell in cells)]
     records = []
     for cell, batches, note in zip(cells, results, notes, strict=True):
-        true_r, true_q = map(float, reliability(cell.spec, cell.truth))
+        true_r, true_q = map(float, cell.spec.reliability(cell.truth))
         for label in batches[0]:
             figures = tally.summarise((batch[label] for batch in batches), true_r, true_q)
             figures["note"] = "; ".join(filter(None, [figures["note"], note]))

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import families
+from ..averaging.candidates import alone
 from ..bayes.posterior import Posterior
 from ..errors import ModelError
 from ..families import Family
@@ -15,7 +16,7 @@ from ..families.specified import Specified
 from ..model import Model
 from ..numerics.ops import Array
 from ..problem.spec import Side, Spec
-from ..reliability import reliability
+from ..reliability.two_sides import TwoSides
 from ..support import formatting
 
 _PILOT_DRAWS = 20_000  # the most that are used
@@ -64,8 +65,9 @@ def analysis(model: Any, truth: Any) -> PlannedAnalysis:
     elif isinstance(model._posterior, Posterior):
         spec = model._posterior.spec
     else:
-        spec = model._posterior.frame
+        frame = model._posterior.frame
         candidates = {role: [families.get(c.name) for c in own] for role, own in model._posterior.candidates.items()}
+        spec = Spec.of(frame, {role: alone(frame, role, own[0], 0.0).side(role) for role, own in candidates.items()})
         if spec.conditions or not _is_result(truth):
             need = "it to have no formula" if spec.conditions else "a pilot as the truth, as parameters name no family"
             raise ModelError(
@@ -76,7 +78,7 @@ def analysis(model: Any, truth: Any) -> PlannedAnalysis:
     if _is_result(truth):
         pilot = parts(truth)[0][1].problem.spec
         system = spec.system if spec.system.n > 1 else pilot.system
-        spec = replace(spec, system=system, service=spec.service or pilot.service)
+        spec = replace(spec, limit_state=TwoSides(system, spec.service or pilot.service))
     return PlannedAnalysis(spec, candidates)
 
 
@@ -94,7 +96,7 @@ def resolve(spec: Spec, truth: Any, target: float) -> Truth:
     """Check a user's truth against the model that will analyse the test, and against the target."""
     if isinstance(truth, Mapping):
         values = spec.resolve_one(truth, "truth")
-        r, q = map(float, reliability(spec, values))
+        r, q = map(float, spec.reliability(values))
         if not q < 1 - target:
             raise ModelError(
                 f"Under this truth R is {formatting.reliability(r, q)}, which is not above the target of "
@@ -107,7 +109,7 @@ def resolve(spec: Spec, truth: Any, target: float) -> Truth:
         )
     weights = np.array([weight for weight, _ in parts(truth)])
     worlds = tuple(_world(spec, posterior) for _, posterior in parts(truth))
-    shares = [np.mean(reliability(*world, draws=True)[1] < 1 - target) for world in worlds]
+    shares = [np.mean(world.spec.reliability(world.values, draws=True)[1] < 1 - target) for world in worlds]
     if not any(shares):
         raise ModelError(
             f"R is below the target of {target:.12g} in every draw of the pilot, so no test of any size can be "
@@ -133,9 +135,10 @@ def _world(spec: Spec, pilot: Posterior) -> World:
         raise ModelError(
             f"The {min(roles[0] ^ roles[1])} has a formula in only one of the model and the pilot. Give both one."
         )
-    mixed = replace(pilot.problem.spec, **sides, system=spec.system, service=spec.service)  # type: ignore[arg-type]
+    mixed = replace(pilot.problem.spec.with_sides(sides), limit_state=spec.limit_state)
     if mixed.conditions:  # R is wanted at the model's conditions
         mixed = mixed.at(dict.fromkeys(mixed.conditions.batches) | spec.conditions.at)
+        mixed.frame.warn_if_untested()
     if not mixed.free:
         raise ModelError("The pilot estimates no side that the model does. Give the truth as parameters.")
     draws = pilot.flat(_PILOT_DRAWS)

@@ -62,6 +62,16 @@ def supported(r: float, q: float, error: float, outward: int = 0) -> str:
     return f"{1 - value:.{-last}f}" if last >= -8 else f"1 - {chance(q, error, -outward)}"
 
 
+def lower_bound(r: float, q: float, error: float) -> str:
+    """A lower bound on R, rounded down. `q` is 1 - R."""
+    return "0" if r < MEANINGLESS else supported(r, q, error, -1)
+
+
+def load_factor(value: float, error: float) -> str:
+    """Rounded down, to three digits at most."""
+    return amount(value, max(error, 2e-3 * value), -1)
+
+
 def amount(value: float, error: float, outward: int = 0) -> str:
     """A value of any sign and size, to the digits that its error supports."""
     if value == 0 or not math.isfinite(value):

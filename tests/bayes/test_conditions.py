@@ -17,7 +17,6 @@ from bayes_ss.families.gev import GEV
 from bayes_ss.families.weibull3 import Weibull3
 from bayes_ss.problem import spec as specs
 from bayes_ss.problem.problem import bind
-from bayes_ss.reliability import reliability
 from bayes_ss.samples import PassFail, Truncated
 
 SIGMAS = 4.5
@@ -64,7 +63,7 @@ def test_normal_regression_is_students_t():
     draws = fit.flat()
     assert stats.kstest(draws["strength_heat"], stats.t(10, beta[1], covariance[1, 1] ** 0.5).cdf).pvalue > 1e-5
     assert stats.kstest(squares / draws["strength_sigma"] ** 2, stats.chi2(10).cdf).pvalue > 1e-5
-    hot = reliability(fit.problem.spec.moved({"heat": 120}), draws)[0]
+    hot = fit.problem.spec.at({"heat": 120}).reliability(draws)[0]
     expected = stats.t(10, row @ beta, np.sqrt(squares / 10 + row @ covariance @ row)).sf(5)
     assert hot.mean() == pytest.approx(expected, abs=SIGMAS * hot.std() / np.sqrt(hot.size))
 
@@ -79,7 +78,7 @@ def test_the_rails_agree_with_a_grid(sampler):
     assert fit.diagnostics.ok
     assert r.mean() == pytest.approx(0.9148, abs=SIGMAS * stack.mcse(r))
     assert (r < 0.7322).mean() == pytest.approx(0.05, abs=SIGMAS * stack.mcse(1.0 * (r < 0.7322)))
-    assert reliability(problem.spec.at({"rail": "D"}), fit.draws)[0].mean() > 0.9999
+    assert problem.spec.at({"rail": "D"}).reliability(fit.draws)[0].mean() > 0.9999
 
 
 def test_the_default_priors_do_not_depend_on_the_unit():
@@ -226,7 +225,7 @@ def test_the_pymc_model_is_the_textbook_density_with_named_dims():
     logp, r, *found = at(z)
     values = dict(zip((*(p.name for p in problem.spec.free), *problem.spec.effects), found, strict=True))
     assert logp == pytest.approx(textbook(problem, values) + log_jacobian(lambda z: at(z)[2:], z), abs=1e-6)
-    assert r == pytest.approx(reliability(problem.spec, values)[0], abs=1e-12)
+    assert r == pytest.approx(problem.spec.reliability(values)[0], abs=1e-12)
 
 
 @pytest.mark.slow

@@ -9,19 +9,18 @@ from scipy import stats
 import bayes_ss as ss
 from bayes_ss import samples
 from bayes_ss.classical.nonparametric import distribution_free
-from bayes_ss.reliability import reliability
-from bayes_ss.reliability.service import Service
 from bayes_ss.samples import as_sample
 
 STRONG = np.linspace(10, 14, 29)
 
 
 def spec_of(strength="normal", stress="normal", system=None, **service):
-    return replace(ss.Model(strength=strength, stress=stress, system=system)._spec, service=Service(**service))
+    spec = ss.Model(strength=strength, stress=stress, system=system)._spec
+    return replace(spec, limit_state=spec.limit_state.then(**service))
 
 
 def bound(spec, prob=0.95, **data):
-    r, q = distribution_free(spec, {role: as_sample(x, role) for role, x in data.items()}, prob)
+    r, q = distribution_free(spec.frame, {role: as_sample(x, role) for role, x in data.items()}, prob)
     assert r + q == approx(1) or np.isnan([r, q]).all()
     return r
 
@@ -73,7 +72,7 @@ def test_without_overlap_the_smaller_sample_decides():
 
 def test_a_small_failure_probability_keeps_its_digits():
     survivors = {"strength": ss.Censored([9], right=[1], counts=[10**9])}
-    assert distribution_free(spec_of(stress=6), survivors, 0.95)[1] == approx(-np.log(0.05) / 1e9, rel=1e-7)
+    assert distribution_free(spec_of(stress=6).frame, survivors, 0.95)[1] == approx(-np.log(0.05) / 1e9, rel=1e-7)
 
 
 @pytest.mark.parametrize(
@@ -99,7 +98,7 @@ def test_coverage(system, known, strength, stress, loads):
     laws, rng, repeats = {"strength": strength, "stress": stress}, np.random.default_rng(1), 150
     spec = spec_of(**({known: stats.norm(*laws[known])} if known else {}), system=system, loads=loads)
     values = {f"{role}_{name}": x for role, law in laws.items() for name, x in zip(("mu", "sigma"), law, strict=True)}
-    truth = reliability(spec, values)[0]
+    truth = spec.reliability(values)[0]
     found = [
         bound(spec, 0.8, **{role: rng.normal(*law, 15) for role, law in laws.items() if role != known})
         for _ in range(repeats)

@@ -11,7 +11,6 @@ from scipy import stats
 
 import bayes_ss as ss
 from bayes_ss.classical import exact
-from bayes_ss.reliability.service import Service
 from bayes_ss.samples import Hybrid, PassFail, Summary, Truncated
 
 X = np.array([9.4, 11.8, 10.3, 8.1, 12.6, 10.9])
@@ -19,7 +18,7 @@ SHAPE_KNOWN = ss.Model(strength="weibull", stress=500, known={"strength_shape": 
 
 
 def serving(model, **service):
-    return ss.Model._of(replace(model._spec, service=Service(**service)))
+    return ss.Model._of(replace(model._spec, limit_state=model._spec.limit_state.then(**service)))
 
 
 def ends(model, kind="two-sided", of="R", **data):

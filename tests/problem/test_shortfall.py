@@ -48,7 +48,7 @@ def test_every_remedy_works(family, case):
             table = ss.Model(strength=family, stress=2, known=named).compare(**data, methods="exact", kind="lower")
             assert 0 <= table.loc["exact", "lower"] < 1
         elif "assess" in remedy:
-            assert 0 <= distribution_free(model._spec, data, 0.95)[0] < 1
+            assert 0 <= distribution_free(model._spec.frame, data, 0.95)[0] < 1
         else:
             known = ss.Model(strength=family, stress=2, known=named)
             assert known.mle(**data).exists

@@ -14,8 +14,8 @@ from bayes_ss.families.batches import NewBatch
 from bayes_ss.numerics.expectation import expect
 from bayes_ss.numerics.ops import NUMPY, Point
 from bayes_ss.problem import spec as specs
-from bayes_ss.reliability import law, reliability
 from bayes_ss.reliability.service import Service
+from bayes_ss.reliability.two_sides import TwoSides
 
 Z = np.linspace(-30, 30, 60_001)
 
@@ -36,7 +36,7 @@ def test_an_expectation_keeps_its_digits_however_small_or_sharp(score, log_ratio
 @pytest.mark.parametrize(("load", "spread"), [(0.7, 0.2), (0.01, 0.05), (0.01, 0.5), (4.0, 0.2)])
 def test_a_systems_components_come_from_one_batch(system, load, spread):
     spec = specs.build("weibull", load, system=system, formula="strength ~ (1|lot)")
-    r, q = reliability(spec, spec.resolve({"Intercept": 0, "shape": 12, "lot_sigma": spread}))
+    r, q = spec.reliability(spec.resolve({"Intercept": 0, "shape": 12, "lot_sigma": spread}))
     each = stats.weibull_min(12, scale=np.exp(spread * Z))
     assert q == pytest.approx(over_batches(stats.binom.sf(system.n - system.k, system.n, each.cdf(load))), 1e-7, 0)
     assert r == pytest.approx(over_batches(stats.binom.sf(system.k - 1, system.n, each.sf(load))), 1e-7, 0)
@@ -47,7 +47,7 @@ def test_a_tiny_failure_probability_against_a_random_stress(draws):
     """A normal batch effect on a Gumbel strength can as well be put on the normal stress."""
     spec = specs.build("gumbel", stats.norm(0, 1), formula="strength ~ (1|lot)")
     spreads = np.array([0.1, 1.0, 4.0])
-    found = reliability(spec, spec.resolve({"Intercept": 20, "sigma": 1, "lot_sigma": spreads}), draws=draws)[1]
+    found = spec.reliability(spec.resolve({"Intercept": 20, "sigma": 1, "lot_sigma": spreads}), draws=draws)[1]
     expected = [over_batches(stats.gumbel_r(20).cdf(np.hypot(1, spread) * Z)) for spread in spreads]
     assert expected[0] < 1e-50
     np.testing.assert_allclose(found, expected, rtol=1e-4 if draws else 1e-7)
@@ -64,7 +64,7 @@ STRESSES = {
 def test_batches_on_both_sides_in_other_service_agree_with_simulation(stress, service):
     spec = specs.build("weibull", stress, system=ss.Series(2), formula=["strength ~ (1|lot)", "stress ~ (1|site)"])
     params = {"strength_Intercept": 1.6, "shape": 8, "lot_sigma": 0.25, "site_sigma": 0.3} | STRESSES[stress][0]
-    q = reliability(replace(spec, service=service), spec.resolve(params), draws=True)[1]
+    q = replace(spec, limit_state=TwoSides(spec.system, service)).reliability(spec.resolve(params), draws=True)[1]
     rng, size = np.random.default_rng(0), 200_000
     weakest = (np.exp(1.6 + 0.25 * rng.standard_normal(size)) * rng.weibull(8, (2, size))).min(0)
     loads = STRESSES[stress][1](0.3 * rng.standard_normal(size)).rvs((service.loads, size), random_state=rng)
@@ -76,7 +76,7 @@ def test_a_proof_load_just_below_the_load_is_not_missed_between_nodes():
     spec = specs.build("lognormal", 0.5, system=ss.Series(2), formula="strength ~ (1|lot)")
     values = spec.resolve({"Intercept": 0, "sigma": 0.002, "lot_sigma": 0.3})
     held, passed = (over_batches(stats.norm(0.3 * Z, 0.002).sf(np.log(x)) ** 2) for x in (0.5, 0.499))
-    q = reliability(replace(spec, service=Service(proof_load=0.499)), values)[1]
+    q = replace(spec, limit_state=spec.limit_state.then(proof_load=0.499)).reliability(values)[1]
     assert q == pytest.approx(1 - held / passed, rel=1e-6)
 
 
@@ -91,8 +91,10 @@ def test_the_law_of_a_unit_from_a_new_batch(spread):
 
 
 def test_the_worst_of_many_loads_is_that_of_one_site():
-    spec = replace(specs.build(9.0, "normal", formula="stress ~ (1|site)"), service=Service(loads=50, stress_factor=2))
-    worst = law(spec, "stress", spec.resolve({"Intercept": 3, "sigma": 0.2, "site_sigma": 0.5}))
+    spec = replace(
+        specs.build(9.0, "normal", formula="stress ~ (1|site)"), limit_state=TwoSides().then(loads=50, stress_factor=2)
+    )
+    worst = spec.law("stress", spec.resolve({"Intercept": 3, "sigma": 0.2, "site_sigma": 0.5}))
     x = worst.at((1.0,)).value.item()
     assert over_batches(stats.norm(3 + 0.5 * Z, 0.2).cdf(x / 2) ** 50) == pytest.approx(special.ndtr(1), rel=1e-7)
 
@@ -100,12 +102,12 @@ def test_the_worst_of_many_loads_is_that_of_one_site():
 def test_a_named_batch_is_at_its_own_effect():
     spec = specs.build("normal", 1.0, formula="strength ~ heat + (1|lot)", at={"heat": 2, "lot": "B"})
     values = spec.resolve({"Intercept": 5, "heat": -1, "sigma": 0.5, "lot_sigma": 9, "lot[B]": 0.5})
-    assert reliability(spec, values)[1] == pytest.approx(stats.norm(3.5, 0.5).cdf(1))
+    assert spec.reliability(values)[1] == pytest.approx(stats.norm(3.5, 0.5).cdf(1))
 
 
 @pytest.mark.parametrize("family", ["weibull3", "gev"])
 @pytest.mark.parametrize("formula", [None, "strength ~ (1|lot)"])
 def test_a_failed_fit_has_no_r_against_a_fixed_load(family, formula):
     spec = specs.build(family, 0.9, formula=formula)
-    r, q = reliability(spec, {p.name: np.array([0.5, np.nan]) for p in spec.free})
+    r, q = spec.reliability({p.name: np.array([0.5, np.nan]) for p in spec.free})
     assert np.isnan([r, q]).tolist() == [[False, True]] * 2

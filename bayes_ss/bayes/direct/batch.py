@@ -14,7 +14,6 @@ from ...numerics import newton, sobol
 from ...numerics.ops import LOG_LIMIT, NUMPY, Array, quiet
 from ...problem.problem import Likelihoods, rough_error
 from ...problem.spec import Block, Parameter, Spec
-from ...reliability import reliability
 from ..density import finite
 from . import grid, modes, propriety
 from .batch_density import Densities, count
@@ -40,7 +39,7 @@ def sample(
             covered = sets[posteriors.covered[sets]]
             draws = posteriors.draw(covered, uniforms(len(spec.free), len(covered), size, rng)) if len(covered) else {}
             if draws:
-                draws["R"], draws["failure_probability"] = reliability(spec, draws, draws=True)
+                draws["R"], draws["failure_probability"] = spec.reliability(draws, draws=True)
             rows = {i: row for row, i in enumerate(covered)}
             yield from ({name: x[rows[i]] for name, x in draws.items()} if i in rows else None for i in sets)
 

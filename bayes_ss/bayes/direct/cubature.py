@@ -12,7 +12,7 @@ import numpy as np
 from ...numerics.ops import NUMPY, Array, quiet
 from ...problem.problem import Likelihoods, Problem
 from ...problem.spec import Block, Spec
-from ...reliability import interference, law, reliability
+from ...reliability import interference
 from ...reliability.interference import AverageLaw
 from ..density import Density
 from . import conditional, grid, modes
@@ -75,9 +75,9 @@ def _rule(table: grid.Table) -> tuple[Array, Array]:
 
 def average(spec: Spec, role: str, likelihoods: Likelihoods, depth: Depth, draws: dict[str, Array]) -> AverageLaw:
     """One independent side's law, averaged over its posterior."""
-    side = getattr(spec, role)
+    side = spec.side(role)
     found = nodes(Block((side,)), likelihoods, depth, draws) if side.free else Nodes({}, np.ones((2, 1)))
-    return AverageLaw([(law(spec, role, found.values), found.weights)])
+    return AverageLaw([(spec.law(role, found.values), found.weights)])
 
 
 @quiet
@@ -90,7 +90,7 @@ def mean(problem: Problem, draws: dict[str, Array], failure: bool, guess: float)
             ours, theirs = (average(spec, side.role, problem.likelihoods, depth, draws) for side in spec.sides)
             return interference.probability(*((ours, theirs) if failure else (theirs, ours)))
         found = nodes(spec.blocks[0], problem.likelihoods, depth, draws)
-        return found.weights @ reliability(spec, found.values, draws=True)[failure]
+        return found.weights @ spec.reliability(found.values, draws=True)[failure]
 
     return converge(at, guess)
 

@@ -16,9 +16,6 @@ from ...problem.spec import Block, Parameter
 from ..density import Density, finite, prior_term
 from . import conditional, grid
 
-# The coordinates of a stream that each side takes, so that sides sampled apart can be paired afterwards.
-COORDINATES = {"strength": (0, 2, 6), "stress": (1, 3, 7), "strength and stress": (0, 1, 2, 3, 4)}
-
 
 def can_factor(block: Block) -> bool:
     return all(len(side.free) <= 2 and not chart.applies(side, block) for side in block.sides)
@@ -74,7 +71,7 @@ class Factored:
 
     def noise(self, stream: Stream) -> list[Array]:
         """For each inner parameter, and last for the outer one."""
-        uniforms = (stream[dimension] for dimension in COORDINATES[self.density.block.label])
+        uniforms = (stream[dimension] for dimension in self.density.block.coordinates)
         outer = [scipy.special.ndtri(next(uniforms))] if self.outer else []
         return [inner.noise(next(uniforms)) for inner in self.inner] + outer
 

@@ -14,7 +14,6 @@ from ...numerics.ops import Array, Point, quiet
 from ...problem.conditions.stated import Conditions
 from ...problem.problem import Problem
 from ...problem.spec import Parameter, Side, Spec
-from ...reliability import reliability
 from . import rejection
 from .whitening import Whitening
 
@@ -26,7 +25,7 @@ def split(problem: Problem) -> tuple[Problem, list[Whitening]]:
     """The problem with each side that has a formula fixed at its mode, and the coordinates of those sides."""
     sides, whitenings = {}, []
     for role in problem.spec.regressions:
-        side = getattr(problem.spec, role)
+        side = problem.spec.side(role)
         if side.free:
             _check_exponents(side, problem.likelihoods[role])
             whitenings.append(Whitening(side, problem.likelihoods[role]))
@@ -35,13 +34,13 @@ def split(problem: Problem) -> tuple[Problem, list[Whitening]]:
         if isinstance(family, NewBatch):
             family, params = family.base, params[:-1]
         sides[role] = Side.of(role, Specified(family, tuple(map(float, params))))
-    spec = replace(problem.spec, conditions=Conditions(), **sides)  # type: ignore[arg-type]
+    spec = replace(problem.spec.with_sides(sides), conditions=Conditions())
     return Problem(spec, {role: x for role, x in problem.samples.items() if role not in sides}), whitenings
 
 
 def complete(spec: Spec, values: Mapping[str, Array]) -> dict[str, Array]:
     """R and the failure probability, then the free parameters and the effects."""
-    r, q = reliability(spec, values, draws=True)
+    r, q = spec.reliability(values, draws=True)
     names = (*(p.name for p in spec.free), *spec.effects)
     return {"R": r, "failure_probability": q} | {name: values[name] for name in names}
 

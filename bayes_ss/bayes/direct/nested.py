@@ -37,9 +37,8 @@ def can_nest(block: Block) -> bool:
 class Nested:
     """It answers the sampler as `Factored` does."""
 
-    def __init__(self, density: Density, dimensions: Sequence[int] = range(5)) -> None:
-        """`dimensions` are those of the uniform points that it may take its noise from."""
-        self.density, self._dimensions, block = density, dimensions, density.block
+    def __init__(self, density: Density) -> None:
+        self.density, block = density, density.block
         roles = getattr(block.family, "roles", ())[::-1]
         # What is shared comes first; then the shape, the scale and the location.
         self._order = sorted(
@@ -79,7 +78,9 @@ class Nested:
         return self._doubts
 
     def noise(self, uniforms: Any) -> list[Array]:
-        return [scipy.special.ndtri(uniforms[dimension]) for dimension in self._dimensions[: len(self._order)]]
+        return [
+            scipy.special.ndtri(uniforms[dimension]) for dimension in self.density.block.coordinates[: len(self._order)]
+        ]
 
     def draw(self, noise: Sequence[Array], stride: int = 1) -> dict[str, Array]:
         """Draws on the natural scale. With a stride of 2 they come from the same noise and the coarser grids."""

@@ -8,10 +8,9 @@ from ...errors import ModelError
 from ...numerics.ops import LOG_LIMIT, Array, quiet
 from ...numerics.sobol import Stream
 from ...problem.problem import Problem
-from ...reliability import reliability
 from ..density import Density
 from . import formulas, modes, propriety
-from .factored import COORDINATES, Factored, can_factor
+from .factored import Factored, can_factor
 from .nested import Nested, can_nest
 
 TOLERANCE = 5e-4  # on the mean and quantiles of R
@@ -37,10 +36,7 @@ def sample(
             raise _cannot("it handles at most three free parameters on a side")
         propriety.check(block, problem.likelihoods)
     densities = (Density(block, problem.likelihoods) for block in problem.spec.blocks)
-    parts = [
-        Factored(d, closed_forms=closed_forms) if can_factor(d.block) else Nested(d, COORDINATES[d.block.label])
-        for d in densities
-    ]
+    parts = [Factored(d, closed_forms=closed_forms) if can_factor(d.block) else Nested(d) for d in densities]
     stream = Stream(max(size, _PROBES), rng)
     noise = [part.noise(stream) for part in parts]
     exact = all(part.outer is None for part in parts)
@@ -53,7 +49,7 @@ def sample(
             if isinstance(part, Factored) and modes.suspect(part.density.block, drawn) and modes.move_to_best(part):
                 missed, drawn = _tabulate(part, level), _draw(part, own, probes=not exact)
             values, rim = values | drawn, rim + missed
-        r, q = reliability(problem.spec, values, draws=True)
+        r, q = problem.spec.reliability(values, draws=True)
         error, relative = (0.0, 0.0) if exact else _change_on_refining(r, q)
         if error + rim <= TOLERANCE and relative <= 1:
             draws = {"R": r, "failure_probability": q} | {p.name: values[p.name] for p in problem.spec.free}

@@ -9,8 +9,9 @@ from ...families import Family
 from ...families.batches import NewBatch
 from ...families.derived import Fixed
 from ...numerics.ops import Array, Point, Tensor
-from ...reliability import batches, closed, of_sides
+from ...reliability import batches, closed
 from ...reliability.service import Service
+from ...reliability.two_sides import of_sides
 from ...systems import KOutOfN
 from .numpy_op import NumpyOp, as_double
 from .tensor_ops import TENSOR

@@ -126,10 +126,11 @@ class Design:
 
     def untested(self, at: Mapping[str, Any]) -> list[str]:
         """What about these conditions lies beyond the tests."""
+        ranges = {name: (self.table[name].min(), self.table[name].max()) for name in self.numeric}
         found = [
             f"{name} = {at[name]:.6g} is outside the range tested, {low:.6g} to {high:.6g}"
-            for name in self.numeric
-            if not (low := self.table[name].min()) <= at[name] <= (high := self.table[name].max())
+            for name, (low, high) in ranges.items()
+            if not low <= at[name] <= high
         ]
         if found or len(self.covariates) < 2:
             return found

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import DataError, ModelError, unknown_name, warn
-from ...families import Family
+from ...errors import DataError, ModelError, unknown_name
 from ...priors import Prior, foreign
 from ...samples import Plan
 from ...support import arguments
@@ -58,6 +57,10 @@ class Conditions:
         known, priors = ({k: x for k, x in given.items() if k not in waiting} for given in (known, priors))
         return held, known, priors
 
+    def to_plain(self) -> dict[str, Any]:
+        plain = {"formula": list(self.formulas), "at": self.at}
+        return {key: value for key, value in plain.items() if value}
+
     def __bool__(self) -> bool:
         return bool(self.formulas)
 
@@ -68,9 +71,9 @@ class Conditions:
 
 
 def state(
-    formula: Any, at: Any, families: Mapping[str, Family], shared: Sequence[str], designs: Mapping[str, Design]
-) -> tuple[Conditions, dict[str, Regression]]:
-    """The conditions, and the family of each side that has a formula."""
+    formula: Any, at: Any, estimated: Collection[str], shared: Sequence[str], designs: Mapping[str, Design]
+) -> tuple[Conditions, dict[str, Design]]:
+    """The conditions, and the design of each side that has a formula. `estimated` names the sides that may."""
     texts = [] if formula is None else list(formula) if isinstance(formula, list | tuple) else [formula]
     if not texts:
         if at is not None and _as_dict(at):
@@ -83,7 +86,7 @@ def state(
     for role in roles:
         if roles.count(role) > 1:
             raise ModelError(f"There are two formulas for the {role}. Join their terms with + in one.")
-        if role not in families:
+        if role not in estimated:
             raise ModelError(f"The {role} is specified, so it takes no formula. Name a family for it, or drop that.")
     if shared:
         raise ModelError(
@@ -97,7 +100,7 @@ def state(
     ]
     batches = tuple(dict.fromkeys(each.batch for each in formulas if each.batch))
     conditions = Conditions(tuple(each.text for each in formulas), _checked(given, own), batches)
-    return conditions, {d.formula.role: Regression(families[d.formula.role], d, conditions.at) for d in own}
+    return conditions, {design.formula.role: design for design in own}
 
 
 def design_for(formula: Formula, source: Any, at: Mapping[str, Any]) -> Design:
@@ -133,12 +136,15 @@ def design_for(formula: Formula, source: Any, at: Mapping[str, Any]) -> Design:
     return design
 
 
-def warn_if_untested(design: Design, at: Mapping[str, Any]) -> None:
-    if design.bound and (found := design.untested(at)):
-        warn(
-            f"For the {design.formula.role}, {'; '.join(found)}. R there rests on the formula, which the data cannot "
-            "check so far out. Test nearer those conditions, or compare formulas."
-        )
+def untested(designs: Mapping[str, Design], at: Mapping[str, Any]) -> dict[str, str]:
+    """For each side whose tests do not reach the stated conditions, that in words."""
+    found = {role: design.untested(at) for role, design in designs.items() if design.bound}
+    return {
+        role: f"For the {role}, {'; '.join(reasons)}. R there rests on the formula, which the data cannot check so "
+        "far out. Test nearer those conditions, or compare formulas."
+        for role, reasons in found.items()
+        if reasons
+    }
 
 
 def respelt(given: Mapping[Any, Any], valid: Iterable[str]) -> dict[Any, Any]:

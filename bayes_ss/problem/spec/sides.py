@@ -1,13 +1,14 @@
 """The parts of a model: its parameters, its two sides, and the blocks of parameters that are fitted together."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from ...families import Family
 from ...families.specified import Specified
+from ...numerics import sobol
 from ...numerics.ops import NUMPY, Ops, Tensor
 from ...priors import Prior
 from ..conditions.family import Regression
@@ -41,6 +42,8 @@ class Side:
     parameters: tuple[Parameter, ...]
     #: The number or distribution that the side was given as. Its values are then not parameters of the model.
     specified: Specified | None = None
+    #: Its number among the variables that are estimated together, which gives it Sobol coordinates of its own.
+    place: int = 0
 
     @classmethod
     def of(cls, role: str, given: Specified) -> "Side":
@@ -50,6 +53,11 @@ class Side:
             for base, value in zip(family.parameters, given.values, strict=True)
         )
         return cls(role, family, tuple(parameters), given)
+
+    def renamed(self, role: str, place: int) -> "Side":
+        """The same variable under another name. It must share no parameter."""
+        parameters = tuple(replace(p, name=f"{role}_{p.base}") for p in self.parameters)
+        return replace(self, role=role, parameters=parameters, place=place)
 
     @cached_property
     def free(self) -> tuple[Parameter, ...]:
@@ -98,6 +106,11 @@ class Block:
     @property
     def label(self) -> str:
         return " and ".join(side.role for side in self.sides)
+
+    @property
+    def coordinates(self) -> list[int]:
+        """The Sobol coordinates that its parameters are drawn from."""
+        return sobol.for_parameters([side.place for side in self.sides])
 
     @property
     def can_reach_limit(self) -> bool:

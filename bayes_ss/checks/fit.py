@@ -1,0 +1,72 @@
+"""Do the families that carry the weight fit?"""
+
+from collections.abc import Iterator
+
+from ..averaging.posterior import AveragedPosterior
+from ..classical.goodness import DOUBTFUL, Screen
+from .record import Check, Result
+
+_MOST_DOUBTED = 0.5  # of the weight, above which the doubted families set the answer
+_MOST_REJECTED = 0.75
+
+
+def check(result: Result, prob: float) -> Iterator[Check]:
+    for name in result.samples:
+        if not result.fits(name):
+            text = f"No family could be fitted to the {name} data ({result.samples[name].describe()})."
+            yield Check("fit", name, "caution", f"{text} Only the distribution-free bound is given.")
+        elif not result.why_no_posterior:
+            yield _of_variable(result, name)
+
+
+def _of_variable(result: Result, name: str) -> Check:
+    """Families are tested from the heaviest down, until those that pass carry enough of the weight."""
+    passed, doubted, rejected = 0.0, 0.0, 0.0
+    screens: list[tuple[str, Screen]] = []
+    for weight, fit in result.fits(name):
+        screen = fit.screens[name]
+        screens.append((fit.spec.side(name).family.name, screen))
+        if _is_doubted(screen):
+            doubted += weight
+            rejected += weight if screen.verdict == "bad" else 0.0
+        else:
+            passed += weight
+        settled = doubted > _MOST_DOUBTED and 1 - passed - doubted + rejected <= _MOST_REJECTED
+        if passed >= 1 - _MOST_DOUBTED or rejected > _MOST_REJECTED or settled:
+            break
+    failing = [(family, screen) for family, screen in screens if _is_doubted(screen)]
+    if doubted > _MOST_DOUBTED:
+        return _doubt(result, name, failing, doubted, bad=rejected > _MOST_REJECTED)
+    family, screen = next(each for each in screens if each not in failing)
+    if screen.note.startswith("not tested"):
+        return Check("fit", name, "caution", f"The {name} family was {screen.note}.")
+    text = f"No evidence against {_described(family, screen)} for the {name}"
+    if screen.verdict == "caution":
+        return Check("fit", name, "caution", f"{text}, but {screen.note}.")
+    return Check("fit", name, "good", f"{text}.")
+
+
+def _is_doubted(screen: Screen) -> bool:
+    return screen.verdict == "bad" or screen.p_value <= DOUBTFUL
+
+
+def _described(family: str, screen: Screen) -> str:
+    return f"{family} (p = {screen.p_value:.2g})" if screen.p_value >= 0 else family
+
+
+def _doubt(result: Result, name: str, failing: list[tuple[str, Screen]], weight: float, *, bad: bool) -> Check:
+    failing = [(family, screen) for family, screen in failing if screen.verdict == "bad" or not bad]
+    families = ", ".join(_described(*each) for each in failing)
+    averaged = isinstance(result, AveragedPosterior)
+    if bad and averaged:
+        sentences = [f"No candidate family fits the {name} data among those that carry weight: they reject {families}."]
+        remedy = "Do not rely on the bound: use the distribution-free one, or split the data by cause or batch."
+    elif averaged:
+        sentences = [f"The {name} data give some evidence against {families}, with {weight:.0%} of the weight."]
+        remedy = "Look at plot_families for a bend in the tail, and try other families."
+    else:
+        sentences = [f"The {name} data {'reject' if bad else 'give some evidence against'} {families}."]
+        remedy = "R depends on the family: try ss.assess, or bayes-ss assess."
+    if "extreme" in failing[0][1].note:
+        sentences.append("Their extreme values lie too far out, as a second population would.")
+    return Check("fit", name, "bad" if bad else "caution", " ".join([*sentences, remedy]))

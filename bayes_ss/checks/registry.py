@@ -1,0 +1,37 @@
+"""Every check, in the order shown. A new one is one file, and one line here."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+from ..numerics.ops import quiet
+from . import fit, formula, prior, sampling, tested_range, threshold
+from .record import Check, Result
+
+
+class Entry(NamedTuple):
+    #: From a result and the level of its bound, to a record for each side that the check applies to.
+    run: Callable[[Result, float], Iterable[Check]]
+    #: Whether it doubts the data themselves, such as their independence, and so the distribution-free bound too.
+    doubts_the_data: bool
+
+
+CHECKS = {
+    "sampling": Entry(sampling.check, doubts_the_data=False),
+    "prior": Entry(prior.check, doubts_the_data=False),
+    "fit": Entry(fit.check, doubts_the_data=False),
+    "threshold": Entry(threshold.check, doubts_the_data=False),
+    "formula": Entry(formula.check, doubts_the_data=False),
+    "range": Entry(tested_range.check, doubts_the_data=False),
+}
+
+_FOUND: WeakKeyDictionary[Result, dict[float, tuple[Check, ...]]] = WeakKeyDictionary()
+
+
+@quiet
+def run(result: Result, prob: float) -> tuple[Check, ...]:
+    """What all the checks find. It depends on the result's data, draws and seed alone, so it is found only once."""
+    known = _FOUND.setdefault(result, {})
+    if prob not in known:
+        known[prob] = tuple(found for entry in CHECKS.values() for found in entry.run(result, prob))
+    return known[prob]

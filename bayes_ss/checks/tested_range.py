@@ -1,0 +1,16 @@
+"""Are the stated conditions beyond those tested?"""
+
+from collections.abc import Iterator
+
+from ..problem.conditions import stated
+from .record import Check, Result
+
+
+def check(result: Result, prob: float) -> Iterator[Check]:
+    frame = result.frame
+    beyond = stated.untested(frame.designs, frame.conditions.at)
+    for name, design in frame.designs.items():
+        if name in beyond:
+            yield Check("range", name, "caution", beyond[name])
+        elif design.bound and design.covariates:
+            yield Check("range", name, "good", f"The {name} tests cover the stated conditions.")

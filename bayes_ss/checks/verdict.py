@@ -1,0 +1,151 @@
+"""The one place that says whether a target for R is demonstrated, and what would change that."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..bayes.estimates import Estimate
+from ..errors import ModelError
+from ..quantities import LoadFactor
+from ..support import formatting
+from . import registry
+from .record import Check, Result
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict:
+    """Whether a target for R is demonstrated. It is true or false as `demonstrated` is."""
+
+    #: The target.
+    R: float
+    #: Whether a bound reaches the target, and no check that it depends on is bad.
+    demonstrated: bool
+    bound_reaches_target: bool
+    #: P(R >= target), and the largest factor on the stress at which the bound reaches it. NaN where there is none.
+    probability: float
+    load_factor: float
+    #: The first line, and what follows from it.
+    verdict: str
+    advice: str
+    #: One for each doubt that remains.
+    reservations: list[str]
+
+    @property
+    def text(self) -> str:
+        """The whole verdict."""
+        lines = [self.verdict, self.advice, *(f"- {each}" for each in self.reservations)]
+        return "\n".join(filter(None, lines))
+
+    def __bool__(self) -> bool:
+        return self.demonstrated
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+def decide(result: Result, target: float, prob: float) -> Verdict:
+    """By the posterior; or by the bound that needs no family, where that does better."""
+    checks = registry.run(result, prob)
+    without = _without_a_family(result, target, prob, checks)
+    if result.why_no_posterior:
+        return without
+    by_posterior = _by_posterior(result, target, prob, checks)
+    fewer_doubts = len(without.reservations) < len(by_posterior.reservations)
+    if without.demonstrated and (fewer_doubts or not by_posterior.demonstrated):
+        return without
+    return by_posterior
+
+
+def reaches(r: float, q: float, target: float) -> bool:
+    """Whether R, given also as 1 - R, is at least the target. It is compared where the digits are."""
+    return bool(r >= target if target < 0.5 else q <= 1 - target)
+
+
+def _without_a_family(result: Result, target: float, prob: float, checks: Sequence[Check]) -> Verdict:
+    r, q = result.distribution_free(prob)
+    met = reaches(r, q, target)
+    relevant = [each for each in checks if registry.CHECKS[each.check].doubts_the_data]
+    failed, reservations = _failed(relevant), _cautions(relevant)
+    bound = formatting.supported(r, q, 0, -1) if r >= 0 else "none"
+    first = (
+        f"{_word(met and not failed, reservations)}: R ≥ {target:.15g}, by the {formatting.percent(prob)} "
+        f"distribution-free bound of {bound}."
+    )
+    if failed:
+        advice = failed
+    elif met:
+        advice = "That bound needs no family, only independent units."
+    else:
+        needed = np.ceil(np.log1p(-prob) / np.log(target))
+        advice = f"With no family, one component needs at least {needed:,.0f} units that all withstand the load."
+    probability = np.nan if result.why_no_posterior else result.chance(target).value
+    return Verdict(target, met and not failed, met, probability, np.nan, first, advice, reservations)
+
+
+def _by_posterior(result: Result, target: float, prob: float, checks: Sequence[Check]) -> Verdict:
+    chance, (r, q) = result.chance(target), result.bounds(prob, "lower")[0]
+    met, failed, reservations = reaches(r, q, target), _failed(checks), _cautions(checks)
+    if met and not failed:
+        reservations += _unguarded(result, target, prob)
+    error = result.ends(prob, "upper", "failure_probability")[1].error
+    first = (
+        f"{_word(met and not failed, reservations)}: R ≥ {target:.15g} has probability {_percent(chance)}, where "
+        f"{formatting.percent(prob)} is needed. The bound is {formatting.lower_bound(r, q, error)}."
+    )
+    try:
+        factor = result.ends(prob, "lower", LoadFactor(target))[0]
+    except ModelError:  # a load of zero has no factor
+        factor = Estimate(np.nan, 0.0)
+    advice = [failed] if failed else _advice(met, chance.value, factor)
+    if abs(chance.value - prob) < 2 * chance.error:
+        advice.append("The call is within Monte Carlo error: raise draws.")
+    return Verdict(target, met and not failed, met, chance.value, factor.value, first, " ".join(advice), reservations)
+
+
+def _unguarded(result: Result, target: float, prob: float) -> list[str]:
+    """A reservation if some plausible choice of families misses the target."""
+    q, families = result.guarded(prob, "upper", "failure_probability")
+    if not families or reaches(1 - q.value, q.value, target):
+        return []
+    named = " and ".join(f"{family} for the {name}" for name, family in families.items())
+    return [
+        f"The data also allow {named}, and then the bound is only {formatting.lower_bound(1 - q.value, *q)}. If you "
+        "have grounds to rule that out, name the other candidates with families= (--families). If not, test more."
+    ]
+
+
+def _advice(met: bool, chance: float, factor: Estimate) -> list[str]:
+    advice = []
+    if 0 < factor.value < np.inf:
+        times = f"the stress times {formatting.load_factor(*factor)}"
+        advice.append(f"It holds up to {times}." if met else f"It would be with {times}.")
+    if not met and chance > 0.5:
+        advice.append("More specimens may show it: ss.sample_size says how many.")
+    elif not met:
+        advice.append("R is more likely below the target than above, so more tests alone will probably not show it.")
+    return advice
+
+
+def _failed(checks: Sequence[Check]) -> str:
+    """A sentence on the bad checks, or "" if there are none."""
+    names = " and on ".join(dict.fromkeys(each.check for each in checks if each.grade == "bad"))
+    return f"The check on {names} failed, so the bound cannot be relied on. Mend that first." if names else ""
+
+
+def _cautions(checks: Sequence[Check]) -> list[str]:
+    return [each.text for each in checks if each.grade == "caution"]
+
+
+def _word(demonstrated: bool, reservations: Sequence[str]) -> str:
+    if not demonstrated:
+        return "Not demonstrated"
+    return "Demonstrated with reservations" if reservations else "Demonstrated"
+
+
+def _percent(chance: Estimate) -> str:
+    p = chance.value
+    if not 0.001 <= p <= 0.999:
+        return "over 99.9%" if p > 0.5 else "under 0.1%"
+    decimals = int(chance.error < 0.002)
+    return f"{np.floor(p * 10 ** (2 + decimals)) / 10**decimals:.{decimals}f}%"
