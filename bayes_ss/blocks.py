@@ -10,9 +10,9 @@ from typing import Any
 from . import families, priors
 from .errors import DataError, ModelError, unknown_name
 from .families import Family
+from .likelihood import Likelihood
 from .numerics.ops import Tensor, quiet
 from .priors import foreign
-from .problem.likelihood import Likelihood
 from .problem.problem import check_support
 from .samples import as_sample
 from .support import arguments

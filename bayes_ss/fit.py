@@ -14,8 +14,7 @@ from .io.files import FilePath
 from .methods import table as method_table
 from .problem.spec import Frame
 from .questions import Questions
-from .report import answer, distribution_plots, page, posterior_plots, printing
-from .report import conditions as condition_plots
+from .report import answer, condition_plots, distribution_plots, page, posterior_plots, printing
 from .samples import Sample
 from .support import arguments
 

@@ -21,8 +21,7 @@ from .io.files import FilePath
 from .numerics.ops import NUMPY, Point, quiet
 from .problem.spec import Frame, Spec
 from .quantities import Quantile, Quantity
-from .report import answer, posterior_plots, service_plots
-from .report import conditions as condition_plots
+from .report import answer, condition_plots, posterior_plots, service_plots
 from .support import arguments, formatting
 from .systems import KOutOfN
 

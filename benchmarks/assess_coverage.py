@@ -19,7 +19,7 @@ from bayes_ss import families
 from bayes_ss.averaging.candidates import DEFAULTS
 from bayes_ss.bayes.direct import batch
 from bayes_ss.classical import mle
-from bayes_ss.problem.likelihood import Likelihood
+from bayes_ss.likelihood import Likelihood
 from bayes_ss.reliability import quadrature
 from bayes_ss.reliability.two_sides import of_pair
 from bayes_ss.systems import SINGLE

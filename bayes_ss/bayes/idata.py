@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ..likelihood import pointwise
 from ..numerics.ops import NUMPY, Array, Point, quiet
-from ..problem.likelihood import pointwise
 from ..problem.problem import Problem
 from . import stack
 from .estimates import PosteriorDraws

@@ -6,9 +6,9 @@ import numpy as np
 import scipy
 
 from ..errors import DataError, ModelError
+from ..likelihood import pointwise
 from ..numerics.ops import Array, quiet
 from ..problem import coordinates
-from ..problem.likelihood import pointwise
 from ..problem.problem import Problem
 from ..samples.base import plural
 from . import idata, stack

@@ -6,8 +6,8 @@ import numpy as np
 import scipy
 
 from ..bayes.posterior import Posterior
-from ..problem.conditions import search
-from ..problem.conditions.family import Regression
+from ..conditions import search
+from ..conditions.family import Regression
 from ..problem.spec import Side
 from .record import Check, Result
 

@@ -7,8 +7,8 @@ import numpy as np
 from ..averaging.posterior import AveragedPosterior
 from ..bayes import sensitivity
 from ..bayes.posterior import Posterior
+from ..conditions.family import Regression
 from ..numerics.ops import NUMPY, Array, Point
-from ..problem.conditions.family import Regression
 from ..problem.spec import Parameter
 from ..samples import PassFail, Truncated
 from ..support import formatting

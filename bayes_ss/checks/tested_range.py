@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..problem.conditions import stated
+from ..conditions import stated
 from .record import Check, Result
 
 

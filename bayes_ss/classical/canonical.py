@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..families.rowwise import Rowwise
+from ..likelihood import Likelihood
 from ..numerics.ops import NUMPY, Array
-from ..problem.likelihood import Likelihood
 from ..problem.problem import block_loglik, simulate
 from ..problem.spec import Block, Side
 from ..samples import Plan

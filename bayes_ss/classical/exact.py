@@ -6,9 +6,9 @@ import numpy as np
 import scipy
 
 from ..families.derived import Fixed
+from ..likelihood import Likelihood
 from ..numerics.ops import NUMPY, Array
 from ..problem import reduction
-from ..problem.likelihood import Likelihood
 from ..problem.problem import Likelihoods
 from ..problem.spec import Side, Spec
 from ..samples import Plan

@@ -8,9 +8,9 @@ import numpy as np
 
 from .. import families
 from ..errors import DataError, NoMaximumWarning, warn
+from ..likelihood import Likelihood
 from ..numerics.ops import Array, quiet
 from ..problem import shortfall
-from ..problem.likelihood import Likelihood
 from ..problem.problem import Likelihoods, Problem
 from ..problem.spec import Block, Parameter, Side, Spec
 from ..support import formatting

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from ..conditions import search
 from ..numerics.ops import Array
-from ..problem.conditions import search
 from ..problem.spec import Side
 
 

@@ -7,8 +7,8 @@ import scipy
 
 from ..families import Family
 from ..families.rowwise import by_row
+from ..likelihood import supported
 from ..numerics.ops import NUMPY, Array, Tensor, quiet
-from ..problem.likelihood import supported
 from ..samples import Plan, Rows, Sample
 from ..samples.given import GivenPlan
 from ..samples.ordered import OrderedPlan

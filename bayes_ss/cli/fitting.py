@@ -8,10 +8,10 @@ from typing import Any, TextIO
 from .. import assessment
 from ..bayes.posterior import Posterior
 from ..checks.verdict import Verdict
+from ..conditions.formula import parse
 from ..errors import ModelError
 from ..io import files, text
 from ..methods import table as methods
-from ..problem.conditions.formula import parse
 from ..problem.problem import bind
 from ..problem.spec import ROLES
 from ..report import answer, printing

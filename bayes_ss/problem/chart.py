@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..families.extreme import Extreme, exprel
+from ..likelihood import Likelihood
 from ..numerics.ops import NUMPY, Array, Ops, Tensor
 from . import starts
 from .coordinates import Axis
-from .likelihood import Likelihood
 from .problem import Likelihoods
 from .spec import Block, Parameter, Side
 

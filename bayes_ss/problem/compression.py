@@ -11,9 +11,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..families.base import moments
+from ..likelihood import Likelihood, Term
 from ..numerics import newton
 from ..numerics.ops import NUMPY, Array, Point
-from .likelihood import Likelihood, Term
 from .spec import Block, Parameter
 
 LEAST = 300  # points, from which a term is compressed

@@ -9,12 +9,12 @@ import numpy as np
 
 from ..errors import DataError, ModelError
 from ..families import Family
+from ..likelihood import Likelihood
 from ..numerics.ops import Array, Tensor, quiet
 from ..samples import Plan, Sample, as_sample
 from ..samples.given import GivenPlan
 from ..samples.summary import require_normal
 from .compression import compress
-from .likelihood import Likelihood
 from .shortfall import with_weak_priors
 from .spec import Block, Side, Spec
 

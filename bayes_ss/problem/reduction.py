@@ -14,8 +14,8 @@ from functools import cached_property
 
 import numpy as np
 
+from ..likelihood import Likelihood, Term
 from ..numerics.ops import NUMPY, Array, Tensor
-from .likelihood import Likelihood, Term
 
 
 def is_conjugate(likelihood: Likelihood) -> bool:

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..families.base import moments
 from ..families.extreme import Extreme
+from ..likelihood import Likelihood
 from ..numerics.ops import Array, Point
 from ..priors import Flat, LogFlat, LogNormal, Normal, Prior
 from ..samples import Rows, Sample
-from .likelihood import Likelihood
 from .spec import Block, Parameter, Side, Spec
 
 _SPREAD = 1.5  # the standard deviation of the log of a spread: a factor of 20 either way holds 95%

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ..likelihood import Likelihood
 from ..numerics.ops import LOG_LIMIT, Array
 from . import reduction
 from .coordinates import to_natural
-from .likelihood import Likelihood
 from .problem import Likelihoods, block_loglik
 from .spec import Block, Side
 

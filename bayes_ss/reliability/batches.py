@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
+from ..conditions.new_batch import NewBatch
 from ..families import BUILT_IN, Family
-from ..families.batches import NewBatch
 from ..numerics.expectation import expect
 from ..numerics.ops import NUMPY, Array, Point, Tensor
 from ..systems import KOutOfN

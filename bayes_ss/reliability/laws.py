@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
+from ..conditions.new_batch import NewBatch
 from ..families import Family
-from ..families.batches import NewBatch
 from ..numerics.ops import NUMPY, Array, Point, Tensor
 
 

@@ -8,9 +8,9 @@ from typing import Any, Self
 import numpy as np
 import scipy
 
+from ..conditions.new_batch import NewBatch
 from ..errors import ModelError, unknown_name
 from ..families import Family
-from ..families.batches import NewBatch
 from ..families.derived import Fixed, Scaled, Survivors
 from ..numerics.ops import NUMPY, Array, Point, Tensor, quiet
 from ..systems import SINGLE, KOutOfN, check_system

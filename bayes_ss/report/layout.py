@@ -18,7 +18,7 @@ from ..families.derived import Fixed
 from ..io import files
 from ..support import formatting
 from ..support.progress import progress
-from . import answer, conditions, listing, posterior_plots, printing, service_plots, style
+from . import answer, condition_plots, listing, posterior_plots, printing, service_plots, style
 
 
 def write(
@@ -37,7 +37,7 @@ def write(
 
     sampled = not fit.why_no_posterior
     verdict = None if target is None else decide(fit, target, prob)
-    extra = conditions.figures(fit, prob) if sampled else {}
+    extra = condition_plots.figures(fit, prob) if sampled else {}
     if verdict is not None and not math.isnan(verdict.load_factor):
         caption = "R against a factor on the stress. The target is met where the bound is on its safe side."
         extra["load_factor"] = conditions.CaptionedPlot(

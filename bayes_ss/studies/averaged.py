@@ -9,9 +9,9 @@ from ..bayes.direct import batch, sampler
 from ..classical import mle
 from ..errors import DataError, ModelError
 from ..families import Family
+from ..likelihood import Likelihood
 from ..numerics.ops import Array
 from ..problem import spec as specs
-from ..problem.likelihood import Likelihood
 from ..problem.problem import bind
 from ..problem.spec import ROLES, Spec
 from ..samples import Plan, Rows

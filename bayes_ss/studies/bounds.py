@@ -8,8 +8,8 @@ import numpy as np
 
 from ..bayes.direct import batch, sampler
 from ..errors import DataError, ModelError
+from ..likelihood import Likelihood
 from ..numerics.ops import Array, quiet
-from ..problem.likelihood import Likelihood
 from ..problem.problem import Problem, bind, simulate
 from ..problem.spec import ROLES, Spec
 from ..samples import Plan, Rows

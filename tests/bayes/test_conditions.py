@@ -191,7 +191,7 @@ def log_jacobian(function, z):
 
 
 def test_the_template_is_the_textbook_density_after_its_change_of_variables():
-    from bayes_ss.bayes.mcmc.conditions import Prepared
+    from bayes_ss.bayes.mcmc.regression_template import Prepared
 
     problem = lots(priors=PROPER)
     prepared = Prepared(problem)

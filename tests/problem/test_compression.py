@@ -5,8 +5,8 @@ from pytest import approx
 
 import bayes_ss as ss
 from bayes_ss import families
+from bayes_ss.likelihood import pointwise
 from bayes_ss.problem import compression
-from bayes_ss.problem.likelihood import pointwise
 from bayes_ss.problem.problem import bind
 
 N = 2_000

@@ -10,7 +10,7 @@ from scipy import special, stats
 
 import bayes_ss as ss
 from bayes_ss import families
-from bayes_ss.families.batches import NewBatch
+from bayes_ss.conditions.new_batch import NewBatch
 from bayes_ss.numerics.expectation import expect
 from bayes_ss.numerics.ops import NUMPY, Point
 from bayes_ss.problem import spec as specs

@@ -11,9 +11,9 @@ from scipy import special, stats
 
 import bayes_ss as ss
 from bayes_ss import families
+from bayes_ss.likelihood import Likelihood, pointwise
 from bayes_ss.numerics.ops import quiet
 from bayes_ss.problem import reduction
-from bayes_ss.problem.likelihood import Likelihood, pointwise
 
 WEIBULL, PARAMS = families.get("weibull"), (2.0, 3.0)
 LAW = scipy_law("weibull", *PARAMS)

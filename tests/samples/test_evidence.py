@@ -13,7 +13,7 @@ from scipy import stats
 import bayes_ss as ss
 from bayes_ss import families, samples
 from bayes_ss.io import text
-from bayes_ss.problem.likelihood import Likelihood, pointwise
+from bayes_ss.likelihood import Likelihood, pointwise
 from bayes_ss.report.listing import listing
 from bayes_ss.samples import Hybrid, PassFail, Summary, Truncated
 

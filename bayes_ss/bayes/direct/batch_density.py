@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from ...likelihood import Likelihood, Term
 from ...numerics.ops import NUMPY, Array, Point
 from ...problem import reduction, starts
 from ...problem.coordinates import Axis, ceiling, unit
-from ...problem.likelihood import Likelihood, Term
 from ...problem.problem import Likelihoods
 from ...problem.spec import Block, Parameter, Side
 from ..density import finite, prior_term

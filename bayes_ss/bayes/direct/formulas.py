@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import scipy
 
+from ...conditions.new_batch import NewBatch
+from ...conditions.stated import Conditions
 from ...errors import ModelError
-from ...families.batches import NewBatch
 from ...families.specified import Specified
 from ...numerics.ops import Array, Point, quiet
-from ...problem.conditions.stated import Conditions
 from ...problem.problem import Problem
 from ...problem.spec import Parameter, Side, Spec
 from . import rejection

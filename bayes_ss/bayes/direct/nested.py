@@ -12,9 +12,9 @@ import numpy as np
 import scipy
 
 from ...errors import ModelError
+from ...likelihood import Term
 from ...numerics import newton
 from ...numerics.ops import LOG_LIMIT, Array
-from ...problem.likelihood import Term
 from ...problem.spec import Block, Parameter
 from ..density import Density, finite
 from . import grid

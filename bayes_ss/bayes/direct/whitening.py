@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...conditions import search
+from ...conditions.marginal import Marginal
 from ...errors import ModelError
 from ...numerics import newton
 from ...numerics.ops import NUMPY, Array, Ops, Point, Tensor, quiet
-from ...problem.conditions import search
-from ...problem.conditions.marginal import Marginal
 from ...problem.coordinates import Axis
 from ...problem.spec import Parameter, Side
 from ..density import finite, prior_term

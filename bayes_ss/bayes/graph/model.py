@@ -11,7 +11,7 @@ from .. import stack
 from ..density import Density
 from ..direct import formulas
 from ..direct.propriety import require_proper
-from . import charted, conditions, variables
+from . import charted, regression_variables, variables
 from .reliability import reliability_nodes
 from .tensor_ops import TENSOR
 
@@ -36,7 +36,7 @@ def build(problem: Problem) -> Any:
         for side in plain.observed:
             variables.observe(side.role, side.family, problem.samples[side.role], side.arguments(values))
         for whitening in whitenings:
-            values |= conditions.side(whitening, problem.samples[whitening.side.role])
+            values |= regression_variables.side(whitening, problem.samples[whitening.side.role])
         strength, stress = (side.law(values, TENSOR if side.free else NUMPY) for side in spec.sides)
         r, q = reliability_nodes(*strength, *stress, spec.system, spec.service)
         pm.Deterministic("R", r)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pytensor.tensor as pt
 
+from ...conditions.new_batch import NewBatch
 from ...families import Family
-from ...families.batches import NewBatch
 from ...families.derived import Fixed
 from ...numerics.ops import Array, Point, Tensor
 from ...reliability import batches, closed

@@ -8,9 +8,9 @@ import numpy as np
 import pytensor.tensor as pt
 
 from ...families import Family
+from ...likelihood import Term, row_terms
 from ...numerics.ops import Array, Point, Tensor, quiet
 from ...priors import Prior
-from ...problem.likelihood import Term, row_terms
 from ...samples import Sample
 from .. import stack
 from .numpy_op import as_double

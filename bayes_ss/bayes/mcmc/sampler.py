@@ -16,7 +16,7 @@ from .. import stack
 from ..direct import formulas
 from ..direct.propriety import require_proper
 from ..settings import MAX_TREE_DEPTH, Settings
-from . import conditions, native, template
+from . import native, regression_template, template
 from .standard import standardise
 
 _LONG_RUN = 3_000_000  # iterations times (terms + 50): about a second and a half under nutpie

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
+from ...likelihood import KINDS, Likelihood, Term
 from ...numerics.ops import Array, Point, Tensor, quiet
 from ...problem import reduction
-from ...problem.likelihood import KINDS, Likelihood, Term
 from ...problem.problem import Problem
 from ...problem.spec import Side
 from ...support.progress import notice

@@ -3,6 +3,6 @@
 from ...reliability.two_sides import ROLES
 from .frame import Frame
 from .model import Spec, build, from_dict
-from .sides import Block, Parameter, Side
+from .variables import Block, Parameter, Side
 
 __all__ = ["ROLES", "Block", "Frame", "Parameter", "Side", "Spec", "build", "from_dict"]

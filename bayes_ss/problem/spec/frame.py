@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from ...conditions import stated
+from ...conditions.design import Design
+from ...conditions.stated import Conditions
 from ...errors import ModelError, warn
 from ...families import specified
 from ...families.specified import Specified
 from ...reliability.limit_state import LimitState
 from ...reliability.paired import two_sides_from_plain
 from ...reliability.two_sides import ROLES, TwoSides
-from ..conditions import stated
-from ..conditions.design import Design
-from ..conditions.stated import Conditions
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,9 @@ from typing import Any
 import numpy as np
 
 from ... import families
+from ...conditions import defaults, stated
+from ...conditions.family import Regression
+from ...conditions.stated import Conditions
 from ...errors import ModelError
 from ...families import Family
 from ...families.specified import Specified, from_plain, specified
@@ -22,12 +25,9 @@ from ...reliability.two_sides import ROLES, TwoSides
 from ...samples import Sample
 from ...support import arguments
 from ...systems import KOutOfN, check_system
-from ..conditions import defaults, stated
-from ..conditions.family import Regression
-from ..conditions.stated import Conditions
 from .frame import Frame
 from .names import by_full_name, family_of, parameter_values, shared_names
-from .sides import Block, Parameter, Side
+from .variables import Block, Parameter, Side
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ... import families
+from ...conditions import stated
 from ...errors import ModelError, unknown_name
 from ...families import Family
-from ..conditions import stated
-from .sides import Parameter
+from .variables import Parameter
 
 
 def family_of(given: Any) -> Family:

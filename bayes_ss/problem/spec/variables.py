@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
+from ...conditions.family import Regression
 from ...families import Family
 from ...families.specified import Specified
 from ...numerics import sobol
 from ...numerics.ops import NUMPY, Ops, Tensor
 from ...priors import Prior
-from ..conditions.family import Regression
 
 
 @dataclass(frozen=True)

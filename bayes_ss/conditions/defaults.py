@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import ModelError
-from ...numerics.ops import quiet
-from ...priors import Exponential, LogNormal, Normal, Prior, foreign
-from ...samples import Rows
+from ..errors import ModelError
+from ..numerics.ops import quiet
+from ..priors import Exponential, LogNormal, Normal, Prior, foreign
+from ..samples import Rows
 from . import search
 from .family import Regression
 

@@ -8,7 +8,7 @@ import bayes_ss as ss
 from bayes_ss.bayes import posterior, settings
 from bayes_ss.problem import spec as specs
 from bayes_ss.problem.problem import bind
-from bayes_ss.report import conditions
+from bayes_ss.report import condition_plots
 
 TABLE = {
     "heat": np.resize([20.0, 60, 100], 24),
@@ -29,7 +29,7 @@ def fit():
 
 
 def test_the_curve_is_the_median_failure_probability_at_each_condition(fit):
-    x, y = conditions.along(fit, "heat", 0.9, None, None).lines[0].get_data()
+    x, y = condition_plots.along(fit, "heat", 0.9, None, None).lines[0].get_data()
     draws = {name.removeprefix("strength_"): values for name, values in fit.flat().items()}
     mean = draws["Intercept"] + draws["resin[vinyl]"] + x[:, None] * draws["heat"]
     assert (x[0], x[-1]) == (20, 110)
@@ -37,14 +37,14 @@ def test_the_curve_is_the_median_failure_probability_at_each_condition(fit):
 
 
 def test_each_batch_and_a_new_one(fit):
-    ax = conditions.along(fit, "lot", 0.9, None, None)
+    ax = condition_plots.along(fit, "lot", 0.9, None, None)
     assert [label.get_text() for label in ax.get_xticklabels()] == [*"ABCD", "new"]
-    (ax,) = conditions.batches(fit, 0.9, None)
+    (ax,) = condition_plots.batches(fit, 0.9, None)
     assert [label.get_text() for label in ax.get_yticklabels()] == [*"BDCA"]
 
 
 def test_the_residuals_are_those_within_each_batch(fit):
-    (ax,) = conditions.residuals(fit, "heat", None)
+    (ax,) = condition_plots.residuals(fit, "heat", None)
     middle = {name.removeprefix("strength_"): np.median(values) for name, values in fit.draws.items()}
     mean = middle["Intercept"] + middle["heat"] * TABLE["heat"] + middle["resin[vinyl]"] * (TABLE["resin"] == "vinyl")
     mean += [middle[f"lot[{lot}]"] for lot in TABLE["lot"]]
@@ -52,7 +52,7 @@ def test_the_residuals_are_those_within_each_batch(fit):
 
 
 def test_the_reports_figures_draw_and_keep_users_text_as_text(fit):
-    figures = conditions.figures(fit, 0.95)
+    figures = condition_plots.figures(fit, 0.95)
     assert len(figures) == 4
     for figure in figures.values():
         np.ravel(figure.draw())[0].figure.canvas.draw()
@@ -60,12 +60,15 @@ def test_the_reports_figures_draw_and_keep_users_text_as_text(fit):
 
 def test_what_cannot_be_plotted_says_why(fit):
     plain = sampled(None)
-    assert conditions.figures(plain, 0.95) == {}
+    assert condition_plots.figures(plain, 0.95) == {}
     for draw, message in (
-        (lambda: conditions.along(fit, None, 0.9, None, None), "Name the column to plot against: heat, resin, lot"),
-        (lambda: conditions.along(fit, "hat", 0.9, None, None), "Did you mean 'heat'"),
-        (lambda: conditions.along(plain, None, 0.9, None, None), "no conditions"),
-        (lambda: conditions.batches(plain, 0.9, None), "no batches"),
+        (
+            lambda: condition_plots.along(fit, None, 0.9, None, None),
+            "Name the column to plot against: heat, resin, lot",
+        ),
+        (lambda: condition_plots.along(fit, "hat", 0.9, None, None), "Did you mean 'heat'"),
+        (lambda: condition_plots.along(plain, None, 0.9, None, None), "no conditions"),
+        (lambda: condition_plots.batches(plain, 0.9, None), "no batches"),
     ):
         with pytest.raises(ss.ModelError, match=message):
             draw()

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import DataError, ModelError, unknown_name
-from ...numerics.ops import Array, quiet
+from ..errors import DataError, ModelError, unknown_name
+from ..numerics.ops import Array, quiet
 from .formula import MOST_COLUMNS, Formula
 
 MOST_BATCHES = 5_000

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...numerics.ops import NUMPY, Array
 from ..likelihood import Term
+from ..numerics.ops import NUMPY, Array
 
 _STEP, _NODES, _BEND = 0.6, 16, 2.5  # the nodes on each side reach 58 standard deviations
 _TOLERANCE = 3e-4  # on the change from halving the step. The error left is about its square

@@ -7,9 +7,9 @@ from typing import Any, cast
 
 import numpy as np
 
-from ...numerics.ops import NUMPY, Array, Point, Tensor, quiet
-from ...samples import Rows
 from ..likelihood import Likelihood, row_terms, supported
+from ..numerics.ops import NUMPY, Array, Point, Tensor, quiet
+from ..samples import Rows
 from .effects import Effects, Part
 
 _CELLS = 60_000  # rows times parameter values, evaluated at once

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..families.base import Family, log_interval
-from ..families.rowwise import Rowwise, by_row
-from ..numerics.ops import NUMPY, Array, Ops, Point, Tensor, quiet
-from ..samples import Rows
+from .families.base import Family, log_interval
+from .families.rowwise import Rowwise, by_row
+from .numerics.ops import NUMPY, Array, Ops, Point, Tensor, quiet
+from .samples import Rows
 
 KINDS = ("pdf", "cdf", "sf", "inside")
 _CHUNK = 60_000  # elements evaluated at once: few enough to stay in the processor's cache

@@ -9,10 +9,10 @@ import numpy as np
 import scipy
 
 from ..errors import ModelError
+from ..families.base import Family
+from ..families.derived import Derived
 from ..numerics.expectation import expect
 from ..numerics.ops import LOG_LIMIT, NUMPY, Array, Ops, Point, Tensor, quiet
-from .base import Family
-from .derived import Derived
 
 _TOLERANCE = 1e-8
 _ONE_SIGMA = np.array([0.17275, 0.69315, 1.84102])  # the hazards at normal scores of -1, 0 and 1

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import DataError, ModelError, unknown_name
-from ...priors import Prior, foreign
-from ...samples import Plan
-from ...support import arguments
+from ..errors import DataError, ModelError, unknown_name
+from ..priors import Prior, foreign
+from ..samples import Plan
+from ..support import arguments
 from .design import Design, as_number, find, level_text
 from .family import Regression
 from .formula import Formula, parse

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import ModelError
-from ...numerics.ops import Array, quiet
+from ..errors import ModelError
+from ..numerics.ops import Array, quiet
 
 MOST_CHARACTERS = 1_000
 MOST_COLUMNS = 50

@@ -10,9 +10,9 @@ import scipy
 
 from ..bayes.posterior import Posterior
 from ..classical.residuals import uniforms
+from ..conditions.design import Design
 from ..errors import ModelError, unknown_name
 from ..numerics.ops import Array, quiet
-from ..problem.conditions.design import Design
 from ..problem.spec import Spec
 from ..support import formatting
 from . import style

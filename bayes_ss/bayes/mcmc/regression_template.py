@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...families import Family
+from ...likelihood import Term
 from ...numerics.ops import Array, Point, Tensor, quiet
-from ...problem.likelihood import Term
 from ...problem.problem import Problem
 from ..direct import formulas
 from ..direct.mixed import Mixed, mix

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import ModelError
-from ...families import Family
-from ...families.batches import Location, NewBatch
-from ...families.rowwise import Columns, Rowwise
-from ...numerics.ops import NUMPY, Array, Ops, Point, Tensor
-from ...samples import Rows
+from ..errors import ModelError
+from ..families import Family
+from ..families.rowwise import Columns, Rowwise
+from ..numerics.ops import NUMPY, Array, Ops, Point, Tensor
+from ..samples import Rows
 from .design import Design, find
 from .marginal import Marginal
+from .new_batch import Location, NewBatch
 
 
 class Regression(Rowwise):

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...numerics import newton
-from ...numerics.ops import LOG_LIMIT, Array, Point, quiet
+from ..numerics import newton
+from ..numerics.ops import LOG_LIMIT, Array, Point, quiet
 from .marginal import Marginal
 
 
