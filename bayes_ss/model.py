@@ -112,9 +112,9 @@ class Model:
         problem = bind(self._spec, strength, stress)
         problem.spec.frame.warn_if_untested()
         for side in problem.observed:
-            if not side.free and residuals.contradicts(side.family, problem.samples[side.role], side.arguments({})):
+            if not side.free and residuals.contradicts(side.family, problem.samples[side.name], side.arguments({})):
                 warn(
-                    f"The {side.role} is fully known, so its sample does not affect R, and the sample contradicts it. "
+                    f"The {side.name} is fully known, so its sample does not affect R, and the sample contradicts it. "
                     "Check known=."
                 )
         return problem
@@ -214,7 +214,7 @@ class Model:
         values = spec.resolve_one(params)
         rng, samples = np.random.default_rng(arguments.seed(random_seed)), {}
         for role, plan in plans.items():
-            side = spec.side(role)
+            side = spec.variable(role)
             try:
                 samples[role] = plan.observe(plan.draw(side.family, side.arguments(values), rng, 1).take(0))
             except DataError as error:

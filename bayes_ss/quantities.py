@@ -42,7 +42,7 @@ class Quantile(Quantity):
         return spec.limit_state.quantile(spec.laws(values), self.side, self.p)
 
     def least(self, spec: Spec) -> float:
-        positive = any(side.role == self.side and side.family.support != "real" for side in spec.sides)
+        positive = any(side.name == self.side and side.family.support != "real" for side in spec.variables)
         return 0.0 if positive else -np.inf
 
     def __repr__(self) -> str:

@@ -94,7 +94,7 @@ def bind_alone(frame: Frame, name: str, family: Family, sample: Sample) -> Probl
     """Against a number at the sample's dangerous end, so that the sampler's checks on R watch the tail that matters."""
     edge = float(sample.values.max() if frame.danger(name) > 0 else sample.values.min())
     spec = alone(frame, name, family, edge)
-    return bind(spec, *(sample if side.role == name else None for side in spec.sides))
+    return bind(spec, *(sample if side.name == name else None for side in spec.variables))
 
 
 class _Trial(NamedTuple):

@@ -79,7 +79,7 @@ class AveragedPosterior(PosteriorDraws):
         return next(self.choices())[1]
 
     def spec_of(self, choice: Choice) -> Spec:
-        return Spec.of(self.frame, {name: each.fitted.spec.side(name) for name, each in choice.items()})
+        return Spec.of(self.frame, {name: each.fitted.spec.variable(name) for name, each in choice.items()})
 
     def part(self, choice: Choice) -> Posterior:
         """The posterior under one choice of families."""
@@ -227,7 +227,7 @@ class AveragedPosterior(PosteriorDraws):
         if (name, depth) not in self._averages:
             shares = []
             for weight, fit in self.fits(name):
-                spec = self.spec.with_sides({name: fit.spec.side(name)})
+                spec = self.spec.with_variables({name: fit.spec.variable(name)})
                 if depth is None:
                     columns = spec.law(name, fit.flat(_OVERLAP_DRAWS))
                     count = columns.params.shape[1]

@@ -113,7 +113,7 @@ class Density:
             u = {name: axis.coordinate(guess[name]) for name, axis in self.axes.items()}
             for chart in self.charts:
                 names = (p.name for p in chart.parameters[:2])
-                u |= zip(names, chart.start(self.likelihoods[chart.side.role], self._shape(chart, u)), strict=True)
+                u |= zip(names, chart.start(self.likelihoods[chart.side.name], self._shape(chart, u)), strict=True)
             if not self.block.family.moving_support or self.block.family.threshold or np.isfinite(self(u)):
                 break
         return u

@@ -59,7 +59,7 @@ def log_likelihood(problem: Problem, draws: Mapping[str, Array]) -> Any:
     for start in range(0, len(table), step):
         values, column = {name: x[start : start + step] for name, x in flat.items()}, 0
         for side in problem.observed:
-            rows = problem.samples[side.role].rows
+            rows = problem.samples[side.name].rows
             table[start : start + step, column : column + len(rows)] = pointwise(
                 side.family, rows, side.arguments(values)
             )

@@ -78,7 +78,7 @@ def _sets_a_bound(problem: Problem) -> Array:
     for block in problem.spec.blocks:
         for p in block.free:
             if np.isfinite(bound := coordinates.ceiling(block, p, problem.likelihoods)):
-                at = {side.role: problem.samples[side.role].rows.limits[1] == bound for side in block.sides_of(p)}
+                at = {side.name: problem.samples[side.name].rows.limits[1] == bound for side in block.variables_of(p)}
                 if (
                     sum(problem.samples[role].counts[mask].sum() for role, mask in at.items()) == 1
                 ):  # with a tie, the bound stays
@@ -87,7 +87,7 @@ def _sets_a_bound(problem: Problem) -> Array:
 
 
 def _refit(problem: Problem, role: str, index: int, rng: np.random.Generator) -> float:
-    sample, side = problem.samples[role], problem.spec.side(role)
+    sample, side = problem.samples[role], problem.spec.variable(role)
     counts = sample.counts - (np.arange(len(sample)) == index)
     reduced = replace(problem, samples={**problem.samples, role: sample.subset(counts > 0, counts[counts > 0])})
     draws, _ = direct.sample(reduced, _REFIT_DRAWS, rng)

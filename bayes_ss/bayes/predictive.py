@@ -33,9 +33,9 @@ def replicates(
 ) -> dict[str, Rows]:
     """One data set for each of the flat `draws`."""
     columns = {name: x[:, None] for name, x in draws.items()}
-    sides = (side for side in spec.sides if side.role in plans)
+    sides = (side for side in spec.variables if side.name in plans)
     return {
-        side.role: plans[side.role].draw(side.family, side.arguments(columns), rng, len(draws["R"])) for side in sides
+        side.name: plans[side.name].draw(side.family, side.arguments(columns), rng, len(draws["R"])) for side in sides
     }
 
 

@@ -25,7 +25,7 @@ def _of_variable(result: Result, name: str) -> Check:
     screens: list[tuple[str, Screen]] = []
     for weight, fit in result.fits(name):
         screen = fit.screens[name]
-        screens.append((fit.spec.side(name).family.name, screen))
+        screens.append((fit.spec.variable(name).family.name, screen))
         if _is_doubted(screen):
             doubted += weight
             rejected += weight if screen.verdict == "bad" else 0.0

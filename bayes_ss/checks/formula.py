@@ -8,7 +8,7 @@ import scipy
 from ..bayes.posterior import Posterior
 from ..conditions import search
 from ..conditions.family import Regression
-from ..problem.spec import Side
+from ..problem.spec import Variable
 from .record import Check, Result
 
 _LEVEL = 0.01
@@ -19,7 +19,7 @@ def check(result: Result, prob: float) -> Iterator[Check]:
         if name not in result.samples or not result.fits(name):
             continue
         fit = result.fits(name)[0][1]
-        side = fit.spec.side(name)
+        side = fit.spec.variable(name)
         for column in design.numeric if side.free else ():
             p = lack_of_fit(fit, side, column)
             if p < _LEVEL:
@@ -32,12 +32,12 @@ def check(result: Result, prob: float) -> Iterator[Check]:
                 yield Check("formula", name, "good", f"The {name} data follow the formula along {column}.")
 
 
-def lack_of_fit(posterior: Posterior, side: Side, covariate: str) -> float:
+def lack_of_fit(posterior: Posterior, side: Variable, covariate: str) -> float:
     """The p-value of one more power of a covariate, or NaN if the data cannot test that.
 
     The likelihood ratio is referred to the F distribution, which is exact for complete normal data without batches.
     """
-    family, sample = side.regression, posterior.problem.samples[side.role]
+    family, sample = side.regression, posterior.problem.samples[side.name]
     assert family is not None
     x, design = family.design.table[covariate].astype(float), family.design
     scaled = (x - x.mean()) / x.std()

@@ -49,7 +49,7 @@ def _by_power_scaling(posterior: Posterior, name: str, remedy: str) -> Check:
 
 def _few_batches(result: Result, prob: float) -> Iterator[Check]:
     for name, family in result.spec.regressions.items():
-        side = result.spec.side(name)
+        side = result.spec.variable(name)
         if family.batch and family.design.free_batches <= _FEW and side.parameters[-1].prior:
             yield Check(
                 "prior", name, "caution", _under_other_widths(result.likeliest, family, side.parameters[-1], prob)

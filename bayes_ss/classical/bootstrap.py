@@ -31,7 +31,7 @@ def refits(
     spec: Spec, plans: Mapping[str, Plan], values: Mapping[str, float], count: int, rng: np.random.Generator
 ) -> Iterator[tuple[Likelihoods, mle.Estimates]]:
     """Simulated data and their fits, in batches of bounded size."""
-    slow = any(side.regression for side in spec.sides)  # and then small batches let progress show
+    slow = any(side.regression for side in spec.variables)  # and then small batches let progress show
     for size in batch_sizes(count, plans, 200 if slow else count):
         likelihoods = simulate(spec, plans, values, rng, size)
         yield likelihoods, mle.fit_batch(spec, likelihoods)
@@ -102,9 +102,9 @@ def resample(
 ) -> Resamples:
     pairs, spreads, at_limit = [], [], 0
     plans = {
-        side.role: stand_ins.shorter(side.family, side.arguments(values), plans[side.role], rng)
-        for side in spec.sides
-        if side.role in plans
+        side.name: stand_ins.shorter(side.family, side.arguments(values), plans[side.name], rng)
+        for side in spec.variables
+        if side.name in plans
     }
     with progress(count, "Resampling") as advance:
         for likelihoods, fits in refits(spec, plans, values, count, rng):

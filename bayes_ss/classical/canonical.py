@@ -16,7 +16,7 @@ from ..families.rowwise import Rowwise
 from ..likelihood import Likelihood
 from ..numerics.ops import NUMPY, Array
 from ..problem.problem import block_loglik, simulate
-from ..problem.spec import Block, Side
+from ..problem.spec import Block, Variable
 from ..samples import Plan
 from ..samples.censored import Censoring
 from ..samples.ranked import RankedPlan
@@ -30,7 +30,7 @@ _MOST_VALUES = 2_000_000
 
 
 class _Others(NamedTuple):
-    side: Side
+    side: Variable
     #: So many data sets for each of the batch, with the batch's index running fastest.
     number: int
     likelihood: Likelihood
@@ -43,11 +43,11 @@ class Canonical:
 
     def __init__(self, frame: Frame, plans: Mapping[str, Plan]) -> None:
         self._frame, self._size = frame, len(frame.origin)
-        sides = [side for side in frame.spec.sides if side.free]
+        sides = [side for side in frame.spec.variables if side.free]
         self._others = [
             _moved(frame, side)
-            if _has_pivot(frame, side, plans[side.role])
-            else _simulated(frame, side, plans[side.role])
+            if _has_pivot(frame, side, plans[side.name])
+            else _simulated(frame, side, plans[side.name])
             for side in sides
         ]
         self.top, self.top_slopes = self.at(frame, np.arange(self._size), frame.origin, frame.axes)
@@ -66,22 +66,22 @@ class Canonical:
 def values_held(frame: Frame, plans: Mapping[str, Plan]) -> int:
     """How many values the other data sets hold for each one of the batch."""
     return sum(
-        plans[side.role].n
-        * (2 * len(side.free) if _has_pivot(frame, side, plans[side.role]) else _simulations(frame, side))
-        for side in frame.spec.sides
+        plans[side.name].n
+        * (2 * len(side.free) if _has_pivot(frame, side, plans[side.name]) else _simulations(frame, side))
+        for side in frame.spec.variables
         if side.free
     )
 
 
-def _has_pivot(frame: Frame, side: Side, plan: Plan) -> bool:
+def _has_pivot(frame: Frame, side: Variable, plan: Plan) -> bool:
     """Whether the sample is a fixed number of exact values, each a quantile of the one distribution."""
-    likelihood = frame.likelihoods[side.role]
+    likelihood = frame.likelihoods[side.name]
     plain = not isinstance(side.family, Rowwise)
     return plain and (plan.fixed_count or isinstance(plan, RankedPlan)) and bool((likelihood.rows.pdf > 0).all())
 
 
-def _moved(frame: Frame, side: Side) -> _Others:
-    family, rows, size = side.family, frame.likelihoods[side.role].rows, len(frame.origin)
+def _moved(frame: Frame, side: Variable) -> _Others:
+    family, rows, size = side.family, frame.likelihoods[side.name].rows, len(frame.origin)
     points, chain = _star(frame, side, frame.origin, frame.axes)
 
     def columns(values: Mapping[str, Array]) -> list[Array]:
@@ -95,21 +95,21 @@ def _moved(frame: Frame, side: Side) -> _Others:
     return _Others(side, count, likelihood, chain[None])
 
 
-def _simulations(frame: Frame, side: Side) -> int:
+def _simulations(frame: Frame, side: Variable) -> int:
     """The model's curvature, and so the noise, falls with the number of exact values."""
-    likelihood = frame.likelihoods[side.role]
+    likelihood = frame.likelihoods[side.name]
     count = min(10_000 / max(float(np.mean(likelihood.failures)), 20), _MOST_VALUES / len(likelihood.rows))
     return GROUPS * max(round(count / GROUPS), len(side.free) + 1)
 
 
-def _simulated(frame: Frame, side: Side, plan: Plan) -> _Others:
+def _simulated(frame: Frame, side: Variable, plan: Plan) -> _Others:
     size, count = len(frame.origin), _simulations(frame, side)
     truth = {name: np.tile(value, count) for name, value in frame.estimates.values.items()}
     # The draws stand in for an integral, so they have a seed of their own and the interval does not move.
     rng = np.random.default_rng(0)
     if size == 1 and isinstance(plan, Censoring):
         plan = stand_ins.shorter(side.family, side.arguments(frame.estimates.first()), plan, rng)
-    likelihood = simulate(frame.spec, {side.role: plan}, truth, rng, count * size)[side.role]
+    likelihood = simulate(frame.spec, {side.name: plan}, truth, rng, count * size)[side.name]
     points, chain = _star(frame, side, frame.origin, frame.axes)
     scores = _logliks(side, likelihood, frame.values(points[1:]), count).mT @ chain
     kept = (np.arange(count) % GROUPS != np.arange(-1, GROUPS)[:, None])[:, None, :, None]
@@ -117,7 +117,7 @@ def _simulated(frame: Frame, side: Side, plan: Plan) -> _Others:
     return _Others(side, count, likelihood, kept * (scores - (kept * scores).sum(2, keepdims=True) / number) / number)
 
 
-def _star(frame: Frame, side: Side, offset: Array, axes: Array) -> tuple[Array, Array]:
+def _star(frame: Frame, side: Variable, offset: Array, axes: Array) -> tuple[Array, Array]:
     """The offset and steps either side of it that move only this side's parameters; and the weights, of shape
     (batch, steps, axes), that make the derivatives along the axes from a function's values at those steps.
     """
@@ -129,8 +129,8 @@ def _star(frame: Frame, side: Side, offset: Array, axes: Array) -> tuple[Array, 
     return points, np.concatenate([turn.mT, -turn.mT], 1) / (2 * STEP)
 
 
-def _logliks(side: Side, likelihood: Likelihood, values: Mapping[str, Array], count: int) -> Array:
+def _logliks(side: Variable, likelihood: Likelihood, values: Mapping[str, Array], count: int) -> Array:
     """From values of shape (points, batch), an array of shape (batch, points, data sets)."""
     tiled = {p.name: np.tile(values[p.name], count) for p in side.free}
-    heights = block_loglik(Block((side,)), {side.role: likelihood}, tiled)
+    heights = block_loglik(Block((side,)), {side.name: likelihood}, tiled)
     return heights.reshape(len(heights), count, -1).transpose(2, 0, 1)

@@ -126,7 +126,7 @@ class Inside(Frame):
                 depth = np.sqrt(np.maximum(np.log(bound / self.estimates.values[p.name]), 0))
                 values[p.name] = bound * np.exp(-((depth + offset[..., self.moving.index(p)]) ** 2))
         # A shifted family tends to its limit with the origin plus the scale fixed. This makes that path straight.
-        for side in self.spec.sides:
+        for side in self.spec.variables:
             if side.family.origin and {side.family.origin, "scale"} <= {p.base for p in side.free}:
                 origin, scale = (side.parameter(base).name for base in (side.family.origin, "scale"))
                 if side is self.spec.strength or origin not in self.spec.shared:
@@ -159,8 +159,8 @@ def log_odds_error(
         slopes = frame.slopes(lambda offset: log_odds(spec, frame.values(offset), draws=drawn is not None), drawn)
         variance = np.square(slopes).sum(0)
     for p in bounds:
-        sides = [side for side in spec.sides if p in side.parameters]
-        rate = sum(side.arguments(estimates.values)[0] * likelihoods[side.role].at_risk for side in sides)
+        sides = [side for side in spec.variables if p in side.parameters]
+        rate = sum(side.arguments(estimates.values)[0] * likelihoods[side.name].at_risk for side in sides)
         moved = estimates.values | {p.name: estimates.values[p.name] * np.exp(-1 / rate)}
         variance = variance + np.square(log_odds(spec, moved) - log_odds(spec, estimates.values))
     return np.where(frame.regular, np.sqrt(variance), np.nan)

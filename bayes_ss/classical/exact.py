@@ -10,7 +10,7 @@ from ..likelihood import Likelihood
 from ..numerics.ops import NUMPY, Array
 from ..problem import reduction
 from ..problem.problem import Likelihoods
-from ..problem.spec import Side, Spec
+from ..problem.spec import Spec, Variable
 from ..samples import Plan
 from ..samples.pass_fail import PassFailPlan
 from ..samples.truncated import TruncatedPlan
@@ -19,9 +19,9 @@ from .answer import Answer, Level, ordered, pair
 
 
 def obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
-    unknown = [side for side in spec.sides if side.free]
+    unknown = [side for side in spec.variables if side.free]
     if len(unknown) == 1 and unknown[0].family.gaussian:
-        return _gaussian_obstacle(spec, unknown[0], plans[unknown[0].role])
+        return _gaussian_obstacle(spec, unknown[0], plans[unknown[0].name])
     if counts_failures(spec, plans):
         others = baseline(unknown[0])
         return f"it needs {others[0]} to be known" if others else None
@@ -30,32 +30,32 @@ def obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
 
 def counts_failures(spec: Spec, plans: Mapping[str, Plan]) -> bool:
     """Whether the one unknown side is a power of a baseline, and its units are tried up to set limits."""
-    side, *others = (side for side in spec.sides if side.free)
-    form, plan = side.family.power, plans[side.role]
+    side, *others = (side for side in spec.variables if side.free)
+    form, plan = side.family.power, plans[side.name]
     if others or form is None or plan.fixed_count or isinstance(plan, TruncatedPlan):
         return False
     return isinstance(plan, PassFailPlan) or plan.tails == {form.tail}
 
 
-def baseline(side: Side) -> list[str]:
+def baseline(side: Variable) -> list[str]:
     """The free parameters other than the power."""
     assert side.family.power is not None
     return [p.name for p in side.free if p.base != side.family.power.parameter]
 
 
 def exact(spec: Spec, plans: Mapping[str, Plan], likelihoods: Likelihoods, estimate: Array, level: Level) -> Answer:
-    side = spec.blocks[0].sides[0]
+    side = spec.blocks[0].variables[0]
     if side.family.gaussian:
-        ends = _gaussian(spec, side, likelihoods[side.role], level)
+        ends = _gaussian(spec, side, likelihoods[side.name], level)
         return ordered(estimate, ends, level).note(
             np.isnan(ends).any((0, 1)) & ~np.isnan(estimate[0]), "no root was found"
         )
     if counts_failures(spec, plans):
-        return _counted(spec, side, likelihoods[side.role], estimate, level)
+        return _counted(spec, side, likelihoods[side.name], estimate, level)
     return ratio.exact(spec, likelihoods, estimate, level)
 
 
-def _limit(spec: Spec, side: Side) -> float | None:
+def _limit(spec: Spec, side: Variable) -> float | None:
     """The number that the side's values are held against, if that is what the other side is."""
     other = spec.stress if side is spec.strength else spec.strength
     if not isinstance(other.family, Fixed):
@@ -63,11 +63,11 @@ def _limit(spec: Spec, side: Side) -> float | None:
     return other.arguments({})[0] * spec.service.stress_factor ** (1 if other is spec.stress else -1)
 
 
-def _gaussian_obstacle(spec: Spec, side: Side, plan: Plan) -> str | None:
+def _gaussian_obstacle(spec: Spec, side: Variable, plan: Plan) -> str | None:
     if plan.tails or not plan.fixed_count:
-        return f"the {side.role} sample is not complete"
+        return f"the {side.name} sample is not complete"
     if plan.units < len(side.free):
-        return f"the {side.role} sample has too few values"
+        return f"the {side.name} sample has too few values"
     if side.parameter("sigma").value is not None:
         return None
     if (limit := _limit(spec, side)) is None:
@@ -77,7 +77,7 @@ def _gaussian_obstacle(spec: Spec, side: Side, plan: Plan) -> str | None:
     return "no lognormal value lies below a limit of zero" if limit <= 0 and side.family.support != "real" else None
 
 
-def _gaussian(spec: Spec, side: Side, likelihood: Likelihood, level: Level) -> Array:
+def _gaussian(spec: Spec, side: Variable, likelihood: Likelihood, level: Level) -> Array:
     """The margin over a fixed number, in standard deviations, has a noncentral t. One parameter alone is simpler."""
     t, weight, n = side.family.natural(likelihood.rows.x), likelihood.rows.pdf, likelihood.failures
     mu, sigma = side.parameter("mu"), side.parameter("sigma")
@@ -125,7 +125,7 @@ def _bisect(rising: Callable[[Array], Array], low: Array, high: Array) -> Array:
     return (low + high) / 2
 
 
-def _counted(spec: Spec, side: Side, likelihood: Likelihood, estimate: Array, level: Level) -> Answer:
+def _counted(spec: Spec, side: Variable, likelihood: Likelihood, estimate: Array, level: Level) -> Answer:
     """A unit tried to depth D = -log(baseline) is seen to fail with chance 1 - exp(-theta D).
 
     With no failures the bound is exp(-theta T) = tail. Under one limit the count is binomial (Clopper and Pearson,

@@ -39,9 +39,9 @@ class _Values(NamedTuple):
 def _values(block: Block, likelihoods: Likelihoods) -> _Values | None:
     """None unless the block is one side, wholly unknown, with only exact values and terms in the hazard."""
     sign = _SIGNS.get(type(block.family))
-    if sign is None or len(block.sides) > 1 or len(block.free) < 2:
+    if sign is None or len(block.variables) > 1 or len(block.free) < 2:
         return None
-    rows = likelihoods[block.sides[0].role].rows
+    rows = likelihoods[block.variables[0].name].rows
     own, other = (rows.sf, rows.cdf)[::sign]
     weight = rows.pdf + own
     if rows.window is not None or other.any() or rows.inside.any() or (weight < 0).any():
@@ -56,7 +56,7 @@ def maximise(block: Block, likelihoods: Likelihoods) -> tuple[dict[str, Array], 
     """The values, the log-likelihood and where there is a maximum; or None if this route does not serve."""
     if (data := _values(block, likelihoods)) is None:
         return None
-    likelihood, real = likelihoods[block.sides[0].role], block.family.support == "real"
+    likelihood, real = likelihoods[block.variables[0].name], block.family.support == "real"
     n, exact = likelihood.failures, likelihood.rows.pdf
     mean = np.vecdot(data.t, exact) / n
     found = mean < 0  # or there is no exact value, or none below the top, and the likelihood has no maximum
@@ -87,7 +87,7 @@ def axes(block: Block, likelihoods: Likelihoods, values: dict[str, Array]) -> Ar
     (first, second), real = (values[p.name] for p in block.free), block.family.support == "real"
     location, rate = (first, 1 / second) if real else (np.log(second), first)
     _, centre, variance = data.moments(rate)
-    error = likelihoods[block.sides[0].role].failures ** -0.5
+    error = likelihoods[block.variables[0].name].failures ** -0.5
     widening = error / np.sqrt(1 + rate**2 * variance)
     of_location = [error / rate, (location - data.sign * (data.top + centre)) * widening]
     rows = [of_location, [0 * rate, widening]] if real else [[0 * rate, -widening], of_location]

@@ -7,24 +7,24 @@ import numpy as np
 from ..numerics.ops import Array
 from ..problem import reduction
 from ..problem.problem import Problem
-from ..problem.spec import Block, Side, Spec
+from ..problem.spec import Block, Spec, Variable
 from ..samples import Plan
 from . import ratio
 from .answer import Answer, Level, pair, percentiles
 
 
 def obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
-    for side in spec.sides:
-        if side.free and (reason := _side_obstacle(spec, side, plans[side.role])):
+    for side in spec.variables:
+        if side.free and (reason := _side_obstacle(spec, side, plans[side.name])):
             return reason
     return None
 
 
-def _side_obstacle(spec: Spec, side: Side, plan: Plan) -> str | None:
+def _side_obstacle(spec: Spec, side: Variable, plan: Plan) -> str | None:
     family = side.family
     if family.gaussian:
         if plan.tails or not plan.fixed_count:
-            return f"the {side.role} sample is not complete"
+            return f"the {side.name} sample is not complete"
         if side.parameter("mu").name in spec.shared and side.parameter("mu").value is None:
             return "a shared mu has no pivot"
     elif reason := ratio.side_obstacle(side, plan):
@@ -37,7 +37,7 @@ def _side_obstacle(spec: Spec, side: Side, plan: Plan) -> str | None:
             return "it needs a separate scale on each side"
         if family.threshold in spec.shared and family.power.parameter not in (p.base for p in side.free):
             return f"it needs the {family.power.parameter} to be unknown when the {family.threshold} is shared"
-    return f"the {side.role} sample has too few values" if plan.units < len(side.free) else None
+    return f"the {side.name} sample has too few values" if plan.units < len(side.free) else None
 
 
 def generalized(problem: Problem, estimate: Array, level: Level, size: int, rng: np.random.Generator) -> Answer:
@@ -54,43 +54,43 @@ def _power(block: Block, problem: Problem, size: int, rng: np.random.Generator) 
     """theta T is Gamma(n), less one for each Pareto scale that T is measured from; that scale's gap is exponential."""
     family, values = block.family, {}
     assert family.power is not None
-    floor = {side.role: float(problem.likelihoods[side.role].ceiling) for side in block.sides}
+    floor = {side.name: float(problem.likelihoods[side.name].ceiling) for side in block.variables}
     parts = {
-        side.role: reduction.Reduction(
-            problem.likelihoods[side.role], side.arguments({p.name: floor[side.role] for p in side.free})
+        side.name: reduction.Reduction(
+            problem.likelihoods[side.name], side.arguments({p.name: floor[side.name] for p in side.free})
         )
-        for side in block.sides
+        for side in block.variables
     }
     for p in block.free:
         if p.base == family.power.parameter:
-            sides = block.sides_of(p)
-            count = sum(parts[side.role].n - (len(side.free) - 1) for side in sides)
-            log_theta = np.log(rng.standard_gamma(count, size) / sum(parts[side.role].total for side in sides))
-            values[p.name] = np.exp(parts[sides[0].role].log_parameter(log_theta))
-    for side in block.sides:
+            sides = block.variables_of(p)
+            count = sum(parts[side.name].n - (len(side.free) - 1) for side in sides)
+            log_theta = np.log(rng.standard_gamma(count, size) / sum(parts[side.name].total for side in sides))
+            values[p.name] = np.exp(parts[sides[0].name].log_parameter(log_theta))
+    for side in block.variables:
         if family.threshold and (scale := side.parameter(family.threshold)).value is None:
             shape = side.arguments(values | {scale.name: np.ones(1)})[family.parameters.index(family.power.parameter)]
-            gap = rng.standard_exponential(size) / (problem.likelihoods[side.role].at_risk * shape)
-            values[scale.name] = floor[side.role] * np.exp(-np.minimum(gap, 600))
+            gap = rng.standard_exponential(size) / (problem.likelihoods[side.name].at_risk * shape)
+            values[scale.name] = floor[side.name] * np.exp(-np.minimum(gap, 600))
     return values
 
 
 def _gaussian(block: Block, problem: Problem, size: int, rng: np.random.Generator) -> dict[str, Array]:
     """The sum of squares over sigma squared is chi-squared, and the mean is normal given sigma."""
-    data = {side.role: block.family.natural(problem.samples[side.role].rows.x) for side in block.sides}
-    counts = {side.role: problem.samples[side.role].counts for side in block.sides}
+    data = {side.name: block.family.natural(problem.samples[side.name].rows.x) for side in block.variables}
+    counts = {side.name: problem.samples[side.name].counts for side in block.variables}
     means = {role: np.average(t, weights=counts[role]) for role, t in data.items()}
     values = {}
     for p in block.free:
         if p.base == "sigma":
             squares = freedom = 0.0
-            for side in block.sides_of(p):
-                t, mu = data[side.role], side.parameter("mu").value
-                squares += np.square(t - (means[side.role] if mu is None else mu)) @ counts[side.role]
-                freedom += counts[side.role].sum() - (mu is None)
+            for side in block.variables_of(p):
+                t, mu = data[side.name], side.parameter("mu").value
+                squares += np.square(t - (means[side.name] if mu is None else mu)) @ counts[side.name]
+                freedom += counts[side.name].sum() - (mu is None)
             values[p.name] = np.sqrt(squares / rng.chisquare(freedom, size))
-    for side in block.sides:
+    for side in block.variables:
         if (location := side.parameter("mu")).value is None:
-            n, sigma = counts[side.role].sum(), side.arguments(values | {location.name: np.zeros(1)})[1]
-            values[location.name] = means[side.role] + sigma * rng.standard_normal(size) / np.sqrt(n)
+            n, sigma = counts[side.name].sum(), side.arguments(values | {location.name: np.zeros(1)})[1]
+            values[location.name] = means[side.name] + sigma * rng.standard_normal(size) / np.sqrt(n)
     return values

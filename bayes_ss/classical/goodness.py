@@ -8,7 +8,7 @@ import numpy as np
 from ..families.rowwise import Rowwise
 from ..numerics.ops import Array, quiet
 from ..problem.problem import Likelihoods, Problem
-from ..problem.spec import Side
+from ..problem.spec import Variable
 from ..samples import Plan, Sample, TypeII
 from ..support import arguments, limits
 from ..support.progress import progress
@@ -52,15 +52,15 @@ def goodness_of_fit(problem: Problem, resamples: int, random_seed: arguments.See
 
     resamples = arguments.count(resamples, "resamples", least=2, most=limits.RESAMPLES)
     test = _Test(problem, np.random.default_rng(arguments.seed(random_seed)))
-    designs = {side.role: test.thin(side, _MOST_ROWS_IN_FULL) for side in problem.observed}
+    designs = {side.name: test.thin(side, _MOST_ROWS_IN_FULL) for side in problem.observed}
     with progress(resamples, "Testing the fit") as advance:
         for done in test.resample(designs, set(test.observed), resamples):
             advance(done)
     rows = {}
     for side in problem.observed:
-        n, (ks, ad, extreme) = problem.samples[side.role].units, test.observed.get(side.role, np.full(3, np.nan))
-        p, result = test.p_values(side.role), test.screen(side, losses=True)
-        rows[side.role] = [n, ks / np.sqrt(n), p[0], ad, p[1], result.note, extreme, p[2], p[3], result.verdict]
+        n, (ks, ad, extreme) = problem.samples[side.name].units, test.observed.get(side.name, np.full(3, np.nan))
+        p, result = test.p_values(side.name), test.screen(side, losses=True)
+        rows[side.name] = [n, ks / np.sqrt(n), p[0], ad, p[1], result.note, extreme, p[2], p[3], result.verdict]
     return pd.DataFrame.from_dict(rows, orient="index", columns=list(_COLUMNS))
 
 
@@ -71,40 +71,40 @@ def screen(problem: Problem, seed: arguments.Seed, *, quick: bool = True) -> dic
     If `quick`, a plainly good fit is settled with no resamples at all.
     """
     test = _Test(problem, np.random.default_rng(arguments.seed(seed)))
-    undecided = {side.role for side in problem.observed if side.role in test.observed}
-    undecided -= {side.role for side in problem.observed if quick and test.plainly_good(side)}
-    smaller = {side.role: test.thin(side, _MOST_ROWS) for side in problem.observed if undecided}
+    undecided = {side.name for side in problem.observed if side.name in test.observed}
+    undecided -= {side.name for side in problem.observed if quick and test.plainly_good(side)}
+    smaller = {side.name: test.thin(side, _MOST_ROWS) for side in problem.observed if undecided}
     done = 0
     for total, low, high in _STAGES:
         for _ in test.resample(smaller, undecided, total - done):
             pass
         done, undecided = total, {role for role in undecided if low < test.p_values(role)[3] < high}
-    return {side.role: test.screen(side, losses=False) for side in problem.observed}
+    return {side.name: test.screen(side, losses=False) for side in problem.observed}
 
 
 class _Test:
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self.problem, self.rng = problem, rng
-        self.recorded = {side.role: _recorded(problem, side) for side in problem.observed}
+        self.recorded = {side.name: _recorded(problem, side) for side in problem.observed}
         samples = {role: each.sample for role, each in self.recorded.items()}
         same = all(samples[role] is x for role, x in problem.samples.items())
         batch = mle.as_batch(problem if same else Problem(problem.spec, samples))
         self.fitted = mle.fit_batch(problem.spec, batch)
-        self.obstacles = {side.role: reason for side in problem.observed if (reason := self._obstacle(side))}
+        self.obstacles = {side.name: reason for side in problem.observed if (reason := self._obstacle(side))}
         #: The statistics of each side that can be tested.
         self.observed = {
-            side.role: _statistics(side, samples[side.role].design, batch, self.fitted)[:, 0]
+            side.name: _statistics(side, samples[side.name].design, batch, self.fitted)[:, 0]
             for side in problem.observed
-            if side.role not in self.obstacles
+            if side.name not in self.obstacles
         }
         self.null: dict[str, list[Array]] = {role: [] for role in self.observed}
         self.at_limit = dict.fromkeys(self.observed, 0)
 
-    def _obstacle(self, side: Side) -> str | None:
-        sample, _, rule = self.recorded[side.role]
+    def _obstacle(self, side: Variable) -> str | None:
+        sample, _, rule = self.recorded[side.name]
         if not sample.itemised:
             return "a summary does not show the shape of the data"
-        if np.any(self.fitted.failed.get(side.role, False)):
+        if np.any(self.fitted.failed.get(side.name, False)):
             return "no maximum-likelihood fit exists" + f" after allowing for {rule}" * (rule is not None)
         if sample.units <= len(side.free):
             return "no more values than parameters"
@@ -116,18 +116,18 @@ class _Test:
         """Add to the null statistics of those sides, and yield the size of each batch."""
         # Independent sides are tested apart, so that one without a maximum does not cost the other its test.
         spec = self.problem.spec
-        needed = roles.union(*(own for block in spec.blocks if (own := {s.role for s in block.sides}) & roles))
+        needed = roles.union(*(own for block in spec.blocks if (own := {s.name for s in block.variables}) & roles))
         plans = {role: each.plan for role, each in recorded.items() if role in needed}
         designs = {role: recorded[role].sample.design for role in roles}
         for likelihoods, fits in bootstrap.refits(spec, plans, self.fitted.first(), count, self.rng) if roles else ():
             for role in roles:
-                self.null[role].append(_statistics(spec.side(role), designs[role], likelihoods, fits))
+                self.null[role].append(_statistics(spec.variable(role), designs[role], likelihoods, fits))
                 self.at_limit[role] += int(np.sum(fits.at_limit.get(role, 0)))
             yield len(fits.loglik)
 
-    def thin(self, side: Side, rows: int) -> recording.Recorded:
+    def thin(self, side: Variable, rows: int) -> recording.Recorded:
         """The same design with fewer units, since the statistics' distributions hardly change beyond a few hundred."""
-        sample, recorded = self.problem.samples[side.role], self.recorded[side.role]
+        sample, recorded = self.problem.samples[side.name], self.recorded[side.name]
         share = max(rows / len(recorded.sample), _LEAST_FAILURES / max(_informative(sample), 1))
         if share > 0.7 or isinstance(side.family, Rowwise):
             return recorded
@@ -139,12 +139,12 @@ class _Test:
         counts = self.rng.binomial(sample.counts.astype(np.int64), share)
         return recording.as_recorded(sample.subset(np.flatnonzero(counts), counts[counts > 0]), recorded.rule)
 
-    def plainly_good(self, side: Side) -> bool:
+    def plainly_good(self, side: Variable) -> bool:
         # Under a formula, only the location and the spread move the statistics' distributions much.
         below = _PLAINLY_GOOD.get(2 if isinstance(side.family, Rowwise) else len(side.free))
-        sample, _, rule = self.recorded[side.role]
+        sample, _, rule = self.recorded[side.name]
         regular = sample.kind in ("complete", "type_ii", "progressive") and rule is None and sample.units >= _FEW
-        return bool(regular and below and side.role in self.observed and (self.observed[side.role] < below).all())
+        return bool(regular and below and side.name in self.observed and (self.observed[side.name] < below).all())
 
     def p_values(self, role: str) -> Array:
         """Of each statistic, and then of the smallest of those, judged by the same resamples."""
@@ -158,8 +158,8 @@ class _Test:
         smallest = each.min(0) + each.mean(0) / (table.shape[1] + 1)  # the other statistics break ties
         return np.append(each[:, 0], (smallest <= smallest[0]).sum()) / table.shape[1]
 
-    def screen(self, side: Side, *, losses: bool) -> Screen:
-        role, p = side.role, float(self.p_values(side.role)[3])
+    def screen(self, side: Variable, *, losses: bool) -> Screen:
+        role, p = side.name, float(self.p_values(side.name)[3])
         if role in self.obstacles:
             return Screen(np.nan, "caution", f"not tested: {self.obstacles[role]}")
         if self.null[role] and np.isnan(p):
@@ -182,14 +182,14 @@ class _Test:
         return Screen(p, verdict, "; ".join(notes))
 
 
-def _statistics(side: Side, plan: Plan, likelihoods: Likelihoods, fits: mle.Estimates) -> Array:
+def _statistics(side: Variable, plan: Plan, likelihoods: Likelihoods, fits: mle.Estimates) -> Array:
     """Kolmogorov-Smirnov times the root of n, Anderson-Darling, and that of the extremes: all free of n."""
-    rows = likelihoods[side.role].rows
+    rows = likelihoods[side.name].rows
     low, high = residuals.uniforms(side.family, plan, rows, side.arguments(fits.values))
     pinned, count = side.family.threshold is not None, rows.count if rows.counted else None
     ks, ad = residuals.distances(low, high, count, pinned=pinned)
     statistics = ks * np.sqrt(rows.count.sum(-1)), ad, residuals.extremes(low, high, count, pinned=pinned)
-    return np.where(fits.failed.get(side.role, False), np.nan, statistics)
+    return np.where(fits.failed.get(side.name, False), np.nan, statistics)
 
 
 def _informative(sample: Sample) -> int:
@@ -198,8 +198,8 @@ def _informative(sample: Sample) -> int:
     return round(sample.units - max(rows.cdf[rows.pdf == 0].sum(), rows.sf[rows.pdf == 0].sum()))
 
 
-def _recorded(problem: Problem, side: Side) -> recording.Recorded:
-    sample = problem.samples[side.role]
+def _recorded(problem: Problem, side: Variable) -> recording.Recorded:
+    sample = problem.samples[side.name]
     if isinstance(side.family, Rowwise):  # its rows must stay as they are
-        return recording.with_rounded_draws(sample, problem.plans[side.role], recording.detect(sample))
+        return recording.with_rounded_draws(sample, problem.plans[side.name], recording.detect(sample))
     return recording.as_recorded(sample, recording.detect(sample))

@@ -23,8 +23,8 @@ class _Space:
     def __init__(self, block: Block, likelihoods: Likelihoods) -> None:
         assert isinstance(block.family, Extreme)
         self.block, self.family, self.likelihoods = block, block.family, likelihoods
-        self.anchors = {side: np.array(charting.anchors(likelihoods[side.role])) for side in block.sides}
-        self.size = self.anchors[block.sides[0]].shape[1]
+        self.anchors = {side: np.array(charting.anchors(likelihoods[side.name])) for side in block.variables}
+        self.size = self.anchors[block.variables[0]].shape[1]
         self.ends = {
             p: [np.broadcast_to(f(block, p, likelihoods), self.size) for f in (coordinates.ceiling, coordinates.unit)]
             for p in block.free
@@ -35,7 +35,7 @@ class _Space:
             p.name: coordinates.Axis(p.positive, None, top[rows] if p.base == self.family.origin else None, unit[rows])
             for p, (top, unit) in self.ends.items()
         }
-        sides = (side for side in self.block.sides if charting.applies(side, self.block, priors=False))
+        sides = (side for side in self.block.variables if charting.applies(side, self.block, priors=False))
         return axes, [Chart(side, *self.anchors[side][:, rows]) for side in sides]
 
     def values(self, u: Array, rows: Array) -> dict[str, Array]:
@@ -49,7 +49,7 @@ class _Space:
         return values
 
     def loglik(self, u: Array, rows: Array) -> Array:
-        some = {side.role: self.likelihoods[side.role].take(rows) for side in self.block.sides}
+        some = {side.name: self.likelihoods[side.name].take(rows) for side in self.block.variables}
         return block_loglik(self.block, some, self.values(u, rows))
 
     def start(self, bend: float) -> Array:
@@ -63,7 +63,7 @@ class _Space:
             u = {name: axis.coordinate(guess[name]) for name, axis in axes.items()}
             for chart in charts:
                 names = (p.name for p in chart.parameters[:2])
-                u |= zip(names, chart.start(self.likelihoods[chart.side.role], 1.0), strict=True)
+                u |= zip(names, chart.start(self.likelihoods[chart.side.name], 1.0), strict=True)
             options.append(np.stack(list(u.values()), -1))
         return np.array(options)[self.loglik(np.array(options), rows).argmax(0), rows]
 
@@ -87,7 +87,7 @@ def maximise(block: Block, likelihoods: Likelihoods) -> tuple[dict[str, Array], 
         good = ~found & top.converged & space.clear(space.values(top.point, rows))
         better = good | (~found & (top.value > height))
         point[better], height[better], found = top.point[better], top.value[better], found | good
-        if found.all() or block.sides[0].parameter(space.family.roles[2]).value is not None:
+        if found.all() or block.variables[0].parameter(space.family.roles[2]).value is not None:
             break
     return space.values(point, rows), height, found
 
@@ -97,10 +97,10 @@ def why_none(block: Block, likelihoods: Likelihoods) -> str | None:
     if not isinstance(family := block.family, Extreme):
         return None
     values = maximise(block, likelihoods)[0]
-    for side in block.sides:
+    for side in block.variables:
         shape = side.parameter(family.roles[2])
         bend = float(np.squeeze(family.bend(values.get(shape.name, shape.value))))
-        start = f"No maximum-likelihood estimate exists for the {side.role} data under the {family.name} family: "
+        start = f"No maximum-likelihood estimate exists for the {side.name} data under the {family.name} family: "
         if family.sign * bend >= 1 or bend > 2:
             end, simpler = (
                 ("smallest", "weibull") if family.origin else ("largest" if bend < 0 else "smallest", "gumbel")

@@ -26,7 +26,7 @@ _SECOND = np.array([-1, 16, -30, 16, -1]) / 12
 def lindley(likelihoods: Likelihoods, estimates: Estimates, estimate: Array, loss: Loss | None) -> Answer:
     spec, bounds = estimates.spec, thresholds(estimates.spec)
     held, result = np.ones(estimate.shape[1], bool), np.full(estimate.shape, np.nan)
-    if all(reduction.is_conjugate(likelihoods[side.role]) for side in spec.sides if set(bounds) & set(side.free)):
+    if all(reduction.is_conjugate(likelihoods[side.name]) for side in spec.variables if set(bounds) & set(side.free)):
         frame = Frame(likelihoods, estimates, spec.free)
         result, held = _expand(frame, estimate, loss), ~frame.regular
     if bounds and held.any():

@@ -30,7 +30,7 @@ class Coordinates:
 
     def __init__(self, block: Block, likelihoods: Likelihoods) -> None:
         self.block, self.likelihoods = block, likelihoods
-        self.size = likelihoods[block.sides[0].role].rows.x.shape[0]
+        self.size = likelihoods[block.variables[0].name].rows.x.shape[0]
         self.units = [np.broadcast_to(coordinates.unit(block, p, likelihoods), self.size) for p in block.free]
         self.ceilings = [coordinates.ceiling(block, p, likelihoods) for p in block.free]
         self.bounded = [p.base == block.family.threshold for p in block.free]
@@ -53,13 +53,13 @@ class Coordinates:
 
     def loglik(self, u: Array, rows: Array) -> Array:
         if not np.array_equal(rows, self._subset[0]):
-            self._subset = rows, {side.role: self.likelihoods[side.role].take(rows) for side in self.block.sides}
+            self._subset = rows, {side.name: self.likelihoods[side.name].take(rows) for side in self.block.variables}
         return block_loglik(self.block, self._subset[1], self.values(u, rows))
 
 
 def maximise(block: Block, likelihoods: Likelihoods) -> BlockMaximum:
-    if (side := block.sides[0]).regression:
-        return BlockMaximum(*regression.maximise(side, likelihoods[side.role]))
+    if (side := block.variables[0]).regression:
+        return BlockMaximum(*regression.maximise(side, likelihoods[side.name]))
     if isinstance(block.family, Extreme):
         return BlockMaximum(*interior.maximise(block, likelihoods))
     if top := extreme.maximise(block, likelihoods):
@@ -70,15 +70,15 @@ def maximise(block: Block, likelihoods: Likelihoods) -> BlockMaximum:
 def closed_form(block: Block, likelihoods: Likelihoods) -> BlockMaximum | None:
     """theta = n / T, where the baseline is known or is a threshold, which the likelihood pushes up to its bound."""
     family = block.family
-    if family.power is None or not all(reduction.is_conjugate(likelihoods[side.role]) for side in block.sides):
+    if family.power is None or not all(reduction.is_conjugate(likelihoods[side.name]) for side in block.variables):
         return None
     if any(p.base not in (family.power.parameter, family.threshold) for p in block.free):
         return None
     values = {p.name: coordinates.ceiling(block, p, likelihoods) for p in block.free}
     for p in block.free:
         if p.base == family.power.parameter:
-            sides = block.sides_of(p)
-            parts = [reduction.Reduction(likelihoods[side.role], side.arguments(values)) for side in sides]
+            sides = block.variables_of(p)
+            parts = [reduction.Reduction(likelihoods[side.name], side.arguments(values)) for side in sides]
             if len(parts) > 1 and p.base == "scale":
                 return None  # each side's T is on a reference of its own
             n, total = sum(part.n for part in parts), sum(part.total for part in parts)
@@ -106,7 +106,7 @@ def _collapses(block: Block, likelihoods: Likelihoods) -> Array:
     """Where one value agrees with every observation, so that the likelihood rises as the spread shrinks onto it."""
     family, result = block.family, np.zeros((), bool)
     for spread in block.free:
-        sides = block.sides_of(spread)
+        sides = block.variables_of(spread)
         locations = {p for side in sides for p in side.free if p != spread}
         if (
             family.spread
@@ -114,12 +114,12 @@ def _collapses(block: Block, likelihoods: Likelihoods) -> Array:
             and locations
             and all(len(side.free) == 2 for side in sides)
         ):
-            limits = [likelihoods[side.role].rows.limits for side in sides]
+            limits = [likelihoods[side.name].rows.limits for side in sides]
             low, high = (
                 np.array([pick(each[end], -1) for each in limits]) for end, pick in enumerate((np.max, np.min))
             )
             if len(locations) < len(sides):
                 result = result | (low.max(0) <= high.min(0))
-            elif all(set(block.sides_of(p)) <= set(sides) for p in locations):
+            elif all(set(block.variables_of(p)) <= set(sides) for p in locations):
                 result = result | (low <= high).all(0)
     return np.asarray(result)

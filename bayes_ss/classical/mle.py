@@ -12,7 +12,7 @@ from ..likelihood import Likelihood
 from ..numerics.ops import Array, quiet
 from ..problem import shortfall
 from ..problem.problem import Likelihoods, Problem
-from ..problem.spec import Block, Parameter, Side, Spec
+from ..problem.spec import Block, Parameter, Spec, Variable
 from ..support import formatting
 from . import interior
 from .maximum import maximise
@@ -82,16 +82,16 @@ def fit_batch(spec: Spec, likelihoods: Likelihoods) -> Estimates:
     failed: dict[str, Array] = {}
     loglik = np.zeros(size)
     for block in spec.blocks:
-        if block.sides[0].role not in likelihoods:
+        if block.variables[0].name not in likelihoods:
             continue
         top, height, limit, found = _fit_block(block, likelihoods)
         values |= {name: np.where(found, value, np.nan) for name, value in top.items()}
         loglik = loglik + np.where(found, height, np.nan)
-        at_limit |= {side.role: limit for side in block.sides}
-        failed |= {side.role: ~found for side in block.sides}
-    for side in spec.sides:
-        if not side.free and side.role in likelihoods:
-            loglik = loglik + likelihoods[side.role](*side.arguments({}))
+        at_limit |= {side.name: limit for side in block.variables}
+        failed |= {side.name: ~found for side in block.variables}
+    for side in spec.variables:
+        if not side.free and side.name in likelihoods:
+            loglik = loglik + likelihoods[side.name](*side.arguments({}))
     return Estimates(spec, values, loglik, at_limit, failed)
 
 
@@ -103,7 +103,7 @@ def fit(problem: Problem) -> Estimates:
     """Fit observed data, as a batch of one. Raises where there is neither a maximum nor a limit."""
     estimates = fit_batch(problem.spec, as_batch(problem))
     for block in problem.spec.blocks:
-        if estimates.failed[block.sides[0].role][0]:
+        if estimates.failed[block.variables[0].name][0]:
             raise DataError(interior.why_none(block, as_batch(problem)) or _no_maximum(block, problem))
     return estimates
 
@@ -111,12 +111,12 @@ def fit(problem: Problem) -> Estimates:
 def summarise(estimates: Estimates, *, warning: bool) -> MLE:
     spec, values = estimates.spec, estimates.first()
     r, q = spec.reliability(values)
-    limited = [side for side in spec.sides if side.free and estimates.at_limit[side.role][0]]
+    limited = [side for side in spec.variables if side.free and estimates.at_limit[side.name][0]]
     note = ""
     if limited:
         family = limited[0].family
         note = (
-            f"No MLE exists: the {family.name} likelihood of the {' and '.join(side.role for side in limited)} data "
+            f"No MLE exists: the {family.name} likelihood of the {' and '.join(side.name for side in limited)} data "
             f"rises all the way to its {family.limit} limit, which is used instead. Consider a lighter-tailed family."
         )
         if warning:
@@ -144,17 +144,17 @@ def _limit(block: Block, likelihoods: Likelihoods) -> tuple[dict[str, Array], Ar
     assert block.family.limit is not None
     family = families.get(block.family.limit)
     common = len(block.free) == 2
-    names = {side.role: "mean" if common else side.role for side in block.sides}
-    sides = [Side(role, family, (Parameter(name, "scale", True),)) for role, name in names.items()]
+    names = {side.name: "mean" if common else side.name for side in block.variables}
+    sides = [Variable(role, family, (Parameter(name, "scale", True),)) for role, name in names.items()]
     limits = {role: Likelihood.of(family, likelihoods[role].rows) for role in names}
     tops = [
         maximise(part, limits) for part in ([Block(tuple(sides))] if common else [Block((side,)) for side in sides])
     ]
     means = {name: value for top in tops for name, value in top.values.items()}
-    first = means[names[block.sides[0].role]]
+    first = means[names[block.variables[0].name]]
     values = {}
-    for side, base in product(block.sides, block.family.parameters):
-        mean, shared_scale = means[names[side.role]], side.parameter("scale").name == "scale"
+    for side, base in product(block.variables, block.family.parameters):
+        mean, shared_scale = means[names[side.name]], side.parameter("scale").name == "scale"
         shape = LIMIT_SHAPE * (first / mean if shared_scale else np.ones_like(mean))
         values[side.parameter(base).name] = shape if base == "shape" else shape * mean
     return values, sum(np.where(top.found, top.loglik, np.nan) for top in tops)  # type: ignore[return-value]
@@ -163,13 +163,13 @@ def _limit(block: Block, likelihoods: Likelihoods) -> tuple[dict[str, Array], Ar
 def _no_maximum(block: Block, problem: Problem) -> str:
     if told := shortfall.explain(block, problem.likelihoods, "no maximum-likelihood estimate exists"):
         return told
-    exact = sum(problem.likelihoods[side.role].failures for side in block.sides)
-    total = sum(problem.samples[side.role].units for side in block.sides)
+    exact = sum(problem.likelihoods[side.name].failures for side in block.variables)
+    total = sum(problem.samples[side.name].units for side in block.variables)
     hint = (
         " The exp_pareto family has no scale: try the data in a larger unit."
         if block.family.name == "exp_pareto"
         else " Truncated data may be fitted best by a population that lies almost wholly beyond the limit."
-        if any(problem.samples[side.role].rows.window for side in block.sides)
+        if any(problem.samples[side.name].rows.window for side in block.variables)
         else ""
     )
     return (

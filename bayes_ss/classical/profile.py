@@ -75,7 +75,9 @@ def interval(ends: Ends, odds: Array, estimate: Array, level: Level) -> Answer:
         answer.note(fitted & np.isnan(end), f"no root was found for the {name} end of R")
         answer.note(np.isinf(end), f"the {name} end of R is {int(name == 'upper')} to floating point")
     moving = [
-        s.family.name for s in ends.frame.spec.sides if s.free and s.family.moving_support and not s.family.threshold
+        s.family.name
+        for s in ends.frame.spec.variables
+        if s.free and s.family.moving_support and not s.family.threshold
     ]
     for name in dict.fromkeys(moving):
         answer.note(fitted, f"the {name} family's support moves, so this holds only if its density ends smoothly")
@@ -93,7 +95,7 @@ def start(frame: Frame, root: Array, centre: Array) -> tuple[Array, Array]:
     rough = ~frame.regular
     for block in frame.spec.blocks:
         if block.can_reach_limit:
-            least = np.min([values[side.parameter("shape").name] for side in block.sides], 0)
+            least = np.min([values[side.parameter("shape").name] for side in block.variables], 0)
             offset[:, [frame.moving.index(p) for p in block.free]] = np.minimum(np.log(_FAR_SHAPE / least), 0)[:, None]
             rough = rough | (least > _FAR_SHAPE)
     for p in thresholds(frame.spec):

@@ -13,32 +13,32 @@ from .. import losses
 from ..numerics.ops import NUMPY, Array
 from ..problem import reduction
 from ..problem.problem import Likelihoods
-from ..problem.spec import Side, Spec
+from ..problem.spec import Spec, Variable
 from ..reliability import closed
 from ..samples import Plan
 from .answer import Answer, Level, ordered, pair
 
 
-def side_obstacle(side: Side, plan: Plan, *, pivot: bool = True) -> str | None:
+def side_obstacle(side: Variable, plan: Plan, *, pivot: bool = True) -> str | None:
     """Why this side's data do not reduce to n and T, or None."""
     form = side.family.power
     if form is None:
         return f"the {side.family.name} family is not a power of a baseline distribution"
     if plan.tails - {form.tail} or (pivot and not plan.fixed_count):
         designs = "type II, progressive, upper-record or generalized order" if form.tail == "sf" else "lower-record"
-        return f"the {side.role} sample is not a complete or {designs} sample"
+        return f"the {side.name} sample is not a complete or {designs} sample"
     return None
 
 
 def obstacle(spec: Spec, plans: Mapping[str, Plan], *, pivot: bool = True) -> str | None:
     """Why R is not a function of v alone with both sides reduced to n and T, or None."""
     family = spec.strength.family
-    if known := [side.role for side in spec.sides if not side.free]:
+    if known := [side.name for side in spec.variables if not side.free]:
         return f"it needs data on both sides, and the {known[0]} is fully known"
     if family != spec.stress.family:
         return "it needs one family on both sides"
-    for side in spec.sides:
-        if reason := side_obstacle(side, plans[side.role], pivot=pivot):
+    for side in spec.variables:
+        if reason := side_obstacle(side, plans[side.name], pivot=pivot):
             return reason
     assert family.power is not None
     for base in family.parameters:
@@ -50,11 +50,11 @@ def obstacle(spec: Spec, plans: Mapping[str, Plan], *, pivot: bool = True) -> st
 
 
 def exact_obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
-    unknown = [side for side in spec.sides if side.free]
+    unknown = [side for side in spec.variables if side.free]
     if len(unknown) == 2:
         return obstacle(spec, plans)
     (side,) = unknown
-    if reason := side_obstacle(side, plans[side.role]):
+    if reason := side_obstacle(side, plans[side.name]):
         return reason
     assert side.family.power is not None
     others = [p.name for p in side.free if p.base != side.family.power.parameter]
@@ -63,7 +63,7 @@ def exact_obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
 
 def totals(spec: Spec, likelihoods: Likelihoods) -> tuple[Array, Array, Array]:
     """The strength's count, the stress's count, and the strength's T over the stress's."""
-    ours, theirs = (_reduction(side, likelihoods) for side in spec.sides)
+    ours, theirs = (_reduction(side, likelihoods) for side in spec.variables)
     log_ratio = np.log(ours.total / theirs.total) - ours.exponent * (ours.log_reference - theirs.log_reference)
     return ours.n, theirs.n, np.exp(np.where(np.isfinite(log_ratio), log_ratio, np.nan))
 
@@ -72,7 +72,7 @@ def exact(spec: Spec, likelihoods: Likelihoods, estimate: Array, level: Level) -
     """v / v_hat is F(2m, 2n). Against a known side, the one free power has a gamma pivot instead."""
     tails = np.array([[level.tail], [1 - level.tail]])
     if len(spec.free) == 1:
-        (side,) = spec.blocks[0].sides
+        (side,) = spec.blocks[0].variables
         part = _reduction(side, likelihoods)
         log_theta = np.log(scipy.special.gammaincinv(part.n, tails) / part.total)
         ends = pair(*spec.reliability({side.free[0].name: np.exp(part.log_parameter(log_theta))}))
@@ -109,11 +109,11 @@ def _at(spec: Spec, v: Array) -> Array:
     assert form is not None
     if not spec.service:
         return pair(*closed.from_ratio(NUMPY, form.tail, v, spec.system))
-    ours, theirs = (side.free[0].name for side in spec.sides)
+    ours, theirs = (side.free[0].name for side in spec.variables)
     exponent = form.exponent(*spec.strength.arguments({ours: 1.0}))
     return pair(*spec.reliability({ours: 1.0, theirs: v ** (1 / exponent)}))
 
 
-def _reduction(side: Side, likelihoods: Likelihoods) -> reduction.Reduction:
-    likelihood = likelihoods[side.role]
+def _reduction(side: Variable, likelihoods: Likelihoods) -> reduction.Reduction:
+    likelihood = likelihoods[side.name]
     return reduction.Reduction(likelihood, side.arguments({side.free[0].name: np.ones(likelihood.rows.x.shape[0])}))

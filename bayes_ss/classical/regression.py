@@ -6,10 +6,10 @@ import numpy as np
 
 from ..conditions import search
 from ..numerics.ops import Array
-from ..problem.spec import Side
+from ..problem.spec import Variable
 
 
-def maximise(side: Side, likelihood: Any) -> tuple[dict[str, Array], Array, Array]:
+def maximise(side: Variable, likelihood: Any) -> tuple[dict[str, Array], Array, Array]:
     """For a batch of samples: the values, the log-likelihood, and where there is a maximum.
 
     If R is stated for a batch that was tested, the values hold each batch's likeliest effect too.

@@ -139,10 +139,10 @@ def _status(verdict: Verdict | None, args: Namespace) -> int:
 def _as_text(posterior: Posterior, table: Any, args: Namespace) -> str:
     spec, samples = posterior.spec, posterior.problem.samples
     data = [
-        (side.role, f"{side.specified}, specified")
+        (side.name, f"{side.specified}, specified")
         if side.specified
-        else (side.role, f"{side.family.name}, {samples[side.role].describe() if side.role in samples else 'known'}")
-        for side in spec.sides
+        else (side.name, f"{side.family.name}, {samples[side.name].describe() if side.name in samples else 'known'}")
+        for side in spec.variables
     ]
     parts = [
         printing.as_text(answer.heading(spec.frame), printing.fit_lines(posterior, args.prob, args.target)),

@@ -74,7 +74,7 @@ def plan(args: Namespace, out: TextIO) -> int:
         "progressbar": False if args.quiet else None,
     }
     designs: dict[str, Any] = {role: [*map(_design, getattr(args, f"{role}_plan"))] or None for role in ROLES}
-    open_sides = [side.role for side in spec.sides if side.free and designs[side.role] is None]
+    open_sides = [side.name for side in spec.variables if side.free and designs[side.name] is None]
     sizes, found = [words.number(word) for word in words.split(args.size)], None
     search = {name: getattr(args, name) for name in ("assurance", "limit") if getattr(args, name) is not None}
     if sizes and not open_sides:

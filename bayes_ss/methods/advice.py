@@ -34,6 +34,6 @@ def remedy(problem: Problem) -> str:
     spec, ways = problem.spec, "a posterior under proper priors needs none"
     if not exact.counts_failures(spec, problem.plans):
         return ways
-    unknown = exact.baseline(spec.blocks[0].sides[0])
+    unknown = exact.baseline(spec.blocks[0].variables[0])
     condition = f"with {unknown[0]} in known=, " if unknown else ""
     return f"{condition}the method 'exact' gives a bound without one; {ways}"

@@ -16,7 +16,7 @@ from ..numerics.ops import NUMPY, Array, Ops, Tensor
 from . import starts
 from .coordinates import Axis
 from .problem import Likelihoods
-from .spec import Block, Parameter, Side
+from .spec import Block, Parameter, Variable
 
 _WIDTH = 0.25  # about the posterior's spread in the log of the gap
 
@@ -24,7 +24,7 @@ _WIDTH = 0.25  # about the posterior's spread in the log of the gap
 class Chart(NamedTuple):
     """The level takes the place of the location's coordinate, and the gap that of the scale's."""
 
-    side: Side
+    side: Variable
     low: Tensor
     high: Tensor
     #: Where a prior bounds a threshold, the bounds of log(gap times bend).
@@ -85,12 +85,12 @@ class Chart(NamedTuple):
         return Axis(True, lower, upper, _WIDTH), lower / _WIDTH if lower is not None and upper is None else 0.0
 
 
-def applies(side: Side, block: Block, *, priors: bool = True) -> bool:
+def applies(side: Variable, block: Block, *, priors: bool = True) -> bool:
     """Whether the side's location and scale are its own, and free to go wherever a chart takes them."""
     if not isinstance(side.family, Extreme):
         return False
     location, scale, _ = map(side.parameter, side.family.roles)
-    if any(p.prior is None or len(block.sides_of(p)) > 1 for p in (location, scale)):
+    if any(p.prior is None or len(block.variables_of(p)) > 1 for p in (location, scale)):
         return False
     assert scale.prior is not None
     # Plain axes meet no wall if the location is the end of the support, so they serve a bounded scale better.
@@ -107,9 +107,9 @@ def anchors(likelihood: Likelihood) -> tuple[Array, Array]:
 def for_posterior(block: Block, likelihoods: Likelihoods) -> list[Chart]:
     """The charts of one data set. A side on which one value agrees with every observation has none."""
     charts = []
-    for side in block.sides:
+    for side in block.variables:
         if applies(side, block):
-            chart = Chart(side, *map(np.float64, anchors(likelihoods[side.role])))
+            chart = Chart(side, *map(np.float64, anchors(likelihoods[side.name])))
             prior, span = chart.parameters[0].prior, chart.high - chart.low
             if prior and span > 0:
                 ends = (
@@ -128,7 +128,7 @@ def guesses(block: Block, likelihoods: Likelihoods) -> Iterator[starts.Values]:
         location, scale, _ = block.family.roles
         for widening, (end, pick) in zip((1, 1, 5, 5), 2 * list(enumerate((np.min, np.max))), strict=True):
             moved = {
-                p.name: pick([anchors(likelihoods[side.role])[end] for side in block.sides_of(p)], 0)
+                p.name: pick([anchors(likelihoods[side.name])[end] for side in block.variables_of(p)], 0)
                 for p in block.free
                 if p.base == location
             }

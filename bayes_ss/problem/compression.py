@@ -26,17 +26,17 @@ _PULL = 15.0  # the most that the log prior may change over the reach, or the po
 
 def compress(block: Block, likelihoods: Mapping[str, Likelihood]) -> dict[str, Likelihood]:
     """The likelihoods of the block's sides that can be shortened."""
-    own = {side.role: likelihoods[side.role] for side in block.sides}
-    if block.sides[0].regression or not any(_long(term) for each in own.values() for term in each.terms):
+    own = {side.name: likelihoods[side.name] for side in block.variables}
+    if block.variables[0].regression or not any(_long(term) for each in own.values() for term in each.terms):
         return {}
     rules = {role: [_Rules(each, term) for term in each.terms] for role, each in own.items()}
     rough = {role: replace(each, terms=tuple(r.rough() for r in rules[role])) for role, each in own.items()}
     if (probes := _probes(block, rough)) is None:
         return {}
     result = {}
-    for side in block.sides:
-        terms, offsets = zip(*(each.smallest(side.arguments(probes)) for each in rules[side.role]), strict=True)
-        result[side.role] = replace(own[side.role], terms=terms, constant=own[side.role].constant + sum(offsets))
+    for side in block.variables:
+        terms, offsets = zip(*(each.smallest(side.arguments(probes)) for each in rules[side.name]), strict=True)
+        result[side.name] = replace(own[side.name], terms=terms, constant=own[side.name].constant + sum(offsets))
     return result
 
 
@@ -105,18 +105,18 @@ class _Rules:
 def _probes(block: Block, likelihoods: Mapping[str, Likelihood]) -> dict[str, Array] | None:
     """The free parameters at the likelihood's peak and at the reach either way on each axis; None if in doubt."""
     family = block.family
-    typical = likelihoods[block.sides[0].role].typical
+    typical = likelihoods[block.variables[0].name].typical
     unit = float(moments(family.natural(typical))[1])
     units = {p: 1.0 if p.base in family.unitless else unit for p in block.free}
-    guesses = {side: side.family.guess(likelihoods[side.role].typical) for side in block.sides}
+    guesses = {side: side.family.guess(likelihoods[side.name].typical) for side in block.variables}
     ceilings = {
-        p: min(float(likelihoods[side.role].ceiling) for side in block.sides_of(p))
+        p: min(float(likelihoods[side.name].ceiling) for side in block.variables_of(p))
         for p in block.free
         if p.base in (family.threshold, family.origin)
     }
 
     def start(p: Parameter) -> float:
-        guess = min(float(guesses[side][family.parameters.index(p.base)]) for side in block.sides_of(p))
+        guess = min(float(guesses[side][family.parameters.index(p.base)]) for side in block.variables_of(p))
         return float(
             np.log(ceilings[p] - guess) if p in ceilings else np.log(guess) if p.positive else guess / units[p]
         )
@@ -130,7 +130,7 @@ def _probes(block: Block, likelihoods: Mapping[str, Likelihood]) -> dict[str, Ar
     def height(u: Array, rows: Array) -> Array:
         """With the volume of a threshold's coordinate, so that a peak on its bound is an ordinary one."""
         given, volume = values(u), u[..., [p in ceilings for p in block.free]].sum(-1)
-        return sum((likelihoods[side.role](*side.arguments(given)) for side in block.sides), volume)
+        return sum((likelihoods[side.name](*side.arguments(given)) for side in block.variables), volume)
 
     error = sum(each.size for each in likelihoods.values()) ** -0.5
     top = newton.maximise(height, np.array([[start(p) for p in block.free]]), error, iterations=40)

@@ -73,8 +73,8 @@ def unit(block: Block, parameter: Parameter, likelihoods: Likelihoods) -> Any:
     """A change in t that matters: 1 for a logarithm, and the data's spread for a location."""
     if parameter.positive or parameter.base in block.family.unitless:
         return 1.0
-    likelihood = likelihoods[block.sides_of(parameter)[0].role]
-    if block.sides[0].regression:
+    likelihood = likelihoods[block.variables_of(parameter)[0].name]
+    if block.variables[0].regression:
         return likelihood.unit(parameter.base)  # type: ignore[attr-defined]
     return moments(block.family.natural(likelihood.typical))[1]
 
@@ -83,7 +83,7 @@ def ceiling(block: Block, parameter: Parameter, likelihoods: Likelihoods) -> Any
     """The bound that the data put on a threshold parameter, and infinity for any other."""
     if parameter.base not in (block.family.threshold, block.family.origin):
         return np.inf
-    return reduce(np.minimum, (likelihoods[side.role].ceiling for side in block.sides_of(parameter)))
+    return reduce(np.minimum, (likelihoods[side.name].ceiling for side in block.variables_of(parameter)))
 
 
 def posterior_axis(block: Block, parameter: Parameter, likelihoods: Likelihoods) -> Axis:

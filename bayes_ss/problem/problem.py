@@ -16,7 +16,7 @@ from ..samples.given import GivenPlan
 from ..samples.summary import require_normal
 from .compression import compress
 from .shortfall import with_weak_priors
-from .spec import Block, Side, Spec
+from .spec import Block, Spec, Variable
 
 Likelihoods = Mapping[str, Likelihood]
 _BATCH_VALUES = 200_000
@@ -31,32 +31,32 @@ class Problem:
     @cached_property
     @quiet
     def likelihoods(self) -> Likelihoods:
-        whole = {side.role: Likelihood.of(side.family, self.samples[side.role].rows) for side in self.observed}
+        whole = {side.name: Likelihood.of(side.family, self.samples[side.name].rows) for side in self.observed}
         return whole | {role: each for block in self.spec.blocks for role, each in compress(block, whole).items()}
 
     @cached_property
     def plans(self) -> dict[str, Plan]:
-        return {side.role: _plan_of(side, self.samples[side.role]) for side in self.observed}
+        return {side.name: _plan_of(side, self.samples[side.name]) for side in self.observed}
 
     @property
-    def observed(self) -> tuple[Side, ...]:
+    def observed(self) -> tuple[Variable, ...]:
         """The sides that have a sample."""
-        return tuple(side for side in self.spec.sides if side.role in self.samples)
+        return tuple(side for side in self.spec.variables if side.name in self.samples)
 
 
 @quiet
 def bind(spec: Spec, strength: Any, stress: Any) -> Problem:
     """Check a user's data against the model."""
     samples = {}
-    for side, data in zip(spec.sides, (strength, stress), strict=True):
+    for side, data in zip(spec.variables, (strength, stress), strict=True):
         if data is not None:
             _refuse_if_specified(side, "data", DataError)
-            samples[side.role] = as_sample(data, side.role)
-            check_support(side.family, samples[side.role], side.role)
-            _check_threshold(side, samples[side.role])
+            samples[side.name] = as_sample(data, side.name)
+            check_support(side.family, samples[side.name], side.name)
+            _check_threshold(side, samples[side.name])
         elif side.free:
             names = ", ".join(p.name for p in side.free)
-            raise DataError(f"No {side.role} data were given. Pass {side.role}=, or put {names} in known=.")
+            raise DataError(f"No {side.name} data were given. Pass {side.name}=, or put {names} in known=.")
     if spec.strength.specified and spec.stress.specified:
         raise ModelError(
             "Both sides are specified, so there is nothing to estimate. Name a family for the side that has data, "
@@ -73,19 +73,19 @@ def bind(spec: Spec, strength: Any, stress: Any) -> Problem:
 def check_plans(spec: Spec, strength: Any, stress: Any) -> dict[str, Plan]:
     """The plans by role. A sample stands for its own design, and a side with no free parameter needs none."""
     plans = {}
-    for side, plan in zip(spec.sides, (strength, stress), strict=True):
+    for side, plan in zip(spec.variables, (strength, stress), strict=True):
         if plan is not None:
             _refuse_if_specified(side, "plan", ModelError)
         if isinstance(plan, Plan | Sample):
             if not plan.itemised:
-                require_normal(side.family, side.role)
-            plans[side.role] = _plan_of(side, plan)
+                require_normal(side.family, side.name)
+            plans[side.name] = _plan_of(side, plan)
         elif plan is not None or side.free:
-            raise ModelError(f"{side.role} is {plan!r:.40}, not a plan. Use one such as ss.Complete.plan(10).")
+            raise ModelError(f"{side.name} is {plan!r:.40}, not a plan. Use one such as ss.Complete.plan(10).")
     return plans
 
 
-def _plan_of(side: Side, given: Plan | Sample) -> Plan:
+def _plan_of(side: Variable, given: Plan | Sample) -> Plan:
     """A plan carries a table only for a side with a formula."""
     if isinstance(given, Sample):
         return GivenPlan(given.design, given.covariates) if side.regression and given.covariates else given.design
@@ -99,9 +99,9 @@ def simulate(
     """The likelihoods of `size` simulated data sets. Each value is a number, or has one entry for each data set."""
     columns = {name: np.reshape(value, (-1, 1)) for name, value in values.items()}
     return {
-        side.role: Likelihood.of(side.family, plans[side.role].draw(side.family, side.arguments(columns), rng, size))
-        for side in spec.sides
-        if side.role in plans
+        side.name: Likelihood.of(side.family, plans[side.name].draw(side.family, side.arguments(columns), rng, size))
+        for side in spec.variables
+        if side.name in plans
     }
 
 
@@ -112,18 +112,18 @@ def batch_sizes(total: int, plans: Mapping[str, Plan], most: int = _BATCH_VALUES
 
 
 def block_loglik(block: Block, likelihoods: Likelihoods, values: Mapping[str, Tensor]) -> Array:
-    first, *rest = (likelihoods[side.role](*side.arguments(values)) for side in block.sides)
+    first, *rest = (likelihoods[side.name](*side.arguments(values)) for side in block.variables)
     return sum(rest, first)
 
 
 def rough_error(block: Block, likelihoods: Likelihoods) -> float:
     """A standard error from the sample size alone, which sets a search's first steps."""
-    return float(sum(likelihoods[side.role].size for side in block.sides) ** -0.5)
+    return float(sum(likelihoods[side.name].size for side in block.variables) ** -0.5)
 
 
 def total_loglik(spec: Spec, likelihoods: Likelihoods, values: Mapping[str, Tensor]) -> Array:
     """Of the sides that have a free parameter."""
-    return block_loglik(Block(tuple(side for side in spec.sides if side.free)), likelihoods, values)
+    return block_loglik(Block(tuple(side for side in spec.variables if side.free)), likelihoods, values)
 
 
 def check_support(family: Family, sample: Sample, name: str) -> None:
@@ -143,22 +143,22 @@ def check_support(family: Family, sample: Sample, name: str) -> None:
         )
 
 
-def _refuse_if_specified(side: Side, what: str, error: type[ValueError]) -> None:
+def _refuse_if_specified(side: Variable, what: str, error: type[ValueError]) -> None:
     if side.specified:
         raise error(
-            f"The {side.role} is specified as {side.specified}, so it takes no {what}. "
-            f"Leave {side.role}= out, or name a family for it."
+            f"The {side.name} is specified as {side.specified}, so it takes no {what}. "
+            f"Leave {side.name}= out, or name a family for it."
         )
 
 
-def _check_threshold(side: Side, sample: Sample) -> None:
+def _check_threshold(side: Variable, sample: Sample) -> None:
     if (base := side.family.threshold or side.family.origin) is None:
         return
     parameter, (low, high) = side.parameter(base), sample.rows.limits
     floor = sample.rows.window[0].min() if sample.rows.window else 0.0
     if floor > 0 and parameter.value is None and side.family.power and len(side.parameters) == 2:
         raise DataError(
-            f"The {side.role} data are truncated at {floor:g}, and above that every {side.family.name} "
+            f"The {side.name} data are truncated at {floor:g}, and above that every {side.family.name} "
             f"{parameter.base} up to it gives the same law. Put {parameter.name} in known=, or use another family."
         )
     least = parameter.value if parameter.prior is None else parameter.prior.bounds[0]
@@ -169,23 +169,25 @@ def _check_threshold(side: Side, sample: Sample) -> None:
         i = int(np.where(bad, high, np.inf).argmin())
         source = "the known" if parameter.prior is None else f"the lower end of the prior {parameter.prior!r} for"
         raise DataError(
-            f"{side.role}[{i}] is {high[i]:.10g}, which is not above {source} {parameter.name}, {least:.10g}. "
+            f"{side.name}[{i}] is {high[i]:.10g}, which is not above {source} {parameter.name}, {least:.10g}. "
             f"No {side.family.name} value lies below its {parameter.base}: lower that, or correct the value."
         )
 
 
 def _check_spread(block: Block, samples: Mapping[str, Sample]) -> None:
-    own = {side: samples[side.role] for side in block.sides}
+    own = {side: samples[side.name] for side in block.variables}
     tied = [
         side for side, x in own.items() if x.values[0] == x.values[-1] and x.rows.pdf.all() and not np.ptp(x.values)
     ]
     spread = block.family.spread
-    if spread and len(tied) < len(block.sides_of(block.sides[0].parameter(spread[0]))):
-        tied = [side for side in tied if len(block.sides_of(side.parameter(spread[0]))) == 1]  # or the other side tells
+    if spread and len(tied) < len(block.variables_of(block.variables[0].parameter(spread[0]))):
+        tied = [
+            side for side in tied if len(block.variables_of(side.parameter(spread[0]))) == 1
+        ]  # or the other side tells
     for side in tied:
-        if len(side.free) < 2 or (x := samples[side.role]).units < 2:
+        if len(side.free) < 2 or (x := samples[side.name]).units < 2:
             continue
         raise DataError(
-            f"All {x.units:,} {side.role} values equal {x.values[0]:g}, so their spread cannot be estimated. "
+            f"All {x.units:,} {side.name} values equal {x.values[0]:g}, so their spread cannot be estimated. "
             "Give more digits, describe rounded values with ss.IntervalCensored, or fix a parameter with known=."
         )

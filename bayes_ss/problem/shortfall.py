@@ -11,7 +11,7 @@ from ..likelihood import Likelihood
 from ..numerics.ops import Array, Point
 from ..priors import Flat, LogFlat, LogNormal, Normal, Prior
 from ..samples import Rows, Sample
-from .spec import Block, Parameter, Side, Spec
+from .spec import Block, Parameter, Spec, Variable
 
 _SPREAD = 1.5  # the standard deviation of the log of a spread: a factor of 20 either way holds 95%
 _LOCATION = 5.0  # that of a location, in standard deviations of the data
@@ -29,14 +29,14 @@ def with_weak_priors(spec: Spec, samples: Mapping[str, Sample]) -> Spec:
     for block in spec.blocks:
         rows = {role: sample.rows for role, sample in samples.items()}
         for p in block.free:
-            side = block.sides_of(p)[0]
-            family, own = side.regression.base if side.regression else side.family, rows[side.role]
+            side = block.variables_of(p)[0]
+            family, own = side.regression.base if side.regression else side.family, rows[side.name]
             is_spread = p.base == (
                 family.roles[1] if isinstance(family, Extreme) else family.spread and family.spread[0]
             )
             if not p.default_prior or p.base in family.default_priors or (side.regression and not is_spread):
                 continue
-            tried = all(_overlap(rows[each.role]) for each in block.sides_of(p))
+            tried = all(_overlap(rows[each.name]) for each in block.variables_of(p))
             if (is_spread and tried) or left_open_by_truncation(block, p, rows):
                 priors[p.name] = _weak(side, p, own, is_spread=is_spread)
             elif isinstance(p.prior, LogNormal | Normal) and len(family.parameters) <= 2 and not side.regression:
@@ -46,8 +46,8 @@ def with_weak_priors(spec: Spec, samples: Mapping[str, Sample]) -> Spec:
 
 def left_open_by_truncation(block: Block, parameter: Parameter, rows: Mapping[str, Rows]) -> bool:
     """Whether truncation lets the likelihood level off along a line on which that parameter runs away."""
-    sides, family = block.sides_of(parameter), block.family
-    cuts = [_cut_tails(side, rows[side.role]) for side in sides]
+    sides, family = block.variables_of(parameter), block.family
+    cuts = [_cut_tails(side, rows[side.name]) for side in sides]
     if not all(cuts) or parameter.base == family.threshold:
         return False
     if any(len(side.free) > 1 for side in sides):
@@ -59,10 +59,10 @@ def left_open_by_truncation(block: Block, parameter: Parameter, rows: Mapping[st
 
 def explain(block: Block, likelihoods: Mapping[str, Likelihood], lacking: str) -> str | None:
     """Why such data give no estimate, with what can be had instead; or None. `lacking` says what there is not."""
-    for side in block.sides:
-        rows = likelihoods[side.role].rows
+    for side in block.variables:
+        rows = likelihoods[side.name].rows
         low, high = _limits(rows)
-        if np.isfinite(high - low).any() or not any(len(block.sides_of(p)) == 1 for p in side.free):
+        if np.isfinite(high - low).any() or not any(len(block.variables_of(p)) == 1 for p in side.free):
             continue
         units, tail = (
             f"{rows.count.sum():,.0f}",
@@ -70,25 +70,25 @@ def explain(block: Block, likelihoods: Mapping[str, Likelihood], lacking: str) -
         )
         if tail:
             seen = f"None of the {units} units failed" if tail == "sf" else f"All {units} units lie below their limits"
-            why = f"{seen}, so the {side.role} data set no {'upper' if tail == 'sf' else 'lower'} limit"
+            why = f"{seen}, so the {side.name} data set no {'upper' if tail == 'sf' else 'lower'} limit"
         elif len(side.free) < 2:
             continue
         elif low.max() == high.min() and len(np.unique(rows.x.value)) == 1:
-            why = f"Every {side.role} unit was tried at {low.max():g}, which says nothing of the spread"
+            why = f"Every {side.name} unit was tried at {low.max():g}, which says nothing of the spread"
         elif low.max() <= high.min():
             why = (
-                f"The {side.role} data show {'complete' if low.max() < high.min() else 'quasi-complete'} separation: "
+                f"The {side.name} data show {'complete' if low.max() < high.min() else 'quasi-complete'} separation: "
                 f"none failed below {high.min():g} and none survived above {low.max():g}, so the spread could be zero"
             )
         elif np.average(rows.x.value, weights=rows.cdf) <= np.average(rows.x.value, weights=rows.sf):
-            why = f"The {side.role} units failed no more often at higher loads, so the spread could be endless"
+            why = f"The {side.name} units failed no more often at higher loads, so the spread could be endless"
         else:
             continue
         return f"{why}, and {lacking}. {_remedies(side, rows, tail)}"
     return None
 
 
-def _remedies(side: Side, rows: Rows, tail: str | None) -> str:
+def _remedies(side: Variable, rows: Rows, tail: str | None) -> str:
     family, names = side.family, " and ".join(p.name for p in side.free)
     remedies = [f"give proper priors to {names} and use model.fit()"]
     if tail is None and family.spread is not None:
@@ -117,7 +117,7 @@ def _overlap(rows: Rows) -> bool:
     return bool(rising and x[rows.sf != 0].max() > x[rows.cdf != 0].min())
 
 
-def _cut_tails(side: Side, rows: Rows) -> set[str]:
+def _cut_tails(side: Variable, rows: Rows) -> set[str]:
     """The tails that divide the likelihood of nearly every failure: "sf" for a lower limit."""
     if rows.window is None:
         return set()
@@ -129,7 +129,7 @@ def _cut_tails(side: Side, rows: Rows) -> set[str]:
     return set() if whole >= _UNTRUNCATED else {tail for tail, cut in cuts.items() if cut.any()}
 
 
-def _weak(side: Side, parameter: Parameter, rows: Rows, *, is_spread: bool) -> Prior:
+def _weak(side: Variable, parameter: Parameter, rows: Rows, *, is_spread: bool) -> Prior:
     family = side.regression.base if side.regression else side.family
     x = Point(rows.shown[(rows.shown > 0) | (family.support == "real")])
     if side.regression:

@@ -7,7 +7,7 @@ from ..numerics.ops import LOG_LIMIT, Array
 from . import reduction
 from .coordinates import to_natural
 from .problem import Likelihoods, block_loglik
-from .spec import Block, Side
+from .spec import Block, Variable
 
 Values = dict[str, Array]
 
@@ -15,8 +15,8 @@ Values = dict[str, Array]
 def guess(block: Block, likelihoods: Likelihoods) -> Values:
     """Each free parameter on its natural scale, from the moments of the data."""
     found: dict[str, list[Array]] = {p.name: [] for p in block.free}
-    for side in block.sides:
-        for p, value in zip(side.parameters, side.family.guess(likelihoods[side.role].typical), strict=True):
+    for side in block.variables:
+        for p, value in zip(side.parameters, side.family.guess(likelihoods[side.name].typical), strict=True):
             if p.value is None:
                 found[p.name].append(to_natural(p, value))
     # A shared threshold must lie below both samples.
@@ -35,12 +35,12 @@ def best_guess(block: Block, likelihoods: Likelihoods) -> Values:
     others = [p for p in block.free if p.base != family.power.parameter]
     for p in others:
         if family.limit is not None:
-            logs = np.concatenate([likelihoods[side.role].typical.log for side in block.sides_of(p)], axis=-1)
+            logs = np.concatenate([likelihoods[side.name].typical.log for side in block.variables_of(p)], axis=-1)
             start[p.name] = np.linspace(logs.min(-1) - 3, logs.max(-1) + 3, 14)
     values = {name: np.exp(t) for name, t in start.items()}
     for p in block.free:
         if p not in others:
-            each = [_best_power(side, likelihoods[side.role], values) for side in block.sides_of(p)]
+            each = [_best_power(side, likelihoods[side.name], values) for side in block.variables_of(p)]
             start[p.name] = np.where(np.isfinite(sum(each)), sum(each) / len(each), start[p.name])
     if family.limit is None or not others:
         return start
@@ -52,5 +52,5 @@ def best_guess(block: Block, likelihoods: Likelihoods) -> Values:
     return {name: np.take_along_axis(np.broadcast_to(t, height.shape), best, 0)[0] for name, t in start.items()}
 
 
-def _best_power(side: Side, likelihood: Likelihood, values: Values) -> Array:
+def _best_power(side: Variable, likelihood: Likelihood, values: Values) -> Array:
     return np.clip(reduction.Reduction(likelihood, side.arguments(values)).best(steps=3), -LOG_LIMIT, None)

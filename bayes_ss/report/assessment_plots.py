@@ -33,7 +33,7 @@ def probability(average: AveragedPosterior, unit: str | None, title: str | None)
         shown = [sample.values]
         for i, each in enumerate(candidates):
             if each.posterior is not None:
-                side = each.posterior.spec.side(role)
+                side = each.posterior.spec.variable(role)
                 middle = {name: np.median(x) for name, x in each.posterior.draws.items()}
                 x = side.family.from_hazard(-scipy.special.log_ndtr(-scores), *side.arguments(middle)).value
                 look = {"color": style.COLOURS[i % 7], "linestyle": _DASHES[i % 7], "linewidth": 0.9 + 2 * each.weight}

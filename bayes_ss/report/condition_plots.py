@@ -99,13 +99,13 @@ def along(fit: Any, covariate: str | None, prob: float, title: str | None, ax: A
 @quiet
 def batches(fit: Any, prob: float, title: str | None) -> Array:
     posterior = fit.likeliest
-    sides = [side for side in posterior.problem.spec.sides if side.free and side.effects]
+    sides = [side for side in posterior.problem.spec.variables if side.free and side.effects]
     if not sides:
         raise ModelError('This model has no batches. Give it a formula such as "strength ~ (1|batch)", and fit again.')
     rows = min(max(len(side.effects) for side in sides), _MOST_LABELS)
     axes, draws = style.panels(len(sides), (7.0 / len(sides), 2.2 + 0.18 * rows), title=title), posterior.flat(4_000)
     for ax, side in zip(axes, sides, strict=True):
-        family, colour = side.regression, style.SIDES[side.role][0]
+        family, colour = side.regression, style.SIDES[side.name][0]
         assert family is not None
         effects = np.array([draws[name] for name in side.effects])
         below, median, above = np.quantile(effects, [(1 - prob) / 2, 0.5, (1 + prob) / 2], axis=1)
@@ -120,8 +120,8 @@ def batches(fit: Any, prob: float, title: str | None) -> Array:
         ax.plot(median[order], y, "o", color=colour, markersize=size, label=f"Median and {level} interval")
         _name_ticks(ax.yaxis, [family.design.batches[i] for i in order])
         ax.set_ylim(-0.7, len(y) + len(sides) * max(0.5, 0.07 * len(y)))
-        what = side.role if family.location.additive else f"log {side.role}"
-        style.label(ax, f"{side.role.capitalize()}: {family.name}", f"Effect on the {what}", family.batch)
+        what = side.name if family.location.additive else f"log {side.name}"
+        style.label(ax, f"{side.name.capitalize()}: {family.name}", f"Effect on the {what}", family.batch)
         style.legend(ax, loc="upper left", ncols=2 if len(sides) == 1 else 1)
     return axes
 
@@ -144,7 +144,7 @@ def residuals(fit: Any, against: str | None, title: str | None) -> Array:
     middle = {name: float(np.median(x)) for name, x in posterior.draws.items()}
     for ax, (side, name) in zip(axes, pairs, strict=True):
         assert side.regression is not None
-        design, sample = side.regression.design, problem.samples[side.role]
+        design, sample = side.regression.design, problem.samples[side.name]
         low, high = uniforms(side.family, sample.design, sample.rows, side.arguments(middle))
         score, x = scipy.special.ndtri(np.clip((low + high) / 2, 1e-9, 1 - 1e-9)), design.table[name]
         if name not in design.numeric:
@@ -156,9 +156,9 @@ def residuals(fit: Any, against: str | None, title: str | None) -> Array:
         shown = np.arange(len(x)) % -(-len(x) // _MOST_MARKS) == 0
         for exact, fill, label in ((True, "full", None), (False, "none", "Censored, at its median")):
             if (at := shown & ((low == high) == exact)).any():
-                options = {"color": style.SIDES[side.role][0], "markersize": 5 if len(x) < 100 else 2.5, "alpha": 0.7}
+                options = {"color": style.SIDES[side.name][0], "markersize": 5 if len(x) < 100 else 2.5, "alpha": 0.7}
                 ax.plot(x[at], score[at], "o", fillstyle=fill, label=label, **options)
-        style.label(ax, f"{side.role.capitalize()}: {side.family.name}", name, "Residual, as a normal score")
+        style.label(ax, f"{side.name.capitalize()}: {side.family.name}", name, "Residual, as a normal score")
         if (low != high)[shown].any():
             style.legend(ax, loc="best")
     return axes

@@ -37,7 +37,7 @@ def _median(fit: Posterior) -> dict[str, float]:
 
 def _distribution(spec: Spec, role: str, values: Mapping[str, Any]) -> Distribution:
     """One component's strength or one load, in the model's service."""
-    return in_service(spec.service, spec.frame.names.index(role), spec.side(role).law(values))
+    return in_service(spec.service, spec.frame.names.index(role), spec.variable(role).law(values))
 
 
 def _in_service(spec: Spec, role: str, values: Mapping[str, Any], x: Array, worst_of: int) -> Array:
@@ -52,7 +52,7 @@ def _in_service(spec: Spec, role: str, values: Mapping[str, Any], x: Array, wors
 @quiet
 def densities(fit: Posterior, prob: float, unit: str | None, title: str | None, ax: Any) -> Any:
     ax, problem, spec, middle = style.panel(ax), fit.problem, fit.problem.spec, _median(fit)
-    laws = {side.role: _distribution(spec, side.role, middle) for side in spec.sides}
+    laws = {side.name: _distribution(spec, side.name, middle) for side in spec.variables}
     hazards = {"strength": -np.log([0.99, 0.02]), "stress": -np.log([0.99, 0.02 / spec.service.loads])}
     core = np.hstack([family.from_hazard(hazards[role], *params).value for role, (family, params) in laws.items()])
     scale = {"strength": 1.0, "stress": spec.service.stress_factor}
@@ -69,24 +69,24 @@ def densities(fit: Posterior, prob: float, unit: str | None, title: str | None, 
     else:
         x = np.linspace(low - 0.06 * (high - low), high + 0.06 * (high - low), 400)
     columns, top = {name: draws[:, None] for name, draws in fit.flat(1_000).items()}, 0.0
-    for row, side in enumerate(spec.sides):
-        (colour, dashes), sample = style.SIDES[side.role], problem.samples.get(side.role)
+    for row, side in enumerate(spec.variables):
+        (colour, dashes), sample = style.SIDES[side.name], problem.samples.get(side.name)
         what = side.specified or f"{side.family.name}, {sample.describe() if sample else 'known'}"
-        label = f"{side.role.capitalize()}: {what}" + f", times {scale[side.role]:g}" * (scale[side.role] != 1)
-        if side.role in fixed:
-            ax.axvline(fixed[side.role], linestyle=dashes, color=colour, label=label)
+        label = f"{side.name.capitalize()}: {what}" + f", times {scale[side.name]:g}" * (scale[side.name] != 1)
+        if side.name in fixed:
+            ax.axvline(fixed[side.name], linestyle=dashes, color=colour, label=label)
             continue
-        if side.role == "strength" and spec.service.proof_load is not None:
+        if side.name == "strength" and spec.service.proof_load is not None:
             label += f", after a proof load of {spec.service.proof_load:g}"
-        for worst_of in sorted({1, spec.service.loads if side.role == "stress" else 1}):
-            density = _in_service(spec, side.role, columns, x, worst_of) * (x if log else 1)
+        for worst_of in sorted({1, spec.service.loads if side.name == "stress" else 1}):
+            density = _in_service(spec, side.name, columns, x, worst_of) * (x if log else 1)
             below, median, above = np.quantile(density, _levels(prob), axis=0)
             ax.fill_between(x, below, above, color=colour, alpha=0.2, linewidth=0)
             line, text = (dashes, label) if worst_of == 1 else (":", f"The worst of {worst_of:,} loads")
             ax.plot(x, median, line, color=colour, label=text)
             top = max(top, min(above.max(), 2 * median.max()))
         if sample is not None and not side.regression:  # whose rows come from other conditions
-            _rug(ax, sample, scale[side.role], 0.075 - 0.045 * row, colour)
+            _rug(ax, sample, scale[side.name], 0.075 - 0.045 * row, colour)
     if log:
         ax.set_xscale("log")
         style.log_axis(ax.xaxis, x[0], x[-1])
@@ -137,9 +137,9 @@ def residuals(fit: Posterior, prob: float, title: str | None) -> Array:
     fitted = mle.fit_batch(problem.spec, mle.as_batch(problem))
     values = _median(fit) if fitted.any_failed[0] else fitted.first()
     for ax, side in zip(axes, problem.observed, strict=True):
-        sample, colour = problem.samples[side.role], style.SIDES[side.role][0]
+        sample, colour = problem.samples[side.name], style.SIDES[side.name][0]
         if not sample.itemised:
-            style.label(ax, f"{side.role.capitalize()}: {side.family.name}")
+            style.label(ax, f"{side.name.capitalize()}: {side.family.name}")
             _nothing_to_show(ax)
             continue
         low, high = uniforms(side.family, sample.design, sample.rows, side.arguments(values))
@@ -171,7 +171,7 @@ def residuals(fit: Posterior, prob: float, title: str | None) -> Array:
             ax.plot(share, t, color=colour, label="Censored units spread evenly")
         ax.set(xlim=(-0.02 * end, 1.02 * end), ylim=(-0.02 * end, 1.02 * end), aspect="equal")
         where = "posterior median" if fitted.any_failed[0] else "MLE"
-        style.label(ax, f"{side.role.capitalize()}: {side.family.name}", "Expected", f"Residual at the {where}")
+        style.label(ax, f"{side.name.capitalize()}: {side.family.name}", "Expected", f"Residual at the {where}")
         style.legend(ax, loc="upper left")
     return axes
 
@@ -183,13 +183,13 @@ def predictive(fit: Posterior, prob: float, unit: str | None, title: str | None,
     count = int(np.clip(2_000_000 // sum(plan.n for plan in problem.plans.values()), 20, 1_000))
     redrawn = replicates(problem.spec, problem.plans, fit.flat(count), np.random.default_rng(seed))
     for ax, side in zip(axes, problem.observed, strict=True):
-        sample, colour = problem.samples[side.role], style.SIDES[side.role][0]
-        style.label(ax, f"{side.role.capitalize()}: {side.family.name}")
+        sample, colour = problem.samples[side.name], style.SIDES[side.name][0]
+        style.label(ax, f"{side.name.capitalize()}: {side.family.name}")
         if not sample.itemised:
             _nothing_to_show(ax)
             continue
         pass_or_fail = isinstance(sample.sample if isinstance(sample, Truncated) else sample, PassFail)
-        x, observed, others = (_by_load if pass_or_fail else _by_rank)(ax, sample, redrawn[side.role], unit)
+        x, observed, others = (_by_load if pass_or_fail else _by_rank)(ax, sample, redrawn[side.name], unit)
         below, median, above = np.quantile(others, _levels(prob), axis=0)
         low, high = min(below.min(), observed.min()), max(above.max(), observed.max())
         if not pass_or_fail and style.wants_log(low, high):

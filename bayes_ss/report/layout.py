@@ -40,12 +40,12 @@ def write(
     extra = condition_plots.figures(fit, prob) if sampled else {}
     if verdict is not None and not math.isnan(verdict.load_factor):
         caption = "R against a factor on the stress. The target is met where the bound is on its safe side."
-        extra["load_factor"] = conditions.CaptionedPlot(
+        extra["load_factor"] = condition_plots.CaptionedPlot(
             caption, partial(service_plots.load_factor, fit, target, prob, None, None)
         )
     if sampled and fit.spec.service.loads > 1 and not isinstance(fit.spec.stress.family, Fixed):
         draw = partial(service_plots.loads, fit, fit.spec.service.loads, target, prob, None, None)
-        extra["loads"] = conditions.CaptionedPlot("R against the number of loads, up to the number stated.", draw)
+        extra["loads"] = condition_plots.CaptionedPlot("R against the number of loads, up to the number stated.", draw)
     first = {"posterior": partial(posterior_plots.posterior, fit, prob, None, None)} if sampled else {}
     plots, images = {**first, **{name: each.draw for name, each in extra.items()}, **plots}, {}
     with progress(len(plots), "Drawing the report") as advance:

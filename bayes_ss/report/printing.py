@@ -22,10 +22,10 @@ ROUGH = "rough, as a few extreme draws carry it: rely on the interval"
 
 def model_lines(spec: Spec) -> Lines:
     lines = [
-        (side.role, f"{side.specified}, specified")
+        (side.name, f"{side.specified}, specified")
         if side.specified
-        else (side.role, f"{side.family.name}({', '.join(p.name for p in side.parameters)})")
-        for side in spec.sides
+        else (side.name, f"{side.family.name}({', '.join(p.name for p in side.parameters)})")
+        for side in spec.variables
     ]
     lines += [("formula", text) for text in spec.conditions.formulas]
     return lines + [(p.name, f"= {p.value:.12g}" if p.prior is None else f"~ {p.prior!r}") for p in spec.parameters]
@@ -158,4 +158,4 @@ def as_html(title: str, lines: Lines) -> str:
 
 
 def _limit(spec: Spec) -> str:
-    return next(side.family.limit for side in spec.sides if side.family.limit)
+    return next(side.family.limit for side in spec.variables if side.family.limit)

@@ -88,7 +88,7 @@ def sample(
         result = np.full((2, len(sets), size), np.nan)
         for pair in product(*picks):
             if (here := np.all([mask for _, _, mask in pair], 0)).any():
-                spec = frame.with_sides({each.role: each.spec.side(each.role) for each, _, _ in pair})
+                spec = frame.with_variables({each.role: each.spec.variable(each.role) for each, _, _ in pair})
                 params = {name: x[here] for _, own_values, _ in pair for name, x in own_values.items()}
                 result[:, here] = spec.reliability(params, draws=True)
         for draws in result.swapaxes(0, 1):

@@ -52,7 +52,7 @@ def _sample(
     spec: Spec, plans: Mapping[str, Plan], rows: Mapping[str, Rows], size: int, rng: np.random.Generator
 ) -> Iterator[Array | str]:
     """For each data set in turn, draws of R and of 1 - R; or why there are none."""
-    likelihoods = {role: Likelihood.of(spec.side(role).family, each) for role, each in rows.items()}
+    likelihoods = {role: Likelihood.of(spec.variable(role).family, each) for role, each in rows.items()}
     for i, draws in enumerate(batch.sample(spec, likelihoods, size, rng)):
         try:
             draws = draws or sampler.sample(_problem(spec, plans, rows, i), 4 * size, rng)[0]

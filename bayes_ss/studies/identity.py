@@ -46,7 +46,7 @@ def first_fingerprint(
     for cell, own in zip(cells, rows, strict=True):
         model = cell.spec.to_dict()
         registered = model.pop("registered", ())
-        families = [side.family for side in cell.spec.sides if side.role not in registered]
+        families = [side.family for side in cell.spec.variables if side.name not in registered]
         if set(model) != set(_FIRST_KEYS) or any(family not in RESERVED for family in families):
             return None
         listed = ", ".join(f"Row(label={row.label!r}, method={row.method!r}, loss={_loss(row.loss)})" for row in own)

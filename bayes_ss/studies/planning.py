@@ -117,8 +117,8 @@ def sample_size(
             f"probability that R is above {trial.target:.12g} at all. Ask for less assurance, or lower the target."
         )
     given: dict[str, Any] = {
-        side.role: Complete.plan if own is None and side.free else own
-        for side, own in zip(trial.spec.sides, (strength, stress), strict=True)
+        side.name: Complete.plan if own is None and side.free else own
+        for side, own in zip(trial.spec.variables, (strength, stress), strict=True)
     }
     if not any(map(callable, given.values())):
         raise ModelError(
@@ -193,7 +193,7 @@ class _Trial:
                 raise ModelError(
                     f"The plan's table and the truth differ in {', '.join(sorted(odd))}. Give the plan the same levels."
                 )
-        return {side.role: plans[side.role] for side in self.spec.sides if side.free}
+        return {side.name: plans[side.name] for side in self.spec.variables if side.free}
 
     def run(
         self, designs: Sequence[Mapping[str, Plan]], count: int, advance: Callable[[int], Any]

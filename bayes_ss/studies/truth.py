@@ -15,7 +15,7 @@ from ..families.derived import Fixed
 from ..families.specified import Specified
 from ..model import Model
 from ..numerics.ops import Array
-from ..problem.spec import Side, Spec
+from ..problem.spec import Spec, Variable
 from ..reliability.two_sides import TwoSides
 from ..support import formatting
 
@@ -67,7 +67,9 @@ def analysis(model: Any, truth: Any) -> PlannedAnalysis:
     else:
         frame = model._posterior.frame
         candidates = {role: [families.get(c.name) for c in own] for role, own in model._posterior.candidates.items()}
-        spec = Spec.of(frame, {role: alone(frame, role, own[0], 0.0).side(role) for role, own in candidates.items()})
+        spec = Spec.of(
+            frame, {role: alone(frame, role, own[0], 0.0).variable(role) for role, own in candidates.items()}
+        )
         if spec.conditions or not _is_result(truth):
             need = "it to have no formula" if spec.conditions else "a pilot as the truth, as parameters name no family"
             raise ModelError(
@@ -121,21 +123,23 @@ def resolve(spec: Spec, truth: Any, target: float) -> Truth:
 def _world(spec: Spec, pilot: Posterior) -> World:
     """A side that the model estimates is as the pilot has it. One that the model specifies is as specified."""
     sides = {}
-    for ours, theirs in zip(spec.sides, pilot.problem.spec.sides, strict=True):
+    for ours, theirs in zip(spec.variables, pilot.problem.spec.variables, strict=True):
         if ours.free and isinstance(theirs.family, Fixed):
             raise ModelError(
-                f"The model estimates the {ours.role}, but in the pilot it is the fixed value {theirs.specified}. "
-                f"Give the model {ours.role}={theirs.specified} too, or give the truth as parameters."
+                f"The model estimates the {ours.name}, but in the pilot it is the fixed value {theirs.specified}. "
+                f"Give the model {ours.name}={theirs.specified} too, or give the truth as parameters."
             )
-        sides[ours.role] = (
-            theirs if ours.free or ours.regression else Side.of(ours.role, Specified(ours.family, ours.arguments({})))
+        sides[ours.name] = (
+            theirs
+            if ours.free or ours.regression
+            else Variable.of(ours.name, Specified(ours.family, ours.arguments({})))
         )
     roles = [set(each.regressions) for each in (spec, pilot.problem.spec)]
     if roles[0] != roles[1]:
         raise ModelError(
             f"The {min(roles[0] ^ roles[1])} has a formula in only one of the model and the pilot. Give both one."
         )
-    mixed = replace(pilot.problem.spec.with_sides(sides), limit_state=spec.limit_state)
+    mixed = replace(pilot.problem.spec.with_variables(sides), limit_state=spec.limit_state)
     if mixed.conditions:  # R is wanted at the model's conditions
         mixed = mixed.at(dict.fromkeys(mixed.conditions.batches) | spec.conditions.at)
         mixed.frame.warn_if_untested()

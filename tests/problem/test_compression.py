@@ -33,8 +33,8 @@ def error_at_the_draws(model, **data):
     with np.errstate(all="ignore"):
         return max(
             np.abs(
-                problem.likelihoods[side.role](*side.arguments(draws))
-                - pointwise(side.family, problem.samples[side.role].rows, side.arguments(draws)).sum(-1)
+                problem.likelihoods[side.name](*side.arguments(draws))
+                - pointwise(side.family, problem.samples[side.name].rows, side.arguments(draws)).sum(-1)
             ).max()
             for side in problem.observed
         )

@@ -103,7 +103,7 @@ class _Tables:
         def log_marginal(u: Array, columns: Array) -> Array:
             x, total = self.densities.prior(self.outer, u, sets[columns])
             given, doubt[:, columns] = {self.outer.name: x.value}, 0.0
-            for side in self.block.sides:
+            for side in self.block.variables:
                 if side.free == (self.outer,):
                     total = total + self.densities.loglik(side, given, sets[columns])
             for p in self.inner:
@@ -164,7 +164,7 @@ class _Tables:
 
 def _plainly_proper(block: Block, likelihoods: Likelihoods) -> Array:
     """Where a sample's values disagree and several have two limits, data sets with as many of those are alike."""
-    rows = [likelihoods[side.role].rows for side in block.sides]
+    rows = [likelihoods[side.name].rows for side in block.variables]
     proper, located = np.ones(rows[0].x.shape[0], bool), []
     for each in rows:
         low, high = each.limits

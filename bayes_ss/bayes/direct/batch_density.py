@@ -10,7 +10,7 @@ from ...numerics.ops import NUMPY, Array, Point
 from ...problem import reduction, starts
 from ...problem.coordinates import Axis, ceiling, unit
 from ...problem.problem import Likelihoods
-from ...problem.spec import Block, Parameter, Side
+from ...problem.spec import Block, Parameter, Variable
 from ..density import finite, prior_term
 
 _CELLS = 40_000  # evaluated at once: few enough to stay in the processor's cache
@@ -22,7 +22,7 @@ class Densities:
     def __init__(self, block: Block, likelihoods: Likelihoods) -> None:
         self.block, self.likelihoods = block, likelihoods
         self._axes = {p.name: _axis(block, p, likelihoods) for p in block.free}
-        self._terms = {side.role: [_packed(term) for term in likelihoods[side.role].terms] for side in block.sides}
+        self._terms = {side.name: [_packed(term) for term in likelihoods[side.name].terms] for side in block.variables}
 
     def axis(self, parameter: Parameter, sets: Array) -> Axis:
         positive, *parts = self._axes[parameter.name]
@@ -36,12 +36,12 @@ class Densities:
     def prior(self, parameter: Parameter, u: Array, sets: Array) -> tuple[Point, Array]:
         return prior_term(NUMPY, parameter, self.axis(parameter, sets), u)
 
-    def loglik(self, side: Side, values: Mapping[str, Array], sets: Array) -> Array:
+    def loglik(self, side: Variable, values: Mapping[str, Array], sets: Array) -> Array:
         """Up to a constant. The axes already keep a threshold below the data."""
         params = side.arguments(values)
         shape = np.broadcast(*params).shape
         step, total = max(_CELLS // max(math.prod(shape), 1), 1), np.zeros(shape)
-        for term in self._terms[side.role]:
+        for term in self._terms[side.name]:
             for first in range(0, len(term.weight), step):
                 piece = (slice(first, first + step), *[None] * (len(shape) - 1), sets)
                 part = term.select(piece, term.weight[piece])
@@ -53,7 +53,7 @@ class Densities:
         """With the block's parameters along one more, last axis."""
         terms = {p.name: self.prior(p, u[..., i], sets) for i, p in enumerate(self.block.free)}
         values = {name: x.value for name, (x, _) in terms.items()}
-        first, *rest = (self.loglik(side, values, sets) for side in self.block.sides)
+        first, *rest = (self.loglik(side, values, sets) for side in self.block.variables)
         return finite(sum([*rest, *(log_prior for _, log_prior in terms.values())], first))
 
     def conditional(
@@ -63,9 +63,9 @@ class Densities:
 
         Each value `given` has a row for each node of another grid. The densities are those rows end to end.
         """
-        sides, nodes = self.block.sides_of(parameter), len(next(iter(given.values())))
+        sides, nodes = self.block.variables_of(parameter), len(next(iter(given.values())))
         owner, flat = np.tile(sets, nodes), {name: value.ravel() for name, value in given.items()}
-        likelihood, form = self.likelihoods[sides[0].role], self.block.family.power
+        likelihood, form = self.likelihoods[sides[0].name], self.block.family.power
 
         def general(u: Array, columns: Array) -> Array:
             x, log_prior = self.prior(parameter, u, owner[columns])

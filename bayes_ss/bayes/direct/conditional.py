@@ -27,8 +27,8 @@ class Conditional(ABC):
     def __init__(self, density: Density, parameter: Parameter) -> None:
         assert parameter.prior is not None
         self.density, self.parameter, self.prior = density, parameter, parameter.prior
-        self.axis, self.sides = density.axes[parameter.name], density.block.sides_of(parameter)
-        self.likelihood = density.likelihoods[self.sides[0].role]
+        self.axis, self.variables = density.axes[parameter.name], density.block.variables_of(parameter)
+        self.likelihood = density.likelihoods[self.variables[0].name]
 
     @abstractmethod
     def tabulate(self, given: Mapping[str, Array], position: Array, nodes: int) -> None:
@@ -50,7 +50,7 @@ class Conditional(ABC):
         return 0.0, 0.0
 
     def _arguments(self, given: Mapping[str, Array], own: Array | float) -> tuple[Array, ...]:
-        return self.sides[0].arguments({**given, self.parameter.name: own})
+        return self.variables[0].arguments({**given, self.parameter.name: own})
 
 
 class ClosedForm(Conditional):
@@ -160,7 +160,7 @@ class Tabulated(Conditional):
 
     def tabulate(self, given: Mapping[str, Array], position: Array, nodes: int) -> None:
         form, part = self.likelihood.family.power, None
-        if form and form.parameter == self.parameter.base and len(self.sides) == 1:  # noqa: SIM102
+        if form and form.parameter == self.parameter.base and len(self.variables) == 1:  # noqa: SIM102
             if reduction.is_conjugate(self.likelihood) or len(self.likelihood.rows) <= _MOST_GAPS:
                 part = reduction.Reduction(self.likelihood, self._arguments(given, 1.0))
 
@@ -169,7 +169,7 @@ class Tabulated(Conditional):
             if part is not None:
                 return finite(total + part.loglik(x.log, columns))
             values = {name: value[columns] for name, value in given.items()} | {self.parameter.name: x.value}
-            return finite(total + sum(self.density.likelihoods[s.role](*s.arguments(values)) for s in self.sides))
+            return finite(total + sum(self.density.likelihoods[s.name](*s.arguments(values)) for s in self.variables))
 
         self.table = grid.search(log_density, self._start(position, part), nodes, self.axis.reach(), self._drop)
         self._position = position
@@ -200,7 +200,7 @@ class Tabulated(Conditional):
 
 
 def closed_form(density: Density, parameter: Parameter) -> Conditional | None:
-    if len(density.block.sides_of(parameter)) > 1:
+    if len(density.block.variables_of(parameter)) > 1:
         return None
     candidates = GammaPower(density, parameter), PowerThreshold(density, parameter), NormalMean(density, parameter)
     return next((candidate for candidate in candidates if candidate.applies()), None)

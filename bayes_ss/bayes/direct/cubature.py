@@ -37,7 +37,7 @@ class Depth(NamedTuple):
 def applies(problem: Problem) -> bool:
     return (
         not problem.spec.conditions
-        and all(len(side.free) <= 2 for side in problem.spec.sides)
+        and all(len(side.free) <= 2 for side in problem.spec.variables)
         and all(map(can_factor, problem.spec.blocks))
     )
 
@@ -75,7 +75,7 @@ def _rule(table: grid.Table) -> tuple[Array, Array]:
 
 def average(spec: Spec, role: str, likelihoods: Likelihoods, depth: Depth, draws: dict[str, Array]) -> AverageLaw:
     """One independent side's law, averaged over its posterior."""
-    side = spec.side(role)
+    side = spec.variable(role)
     found = nodes(Block((side,)), likelihoods, depth, draws) if side.free else Nodes({}, np.ones((2, 1)))
     return AverageLaw([(spec.law(role, found.values), found.weights)])
 
@@ -86,8 +86,8 @@ def mean(problem: Problem, draws: dict[str, Array], failure: bool, guess: float)
     spec = problem.spec
 
     def at(depth: Depth) -> Array:
-        if len(spec.blocks[0].sides) == 1:
-            ours, theirs = (average(spec, side.role, problem.likelihoods, depth, draws) for side in spec.sides)
+        if len(spec.blocks[0].variables) == 1:
+            ours, theirs = (average(spec, side.name, problem.likelihoods, depth, draws) for side in spec.variables)
             return interference.probability(*((ours, theirs) if failure else (theirs, ours)))
         found = nodes(spec.blocks[0], problem.likelihoods, depth, draws)
         return found.weights @ spec.reliability(found.values, draws=True)[failure]

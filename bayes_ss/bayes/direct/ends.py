@@ -8,7 +8,7 @@ from ...errors import ModelError
 from ...families.extreme import Extreme
 from ...problem.chart import anchors
 from ...problem.problem import Likelihoods
-from ...problem.spec import Block, Parameter, Side
+from ...problem.spec import Block, Parameter, Variable
 
 _NEGLIGIBLE = 1e-100  # prior mass that no rise within floating point makes up for
 
@@ -20,20 +20,20 @@ class Fault(NamedTuple):
 
 
 def check(block: Block, likelihoods: Likelihoods) -> None:
-    for side in block.sides if isinstance(block.family, Extreme) else ():
+    for side in block.variables if isinstance(block.family, Extreme) else ():
         if fault := _unpinned(block, side, likelihoods) or _tied(side, likelihoods):
             p = fault.parameter
             setting = f"{p.name} ~ {p.prior!r}" if p.prior else f"{p.name} = {p.value:g}"
             raise ModelError(f"The posterior is improper under {setting}: {fault.reason}. {fault.remedy}.")
 
 
-def _unpinned(block: Block, side: Side, likelihoods: Likelihoods) -> Fault | None:
+def _unpinned(block: Block, side: Variable, likelihoods: Likelihoods) -> Fault | None:
     family = side.family
     assert isinstance(family, Extreme)
     location, scale, shape = map(side.parameter, family.roles)
     located, apart = 0.0, False
-    for each in block.sides_of(scale):
-        rows, (first, last) = likelihoods[each.role].rows, anchors(likelihoods[each.role])
+    for each in block.variables_of(scale):
+        rows, (first, last) = likelihoods[each.name].rows, anchors(likelihoods[each.name])
         (low, high), window = rows.limits, rows.window or (-np.inf, np.inf)
         located += rows.count[(low == high) | ((low > window[0]) & (high < window[1]))].sum()
         apart |= bool(first < last)
@@ -42,7 +42,7 @@ def _unpinned(block: Block, side: Side, likelihoods: Likelihoods) -> Fault | Non
         return Fault(scale, f"{located:.0f} observed failures cannot fix the spread", proper)
     if _improper(scale) and location.prior and not apart:
         return Fault(scale, "a single value agrees with every observation, so the spread can shrink to nothing", proper)
-    if flat and np.isinf(anchors(likelihoods[side.role])).any() and len(block.sides_of(location)) == 1:
+    if flat and np.isinf(anchors(likelihoods[side.name])).any() and len(block.variables_of(location)) == 1:
         remedy = f"Give {location.name} a proper prior, such as ss.priors.Normal(mu, sigma)"
         return Fault(location, "the data bound the values on one side only", remedy)
     if _improper(shape) and flat and _improper(scale) and (family.origin or located < 4):
@@ -51,12 +51,12 @@ def _unpinned(block: Block, side: Side, likelihoods: Likelihoods) -> Fault | Non
     return None
 
 
-def _tied(side: Side, likelihoods: Likelihoods) -> Fault | None:
+def _tied(side: Variable, likelihoods: Likelihoods) -> Fault | None:
     """One value at an infinite peak of the density leaves a finite mass, but several may not."""
     family = side.family
     assert isinstance(family, Extreme)
     location, scale, shape = map(side.parameter, family.roles)
-    rows, (first, last) = likelihoods[side.role].rows, anchors(likelihoods[side.role])
+    rows, (first, last) = likelihoods[side.name].rows, anchors(likelihoods[side.name])
     low, high = rows.limits
     smallest, largest = (rows.count[(low == x) & (high == x)].sum() for x in (first, last))
     if family.origin:
@@ -72,7 +72,7 @@ def _tied(side: Side, likelihoods: Likelihoods) -> Fault | None:
             side_of, limit = ("above", most) if least == -np.inf else ("below", least)
             return Fault(
                 shape,
-                f"{ties:.0f} {side.role} values tie for the {end}, and the density can pile up on them without limit",
+                f"{ties:.0f} {side.name} values tie for the {end}, and the density can pile up on them without limit",
                 f"Keep {shape.name} {side_of} {limit:.3g} by its prior or known=, "
                 "or give rounded values as ss.IntervalCensored",
             )

@@ -18,7 +18,7 @@ from . import conditional, grid
 
 
 def can_factor(block: Block) -> bool:
-    return all(len(side.free) <= 2 and not chart.applies(side, block) for side in block.sides)
+    return all(len(side.free) <= 2 and not chart.applies(side, block) for side in block.variables)
 
 
 class Factored:
@@ -28,7 +28,7 @@ class Factored:
         self.outer = _choose_outer(block, [p for p, form in closed.items() if form])
         self.inner = [closed[p] or conditional.Tabulated(density, p, drop) for p in block.free if p != self.outer]
         # A side with no inner parameter adds its likelihood to the marginal as it is.
-        self._plain = [side for side in block.sides if not any(side in inner.sides for inner in self.inner)]
+        self._plain = [side for side in block.variables if not any(side in inner.variables for inner in self.inner)]
         self.table: grid.Table | None = None
 
     def log_marginal(self, u: Array, level: int = 0) -> Array:
@@ -36,7 +36,7 @@ class Factored:
         assert self.outer is not None
         x, own = prior_term(NUMPY, self.outer, self.density.axes[self.outer.name], u[:, 0])
         given = {self.outer.name: x.value}
-        own = finite(own + sum(self.density.likelihoods[side.role](*side.arguments(given)) for side in self._plain))
+        own = finite(own + sum(self.density.likelihoods[side.name](*side.arguments(given)) for side in self._plain))
         for inner in self.inner:
             inner.tabulate(given, u[:, 0], (32 << level) + 1)
         return sum((inner.log_integral() for inner in self.inner), own)[:, None]
@@ -101,6 +101,6 @@ def _choose_outer(block: Block, closed: Sequence[Parameter]) -> Parameter | None
         inner_closed = all(other in closed for other in block.free if other != p)
         is_power = family.power is not None and p.base == family.power.parameter
         is_spread = family.spread is not None and p.base == family.spread[0]
-        return len(block.sides_of(p)) == len(block.sides), inner_closed, is_spread, not is_power
+        return len(block.variables_of(p)) == len(block.variables), inner_closed, is_spread, not is_power
 
     return max(block.free, key=rank)

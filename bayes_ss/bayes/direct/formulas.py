@@ -13,7 +13,7 @@ from ...errors import ModelError
 from ...families.specified import Specified
 from ...numerics.ops import Array, Point, quiet
 from ...problem.problem import Problem
-from ...problem.spec import Parameter, Side, Spec
+from ...problem.spec import Parameter, Spec, Variable
 from . import rejection
 from .whitening import Whitening
 
@@ -25,7 +25,7 @@ def split(problem: Problem) -> tuple[Problem, list[Whitening]]:
     """The problem with each side that has a formula fixed at its mode, and the coordinates of those sides."""
     sides, whitenings = {}, []
     for role in problem.spec.regressions:
-        side = problem.spec.side(role)
+        side = problem.spec.variable(role)
         if side.free:
             _check_exponents(side, problem.likelihoods[role])
             whitenings.append(Whitening(side, problem.likelihoods[role]))
@@ -33,8 +33,8 @@ def split(problem: Problem) -> tuple[Problem, list[Whitening]]:
         family, params = side.law(whitenings[-1].mode if side.free else {})
         if isinstance(family, NewBatch):
             family, params = family.base, params[:-1]
-        sides[role] = Side.of(role, Specified(family, tuple(map(float, params))))
-    spec = replace(problem.spec.with_sides(sides), conditions=Conditions())
+        sides[role] = Variable.of(role, Specified(family, tuple(map(float, params))))
+    spec = replace(problem.spec.with_variables(sides), conditions=Conditions())
     return Problem(spec, {role: x for role, x in problem.samples.items() if role not in sides}), whitenings
 
 
@@ -55,7 +55,7 @@ def sample(problem: Problem, size: int, rng: np.random.Generator, plain: Sampler
     return complete(problem.spec, values), error
 
 
-def _check_exponents(side: Side, likelihood: Any) -> None:
+def _check_exponents(side: Variable, likelihood: Any) -> None:
     """The ways in which the likelihood levels off too far below its peak for any search to see."""
     family, rows = likelihood.family, likelihood.rows
     low, high = rows.limits
@@ -77,7 +77,7 @@ def _check_exponents(side: Side, likelihood: Any) -> None:
             continue
         if p.default_prior and not located.any() and family.design.extended(likelihood.rough(), batches=False) is None:
             raise ModelError(
-                f"The {side.role} units at each condition were all tried at one load, or at loads that follow the "
+                f"The {side.name} units at each condition were all tried at one load, or at loads that follow the "
                 f"formula, so the data say nothing of {p.name}. Put it in known=, give it a prior, or try more loads."
             )
         if p.prior.proper:
@@ -108,7 +108,7 @@ def _loose_direction(matrix: Array, located: Array, capped: Array, floored: Arra
     return direction > 1e-6 * direction.max()
 
 
-def _fits_exactly(side: Side, family: Any, low: Array, high: Array) -> bool:
+def _fits_exactly(side: Variable, family: Any, low: Array, high: Array) -> bool:
     """Whether some coefficients and effects put every row's predictor within its limits."""
     design, known = family.design, {p.base: p.value for p in side.parameters if p.value is not None}
     offset = design.matrix @ np.array([known.get(name, 0.0) for name in design.names])
@@ -142,7 +142,7 @@ def _check_tails(whitening: Whitening) -> None:
             raise _refusal(improper, "the data leave the parameters free to run off towards zero or infinity")
 
 
-def _improper(side: Side) -> list[Parameter]:
+def _improper(side: Variable) -> list[Parameter]:
     return [p for p in side.free if p.prior and not p.prior.proper]
 
 

@@ -28,7 +28,7 @@ class SeveralModesError(ModelError):
 
 def suspect(block: Block, values: Mapping[str, Array]) -> bool:
     """Whether a second mode is possible, given draws from the first."""
-    family, shared = block.family, [p for p in block.free if len(block.sides_of(p)) > 1]
+    family, shared = block.family, [p for p in block.free if len(block.variables_of(p)) > 1]
     # With a shared scale, a Pareto or gamma likelihood has just one maximum.
     if (
         len(shared) == 1 < len(block.free)
@@ -48,7 +48,7 @@ def move_to_best(part: Factored) -> bool:
     axis = density.axes[outer.name]
     own = [
         axis.coordinate(starts.guess(Block((side,)), density.likelihoods)[outer.name])
-        for side in density.block.sides_of(outer)
+        for side in density.block.variables_of(outer)
     ]
     if outer.prior is not None and outer.prior.proper:
         own += list(

@@ -31,7 +31,7 @@ Coordinates = Mapping[str, Array]
 
 
 def can_nest(block: Block) -> bool:
-    return all(len(side.free) <= MOST_PARAMETERS for side in block.sides)
+    return all(len(side.free) <= MOST_PARAMETERS for side in block.variables)
 
 
 class Nested:
@@ -42,9 +42,9 @@ class Nested:
         roles = getattr(block.family, "roles", ())[::-1]
         # What is shared comes first; then the shape, the scale and the location.
         self._order = sorted(
-            block.free, key=lambda p: (-len(block.sides_of(p)), roles.index(p.base) if roles else not p.positive)
+            block.free, key=lambda p: (-len(block.variables_of(p)), roles.index(p.base) if roles else not p.positive)
         )
-        self.outer, self._paths = self._order[0], [[p for p in self._order if p in s.free] for s in block.sides]
+        self.outer, self._paths = self._order[0], [[p for p in self._order if p in s.free] for s in block.variables]
         self._above = {p: path[:i] for path in self._paths for i, p in enumerate(path)}
         self._charted = {p for chart in density.charts for p in chart.parameters[:2]}
         self._quantiles: dict[int, dict[Parameter, Array]] = {}
@@ -139,9 +139,9 @@ class Nested:
         terms = self.density.terms({q.name: u for q, u in zip([*self._above[p], p], path, strict=True)})
         values = {name: x.value for name, (x, _) in terms.items()}
         total = terms[p.name][1] if p.name in terms else np.zeros(path[-1].shape)
-        for side, own in zip(self.density.block.sides, self._paths, strict=True):
+        for side, own in zip(self.density.block.variables, self._paths, strict=True):
             if own[-1] == p:
-                likelihood = self.density.likelihoods[side.role]
+                likelihood = self.density.likelihoods[side.name]
                 total = total + (likelihood(*side.arguments(values)) if loglik is None else loglik)
         return finite(total)
 
@@ -161,7 +161,7 @@ class Nested:
         chart = next((chart for chart in self.density.charts if chart.parameters[0] == p), None)
         if chart is None:
             return None
-        likelihood, sign = self.density.likelihoods[chart.side.role], chart.family.sign
+        likelihood, sign = self.density.likelihoods[chart.side.name], chart.family.sign
         tail = "sf" if sign > 0 else "cdf"
         if any(term.kind not in ("pdf", tail) for term in likelihood.terms):
             return None

@@ -49,11 +49,11 @@ def _check_exponents(block: Block, likelihoods: Likelihoods) -> None:
     _check_ridge(block)
     rows = {role: each.rows for role, each in likelihoods.items()}
     for p in _improper(block.free):
-        if not block.sides[0].regression and shortfall.left_open_by_truncation(block, p, rows):
+        if not block.variables[0].regression and shortfall.left_open_by_truncation(block, p, rows):
             raise _refusal(block.free, "truncated data cannot rule out a population almost wholly beyond the limit")
         # Where every unit is censored on one side, nothing stops the values from lying ever further that way.
         for tail, other in (("sf", "cdf"), ("cdf", "sf")):
-            own = [rows[side.role] for side in block.sides_of(p)]
+            own = [rows[side.name] for side in block.variables_of(p)]
             if not any(each.pdf.any() or each.inside.any() or getattr(each, other).any() for each in own):
                 _check_runaway(block, p, upwards=tail == "sf")
     if block.family.spread is not None:
@@ -92,14 +92,14 @@ def _check_ridge(block: Block) -> None:
 
 
 def _check_spread(block: Block, spread: Parameter, likelihoods: Likelihoods) -> None:
-    sides = block.sides_of(spread)
-    limits = [likelihoods[side.role].rows.limits for side in sides]
+    sides = block.variables_of(spread)
+    limits = [likelihoods[side.name].rows.limits for side in sides]
     if block.family.support != "real":
         limits = [(np.where(low > 0, low, -np.inf), high) for low, high in limits]
     # The parameters that say where the values lie; none unless each side has its own free to move.
     movable = all(len(side.free) == 2 for side in sides)
     locations = list(dict.fromkeys(p for side in sides for p in side.free if p != spread and movable))
-    counts = [likelihoods[side.role].rows.count for side in sides]
+    counts = [likelihoods[side.name].rows.count for side in sides]
     located = sum(count[np.isfinite(high - low)].sum() for count, (low, high) in zip(counts, limits, strict=True))
     _check_ever_wider(block, spread, locations, round(located))
     if len(locations) == len(sides):
@@ -114,7 +114,9 @@ def _check_ever_wider(block: Block, spread: Parameter, locations: list[Parameter
     if block.family.location_scale and growth >= 0:
         raise _refusal([spread], f"with {failures}, the likelihood does not fall off as the spread grows")
     flat = [p for p in _improper(locations) if not p.positive or max(_tail(p, 0), _tail(p, 1)) >= 0]
-    pinned = any(len(block.sides_of(p)) > len(block.sides_of(spread)) for p in locations)  # by the other side's data
+    pinned = any(
+        len(block.variables_of(p)) > len(block.variables_of(spread)) for p in locations
+    )  # by the other side's data
     if locations and flat == locations and not pinned and growth + len(locations) >= 0:
         raise _refusal([spread, *locations], f"{failures} cannot fix both a location and a spread")
     for p in locations:
@@ -134,11 +136,11 @@ def _check_ever_narrower(
     """The spread can shrink to nothing only if, on each side, one value agrees with every observation."""
     family, growth = block.family, 0
     assert family.spread is not None
-    for side, location, (low, high) in zip(block.sides_of(spread), locations, limits, strict=True):
+    for side, location, (low, high) in zip(block.variables_of(spread), locations, limits, strict=True):
         # The other side's values may keep a shared threshold from rising to that value.
         if low.max() > min(high.min(), ceiling(block, location, likelihoods)):
             return
-        growth += round(likelihoods[side.role].rows.count[low == high].sum()) - 1 if low.max() == high.min() else 0
+        growth += round(likelihoods[side.name].rows.count[low == high].sum()) - 1 if low.max() == high.min() else 0
     # A gamma or exp_pareto narrows only as its other parameter runs off too.
     possible = family.location_scale or family.threshold or _improper(locations) == locations
     if possible and _tail(spread, int(family.spread[1] < 0)) + growth >= 0:

@@ -29,7 +29,7 @@ _SHARES, _FREEDOM, _SCALES = np.array([0.7, 0.25, 0.05]), np.array([30.0, 5.0, 3
 def sample(whitening: Whitening, size: int, rng: np.random.Generator) -> tuple[dict[str, Array], float]:
     """Draws of the side's free parameters and effects, and the share of the posterior that was cut off."""
     side = whitening.side
-    z = _draw(lambda z: whitening.marginal(z)[1], len(side.free), size, rng, side.role)
+    z = _draw(lambda z: whitening.marginal(z)[1], len(side.free), size, rng, side.name)
     values = whitening.parameters(z)[0]
     draws = {p.name: values[p.name] for p in side.free}
     if side.effects:

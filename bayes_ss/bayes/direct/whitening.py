@@ -18,7 +18,7 @@ from ...errors import ModelError
 from ...numerics import newton
 from ...numerics.ops import NUMPY, Array, Ops, Point, Tensor, quiet
 from ...problem.coordinates import Axis
-from ...problem.spec import Parameter, Side
+from ...problem.spec import Parameter, Variable
 from ..density import finite, prior_term
 from .mixed import Mixed, mix
 
@@ -53,7 +53,7 @@ class Whitening:
     """For one side. z holds the outer parameters, then the inner coefficients, then any effects."""
 
     @quiet
-    def __init__(self, side: Side, likelihood: Any) -> None:
+    def __init__(self, side: Variable, likelihood: Any) -> None:
         assert side.regression and isinstance(likelihood, Marginal)
         self.side, self.family, self.likelihood = side, side.regression, likelihood
         names = self.family.design.names
@@ -111,7 +111,7 @@ class Whitening:
         )
 
     def spread(self, values: Mapping[str, Tensor]) -> Tensor:
-        return values[f"{self.side.role}_{self.family.batch}_sigma"] if self.family.batch else 0.0
+        return values[f"{self.side.name}_{self.family.batch}_sigma"] if self.family.batch else 0.0
 
     @quiet
     def marginal(self, z: Array) -> tuple[dict[str, Array], Array]:
@@ -168,7 +168,7 @@ class Whitening:
         point, rough = np.array([[*first, *0 * origin]], float), float(self.likelihood.size) ** -0.5
         if not np.isfinite(at(point)[1]).all():
             raise ModelError(
-                f"The {side.role} data have no probability at any starting point that the priors and known values "
+                f"The {side.name} data have no probability at any starting point that the priors and known values "
                 "allow. Check that they are in the data's unit."
             )
         top = newton.maximise(lambda v, rows: at(v)[1], point, rough)

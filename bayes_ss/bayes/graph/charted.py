@@ -18,7 +18,7 @@ def parameters(density: Density, values: Mapping[str, Tensor]) -> dict[str, Tens
     """Each as a Deterministic of a flat variable, with the priors in a Potential. `values` holds any free shape."""
     pm, made = stack.pymc(), dict[str, Tensor]()
     for chart in density.charts:
-        role, (location, scale, shape) = chart.side.role, chart.parameters
+        role, (location, scale, shape) = chart.side.name, chart.parameters
         u = pm.Flat(f"{role}_scores", shape=2) * 0.5 + np.array([density.start[p.name] for p in (location, scale)])
         hypers = {
             p.name: {key: np.float64(value) for key, value in p.prior.hyperparameters.items()}

@@ -34,10 +34,10 @@ def build(problem: Problem) -> Any:
                 values[p.name] = variables.parameter(p.name, p.prior, positive=p.positive, ceiling=ceiling, start=start)
             values |= charted.parameters(density, values)
         for side in plain.observed:
-            variables.observe(side.role, side.family, problem.samples[side.role], side.arguments(values))
+            variables.observe(side.name, side.family, problem.samples[side.name], side.arguments(values))
         for whitening in whitenings:
-            values |= regression_variables.side(whitening, problem.samples[whitening.side.role])
-        strength, stress = (side.law(values, TENSOR if side.free else NUMPY) for side in spec.sides)
+            values |= regression_variables.side(whitening, problem.samples[whitening.side.name])
+        strength, stress = (side.law(values, TENSOR if side.free else NUMPY) for side in spec.variables)
         r, q = reliability_nodes(*strength, *stress, spec.system, spec.service)
         pm.Deterministic("R", r)
         pm.Deterministic("failure_probability", q)

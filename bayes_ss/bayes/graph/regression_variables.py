@@ -25,7 +25,7 @@ pm = stack.pymc()
 def side(whitening: Whitening, sample: Sample) -> dict[str, Tensor]:
     """Add the priors and the likelihood to the model in context. It gives the parameters and effects by name."""
     own, family, model = whitening.side, whitening.family, pm.modelcontext(None)
-    role, design = own.role, family.design
+    role, design = own.name, family.design
     values: dict[str, Tensor] = {name: as_double(np.float64(x)) for name, x in whitening.known.items()}
     for p in whitening.outer:
         assert p.prior is not None
@@ -77,7 +77,7 @@ def _standard_coefficients(whitening: Whitening, state: State) -> Tensor:
             draws.append(p.prior.quantile(rng.random(size or ())))
         return ((np.stack(draws, -1) - origin) @ np.linalg.inv(basis).T - centre) / scale
 
-    role = whitening.side.role
+    role = whitening.side.name
     return pm.CustomDist(
         f"{role}_coefficients_standard",
         *(pt.specify_shape(x, len(inner)) for x in (state.centre, state.scale)),

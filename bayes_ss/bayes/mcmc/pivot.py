@@ -28,9 +28,9 @@ class Pivot(NamedTuple):
 def find(density: Density, mode: Mapping[str, float]) -> list[Pivot]:
     block, family = density.block, density.block.family
     bounded = any(axis.lower is not None or axis.upper is not None for axis in density.axes.values())
-    if not (family.location_scale and family.spread) or bounded or len(block.sides) > 1 or len(block.free) != 2:
+    if not (family.location_scale and family.spread) or bounded or len(block.variables) > 1 or len(block.free) != 2:
         return []
-    side, rows = block.sides[0], density.likelihoods[block.sides[0].role].rows
+    side, rows = block.variables[0], density.likelihoods[block.variables[0].name].rows
     censored = max(rows.sf, rows.cdf, key=np.sum)
     if len(side.parameters) != 2 or censored.sum() < _HEAVY * (rows.pdf + rows.cdf + rows.sf + rows.inside).sum():
         return []

@@ -35,15 +35,15 @@ class Prepared:
             self.standard = standardise(self.rest)
             numbers = template._numbers(self.rest, self.standard)
             self.numbers, self.inputs["numbers"] = list(numbers), np.array(list(numbers.values()))
-            for side in (side for side in self.rest.spec.sides if side.free):
-                tables = template._tables(side, self.rest.likelihoods[side.role])
-                self.inputs |= {f"{side.role}_{kind}": table for kind, table in tables.items()}
+            for side in (side for side in self.rest.spec.variables if side.free):
+                tables = template._tables(side, self.rest.likelihoods[side.name])
+                self.inputs |= {f"{side.name}_{kind}": table for kind, table in tables.items()}
         self.inputs |= {pack.name: pack.table for pack in self.packs}
         self.ends = np.cumsum([len(self.standard.centre), *(pack.whitening.size for pack in self.packs)]).tolist()
 
     def template(self) -> template.Template:
         spec = self.rest.spec
-        plain = tuple(side.family for side in spec.sides if side.free), _prior_kinds(spec.free), tuple(self.numbers)
+        plain = tuple(side.family for side in spec.variables if side.free), _prior_kinds(spec.free), tuple(self.numbers)
         key = (*plain, *(pack.key for pack in self.packs))
         return template.get(key, self.ends[-1], self.inputs, self.log_posterior)
 
@@ -72,7 +72,7 @@ class _Pack:
 
     def __init__(self, whitening: Whitening) -> None:
         self.whitening, side = whitening, whitening.side
-        self.name, points = f"{side.role}_formula", _points(whitening)
+        self.name, points = f"{side.name}_formula", _points(whitening)
         arrays: dict[tuple[Any, ...], Any] = {("known", name): x for name, x in whitening.known.items()}
         arrays |= {("frame", name): x for name, x in whitening.frame._asdict().items()}
         arrays |= {("mixed", name): x for name, x in whitening.mixed._asdict().items()}

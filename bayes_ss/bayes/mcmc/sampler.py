@@ -27,7 +27,7 @@ def sample(
     problem: Problem, settings: Settings, cores: int | None, progressbar: bool | None
 ) -> tuple[dict[str, Array], dict[str, Array]]:
     """Draws of R, the failure probability and the free parameters, and the sampler's statistics, by chain."""
-    prepared = conditions.Prepared(problem) if problem.spec.conditions else None
+    prepared = regression_template.Prepared(problem) if problem.spec.conditions else None
     if prepared is None:
         require_proper(problem)
         standard = standardise(problem)

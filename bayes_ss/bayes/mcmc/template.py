@@ -16,7 +16,7 @@ from ...likelihood import KINDS, Likelihood, Term
 from ...numerics.ops import Array, Point, Tensor, quiet
 from ...problem import reduction
 from ...problem.problem import Problem
-from ...problem.spec import Side
+from ...problem.spec import Variable
 from ...support.progress import notice
 from .. import stack
 from ..density import prior_terms
@@ -72,10 +72,10 @@ def prepare(problem: Problem, standard: Standard) -> tuple[Template, dict[str, A
     """The template for this structure, and the inputs that make it this posterior."""
     numbers = _numbers(problem, standard)
     inputs = {"numbers": np.array(list(numbers.values()))}
-    for side in problem.spec.sides:
+    for side in problem.spec.variables:
         if side.free:
             inputs |= {
-                f"{side.role}_{kind}": table for kind, table in _tables(side, problem.likelihoods[side.role]).items()
+                f"{side.name}_{kind}": table for kind, table in _tables(side, problem.likelihoods[side.name]).items()
             }
     priors = tuple((name, type(prior), prior.structure) for name, prior in problem.spec.priors.items())
     keys = tuple(numbers)
@@ -83,7 +83,7 @@ def prepare(problem: Problem, standard: Standard) -> tuple[Template, dict[str, A
     def log_posterior(z: Tensor, data: dict[str, Tensor]) -> Tensor:
         return _log_posterior(problem, standard, z, data, lambda *key: data["numbers"][keys.index(key)])
 
-    sides = tuple((side.family, *(p.name for p in side.parameters)) for side in problem.spec.sides)
+    sides = tuple((side.family, *(p.name for p in side.parameters)) for side in problem.spec.variables)
     return get((sides, priors, keys), len(standard.centre), inputs, log_posterior), inputs
 
 
@@ -95,7 +95,7 @@ def _numbers(problem: Problem, standard: Standard) -> dict[tuple[Any, ...], floa
     for each in standard.pivots:
         numbers |= {(each.location, "pivot", key): getattr(each, key) for key in ("anchor", "centre")}
     for chart in standard.charts:
-        numbers |= {(chart.side.role, "chart", key): value for key, value in chart.numbers.items()}
+        numbers |= {(chart.side.name, "chart", key): value for key, value in chart.numbers.items()}
     row = 0
     for block in problem.spec.blocks:
         first = row
@@ -112,7 +112,7 @@ def _numbers(problem: Problem, standard: Standard) -> dict[tuple[Any, ...], floa
     return numbers
 
 
-def _tables(side: Side, likelihood: Likelihood) -> dict[str, Array]:
+def _tables(side: Variable, likelihood: Likelihood) -> dict[str, Array]:
     """For each kind of term, five rows: the weights, the values and their logs, and any upper ends and their logs."""
     form = side.family.power
     if form and [p.base for p in side.free] == [form.parameter]:
@@ -152,7 +152,7 @@ def _log_posterior(
                 key: number(p.name, "prior", key) for key, v in p.prior.hyperparameters.items() if math.isfinite(v)
             }
             row += 1
-    charts = [c._replace(**{key: number(c.side.role, "chart", key) for key in c.numbers}) for c in standard.charts]
+    charts = [c._replace(**{key: number(c.side.name, "chart", key) for key in c.numbers}) for c in standard.charts]
     pivots = (
         p._replace(**{key: number(p.location, "pivot", key) for key in ("anchor", "centre")}) for p in standard.pivots
     )
@@ -160,9 +160,9 @@ def _log_posterior(
     priors = prior_terms(TENSOR, problem.spec.free, axes, charts, u, values, hypers)
     values |= {name: x.value for name, (x, _) in priors.items()}
     terms = [log_jacobian] + [log_prior for _, log_prior in priors.values()]
-    for side in problem.spec.sides:
+    for side in problem.spec.variables:
         for kind in KINDS:
-            if (table := data.get(f"{side.role}_{kind}")) is not None:
+            if (table := data.get(f"{side.name}_{kind}")) is not None:
                 upper = Point(table[3], table[4], TENSOR) if kind == "inside" else None
                 term = Term(kind, Point(table[1], table[2], TENSOR), table[0], upper)
                 terms.append(pt.sum(term.weight * term.evaluate(side.family, TENSOR, side.arguments(values))))

@@ -3,6 +3,6 @@
 from ...reliability.two_sides import ROLES
 from .frame import Frame
 from .model import Spec, build, from_dict
-from .variables import Block, Parameter, Side
+from .variables import Block, Parameter, Variable
 
-__all__ = ["ROLES", "Block", "Frame", "Parameter", "Side", "Spec", "build", "from_dict"]
+__all__ = ["ROLES", "Block", "Frame", "Parameter", "Spec", "Variable", "build", "from_dict"]

@@ -27,40 +27,40 @@ from ...support import arguments
 from ...systems import KOutOfN, check_system
 from .frame import Frame
 from .names import by_full_name, family_of, parameter_values, shared_names
-from .variables import Block, Parameter, Side
+from .variables import Block, Parameter, Variable
 
 
 @dataclass(frozen=True)
 class Spec:
-    sides: tuple[Side, ...]
+    variables: tuple[Variable, ...]
     limit_state: LimitState
     conditions: Conditions = field(default_factory=Conditions)
 
     @classmethod
-    def of(cls, frame: Frame, estimated: Mapping[str, Side]) -> "Spec":
+    def of(cls, frame: Frame, estimated: Mapping[str, Variable]) -> "Spec":
         """The model of a frame, given the variables that it does not specify."""
-        sides = (estimated.get(name) or Side.of(name, frame.specified[name]) for name in frame.names)
+        sides = (estimated.get(name) or Variable.of(name, frame.specified[name]) for name in frame.names)
         return cls(tuple(sides), frame.limit_state, frame.conditions)
 
     @cached_property
     def frame(self) -> Frame:
         designs = {role: family.design for role, family in self.regressions.items()}
         known = {
-            side.role: Specified(side.family, side.arguments({}))
-            for side in self.sides
-            if not side.free and side.role not in designs
+            side.name: Specified(side.family, side.arguments({}))
+            for side in self.variables
+            if not side.free and side.name not in designs
         }
-        return Frame(self.limit_state, tuple(side.role for side in self.sides), known, self.conditions, designs)
+        return Frame(self.limit_state, tuple(side.name for side in self.variables), known, self.conditions, designs)
 
-    def side(self, role: str) -> Side:
-        return next(side for side in self.sides if side.role == role)
+    def variable(self, role: str) -> Variable:
+        return next(side for side in self.variables if side.name == role)
 
-    def with_sides(self, sides: Mapping[str, Side]) -> "Spec":
-        return replace(self, sides=tuple(sides.get(side.role, side) for side in self.sides))
+    def with_variables(self, sides: Mapping[str, Variable]) -> "Spec":
+        return replace(self, variables=tuple(sides.get(side.name, side) for side in self.variables))
 
     def laws(self, values: Mapping[str, Tensor]) -> list[Distribution]:
         """Each variable's family and arguments, as tested or at the stated conditions."""
-        return [side.law(values) for side in self.sides]
+        return [side.law(values) for side in self.variables]
 
     def reliability(
         self, values: Mapping[str, Tensor], *, draws: bool = False, factor: Tensor = None
@@ -70,7 +70,7 @@ class Spec:
 
     def law(self, role: str, values: Mapping[str, Tensor]) -> Law:
         """The variable as it acts in service, with a column for each of the flat `values`."""
-        return self.limit_state.law(self.sides.index(self.side(role)), self.side(role).law(values))
+        return self.limit_state.law(self.variables.index(self.variable(role)), self.variable(role).law(values))
 
     # Closed forms, pivots and shared parameters belong to the limit state of two sides, and reach it through these.
 
@@ -80,12 +80,12 @@ class Spec:
         return self.limit_state
 
     @property
-    def strength(self) -> Side:
-        return self.sides[0]
+    def strength(self) -> Variable:
+        return self.variables[0]
 
     @property
-    def stress(self) -> Side:
-        return self.sides[1]
+    def stress(self) -> Variable:
+        return self.variables[1]
 
     @property
     def system(self) -> KOutOfN:
@@ -97,7 +97,7 @@ class Spec:
 
     @cached_property
     def parameters(self) -> tuple[Parameter, ...]:
-        return tuple(dict.fromkeys(p for side in self.sides if not side.specified for p in side.parameters))
+        return tuple(dict.fromkeys(p for side in self.variables if not side.specified for p in side.parameters))
 
     @cached_property
     def free(self) -> tuple[Parameter, ...]:
@@ -106,12 +106,12 @@ class Spec:
     @property
     def effects(self) -> tuple[str, ...]:
         """The names of the batches' effects that are drawn beside the free parameters."""
-        return tuple(name for side in self.sides if side.free for name in side.effects)
+        return tuple(name for side in self.variables if side.free for name in side.effects)
 
     @property
     def regressions(self) -> dict[str, Regression]:
         """By role, the families of the sides with a formula."""
-        return {side.role: side.regression for side in self.sides if side.regression}
+        return {side.name: side.regression for side in self.variables if side.regression}
 
     @property
     def known(self) -> dict[str, float]:
@@ -123,14 +123,14 @@ class Spec:
 
     @property
     def shared(self) -> tuple[str, ...]:
-        return tuple(p.name for p in self.parameters if sum(p in side.parameters for side in self.sides) > 1)
+        return tuple(p.name for p in self.parameters if sum(p in side.parameters for side in self.variables) > 1)
 
     @cached_property
     def blocks(self) -> tuple[Block, ...]:
         """One block if a free parameter is shared; otherwise one for each side that has a free parameter."""
         if any(p.name in self.shared for p in self.free):
-            return (Block(self.sides),)
-        return tuple(Block((side,)) for side in self.sides if side.free)
+            return (Block(self.variables),)
+        return tuple(Block((side,)) for side in self.variables if side.free)
 
     def least(self, name: str) -> float:
         """The lower end of the range of a free parameter or an effect."""
@@ -188,11 +188,11 @@ class Spec:
     def under(self, frame: Frame) -> "Spec":
         """The same families and priors in another service, or at other conditions."""
         sides = {
-            side.role: replace(side, family=Regression(own.base, own.design, frame.conditions.at))
-            for side in self.sides
+            side.name: replace(side, family=Regression(own.base, own.design, frame.conditions.at))
+            for side in self.variables
             if (own := side.regression)
         }
-        return replace(self.with_sides(sides), limit_state=frame.limit_state, conditions=frame.conditions)
+        return replace(self.with_variables(sides), limit_state=frame.limit_state, conditions=frame.conditions)
 
     def at(self, conditions: Any) -> "Spec":
         """The same model with R stated at other conditions. Those not named stay."""
@@ -205,14 +205,14 @@ class Spec:
         designs = {
             role: stated.design_for(family.design.formula, sources.get(role), self.conditions.at)
             for role, family in self.regressions.items()
-            if self.side(role).free or family.named_effect or not family.design.complete or role in sources
+            if self.variable(role).free or family.named_effect or not family.design.complete or role in sources
         }
         spec = self._rebuilt(None, self.system, designs)
         for role, family in spec.regressions.items():
-            if family.named_effect and not spec.side(role).free:
+            if family.named_effect and not spec.variable(role).free:
                 raise ModelError(f"A named {family.batch} needs a free {role} parameter. Take one out of known.")
             if isinstance(sample := sources.get(role), Sample):
-                open_ = [p.base for p in spec.side(role).free if p.default_prior]
+                open_ = [p.base for p in spec.variable(role).free if p.default_prior]
                 scaled = defaults.for_data(family, sample.rows, open_)
                 spec = spec.with_defaults({f"{role}_{base}": prior for base, prior in scaled.items()})
         return spec
@@ -225,12 +225,12 @@ class Spec:
     def with_defaults(self, priors: Mapping[str, Prior]) -> "Spec":
         """With default priors that suit the data in place of the general ones, by full name."""
 
-        def own(side: Side) -> Side:
+        def own(side: Variable) -> Variable:
             return replace(
                 side, parameters=tuple(replace(p, prior=priors.get(p.name, p.prior)) for p in side.parameters)
             )
 
-        return replace(self, sides=tuple(map(own, self.sides)))
+        return replace(self, variables=tuple(map(own, self.variables)))
 
     def _scaled_like(self, other: "Spec") -> "Spec":
         mine = {p.name for p in self.free if p.default_prior}
@@ -241,21 +241,21 @@ class Spec:
         stated_ = self.conditions
         if priors is None:
             priors = {p.name: p.prior for p in self.free if not p.default_prior} | dict(stated_.waiting_priors)
-        strength, stress = (s.specified or (s.regression.base if s.regression else s.family) for s in self.sides)
+        strength, stress = (s.specified or (s.regression.base if s.regression else s.family) for s in self.variables)
         known = self.known | dict(stated_.waiting_known)
         spec = build(strength, stress, self.shared, known, priors, system, stated_.formulas, stated_.at, designs)
         return replace(spec, limit_state=self.two_sides.then(system=system))
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON, with the default priors written out."""
-        bases = {s.role: s.regression.base if s.regression else s.family for s in self.sides if not s.specified}
+        bases = {s.name: s.regression.base if s.regression else s.family for s in self.variables if not s.specified}
         extra = {
             "registered": [role for role, family in bases.items() if family not in families.BUILT_IN],
             "default_priors": self.conditions and [p.name for p in self.free if p.default_prior],
         }
         priors = self.priors | dict(self.conditions.waiting_priors)
         return {
-            **{side.role: side.specified.to_plain() if side.specified else side.family.name for side in self.sides},
+            **{side.name: side.specified.to_plain() if side.specified else side.family.name for side in self.variables},
             "shared": list(self.shared),
             "known": self.known | dict(self.conditions.waiting_known),
             "priors": {
@@ -346,9 +346,9 @@ def build(
         return Parameter(name, base, positive, prior=prior, default_prior=name not in laws)
 
     both = (
-        Side.of(role, fixed[role])
+        Variable.of(role, fixed[role])
         if role in fixed
-        else Side(role, family[role], tuple(parameter(role, base) for base in names[role]), place=place)
+        else Variable(role, family[role], tuple(parameter(role, base) for base in names[role]), place=place)
         for place, role in enumerate(ROLES)
     )
     return Spec(tuple(both), TwoSides(check_system(system)), conditions)

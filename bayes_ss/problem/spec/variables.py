@@ -1,4 +1,4 @@
-"""The parts of a model: its parameters, its two sides, and the blocks of parameters that are fitted together."""
+"""The parts of a model: its parameters, its variables, and the blocks of parameters that are fitted together."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -34,10 +34,10 @@ class Parameter:
 
 
 @dataclass(frozen=True)
-class Side:
-    """Strength or stress: its family, and the model's parameters in the family's order."""
+class Variable:
+    """A variable, such as the strength: its family, and the model's parameters in the family's order."""
 
-    role: str
+    name: str
     family: Family
     parameters: tuple[Parameter, ...]
     #: The number or distribution that the side was given as. Its values are then not parameters of the model.
@@ -46,7 +46,7 @@ class Side:
     place: int = 0
 
     @classmethod
-    def of(cls, role: str, given: Specified) -> "Side":
+    def of(cls, role: str, given: Specified) -> "Variable":
         family = given.family
         parameters = (
             Parameter(f"{role}_{base}", base, base not in family.real_parameters, value)
@@ -54,10 +54,10 @@ class Side:
         )
         return cls(role, family, tuple(parameters), given)
 
-    def renamed(self, role: str, place: int) -> "Side":
+    def renamed(self, role: str, place: int) -> "Variable":
         """The same variable under another name. It must share no parameter."""
         parameters = tuple(replace(p, name=f"{role}_{p.base}") for p in self.parameters)
-        return replace(self, role=role, parameters=parameters, place=place)
+        return replace(self, name=role, parameters=parameters, place=place)
 
     @cached_property
     def free(self) -> tuple[Parameter, ...]:
@@ -86,36 +86,36 @@ class Side:
     @cached_property
     def effects(self) -> tuple[str, ...]:
         """The names of the batches' effects. If the values hold them, they follow the other arguments."""
-        return tuple(f"{self.role}_{name}" for name in self.regression.effects) if self.regression else ()
+        return tuple(f"{self.name}_{name}" for name in self.regression.effects) if self.regression else ()
 
 
 @dataclass(frozen=True)
 class Block:
     """Free parameters that are independent of all the others, with the sides that inform them."""
 
-    sides: tuple[Side, ...]
+    variables: tuple[Variable, ...]
 
     @cached_property
     def free(self) -> tuple[Parameter, ...]:
-        return tuple(dict.fromkeys(p for side in self.sides for p in side.free))
+        return tuple(dict.fromkeys(p for side in self.variables for p in side.free))
 
     @property
     def family(self) -> Family:
-        return self.sides[0].family
+        return self.variables[0].family
 
     @property
     def label(self) -> str:
-        return " and ".join(side.role for side in self.sides)
+        return " and ".join(side.name for side in self.variables)
 
     @property
     def coordinates(self) -> list[int]:
         """The Sobol coordinates that its parameters are drawn from."""
-        return sobol.for_parameters([side.place for side in self.sides])
+        return sobol.for_parameters([side.place for side in self.variables])
 
     @property
     def can_reach_limit(self) -> bool:
         """Whether the family has a limit, and every parameter is free to grow towards it."""
-        return self.family.limit is not None and all(side.free == side.parameters for side in self.sides)
+        return self.family.limit is not None and all(side.free == side.parameters for side in self.variables)
 
-    def sides_of(self, parameter: Parameter) -> tuple[Side, ...]:
-        return tuple(side for side in self.sides if side.parameter(parameter.base).name == parameter.name)
+    def variables_of(self, parameter: Parameter) -> tuple[Variable, ...]:
+        return tuple(side for side in self.variables if side.parameter(parameter.base).name == parameter.name)
