@@ -16,6 +16,7 @@ from .hybrid import Hybrid
 from .interval import IntervalCensored
 from .ordered import GeneralizedOrder, LowerRecords, Ordered, Progressive, TypeII, UpperRecords
 from .pass_fail import PassFail
+from .provenance import Provenance
 from .ranked import RankedSet
 from .rows import Rows
 from .summary import Summary
@@ -33,6 +34,7 @@ __all__ = [
     "PassFail",
     "Plan",
     "Progressive",
+    "Provenance",
     "RankedSet",
     "Rows",
     "Sample",
@@ -85,9 +87,13 @@ def to_arrays(sample: Sample, prefix: str) -> tuple[Any, dict[str, Array]]:
             arrays[f"{prefix}_{name}"] = np.asarray(value)
     for i, (name, column) in enumerate(() if nested else sample.covariates.items()):
         levels[name], arrays[f"{prefix}_covariate_{i}"] = covariates.encode(column)
+    description = {"kind": sample.kind, "arguments": list(sample.arguments), "nested": nested, "covariates": levels}
+    if sample.provenance is not None and not nested:
+        description["provenance"], labels = sample.provenance.to_arrays(prefix)
+        return description, arrays | labels
     if not nested and not levels and tuple(sample.arguments) == sample.fields:
         return sample.kind, arrays
-    return {"kind": sample.kind, "arguments": list(sample.arguments), "nested": nested, "covariates": levels}, arrays
+    return description, arrays
 
 
 def from_arrays(description: Any, prefix: str, array: Callable[[str], Array]) -> Sample:
@@ -97,6 +103,8 @@ def from_arrays(description: Any, prefix: str, array: Callable[[str], Array]) ->
     nested = {name: from_arrays(inner, f"{prefix}_{name}", array) for name, inner in description["nested"].items()}
     given = {name: array(f"{prefix}_{name}")[()] for name in description["arguments"] if name not in nested}
     sample: Sample = KINDS[description["kind"]](**given, **nested)
+    if "provenance" in description:
+        sample = sample.with_provenance(Provenance.from_arrays(description["provenance"], prefix, array))
     table = {}
     for i, (name, levels) in enumerate(description["covariates"].items()):
         column = array(f"{prefix}_covariate_{i}")

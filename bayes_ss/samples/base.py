@@ -14,6 +14,7 @@ from ..families import Family
 from ..numerics.ops import Array, Tensor
 from ..support import arguments, limits
 from . import covariates
+from .provenance import Provenance
 from .rows import Rows
 
 
@@ -75,6 +76,8 @@ class Sample(ABC):
     values: Array
     #: The terms of the likelihood.
     rows: Rows
+    #: Where it was read from, if from a file. This plays no part in equality.
+    provenance: Provenance | None = None
     _covariates: Mapping[str, Array] = {}
     #: If the rows are not the entries given to the constructor: how many those were, and each row's entry.
     _source: tuple[int, Array] | None = None
@@ -93,6 +96,11 @@ class Sample(ABC):
     def covariates(self) -> Mapping[str, Array]:
         """The columns attached by `given`, each with an entry for each of `values`."""
         return MappingProxyType(self._covariates)
+
+    @property
+    def origins(self) -> Array:
+        """For each row of an independent sample, the entry of the constructor's arguments that it came from."""
+        return np.arange(len(self)) if self._source is None else _frozen(self._source[1].view())
 
     @property
     def arguments(self) -> dict[str, Any]:
@@ -119,9 +127,42 @@ class Sample(ABC):
         columns = covariates.columns(table)
         return self._with({name: self._by_row(column, f"Column {name!r}") for name, column in columns.items()})
 
+    def with_provenance(self, provenance: Provenance | None) -> Self:
+        """The same sample with a record of where it was read from.
+
+        Parameters
+        ----------
+        provenance
+            The record, whose unused columns have a label for each row; or None to drop it.
+
+        Returns
+        -------
+        Sample
+            A sample that is equal to this one.
+
+        Examples
+        --------
+        >>> record = ss.samples.Provenance("a.csv", None, "kN", 2, 3, 4)
+        >>> ss.Complete([3, 4]).with_provenance(record).provenance.file
+        'a.csv'
+        """
+        if not isinstance(provenance, Provenance | None):
+            raise DataError(f"provenance is {provenance!r:.40}. Give a Provenance, or None.")
+        for header, labels in provenance.unused.items() if provenance else ():
+            if len(labels) != len(self):
+                raise DataError(
+                    f"Column {header!r} has {len(labels):,} labels for {plural(len(self), 'row')}. "
+                    "Give one for each row."
+                )
+        result = copy.copy(self)
+        result._set(provenance=provenance)
+        return result
+
     def subset(self, index: Any, counts: Array | None = None) -> "Sample":
         """Some of the rows of an independent sample, with their own counts or with others above zero."""
         part = self._subset(index, self.counts[index] if counts is None else counts)
+        if self.provenance is not None:
+            part = part.with_provenance(self.provenance.subset(index))
         return part._with({name: _frozen(column[index]) for name, column in self._covariates.items()})
 
     def _subset(self, index: Any, counts: Array) -> "Sample":

@@ -13,6 +13,7 @@ from ..numerics.ops import Array, Tensor
 from ..support import arguments
 from .base import Plan, Sample
 from .complete import Complete
+from .provenance import Provenance
 from .rows import Rows
 from .windowed import Windowed
 
@@ -50,7 +51,7 @@ class Truncated(Sample):
                 )
         rows = inner.rows.within(floor, roof)
         self._set(sample=inner, lower=floor, upper=roof, values=inner.values, rows=rows, independent=inner.independent)
-        self._set(_covariates=inner._covariates)
+        self._set(_covariates=inner._covariates, provenance=inner.provenance)
 
     @staticmethod
     def plan(plan: Plan, lower: float | None = None, upper: float | None = None) -> Plan:
@@ -74,6 +75,9 @@ class Truncated(Sample):
 
     def given(self, table: Any) -> Self:
         return self._around(self.sample.given(table), slice(None))
+
+    def with_provenance(self, provenance: Provenance | None) -> Self:
+        return self._around(self.sample.with_provenance(provenance), slice(None))
 
     def subset(self, index: Any, counts: Array | None = None) -> Sample:
         return self._around(self.sample.subset(index, counts), index)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from ...errors import DataError
 from ...problem.spec import ROLES
 from ...samples import Sample
-from . import batches, designs, extract, layout, sources
+from . import designs, extract, layout, provenance, sources
 from .assign import Assignment, assign
 from .covariates import check_covariates, read_covariates
 from .options import Options
@@ -121,7 +121,8 @@ def read(
     arguments |= {"truncated_below": truncated_below, "truncated_above": truncated_above}
     arguments |= {"from_series": bool(from_series), "keep_counts": bool(keep_counts)}
     conditions = read_covariates(sides, options)
-    result = {role: designs.build(role, side, options, arguments, conditions[role]) for role, side in sides.items()}
+    result = {}
     for role, side in sides.items():
-        batches.check(role, side, conditions[role])
+        sample, entries = designs.build(role, side, options, arguments, conditions[role])
+        result[role] = sample.with_provenance(provenance.record(role, side, opened.get(role, source), entries))
     return result

@@ -7,6 +7,7 @@ from typing import Any
 from ...errors import DataError, warn
 from ...problem.spec import ROLES
 from . import cells, headers, meanings, statistics, tallies, unused
+from .labels import is_batch
 from .options import Options, option
 from .table import Column, Table
 
@@ -102,6 +103,7 @@ def _sides(table: Table, named: dict[str, Column], free: list[Column], options: 
     if len(roles) == 1 and tallies.summary(free, meanings.own(named, roles[0], True), roles[0], every, alone=True):
         return roles
     rest = [c for c in free if c.header.role is None and c.header.meaning in (None, "value", "role")]
+    rest = [column for column in rest if not is_batch(column, column.cells)]
     if len(roles) == 2 or (roles and (not rest or roles[0] in named)):
         return roles
     missing = next(r for r in ROLES if r not in roles)

@@ -1,14 +1,11 @@
 """The file's other columns as conditions and batches, a row for each observation."""
 
-import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from ...errors import DataError
 from ...numerics.ops import Array
-from . import batches, cells, extract, headers, numbers, tallies
+from . import cells, extract, headers, labels, numbers, tallies
 from .extract import SideData
 from .options import Options
 from .table import Column, Table
@@ -55,31 +52,18 @@ def _column(side: SideData, name: str, role: str, options: Options, shared: bool
         if isinstance(cell, str) and cell[0] in "#=" and not cell[1:].strip().isalnum():
             raise column.error(i, f"{cell!r:.60} is an error, or a formula with no stored result. Write its value.")
     distinct = set(own)
-    # "Heat" may be a temperature too, and then it has a unit, a sign or a fraction.
-    if batches.is_batch(column) and not (
-        column.header.words == "heat" and all(map(cells.is_value, distinct)) and _are_amounts(distinct)
-    ):
+    if labels.is_batch(column, own):
         return _batch_labels(own)
     if 2 * sum(map(cells.is_value, distinct)) < len(distinct) or not any(map(cells.is_value, distinct)):
-        return _texts(own)
+        return labels.texts(own)
     if any(isinstance(cell, str) and cell.isdigit() and cell[0] == "0" and len(cell) > 1 for cell in distinct):
-        return _texts(own)  # codes such as 007
+        return labels.texts(own)  # codes such as 007
     return _numbers(column, side, options)
-
-
-def _are_amounts(distinct: set[Any]) -> bool:
-    return not all(str(cell).isdigit() for cell in distinct)
-
-
-def _texts(own: list[Any]) -> Array:
-    texts = (str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell) for cell in own)
-    # An accent can be stored in two ways. And as objects, one long label does not make every entry as long.
-    return np.array([unicodedata.normalize("NFC", text) for text in texts], object)
 
 
 def _batch_labels(own: list[Any]) -> Array:
     """Numbers only if that loses nothing: batches 1.1 and 1.10, or 7 and 007, are not the same."""
-    texts = _texts(own)
+    texts = labels.texts(own)
     whole = all(text.isascii() and text.isdigit() and len(text) < 16 and str(int(text)) == text for text in set(texts))
     return texts.astype(int) if whole else texts
 

@@ -40,8 +40,11 @@ _USES = {
 
 def build(
     role: str, side: SideData, options: Options, arguments: Mapping[str, Any], covariates: Mapping[str, Array]
-) -> samples.Sample:
-    """`arguments` has the reader's options about designs, each as one value or a dict by role."""
+) -> tuple[samples.Sample, Array | None]:
+    """The sample, and the place among `side.rows` of each of its rows (-1 for none), unless it is a summary.
+
+    `arguments` has the reader's options about designs, each as one value or a dict by role.
+    """
     given = {name: own for name, value in arguments.items() if (own := for_side(role, value, name)) is not None}
     from_series, keep_counts = given.pop("from_series", False), given.pop("keep_counts", False)
     window = given.pop("truncated_below", None), given.pop("truncated_above", None)
@@ -58,6 +61,7 @@ def build(
     fields = {name: x[index] for name, x in side.fields.items() if name != "count" or weighted}
     try:
         sample = _sample(kind, fields | given, from_series)
+        entries = np.append(index, -1)[_origins(sample, fields)] if sample.itemised else None
         if covariates:
             sample = sample.given({name: column[index] for name, column in covariates.items()})
         if any(limit is not None for limit in window):
@@ -70,7 +74,21 @@ def build(
         if kind not in ("pass_fail", "type_ii") or not re.search("truncated_", message):
             message = _in_file_terms(message, [side.table.rows[side.rows[i]][0] for i in index])
         raise DataError(f"{side.table.name}, {role}: {message}") from None
-    return sample
+    return sample, entries
+
+
+def _origins(sample: samples.Sample, fields: Mapping[str, Array]) -> Array:
+    """The entry of `fields` behind each row. An ordered design may sort its values, and leave some out.
+
+    The row for all the survivors of a hybrid test has no entry, and gets -1.
+    """
+    if sample.independent:
+        return sample.origins
+    running = fields.get("censored", np.zeros(len(fields["value"]), bool))
+    entries: dict[float, list[int]] = {}
+    for i in np.flatnonzero(~running)[::-1]:
+        entries.setdefault(fields["value"][i], []).append(i)
+    return np.array([entries[value].pop() if entries.get(value) else -1 for value in sample.values])
 
 
 def _entries(side: SideData, kind: str, keep_counts: bool) -> Array | None:

@@ -56,7 +56,7 @@ def _likeliest(sheets: list[Sheet], options: Options, role: str | None) -> Sheet
 
 def _without_header(sheet: Sheet, role: str | None) -> Table:
     """One side's values, alone or beside running numbers."""
-    indexed = [headers.parse(None), headers.parse("value")]
+    indexed = [headers.parse(None), headers.parse("value")._replace(text="")]
     if role is not None:
         if tuple(sheet.rows[0][1]) == (None, "0"):  # as pandas saves a Series without a name
             return Table(sheet, indexed, sheet.rows[1:])

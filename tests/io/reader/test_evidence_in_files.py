@@ -1,12 +1,9 @@
-"""Counts, pass/fail tables, data sheets, truncation, covariates and batches."""
+"""Counts, pass/fail tables, data sheets, truncation and covariates."""
 
-import numpy as np
-import pandas as pd
 import pytest
 from reading import lines, read
 
 import bayes_ss as ss
-from bayes_ss.io.reader import batches
 from bayes_ss.samples import Hybrid, PassFail, Summary, Truncated
 
 pytestmark = pytest.mark.filterwarnings("error::bayes_ss.FitWarning")
@@ -150,46 +147,3 @@ def test_covariates_of_counted_tried_and_truncated_rows():
     assert (list(counted.values), table(counted)) == ([2, 3], {"t": [20, 30]})
     tried = read("load,tested,failed,t / 1,5,0,10 / 2,5,2,20", **options)["strength"]
     assert (list(tried.values), table(tried)) == ([1, 2, 2], {"t": [10, 20, 20]})
-
-
-RAILS = pd.DataFrame(  # Devore (2000)
-    {"strength": [55, 53, 54, 26, 37, 32, 78, 91, 85, 92, 100, 96, 49, 51, 50, 80, 85, 83], "stress": np.arange(18) % 3}
-)
-
-
-@pytest.mark.parametrize(("header", "name"), [("batch", "batch"), ("Heat No.", "heat_no"), ("Lot", "Lot")])
-def test_batches_that_differ_are_pointed_out(header, name):
-    frame = RAILS.assign(**{header: np.repeat([11, 12, 13, 14, 15, 16], 3)})
-    with pytest.warns(ss.FitWarning, match=rf"column '{header}'.*--formula 'strength ~ \(1\|{name}\)'") as caught:
-        ss.read(frame)
-    assert len(caught) == 1
-    assert list(ss.read(frame, covariates={"strength": [name]})["strength"].covariates) == [name]
-    assert ss.read(frame, ignore=header) == ss.read(RAILS)
-
-
-def test_batches_that_differ_only_by_their_conditions_are_not():
-    rng, heat = np.random.default_rng(1), np.repeat([20, 20, 90, 90], 10)
-    frame = pd.DataFrame({"strength": rng.normal(50 - heat / 10), "t": heat, "lot": np.repeat(list("abcd"), 10)})
-    ss.read(strength=frame, covariates=["t"])
-    with pytest.warns(ss.FitWarning, match=r"strength ~ t \+ \(1\|lot\)"):
-        ss.read(strength=frame.assign(strength=frame.strength + 5 * (frame.lot == "a")), covariates=["t"])
-
-
-@pytest.mark.parametrize(
-    ("batches_of", "censor"), [((4, 5), False), ((30, 5), False), ((5, 20), True), ((60, 3), True)]
-)
-def test_equal_batches_seldom_give_a_warning(batches_of, censor):
-    """At a rate of 0.001, more than 3 alarms in 300 has a chance of 0.0003."""
-    rng, labels, alarms = np.random.default_rng(0), np.repeat(np.arange(batches_of[0]), batches_of[1]), 0
-    limit = 0.2 + 2 * labels / labels.max() if censor else np.inf  # each batch has its own
-    for _ in range(300):
-        x = rng.weibull(1.5, len(labels))
-        alarms += batches.differ(np.minimum(x, limit), labels, x > limit, np.ones(len(x)))
-    assert alarms <= 3
-
-
-def test_censored_batches_and_slight_differences():
-    rng, labels = np.random.default_rng(0), np.repeat([0, 1], 5_000)
-    assert not batches.differ(rng.normal(0.15 * labels), labels, labels < 0, np.ones(10_000))
-    x = rng.weibull(2, 60) * np.repeat([1, 3], 30)
-    assert batches.differ(np.minimum(x, 2), np.repeat([0, 1], 30), x > 2, np.ones(60))
