@@ -8,8 +8,8 @@ from ...errors import DataError, warn
 from ...problem.spec import ROLES
 from . import cells, headers, meanings, statistics, tallies, unused
 from .labels import is_batch
-from .options import Options, option
-from .table import Column, Table
+from .options import ReadOptions, option
+from .table import Column, DataTable
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Assignment:
     spare: tuple[Column, ...] = ()
 
 
-def assign(table: Table, options: Options, role: str | None, sole: bool = False) -> dict[str, Assignment]:
+def assign(table: DataTable, options: ReadOptions, role: str | None, sole: bool = False) -> dict[str, Assignment]:
     """`role` is the side to take from a file for one side. `sole` says that the file must not hold the other."""
     table = statistics.set_aside(table, options)
     sole = sole and not options.groups and role not in options.columns
@@ -53,7 +53,7 @@ def assign(table: Table, options: Options, role: str | None, sole: bool = False)
     return {side: replace(each, spare=spare) for side, each in result.items()}
 
 
-def _named(table: Table, options: Options, role: str | None) -> tuple[dict[str, Column], list[Column]]:
+def _named(table: DataTable, options: ReadOptions, role: str | None) -> tuple[dict[str, Column], list[Column]]:
     """The columns that the user named, by meaning, and those left to be known by their headers."""
     other = tuple(r for r in ROLES if role is not None and r != role)
     named = {key: table.named(text) for key, text in options.columns.items() if not key.startswith(other)}
@@ -66,7 +66,7 @@ def _named(table: Table, options: Options, role: str | None) -> tuple[dict[str, 
     return named, [column for column in table.columns if column not in taken and (column.present or column.header.role)]
 
 
-def _in_pairs(table: Table, options: Options, role: str | None) -> tuple[Table, Options]:
+def _in_pairs(table: DataTable, options: ReadOptions, role: str | None) -> tuple[DataTable, ReadOptions]:
     """The table and options with the sides made plain, where headers or labels are a pair such as Load, Resistance."""
     named, free = _named(table, options, role)
     labelled = [c for c in ([named["role"]] if "role" in named else free) if not c.numeric and len(set(c.present)) < 9]
@@ -91,7 +91,7 @@ def _holds(column: Column, role: str) -> bool:
     return column.header.role == role or (column.header.role is None and column.header.meaning == "value")
 
 
-def _sides(table: Table, named: dict[str, Column], free: list[Column], options: Options) -> list[str]:
+def _sides(table: DataTable, named: dict[str, Column], free: list[Column], options: ReadOptions) -> list[str]:
     """The sides that a wide table holds."""
     roles = [r for r in ROLES if any(key.startswith(r) for key in named) or any(c.header.role == r for c in free)]
     every = list(range(len(table.rows)))
@@ -128,7 +128,7 @@ def _sides(table: Table, named: dict[str, Column], free: list[Column], options: 
     )
 
 
-def _check_sole(table: Table, free: list[Column], by: Column | None, options: Options, role: str) -> None:
+def _check_sole(table: DataTable, free: list[Column], by: Column | None, options: ReadOptions, role: str) -> None:
     other = next(r for r in ROLES if r != role)
     if by is not None:
         both = any(_matches(cell, options.groups.get(other, other)) for cell in set(by.present))
@@ -147,7 +147,7 @@ def _matches(cell: Any, label: Any) -> bool:
     return str(cell).casefold().split() == str(label).casefold().split()
 
 
-def _role_column(table: Table, free: list[Column], options: Options, role: str | None) -> Column | None:
+def _role_column(table: DataTable, free: list[Column], options: ReadOptions, role: str | None) -> Column | None:
     labels = list(options.groups.values()) or ROLES
     found = []
     for column in free:
@@ -182,7 +182,7 @@ def _role_column(table: Table, free: list[Column], options: Options, role: str |
     return found[0] if found else None
 
 
-def _split(column: Column, options: Options, only: str | None) -> dict[str, list[int]]:
+def _split(column: Column, options: ReadOptions, only: str | None) -> dict[str, list[int]]:
     labels = {role: options.groups.get(role, role) for role in ROLES}
     if _matches(*labels.values()):
         raise DataError(f"Strength and stress both have the label {labels['stress']!r}. Give two different ones.")

@@ -7,18 +7,18 @@ from ...errors import DataError
 from ...numerics.ops import Array
 from . import cells, extract, headers, labels, numbers, tallies
 from .extract import SideData
-from .options import Options
-from .table import Column, Table
+from .options import ReadOptions
+from .table import Column, DataTable
 
 
-def check_covariates(tables: list[Table], options: Options) -> None:
+def check_covariates(tables: list[DataTable], options: ReadOptions) -> None:
     """Refuse an unknown name first, since the column that was meant would be taken for something else."""
     for name in options.covariate_names:
         if not any(table.matching(name) for table in tables):
             tables[0].named(name)
 
 
-def read_covariates(sides: Mapping[str, SideData], options: Options) -> dict[str, dict[str, Array]]:
+def read_covariates(sides: Mapping[str, SideData], options: ReadOptions) -> dict[str, dict[str, Array]]:
     """Each side's covariates, under the names that the user gave."""
     result: dict[str, dict[str, Array]] = {role: {} for role in sides}
     for role, names in options.covariates.items():
@@ -40,7 +40,7 @@ def _has(side: SideData, name: str, role: str) -> bool:
     )
 
 
-def _column(side: SideData, name: str, role: str, options: Options, shared: bool) -> Array:
+def _column(side: SideData, name: str, role: str, options: ReadOptions, shared: bool) -> Array:
     column = side.table.named(name)
     own = [column.cells[i] for i in side.rows]
     for i, cell in zip(side.rows, own, strict=True):
@@ -68,7 +68,7 @@ def _batch_labels(own: list[Any]) -> Array:
     return texts.astype(int) if whole else texts
 
 
-def _numbers(column: Column, side: SideData, options: Options) -> Array:
+def _numbers(column: Column, side: SideData, options: ReadOptions) -> Array:
     decimal = side.decimal
     if decimal is None:
         mark = cells.decimal_mark(column.present, side.table.delimiter)

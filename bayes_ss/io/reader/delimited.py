@@ -9,14 +9,14 @@ from typing import Any
 
 from ...errors import DataError
 from . import cells
-from .options import Options
+from .options import ReadOptions
 from .sheet import Sheet, check_cells, check_rows, collect
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
 _ONE_COLUMN = "\x1f"
 
 
-def sheet(name: str, text: str, options: Options) -> Sheet:
+def sheet(name: str, text: str, options: ReadOptions) -> Sheet:
     text, delimiter = text.translate(_INVISIBLE), options.delimiter
     if declared := re.match(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', text, re.I):
         text, delimiter = text[declared.end() :], delimiter or declared[1]

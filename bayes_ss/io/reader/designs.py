@@ -11,7 +11,7 @@ from ...errors import DataError, unknown_name
 from ...numerics.ops import Array
 from ...support import limits
 from .extract import SideData
-from .options import Options, for_side, option
+from .options import ReadOptions, for_side, option
 
 _ALIASES = {
     "records": "upper_records",
@@ -39,7 +39,7 @@ _USES = {
 
 
 def build(
-    role: str, side: SideData, options: Options, arguments: Mapping[str, Any], covariates: Mapping[str, Array]
+    role: str, side: SideData, options: ReadOptions, arguments: Mapping[str, Any], covariates: Mapping[str, Array]
 ) -> tuple[samples.Sample, Array | None]:
     """The sample, and the place among `side.rows` of each of its rows (-1 for none), unless it is a summary.
 
@@ -110,7 +110,7 @@ def _entries(side: SideData, kind: str, keep_counts: bool) -> Array | None:
     )
 
 
-def _kind(role: str, side: SideData, options: Options, given: set[str], arguments: set[str]) -> str:
+def _kind(role: str, side: SideData, options: ReadOptions, given: set[str], arguments: set[str]) -> str:
     design = options.design_of(role)
     if design is None:
         decisive = (

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from ...errors import DataError
 from . import cells
-from .options import Options, option
+from .options import ReadOptions, option
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -28,7 +28,7 @@ _TERMS = re.compile(
 _HEAD = 20_000  # characters in which cells are judged
 
 
-def decode(name: str, content: bytes, options: Options) -> str:
+def decode(name: str, content: bytes, options: ReadOptions) -> str:
     encoding = options.encoding
     if encoding is None:
         encoding = next((codec for mark, codec in _MARKS if content.startswith(mark)), None) or _guess(content, options)
@@ -45,7 +45,7 @@ def decode(name: str, content: bytes, options: Options) -> str:
     return text
 
 
-def _guess(content: bytes, options: Options) -> str:
+def _guess(content: bytes, options: ReadOptions) -> str:
     head = content[:4096]
     if head.count(0) > len(head) / 4:  # UTF-16 without its mark: digits leave every other byte zero
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
@@ -63,7 +63,7 @@ def _guess(content: bytes, options: Options) -> str:
     return best[0] if len(best) == 1 else _by_letters(content, {codec: texts[codec] for codec in best})
 
 
-def _sense(text: str, codec: str, options: Options) -> tuple[int, int, int]:
+def _sense(text: str, codec: str, options: ReadOptions) -> tuple[int, int, int]:
     """How many of the user's own names, of the usual words, and of cells that read as values, a decoding shows."""
     folded, head = text.casefold(), text[:_HEAD]
     named = sum(name.casefold() in folded for name in options.names if not name.isascii())

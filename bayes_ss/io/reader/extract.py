@@ -11,15 +11,15 @@ from ...numerics.ops import Array
 from . import cells, flags, headers, numbers, statistics, tallies
 from .assign import Assignment
 from .numbers import MEASURED, WHOLE
-from .options import Options, option
-from .table import Column, Table
+from .options import ReadOptions, option
+from .table import Column, DataTable
 
 _FLAGS = ("censored", "left_censored", "failed", "status")
 
 
 @dataclass(frozen=True)
 class SideData:
-    table: Table
+    table: DataTable
     #: Each observation's place among the table's rows.
     rows: list[int]
     #: Arrays by field. Right-censoring is always under "censored", however the file put it.
@@ -32,8 +32,8 @@ class SideData:
     spare: tuple[Column, ...]
 
 
-def sides(assigned: Mapping[str, Assignment], options: Options) -> dict[str, SideData]:
-    used: dict[Table, dict[Column, str]] = {}
+def sides(assigned: Mapping[str, Assignment], options: ReadOptions) -> dict[str, SideData]:
+    used: dict[DataTable, dict[Column, str]] = {}
     for each in assigned.values():
         for field, column in each.fields.items():
             used.setdefault(column.table, {})[column] = field
@@ -82,7 +82,7 @@ def check_units(sides: Mapping[str, SideData]) -> None:
         )
 
 
-def _side(role: str, assignment: Assignment, rows: list[int], mark: str | None, options: Options) -> SideData:
+def _side(role: str, assignment: Assignment, rows: list[int], mark: str | None, options: ReadOptions) -> SideData:
     columns, decimal = dict(assignment.fields), mark or "."
     table, unit_column = next(iter(columns.values())).table, columns.pop("unit", None)
     beside = {unit_column.cells[i] for i in rows} if unit_column else set()
@@ -143,7 +143,7 @@ def _results(column: Column, rows: list[int], decimal: str, field: str) -> Array
     return numbers.read(column, rows, decimal, field).values
 
 
-def _check_staircase(role: str, columns: dict[str, Column], fields: dict[str, Array], options: Options) -> None:
+def _check_staircase(role: str, columns: dict[str, Column], fields: dict[str, Array], options: ReadOptions) -> None:
     """Units that failed and units that survived at the same few loads were tried at those loads, and not measured."""
     values, survived = fields["value"], fields["censored"]
     if (
@@ -159,7 +159,7 @@ def _check_staircase(role: str, columns: dict[str, Column], fields: dict[str, Ar
         )
 
 
-def _observed_rows(role: str, assignment: Assignment, options: Options, remarked: bool) -> list[int]:
+def _observed_rows(role: str, assignment: Assignment, options: ReadOptions, remarked: bool) -> list[int]:
     measured = [column for field, column in assignment.fields.items() if field in MEASURED]
     rows = [i for i in assignment.rows if not all(cells.is_missing(column.cells[i]) for column in measured)]
     if not rows:

@@ -5,14 +5,14 @@ from typing import Any
 
 from ...errors import DataError
 from . import cells, headers
-from .options import Options, option
+from .options import ReadOptions, option
 from .sheet import Sheet
-from .table import Table
+from .table import DataTable
 
 _TOP = 50  # rows in which the header is looked for
 
 
-def find(sheets: list[Sheet], options: Options, role: str | None) -> Table:
+def find(sheets: list[Sheet], options: ReadOptions, role: str | None) -> DataTable:
     """The one table among the sheets."""
     filled = [sheet for sheet in sheets if sheet.rows]
     if not filled:
@@ -35,7 +35,7 @@ def find(sheets: list[Sheet], options: Options, role: str | None) -> Table:
     return _table(sheet, at)
 
 
-def _likeliest(sheets: list[Sheet], options: Options, role: str | None) -> Sheet:
+def _likeliest(sheets: list[Sheet], options: ReadOptions, role: str | None) -> Sheet:
     """The sheet with numbers under the usual headers, or failing that under any that are known, or under any."""
 
     def having(test: Any) -> list[Sheet]:
@@ -54,14 +54,14 @@ def _likeliest(sheets: list[Sheet], options: Options, role: str | None) -> Sheet
     return likely[0]
 
 
-def _without_header(sheet: Sheet, role: str | None) -> Table:
+def _without_header(sheet: Sheet, role: str | None) -> DataTable:
     """One side's values, alone or beside running numbers."""
     indexed = [headers.parse(None), headers.parse("value")._replace(text="")]
     if role is not None:
         if tuple(sheet.rows[0][1]) == (None, "0"):  # as pandas saves a Series without a name
-            return Table(sheet, indexed, sheet.rows[1:])
+            return DataTable(sheet, indexed, sheet.rows[1:])
         places = sorted({i for _, row in sheet.rows for i, cell in enumerate(row) if cell is not None})
-        table = Table(sheet, [indexed[i == places[-1]] for i in range(places[-1] + 1)], sheet.rows)
+        table = DataTable(sheet, [indexed[i == places[-1]] for i in range(places[-1] + 1)], sheet.rows)
         if len(places) == 1 or (len(places) == 2 and len(sheet.rows) > 1 and table.columns[places[0]].counts_rows):
             return table
     raise DataError(
@@ -111,7 +111,7 @@ def _is_title(sheet: Sheet, at: int, below: int) -> bool:
     )
 
 
-def _score(row: Any, options: Options, role: str | None, pairs: bool) -> int:
+def _score(row: Any, options: ReadOptions, role: str | None, pairs: bool) -> int:
     """How many cells of a row are headers with a meaning."""
     numbers = any(map(cells.is_number, row))
     if numbers and not options.columns:
@@ -126,7 +126,7 @@ def _score(row: Any, options: Options, role: str | None, pairs: bool) -> int:
     )
 
 
-def _header_row(sheet: Sheet, options: Options, role: str | None, pairs: bool = True) -> int | None:
+def _header_row(sheet: Sheet, options: ReadOptions, role: str | None, pairs: bool = True) -> int | None:
     """The best header among the lines that come before the data. Notes above it may hold numbers too."""
     best, best_score = None, 0
     for i, (_, row) in enumerate(sheet.rows[:_TOP]):
@@ -177,7 +177,7 @@ def _is_unit_cell(cell: Any) -> bool:
     )
 
 
-def _table(sheet: Sheet, at: int) -> Table:
+def _table(sheet: Sheet, at: int) -> DataTable:
     header, rows = [headers.parse(cell) for cell in sheet.rows[at][1]], sheet.rows[at + 1 :]
     if rows and not sheet.headed:
         first = rows[0][1]
@@ -206,4 +206,4 @@ def _table(sheet: Sheet, at: int) -> Table:
                 f"{sheet.name}, row {number}: a cell is missing, and spaces do not show which. Write NA in its "
                 "place, or separate the columns with commas or tabs."
             )
-    return Table(sheet, header, rows)
+    return DataTable(sheet, header, rows)

@@ -4,8 +4,8 @@ import re
 
 from ...errors import DataError, warn
 from . import cells, tallies
-from .options import FIELDS, Options, option
-from .table import Column, Table
+from .options import FIELDS, ReadOptions, option
+from .table import Column, DataTable
 
 _LABELS = r"sample|test|run|trial|piece|item|part|serial|batch|lot|heat|cast"
 _WHOLE_SAMPLE = ("value", "unit", "rank", "set_size")  # these may serve both sides of a wide table
@@ -22,12 +22,12 @@ def _key(role: str, field: str) -> str:
 
 
 def fields(
-    table: Table,
+    table: DataTable,
     named: dict[str, Column],
     free: list[Column],
     role: str,
     rows: list[int],
-    options: Options,
+    options: ReadOptions,
     *,
     long: bool,
     alone: bool,
@@ -64,7 +64,7 @@ def fields(
 
 
 def _by_header(
-    table: Table, named: dict[str, Column], free: list[Column], role: str, field: str, long: bool, alone: bool
+    table: DataTable, named: dict[str, Column], free: list[Column], role: str, field: str, long: bool, alone: bool
 ) -> Column | None:
     like = [c for c in free if c.header.meaning == field and (field != "value" or c.numeric or c.header.role)]
     if field == "value" and not like:
@@ -89,7 +89,7 @@ def _by_header(
     return found[0] if found else None
 
 
-def _only_values(table: Table, free: list[Column], role: str, long: bool) -> Column:
+def _only_values(table: DataTable, free: list[Column], role: str, long: bool) -> Column:
     """The values under a header of the user's own, when only one column can be meant."""
     valued = [c for c in free if c.valued and c.header.meaning is None and c.header.role is None]
     varied = [c for c in valued if not c.counts_rows] or valued

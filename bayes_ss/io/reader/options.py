@@ -34,7 +34,7 @@ _KEYS = ("role", *ROLES, *FIELDS, *(f"{role}_{field}" for role in ROLES for fiel
 
 
 @dataclass(frozen=True)
-class Options:
+class ReadOptions:
     columns: Mapping[str, str]
     groups: Mapping[str, Any]
     ignore: tuple[str, ...]
@@ -51,7 +51,7 @@ class Options:
     @classmethod
     def of(
         cls, *, columns: Any, groups: Any, ignore: Any, decimal: Any, delimiter: Any, covariates: Any, **others: Any
-    ) -> "Options":
+    ) -> "ReadOptions":
         for name, given, valid in (("columns", columns, _KEYS), ("groups", groups, ROLES)):
             if not isinstance(given, Mapping | None):
                 raise DataError(f"{name} must be a dict, such as {{'strength': ...}}, not {given!r:.60}.")

@@ -9,7 +9,7 @@ from ...samples import Sample
 from . import designs, extract, layout, provenance, sources
 from .assign import Assignment, assign
 from .covariates import check_covariates, read_covariates
-from .options import Options
+from .options import ReadOptions
 
 
 class Sole(NamedTuple):
@@ -85,7 +85,7 @@ def read(
         The decimal mark, column separator, text encoding and worksheet, where they cannot be told from the file.
         `sheet` may be a dict by role.
     """
-    options = Options.of(
+    options = ReadOptions.of(
         columns=columns,
         groups=groups,
         ignore=ignore,

@@ -8,11 +8,11 @@ from ...errors import DataError
 from ...support import limits
 from .. import files
 from . import delimited, encoding, workbooks
-from .options import Options
+from .options import ReadOptions
 from .sheet import Sheet, check_cells, check_rows, check_size, collect
 
 
-def sheets(sources: dict[str | None, Any], options: Options) -> dict[str | None, list[Sheet]]:
+def sheets(sources: dict[str | None, Any], options: ReadOptions) -> dict[str | None, list[Sheet]]:
     """The sheets of each source, by the side that it holds."""
     result: dict[str | None, list[Sheet]] = {}
     texts, books = [], 0

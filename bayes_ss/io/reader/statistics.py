@@ -5,8 +5,8 @@ from typing import Any
 
 from ...errors import warn
 from . import cells
-from .options import Options, option
-from .table import Column, Table
+from .options import ReadOptions, option
+from .table import Column, DataTable
 
 #: The statistics that make a data sheet, as labels and as headers.
 NAMES = {
@@ -40,7 +40,7 @@ def _label(cell: Any) -> str:
     return cells.word(re.sub(r"[(\[].*|[.:%=]", " ", cell))
 
 
-def set_aside(table: Table, options: Options) -> Table:
+def set_aside(table: DataTable, options: ReadOptions) -> DataTable:
     """The table without a block of statistics at its foot or head. If it is all statistics, it is a data sheet."""
     skipped = {column for text in (*options.ignore, *options.covariate_names) for column in table.matching(text)}
     skipped |= {c for key, text in options.columns.items() if key.endswith("unit") for c in table.matching(text)}
@@ -62,7 +62,7 @@ def set_aside(table: Table, options: Options) -> Table:
     return table
 
 
-def _has_values(table: Table, i: int) -> bool:
+def _has_values(table: DataTable, i: int) -> bool:
     return any(re.search(r"\d", str(cell)) for cell in table.rows[i][1])
 
 
@@ -97,7 +97,7 @@ def _block(column: Column, labels: dict[str, str]) -> range | None:
     return None
 
 
-def _data_sheet(table: Table, column: Column) -> Table | None:
+def _data_sheet(table: DataTable, column: Column) -> DataTable | None:
     labels = ["cv" if "%" in str(cell) else _label(cell) for cell in column.cells]  # as in "SD (%)"
     if not all(_STATISTIC.fullmatch(label) or _COMPANION.fullmatch(label) for label in labels):
         return None

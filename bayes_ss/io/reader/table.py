@@ -13,7 +13,7 @@ from .sheet import Row, Sheet
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    table: "Table"
+    table: "DataTable"
     position: int
     header: Header
 
@@ -66,15 +66,15 @@ class Column:
         return DataError(f"{self.table.name}, row {self.table.rows[index][0]}, column {self.name}: {fault}")
 
 
-class Table:
+class DataTable:
     def __init__(self, sheet: Sheet, header: list[Header], rows: list[Row]) -> None:
         self.sheet, self.name, self.delimiter, self.rows = sheet, sheet.name, sheet.delimiter, rows
         #: Whether the three rows are a mean, a standard deviation and a size, and not observations.
         self.statistics = False
         self.columns = [Column(self, position, each) for position, each in enumerate(header)]
 
-    def changed(self, *, header: list[Header] | None = None, rows: list[Row] | None = None) -> "Table":
-        table = Table(self.sheet, header or [column.header for column in self.columns], rows or self.rows)
+    def changed(self, *, header: list[Header] | None = None, rows: list[Row] | None = None) -> "DataTable":
+        table = DataTable(self.sheet, header or [column.header for column in self.columns], rows or self.rows)
         table.statistics = self.statistics
         return table
 
