@@ -1,6 +1,6 @@
 """Observed samples, their likelihood terms, and the plans that simulate them."""
 
-from .base import Plan, Sample
+from .base import GivenPlan, Plan, Sample
 from .censored import Censored
 from .complete import Complete
 from .hybrid import Hybrid
@@ -20,6 +20,7 @@ __all__ = [
     "Censored",
     "Complete",
     "GeneralizedOrder",
+    "GivenPlan",
     "Hybrid",
     "IntervalCensored",
     "LowerRecords",

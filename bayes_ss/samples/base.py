@@ -4,6 +4,7 @@ import copy
 import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from types import MappingProxyType
 from typing import Any, ClassVar, Self
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from ..errors import DataError
 from ..families import Family
+from ..families.rowwise import Rowwise
 from ..numerics.ops import Array, Tensor
 from ..support import arguments, limits
 from . import covariates
@@ -34,6 +36,11 @@ class Plan(ABC):
         return self.n
 
     @property
+    def table_rows(self) -> int | None:
+        """The number of rows in a table of its conditions, or None if its rows are not independent units."""
+        return self.n if self.itemised else None
+
+    @property
     def tails(self) -> frozenset[str]:
         """Which of "cdf" and "sf" can enter the likelihood beside the density."""
         return frozenset({"cdf", "sf"})
@@ -48,13 +55,74 @@ class Plan(ABC):
 
     def given(self, table: Any) -> "Plan":
         """The same plan with the conditions of each row, from a DataFrame or a dict of columns."""
-        from .given import GivenPlan  # it wraps plans of every kind
-
         return GivenPlan(self, table)
 
     @abstractmethod
     def observe(self, rows: Rows) -> "Sample":
         """The sample that one member of a batch, `rows.take(i)`, stands for."""
+
+    def observe_by_row(self, rows: Rows) -> "Sample":
+        """The same with no rows pooled, so that each can keep its own conditions."""
+        return self.observe(rows)
+
+
+class GivenPlan(Plan):
+    """A plan together with the conditions and the batch of each of its rows.
+
+    Each repeat keeps the conditions, and draws new batches.
+    """
+
+    def __init__(self, plan: Plan, table: Any) -> None:
+        self.plan: Plan = plan.plan if isinstance(plan, GivenPlan) else plan
+        self.covariates: Mapping[str, Array] = covariates.columns(table)
+        size = self.plan.table_rows
+        if size is None:
+            raise DataError(
+                f"A table cannot be attached to {self.plan!r}: the rows are not independent units. "
+                "Use ss.Complete.plan or ss.Censored.plan."
+            )
+        for name, column in self.covariates.items():
+            if len(column) != size:
+                raise DataError(
+                    f"Column {name!r} has {len(column):,} entries for {plural(size, 'row')}. Give one for each row."
+                )
+
+    @property
+    def n(self) -> int:  # type: ignore[override]
+        return self.plan.n
+
+    @property
+    def units(self) -> int:
+        return self.plan.units
+
+    @property
+    def tails(self) -> frozenset[str]:
+        return self.plan.tails
+
+    def draw(self, family: Family, params: Sequence[Tensor], rng: np.random.Generator, size: int) -> Rows:
+        if isinstance(family, Rowwise):
+            family, params = family.redraw(params, rng, size)
+        return self.plan.draw(family, params, rng, size)
+
+    def observe(self, rows: Rows) -> "Sample":
+        rows = rows.filled()
+        sample = self.plan.observe_by_row(replace(rows, origin=None))
+        at = slice(None) if rows.origin is None else rows.origin
+        return sample.given({name: column[at] for name, column in self.covariates.items()})
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, GivenPlan)
+            and self.plan == other.plan
+            and covariates.same(self.covariates, other.covariates)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.plan, tuple(sorted(self.covariates))))
+
+    def __repr__(self) -> str:
+        content = repr([(name, column.tolist()) for name, column in self.covariates.items()])
+        return f"{self.plan!r} given {', '.join(self.covariates)} ({hashlib.sha256(content.encode()).hexdigest()[:8]})"
 
 
 class Sample(ABC):

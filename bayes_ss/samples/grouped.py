@@ -49,6 +49,10 @@ class GroupedPlan(Plan):
     def units(self) -> int:
         return int(self.counts.sum())
 
+    @property
+    def table_rows(self) -> int:
+        return len(self.counts)
+
     def draw(self, family: Family, params: Sequence[Tensor], rng: np.random.Generator, size: int) -> Rows:
         left, right = (np.broadcast_to(limit, self.counts.shape) for limit in self.limits(rng))
         columns = [np.atleast_2d(p) for p in params]

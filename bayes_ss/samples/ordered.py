@@ -39,6 +39,10 @@ class OrderedPlan(Plan):
         return len(self.at_risk)
 
     @property
+    def table_rows(self) -> None:
+        return None
+
+    @property
     def descending(self) -> bool:
         return self.sample is LowerRecords
 

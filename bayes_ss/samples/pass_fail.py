@@ -81,6 +81,9 @@ class PassFailPlan(GroupedPlan):
         loads, at = np.unique(rows.x.value, return_inverse=True)
         return PassFail(loads, np.bincount(at, rows.count), np.bincount(at, rows.cdf))
 
+    def observe_by_row(self, rows: Rows) -> Sample:
+        return PassFail(rows.x.value, rows.count, rows.cdf)
+
     def __repr__(self) -> str:
         loads, at = np.unique(self.loads, return_inverse=True)
         return f"PassFail.plan({loads.tolist()}, {np.bincount(at, self.tested).astype(int).tolist()})"

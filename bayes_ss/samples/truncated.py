@@ -102,6 +102,10 @@ class TruncatedPlan(Plan):
         return self.plan.units
 
     @property
+    def table_rows(self) -> int | None:
+        return self.plan.table_rows
+
+    @property
     def tails(self) -> frozenset[str]:
         return self.plan.tails | {
             tail for tail, at in (("sf", self.lower), ("cdf", self.upper)) if np.isfinite(at).any()
@@ -113,9 +117,15 @@ class TruncatedPlan(Plan):
         return rows.within(*(np.asarray(x)[at] if np.ndim(x) else x for x in (self.lower, self.upper)))
 
     def observe(self, rows: Rows) -> Sample:
+        return self._truncated(self.plan.observe(replace(rows, window=None)), rows)
+
+    def observe_by_row(self, rows: Rows) -> Sample:
+        return self._truncated(self.plan.observe_by_row(replace(rows, window=None)), rows)
+
+    def _truncated(self, sample: Sample, rows: Rows) -> Sample:
         if np.ndim(self.lower) or np.ndim(self.upper):
-            return Truncated(self.plan.observe(replace(rows, window=None)), *rows.filled().window or ())
-        return Truncated(self.plan.observe(replace(rows, window=None)), self.lower, self.upper)
+            return Truncated(sample, *rows.filled().window or ())
+        return Truncated(sample, self.lower, self.upper)
 
     def _key(self) -> tuple[Plan, bytes, bytes]:
         return self.plan, np.asarray(self.lower).tobytes(), np.asarray(self.upper).tobytes()
