@@ -92,8 +92,8 @@ def test_a_family_that_cannot_hold_the_data_is_left_out():
 def test_a_few_weak_units_among_thousands_fail_every_family(tmp_path):
     strength = np.append(np.random.default_rng(1).normal(100, 3, 3_000), [70, 72, 75])
     with pytest.warns(ss.FitWarning, match="No candidate family fits the strength"):
-        result = ss.assess(strength=strength, stress=65, target=0.999, random_seed=1)
-    assert result.interval(kind="lower")[0] > 0.999
+        result = ss.assess(strength=strength, stress=65, target=0.9999, random_seed=1)
+    assert result.interval(kind="lower")[0] > 0.9999
     assert "Not demonstrated" in repr(result) and "BAD" in repr(result)
     top = re.search("<header>(.*?)</header>", result.report(tmp_path / "a.html").read_text(), re.S)[1]
     assert re.search("Not demonstrated.*Do not rely.*No candidate family fits", top, re.S)
@@ -108,6 +108,19 @@ def test_with_no_failures_there_is_still_a_bound(tmp_path):
         assert result.at(system=ss.Series(2)).distribution_free == approx(0.05 ** (2 / 29))
         with pytest.raises(ss.ModelError, match="no posterior"):
             result.estimate()
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"stress": np.subtract(Y, 5), "families": ["weibull"]}, "positive values"),
+        ({"strength": [10, 10, 10]}, "values equal 10"),
+    ],
+)
+def test_where_no_family_can_be_fitted_the_cause_is_given(options, cause):
+    with pytest.warns(ss.FitWarning, match=f"{cause}.*Only the distribution-free bound"):
+        result = ss.assess(**EVERYDAY | options)
+    assert cause in repr(result)
 
 
 def test_it_prints_what_a_design_engineer_needs(result):
@@ -155,8 +168,7 @@ def test_nuts_gives_the_same_average():
         ({"stress": 5, "families": {"stress": ["normal"]}}, "the stress is specified"),
         ({"stress": None}, "No stress was given"),
         ({"stress": stats.beta(2, 3)}, "not a built-in family"),
-        ({"stress": np.subtract(Y, 5), "families": ["weibull"]}, "No candidate family can be used for the stress"),
-        ({"strength": [10, 10, 10]}, "values equal 10"),
+        ({"strength": [1, 1, 1]}, "No candidate family can be used for the strength"),
         ({"target": 99}, "For 99%, use 0.99"),
     ],
 )

@@ -62,7 +62,7 @@ def test_a_fit_prints_a_short_answer():
             "95% lower bound",
             "0.912",
             "CAUTION",
-            "OK: 4,000 independent draws",
+            "OK: sampling (4,000 independent draws",
         ):
             assert part in text
     assert len(repr(fit).splitlines()) == 7
@@ -82,7 +82,7 @@ def test_an_r_near_one_shows_its_failure_probability(shift):
 def test_the_verdict_on_the_family_waits_until_it_is_shown():
     fit = direct(ss.Model("pareto"), simulate("weibull", "complete", 60))
     assert "screens" not in vars(fit._posterior)
-    assert "BAD: The data reject pareto" in repr(fit)
+    assert "BAD: The strength data reject pareto" in repr(fit)
 
 
 def test_two_small_samples_get_one_caution():

@@ -111,7 +111,7 @@ FIT = direct(ss.Model("lognormal"), EVERYDAY)
         (lambda: FIT.probability(99.9), "For 99.9%, use 0.999"),
         (lambda: FIT.probability(1), "between 0 and 1"),
         (lambda: ss.LoadFactor(0), "between 0 and 1"),
-        (lambda: ss.Quantile("strenght", 0.1), "Did you mean 'strength'"),
+        (lambda: FIT.estimate(of=ss.Quantile("strenght", 0.1)), "Did you mean 'strength'"),
         (lambda: FIT.basis("C"), "A, B"),
         (lambda: FIT.at(proof_load=1000), "Nothing survives a proof load of 1000"),
         (lambda: FIT.at(loads=0), "at least 1"),

@@ -77,5 +77,5 @@ def average(
     )
     for name, own in result.candidates.items():
         if not result.usable(name) and not result.distribution_free(prob)[0] > 0:
-            raise candidates.why_none_is_usable(name, own, samples[name])
+            raise DataError(f"{candidates.why_none_is_usable(name, own, samples[name])} {candidates.remedy(own)}")
     return result

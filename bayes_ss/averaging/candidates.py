@@ -139,13 +139,16 @@ def _weighed(trials: Sequence[_Trial], units: int) -> list[Candidate]:
     ]
 
 
-def why_none_is_usable(name: str, candidates: Sequence[Candidate], sample: Sample) -> DataError:
+def why_none_is_usable(name: str, candidates: Sequence[Candidate], sample: Sample) -> str:
     causes: dict[str, list[str]] = {}
     for each in candidates:
         causes.setdefault(each.note.rstrip("."), []).append(each.name)
     listed = " ".join(f"For {', '.join(names)}: {note}." for note, names in list(causes.items())[:3])
+    return f"No candidate family can be used for the {name} ({sample.describe()}). {listed}"
+
+
+def remedy(candidates: Sequence[Candidate]) -> str:
+    """What to do when none is usable."""
     if any(each.note == NO_MAXIMUM for each in candidates):
-        remedy = "Add failures at distinct values, or use ss.Model with known=."
-    else:
-        remedy = "Name other families."
-    return DataError(f"No candidate family can be used for the {name} ({sample.describe()}). {listed} {remedy}")
+        return "Add failures at distinct values, or say what is known with knowledge=."
+    return "Name other families."

@@ -24,7 +24,7 @@ from ..reliability import interference
 from ..reliability.interference import AverageLaw
 from ..samples import Sample
 from ..support.progress import progress
-from .candidates import Candidate
+from .candidates import Candidate, why_none_is_usable
 
 PLAUSIBLE = 0.02  # the least weight of a family that is worth a mention
 _OVERLAP_DRAWS = 400
@@ -51,7 +51,7 @@ class AveragedPosterior(PosteriorDraws):
     def why_no_posterior(self) -> str | None:
         for name in self.candidates:
             if not self.usable(name):
-                return f"No family could be fitted to the {name} data ({self.samples[name].describe()})."
+                return why_none_is_usable(name, self.candidates[name], self.samples[name])
         return None
 
     def usable(self, name: str) -> list[Candidate]:

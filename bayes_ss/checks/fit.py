@@ -11,12 +11,12 @@ _MOST_REJECTED = 0.75
 
 
 def check(result: Result, prob: float) -> Iterator[Check]:
+    if result.why_no_posterior:
+        name = next(name for name in result.samples if not result.fits(name))
+        yield Check("fit", name, "caution", f"{result.why_no_posterior} Only the distribution-free bound is given.")
+        return
     for name in result.samples:
-        if not result.fits(name):
-            text = f"No family could be fitted to the {name} data ({result.samples[name].describe()})."
-            yield Check("fit", name, "caution", f"{text} Only the distribution-free bound is given.")
-        elif not result.why_no_posterior:
-            yield _of_variable(result, name)
+        yield _of_variable(result, name)
 
 
 def _of_variable(result: Result, name: str) -> Check:

@@ -5,7 +5,24 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from ..numerics.ops import quiet
-from . import fit, formula, prior, sampling, tested_range, threshold
+from . import (
+    batches,
+    clipping,
+    copies,
+    families,
+    fit,
+    formula,
+    observed,
+    order,
+    pairing,
+    prior,
+    sampling,
+    scatter,
+    screening,
+    tested_range,
+    threshold,
+    units,
+)
 from .record import Check, Result
 
 
@@ -20,9 +37,19 @@ CHECKS = {
     "sampling": Entry(sampling.check, doubts_the_data=False),
     "prior": Entry(prior.check, doubts_the_data=False),
     "fit": Entry(fit.check, doubts_the_data=False),
+    "observed": Entry(observed.check, doubts_the_data=False),
+    "families": Entry(families.check, doubts_the_data=False),
     "threshold": Entry(threshold.check, doubts_the_data=False),
     "formula": Entry(formula.check, doubts_the_data=False),
+    "scatter": Entry(scatter.check, doubts_the_data=False),
     "range": Entry(tested_range.check, doubts_the_data=False),
+    "order": Entry(order.check, doubts_the_data=True),
+    "pairing": Entry(pairing.check, doubts_the_data=True),
+    "batches": Entry(batches.check, doubts_the_data=True),
+    "copies": Entry(copies.check, doubts_the_data=True),
+    "clipping": Entry(clipping.check, doubts_the_data=True),
+    "screening": Entry(screening.check, doubts_the_data=False),
+    "units": Entry(units.check, doubts_the_data=True),
 }
 
 _FOUND: WeakKeyDictionary[Result, dict[float, tuple[Check, ...]]] = WeakKeyDictionary()

@@ -12,7 +12,7 @@ from scipy import stats
 import bayes_ss as ss
 from bayes_ss import priors
 from bayes_ss.bayes import posterior, settings, stack
-from bayes_ss.checks import conditions as checks
+from bayes_ss.checks import formula, prior
 from bayes_ss.families.gev import GEV
 from bayes_ss.families.weibull3 import Weibull3
 from bayes_ss.problem import spec as specs
@@ -155,14 +155,15 @@ def test_few_batches_are_noted_with_the_bound_under_other_priors():
     def bound(width):
         return sampled(lots("lognormal", 3, priors={"lot_sigma": priors.Exponential(5 / width)}), draws=5000)
 
-    (note,) = checks.notes(bound(1))
+    (note,) = [found.text for found in prior.check(bound(1), 0.95)]
     assert "only 3 batches (lot)" in note
     for width, words in ((0.5, " with that prior half"), (2, " with that prior twice")):
         stated, r = float(note.partition(words)[0].split()[-1]), bound(width).draws["R"]
         # The note's figure is rounded down to three decimals, and rests on at least 4,000 effective draws.
         slack = SIGMAS * np.sqrt(0.05 * 0.95 * (1 / 4000 + 1 / r.size))
         assert (r < stated).mean() - slack < 0.05 < (r < stated + 1e-3).mean() + slack
-    assert not checks.notes(sampled(lots("lognormal", 6), draws=100))
+    (found,) = prior.check(sampled(lots("lognormal", 6), draws=100), 0.95)
+    assert "batches" not in found.text
 
 
 def test_a_bend_is_noted_by_the_f_test():
@@ -170,8 +171,8 @@ def test_a_bend_is_noted_by_the_f_test():
     fit = sampled(problem_of("normal", 5, "heat", {"heat": 20}, ss.Complete(values).given({"heat": HEAT})), draws=100)
     line, curve = (np.polyfit(HEAT, values, degree, full=True)[1][0] for degree in (1, 2))
     expected = stats.f(1, 9).sf((line - curve) / (curve / 9))
-    assert checks.lack_of_fit(fit, fit.problem.spec.strength, "heat") == pytest.approx(expected, rel=1e-5)
-    assert "bend away from the formula along heat" in checks.notes(fit)[0]
+    assert formula.lack_of_fit(fit, fit.problem.spec.strength, "heat") == pytest.approx(expected, rel=1e-5)
+    assert "bend away from the formula along heat" in next(formula.check(fit, 0.95)).text
 
 
 def textbook(problem, values):

@@ -8,7 +8,7 @@ from scipy import stats
 
 import bayes_ss as ss
 from bayes_ss import samples
-from bayes_ss.classical.nonparametric import distribution_free
+from bayes_ss.classical.distribution_free import distribution_free
 from bayes_ss.samples import as_sample
 
 STRONG = np.linspace(10, 14, 29)

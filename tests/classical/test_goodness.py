@@ -10,7 +10,7 @@ from bayes_ss.classical.goodness import goodness_of_fit, screen
 from bayes_ss.classical.recording import detect
 from bayes_ss.classical.residuals import distances, extremes
 from bayes_ss.problem.problem import bind
-from bayes_ss.report import verdicts
+from bayes_ss.checks import fit as fit_check
 
 
 def test_p_values_allow_for_the_fitting():
@@ -161,12 +161,11 @@ def test_counted_residuals_give_the_statistics_of_the_units():
         assert statistic(low, high, count, pinned=False) == approx(expected)
 
 
-def test_the_verdict_of_the_screen_and_of_the_report():
+def test_the_grade_of_the_screen():
     data = dict.fromkeys(("strength", "stress"), stats.weibull_min(4).ppf((np.arange(30) + 0.5) / 30))
     good, bad = (direct(ss.Model(family), data)._posterior for family in ("weibull", "exponential"))
     for posterior, grade in ((good, "good"), (bad, "bad")):
-        assert verdicts.fit(posterior.problem, screen(posterior.problem, 1)).grade == grade
-        assert verdicts.goodness(posterior, goodness_of_fit(posterior.problem, 300, 1)).grade == grade
+        assert {found.grade for found in fit_check.check(posterior, 0.95)} == {grade}
     ideal = stats.norm(10).ppf((np.arange(30) + 0.5) / 30)
     assert np.isnan(screened("normal", ideal).p_value)
     assert screened("normal", ideal, quick=False) == (approx(1, abs=0.1), "ok", "")

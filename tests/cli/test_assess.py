@@ -47,7 +47,7 @@ def test_a_family_that_does_not_fit_demonstrates_nothing(run, tmp_path):
     (tmp_path / "many.csv").write_text("\n".join(map(str, np.random.default_rng(1).normal(10, 1, 80))))
     words = "fit", "many.csv", "--family", "pareto", "--sampler", "direct", "--load", 1, "--json"
     assert run(*words)[0] == 0
-    status, out, _ = run(*words, "--target", 0.9)
+    status, out, _ = run(*words, "--target", 0.99)  # beyond what 80 values show with no family
     assert (status, out["fit"]["verdict"], out["target"]["bound_reaches_target"]) == (1, "bad", True)
 
 

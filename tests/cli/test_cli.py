@@ -73,7 +73,7 @@ def test_json_holds_what_python_gives(run):
 def test_nuts_is_the_default_and_text_the_default_output(run):
     status, out, _ = run("fit", *PAPER, "--seed", "1", "--methods", "mle,bayes_hdi", "--one-sided")
     assert status == 0
-    for part in ("at least 2 of 4", "OK: NUTS", "4 upper records", "Gamma(3, 1.5)", "bayes_hdi"):
+    for part in ("at least 2 of 4", "OK: sampling (NUTS", "4 upper records", "Gamma(3, 1.5)", "bayes_hdi"):
         assert part in out
 
 

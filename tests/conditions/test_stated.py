@@ -123,15 +123,15 @@ def test_other_conditions_keep_the_rest_and_warn_beyond_the_tests():
     assert str(spec.at({"lot": 3, "heat": "100"}).conditions) == "heat = 100, resin = vinyl, lot = 3"
     assert spec.at({"lot": 3}).at({"lot": None}) == spec
     with pytest.warns(ss.FitWarning, match="heat = 120 is outside the range tested, 20 to 100"):
-        spec.at({"heat": 120})
+        spec.at({"heat": 120}).frame.warn_if_untested()
 
 
 def test_an_untested_combination_within_each_range_warns():
     volts = TABLE["heat"] / 10 + np.resize([-0.2, 0.2], 24)
     spec = bound(spec_of("heat + volts", {"heat": 60, "volts": 6}), volts=volts).spec
-    spec.at({"heat": 90, "volts": 9})
+    spec.at({"heat": 90, "volts": 9}).frame.warn_if_untested()
     with pytest.warns(ss.FitWarning, match="heat and volts were never tested near this combination"):
-        spec.at({"heat": 90, "volts": 3})
+        spec.at({"heat": 90, "volts": 3}).frame.warn_if_untested()
 
 
 def test_simulated_rows_follow_their_conditions_and_share_their_batch():

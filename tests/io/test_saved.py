@@ -108,7 +108,7 @@ def rewrite(path, change):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda tree: tree.attrs.update(bayes_ss_format_version=3), "format version 3.*Upgrade"),
+        (lambda tree: tree.attrs.update(bayes_ss_format_version=99), "format version 99.*Upgrade"),
         (lambda tree: tree.attrs.clear(), "not written by fit.save"),
         (lambda tree: tree["posterior/R"].values.put(0, 0.5), "damaged"),
         (lambda tree: tree.attrs.update(bayes_ss_model="{}"), "damaged"),

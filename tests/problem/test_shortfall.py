@@ -9,7 +9,7 @@ from pytest import approx
 from reference import PARAMETERS
 
 import bayes_ss as ss
-from bayes_ss.classical.nonparametric import distribution_free
+from bayes_ss.classical.distribution_free import distribution_free
 from bayes_ss.samples import Hybrid, PassFail, Truncated
 
 P = ss.priors

@@ -33,13 +33,13 @@ def top(path):
     return re.search("<header>(.*)</header>", path.read_text(), re.S)[1]
 
 
-def test_it_opens_with_the_answer_the_bound_and_three_verdicts(pages):
+def test_it_opens_with_the_answer_the_bound_and_one_line_of_checks(pages):
     fit, path = pages["good"]
     bound, _, mean, lower, upper = map(float, re.findall(r"0\.\d+", top(path))[:5])
     assert mean == pytest.approx(fit.estimate(), abs=5e-4)
     assert lower <= fit.interval()[0] < lower + 0.01 and upper - 0.01 < fit.interval()[1] <= upper
     assert 0 <= fit.interval(kind="lower")[0] - bound < 1e-3 and lower <= bound
-    assert re.findall('<li class="(.*?)"', top(path)) == ["good"] * 3
+    assert re.findall('<li class="(.*?)"', top(path)) == ["good"]
     assert "banner" not in top(path)
 
 

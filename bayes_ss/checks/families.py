@@ -1,0 +1,147 @@
+"""Was a candidate family lost that could matter, and does the bound rest on strengths below zero?"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from .. import families
+from ..averaging import candidates, weights
+from ..averaging.posterior import PLAUSIBLE, AveragedPosterior
+from ..errors import ModelError
+from ..numerics.ops import Point
+from ..reliability.two_sides import TwoSides
+from ..samples import Censored, Complete, IntervalCensored, Sample
+from . import grading, remedies, variables
+from .record import Check, Grade, Result
+
+_DRAWS = 1_000
+_NEGLIGIBLE = 1e-9  # a failure probability below which no target lies
+_NEAR_ZERO = 0.25  # of the median, within which a negative value may be a gauge's error
+_POSITIVE = ["weibull", "lognormal", "loglogistic"]
+_SUITS = 0.1  # the weight from which a family that could not be sampled is missed
+
+
+def check(result: Result, prob: float) -> Iterator[Check]:
+    if result.why_no_posterior:
+        return
+    for name in result.samples:
+        doubts = list(_below_zero(result, name, prob))
+        if isinstance(result, AveragedPosterior):
+            doubts += [*_lost_to_zero(result, name, prob), *_not_sampled(result, name)]
+            doubts = doubts or [Check("families", name, "good", f"No family that matters was lost for the {name}.")]
+        yield from doubts
+
+
+def _lost_to_zero(result: AveragedPosterior, name: str, prob: float) -> Iterator[Check]:
+    """It applies the remedy, which is to censor the values that are not positive, and sees where the bound goes."""
+    sample = result.samples[name]
+    high = sample.rows.limits[1]
+    lost = [each.name for each in result.candidates[name] if each.posterior is None and _is_positive(each.name)]
+    if not lost or high.min() > 0 or not (high > 0).any():
+        return
+    positive = np.unique(sample.values[sample.values > 0])
+    if len(positive) < 2:
+        return
+    limit = float(f"{max(1.5 * positive[0] - 0.5 * positive[1], positive[0] / 2):.3g}")
+    cause = f"A {name} of {high.min():.6g} rules out {_listed(lost)}"
+    truly_negative = -high.min() > _NEAR_ZERO * np.median(positive)
+    mended = _with_censoring(result, name, min(limit, positive[0]))
+    if mended is None:
+        if not truly_negative and result.danger(name) >= 0:
+            text = f"{cause}, which may have a longer tail. If it only stands for a small value, give a positive one."
+            yield Check("families", name, "caution", text)
+        return
+    regained = [each for each in mended.usable(name) if each.name in lost and each.weight >= PLAUSIBLE]
+    weight = sum(each.weight for each in regained)
+    if not regained or (truly_negative and weight < 0.5):
+        return
+    before, after = (max(variables.failure_bound(each, prob), _NEGLIGIBLE) for each in (result, mended))
+    if after < grading.NOTABLE * before:
+        return
+    # Values well below zero are evidence against those families, and no accident.
+    grade: Grade = "bad" if after >= grading.SERIOUS * before and not truly_negative else "caution"
+    text = (
+        f"{cause}. Were it only a small value, {_listed([each.name for each in regained])} would carry {weight:.0%} of "
+        f"the weight, and the bound on the failure probability would rise to {after:.1g}. If it is a reading rounded "
+        f"down or below the gauge's range, give the {name} as {remedies.censoring('left', min(limit, positive[0]))}. If "
+        "such values are real, name the candidates with families= (--families)."
+    )
+    yield Check("families", name, grade, text)
+
+
+def _is_positive(name: str) -> bool:
+    try:
+        return families.get(name).support != "real"
+    except ModelError:  # a family of the user's own, in a result that was loaded without it
+        return False
+
+
+def _with_censoring(result: AveragedPosterior, name: str, limit: float) -> AveragedPosterior | None:
+    """The assessment with the values up to `limit` left-censored, from fewer draws; or None if they cannot be."""
+    sample = result.samples[name]
+    if not isinstance(sample, Complete | Censored | IntervalCensored):
+        return None
+    low, high = sample.rows.limits
+    small, counts = high <= 0, sample.counts if sample.rows.counted else None
+    censored: Sample = IntervalCensored(np.where(small, -np.inf, low), np.where(small, limit, high), counts)
+    censored = censored.given(sample.covariates) if sample.covariates else censored
+    settings = replace(result.settings, sampler="direct", draws=_DRAWS // 4, chains=4)
+    own = [families.get(each.name) for each in result.candidates[name] if each.posterior or _is_positive(each.name)]
+    found = candidates.weigh(result.frame, {name: censored}, {name: own}, settings)
+    if not any(each.posterior for each in found[name]):
+        return None
+    others = {other: list(map(_thinned, each)) for other, each in result.candidates.items() if other != name}
+    every = {each: (found | others)[each] for each in result.candidates}
+    return replace(result, samples={**result.samples, name: censored}, candidates=every, settings=settings)
+
+
+def _thinned(candidate: candidates.Candidate) -> candidates.Candidate:
+    """With as many draws as the families that are fitted again."""
+    if candidate.posterior is None:
+        return candidate
+    draws = {key: np.resize(x, _DRAWS).reshape(4, -1) for key, x in candidate.posterior.draws.items()}
+    settings = replace(candidate.posterior.settings, draws=_DRAWS // 4, chains=4)
+    return candidate._replace(posterior=replace(candidate.posterior, draws=draws, settings=settings))
+
+
+def _not_sampled(result: AveragedPosterior, name: str) -> Iterator[Check]:
+    own = result.candidates[name]
+    for each, weight in zip(own, weights.from_scores(np.array([each.aicc for each in own])), strict=True):
+        if each.posterior is None and weight >= _SUITS:
+            text = (
+                f"The {each.name} family suits the {name}, and would carry {weight:.0%} of the weight, but it could not "
+                f"be sampled, so the bound may be too high. {each.note}"
+            )
+            yield Check("families", name, "bad" if weight > 0.5 else "caution", text)
+
+
+def _below_zero(result: Result, name: str, prob: float) -> Iterator[Check]:
+    sample = result.samples[name]
+    if not isinstance(result.limit_state, TwoSides) or result.danger(name) > 0 or sample.values.min() <= 0:
+        return
+    real = [
+        (w, fit) for w, fit in result.fits(name) if fit.spec.variable(name).family.support == "real" and w >= PLAUSIBLE
+    ]
+    if not real or variables.typical_law(result, "stress").tails(Point(np.zeros(1)))[0] > 0.001:
+        return
+    bound, beyond = variables.failure_bound(result, prob), {}
+    if bound < _NEGLIGIBLE:
+        return
+    for weight, fit in real:
+        law = result.spec.with_variables({name: fit.spec.variable(name)}).law(name, fit.flat(200))
+        beyond[fit.spec.variable(name).family.name] = weight * np.mean(law.tails(Point(np.zeros(1)))[0] >= bound / 2)
+    if sum(beyond.values()) >= 1 - prob:
+        family = max(beyond, key=beyond.__getitem__)
+        remedy = "weibull or lognormal"
+        if isinstance(result, AveragedPosterior):
+            remedy = f"families={{{name!r}: {_POSITIVE}}} (--{name}-families {','.join(_POSITIVE)})"
+        text = (
+            f"The bound is set by the mass that {family} puts on a {name} below zero, though every value is positive. "
+            f"That errs on the safe side. If the {name} cannot be negative, use {remedy}."
+        )
+        yield Check("families", name, "caution", text)
+
+
+def _listed(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
