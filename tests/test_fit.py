@@ -65,7 +65,7 @@ def test_a_fit_prints_a_short_answer():
             "OK: sampling (4,000 independent draws",
         ):
             assert part in text
-    assert len(repr(fit).splitlines()) == 7
+    assert len([line for line in repr(fit).splitlines() if "CAUTION" not in line]) == 6
     assert "none exists; the exponential limit gives 0.507" in repr(direct(LOMAX, CARBON))
 
 

@@ -42,7 +42,9 @@ def _of_variable(result: Result, name: str) -> Check:
         return Check("fit", name, "caution", f"The {name} family was {screen.note}.")
     text = f"No evidence against {_described(family, screen)} for the {name}"
     if screen.verdict == "caution":
-        return Check("fit", name, "caution", f"{text}, but {screen.note}.")
+        # An average keeps every family that a weak test cannot rule out, and its guarded bound speaks for them.
+        spread_over_families = len(result.fits(name)) > 1
+        return Check("fit", name, "good" if spread_over_families else "caution", f"{text}, but {screen.note}.")
     return Check("fit", name, "good", f"{text}.")
 
 

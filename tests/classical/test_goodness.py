@@ -6,11 +6,11 @@ from scipy import stats
 
 import bayes_ss as ss
 from bayes_ss import samples
+from bayes_ss.checks import fit as fit_check
 from bayes_ss.classical.goodness import goodness_of_fit, screen
 from bayes_ss.classical.recording import detect
 from bayes_ss.classical.residuals import distances, extremes
 from bayes_ss.problem.problem import bind
-from bayes_ss.checks import fit as fit_check
 
 
 def test_p_values_allow_for_the_fitting():

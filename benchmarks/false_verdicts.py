@@ -1,0 +1,163 @@
+"""How often a verdict is false when the data break an assumption, and how often clean data are doubted.
+
+    python benchmarks/false_verdicts.py [REPLICATIONS] [WORD ...]      only the scenarios whose names hold a WORD
+
+It prints Markdown. In every scenario the true failure probability is 1.1 times the most that the target allows, so
+every "Demonstrated" is false.
+"""
+
+import sys
+import warnings
+from collections import Counter
+
+import numpy as np
+from scipy import integrate, signal, stats
+
+import bayes_ss as ss
+from bayes_ss.support import progress
+
+Q = 1e-3
+Z = stats.norm.isf(Q)
+STRENGTH = stats.norm(100, 5)
+LOAD = STRENGTH.ppf(Q)
+
+
+def two_normal_sides(rng, n=40):
+    return {"strength": rng.normal(100, 5, n), "stress": rng.normal(100 - Z * 50**0.5, 5, n)}, Q
+
+
+def rounded(rng):
+    sides, q = two_normal_sides(rng)
+    return {name: 2 * np.round(values / 2) for name, values in sides.items()}, q
+
+
+def in_order(rng):
+    sides, q = two_normal_sides(rng)
+    return {name: np.sort(values) for name, values in sides.items()}, q
+
+
+def weibull(rng):
+    law = stats.weibull_min(15, scale=100)
+    return {"strength": law.rvs(30, random_state=rng), "stress": law.ppf(Q)}, Q
+
+
+def like_lots(rng):
+    sample = ss.Complete(rng.normal(100, 5, 48)).given({"lot": np.repeat(list("ABCD"), 12)})
+    return {"strength": sample, "stress": LOAD}, Q
+
+
+def censored(rng):
+    values = rng.normal(100, 5, 40)
+    return {"strength": ss.Censored(np.minimum(values, 103), right=values > 103), "stress": LOAD}, Q
+
+
+def same_units(rng):
+    u, v = rng.multivariate_normal([0, 0], [[1, -0.8], [-0.8, 1]], 60).T
+    return {"strength": 100 + 5 * u, "stress": 100 - Z * 90**0.5 + 5 * v}, Q
+
+
+def by_heat(rng, spreads):
+    heat = np.resize([20.0, 60, 100], 60)
+    values = rng.normal(110 - 0.1 * heat, np.resize(spreads, 60))
+    formula = {"formula": "strength ~ heat", "at": {"heat": 100}}
+    return {"strength": ss.Complete(values).given({"heat": heat}), "stress": LOAD, **formula}, Q
+
+
+def pooled_lots(rng):
+    values = 100 + np.repeat(rng.normal(0, 4, 4), 12) + rng.normal(0, 3, 48)
+    return {"strength": ss.Complete(values).given({"lot": np.repeat(list("ABCD"), 12)}), "stress": LOAD}, Q
+
+
+def loads_that_read_zero(rng):
+    law = stats.lognorm(0.8)
+    return {"strength": law.isf(Q), "stress": np.round(2 * law.rvs(40, random_state=rng)) / 2}, Q
+
+
+def drift(rng):
+    """R is wanted for the units that come next."""
+    return {"strength": np.linspace(110, 100, 40) + rng.normal(0, 5, 40), "stress": LOAD}, Q
+
+
+def logger(rng):
+    series = signal.lfilter([np.sqrt(1 - 0.95**2)], [1, -0.95], rng.normal(size=500))[300:]
+    return {"strength": 50 + 5 * Z, "stress": 50 + 5 * series}, Q
+
+
+def long_tail(rng):
+    law = stats.gumbel_l(100, 4)
+    return {"strength": law.rvs(30, random_state=rng), "stress": law.ppf(Q)}, Q
+
+
+def pasted_twice(rng):
+    return {"strength": np.tile(rng.normal(100, 5, 15), 3), "stress": LOAD}, Q
+
+
+def clipped(rng):
+    law = stats.gumbel_r(50, 5)
+    return {"strength": law.isf(Q), "stress": np.minimum(law.rvs(100, random_state=rng), law.ppf(0.9))}, Q
+
+
+def screened(rng):
+    """The stock that was tested had passed a proof load. The stock in service has not."""
+    return {"strength": STRENGTH.ppf(rng.uniform(0.1, 1, 100)), "stress": LOAD}, Q
+
+
+def weak_units(rng):
+    weak = stats.norm(75, 6)
+    values = np.where(rng.random(200) < 0.02, weak.rvs(200, random_state=rng), rng.normal(100, 3, 200))
+    return {"strength": values, "stress": 68}, 0.02 * integrate.quad(weak.pdf, 0, 68)[0]
+
+
+CLEAN = {
+    "Independent and normal": two_normal_sides,
+    "The same, rounded to 0.4 standard deviations": rounded,
+    "The same, sorted": in_order,
+    "Weibull strengths against a load": weibull,
+    "Censored strengths": censored,
+    "Four lots that do not differ": like_lots,
+    "A formula with one scatter": lambda rng: by_heat(rng, [5, 5, 5]),
+}
+MISLEADING = {
+    "Strength and stress of the same units, correlated by -0.8": same_units,
+    "Scatter that grows with a formula's condition": lambda rng: by_heat(rng, [2, 3, 5]),
+    "Lots that differ, pooled": pooled_lots,
+    "Loads rounded so that some read 0": loads_that_read_zero,
+    "Strengths that drift": drift,
+    "A logger's correlated readings": logger,
+    "A true `gumbel_min`": long_tail,
+    "Rows pasted in three times": pasted_twice,
+    "A sensor that clips the top tenth": clipped,
+    "Stock with its weakest tenth screened out": screened,
+    "Two weak units in a hundred": weak_units,
+}
+
+
+def measure(scenario, replications):
+    """The share of the tests with each outcome, and how many each check doubted."""
+    counts, doubts = Counter(), Counter()
+    for seed in range(replications):
+        options, q = scenario(np.random.default_rng(seed))
+        result = ss.assess(**options, draws=250, random_seed=seed)
+        verdict, grades = result.verdict(1 - q / 1.1), set(result.checks["grade"])
+        counts["bound"] += verdict.bound_reaches_target
+        counts["false"] += verdict.demonstrated and not verdict.reservations
+        counts["bad"] += "bad" in grades
+        counts["caution"] += "caution" in grades
+        doubts.update(set(result.checks.query("grade != 'good'")["check"]))
+    return [counts[key] / replications for key in ("bound", "false", "bad", "caution")], doubts
+
+
+def main(replications, words):
+    print("| Data | Bound reaches the target | Demonstrated with no reservation | A bad check | A caution | Mostly |")
+    print("|---" * 6 + "|")
+    for name, scenario in (CLEAN | MISLEADING).items():
+        if not words or any(word in name for word in words):
+            shares, doubts = measure(scenario, replications)
+            mostly = ", ".join(f"`{check}`" for check, count in doubts.most_common(2) if count >= replications / 20)
+            print(f"| {name} | {' | '.join(f'{share:.0%}' for share in shares)} | {mostly} |", flush=True)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", ss.FitWarning)
+    with progress.hidden(True):
+        main(int(sys.argv[1]) if sys.argv[1:] else 100, sys.argv[2:])
