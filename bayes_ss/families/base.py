@@ -31,6 +31,35 @@ class Family:
     Set `name` and `parameters`, and write `logpdf`, `logcdf` and `logsf`. Each takes `xp` (the array functions,
     for NumPy or PyTensor), `x` (with `x.value` and `x.log`) and then the parameters in order, and must broadcast.
     Everything else has a default.
+
+    Attributes
+    ----------
+    name
+        The name that `ss.Model` and `ss.assess` take.
+    parameters
+        The parameters' names, in the order in which the functions take them.
+    real_parameters
+        Those that may be any real number. The others are positive.
+    support
+        "positive", "nonnegative" or "real".
+    default_priors
+        By parameter, defaults other than `LogFlat` for a positive parameter and `Flat` for a real one.
+
+    Examples
+    --------
+    >>> class Rayleigh(ss.Family):
+    ...     name, parameters = "rayleigh", ("scale",)
+    ...
+    ...     def logsf(self, xp, x, scale):
+    ...         return -0.5 * (x.value / scale) ** 2
+    ...
+    ...     def logcdf(self, xp, x, scale):
+    ...         return xp.log1mexp(self.logsf(xp, x, scale))
+    ...
+    ...     def logpdf(self, xp, x, scale):
+    ...         return x.log - 2 * xp.log(scale) + self.logsf(xp, x, scale)
+    >>> Rayleigh()
+    rayleigh(scale)
     """
 
     name: ClassVar[str]
@@ -70,7 +99,27 @@ class Family:
     logsf: Callable[..., Tensor]
 
     def from_hazard(self, hazard: Array, *params: Any) -> Point:
-        """The quantile at which -log S equals `hazard`, a scale that is precise in both tails. NumPy only."""
+        """The quantile at which -log S equals `hazard`, a scale that is precise in both tails. NumPy only.
+
+        The default bisects `logsf`. Write a formula in its place for speed.
+
+        Parameters
+        ----------
+        hazard
+            Values of -log S, which broadcast against the parameters.
+        *params
+            The family's parameters, in order.
+
+        Returns
+        -------
+        Point
+            The quantiles, as `.value` and `.log`.
+
+        Examples
+        --------
+        >>> float(ss.families.get("weibull").from_hazard(4.0, 2.0, 10.0).value.round(6))
+        20.0
+        """
         shape = np.broadcast_shapes(np.shape(hazard), *map(np.shape, params))
         low, high = np.full(shape, -LOG_LIMIT), np.full(shape, LOG_LIMIT)
 
@@ -84,7 +133,25 @@ class Family:
         return point((low + high) / 2)
 
     def guess(self, x: Point) -> tuple[Any, ...]:
-        """Rough parameters for the values along the last axis, from which searches start. NumPy only."""
+        """Rough parameters for the values along the last axis, from which searches start. NumPy only.
+
+        Parameters
+        ----------
+        x
+            The observations, as `x.value` and `x.log`. Any leading axis is one of data sets.
+
+        Returns
+        -------
+        tuple
+            An array for each parameter, with the shape of the leading axes.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from bayes_ss.numerics.ops import Point
+        >>> [float(p) for p in ss.families.get("normal").guess(Point(np.array([9.0, 11.0])))]
+        [10.0, 1.0]
+        """
         centre, width = moments(self.natural(x))
         if self.support == "real":
             return tuple(centre if name in self.real_parameters else width for name in self.parameters)

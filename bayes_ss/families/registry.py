@@ -1,0 +1,99 @@
+"""The registry of families. A new family is one file and one line here."""
+
+from ..errors import ModelError, unknown_name
+from .base import Family
+from .exp_pareto import ExpPareto
+from .exponential import Exponential
+from .frechet import Frechet
+from .gamma import Gamma
+from .gev import GEV
+from .gumbel import Gumbel
+from .gumbel_min import GumbelMin
+from .logistic import Logistic
+from .loglogistic import LogLogistic
+from .lognormal import LogNormal
+from .lomax import Lomax
+from .normal import Normal
+from .pareto import Pareto
+from .verify import verify
+from .weibull import Weibull
+from .weibull3 import Weibull3
+
+# The names that the first release reserved. Programs may have registered any other before it was built in.
+RESERVED = (
+    Pareto(),
+    Lomax(),
+    ExpPareto(),
+    Exponential(),
+    Weibull(),
+    Gamma(),
+    Normal(),
+    LogNormal(),
+)
+BUILT_IN = (*RESERVED, Gumbel(), GumbelMin(), Logistic(), LogLogistic(), Frechet(), Weibull3(), GEV())
+_REGISTRY: dict[str, Family] = {family.name: family for family in BUILT_IN}
+
+
+def get(name: str) -> Family:
+    """The registered family of that name."""
+    if not isinstance(name, str) or name not in _REGISTRY:
+        raise unknown_name("family", name, _REGISTRY)
+    return _REGISTRY[name]
+
+
+def built_in(name: str) -> Family:
+    """The package's own family of that name, whatever has been registered over it."""
+    own = {family.name: family for family in BUILT_IN}
+    if name not in own:
+        raise unknown_name("family", name, own)
+    return own[name]
+
+
+def registered(name: str) -> Family:
+    """A user's own family of that name, for which a built-in one cannot stand in."""
+    if name not in _REGISTRY or _REGISTRY[name] in BUILT_IN:
+        raise ModelError(f"Its family {name!r} was registered by the program that made it, and is not registered now.")
+    return _REGISTRY[name]
+
+
+def register_family(family: type[Family]) -> type[Family]:
+    """Make a subclass of `ss.Family` available under its `name`. It can be used as a class decorator.
+
+    The density, distribution and survival functions are checked against each other first. Registering a name
+    again replaces the earlier family, even a built-in one, except for the eight in `RESERVED`.
+
+    Parameters
+    ----------
+    family
+        A subclass of `ss.Family`: the class, and not an instance of it.
+
+    Returns
+    -------
+    type
+        The same class.
+
+    Examples
+    --------
+    >>> @ss.register_family
+    ... class Rayleigh(ss.Family):
+    ...     name, parameters = "rayleigh", ("scale",)
+    ...
+    ...     def logsf(self, xp, x, scale):
+    ...         return -0.5 * (x.value / scale) ** 2
+    ...
+    ...     def logcdf(self, xp, x, scale):
+    ...         return xp.log1mexp(self.logsf(xp, x, scale))
+    ...
+    ...     def logpdf(self, xp, x, scale):
+    ...         return x.log - 2 * xp.log(scale) + self.logsf(xp, x, scale)
+    >>> round(float(ss.Model(strength="rayleigh", stress=1).reliability({"scale": 10})), 4)
+    0.995
+    """
+    if not (isinstance(family, type) and issubclass(family, Family)):
+        raise ModelError(f"register_family takes a subclass of ss.Family, not {family!r}.")
+    instance = family()
+    verify(instance)
+    if any(instance.name == other.name for other in RESERVED):
+        raise ModelError(f"{instance.name!r} is a built-in family. Choose another name.")
+    _REGISTRY[instance.name] = instance
+    return family
