@@ -29,7 +29,7 @@ class Level:
 
 
 @dataclass
-class Answer:
+class IntervalEstimate:
     """Each figure is a pair (R, 1 - R) of arrays over the batch, NaN where the method failed; None if it has none."""
 
     estimate: Array
@@ -40,15 +40,18 @@ class Answer:
     #: Remarks, each with the data sets that it is about.
     notes: list[tuple[Array | bool, str]] = field(default_factory=list)
 
-    def note(self, where: Any, text: str) -> "Answer":
+    def note(self, where: Any, text: str) -> "IntervalEstimate":
         if np.any(where):
             self.notes.append((where, text))
         return self
 
 
-def unanswered(size: int, reason: str) -> Answer:
+Answer = IntervalEstimate  # until methods/ and studies/ use the new name
+
+
+def unanswered(size: int, reason: str) -> IntervalEstimate:
     nothing = np.full((2, size), np.nan)
-    return Answer(nothing, nothing, nothing).note(bool(reason), reason)
+    return IntervalEstimate(nothing, nothing, nothing).note(bool(reason), reason)
 
 
 def pair(r: Array, q: Array | None = None) -> Array:
@@ -73,16 +76,18 @@ def difference(first: Array, second: Array) -> Array:
     return np.where(second[0] < 0.5, first[0] - second[0], second[1] - first[1])
 
 
-def clipped(estimate: Array, lower: Array, upper: Array, level: Level) -> Answer:
+def clipped(estimate: Array, lower: Array, upper: Array, level: Level) -> IntervalEstimate:
     """An interval brought back into [0, 1], with a note if it left."""
     outside = (lower < 0).any(0) | ((upper < 0).any(0) & (level.kind != "lower"))
-    return Answer(estimate, np.clip(lower, 0, 1), np.clip(upper, 0, 1)).note(outside, "interval clipped to [0, 1]")
+    return IntervalEstimate(estimate, np.clip(lower, 0, 1), np.clip(upper, 0, 1)).note(
+        outside, "interval clipped to [0, 1]"
+    )
 
 
-def ordered(estimate: Array, ends: Array, level: Level) -> Answer:
+def ordered(estimate: Array, ends: Array, level: Level) -> IntervalEstimate:
     """From the pairs at a pivot's two quantiles, along the second axis, whether R rises or falls with the pivot."""
     rises = (difference(ends[:, 0], ends[:, 1]) <= 0) == (level.tail <= 0.5)
-    return Answer(estimate, np.where(rises, ends[:, 0], ends[:, 1]), np.where(rises, ends[:, 1], ends[:, 0]))
+    return IntervalEstimate(estimate, np.where(rises, ends[:, 0], ends[:, 1]), np.where(rises, ends[:, 1], ends[:, 0]))
 
 
 def quantiles(draws: Array, tail: float) -> tuple[Array, Array]:
@@ -99,13 +104,13 @@ def quantiles(draws: Array, tail: float) -> tuple[Array, Array]:
 
 
 def relative(errors: Array, lower: Array, upper: Array) -> Array:
-    """`Answer.error` for one data set and an exact estimate, from the errors in R of the two ends."""
+    """`IntervalEstimate.error` for one data set and an exact estimate, from the errors in R of the two ends."""
     smaller = np.array([lower.min(), upper.min()])
     return np.append(0.0, np.where(smaller > 0, errors / smaller, 0.0))[:, None]
 
 
 def percentiles(draws: Array, level: Level) -> tuple[Array, Array, Array]:
-    """The lower and upper ends from a pair of draws, each as a pair for a batch of one, and `Answer.error`."""
+    """The lower and upper ends from a pair of draws, each as a pair for a batch of one, and their errors."""
     ((r_low, q_low), (r_high, q_high)), errors = quantiles(draws, level.tail)
     lower, upper = np.array([[r_low], [q_high]]), np.array([[r_high], [q_low]])
     errors = np.where([r_low < q_high, r_high < q_low], errors[:, 0], errors[::-1, 1])

@@ -13,7 +13,7 @@ from ..samples import Plan
 from ..support.progress import progress
 from . import curvature, mle, stand_ins
 from .answer import (
-    Answer,
+    IntervalEstimate,
     Level,
     clipped,
     difference,
@@ -50,7 +50,7 @@ class Resamples:
     errors: Array | None
     at_limit: int
 
-    def interval(self, kind: str, estimate: Array, error: Array | None, level: Level) -> Answer:
+    def interval(self, kind: str, estimate: Array, error: Array | None, level: Level) -> IntervalEstimate:
         """`estimate` and `error` are those of the observed data, as a batch of one. An `error` studentises."""
         count, change = self.estimates.shape[1], difference(self.estimates, estimate)
         if error is not None:
@@ -63,15 +63,17 @@ class Resamples:
                 change = np.clip(change * error * estimate.prod(0) / (self.errors * self.estimates.prod(0)), -1e9, 1e9)
         usable = ~np.isnan(change)
         if usable.sum() < 2:
-            answer = Answer(estimate, estimate * np.nan, estimate * np.nan)
+            answer = IntervalEstimate(estimate, estimate * np.nan, estimate * np.nan)
             if estimate.min() == 0:
                 return answer.note(True, "no interval: R is 0 or 1 to floating point")
         elif kind == "percentile":
-            answer = Answer(estimate, *percentiles(self.estimates[:, usable], level))
+            answer = IntervalEstimate(estimate, *percentiles(self.estimates[:, usable], level))
         elif kind == "t":
             ends, errors = quantiles(np.clip(change[usable], -1e9, 1e9), level.tail)
             upper, lower = (from_log_odds(to_log_odds(estimate) - end) for end in ends)
-            answer = Answer(estimate, lower, upper, np.array([[0], errors[1] * lower.max(0), errors[0] * upper.max(0)]))
+            answer = IntervalEstimate(
+                estimate, lower, upper, np.array([[0], errors[1] * lower.max(0), errors[0] * upper.max(0)])
+            )
         else:
             ends, errors = (_normal if kind == "normal" else quantiles)(change[usable], level.tail)
             upper, lower = (shifted(estimate, np.array([-end])) for end in ends)

@@ -13,7 +13,7 @@ from ..problem import coordinates as scales
 from ..problem.problem import Likelihoods, block_loglik, total_loglik
 from ..problem.spec import Block, Parameter, Spec
 from . import extreme
-from .answer import Answer, Level, clipped, from_log_odds, shifted
+from .answer import IntervalEstimate, Level, clipped, from_log_odds, shifted
 from .mle import Estimates
 
 
@@ -166,12 +166,12 @@ def log_odds_error(
     return np.where(frame.regular, np.sqrt(variance), np.nan)
 
 
-def asymptotic(estimate: Array, error: Array, level: Level, *, logit: bool) -> Answer:
+def asymptotic(estimate: Array, error: Array, level: Level, *, logit: bool) -> IntervalEstimate:
     """The normal interval, from the standard error of logit R."""
     half = -scipy.special.ndtri(level.tail) * error
     if logit:
         centre = np.log(estimate[0]) - np.log(estimate[1])
-        answer = Answer(estimate, from_log_odds(centre - half), from_log_odds(centre + half))
+        answer = IntervalEstimate(estimate, from_log_odds(centre - half), from_log_odds(centre + half))
     else:
         half = half * estimate.prod(0)
         answer = clipped(estimate, shifted(estimate, -half), shifted(estimate, half), level)

@@ -15,7 +15,7 @@ from ..samples import Plan
 from ..samples.pass_fail import PassFailPlan
 from ..samples.truncated import TruncatedPlan
 from . import ratio
-from .answer import Answer, Level, ordered, pair
+from .answer import IntervalEstimate, Level, ordered, pair
 
 
 def obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
@@ -43,7 +43,9 @@ def baseline(side: Variable) -> list[str]:
     return [p.name for p in side.free if p.base != side.family.power.parameter]
 
 
-def exact(spec: Spec, plans: Mapping[str, Plan], likelihoods: Likelihoods, estimate: Array, level: Level) -> Answer:
+def exact(
+    spec: Spec, plans: Mapping[str, Plan], likelihoods: Likelihoods, estimate: Array, level: Level
+) -> IntervalEstimate:
     side = spec.blocks[0].variables[0]
     if side.family.gaussian:
         ends = _gaussian(spec, side, likelihoods[side.name], level)
@@ -125,7 +127,7 @@ def _bisect(rising: Callable[[Array], Array], low: Array, high: Array) -> Array:
     return (low + high) / 2
 
 
-def _counted(spec: Spec, side: Variable, likelihood: Likelihood, estimate: Array, level: Level) -> Answer:
+def _counted(spec: Spec, side: Variable, likelihood: Likelihood, estimate: Array, level: Level) -> IntervalEstimate:
     """A unit tried to depth D = -log(baseline) is seen to fail with chance 1 - exp(-theta D).
 
     With no failures the bound is exp(-theta T) = tail. Under one limit the count is binomial (Clopper and Pearson,
@@ -168,7 +170,7 @@ def _counted(spec: Spec, side: Variable, likelihood: Likelihood, estimate: Array
     estimate = np.where(
         failures == 0, sure[:, 0], np.where(np.isnan(estimate) & (failures == n), 1 - sure[:, 0], estimate)
     )
-    answer = Answer(estimate, ends[:, int(safe)], ends[:, 1 - int(safe)])
+    answer = IntervalEstimate(estimate, ends[:, int(safe)], ends[:, 1 - int(safe)])
     answer.note(failures == 0, "every unit outlasted its test, so only the bound says anything")
     answer.note(failures == n, "no unit outlasted its test, so one end is open")
     answer.note((failures > 0) & (failures < n), "from the number of failures alone, so it is cautious")

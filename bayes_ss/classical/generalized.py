@@ -10,7 +10,7 @@ from ..problem.problem import Problem
 from ..problem.spec import Block, Spec, Variable
 from ..samples import Plan
 from . import ratio
-from .answer import Answer, Level, pair, percentiles
+from .answer import IntervalEstimate, Level, pair, percentiles
 
 
 def obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
@@ -40,11 +40,13 @@ def _side_obstacle(spec: Spec, side: Variable, plan: Plan) -> str | None:
     return f"the {side.name} sample has too few values" if plan.units < len(side.free) else None
 
 
-def generalized(problem: Problem, estimate: Array, level: Level, size: int, rng: np.random.Generator) -> Answer:
+def generalized(
+    problem: Problem, estimate: Array, level: Level, size: int, rng: np.random.Generator
+) -> IntervalEstimate:
     values: dict[str, Array] = {}
     for block in problem.spec.blocks:
         values |= (_gaussian if block.family.gaussian else _power)(block, problem, size, rng)
-    answer = Answer(estimate, *percentiles(pair(*problem.spec.reliability(values, draws=True)), level))
+    answer = IntervalEstimate(estimate, *percentiles(pair(*problem.spec.reliability(values, draws=True)), level))
     spec = problem.spec
     apart = any(p.base == spec.strength.family.threshold and p.name in spec.shared for p in spec.free)
     return answer.note(apart, "each side is measured from its own smallest value, so the shared scale goes unused")

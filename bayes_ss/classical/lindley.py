@@ -13,7 +13,7 @@ from ..losses import Loss, from_exponent, to_exponent
 from ..numerics.ops import NUMPY, Array, Point
 from ..problem import reduction
 from ..problem.problem import Likelihoods
-from .answer import Answer, difference, pair, shifted
+from .answer import IntervalEstimate, difference, pair, shifted
 from .curvature import Frame, thresholds
 from .mle import Estimates
 
@@ -23,7 +23,7 @@ _FIRST = np.array([1, -8, 0, 8, -1]) / 12
 _SECOND = np.array([-1, 16, -30, 16, -1]) / 12
 
 
-def lindley(likelihoods: Likelihoods, estimates: Estimates, estimate: Array, loss: Loss | None) -> Answer:
+def lindley(likelihoods: Likelihoods, estimates: Estimates, estimate: Array, loss: Loss | None) -> IntervalEstimate:
     spec, bounds = estimates.spec, thresholds(estimates.spec)
     held, result = np.ones(estimate.shape[1], bool), np.full(estimate.shape, np.nan)
     if all(reduction.is_conjugate(likelihoods[side.name]) for side in spec.variables if set(bounds) & set(side.free)):
@@ -37,7 +37,7 @@ def lindley(likelihoods: Likelihoods, estimates: Estimates, estimate: Array, los
     for name, prior in spec.priors.items():
         inside &= (prior.bounds[0] <= estimates.values[name]) & (estimates.values[name] <= prior.bounds[1])
     fitted = ~estimates.any_failed & ~estimates.any_limit
-    answer = Answer(np.where(inside & fitted, result, np.nan))
+    answer = IntervalEstimate(np.where(inside & fitted, result, np.nan))
     answer.note(estimates.any_limit, "no estimate: there is no MLE to expand around")
     answer.note(fitted & ~inside, "no estimate: the MLE lies outside the prior's range")
     answer.note(fitted & inside & np.isnan(result[0]), "no estimate: the expansion breaks down for these data")

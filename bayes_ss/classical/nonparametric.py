@@ -8,7 +8,7 @@ import scipy
 from ..numerics.ops import Array
 from ..problem.spec import ROLES, Spec
 from ..samples import Plan, Sample
-from .answer import Answer, Level, from_log_odds, pair
+from .answer import IntervalEstimate, Level, from_log_odds, pair
 
 _CAUTION = 0.25  # the weight of the variance's bound, in units of min(n, m) R (1 - R)
 
@@ -25,12 +25,14 @@ def obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
     return None
 
 
-def estimate(samples: Mapping[str, Sample], level: Level) -> Answer:
+def estimate(samples: Mapping[str, Sample], level: Level) -> IntervalEstimate:
     strength, stress = (samples[role] for role in ROLES)
     return mann_whitney(strength.values, stress.values, level, (strength.counts, stress.counts))
 
 
-def mann_whitney(strength: Array, stress: Array, level: Level, counts: tuple[Array, Array] | None = None) -> Answer:
+def mann_whitney(
+    strength: Array, stress: Array, level: Level, counts: tuple[Array, Array] | None = None
+) -> IntervalEstimate:
     """The share of pairs in which strength wins, with ties as halves.
 
     Each end is the more cautious of two: the logit interval from the placements' variance (DeLong and others, 1988),
@@ -39,9 +41,9 @@ def mann_whitney(strength: Array, stress: Array, level: Level, counts: tuple[Arr
     """
     own, other = counts or (np.ones(len(strength)), np.ones(len(stress)))
     n, m = own.sum(), other.sum()
-    ours, theirs = _placements(strength, stress, other), _placements(stress, strength, own)
-    r = ours @ own / n
-    parts = np.array([(ours - r) ** 2 @ own / (n * (n - 1)), (theirs - 1 + r) ** 2 @ other / (m * (m - 1))])
+    of_strength, of_stress = _placements(strength, stress, other), _placements(stress, strength, own)
+    r = of_strength @ own / n
+    parts = np.array([(of_strength - r) ** 2 @ own / (n * (n - 1)), (of_stress - 1 + r) ** 2 @ other / (m * (m - 1))])
     least, z = min(n, m), -scipy.special.ndtri(level.tail)
     overlap = least * r * (1 - r)
     size = least * (overlap + _CAUTION) / min(least**2 * parts.sum() + _CAUTION, overlap + _CAUTION)
@@ -53,7 +55,7 @@ def mann_whitney(strength: Array, stress: Array, level: Level, counts: tuple[Arr
         low, high = from_log_odds(np.log(r / (1 - r)) + np.array([-half, half]))[0]
         lower, upper = min(lower, low), max(upper, high)
     lower, upper = 0.0 if r == 0 else lower, 1.0 if r == 1 else upper
-    answer = Answer(pair(np.array([r])), pair(np.array([lower])), pair(np.array([upper])))
+    answer = IntervalEstimate(pair(np.array([r])), pair(np.array([lower])), pair(np.array([upper])))
     answer.note(r in (0, 1), "the samples do not overlap, so only one end of the interval says anything")
     return answer.note(bool(np.isin(strength, stress).any()), "ties are counted as halves")
 

@@ -10,7 +10,7 @@ from ..numerics.ops import Array
 from ..problem.spec import Spec
 from ..samples import Plan
 from . import ridge
-from .answer import Answer, Level, from_log_odds, to_log_odds, unanswered
+from .answer import IntervalEstimate, Level, from_log_odds, to_log_odds, unanswered
 from .curvature import Frame, log_odds, thresholds
 
 _LEAST_ROOT = 0.01  # nearer the top than this, the ridge is taken as straight
@@ -50,12 +50,12 @@ def search(frame: Frame, estimate: Array, level: Level) -> Ends | None:
         offset[:, frame.moving.index(p)] *= 3 * np.abs(root)
         other = ridge.find(frame, root, offset, axes)
         further = np.isnan(point.log_odds) | (root * other.log_odds < root * point.log_odds)
-        for ours, theirs in zip(point, other, strict=True):
-            ours[further] = theirs[further]
+        for kept, rival in zip(point, other, strict=True):
+            kept[further] = rival[further]
     return Ends(frame, rows, quantile, centre, point)
 
 
-def profile(ends: Ends | None, estimate: Array, level: Level) -> Answer:
+def profile(ends: Ends | None, estimate: Array, level: Level) -> IntervalEstimate:
     if ends is None:
         return unanswered(estimate.shape[1], "")
     share, found = ends.quantile / away(ends.quantile, _LEAST_ROOT), ends.point.log_odds
@@ -66,11 +66,14 @@ def profile(ends: Ends | None, estimate: Array, level: Level) -> Answer:
     return answer
 
 
-def interval(ends: Ends, odds: Array, estimate: Array, level: Level) -> Answer:
+def interval(ends: Ends, odds: Array, estimate: Array, level: Level) -> IntervalEstimate:
     """From the log odds that each search came to."""
     figures = np.full((1 if level.kind == "lower" else 2, estimate.shape[1]), np.nan)
     figures[:, ends.rows[: len(odds) // len(figures)]] = odds.reshape(len(figures), -1)
-    answer, fitted = Answer(estimate, from_log_odds(figures[0]), from_log_odds(figures[-1])), ~np.isnan(estimate[0])
+    answer, fitted = (
+        IntervalEstimate(estimate, from_log_odds(figures[0]), from_log_odds(figures[-1])),
+        ~np.isnan(estimate[0]),
+    )
     for end, name in zip(figures, ("lower", "upper"), strict=False):
         answer.note(fitted & np.isnan(end), f"no root was found for the {name} end of R")
         answer.note(np.isinf(end), f"the {name} end of R is {int(name == 'upper')} to floating point")

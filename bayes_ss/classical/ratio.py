@@ -16,7 +16,7 @@ from ..problem.problem import Likelihoods
 from ..problem.spec import Spec, Variable
 from ..reliability import closed
 from ..samples import Plan
-from .answer import Answer, Level, ordered, pair
+from .answer import IntervalEstimate, Level, ordered, pair
 
 
 def side_obstacle(side: Variable, plan: Plan, *, pivot: bool = True) -> str | None:
@@ -63,12 +63,14 @@ def exact_obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
 
 def totals(spec: Spec, likelihoods: Likelihoods) -> tuple[Array, Array, Array]:
     """The strength's count, the stress's count, and the strength's T over the stress's."""
-    ours, theirs = (_reduction(side, likelihoods) for side in spec.variables)
-    log_ratio = np.log(ours.total / theirs.total) - ours.exponent * (ours.log_reference - theirs.log_reference)
-    return ours.n, theirs.n, np.exp(np.where(np.isfinite(log_ratio), log_ratio, np.nan))
+    strength, stress = (_reduction(side, likelihoods) for side in spec.variables)
+    log_ratio = np.log(strength.total / stress.total) - strength.exponent * (
+        strength.log_reference - stress.log_reference
+    )
+    return strength.n, stress.n, np.exp(np.where(np.isfinite(log_ratio), log_ratio, np.nan))
 
 
-def exact(spec: Spec, likelihoods: Likelihoods, estimate: Array, level: Level) -> Answer:
+def exact(spec: Spec, likelihoods: Likelihoods, estimate: Array, level: Level) -> IntervalEstimate:
     """v / v_hat is F(2m, 2n). Against a known side, the one free power has a gamma pivot instead."""
     tails = np.array([[level.tail], [1 - level.tail]])
     if len(spec.free) == 1:
@@ -82,7 +84,7 @@ def exact(spec: Spec, likelihoods: Likelihoods, estimate: Array, level: Level) -
     return ordered(estimate, ends, level)
 
 
-def empirical_bayes(spec: Spec, likelihoods: Likelihoods, level: Level, loss: losses.Loss | None) -> Answer:
+def empirical_bayes(spec: Spec, likelihoods: Likelihoods, level: Level, loss: losses.Loss | None) -> IntervalEstimate:
     """Priors Gamma(n + 1, T) from the data give posteriors Gamma(2n + 1, 2T), so v is a multiple of an F variable."""
     assert spec.strength.family.power is not None
     n, m, ratio = (np.asarray(part)[..., None] for part in totals(spec, likelihoods))
@@ -101,7 +103,7 @@ def empirical_bayes(spec: Spec, likelihoods: Likelihoods, level: Level, loss: lo
     end = scipy.special.ndtri(level.tail) * (1 if spec.strength.family.power.tail == "sf" else -1)
     ends = at_quantile(np.array([end, -end]))
     remark = "uses the data twice, so the interval is too narrow: a 95% one covers about 83%"
-    return Answer(estimate, ends[..., 0], ends[..., 1]).note(True, remark)
+    return IntervalEstimate(estimate, ends[..., 0], ends[..., 1]).note(True, remark)
 
 
 def _at(spec: Spec, v: Array) -> Array:
@@ -109,9 +111,9 @@ def _at(spec: Spec, v: Array) -> Array:
     assert form is not None
     if not spec.service:
         return pair(*closed.from_ratio(NUMPY, form.tail, v, spec.system))
-    ours, theirs = (side.free[0].name for side in spec.variables)
-    exponent = form.exponent(*spec.strength.arguments({ours: 1.0}))
-    return pair(*spec.reliability({ours: 1.0, theirs: v ** (1 / exponent)}))
+    strength, stress = (side.free[0].name for side in spec.variables)
+    exponent = form.exponent(*spec.strength.arguments({strength: 1.0}))
+    return pair(*spec.reliability({strength: 1.0, stress: v ** (1 / exponent)}))
 
 
 def _reduction(side: Variable, likelihoods: Likelihoods) -> reduction.Reduction:

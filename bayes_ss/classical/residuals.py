@@ -9,8 +9,7 @@ from ..families import Family
 from ..families.rowwise import by_row
 from ..likelihood import supported
 from ..numerics.ops import NUMPY, Array, Tensor, quiet
-from ..samples import Plan, Rows, Sample
-from ..samples.given import GivenPlan
+from ..samples import GivenPlan, Plan, Rows, Sample
 from ..samples.ordered import OrderedPlan
 from ..samples.ranked import RankedPlan
 from ..samples.truncated import TruncatedPlan

@@ -10,7 +10,7 @@ import numpy as np
 from ..numerics.ops import Array
 from ..samples import Plan
 from . import canonical, profile, ridge
-from .answer import Answer, Level, unanswered
+from .answer import IntervalEstimate, Level, unanswered
 from .curvature import Frame
 
 _NEAR_TOP = 0.2  # within this signed root, log(q / r) / r is lost in rounding, and is interpolated from either side
@@ -18,7 +18,9 @@ _ITERATIONS = 25
 _BATCH_VALUES = 40_000
 
 
-def rstar(frame: Frame, plans: Mapping[str, Plan], ends: profile.Ends | None, estimate: Array, level: Level) -> Answer:
+def rstar(
+    frame: Frame, plans: Mapping[str, Plan], ends: profile.Ends | None, estimate: Array, level: Level
+) -> IntervalEstimate:
     """`frame` is the batch's, and `ends` are those of the profile likelihood, from which the search starts."""
     if reason := profile.irregularity(frame.spec, plans):
         return _without_interval(estimate, f"no interval: {reason}")
@@ -45,8 +47,8 @@ def rstar(frame: Frame, plans: Mapping[str, Plan], ends: profile.Ends | None, es
     return answer.note(~regular & ~np.isnan(estimate[0]), "no interval: the likelihood has no regular peak")
 
 
-def _without_interval(estimate: Array, reason: str) -> Answer:
-    return Answer(estimate, estimate * np.nan, estimate * np.nan).note(True, reason)
+def _without_interval(estimate: Array, reason: str) -> IntervalEstimate:
+    return IntervalEstimate(estimate, estimate * np.nan, estimate * np.nan).note(True, reason)
 
 
 def _solve(phi: canonical.Canonical, ends: profile.Ends) -> tuple[Array, Array]:

@@ -16,14 +16,14 @@ from ..problem.spec import Spec
 from ..reliability import closed
 from ..samples import Plan
 from . import ratio
-from .answer import Answer
+from .answer import IntervalEstimate
 
 
 def obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
     return ratio.obstacle(spec, plans) or (f"its formula does not hold with {spec.service}" if spec.service else None)
 
 
-def umvue(spec: Spec, likelihoods: Likelihoods) -> Answer:
+def umvue(spec: Spec, likelihoods: Likelihoods) -> IntervalEstimate:
     assert spec.strength.family.power is not None
     tail = spec.strength.family.power.tail
     orders = closed.product_orders(tail, spec.system)
@@ -39,7 +39,7 @@ def umvue(spec: Spec, likelihoods: Likelihoods) -> Answer:
             ) / Decimal(10**32)
             products[:, i] = float(product), float(1 - product)
     estimate = products[::-1] if tail == "sf" else products
-    answer = Answer(estimate).note((estimate < 0).any(0), "outside [0, 1], as an unbiased estimate can be")
+    answer = IntervalEstimate(estimate).note((estimate < 0).any(0), "outside [0, 1], as an unbiased estimate can be")
     return answer.note((estimate == 0).any(0), "exactly 0 or 1, which is the price of no bias and not a certainty")
 
 

@@ -11,8 +11,7 @@ from ..errors import DataError, ModelError
 from ..families import Family
 from ..likelihood import Likelihood
 from ..numerics.ops import Array, Tensor, quiet
-from ..samples import Plan, Sample, as_sample
-from ..samples.given import GivenPlan
+from ..samples import GivenPlan, Plan, Sample, as_sample
 from ..samples.summary import require_normal
 from .compression import compress
 from .shortfall import with_weak_priors

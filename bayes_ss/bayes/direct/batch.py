@@ -57,6 +57,11 @@ class Posteriors:
                 self._parts.append(_Tables(Densities(block, likelihoods), np.flatnonzero(self.covered)))
                 self.covered &= self._parts[-1].resolved
 
+    @property
+    def log_mass(self) -> Array:
+        """The log of the integral of likelihood times prior kernel for each data set that is covered, and else NaN."""
+        return np.where(self.covered, sum(part.log_mass for part in self._parts), np.nan)
+
     @quiet
     def draw(self, sets: Array, noise: Array) -> dict[str, Array]:
         """The free parameters, each of shape (sets, size), from that many `uniforms`."""
@@ -74,6 +79,7 @@ class _Tables:
         start = densities.start()
         total, at = len(start), self.block.free.index(self.outer)
         self.resolved = np.zeros(total, bool)
+        self.log_mass = np.full(total, np.nan)
         start[np.setdiff1d(np.arange(total), sets)] = np.nan
         peak = newton.maximise(densities.joint, start, rough_error(self.block, densities.likelihoods), iterations=30)
         self._mode, self._covariance = peak.point, peak.axes @ peak.axes.mT
@@ -118,6 +124,7 @@ class _Tables:
         reach = np.full(len(sets), 2.5)
         start = grid.Grid(self._mode[sets, self.block.free.index(self.outer)], 2 * self._sd[sets], -reach, reach)
         table = grid.search(log_marginal, start, nodes, _REACH)
+        self.log_mass[sets] = table.log_integral()
         weight = np.exp(table.log_mass - table.log_mass.max(0))
         weight /= weight.sum(0)
         error, stride = _doubt(table) + (weight * doubt).sum(0), (nodes - 1) // (_NODES[0] - 1)

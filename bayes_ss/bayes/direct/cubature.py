@@ -87,8 +87,8 @@ def mean(problem: Problem, draws: dict[str, Array], failure: bool, guess: float)
 
     def at(depth: Depth) -> Array:
         if len(spec.blocks[0].variables) == 1:
-            ours, theirs = (average(spec, side.name, problem.likelihoods, depth, draws) for side in spec.variables)
-            return interference.probability(*((ours, theirs) if failure else (theirs, ours)))
+            strength, stress = (average(spec, side.name, problem.likelihoods, depth, draws) for side in spec.variables)
+            return interference.probability(*((strength, stress) if failure else (stress, strength)))
         found = nodes(spec.blocks[0], problem.likelihoods, depth, draws)
         return found.weights @ spec.reliability(found.values, draws=True)[failure]
 
