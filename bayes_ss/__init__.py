@@ -17,11 +17,13 @@ if TYPE_CHECKING:
     from .ranking import compare_models
     from .samples import (
         Censored,
+        Combined,
         Complete,
         GeneralizedOrder,
         Hybrid,
         IntervalCensored,
         LowerRecords,
+        Modes,
         PassFail,
         Progressive,
         RankedSet,
@@ -55,6 +57,7 @@ _HOMES = {
 __all__ = [
     "Assessment",
     "Censored",
+    "Combined",
     "Complete",
     "DataError",
     "Entropy",
@@ -70,6 +73,7 @@ __all__ = [
     "LowerRecords",
     "Model",
     "ModelError",
+    "Modes",
     "Parallel",
     "PassFail",
     "Progressive",

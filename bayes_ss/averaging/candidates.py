@@ -17,6 +17,7 @@ from ..families import Family
 from ..problem import spec as specs
 from ..problem.problem import Problem, bind
 from ..problem.spec import Frame, Spec
+from ..reliability.two_sides import TwoSides
 from ..samples import Sample
 from ..support.progress import progress
 from . import weights
@@ -85,9 +86,13 @@ def weigh(
 def alone(frame: Frame, name: str, family: Family, edge: float) -> Spec:
     """The model of one variable under one family, against the number `edge`."""
     strength, stress = (edge, family) if frame.danger(name) > 0 else (family, edge)
-    if name not in frame.designs:
-        return specs.build(strength, stress)
-    return specs.build(strength, stress, formula=frame.designs[name].formula.text, at=frame.conditions_of(name))
+    if name in frame.designs:
+        return specs.build(strength, stress, formula=frame.designs[name].formula.text, at=frame.conditions_of(name))
+    spec = specs.build(strength, stress)
+    if isinstance(frame.limit_state, TwoSides):
+        return spec
+    names = [f"limit of {name}" if side.specified else name for side in spec.variables]
+    return spec.renamed(names, [frame.place(name)] * 2)
 
 
 def bind_alone(frame: Frame, name: str, family: Family, sample: Sample) -> Problem:

@@ -184,7 +184,7 @@ class AveragedPosterior(PosteriorDraws):
         stream, picks = sobol.Stream(size, np.random.default_rng(self.settings.random_seed)), {}
         for name in self.candidates:
             edges = np.cumsum([each.weight for each in self.usable(name)])[:-1]
-            picks[name] = np.searchsorted(edges, stream[sobol.for_family(self.frame.names.index(name))])
+            picks[name] = np.searchsorted(edges, stream[sobol.for_family(self.frame.place(name))])
         return picks
 
     def _batches(

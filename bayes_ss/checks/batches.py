@@ -66,7 +66,7 @@ def check(result: Result, prob: float) -> Iterator[Check]:
 
 def _pooled(sample: Sample, used: tuple[str, ...]) -> Iterator[Column]:
     columns = [Column(name, x, bool(_BATCH.search(name.lower())), True) for name, x in sample.covariates.items()]
-    if getattr(sample, "provenance", None) is not None:
+    if sample.provenance is not None:
         batches = sample.provenance.batches
         columns += [
             Column(batches.get(header, header), np.array(labels, object), header in batches, False)

@@ -31,9 +31,9 @@ def check(result: Result, prob: float) -> Iterator[Check]:
             is_bad = p < grading.BAD_LEVEL and share >= _SERIOUS_SHARE and not is_safe
             end, side = ("greatest", "right") if sign > 0 else ("least", "left")
             text = (
-                f"Of the {name} values, {piled:,.0f} equal the {end}, {limit:.10g}, which is more than rounding explains "
-                f"({grading.p_text(p)}). If that is the limit of a machine or a sensor, the true values lie beyond it: "
-                f"give them as {remedies.censoring(side, limit)}."
+                f"Of the {name} values, {piled:,.0f} equal the {end}, {limit:.10g}, which is more than rounding "
+                f"explains ({grading.p_text(p)}). If that is the limit of a machine or a sensor, the true values lie "
+                f"beyond it: give them as {remedies.censoring(side, limit)}."
             )
             doubts.append(Check("clipping", name, "bad" if is_bad else "caution", text))
         yield from doubts or [Check("clipping", name, "good", f"The {name} values do not pile up at a limit.")]

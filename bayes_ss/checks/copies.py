@@ -16,7 +16,7 @@ _BY_CHANCE = 1e-6  # that a stretch of the length looked for comes twice
 
 def check(result: Result, prob: float) -> Iterator[Check]:
     for name, sample in result.samples.items():
-        if not scores.lists_units(sample) or scores.was_counted(sample):
+        if not scores.lists_units(sample) or sample.rows.counted:
             continue
         exact = sample.rows.pdf != 0
         if exact.sum() < _FEWEST:

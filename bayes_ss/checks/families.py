@@ -64,8 +64,8 @@ def _lost_to_zero(result: AveragedPosterior, name: str, prob: float) -> Iterator
     text = (
         f"{cause}. Were it only a small value, {_listed([each.name for each in regained])} would carry {weight:.0%} of "
         f"the weight, and the bound on the failure probability would rise to {after:.1g}. If it is a reading rounded "
-        f"down or below the gauge's range, give the {name} as {remedies.censoring('left', min(limit, positive[0]))}. If "
-        "such values are real, name the candidates with families= (--families)."
+        f"down or below the gauge's range, give the {name} as {remedies.censoring('left', min(limit, positive[0]))}. "
+        "If such values are real, name the candidates with families= (--families)."
     )
     yield Check("families", name, grade, text)
 
@@ -110,8 +110,8 @@ def _not_sampled(result: AveragedPosterior, name: str) -> Iterator[Check]:
     for each, weight in zip(own, weights.from_scores(np.array([each.aicc for each in own])), strict=True):
         if each.posterior is None and weight >= _SUITS:
             text = (
-                f"The {each.name} family suits the {name}, and would carry {weight:.0%} of the weight, but it could not "
-                f"be sampled, so the bound may be too high. {each.note}"
+                f"The {each.name} family suits the {name}, and would carry {weight:.0%} of the weight, but it could "
+                f"not be sampled, so the bound may be too high. {each.note}"
             )
             yield Check("families", name, "bad" if weight > 0.5 else "caution", text)
 

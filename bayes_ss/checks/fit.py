@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ..averaging.posterior import AveragedPosterior
 from ..classical.goodness import DOUBTFUL, Screen
+from . import rounding
 from .record import Check, Result
 
 _MOST_DOUBTED = 0.5  # of the weight, above which the doubted families set the answer
@@ -16,7 +17,8 @@ def check(result: Result, prob: float) -> Iterator[Check]:
         yield Check("fit", name, "caution", f"{result.why_no_posterior} Only the distribution-free bound is given.")
         return
     for name in result.samples:
-        yield _of_variable(result, name)
+        found = _of_variable(result, name)
+        yield found if found.grade == "bad" else rounding.doubt(result, name, prob) or found
 
 
 def _of_variable(result: Result, name: str) -> Check:

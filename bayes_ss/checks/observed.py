@@ -103,7 +103,7 @@ def _seen(result: Result, single: TwoSides) -> Seen | None:
     total = own.weight.sum()
     if isinstance(known.family, Fixed):
         limit = float(np.ravel(known.params)[0])
-        # A unit that broke in a test at the very load has failed. One whose strength is that load may have been rounded.
+        # A unit that broke in a test at the very load has failed. A strength equal to it may have been rounded.
         beyond = (values > limit) if name == "stress" else (values < limit) | ((values == limit) & (own.low < limit))
         failed, where = own.weight[beyond].sum(), "below the load" if name == "strength" else "above the strength"
         return Seen(

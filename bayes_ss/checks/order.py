@@ -28,7 +28,7 @@ class Pattern(NamedTuple):
 def check(result: Result, prob: float) -> Iterator[Check]:
     for name, sample in result.samples.items():
         own = variables.scores_of(result, name)
-        if own is None or scores.was_counted(sample):
+        if own is None or sample.rows.counted:
             continue
         found = patterns(sample.values, own)
         if found is not None:
@@ -115,5 +115,6 @@ def _about_drift(result: Result, name: str, found: Pattern) -> str:
     return (
         f"The {name} values {way} from the first row to the last (correlation {found.correlation:.2f}, "
         f"{grading.p_text(found.p_value)}), so they are not of one steady population. Find the cause. For R at the "
-        f"worse end, number the rows from 1 in a column and use {remedies.with_term(result, name, 'row', 'row', worse)}."
+        "worse end, number the rows from 1 in a column and use "
+        f"{remedies.with_term(result, name, 'row', 'row', worse)}."
     )

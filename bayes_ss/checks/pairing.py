@@ -58,7 +58,7 @@ def _could_be_paired(result: Result, first: str, second: str) -> bool:
     in_order = []
     for name, sample in samples.items():
         own = variables.scores_of(result, name)
-        if own is None or scores.was_counted(sample) or np.ptp(own.z) == 0:
+        if own is None or sample.rows.counted or np.ptp(own.z) == 0:
             return False
         in_order.append(scores.is_sorted(sample.values, own.z))
     return not all(in_order)  # sorting the rows by one column keeps the pairs, and sorting each column does not

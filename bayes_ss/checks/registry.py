@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 
 from ..numerics.ops import quiet
 from . import (
+    agreement,
     batches,
     clipping,
     copies,
@@ -46,6 +47,7 @@ CHECKS = {
     "order": Entry(order.check, doubts_the_data=True),
     "pairing": Entry(pairing.check, doubts_the_data=True),
     "batches": Entry(batches.check, doubts_the_data=True),
+    "agreement": Entry(agreement.check, doubts_the_data=True),
     "copies": Entry(copies.check, doubts_the_data=True),
     "clipping": Entry(clipping.check, doubts_the_data=True),
     "screening": Entry(screening.check, doubts_the_data=False),

@@ -51,9 +51,9 @@ def check(result: Result, prob: float) -> Iterator[Check]:
         column = tried[worst].column
         rows = "nearest to that" if column in regression.design.numeric else "with that"
         text = (
-            f"At {column} = {level_text(at[column])} the {name} scatters {np.sqrt(ratios[worst]):.2g} times as widely as "
-            f"the formula allows, which gives all conditions one scatter ({grading.p_text(found[worst][0])}). Analyse "
-            f"the rows {rows} {column} on their own, and leave {column} out of the formula."
+            f"At {column} = {level_text(at[column])} the {name} scatters {np.sqrt(ratios[worst]):.2g} times as widely "
+            f"as the formula allows, which gives all conditions one scatter ({grading.p_text(found[worst][0])}). "
+            f"Analyse the rows {rows} {column} on their own, and leave {column} out of the formula."
         )
         yield Check("scatter", name, grades[worst], text)
 

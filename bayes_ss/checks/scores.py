@@ -45,10 +45,10 @@ def of_values(values: Array, count: Array | None = None) -> Scores:
 
 
 @quiet
-def of_residuals(low: Array, high: Array, count: Array, measured: Array) -> Scores:
-    """From the least and the most that each row's uniform residual can be."""
+def of_residuals(low: Array, high: Array, count: Array, measured: Array, *, ranked: bool = True) -> Scores:
+    """From the least and the most that each row's uniform residual can be. Exact ones are `ranked` by default."""
     start, end = (np.clip(scipy.special.ndtri(u), -_FARTHEST, _FARTHEST) for u in (low, high))
-    if (low == high).all():
+    if ranked and (low == high).all():
         # Rounded, so that equal values under equal conditions stay tied.
         return of_values(start.round(9), count)._replace(square=start**2)
     mass = np.where(start > 0, scipy.special.ndtr(-start) - scipy.special.ndtr(-end), high - low)
@@ -97,8 +97,3 @@ def is_sorted(values: Array, z: Array) -> bool:
     one_way = back.mean() < 0.36 and excess > 2.5 * np.sqrt((len(back) + 2) / 3)
     single = (back[1:] & back[:-1]).sum() <= 0.15 * back.sum()
     return bool(one_way and single and np.median(np.abs(np.diff(z))[moves][back]) > 1.1)
-
-
-def was_counted(sample: Sample) -> bool:
-    """Whether rows stand for several units each, or were repeated from a column of counts."""
-    return sample.rows.counted or getattr(getattr(sample, "provenance", None), "repeated", False)

@@ -35,7 +35,7 @@ def check(result: Result, prob: float) -> Iterator[Check]:
         way, keyword = ("below", "lower") if danger < 0 else ("above", "upper")
         text = (
             f"No {name} lies {way} {marks[0]:.6g}, where {side.family.name} expects {missing * sample.units:,.0f} "
-            f"({grading.p_text(p)}). If units {way} some limit were screened out or never recorded, give that limit with "
-            f"ss.Truncated(x, {keyword}=LIMIT) (--truncated-{way} {name}=LIMIT)."
+            f"({grading.p_text(p)}). If units {way} some limit were screened out or never recorded, give that limit "
+            f"with ss.Truncated(x, {keyword}=LIMIT) (--truncated-{way} {name}=LIMIT)."
         )
         yield Check("screening", name, "caution", text)

@@ -26,8 +26,8 @@ def check(result: Result, prob: float) -> Iterator[Check]:
         if ends is not None:
             below = int((values < np.mean(ends)).sum())
             text = (
-                f"The {name} values fall into two groups, {below:,} up to {ends[0]:.6g} and {len(values) - below:,} from "
-                f"{ends[1]:.6g}. If they are in different units, or a decimal mark has slipped, correct them."
+                f"The {name} values fall into two groups, {below:,} up to {ends[0]:.6g} and {len(values) - below:,} "
+                f"from {ends[1]:.6g}. If they are in different units, or a decimal mark has slipped, correct them."
             )
             doubts.append(Check("units", name, "caution", text))
     yield from doubts
@@ -61,13 +61,13 @@ def _between_sides(result: Result) -> Iterator[Check]:
     (weakest, strongest), (lightest, heaviest) = ranges
     if heaviest > 0 and weakest > _APART * heaviest and strongest < _GAP * weakest:
         text = (
-            f"The least strength, {weakest:.6g}, is {weakest / heaviest:,.0f} times the greatest stress, {heaviest:.6g}. "
-            "If they are in different units, convert one of them."
+            f"The least strength, {weakest:.6g}, is {weakest / heaviest:,.0f} times the greatest stress, "
+            f"{heaviest:.6g}. If they are in different units, convert one of them."
         )
         yield Check("units", "", "caution", text)
     elif strongest < lightest and variables.failure_bound(result, 0.5) > 0.5:
         text = (
-            f"Every strength, up to {strongest:.6g}, is below every stress, from {lightest:.6g}. If the two were swapped, "
-            "or are in different units, correct that."
+            f"Every strength, up to {strongest:.6g}, is below every stress, from {lightest:.6g}. If the two were "
+            "swapped, or are in different units, correct that."
         )
         yield Check("units", "", "caution", text)

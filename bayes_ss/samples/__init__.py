@@ -2,10 +2,12 @@
 
 from .base import GivenPlan, Plan, Sample
 from .censored import Censored
+from .combined import Combined
 from .complete import Complete
 from .hybrid import Hybrid
 from .interval import IntervalCensored
 from .kinds import KINDS, as_sample
+from .modes import Modes
 from .ordered import GeneralizedOrder, LowerRecords, Ordered, Progressive, TypeII, UpperRecords
 from .pass_fail import PassFail
 from .provenance import Provenance
@@ -18,12 +20,14 @@ from .truncated import Truncated
 __all__ = [
     "KINDS",
     "Censored",
+    "Combined",
     "Complete",
     "GeneralizedOrder",
     "GivenPlan",
     "Hybrid",
     "IntervalCensored",
     "LowerRecords",
+    "Modes",
     "Ordered",
     "PassFail",
     "Plan",

@@ -139,7 +139,7 @@ def test_a_family_registered_before_it_was_built_in_wins(monkeypatch, tmp_path):
     built_in = direct(ss.Model("loglogistic"), BEARINGS, draws=100).save(tmp_path / "built_in.nc")
     with pytest.raises(ss.ModelError, match="Register a family"):
         ss.load(old)
-    monkeypatch.setattr(families, "_REGISTRY", dict(families._REGISTRY))
+    monkeypatch.setattr(families.registry, "_REGISTRY", dict(families.registry._REGISTRY))
     own = ss.register_family(type("Own", (type(families.built_in("loglogistic")),), {}))
     assert isinstance(ss.Model("loglogistic")._spec.stress.family, own)
     fit = ss.load(ss.load(old).save(tmp_path / "again.nc"))

@@ -27,6 +27,10 @@ class Frame:
     conditions: Conditions = field(default_factory=Conditions)
     #: For each variable with a formula, that formula as applied to its table.
     designs: Mapping[str, Design] = field(default_factory=dict)
+    #: What was known of each variable before its test.
+    knowledge: Mapping[str, Any] = field(default_factory=dict)
+    #: If the strength is the least of several modes: for each of their variables, the labels that it stands for.
+    modes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     @classmethod
     def of_two_sides(
@@ -52,6 +56,12 @@ class Frame:
     def danger(self, name: str) -> int:
         """-1 if low values of that variable cause failures, 1 if high ones do, and 0 if both may."""
         return self.limit_state.danger(self.names.index(name))
+
+    def place(self, name: str) -> int:
+        """Which Sobol coordinates an estimated variable takes. The first ones are the best, so constants take none."""
+        if isinstance(self.limit_state, TwoSides):
+            return self.names.index(name)
+        return [each for each in self.names if each not in self.specified].index(name)
 
     def at(self, conditions: Any) -> "Frame":
         """The same with R stated at other conditions. Those not named stay."""

@@ -1,6 +1,6 @@
 """Which parameters are free, shared or known, and their priors: a model as plain, hashable data."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -57,6 +57,11 @@ class Spec:
 
     def with_variables(self, sides: Mapping[str, Variable]) -> "Spec":
         return replace(self, variables=tuple(sides.get(side.name, side) for side in self.variables))
+
+    def renamed(self, names: Sequence[str], places: Sequence[int]) -> "Spec":
+        """The same model with other names and Sobol places for its variables, which must share no parameter."""
+        sides = zip(self.variables, names, places, strict=True)
+        return replace(self, variables=tuple(side.renamed(name, place) for side, name, place in sides))
 
     def laws(self, values: Mapping[str, Tensor]) -> list[Distribution]:
         """Each variable's family and arguments, as tested or at the stated conditions."""
@@ -248,6 +253,9 @@ class Spec:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON, with the default priors written out."""
+        names, places = [side.name for side in self.variables], [side.place for side in self.variables]
+        if tuple(names) != ROLES:  # one variable of a limit state, alone against a number
+            return self.renamed(ROLES, (0, 1)).to_dict() | {"names": names, "places": places}
         bases = {s.name: s.regression.base if s.regression else s.family for s in self.variables if not s.specified}
         extra = {
             "registered": [role for role, family in bases.items() if family not in families.BUILT_IN],
@@ -271,6 +279,9 @@ def from_dict(plain: Mapping[str, Any], samples: Mapping[str, Any] | None = None
 
     A model with a formula is bound to the `samples` that it was bound to then, if they are given.
     """
+    if "names" in plain:
+        by_role = from_dict({key: value for key, value in plain.items() if key != "names"})
+        return by_role.renamed(plain["names"], plain["places"])
 
     def side(role: str) -> Family | Specified:
         if not isinstance(plain[role], str):
