@@ -26,8 +26,8 @@ def simplified(
 ) -> tuple[Distribution, Distribution]:
     """Laws with the same R and fewer effects to integrate over, if there are any. For NumPy or PyTensor."""
     (ours, our_params), (theirs, their_params) = strength, stress = (
-        _pooled(strength, system.n),
-        _pooled(stress, service.loads),
+        _pooled(strength, system.n == service.size == 1),
+        _pooled(stress, service.loads == 1),
     )
     if not (isinstance(ours, NewBatch) and isinstance(theirs, NewBatch)) or service.proof_load is not None:
         return strength, stress
@@ -39,9 +39,9 @@ def simplified(
     return (ours, (*our_params[:-1], (our_params[-1] ** 2 + other**2) ** 0.5)), (theirs.base, their_params[:-1])
 
 
-def _pooled(given: Distribution, units: int) -> Distribution:
+def _pooled(given: Distribution, single: bool) -> Distribution:
     family, params = given
-    if isinstance(family, NewBatch) and units == 1 and (pooled := family.pooled(params)):
+    if isinstance(family, NewBatch) and single and (pooled := family.pooled(params)):
         return family.base, pooled
     return given
 
@@ -77,7 +77,7 @@ def average(
         return pair
 
     def passing(cases: Array, z: Array) -> Array:
-        return np.exp(system.n * base.logsf(NUMPY, Point(np.full(len(z), proof)), *laws(cases, z)[0][1]))
+        return np.exp(system.n * service.size * base.logsf(NUMPY, Point(np.full(len(z), proof)), *laws(cases, z)[0][1]))
 
     def factors(which: int, cases: Array, z: Array, enough: Array) -> Array:
         z, slack = z if which else -z, np.ones((2, len(z)))

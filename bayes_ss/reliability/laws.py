@@ -17,7 +17,10 @@ class Order(NamedTuple):
     """The k-th largest of n: a system's strength, or the worst of many loads."""
 
     k: int = 1
-    n: int = 1
+    #: It need not be whole if k is 1.
+    n: float = 1
+    #: Each of the n is itself the least of this many, which need not be whole.
+    size: float = 1
 
 
 class Law(NamedTuple):
@@ -51,20 +54,24 @@ class Law(NamedTuple):
         return self.family.from_hazard(_hazard(score, self.system), *self.params)
 
     def survival(self, x: Point) -> Array:
-        if self.system.k < self.system.n or self._joint():
+        if self.system.k != self.system.n or self._joint():
             return self.tails(x)[1]
-        log_sf = self.family.logsf(NUMPY, x, *self.params)
-        return np.exp(log_sf if self.system.n == 1 else self.system.n * log_sf)
+        log_sf, power = self.family.logsf(NUMPY, x, *self.params), self.system.n * self.system.size
+        return np.exp(log_sf if power == 1 else power * log_sf)
 
     def tails(self, x: Point) -> tuple[Array, Array]:
         """P(X <= x) and P(X > x)."""
         if isinstance(self.family, NewBatch):
             return (self._joint() or self).family.tails(x, *self.params)  # type: ignore[attr-defined]
-        k, n = self.system.k, self.system.n
-        if k in (1, n):
-            log_all = n * (self.family.logsf if k == n else self.family.logcdf)(NUMPY, x, *self.params)
-            return (-np.expm1(log_all), np.exp(log_all)) if k == n else (np.exp(log_all), -np.expm1(log_all))
+        k, n, size = self.system
+        if k == 1 != n and size == 1:
+            log_all = n * self.family.logcdf(NUMPY, x, *self.params)
+            return np.exp(log_all), -np.expm1(log_all)
         log_sf = self.family.logsf(NUMPY, x, *self.params)
+        if k == n:
+            log_all = n * size * log_sf
+            return -np.expm1(log_all), np.exp(log_all)
+        log_sf = size * log_sf
         cdf, sf = -np.expm1(log_sf), np.exp(log_sf)
         low = sf * (n + 1) > k
         small = scipy.special.betainc(np.where(low, n - k + 1, k), np.where(low, k, n - k + 1), np.where(low, cdf, sf))
@@ -81,7 +88,7 @@ class Law(NamedTuple):
 
     def _joint(self) -> "Law | None":
         """Values from a new batch all come from the same one, so they are ranked before it is averaged over."""
-        if isinstance(self.family, NewBatch) and self.system.n > 1:
+        if isinstance(self.family, NewBatch) and self.system != Order():
             return Law(_RankedInBatch(self.family.base, self.system), self.params)
         return None
 
@@ -104,7 +111,9 @@ def reliability_index(r: Array, q: Array) -> Array:
 
 def _hazard(score: Array, system: Order) -> Array:
     """One component's cumulative hazard where the system's distribution has the given normal score."""
-    k, n = system.k, system.n
+    k, n, size = system
+    if size != 1:
+        return _hazard(score, Order(k, n)) / size
     if k == n:
         return -scipy.special.log_ndtr(-score) / n
     if k == 1:

@@ -53,7 +53,7 @@ class LimitState(ABC):
         return name
 
     @abstractmethod
-    def then(self, *, loads: Any, stress_factor: Any, proof_load: Any, system: Any) -> Self:
+    def then(self, *, loads: Any, size: Any, stress_factor: Any, proof_load: Any, system: Any) -> Self:
         """The same limit state after a user's further changes to the service, checked."""
 
     @abstractmethod

@@ -48,8 +48,8 @@ class Paired(TwoSides):
             self._require_a_ratio()
         if changed.system.n > 1 or changed.service != Service(stress_factor=changed.service.stress_factor):
             raise ModelError(
-                f"Paired rows are assessed by their {self.margin}, which says nothing of a system, of repeated loads "
-                "or of a proof load. Write the part as expressions of variables, with correlation=."
+                f"Paired rows are assessed by their {self.margin}, which says nothing of a system, of repeated loads, "
+                "of size or of a proof load. Write the part as expressions of variables, with correlation=."
             )
         return changed
 

@@ -51,14 +51,15 @@ def integrate(
     stress_params: Sequence[Tensor],
     system: KOutOfN,
     tolerance: float = PRECISE,
-    loads: int = 1,
+    loads: float = 1,
     enough: Array | None = None,
+    size: float = 1,
 ) -> tuple[Array, Array]:
     """`enough` has a row for R and one for 1 - R: sizes below which they need no more than absolute precision."""
     arrays = np.broadcast_arrays(*strength_params, *stress_params)
     params = np.array(arrays, float).reshape(len(arrays), -1)
     ours, theirs = np.split(params, [len(strength_params)])
-    laws = Law(strength, ours, Order(system.k, system.n)), Law(stress, theirs, Order(1, loads))
+    laws = Law(strength, ours, Order(system.k, system.n, size)), Law(stress, theirs, Order(1, loads))
     result = np.full((2, params.shape[1]), np.nan)
     least = np.maximum(np.broadcast_to(0.0 if enough is None else enough, result.shape), _NEGLIGIBLE)
     pending, over_strength = np.isfinite(params).all(0), _prefers(*laws)
@@ -98,7 +99,7 @@ def _prefers(first: Law, second: Law) -> Array:
 
 
 @lru_cache
-def _rule(step: float, reach: float) -> tuple[tuple[float, ...], Array, float]:
+def rule(step: float, reach: float) -> tuple[tuple[float, ...], Array, float]:
     """The nodes; weights for the integral and for its spectrum near the Nyquist frequency; and the mass beyond."""
     j = np.arange(-round(reach / step), round(reach / step) + 1)
     z = step * j
@@ -108,7 +109,7 @@ def _rule(step: float, reach: float) -> tuple[tuple[float, ...], Array, float]:
 
 def _trapezoid(over: Law, other: Law, step: float, reach: float, tolerance: float, least: Array) -> tuple[Array, Array]:
     """P(other <= over) and P(other > over), and whether the smaller is accurate."""
-    scores, weights, beyond = _rule(step, reach)
+    scores, weights, beyond = rule(step, reach)
     x = over.at(scores)
     if reach < _SHORT_REACH:
         above = weights @ other.survival(x)

@@ -1,7 +1,7 @@
 """Strength against stress: in closed form where there is one, and otherwise by quadrature."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Any, Self
 
@@ -45,7 +45,11 @@ class TwoSides(LimitState):
         return of_sides(laws[STRENGTH], laws[STRESS], self.system, self.service, tolerance, factor)
 
     def law(self, place: int, tested: Distribution) -> Law:
-        order = Order(self.system.k, self.system.n) if place == STRENGTH else Order(1, self.service.loads)
+        order = (
+            Order(self.system.k, self.system.n, self.service.size)
+            if place == STRENGTH
+            else Order(1, self.service.loads)
+        )
         return Law.of(*in_service(self.service, place, tested), order)
 
     def quantile(self, laws: Sequence[Distribution], name: str, p: float) -> Array:
@@ -53,7 +57,7 @@ class TwoSides(LimitState):
             raise unknown_name("side", name, ROLES)
         place = ROLES.index(name)
         own = self.law(place, laws[place])
-        own = own._replace(system=Order()) if place == STRENGTH else own  # of one component
+        own = own._replace(system=Order(size=self.service.size)) if place == STRENGTH else own  # of one component
         return own.at((float(scipy.special.ndtri(p)),)).value[0]
 
     def load_factor(self, laws: Sequence[Distribution], target: float) -> Array:
@@ -68,15 +72,27 @@ class TwoSides(LimitState):
     def label(self, name: str) -> str:
         return name.capitalize() if name in ROLES else name
 
-    def then(self, *, loads: Any = 1, stress_factor: Any = 1, proof_load: Any = None, system: Any = None) -> Self:
-        service = self.service.then(loads, stress_factor, proof_load)
+    def then(
+        self, *, loads: Any = 1, size: Any = 1, stress_factor: Any = 1, proof_load: Any = None, system: Any = None
+    ) -> Self:
+        loads, size = _of_side(loads, "loads", "stress"), _of_side(size, "size", "strength")
+        service = self.service.then(loads, stress_factor, proof_load, size)
         return replace(self, system=self.system if system is None else check_system(system), service=service)
 
     def to_plain(self) -> dict[str, Any]:
         plain: dict[str, Any] = {"system": [self.system.k, self.system.n]}
         if self.service:
-            plain["service"] = asdict(self.service)
+            plain["service"] = self.service.to_plain()
         return plain
+
+
+def _of_side(given: Any, what: str, role: str) -> Any:
+    """A number, which may be given by the name of its side as it is for an expression."""
+    if not isinstance(given, Mapping):
+        return given
+    if set(given) - {role}:
+        raise ModelError(f"With two sides, {what} applies to the {role} alone. Give one number, not {given!r:.60}.")
+    return given.get(role, 1)
 
 
 @quiet
@@ -102,7 +118,7 @@ def of_sides(
         return batches.average(within, strength, stress, system, service, tolerance, factor, enough)
     strength, stress = in_service(service, STRENGTH, strength), in_service(service, STRESS, stress)
     stress = stress if factor is None else _scaled(stress, factor)
-    return of_pair(*strength, *stress, system, tolerance, service.loads, enough)
+    return of_pair(*strength, *stress, system, tolerance, service.loads, enough, service.size)
 
 
 @quiet
@@ -132,13 +148,14 @@ def of_pair(
     stress_params: Sequence[Tensor],
     system: KOutOfN,
     tolerance: float = quadrature.PRECISE,
-    loads: int = 1,
+    loads: float = 1,
     enough: Array | None = None,
+    size: float = 1,
 ) -> tuple[Array, Array]:
     """R and 1 - R for two distributions, vectorised. Parameters that are NaN give NaN."""
     pair: tuple[Tensor, Tensor]
     if isinstance(stress, Fixed):
-        pair = Law(strength, strength_params, Order(system.k, system.n)).tails(_point(stress_params))[::-1]
+        pair = Law(strength, strength_params, Order(system.k, system.n, size)).tails(_point(stress_params))[::-1]
     elif isinstance(strength, Fixed):  # like components, so the system is as strong as each
         pair = Law(stress, stress_params, Order(1, loads)).tails(_point(strength_params))
     else:
@@ -147,10 +164,10 @@ def of_pair(
             for name, first, second in zip(strength.parameters, strength_params, stress_params, strict=False)
             if strength == stress and _equal(first, second)
         ]
-        form = closed.select(strength, stress, system, alike) if loads == 1 else None
+        form = closed.select(strength, stress, system, alike) if loads == size == 1 else None
         if form is None:
             return quadrature.integrate(
-                strength, strength_params, stress, stress_params, system, tolerance, loads, enough
+                strength, strength_params, stress, stress_params, system, tolerance, loads, enough, size
             )
         pair = form(NUMPY, strength, strength_params, stress_params, system)
     if Fixed in (type(strength), type(stress)):  # a comparison with NaN would pass for one outside the support

@@ -1,0 +1,76 @@
+"""Whether an expression is defined wherever its variables have mass."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...errors import ModelError
+from ...numerics.ops import quiet
+from ...support import formatting
+from . import integral, tree
+from .space import Space
+from .tree import Node
+
+#: An expression may be undefined with no more than this probability, which then counts as failure.
+NEGLIGIBLE = 1e-9
+_CASES = 1_000
+
+
+@quiet
+def require_defined(node: Node, role: str, space: Space, names: Sequence[str]) -> None:
+    space = space.take(np.unique(np.linspace(0, space.size - 1, _CASES).astype(int)))
+    cases = np.arange(space.size)
+    medians = space.values(cases, np.zeros((space.size, space.dimension, 1)))
+    for part in tree.walk(node):
+        used = list(dict.fromkeys(tree.places(part)))
+        varying = [names[place] for place in used if space.marginals[place].width]
+        if not varying:
+            if not np.isfinite(tree.evaluate(part, medians)).all():
+                given = ", ".join(f"{names[place]} = {np.ravel(medians[place])[0]:g}" for place in used)
+                raise ModelError(
+                    f"The {role} is undefined: {part.text} is not a finite real number"
+                    f"{f' with {given}' if given else ''}. Correct the expression or the constant."
+                )
+            continue
+        for margin, fault, remedy in _conditions(part, space, medians):
+            own = space.only(margin)
+            if not integral.first_order(margin, own)[1].mean() > 1e-3 * NEGLIGIBLE and own.dimension == 1:
+                continue
+            chance = float(np.nanmean(integral.integrate(margin, own, integral.FOR_ROOTS).q))
+            if chance > NEGLIGIBLE:
+                culprits = [names[place] for place in dict.fromkeys(tree.places(margin))]
+                raise ModelError(
+                    f"The {role} is undefined where {' or '.join(culprits or varying)} has mass: {part.text} is not a "
+                    f"real number when {fault}, which has a probability of {formatting.chance(chance, 0)}. {remedy}"
+                )
+
+
+def _conditions(part: Node, space: Space, medians: Sequence[np.ndarray]) -> Iterator[tuple[Node, str, str]]:
+    """Margins that must be above zero for this operation to be defined, what it means if not, and the remedy."""
+    if not part.operands:
+        return
+    first, last = part.operands[0], part.operands[-1]
+    if part.kind == "/":
+        yield _above(tree.apply("abs", last), 0.0), f"{last.text} is zero", "Keep the divisor away from zero."
+        return
+    if part.kind == "**":
+        constant = not any(space.marginals[place].width for place in tree.places(last))
+        if constant and np.all(tree.evaluate(last, medians) % 1 == 0):
+            return
+    elif part.kind not in ("sqrt", "log", "log10", "log2", "log1p"):
+        return
+    # A root of exactly zero is defined, and a logarithm of it is not.
+    floor = -1.0 if part.kind == "log1p" else 0.0 if part.kind.startswith("log") else -1e-300
+    least = {"sqrt": "0", "**": "0", "log1p": "-0.999999"}.get(part.kind, "1e-12")
+    remedy = f"Say what happens there, as in max({first.text}, {least})"
+    if first.kind == "variable":
+        name = first.text.strip("`")
+        remedy += (
+            f', or give {name} a law of positive values: families={{"{name}": ["lognormal", "weibull"]}} for data, '
+            "and scipy.stats.lognorm otherwise"
+        )
+    yield _above(first, floor), f"{first.text} is below {round(floor)}", f"{remedy}."
+
+
+def _above(node: Node, floor: float) -> Node:
+    return tree.apply("-", node, tree.number(floor))
