@@ -11,6 +11,7 @@ from .families.base import Family, log_interval
 from .families.rowwise import Rowwise, by_row
 from .numerics.ops import NUMPY, Array, Ops, Point, Tensor, quiet
 from .samples import Rows
+from .samples.peaks import PeakRows
 
 KINDS = ("pdf", "cdf", "sf", "inside")
 _CHUNK = 60_000  # elements evaluated at once: few enough to stay in the processor's cache
@@ -53,6 +54,8 @@ class Likelihood:
             return own
         rows = supported(family, rows)
         terms = [short for term in _row_terms(family, rows) for short in _shorten(family, rows, term)]
+        if isinstance(rows, PeakRows):
+            terms.append(_at_threshold(rows, 1))
         return cls(family, rows, tuple(terms), float(rows.constant.sum()))
 
     def __call__(self, *params: Tensor) -> Array:
@@ -98,6 +101,8 @@ class Likelihood:
     @cached_property
     def ceiling(self) -> Array:
         """The most that the lower end of the support can be. Right-censored units do not limit it."""
+        if isinstance(self.rows, PeakRows):
+            return np.full(self.rows.x.shape[:-1], self.rows.threshold)
         return (self.rows.x.value if self.rows.pdf.all() else self.rows.limits[1]).min(-1)
 
     @cached_property
@@ -112,6 +117,8 @@ class Likelihood:
     @property
     def typical(self) -> Point:
         """One value for each observation, for rough guesses."""
+        if isinstance(self.rows, PeakRows):
+            return self.rows.like_maxima(self.family)
         return Point(self.rows.shown) if self.has("inside") else self.rows.x
 
 
@@ -133,7 +140,14 @@ def row_terms(family: Family, rows: Rows) -> list[Term]:
 
     Where a weight is zero, the function may be infinite.
     """
-    return _row_terms(family, supported(family, rows))
+    terms = _row_terms(family, supported(family, rows))
+    return [*terms, _at_threshold(rows, len(rows))] if isinstance(rows, PeakRows) else terms
+
+
+def _at_threshold(rows: PeakRows, points: int) -> Term:
+    """The term for the length of a record of peaks, shared equally among that many points."""
+    x = Point(np.full((*rows.x.shape[:-1], points), rows.threshold))
+    return Term("cdf", x, np.full(points, rows.periods / points))
 
 
 def _row_terms(family: Family, rows: Rows) -> list[Term]:

@@ -15,6 +15,7 @@ from ..families.weibull import Weibull
 from ..numerics.ops import LOG_LIMIT, Array
 from ..problem.problem import Likelihoods
 from ..problem.spec import Block
+from ..samples.peaks import PeakRows
 
 _SIGNS: dict[type, int] = {Weibull: 1, GumbelMin: 1, Frechet: -1, Gumbel: -1}
 
@@ -42,6 +43,8 @@ def _values(block: Block, likelihoods: Likelihoods) -> _Values | None:
     if sign is None or len(block.variables) > 1 or len(block.free) < 2:
         return None
     rows = likelihoods[block.variables[0].name].rows
+    if isinstance(rows, PeakRows):
+        return None
     own, other = (rows.sf, rows.cdf)[::sign]
     weight = rows.pdf + own
     if rows.window is not None or other.any() or rows.inside.any() or (weight < 0).any():

@@ -9,7 +9,7 @@ from ..families.rowwise import Rowwise
 from ..numerics.ops import Array, quiet
 from ..problem.problem import Likelihoods, Problem
 from ..problem.spec import Variable
-from ..samples import Plan, Sample, TypeII
+from ..samples import Peaks, Plan, Sample, TypeII
 from ..support import arguments, limits
 from ..support.progress import progress
 from . import bootstrap, mle, recording, residuals
@@ -105,7 +105,7 @@ class _Test:
         if not sample.itemised:
             return "a summary does not show the shape of the data"
         if np.any(self.fitted.failed.get(side.name, False)):
-            return "no maximum-likelihood fit exists" + f" after allowing for {rule}" * (rule is not None)
+            return "no maximum-likelihood fit was found" + (f" after allowing for {rule}" if rule else "")
         if sample.units <= len(side.free):
             return "no more values than parameters"
         if not sample.rows.pdf.any() and np.isfinite(np.unique(sample.rows.limits)).sum() <= len(side.free):
@@ -134,6 +134,8 @@ class _Test:
         if isinstance(sample, TypeII):
             n = round(share * len(sample))
             return recording.as_recorded(TypeII(sample.values[:n], max(round(share * sample.total), n)), recorded.rule)
+        if isinstance(sample, Peaks):
+            return recording.with_rounded_draws(sample, sample.design.shortened(share), recorded.rule)
         if not sample.independent:
             return recorded
         counts = self.rng.binomial(sample.counts.astype(np.int64), share)
@@ -188,7 +190,11 @@ def _statistics(side: Variable, plan: Plan, likelihoods: Likelihoods, fits: mle.
     low, high = residuals.uniforms(side.family, plan, rows, side.arguments(fits.values))
     pinned, count = side.family.threshold is not None, rows.count if rows.counted else None
     ks, ad = residuals.distances(low, high, count, pinned=pinned)
-    statistics = ks * np.sqrt(rows.count.sum(-1)), ad, residuals.extremes(low, high, count, pinned=pinned)
+    extreme = np.maximum(
+        residuals.extremes(low, high, count, pinned=pinned),
+        residuals.surprise_of_count(side.family, rows, side.arguments(fits.values)),
+    )
+    statistics = ks * np.sqrt(rows.count.sum(-1)), ad, extreme
     return np.where(fits.failed.get(side.name, False), np.nan, statistics)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import scipy
 
 from ..numerics.ops import Array, quiet
-from ..samples import Ordered, RankedSet, Sample
+from ..samples import Ordered, Peaks, RankedSet, Sample
 from ..samples.units import Units, units_of
 
 _MOST_POINTS = 300
@@ -20,6 +20,9 @@ def plotting_positions(sample: Sample) -> tuple[Array, Array] | None:
     """
     if isinstance(sample, RankedSet):
         x, p = _ranked(sample)
+    elif isinstance(sample, Peaks):
+        x, rate = exceedance_rates(sample)
+        p = np.exp(-rate)
     elif (units := units_of(sample)) is not None:
         x, p = _independent(units)
     elif isinstance(sample, Ordered):
@@ -32,6 +35,11 @@ def plotting_positions(sample: Sample) -> tuple[Array, Array] | None:
         keep = _thin(len(x))
         x, p = x[keep], p[keep]
     return (x, p) if len(x) else None
+
+
+def exceedance_rates(sample: Peaks) -> tuple[Array, Array]:
+    """The peaks in rising order, and the median number in a period above each. The j-th largest's is a gamma's."""
+    return np.sort(sample.values), scipy.special.gammaincinv(np.arange(len(sample), 0, -1), 0.5) / sample.periods
 
 
 def _thin(n: int) -> Array:

@@ -10,6 +10,7 @@ from ..families import Family
 from ..numerics.ops import Array, Point, Tensor, quiet
 from ..samples import Censored, Complete, IntervalCensored, Plan, Rows, Sample, Truncated
 from ..samples.censored import CountedCensoring
+from ..samples.peaks import PeakRows
 from ..samples.truncated import TruncatedPlan
 
 _SLACK = 0.03  # of a step: rounded values are often converted to another unit, and rounded again
@@ -164,6 +165,8 @@ class _Rounded(Plan):
     def draw(self, family: Family, params: Sequence[Tensor], rng: np.random.Generator, size: int) -> Rows:
         rows = self.plan.draw(family, params, rng, size)
         x = self.rule.nearest(rows.x.value)
+        if isinstance(rows, PeakRows):
+            return rows.recorded_as(x)
         return replace(rows, x=Point(x).where((rows.pdf != 0) & ((x > 0) | (family.support == "real")), rows.x))
 
     def observe(self, rows: Rows) -> Sample:

@@ -11,6 +11,7 @@ from ..likelihood import supported
 from ..numerics.ops import NUMPY, Array, Tensor, quiet
 from ..samples import GivenPlan, Plan, Rows, Sample
 from ..samples.ordered import OrderedPlan
+from ..samples.peaks import PeakRows
 from ..samples.ranked import RankedPlan
 from ..samples.truncated import TruncatedPlan
 from ..samples.windowed import Windowed
@@ -27,6 +28,11 @@ def uniforms(family: Family, plan: Plan, rows: Rows, params: Sequence[Tensor]) -
     rows, plan = supported(family, rows), plan.plan if isinstance(plan, GivenPlan) else plan
     if isinstance(plan, TruncatedPlan) and rows.window is not None:
         family, plan, columns = Windowed(family), plan.plan, [*columns, *rows.window]
+    if isinstance(rows, PeakRows):
+        # Of the peaks above the threshold, the share that is expected below each.
+        above, every = rows.rates(family, columns)
+        u = np.clip(1 - above / every, 0.0, 1.0)
+        return u, u
     if isinstance(plan, OrderedPlan):
         # Rescaled, the exponential spacings of any ordered design are those of a complete sample.
         depth = -(family.logcdf if plan.descending else family.logsf)(NUMPY, rows.x, *columns)
@@ -79,18 +85,30 @@ def extremes(low: Array, high: Array, count: Array | None = None, *, pinned: boo
     A few weak units among thousands hardly move the other statistics. A censored residual is taken at its least
     extreme, and one on a threshold is passed over.
     """
-    n = low.shape[-1] if count is None else round(count.sum(-1).max())
-    ranks, least = _RANKS[: max(np.searchsorted(_RANKS, n / 4, "right"), 1)], np.ones(low.shape[:-1])
+    n = low.shape[-1] if count is None else count.sum(-1, keepdims=True)  # resamples of peaks differ in size
+    ranks, least = _RANKS[: max(np.searchsorted(_RANKS, np.mean(n) / 4, "right"), 1)], np.ones(low.shape[:-1])
     for tail in (np.where(high < 1e-12, 1.0, high) if pinned else high, 1 - low):
         if count is None:
             at = np.sort(np.partition(tail, ranks[-1] - 1)[..., : ranks[-1]])[..., ranks - 1]
         else:
             order = tail.argsort()
             reached = np.take_along_axis(np.broadcast_to(count, tail.shape), order, -1).cumsum(-1)
-            places = np.stack([(reached < rank).sum(-1) for rank in ranks], -1)
+            places = np.stack([(reached[..., :-1] < rank).sum(-1) for rank in ranks], -1)
             at = np.take_along_axis(tail, np.take_along_axis(order, places, -1), -1)
-        least = np.minimum(least, scipy.special.betainc(ranks, n - ranks + 1, np.clip(at, 0, 1)).min(-1))
+        chances = scipy.special.betainc(ranks, np.maximum(n - ranks + 1, 1), np.clip(at, 0, 1))
+        least = np.minimum(least, chances.min(-1))
     return -np.log10(np.maximum(least, 1e-300))
+
+
+@quiet
+def surprise_of_count(family: Family, rows: Rows, params: Sequence[Tensor]) -> Array | float:
+    """For peaks, -log10 of the chance of so many or so few, on the scale of `extremes`. For other samples, 0."""
+    if not isinstance(rows, PeakRows):
+        return 0.0
+    expected = rows.periods * rows.rates(*by_row(family, rows, params))[1][..., 0]
+    seen = rows.count.sum(-1)
+    chance = np.minimum(scipy.special.pdtr(seen, expected), scipy.special.gammainc(seen, expected))
+    return -np.log10(np.maximum(chance, 1e-300))
 
 
 def _distances(low: Array, high: Array, count: Array | None) -> tuple[Array, Array]:

@@ -10,9 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..families.base import swap_tails
 from ..families.extreme import Extreme, exprel
 from ..likelihood import Likelihood
 from ..numerics.ops import NUMPY, Array, Ops, Tensor
+from ..samples.peaks import PeakRows
 from . import starts
 from .coordinates import Axis
 from .problem import Likelihoods
@@ -67,7 +69,12 @@ class Chart(NamedTuple):
 
     def start(self, likelihood: Likelihood, shape: Tensor) -> tuple[Array, Array]:
         """From the shares of the units that lie beyond the anchors."""
-        (low, high), count = likelihood.rows.limits, likelihood.rows.count
+        if isinstance(rows := likelihood.rows, PeakRows):  # -log F is the rate of the peaks above
+            seen = np.maximum(rows.count.sum(-1), 1) + np.zeros(np.shape(self.low))
+            rates = seen / rows.periods, np.full(seen.shape, 0.6 / rows.periods)
+            first, last = (swap_tails(np.log(rate)) if self.family.sign > 0 else -np.log(rate) for rate in rates)
+            return self._of_scores(first, last, shape)
+        (low, high), count = rows.limits, rows.count
         total = count.sum(-1) + 1
         below = (count * (high <= np.expand_dims(self.low, -1))).sum(-1) * 0.6 / total
         above = ((count * (low >= np.expand_dims(self.high, -1))).sum(-1) - 0.4) / total
@@ -100,8 +107,8 @@ def applies(side: Variable, block: Block, *, priors: bool = True) -> bool:
 
 def anchors(likelihood: Likelihood) -> tuple[Array, Array]:
     """Some value is known to lie at or below the first, and some value at or above the second."""
-    low, high = likelihood.rows.limits
-    return high.min(-1), low.max(-1)
+    low, _ = likelihood.rows.limits
+    return likelihood.ceiling, low.max(-1)
 
 
 def for_posterior(block: Block, likelihoods: Likelihoods) -> list[Chart]:

@@ -11,7 +11,7 @@ from ..errors import DataError, ModelError
 from ..families import Family
 from ..likelihood import Likelihood
 from ..numerics.ops import Array, Tensor, quiet
-from ..samples import GivenPlan, Plan, Sample, as_sample
+from ..samples import GivenPlan, Peaks, Plan, Sample, as_sample
 from ..samples.summary import require_normal
 from .compression import compress
 from .shortfall import with_weak_priors
@@ -129,6 +129,11 @@ def check_support(family: Family, sample: Sample, name: str) -> None:
     """Raise if an observation is impossible whatever the parameters, or is not one that the family can use."""
     if not sample.itemised:
         require_normal(family, name)
+    if isinstance(sample, Peaks) and family.support != "real" and sample.threshold <= 0:
+        raise DataError(
+            f"The threshold of the {name} peaks is {sample.threshold:g}, but the {family.name} family takes positive "
+            "values. Raise the threshold, or use the gumbel or gev family."
+        )
     if family.support == "real" or sample.rows.x.value.min() > 0:
         return
     high = sample.rows.limits[1]
@@ -161,6 +166,11 @@ def _check_threshold(side: Variable, sample: Sample) -> None:
             f"{parameter.base} up to it gives the same law. Put {parameter.name} in known=, or use another family."
         )
     least = parameter.value if parameter.prior is None else parameter.prior.bounds[0]
+    if isinstance(sample, Peaks) and sample.threshold <= least:
+        raise DataError(
+            f"The threshold of the {side.name} peaks, {sample.threshold:g}, is not above the least that "
+            f"{parameter.name} can be, {least:g}. Lower that, or raise the threshold."
+        )
     # An exact value may equal a known threshold, unless the design also needs mass below it.
     may_touch = (low == high) & (sample.rows.cdf == 0) & (parameter.prior is None) & (base != side.family.origin)
     bad = (high < least) | ((high == least) & ~may_touch)

@@ -17,6 +17,9 @@ def guess(block: Block, likelihoods: Likelihoods) -> Values:
     found: dict[str, list[Array]] = {p.name: [] for p in block.free}
     for side in block.variables:
         for p, value in zip(side.parameters, side.family.guess(likelihoods[side.name].typical), strict=True):
+            if p.base == side.family.threshold:  # under peaks it must lie below their own threshold too
+                ceiling = likelihoods[side.name].ceiling
+                value = np.where(value > ceiling, 0.9 * ceiling, value)
             if p.value is None:
                 found[p.name].append(to_natural(p, value))
     # A shared threshold must lie below both samples.

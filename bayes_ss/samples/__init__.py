@@ -10,6 +10,7 @@ from .kinds import KINDS, as_sample
 from .modes import Modes
 from .ordered import GeneralizedOrder, LowerRecords, Ordered, Progressive, TypeII, UpperRecords
 from .pass_fail import PassFail
+from .peaks import Peaks
 from .provenance import Provenance
 from .ranked import RankedSet
 from .rows import Rows
@@ -30,6 +31,7 @@ __all__ = [
     "Modes",
     "Ordered",
     "PassFail",
+    "Peaks",
     "Plan",
     "Progressive",
     "Provenance",

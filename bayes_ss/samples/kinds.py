@@ -13,6 +13,7 @@ from .interval import IntervalCensored
 from .modes import Modes
 from .ordered import GeneralizedOrder, LowerRecords, Progressive, TypeII, UpperRecords
 from .pass_fail import PassFail
+from .peaks import Peaks
 from .ranked import RankedSet
 from .summary import Summary
 from .truncated import Truncated
@@ -32,6 +33,7 @@ _CLASSES = (
     Hybrid,
     Truncated,
     Combined,
+    Peaks,
 )
 KINDS: dict[str, Any] = {kind.kind: kind for kind in _CLASSES}
 

@@ -1,0 +1,225 @@
+"""Peaks over a threshold, as evidence on the law of one period's largest load (Coles, 2001, chapter 7).
+
+If that law is F, the peaks above x in one period are Poisson with mean -log F(x). The likelihood is therefore
+F(threshold) ** periods, times f(x) / F(x) for each peak.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import DataError, ModelError
+from ..families import Family
+from ..numerics.ops import NUMPY, Array, Point, Tensor, quiet
+from ..support import arguments, limits
+from . import peaks_series
+from .base import Plan, Sample, plural
+from .rows import Rows
+
+_USUAL_RATE = 5  # peaks in a period, from which a plan's memory is judged before any are drawn
+
+
+class Peaks(Sample):
+    """The independent peaks of a load above a threshold, in a record of known length.
+
+    The family that is fitted to them is the law of one period's largest load. So R is for one period, and
+    `result.at(loads=50)` gives it for 50.
+
+    Parameters
+    ----------
+    values
+        The largest load of each event, such as a storm, best in the order of time. All lie above the threshold.
+    threshold
+        The level above which every event was recorded.
+    periods
+        The length of the record, in years or any other period. It need not be whole.
+
+    Examples
+    --------
+    >>> ss.Peaks([23.1, 21.0, 26.8, 22.4], threshold=20, periods=2.5)
+    <Peaks: 4 peaks above 20 in 2.5 periods: 23.1, 21, 26.8, 22.4>
+    """
+
+    kind = "peaks"
+    fields = ("values", "threshold", "periods")
+    #: The number of peaks is itself evidence, so none can be left out.
+    independent = False
+    #: The families that `ss.assess` tries unless others are named: the laws of largest values.
+    candidates = ("gumbel", "frechet", "gev")
+    threshold: float
+    periods: float
+
+    def __init__(self, values: ArrayLike, threshold: float, periods: float) -> None:
+        x, plan = arguments.values(values), self.plan(threshold, periods)
+        if (low := x <= plan.threshold).any():
+            i = int(low.argmax())
+            raise DataError(
+                f"values[{i}] = {x[i]:g} is not above the threshold, {plan.threshold:g}. Lower the threshold, by half "
+                "the last digit if the values are rounded, or use ss.Peaks.from_series for a whole record."
+            )
+        self._set(values=x, threshold=plan.threshold, periods=plan.periods, rows=plan.rows(Point(x)))
+
+    @classmethod
+    def from_series(cls, series: Any, threshold: float, *, per: Any, gap: Any) -> Self:
+        """The peaks of a logger's record: the largest reading of each event above the threshold.
+
+        Time that was not recorded does not count. That is a reading of NaN, or in a dated series a step of more than
+        1.5 times the steps around it.
+
+        Parameters
+        ----------
+        series
+            The readings in the order of time: a list or an array, or a pandas Series with dates or times as its index.
+        threshold
+            Readings above this are exceedances.
+        per
+            The length of one period: a number of readings or, for a dated series, a span such as "1 year" or "365D".
+        gap
+            Exceedances at most this far apart belong to one event: a number of readings, or a span such as "36h".
+            With 0, each is an event of its own.
+
+        Returns
+        -------
+        Peaks
+            With the peaks in the order of time, and the recorded time as its `periods`.
+
+        Examples
+        --------
+        >>> ss.Peaks.from_series([3, 12, 14, 2, 11, 1, 4, 2, 13, 5], threshold=10, per=5, gap=2)
+        <Peaks: 2 peaks above 10 in 2 periods: 14, 13>
+        """
+        threshold = arguments.number(threshold, "threshold", error=DataError)
+        values, periods = peaks_series.decluster(series, threshold, per, gap)
+        return cls(values, threshold, periods)
+
+    @staticmethod
+    def plan(threshold: float, periods: float) -> "PeaksPlan":
+        """Record every peak above a threshold for that many periods.
+
+        Parameters
+        ----------
+        threshold
+            The level above which peaks will be recorded.
+        periods
+            The length of the record. The number of peaks in it is random.
+
+        Returns
+        -------
+        Plan
+            For `model.simulate`, `ss.assurance`, `ss.sample_size` and `ss.study`.
+
+        Examples
+        --------
+        >>> ss.Peaks.plan(threshold=20, periods=6)
+        Peaks.plan(threshold=20, periods=6)
+        """
+        threshold = arguments.number(threshold, "threshold", error=DataError)
+        periods = arguments.number(periods, "periods", positive=True, error=DataError)
+        return PeaksPlan(threshold, periods, int(np.clip(_USUAL_RATE * periods, 20, limits.OBSERVATIONS)))
+
+    @property
+    def design(self) -> "PeaksPlan":
+        return PeaksPlan(self.threshold, self.periods, len(self))
+
+    def above(self, threshold: float) -> "Peaks":
+        """The same record at a higher threshold."""
+        return Peaks(self.values[self.values > threshold], threshold, self.periods)
+
+    def describe(self) -> str:
+        """The number of peaks, the threshold and the length of the record.
+
+        Returns
+        -------
+        str
+            A few words.
+
+        Examples
+        --------
+        >>> ss.Peaks([23.1, 21.0], threshold=20, periods=1).describe()
+        '2 peaks above 20 in 1 period'
+        """
+        length = f"{self.periods:,.0f}" if self.periods >= 1_000 else f"{self.periods:.4g}"
+        return f"{plural(len(self), 'peak')} above {self.threshold:g} in {length} period{'' if length == '1' else 's'}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class PeakRows(Rows):
+    """Each peak adds log f - log F, and the record as a whole adds `periods` times log F(threshold)."""
+
+    threshold: float
+    periods: float
+
+    def filled(self) -> "PeakRows":
+        return PeaksPlan(self.threshold, self.periods, len(self)).rows(self.x[self.count > 0])
+
+    def within(self, lower: Any, upper: Any) -> Rows:
+        if np.isfinite(lower).any() or np.isfinite(upper).any():
+            raise DataError("Peaks cannot be truncated: their threshold is their limit. Raise that instead.")
+        return super().within(lower, upper)
+
+    def recorded_as(self, values: Array) -> "PeakRows":
+        """The same peaks after rounding. One that no longer reads above the threshold is lost."""
+        seen = (self.count > 0) & (values > self.threshold + 1e-9 * abs(self.threshold))
+        return PeaksPlan(self.threshold, self.periods, len(self)).rows(Point(values).where(seen, self.x), seen)
+
+    def rates(self, family: Family, params: Sequence[Tensor]) -> tuple[Array, Array]:
+        """The mean number of peaks in a period above each of these, and above the threshold."""
+        at_threshold = Point(np.array([self.threshold]))
+        return -family.logcdf(NUMPY, self.x, *params), -family.logcdf(NUMPY, at_threshold, *params)
+
+    def like_maxima(self, family: Family) -> Point:
+        """The peaks, moved to about where the periods' largest loads lie if the excesses are exponential."""
+        t, start = family.natural(self.x), family.natural(Point(np.array(self.threshold)))
+        rate = np.maximum(self.count.sum(-1, keepdims=True), 1) / self.periods
+        return family.from_natural(t + (t - start).mean(-1, keepdims=True) * (np.log(rate) - 0.5))
+
+
+@dataclass(frozen=True)
+class PeaksPlan(Plan):
+    threshold: float
+    periods: float
+    n: int = field(compare=False)
+    candidates = Peaks.candidates
+
+    @property
+    def tails(self) -> frozenset[str]:
+        return frozenset({"cdf"})
+
+    @property
+    def table_rows(self) -> None:
+        return None
+
+    def rows(self, x: Point, count: Array | None = None) -> PeakRows:
+        plain = Rows.of(x, cdf=-1.0, count=count)
+        return PeakRows(**vars(plain), threshold=self.threshold, periods=self.periods)
+
+    @quiet
+    def draw(self, family: Family, params: Sequence[Tensor], rng: np.random.Generator, size: int) -> Rows:
+        """Every resample has as many rows as the longest. The spare ones are peaks too, but count for nothing."""
+        rate = np.zeros((size, 1)) - family.logcdf(NUMPY, Point(np.array([self.threshold])), *params)
+        if not (self.periods * rate <= limits.OBSERVATIONS).all():
+            raise ModelError(
+                f"Under these {family.name} parameters, {self!r} would see more than {limits.OBSERVATIONS:,} peaks. "
+                "Raise the threshold, and check that the parameters are those of one period's largest load."
+            )
+        number = rng.poisson(self.periods * rate)
+        width = max(int(number.max()), 2)
+        above = np.maximum(rate, 1e-300) * (1 - rng.random((size, width)))
+        x = family.from_hazard(-NUMPY.log1mexp(-above), *params)
+        x = x.where(x.value > self.threshold, Point(np.nextafter(np.array(self.threshold), np.inf)))
+        return self.rows(x, np.arange(width) < number)
+
+    def observe(self, rows: Rows) -> Sample:
+        if not rows.count.any():
+            raise DataError(f"No peak came above the threshold of {self!r}. Lower it, or record for longer.")
+        return Peaks(rows.x.value[rows.count > 0], self.threshold, self.periods)
+
+    def shortened(self, share: float) -> "PeaksPlan":
+        """That share of the record."""
+        return replace(self, periods=share * self.periods, n=max(round(share * self.n), 1))
+
+    def __repr__(self) -> str:
+        return f"Peaks.plan(threshold={self.threshold:.15g}, periods={self.periods:.15g})"
