@@ -55,7 +55,7 @@ class Likelihood:
         rows = supported(family, rows)
         terms = [short for term in _row_terms(family, rows) for short in _shorten(family, rows, term)]
         if isinstance(rows, PeakRows):
-            terms.append(_at_threshold(rows, 1))
+            terms.append(_at_thresholds(rows, *rows.records))
         return cls(family, rows, tuple(terms), float(rows.constant.sum()))
 
     def __call__(self, *params: Tensor) -> Array:
@@ -101,9 +101,8 @@ class Likelihood:
     @cached_property
     def ceiling(self) -> Array:
         """The most that the lower end of the support can be. Right-censored units do not limit it."""
-        if isinstance(self.rows, PeakRows):
-            return np.full(self.rows.x.shape[:-1], self.rows.threshold)
-        return (self.rows.x.value if self.rows.pdf.all() else self.rows.limits[1]).min(-1)
+        least = (self.rows.x.value if self.rows.pdf.all() else self.rows.limits[1]).min(-1)
+        return np.minimum(least, self.rows.threshold.min()) if isinstance(self.rows, PeakRows) else least
 
     @cached_property
     def size(self) -> float:
@@ -141,13 +140,12 @@ def row_terms(family: Family, rows: Rows) -> list[Term]:
     Where a weight is zero, the function may be infinite.
     """
     terms = _row_terms(family, supported(family, rows))
-    return [*terms, _at_threshold(rows, len(rows))] if isinstance(rows, PeakRows) else terms
+    return [*terms, _at_thresholds(rows, rows.threshold, rows.periods)] if isinstance(rows, PeakRows) else terms
 
 
-def _at_threshold(rows: PeakRows, points: int) -> Term:
-    """The term for the length of a record of peaks, shared equally among that many points."""
-    x = Point(np.full((*rows.x.shape[:-1], points), rows.threshold))
-    return Term("cdf", x, np.full(points, rows.periods / points))
+def _at_thresholds(rows: Rows, thresholds: Array, periods: Array) -> Term:
+    """The term for the time in which peaks were watched for."""
+    return Term("cdf", Point(thresholds + np.zeros((*rows.x.shape[:-1], 1))), periods)
 
 
 def _row_terms(family: Family, rows: Rows) -> list[Term]:

@@ -4,7 +4,8 @@ import numpy as np
 import scipy
 
 from ..numerics.ops import Array, quiet
-from ..samples import Ordered, Peaks, RankedSet, Sample
+from ..samples import Combined, Ordered, Peaks, RankedSet, Sample
+from ..samples.combined import parts_of
 from ..samples.units import Units, units_of
 
 _MOST_POINTS = 300
@@ -20,9 +21,11 @@ def plotting_positions(sample: Sample) -> tuple[Array, Array] | None:
     """
     if isinstance(sample, RankedSet):
         x, p = _ranked(sample)
-    elif isinstance(sample, Peaks):
-        x, rate = exceedance_rates(sample)
+    elif (peaks := pooled(sample)) is not None:
+        x, rate = exceedance_rates(peaks)
         p = np.exp(-rate)
+    elif isinstance(sample, Combined) and not sample.independent:
+        return None
     elif (units := units_of(sample)) is not None:
         x, p = _independent(units)
     elif isinstance(sample, Ordered):
@@ -35,6 +38,15 @@ def plotting_positions(sample: Sample) -> tuple[Array, Array] | None:
         keep = _thin(len(x))
         x, p = x[keep], p[keep]
     return (x, p) if len(x) else None
+
+
+def pooled(sample: Sample) -> Peaks | None:
+    """A sample that is all peaks, as one record at the highest of its thresholds; and for any other sample, None."""
+    parts = [part for part in parts_of(sample) if isinstance(part, Peaks)]
+    if len(parts) < len(parts_of(sample)):
+        return None
+    threshold = max(part.threshold for part in parts)
+    return Peaks(sample.values[sample.values > threshold], threshold, sum(part.periods for part in parts))
 
 
 def exceedance_rates(sample: Peaks) -> tuple[Array, Array]:

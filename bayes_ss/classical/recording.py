@@ -165,9 +165,8 @@ class _Rounded(Plan):
     def draw(self, family: Family, params: Sequence[Tensor], rng: np.random.Generator, size: int) -> Rows:
         rows = self.plan.draw(family, params, rng, size)
         x = self.rule.nearest(rows.x.value)
-        if isinstance(rows, PeakRows):
-            return rows.recorded_as(x)
-        return replace(rows, x=Point(x).where((rows.pdf != 0) & ((x > 0) | (family.support == "real")), rows.x))
+        rows = replace(rows, x=Point(x).where((rows.pdf != 0) & ((x > 0) | (family.support == "real")), rows.x))
+        return rows.without_lost_peaks() if isinstance(rows, PeakRows) else rows
 
     def observe(self, rows: Rows) -> Sample:
         return self.plan.observe(rows)

@@ -8,10 +8,11 @@ import scipy
 from ..families import Family
 from ..families.rowwise import by_row
 from ..likelihood import supported
-from ..numerics.ops import NUMPY, Array, Tensor, quiet
+from ..numerics.ops import NUMPY, Array, Point, Tensor, quiet
 from ..samples import GivenPlan, Plan, Rows, Sample
+from ..samples.combined import CombinedPlan, columns_at
 from ..samples.ordered import OrderedPlan
-from ..samples.peaks import PeakRows
+from ..samples.peaks import PeakRows, PeaksPlan
 from ..samples.ranked import RankedPlan
 from ..samples.truncated import TruncatedPlan
 from ..samples.windowed import Windowed
@@ -25,13 +26,19 @@ _RANKS = np.array([1, 2, 3, 5, 8, 13, 21, 34])  # from each end
 def uniforms(family: Family, plan: Plan, rows: Rows, params: Sequence[Tensor]) -> tuple[Array, Array]:
     """The least and the most that each residual can be. They differ only for a censored unit."""
     family, columns = by_row(family, rows, params)
-    rows, plan = supported(family, rows), plan.plan if isinstance(plan, GivenPlan) else plan
+    return _uniforms(family, plan, supported(family, rows), columns)
+
+
+def _uniforms(family: Family, plan: Plan, rows: Rows, columns: Sequence[Tensor]) -> tuple[Array, Array]:
+    if isinstance(plan, GivenPlan):
+        plan = plan.plan
+    if isinstance(plan, CombinedPlan):
+        parts = [_uniforms(family, own, part, columns_at(columns, at)) for own, part, at in plan.split(rows)]
+        return np.concatenate([low for low, _ in parts], -1), np.concatenate([high for _, high in parts], -1)
     if isinstance(plan, TruncatedPlan) and rows.window is not None:
         family, plan, columns = Windowed(family), plan.plan, [*columns, *rows.window]
-    if isinstance(rows, PeakRows):
-        # Of the peaks above the threshold, the share that is expected below each.
-        above, every = rows.rates(family, columns)
-        u = np.clip(1 - above / every, 0.0, 1.0)
+    if isinstance(plan, PeaksPlan):
+        u = plan.residuals(family, rows.x, columns)
         return u, u
     if isinstance(plan, OrderedPlan):
         # Rescaled, the exponential spacings of any ordered design are those of a complete sample.
@@ -105,8 +112,8 @@ def surprise_of_count(family: Family, rows: Rows, params: Sequence[Tensor]) -> A
     """For peaks, -log10 of the chance of so many or so few, on the scale of `extremes`. For other samples, 0."""
     if not isinstance(rows, PeakRows):
         return 0.0
-    expected = rows.periods * rows.rates(*by_row(family, rows, params))[1][..., 0]
-    seen = rows.count.sum(-1)
+    (family, columns), (thresholds, periods) = by_row(family, rows, params), rows.records
+    expected, seen = -family.logcdf(NUMPY, Point(thresholds), *columns) @ periods, rows.count @ rows.is_peak
     chance = np.minimum(scipy.special.pdtr(seen, expected), scipy.special.gammainc(seen, expected))
     return -np.log10(np.maximum(chance, 1e-300))
 

@@ -70,8 +70,8 @@ class Chart(NamedTuple):
     def start(self, likelihood: Likelihood, shape: Tensor) -> tuple[Array, Array]:
         """From the shares of the units that lie beyond the anchors."""
         if isinstance(rows := likelihood.rows, PeakRows):  # -log F is the rate of the peaks above
-            seen = np.maximum(rows.count.sum(-1), 1) + np.zeros(np.shape(self.low))
-            rates = seen / rows.periods, np.full(seen.shape, 0.6 / rows.periods)
+            zero = np.zeros(np.shape(self.low))
+            rates = zero + rows.rate, zero + 0.6 / rows.periods.sum()
             first, last = (swap_tails(np.log(rate)) if self.family.sign > 0 else -np.log(rate) for rate in rates)
             return self._of_scores(first, last, shape)
         (low, high), count = rows.limits, rows.count

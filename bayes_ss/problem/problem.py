@@ -11,7 +11,8 @@ from ..errors import DataError, ModelError
 from ..families import Family
 from ..likelihood import Likelihood
 from ..numerics.ops import Array, Tensor, quiet
-from ..samples import GivenPlan, Peaks, Plan, Sample, as_sample
+from ..samples import GivenPlan, Plan, Sample, as_sample
+from ..samples.peaks import PeakRows
 from ..samples.summary import require_normal
 from .compression import compress
 from .shortfall import with_weak_priors
@@ -129,10 +130,10 @@ def check_support(family: Family, sample: Sample, name: str) -> None:
     """Raise if an observation is impossible whatever the parameters, or is not one that the family can use."""
     if not sample.itemised:
         require_normal(family, name)
-    if isinstance(sample, Peaks) and family.support != "real" and sample.threshold <= 0:
+    if family.support != "real" and _lowest_threshold(sample) <= 0:
         raise DataError(
-            f"The threshold of the {name} peaks is {sample.threshold:g}, but the {family.name} family takes positive "
-            "values. Raise the threshold, or use the gumbel or gev family."
+            f"The threshold of the {name} peaks is {_lowest_threshold(sample):g}, but the {family.name} family takes "
+            "positive values. Raise the threshold, or use the gumbel or gev family."
         )
     if family.support == "real" or sample.rows.x.value.min() > 0:
         return
@@ -145,6 +146,11 @@ def check_support(family: Family, sample: Sample, name: str) -> None:
         raise DataError(
             f"{name}[{i}] is {high[i]:g}, but the {family.name} family takes positive values. Correct it, or {remedy}."
         )
+
+
+def _lowest_threshold(sample: Sample) -> float:
+    """Of any peaks in the sample. The family must allow a period with no load above it."""
+    return float(sample.rows.threshold.min()) if isinstance(sample.rows, PeakRows) else np.inf
 
 
 def _refuse_if_specified(side: Variable, what: str, error: type[ValueError]) -> None:
@@ -166,9 +172,9 @@ def _check_threshold(side: Variable, sample: Sample) -> None:
             f"{parameter.base} up to it gives the same law. Put {parameter.name} in known=, or use another family."
         )
     least = parameter.value if parameter.prior is None else parameter.prior.bounds[0]
-    if isinstance(sample, Peaks) and sample.threshold <= least:
+    if _lowest_threshold(sample) <= least:
         raise DataError(
-            f"The threshold of the {side.name} peaks, {sample.threshold:g}, is not above the least that "
+            f"The threshold of the {side.name} peaks, {_lowest_threshold(sample):g}, is not above the least that "
             f"{parameter.name} can be, {least:g}. Lower that, or raise the threshold."
         )
     # An exact value may equal a known threshold, unless the design also needs mass below it.

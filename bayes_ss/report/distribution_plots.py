@@ -16,6 +16,8 @@ from ..problem.spec import Spec
 from ..reliability.batches import Distribution
 from ..reliability.two_sides import in_service
 from ..samples import PassFail, Rows, Sample, Summary, Truncated
+from ..samples.combined import parts_of
+from ..samples.peaks import PeakRows
 from ..support import formatting
 from . import style
 
@@ -86,7 +88,8 @@ def densities(fit: Posterior, prob: float, unit: str | None, title: str | None, 
             ax.plot(x, median, line, color=colour, label=text)
             top = max(top, min(above.max(), 2 * median.max()))
         if sample is not None and not side.regression:  # whose rows come from other conditions
-            _rug(ax, sample, scale[side.name], 0.075 - 0.045 * row, colour)
+            for part in parts_of(sample):
+                _rug(ax, part, scale[side.name], 0.075 - 0.045 * row, colour)
     if log:
         ax.set_xscale("log")
         style.log_axis(ax.xaxis, x[0], x[-1])
@@ -188,7 +191,8 @@ def predictive(fit: Posterior, prob: float, unit: str | None, title: str | None,
         if not sample.itemised:
             _nothing_to_show(ax)
             continue
-        pass_or_fail = isinstance(sample.sample if isinstance(sample, Truncated) else sample, PassFail)
+        inner = (part.sample if isinstance(part, Truncated) else part for part in parts_of(sample))
+        pass_or_fail = all(isinstance(part, PassFail) for part in inner)
         x, observed, others = (_by_load if pass_or_fail else _by_rank)(ax, sample, redrawn[side.name], unit)
         below, median, above = np.quantile(others, _levels(prob), axis=0)
         low, high = min(below.min(), observed.min()), max(above.max(), observed.max())
@@ -218,9 +222,12 @@ def _by_rank(ax: Any, sample: Sample, redrawn: Rows, unit: str | None) -> tuple[
     rank = counts.cumsum() - counts + np.ceil(np.where(crowd, np.minimum(counts, len(order)), counts) / 2)
     shown = _thin(len(order))
     values, weights = np.minimum(redrawn.shown, 1e300), np.broadcast_to(redrawn.count, redrawn.x.shape)
+    if isinstance(redrawn, PeakRows):  # their number varies, so the ranks are counted from the largest
+        weights = np.hstack([counts.sum() - weights.sum(1, keepdims=True), weights])
+        values = np.hstack([np.full((len(values), 1), min(redrawn.threshold.min(), values.min())), values])
     others = [
         x[by][np.minimum(np.searchsorted(w[by].cumsum(), rank[shown]), len(x) - 1)]
-        for x, w, by in zip(values, weights, values.argsort(), strict=True)
+        for x, w, by in zip(values, weights, values.argsort(kind="stable"), strict=True)
     ]
     ax.xaxis.set_major_locator(ticker.MaxNLocator(6 if rank[-1] < 10_000 else 4, integer=True, min_n_ticks=1))
     style.label(ax, None, "Rank, from the smallest", style.with_unit("Value", unit))

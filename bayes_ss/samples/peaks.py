@@ -147,34 +147,54 @@ class Peaks(Sample):
 
 @dataclass(frozen=True, kw_only=True)
 class PeakRows(Rows):
-    """Each peak adds log f - log F, and the record as a whole adds `periods` times log F(threshold)."""
+    """Rows that also add `periods` times log F(`threshold`). A record's length is shared equally among its rows."""
 
-    threshold: float
-    periods: float
+    threshold: Array
+    #: Zero in a row that is not a peak, as in a combined sample.
+    periods: Array
 
-    def filled(self) -> "PeakRows":
-        return PeaksPlan(self.threshold, self.periods, len(self)).rows(self.x[self.count > 0])
+    @property
+    def is_peak(self) -> Array:
+        return self.periods > 0
+
+    @property
+    def records(self) -> tuple[Array, Array]:
+        """Each distinct threshold, and the number of periods recorded at it."""
+        thresholds, which = np.unique(self.threshold[self.is_peak], return_inverse=True)
+        return thresholds, np.bincount(which, self.periods[self.is_peak])
+
+    @property
+    def rate(self) -> Array:
+        """The number of peaks in a period, counting at least one in all."""
+        return np.maximum(self.count @ self.is_peak, 1) / self.periods.sum()
 
     def within(self, lower: Any, upper: Any) -> Rows:
         if np.isfinite(lower).any() or np.isfinite(upper).any():
             raise DataError("Peaks cannot be truncated: their threshold is their limit. Raise that instead.")
         return super().within(lower, upper)
 
-    def recorded_as(self, values: Array) -> "PeakRows":
-        """The same peaks after rounding. One that no longer reads above the threshold is lost."""
-        seen = (self.count > 0) & (values > self.threshold + 1e-9 * abs(self.threshold))
-        return PeaksPlan(self.threshold, self.periods, len(self)).rows(Point(values).where(seen, self.x), seen)
-
-    def rates(self, family: Family, params: Sequence[Tensor]) -> tuple[Array, Array]:
-        """The mean number of peaks in a period above each of these, and above the threshold."""
-        at_threshold = Point(np.array([self.threshold]))
-        return -family.logcdf(NUMPY, self.x, *params), -family.logcdf(NUMPY, at_threshold, *params)
+    def without_lost_peaks(self) -> "PeakRows":
+        """After rounding, a peak that no longer reads above the threshold is not in the record."""
+        kept = ~self.is_peak | (self.x.value > self.threshold + 1e-9 * np.abs(self.threshold))
+        return replace(self, pdf=self.pdf * kept, cdf=self.cdf * kept, count=self.count * kept)
 
     def like_maxima(self, family: Family) -> Point:
-        """The peaks, moved to about where the periods' largest loads lie if the excesses are exponential."""
-        t, start = family.natural(self.x), family.natural(Point(np.array(self.threshold)))
-        rate = np.maximum(self.count.sum(-1, keepdims=True), 1) / self.periods
-        return family.from_natural(t + (t - start).mean(-1, keepdims=True) * (np.log(rate) - 0.5))
+        """The values, with the peaks moved to where the periods' largest loads lie if the excesses are exponential."""
+        t = family.natural(Point(self.shown))
+        excess = (t - family.natural(Point(self.threshold)))[..., self.is_peak].mean(-1)
+        return family.from_natural(t + (excess * (np.log(self.rate) - 0.5))[..., None] * self.is_peak)
+
+
+def with_records(joined: Rows, parts: Sequence[Rows]) -> Rows:
+    """The rows of several samples side by side, with the records that any peaks among them came from."""
+    first = next((rows for rows in parts if isinstance(rows, PeakRows)), None)
+    if first is None:
+        return joined
+    thresholds, periods = [], []
+    for rows in parts:
+        thresholds.append(rows.threshold if isinstance(rows, PeakRows) else np.full(len(rows), first.threshold[0]))
+        periods.append(rows.periods if isinstance(rows, PeakRows) else np.zeros(len(rows)))
+    return PeakRows(**vars(joined), threshold=np.concatenate(thresholds), periods=np.concatenate(periods))
 
 
 @dataclass(frozen=True)
@@ -193,8 +213,14 @@ class PeaksPlan(Plan):
         return None
 
     def rows(self, x: Point, count: Array | None = None) -> PeakRows:
-        plain = Rows.of(x, cdf=-1.0, count=count)
-        return PeakRows(**vars(plain), threshold=self.threshold, periods=self.periods)
+        plain, width = Rows.of(x, cdf=-1.0, count=count), x.shape[-1]
+        threshold, periods = np.full(width, self.threshold), np.full(width, self.periods / width)
+        return PeakRows(**vars(plain), threshold=threshold, periods=periods)
+
+    def residuals(self, family: Family, x: Point, params: Sequence[Tensor]) -> Array:
+        """Of the peaks above the threshold, the share that is expected below each x. It is uniform."""
+        at_threshold = family.logcdf(NUMPY, Point(np.array([self.threshold])), *params)
+        return np.clip(1 - family.logcdf(NUMPY, x, *params) / at_threshold, 0.0, 1.0)
 
     @quiet
     def draw(self, family: Family, params: Sequence[Tensor], rng: np.random.Generator, size: int) -> Rows:

@@ -109,7 +109,9 @@ def _length(given: Any, name: str, record: _Record) -> tuple[float, bool]:
 def _seconds(span: Any, name: str) -> float:
     import pandas as pd
 
-    problem = DataError(f'{name} is {span!r}, which is not a span of time. Write it as "1 year", "30D", "36h" or "90s".')
+    problem = DataError(
+        f'{name} is {span!r}, which is not a span of time. Write it as "1 year", "30D", "36h" or "90s".'
+    )
     if isinstance(span, str):
         if years := re.fullmatch(rf"\s*{_NUMBER}?\s*(y|yr|years?)\s*", span, re.IGNORECASE):
             return float(years[1] or 1) * _YEAR
