@@ -29,6 +29,8 @@ class Plan(ABC):
     fixed_count: ClassVar[bool] = False
     #: Whether the rows are observations, and not stand-ins for a summary of them.
     itemised: ClassVar[bool] = True
+    #: The families that `ss.assess` tries on such data in place of its usual ones, if any.
+    candidates: ClassVar[tuple[str, ...] | None] = None
 
     @property
     def units(self) -> int:
@@ -133,7 +135,9 @@ class Sample(ABC):
     #: Whether the observations are independent, so that one can be left out.
     independent: bool = True
     #: Whether the rows are observations, and not stand-ins for a summary of them.
-    itemised: ClassVar[bool] = True
+    itemised: bool = True
+    #: The families that `ss.assess` tries on such data in place of its usual ones, if any.
+    candidates: ClassVar[tuple[str, ...] | None] = None
     #: The constructor's arguments, each kept as an attribute.
     fields: ClassVar[tuple[str, ...]] = ("values",)
 

@@ -6,7 +6,9 @@ import numpy as np
 
 from ..numerics.ops import Array
 from .base import Sample
+from .combined import Combined
 from .ordered import Ordered, Progressive, TypeII
+from .peaks import PeakRows
 from .ranked import RankedSet
 
 
@@ -23,7 +25,14 @@ def units_of(sample: Sample) -> Units | None:
 
     Balanced ranked sets count as random: as strata of equal weight, they vary less than a random sample does.
     """
+    if isinstance(sample, Combined):
+        parts = [units for part in sample.parts.values() if (units := units_of(part)) is not None]
+        if len(parts) < len(sample.parts):
+            return None
+        return Units(*(np.concatenate(column) for column in zip(*parts, strict=True)))
     rows = sample.rows
+    if isinstance(rows, PeakRows):
+        return None  # they are a record's exceedances, and not units
     if isinstance(sample, TypeII | Progressive):
         x, withdrawn = sample.values, rows.sf > 0
         return Units(
