@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..families.base import moments
+from ..families.base import Family, moments
 from ..families.extreme import Extreme
 from ..likelihood import Likelihood
-from ..numerics.ops import Array, Point
+from ..numerics import newton
+from ..numerics.ops import NUMPY, Array, Point
 from ..priors import Flat, LogFlat, LogNormal, Normal, Prior
 from ..samples import Rows, Sample
 from .spec import Block, Parameter, Spec, Variable
@@ -16,6 +17,7 @@ from .spec import Block, Parameter, Spec, Variable
 _SPREAD = 1.5  # the standard deviation of the log of a spread: a factor of 20 either way holds 95%
 _LOCATION = 5.0  # that of a location, in standard deviations of the data
 _SCALE = 2.5  # that of the log of any other positive parameter
+_PER_LOGIT = np.pi / np.sqrt(3)  # a logistic law's standard deviation over its scale
 _UNTRUNCATED = 3  # failures, from which the rows without a limit fix the parameters by themselves
 
 
@@ -131,12 +133,46 @@ def _cut_tails(side: Variable, rows: Rows) -> set[str]:
 
 def _weak(side: Variable, parameter: Parameter, rows: Rows, *, is_spread: bool) -> Prior:
     family = side.regression.base if side.regression else side.family
-    x = Point(rows.shown[(rows.shown > 0) | (family.support == "real")])
-    if side.regression:
-        width = side.regression.likelihood(rows).scatter
-        x = family.from_natural(family.natural(x).mean() + width * np.array([-1.0, 1.0]))
+    x = _typical(side, family, rows)
     guess = float(family.guess(x)[family.parameters.index(parameter.base)])
     width = _LOCATION * float(moments(family.natural(x))[1])
     if not parameter.positive:
         return Normal(guess, width)
     return LogNormal(float(np.log(guess)), _SPREAD if is_spread else width if family.location_scale else _SCALE)
+
+
+def _typical(side: Variable, family: Family, rows: Rows) -> Point:
+    """Values that lie and scatter roughly as the units do. A unit whose outcome was never in doubt has no say."""
+    usable = (rows.shown > 0) | (family.support == "real")
+    columns = np.ones((len(rows), 1))
+    if side.regression:
+        columns = side.regression.design.matrix[side.regression.likelihood(rows).source]
+    t, telling = family.natural(Point(rows.shown)), usable & _telling(rows)
+    scatter = np.nan
+    if _overlap(rows):
+        scatter = _scatter_of_trials(t[usable], columns[usable], rows.cdf[usable], rows.sf[usable])
+    if np.isnan(scatter) and side.regression:
+        scatter = side.regression.likelihood(rows).scatter
+    if np.isnan(scatter):
+        return Point(rows.shown[telling if len(np.unique(t[telling])) > 1 else usable])
+    return family.from_natural(t[telling].mean() + scatter * np.array([-1.0, 1.0]))
+
+
+def _telling(rows: Rows) -> Array:
+    """All rows but the survivors below every failure, and the failures above every survivor."""
+    low, high = _limits(rows)
+    return np.asarray((np.isfinite(high) | (low >= high.min())) & (np.isfinite(low) | (high <= low.max())))
+
+
+def _scatter_of_trials(loads: Array, columns: Array, failed: Array, survived: Array) -> float:
+    """The scatter that a logistic regression of the outcomes on the loads and those columns finds, or NaN."""
+    basis, triangle = np.linalg.qr(np.column_stack([columns, loads]))
+
+    def loglik(coefficients: Array, _: Array) -> Array:
+        log_odds = coefficients @ basis.T
+        return -(NUMPY.softplus(-log_odds) @ failed + NUMPY.softplus(log_odds) @ survived)
+
+    # Only the last column of the basis holds the loads, so its coefficient gives the slope.
+    found = newton.maximise(loglik, np.zeros((1, basis.shape[1])), 1.0)
+    slope = found.point[0, -1] / triangle[-1, -1]
+    return float(_PER_LOGIT / slope) if found.converged[0] and 0 < slope < np.inf else np.nan

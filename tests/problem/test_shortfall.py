@@ -76,3 +76,31 @@ def test_weak_priors_follow_the_unit_and_never_replace_a_given_one(family, make)
     with pytest.raises(ss.ModelError, match="improper"):
         direct(ss.Model(strength=family, stress=2, priors=flat), {"strength": make(1)})
     assert not any(prior.proper for prior in direct(fits[0].model, {"strength": [3, 4, 6]}, 100).model.priors.values())
+
+
+LOADS, FAILED = [284, 294, 304, 314, 324], [1, 2, 4, 5, 5]
+
+
+def priors_for(model, sample):
+    return [x for prior in model._bind(sample, None).spec.priors.values() for x in prior.hyperparameters.values()]
+
+
+@pytest.mark.parametrize("family", ["lognormal", "weibull", "normal", "gamma", "gumbel_min"])
+@pytest.mark.parametrize(("load", "failed"), [(1e-3, 0), (50, 0), (3_000, 1)])
+def test_a_trial_whose_outcome_was_certain_leaves_the_prior(family, load, failed):
+    model, more = ss.Model(strength=family, stress=260), PassFail([load, *LOADS], [1, *[5] * 5], [failed, *FAILED])
+    assert priors_for(model, more) == approx(priors_for(model, PassFail(LOADS, 5, FAILED)), rel=1e-3)
+
+
+def test_nor_does_it_move_the_prior_under_a_formula():
+    model = ss.Model(strength="lognormal", stress=260, formula="strength ~ heat", at={"heat": 0})
+    before = PassFail(LOADS * 2, 5, [*FAILED, 0, 1, 3, 3, 5]).given({"heat": [0] * 5 + [1] * 5})
+    after = PassFail([*LOADS * 2, 1], 5, [*FAILED, 0, 1, 3, 3, 5, 0]).given({"heat": [0] * 5 + [1] * 6})
+    assert priors_for(model, after) == approx(priors_for(model, before), rel=1e-3)
+
+
+@pytest.mark.parametrize("family", ["lognormal", "weibull", "normal"])
+def test_nor_does_an_early_survivor_among_truncated_data(family):
+    model, values = ss.Model(strength=family, stress=260), [291, 296, 302, 305, 311, 320]
+    after = Truncated(ss.Censored([*values, 11], right=[0] * 6 + [1]), lower=10)
+    assert priors_for(model, after) == approx(priors_for(model, Truncated(values, lower=10)))
