@@ -16,7 +16,7 @@ from scipy import optimize
 import bayes_ss as ss
 from bayes_ss.classical.answer import Level
 from bayes_ss.methods import table
-from bayes_ss.methods.batch import Analysis
+from bayes_ss.methods.batch import MethodRun
 from bayes_ss.problem.problem import simulate
 
 SIZES, RISKS, KINDS = (5, 10, 30), (1e-1, 1e-3, 1e-6), ("lower", "two-sided")
@@ -52,7 +52,7 @@ def cell(case, n, risk):
     for boot, count, resamples in ((False, QUICK // (4 if censored else 1), 2000), (True, SLOW, 400)):
         rows = [row for row in valid if row.method.startswith("boot") == boot]
         options = table.options_for(rows, level=Level(), resamples=resamples, settings=None)
-        batch = Analysis(spec, plans, simulate(spec, plans, truth, np.random.default_rng(n), count), options, (n,))
+        batch = MethodRun(spec, plans, simulate(spec, plans, truth, np.random.default_rng(n), count), options, (n,))
         for part in batch.members() if boot else [batch]:  # so that both kinds use one set of resamples
             for kind in KINDS:
                 part.options = replace(options, level=Level(kind=kind))

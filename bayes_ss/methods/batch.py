@@ -45,7 +45,7 @@ class Options:
 
 
 @dataclass
-class Analysis:
+class MethodRun:
     spec: Spec
     plans: Mapping[str, Plan]
     #: With a leading axis over the data sets.
@@ -55,7 +55,7 @@ class Analysis:
     seed: tuple[int, ...]
 
     @classmethod
-    def of(cls, problem: Problem, options: Options, seed: int, posterior: Posterior | None = None) -> "Analysis":
+    def of(cls, problem: Problem, options: Options, seed: int, posterior: Posterior | None = None) -> "MethodRun":
         """Observed data, as a batch of one."""
         analysis = cls(problem.spec, problem.plans, mle.as_batch(problem), options, (seed,))
         analysis.problem = problem
@@ -63,7 +63,7 @@ class Analysis:
             analysis.posterior = posterior
         return analysis
 
-    def members(self) -> Iterator["Analysis"]:
+    def members(self) -> Iterator["MethodRun"]:
         """Each data set as a batch of one."""
         if "problem" in vars(self):
             yield self
@@ -125,10 +125,10 @@ class Analysis:
         )  # a study needs less
 
 
-class _Member(Analysis):
+class _Member(MethodRun):
     """One data set of a batch. It takes its MLE from the batch's, which are found all at once."""
 
-    def __init__(self, batch: Analysis, index: int) -> None:
+    def __init__(self, batch: MethodRun, index: int) -> None:
         self._batch, self._at = batch, slice(index, index + 1)
         likelihoods = {role: each.take(self._at) for role, each in batch.likelihoods.items()}
         super().__init__(batch.spec, batch.plans, likelihoods, batch.options, (*batch.seed, index))

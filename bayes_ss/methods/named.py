@@ -12,7 +12,7 @@ from ..classical.answer import Answer, pair, relative, shifted, unanswered
 from ..losses import Loss
 from ..problem.spec import Spec
 from ..samples import Plan
-from .batch import Analysis
+from .batch import MethodRun
 
 _WITHOUT_FORMULA = ("umvue", "lindley", "exact", "generalized", "empirical_bayes", "nonparametric")
 
@@ -21,7 +21,7 @@ _WITHOUT_FORMULA = ("umvue", "lindley", "exact", "generalized", "empirical_bayes
 class Method:
     #: Its name in words.
     title: str
-    run: Callable[[Analysis, Loss | None], Answer]
+    run: Callable[[MethodRun, Loss | None], Answer]
     #: Why the method is not valid for a model and its designs, or None.
     obstacle: Callable[[Spec, Mapping[str, Plan]], str | None] = lambda spec, plans: None
     #: Why its theory fails, or None. It is then run only if it is named, and its note says why.
@@ -38,17 +38,17 @@ def _regular(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
     return f"the MLE of {bounds[0].name} lies on a boundary, so it is not asymptotically normal" if bounds else None
 
 
-def _asymptotic(a: Analysis, loss: Loss | None, *, logit: bool) -> Answer:
+def _asymptotic(a: MethodRun, loss: Loss | None, *, logit: bool) -> Answer:
     return curvature.asymptotic(a.estimate, a.log_odds_error, a.options.level, logit=logit)
 
 
-def _generalized(a: Analysis, loss: Loss | None) -> Answer:
+def _generalized(a: MethodRun, loss: Loss | None) -> Answer:
     if a.estimates.any_failed[0]:
         return unanswered(1, "")
     return generalized.generalized(a.problem, a.estimate, a.options.level, a.options.pivots, a.rng("pivots"))
 
 
-def _bootstrap(a: Analysis, loss: Loss | None, *, kind: str) -> Answer:
+def _bootstrap(a: MethodRun, loss: Loss | None, *, kind: str) -> Answer:
     if a.estimates.any_failed[0]:
         return unanswered(1, "")
     error = a.log_odds_error if kind == "t" else None
@@ -60,7 +60,7 @@ def _bootstrap(a: Analysis, loss: Loss | None, *, kind: str) -> Answer:
     )
 
 
-def _nonparametric(a: Analysis, loss: Loss | None) -> Answer:
+def _nonparametric(a: MethodRun, loss: Loss | None) -> Answer:
     return nonparametric.estimate(a.problem.samples, a.options.level)
 
 
@@ -68,7 +68,7 @@ def _nonparametric_obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None
     return "it is for the service in which the data were taken" if spec.service else nonparametric.obstacle(spec, plans)
 
 
-def _bayes(a: Analysis, loss: Loss | None, *, kind: str) -> Answer:
+def _bayes(a: MethodRun, loss: Loss | None, *, kind: str) -> Answer:
     posterior, level = a.posterior, a.options.level
     names, kind = ("R", "failure_probability"), "lower" if level.kind == "lower" else kind
     means, near_one = [posterior.mean(name) for name in names], posterior.smaller != "R"

@@ -18,7 +18,7 @@ from ..problem.spec import Spec
 from ..samples import Plan
 from ..support import arguments
 from . import advice
-from .batch import Analysis, Options
+from .batch import MethodRun, Options
 from .named import METHODS, obstacle, valid
 
 _DIRECT = Settings("direct", draws=5_000, tune=0, chains=4, random_seed=0)  # for Bayesian rows asked of a model
@@ -67,7 +67,7 @@ def select(
 
 
 @quiet
-def evaluate(analysis: Analysis, rows: list[Row]) -> dict[str, Answer]:
+def evaluate(analysis: MethodRun, rows: list[Row]) -> dict[str, Answer]:
     """Each row's answer for the whole batch. A data set on which a method fails gets NaN and a note."""
     singles: dict[str, list[Answer]] = {row.label: [] for row in rows if METHODS[row.method].singly}
     for member in analysis.members() if singles else ():  # one at a time, so that only one posterior is in memory
@@ -104,7 +104,7 @@ def compare(
     frame.check_scale(of)
     rows = select(problem.spec, problem.plans, names, loss, posterior=posterior is not None)
     options = options_for(rows, level=level, resamples=resamples, settings=_DIRECT, least_pivots=20_000)
-    analysis = Analysis.of(problem, options, arguments.seed(random_seed), posterior)
+    analysis = MethodRun.of(problem, options, arguments.seed(random_seed), posterior)
     answers = evaluate(analysis, rows)
     recommended = advice.recommended(problem, valid(problem.spec, problem.plans), answers)
     needy = [answers[row.label] for row in rows if METHODS[row.method].uses_mle]
@@ -122,7 +122,7 @@ def options_for(rows: list[Row], **options: Any) -> Options:
     return Options(studentise=any(row.method == "boot_t" for row in rows), **options)
 
 
-def _attempt(analysis: Analysis, row: Row) -> Answer:
+def _attempt(analysis: MethodRun, row: Row) -> Answer:
     try:
         return METHODS[row.method].run(analysis, row.loss)
     except (DataError, ModelError) as error:

@@ -11,7 +11,7 @@ from ..classical.answer import Level, pair
 from ..io.files import FilePath
 from ..losses import Loss
 from ..methods import table as method_table
-from ..methods.batch import Analysis, Options
+from ..methods.batch import MethodRun, Options
 from ..model import Model
 from ..problem.problem import simulate
 from ..samples import Plan
@@ -118,7 +118,7 @@ def _replicate(
     cell: grid.Cell, rows: list[method_table.Row], options: Options, seed: tuple[int, int], size: int
 ) -> dict[str, Any]:
     rng = np.random.default_rng(np.random.SeedSequence(seed[0], spawn_key=seed[1:]))
-    analysis = Analysis(cell.spec, cell.plans, simulate(cell.spec, cell.plans, cell.truth, rng, size), options, seed)
+    analysis = MethodRun(cell.spec, cell.plans, simulate(cell.spec, cell.plans, cell.truth, rng, size), options, seed)
     truth = pair(*cell.spec.reliability(cell.truth))[:, None]
     return {label: tally.tally(answer, truth) for label, answer in method_table.evaluate(analysis, rows).items()}
 
