@@ -46,7 +46,7 @@ def diagnose(
     draws: Mapping[str, Array], stats: Mapping[str, Array], settings: Settings, grid_error: float | None
 ) -> Diagnostics:
     total = settings.chains * settings.draws
-    if settings.sampler == "direct":
+    if settings.method.independent:
         # Independent draws have no convergence to check, and R-hat would now and then cry wolf.
         accuracy = f"grid error {grid_error:.0e}" if grid_error else "exact"
         few = [f"Only {total} draws were made, under {LEAST_ESS}. Raise draws."] if total < LEAST_ESS else []
@@ -76,7 +76,7 @@ def diagnose(
     figures.append(f"ESS {min(size for _, size in sizes.values()):,.0f}")
 
     divergences = deep = bfmi = None
-    if settings.sampler == "nuts":
+    if settings.method.hamiltonian:
         divergences, deep = int(stats["diverging"].sum()), int(stats["reached_max_treedepth"].sum())
         with np.errstate(all="ignore"):
             bfmi = float(stack.bfmi(stats["energy"]).min())

@@ -131,7 +131,7 @@ def sample(
             "Use fewer draws, or log_likelihood=False."
         )
     pointwise = cells <= limits.POINTWISE_DEFAULT if pointwise is None else bool(pointwise)
-    if settings.sampler == "direct":
+    if settings.method.independent:
         flat, error = direct.sample(
             problem, settings.chains * settings.draws, np.random.default_rng(settings.random_seed)
         )

@@ -1,11 +1,31 @@
-"""What a run of a sampler was asked to do: with the data and the versions, all that reproduces it."""
+"""The samplers, and what a run of one was asked to do: with the data and the versions, all that reproduces it."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..errors import ModelError, unknown_name
 from ..support import arguments, limits
 
-SAMPLERS = ("nuts", "metropolis", "direct")
+
+class Sampler(NamedTuple):
+    """All that other code may know of a sampler. None of it compares a sampler's name.
+
+    Through `posterior.sample`, each turns a `Problem` and `Settings` into draws of R, of 1 - R and of every free
+    parameter, with the shape (chains, draws). Each refuses an improper posterior, and repeats itself under one seed.
+    """
+
+    label: str
+    #: The draws are laid out as `numerics.sobol` describes, so they need no tuning and no check of convergence.
+    independent: bool = False
+    #: It takes `nuts_sampler` and `target_accept`, and reports `diverging`, `reached_max_treedepth` and `energy`.
+    hamiltonian: bool = False
+
+
+SAMPLERS = {
+    "nuts": Sampler("NUTS", hamiltonian=True),
+    "metropolis": Sampler("Metropolis"),
+    "direct": Sampler("direct", independent=True),
+}
 NUTS_SAMPLERS = ("nutpie", "pymc")
 MAX_TREE_DEPTH = 10
 TARGET_ACCEPT = 0.9
@@ -23,8 +43,12 @@ class Settings:
     target_accept: float | None = None
 
     @property
+    def method(self) -> Sampler:
+        return SAMPLERS[self.sampler]
+
+    @property
     def label(self) -> str:
-        return {"nuts": f"NUTS ({self.nuts_sampler})", "metropolis": "Metropolis", "direct": "direct"}[self.sampler]
+        return f"{self.method.label} ({self.nuts_sampler})" if self.nuts_sampler else self.method.label
 
 
 def resolve(
@@ -37,16 +61,16 @@ def resolve(
     target_accept: float | None = None,
 ) -> Settings:
     """Check a user's arguments and fill in the defaults."""
-    if sampler not in SAMPLERS:
+    if not isinstance(sampler, str) or sampler not in SAMPLERS:
         raise unknown_name("sampler", sampler, SAMPLERS)
-    chains = arguments.count(chains, "chains", most=limits.CHAINS)
+    method, chains = SAMPLERS[sampler], arguments.count(chains, "chains", most=limits.CHAINS)
     draws = arguments.count(draws, "draws", least=4, most=limits.DRAWS)
-    tune = arguments.count(tune, "tune", least=1 if sampler == "nuts" else 0, most=limits.DRAWS)
-    tune = 0 if sampler == "direct" else tune
+    tune = arguments.count(tune, "tune", least=1 if method.hamiltonian else 0, most=limits.DRAWS)
+    tune = 0 if method.independent else tune
     arguments.count(
         chains * max(draws, tune), f"chains times {'draws' if draws >= tune else 'tune'}", most=limits.DRAWS
     )
-    if sampler == "nuts":
+    if method.hamiltonian:
         nuts_sampler = "nutpie" if nuts_sampler is None else nuts_sampler
         if nuts_sampler not in NUTS_SAMPLERS:
             raise unknown_name("nuts_sampler", nuts_sampler, NUTS_SAMPLERS)

@@ -148,7 +148,7 @@ class _Member(MethodRun):
     @cached_property
     def posterior(self) -> Posterior:
         run = self.options.settings
-        if run.sampler != "direct" or self._draws is None:
+        if not run.method.independent or self._draws is None:
             return super().posterior
         return Posterior(self.problem, {name: x.reshape(run.chains, -1) for name, x in self._draws.items()}, run)
 

@@ -15,10 +15,10 @@ from ...numerics.ops import Array
 from ...support.progress import notice
 from .. import stack
 from . import cache
+from .buffer import TABLE_ROWS, TABLES, pack
 
 _KNOWN_TRACES = {f"0.16.{patch}" for patch in range(8, 12)}
 _KNOWN_RELEASES = {"0.15.0", *_KNOWN_TRACES}
-TABLES, TABLE_ROWS = 8, 5
 COMPILING = "Compiling the model for MCMC"
 
 
@@ -66,7 +66,7 @@ class Compiled:
             "compiled_logp_func": self._logp,
             "compiled_expand_func": self._expand,
             "initial_point_func": lambda seed: np.random.default_rng(seed).uniform(-1, 1, size),
-            "user_data": _pack([inputs[name] for name in self._names]),
+            "user_data": pack([inputs[name] for name in self._names]),
             "n_expanded": size,
             "shape_info": (["z"], [slice(0, size)], [(size,)]),
             "_n_dim": size,
@@ -78,9 +78,3 @@ class Compiled:
         return CompiledPyMCModel(
             **{field.name: given.get(field.name) for field in dataclasses.fields(CompiledPyMCModel)}
         )
-
-
-def _pack(arrays: list[Array]) -> Array:
-    """Where the header and each array end, and then the arrays."""
-    sizes = [TABLES + 2, *(array.size for array in arrays), *[0] * (TABLES + 1 - len(arrays))]
-    return np.concatenate([np.cumsum(sizes, dtype=np.int64).view(np.float64), *(array.ravel() for array in arrays)])

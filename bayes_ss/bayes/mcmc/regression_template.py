@@ -14,9 +14,9 @@ from ..direct.mixed import Mixed, mix
 from ..direct.propriety import require_proper
 from ..direct.whitening import Outer, Whitening
 from . import template
+from .buffer import TABLE_ROWS
 from .standard import Standard, standardise
 
-_TABLE_ROWS = 5
 _ENDS = ("lower", "upper", "width")
 
 
@@ -84,7 +84,7 @@ class _Pack:
         arrays |= {("count", kind): table.shape[1] for kind, table in points.items()}
         self.shapes, self.kinds = {key: np.shape(x) for key, x in arrays.items()}, tuple(points)
         flat = np.concatenate([np.ravel(x) for x in (*arrays.values(), *points.values())])
-        self.table = np.append(flat, np.zeros(-len(flat) % _TABLE_ROWS)).reshape(_TABLE_ROWS, -1)
+        self.table = np.append(flat, np.zeros(-len(flat) % TABLE_ROWS)).reshape(TABLE_ROWS, -1)
         names = tuple(p.name for p in (*side.parameters, *whitening.inner))
         self.key = (whitening.family.base, names, _prior_kinds(side.free), tuple(self.shapes.items()), self.kinds)
 

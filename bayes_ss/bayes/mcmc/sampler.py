@@ -82,11 +82,11 @@ def _pymc(
     try:
         with model.model:
             pm.set_data(inputs)
-            if settings.sampler == "metropolis":
-                step = pm.Metropolis(scaling=2.4, rng=seed)
-            else:
+            if settings.method.hamiltonian:
                 options = {"target_accept": settings.target_accept, "max_treedepth": MAX_TREE_DEPTH}
                 step = pm.NUTS(logp_dlogp_func=model.for_pymc, rng=seed, **options)
+            else:
+                step = pm.Metropolis(scaling=2.4, rng=seed)
             starts = np.random.default_rng(seed).uniform(-1, 1, (settings.chains, model.model["z"].type.shape[0]))
             return pm.sample(
                 draws=settings.draws,
