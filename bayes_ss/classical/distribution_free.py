@@ -58,6 +58,12 @@ def distribution_free(frame: Frame, samples: Mapping[str, Sample], prob: float) 
     return _of_loads(_hoeffding(failing, stress.weight.sum(), alpha), loads)
 
 
+def at_best(state: TwoSides, units: float, prob: float) -> float:
+    """No test whose smaller sample has that many units gives a bound above this, unless R is plainly 1."""
+    r = (1 - prob) ** (1 / units)
+    return max(r, float(_of_system(r, 1 - r, state.system)[0]))
+
+
 def _worst(service: Service, role: str, sample: Sample) -> _Worst | None:
     proof = service.proof_load if role == "strength" else None
     if isinstance(sample, Truncated):  # it says nothing of the units unseen, unless a proof load removes them too

@@ -28,7 +28,7 @@ def add_command(commands: Any) -> None:
     parser.set_defaults(run=plan)
     add = parser.add_argument_group("question").add_argument
     add("--target", type=float, required=True, metavar="R", help="to be demonstrated, such as 0.999")
-    add("--prob", type=float, default=0.95, metavar="P", help="the level of the lower bound; 0.95 by default")
+    add("--prob", type=float, metavar="P", help="the level of the lower bound; the pilot assessment's, or else 0.95")
     add("--truth", action="append", default=[], metavar="P=V", help="a true parameter, such as mu=3.5")
     add("--pilot", metavar="FIT.nc", help="a saved fit or assessment to draw the truth from; also the default model")
     add = parser.add_argument_group(
@@ -148,7 +148,8 @@ def _as_text(table: Any, answer: str, title: str) -> str:
         f"Assurance is the chance that the {formatting.percent(attrs['prob'])} lower bound on R reaches "
         f"{attrs['target']:.12g} (seed {attrs['random_seed']}; Monte Carlo errors in brackets).",
         formatting.aligned(rows),
-        ceiling * (attrs["ceiling"] < 0.9995),
+        ceiling if attrs["ceiling"] < 0.9995 else "",
+        f"Some {planning.RESCUED}." if any(planning.RESCUED in note for note in table["note"]) else "",
         *(f"A failed test gave no bound: {cause}" for cause in dict.fromkeys(causes)),
     ]
     return "\n".join(filter(None, lines))

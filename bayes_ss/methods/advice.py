@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..classical import exact
-from ..classical.answer import Answer
+from ..classical.answer import IntervalEstimate
 from ..problem.problem import Problem
 
 _FEW_BATCHES = 10
 
 
-def recommended(problem: Problem, valid: Sequence[str], answers: Mapping[str, Answer]) -> str | None:
+def recommended(problem: Problem, valid: Sequence[str], answers: Mapping[str, IntervalEstimate]) -> str | None:
     """The most trusted of the `valid` methods that did not fail. None if that one was not run, or all failed."""
     order = ["exact", "rstar", "generalized", "boot_t", "profile"]
     if exact.counts_failures(problem.spec, problem.plans):

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from ..classical.answer import Answer, Level
+from ..classical.answer import IntervalEstimate, Level
 from ..errors import unknown_name
 from ..numerics.ops import quiet
 from ..support import formatting
@@ -63,7 +63,9 @@ def check_scale(of: Any) -> None:
 
 
 @quiet
-def build(answers: Mapping[str, Answer], of: str, level: Level, seed: int, recommended: str | None) -> MethodsTable:
+def build(
+    answers: Mapping[str, IntervalEstimate], of: str, level: Level, seed: int, recommended: str | None
+) -> MethodsTable:
     """The table. By label and in the order of its columns, its `attrs` hold each figure as `reliability` and as
     `failure_probability`, and the Monte Carlo `error` relative to the smaller of those. A missing figure is None.
     """

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import losses
 from ..classical import curvature, exact, generalized, lindley, nonparametric, profile, ratio, rstar, umvue
-from ..classical.answer import Answer, pair, relative, shifted, unanswered
+from ..classical.answer import IntervalEstimate, pair, relative, shifted, unanswered
 from ..losses import Loss
 from ..problem.spec import Spec
 from ..samples import Plan
@@ -21,7 +21,7 @@ _WITHOUT_FORMULA = ("umvue", "lindley", "exact", "generalized", "empirical_bayes
 class Method:
     #: Its name in words.
     title: str
-    run: Callable[[MethodRun, Loss | None], Answer]
+    run: Callable[[MethodRun, Loss | None], IntervalEstimate]
     #: Why the method is not valid for a model and its designs, or None.
     obstacle: Callable[[Spec, Mapping[str, Plan]], str | None] = lambda spec, plans: None
     #: Why its theory fails, or None. It is then run only if it is named, and its note says why.
@@ -38,17 +38,17 @@ def _regular(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
     return f"the MLE of {bounds[0].name} lies on a boundary, so it is not asymptotically normal" if bounds else None
 
 
-def _asymptotic(a: MethodRun, loss: Loss | None, *, logit: bool) -> Answer:
+def _asymptotic(a: MethodRun, loss: Loss | None, *, logit: bool) -> IntervalEstimate:
     return curvature.asymptotic(a.estimate, a.log_odds_error, a.options.level, logit=logit)
 
 
-def _generalized(a: MethodRun, loss: Loss | None) -> Answer:
+def _generalized(a: MethodRun, loss: Loss | None) -> IntervalEstimate:
     if a.estimates.any_failed[0]:
         return unanswered(1, "")
     return generalized.generalized(a.problem, a.estimate, a.options.level, a.options.pivots, a.rng("pivots"))
 
 
-def _bootstrap(a: MethodRun, loss: Loss | None, *, kind: str) -> Answer:
+def _bootstrap(a: MethodRun, loss: Loss | None, *, kind: str) -> IntervalEstimate:
     if a.estimates.any_failed[0]:
         return unanswered(1, "")
     error = a.log_odds_error if kind == "t" else None
@@ -60,7 +60,7 @@ def _bootstrap(a: MethodRun, loss: Loss | None, *, kind: str) -> Answer:
     )
 
 
-def _nonparametric(a: MethodRun, loss: Loss | None) -> Answer:
+def _nonparametric(a: MethodRun, loss: Loss | None) -> IntervalEstimate:
     return nonparametric.estimate(a.problem.samples, a.options.level)
 
 
@@ -68,7 +68,7 @@ def _nonparametric_obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None
     return "it is for the service in which the data were taken" if spec.service else nonparametric.obstacle(spec, plans)
 
 
-def _bayes(a: MethodRun, loss: Loss | None, *, kind: str) -> Answer:
+def _bayes(a: MethodRun, loss: Loss | None, *, kind: str) -> IntervalEstimate:
     posterior, level = a.posterior, a.options.level
     names, kind = ("R", "failure_probability"), "lower" if level.kind == "lower" else kind
     means, near_one = [posterior.mean(name) for name in names], posterior.smaller != "R"
@@ -87,7 +87,7 @@ def _bayes(a: MethodRun, loss: Loss | None, *, kind: str) -> Answer:
             # The mean was integrated. What the draws miss of it, they miss of this estimate too, to first order.
             missed = means[near_one].value - (q if near_one else r).mean()
             estimate = shifted(estimate, np.array([order * missed]))
-    answer = Answer(estimate, lower, upper, error)
+    answer = IntervalEstimate(estimate, lower, upper, error)
     answer.note(
         losses.is_fragile(r[0], loss) if loss else posterior.rough_mean, "the estimate rests on a few extreme draws"
     )
@@ -95,7 +95,7 @@ def _bayes(a: MethodRun, loss: Loss | None, *, kind: str) -> Answer:
 
 
 METHODS: dict[str, Method] = {
-    "mle": Method("Maximum likelihood", lambda a, loss: Answer(a.estimate)),
+    "mle": Method("Maximum likelihood", lambda a, loss: IntervalEstimate(a.estimate)),
     "umvue": Method("Unbiased (UMVUE)", lambda a, loss: umvue.umvue(a.spec, a.likelihoods), umvue.obstacle),
     "lindley": Method(
         "Lindley's approximation",

@@ -9,7 +9,7 @@ from .. import losses
 from ..bayes.posterior import Posterior
 from ..bayes.settings import Settings
 from ..classical import ratio
-from ..classical.answer import Answer, Level, pair, unanswered
+from ..classical.answer import IntervalEstimate, Level, pair, unanswered
 from ..errors import DataError, ModelError, unknown_name
 from ..losses import Loss
 from ..numerics.ops import quiet
@@ -22,7 +22,7 @@ from .batch import MethodRun, Options
 from .named import METHODS, obstacle, valid
 
 _DIRECT = Settings("direct", draws=5_000, tune=0, chains=4, random_seed=0)  # for Bayesian rows asked of a model
-_NO_MLE = "no maximum-likelihood estimate exists for these data"
+_NO_MLE = "no maximum-likelihood estimate was found for these data"
 
 
 def title(label: str) -> str:
@@ -67,9 +67,9 @@ def select(
 
 
 @quiet
-def evaluate(analysis: MethodRun, rows: list[Row]) -> dict[str, Answer]:
+def evaluate(analysis: MethodRun, rows: list[Row]) -> dict[str, IntervalEstimate]:
     """Each row's answer for the whole batch. A data set on which a method fails gets NaN and a note."""
-    singles: dict[str, list[Answer]] = {row.label: [] for row in rows if METHODS[row.method].singly}
+    singles: dict[str, list[IntervalEstimate]] = {row.label: [] for row in rows if METHODS[row.method].singly}
     for member in analysis.members() if singles else ():  # one at a time, so that only one posterior is in memory
         for row in rows:
             if row.label in singles:
@@ -122,18 +122,18 @@ def options_for(rows: list[Row], **options: Any) -> Options:
     return Options(studentise=any(row.method == "boot_t" for row in rows), **options)
 
 
-def _attempt(analysis: MethodRun, row: Row) -> Answer:
+def _attempt(analysis: MethodRun, row: Row) -> IntervalEstimate:
     try:
         return METHODS[row.method].run(analysis, row.loss)
     except (DataError, ModelError) as error:
         return unanswered(1, str(error))
 
 
-def _join(answers: list[Answer]) -> Answer:
+def _join(answers: list[IntervalEstimate]) -> IntervalEstimate:
     if len(answers) == 1:
         return answers[0]
     estimate, lower, upper = (np.hstack([getattr(a, part) for a in answers]) for part in ("estimate", "lower", "upper"))
-    joined = Answer(estimate, lower, upper)
+    joined = IntervalEstimate(estimate, lower, upper)
     for i, answer in enumerate(answers):
         joined.notes += [(np.arange(len(answers)) == i, text) for _, text in answer.notes]
     return joined

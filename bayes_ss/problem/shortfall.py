@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import scipy
 
 from ..families.base import Family, moments
 from ..families.extreme import Extreme
 from ..likelihood import Likelihood
-from ..numerics import newton
-from ..numerics.ops import NUMPY, Array, Point
+from ..numerics.ops import Array, Point
 from ..priors import Flat, LogFlat, LogNormal, Normal, Prior
 from ..samples import Rows, Sample
 from .spec import Block, Parameter, Spec, Variable
@@ -167,12 +167,14 @@ def _telling(rows: Rows) -> Array:
 def _scatter_of_trials(loads: Array, columns: Array, failed: Array, survived: Array) -> float:
     """The scatter that a logistic regression of the outcomes on the loads and those columns finds, or NaN."""
     basis, triangle = np.linalg.qr(np.column_stack([columns, loads]))
-
-    def loglik(coefficients: Array, _: Array) -> Array:
-        log_odds = coefficients @ basis.T
-        return -(NUMPY.softplus(-log_odds) @ failed + NUMPY.softplus(log_odds) @ survived)
-
-    # Only the last column of the basis holds the loads, so its coefficient gives the slope.
-    found = newton.maximise(loglik, np.zeros((1, basis.shape[1])), 1.0)
-    slope = found.point[0, -1] / triangle[-1, -1]
-    return float(_PER_LOGIT / slope) if found.converged[0] and 0 < slope < np.inf else np.nan
+    coefficients, tested = np.zeros(basis.shape[1]), failed + survived
+    for _ in range(60):  # Newton's method, which runs off for ever if the outcomes are separated
+        chance = scipy.special.expit(basis @ coefficients)
+        information = basis.T * (tested * chance * (1 - chance)) @ basis
+        step = np.linalg.lstsq(information, basis.T @ (failed - tested * chance), rcond=None)[0]
+        coefficients += step
+        if np.abs(step).max() < 1e-8 * np.abs(coefficients).max():
+            # Only the last column of the basis holds the loads, so its coefficient gives the slope.
+            slope, fitted = coefficients[-1] / triangle[-1, -1], chance[(chance > 1e-6) & (chance < 1 - 1e-6)]
+            return float(_PER_LOGIT / slope) if 0 < slope < np.inf and len(fitted) >= len(coefficients) else np.nan
+    return np.nan

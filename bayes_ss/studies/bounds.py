@@ -1,14 +1,19 @@
 """The lower bound on R that the final analysis of each simulated test would give."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from ..bayes.direct import batch, sampler
+from ..classical import exact
+from ..classical.answer import Level, to_log_odds
+from ..classical.distribution_free import at_best, distribution_free
 from ..errors import DataError, ModelError
 from ..likelihood import Likelihood
+from ..methods.named import valid
 from ..numerics.ops import Array, quiet
 from ..problem.problem import Problem, bind, simulate
 from ..problem.spec import ROLES, Spec
@@ -20,32 +25,69 @@ _IN_TAIL = 25  # quasi-random draws beyond the bound. Its noise is then a twenti
 
 
 class Bounds(NamedTuple):
-    #: Of each test's bound on R; NaN where the analysis failed.
+    #: Of each test's bound on R; NaN where there is none.
     log_odds: Array
-    #: Why the first of those did.
+    #: Where the test has no posterior, and why the first of those has none.
+    no_posterior: Array
     cause: str
+
+    @classmethod
+    def joined(cls, parts: Sequence["Bounds"]) -> "Bounds":
+        log_odds, no_posterior, causes = zip(*parts, strict=True)
+        return cls(np.concatenate(log_odds), np.concatenate(no_posterior), next(filter(None, causes), ""))
 
 
 @quiet
 def replicate(
-    analysis: PlannedAnalysis, world: World, plans: Mapping[str, Plan], prob: float, seed: tuple[int, ...]
+    analysis: PlannedAnalysis, world: World, plans: Mapping[str, Plan], target: float, seed: tuple[int, ...]
 ) -> Bounds:
-    """Simulate a test under each of the world's values, and analyse it."""
+    """Simulate a test under each of the world's values, and analyse it.
+
+    As in `checks.verdict.decide`, the distribution-free bound stands in where it does better than the posterior's.
+    """
     rng = np.random.default_rng(np.random.SeedSequence(seed[0], spawn_key=seed[1:]))
+    spec, prob = analysis.spec.given(plans), analysis.prob
     count, size = len(next(iter(world.values.values()))), draws_for(prob)
     simulated = simulate(world.spec.given(plans), plans, world.values, rng, count)
     rows = {role: each.rows for role, each in simulated.items()}
     if analysis.candidates:
-        outcomes = averaged.sample(analysis.spec, analysis.candidates, plans, rows, size, rng)
+        outcomes = averaged.sample(spec.frame, analysis.candidates, plans, rows, size, rng)
     else:
-        outcomes = _sample(analysis.spec.given(plans), plans, rows, size, rng)
-    bounds, cause = np.full(count, np.nan), ""
+        outcomes = _sample(spec, plans, rows, size, rng)
+    bounds, no_posterior, cause = np.full(count, np.nan), np.zeros(count, bool), ""
     for i, draws in enumerate(outcomes):
         if isinstance(draws, str):
-            cause = cause or draws
+            no_posterior[i], cause = True, cause or draws
         else:
             bounds[i] = _bound(draws[0], draws[1], prob)
-    return Bounds(bounds, cause)
+    if no_posterior.any() and not analysis.candidates:
+        bounds[no_posterior] = _exact(spec, plans, rows, prob)[no_posterior]
+    within_reach = at_best(spec.two_sides, min(plan.units for plan in plans.values()), prob) >= target
+    needed = scipy.special.logit(target)
+    for i in np.flatnonzero(np.isnan(bounds) | (within_reach & (bounds < needed))):
+        without = _without_a_family(spec, plans, rows, i, prob)
+        if np.isnan(bounds[i]) or without >= needed:
+            bounds[i] = without
+    return Bounds(np.where(bounds > -np.inf, bounds, np.nan), no_posterior, cause)
+
+
+def _exact(spec: Spec, plans: Mapping[str, Plan], rows: Mapping[str, Rows], prob: float) -> Array:
+    """The bound from each test's count of failures, as `model.compare(methods="exact")` gives it; or NaN."""
+    nothing = np.full((2, next(iter(rows.values())).x.shape[0]), np.nan)
+    if not exact.counts_failures(spec, plans) or "exact" not in valid(spec, plans):
+        return nothing[0]
+    likelihoods = {role: Likelihood.of(spec.variable(role).family, each) for role, each in rows.items()}
+    lower = exact.exact(spec, plans, likelihoods, nothing, Level(prob, "lower")).lower
+    assert lower is not None
+    return np.where(lower[0] > 0, to_log_odds(lower), np.nan)
+
+
+def _without_a_family(spec: Spec, plans: Mapping[str, Plan], rows: Mapping[str, Rows], i: int, prob: float) -> float:
+    try:
+        samples = {role: plans[role].observe(each.take(i)) for role, each in rows.items()}
+    except DataError:
+        return np.nan
+    return float(to_log_odds(np.array(distribution_free(spec.frame, samples, prob))))
 
 
 def _sample(

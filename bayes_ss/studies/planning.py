@@ -25,6 +25,7 @@ _SCOUTS = 200  # replications that are enough to tell roughly where the size lie
 _MOST_PROB = 0.9999
 _NOTICEABLE = 0.9995  # a ceiling below this is remarked on
 FAILED = "failed: "
+RESCUED = "tests had no posterior, and took the exact or the distribution-free bound"
 
 Design = int | Plan | Sample
 
@@ -36,7 +37,7 @@ def assurance(
     truth: Any,
     strength: Design | Sequence[Design] | None = None,
     stress: Design | Sequence[Design] | None = None,
-    prob: float = 0.95,
+    prob: float | None = None,
     replications: int = 2000,
     random_seed: arguments.Seed = None,
     workers: int | None = None,
@@ -62,7 +63,7 @@ def assurance(
         A number of complete tests, a plan such as `ss.Censored.plan(30, right_at=12)`, or a list of these. Two lists
         are taken in pairs.
     prob
-        The level of the lower bound.
+        The level of the lower bound: by default that of the assessment given as `model`, or else 0.95.
     replications, random_seed, workers, executor, progressbar
         As in `ss.study`.
     """
@@ -77,11 +78,16 @@ def assurance(
     arguments.count(trial.replications * len(designs), "replications times plans", most=limits.STUDY_REPLICATIONS)
     with execute.progress(trial.replications * len(designs), 0, progressbar) as advance:
         results = trial.run(designs, trial.replications, advance)
-    if all(np.isnan(result.log_odds).all() for result in results):
+    if all(trial.is_futile(result) for result in results):
         raise _nothing_worked(results[-1])
     labels = {role: _labels([plans[role] for plans in designs]) for role in designs[0]}
     table = pd.DataFrame(labels).join(pd.DataFrame(map(trial.row, results))).set_index(list(labels))
-    table.attrs = {"target": trial.target, "prob": prob, "ceiling": trial.truth.ceiling, "random_seed": trial.seed}
+    table.attrs = {
+        "target": trial.target,
+        "prob": trial.prob,
+        "ceiling": trial.truth.ceiling,
+        "random_seed": trial.seed,
+    }
     return table
 
 
@@ -94,7 +100,7 @@ def sample_size(
     strength: Design | Callable[[int], Plan] | None = None,
     stress: Design | Callable[[int], Plan] | None = None,
     limit: int = 1000,
-    prob: float = 0.95,
+    prob: float | None = None,
     replications: int = 2000,
     random_seed: arguments.Seed = None,
     workers: int | None = None,
@@ -140,7 +146,7 @@ def sample_size(
             except DataError:  # too few units for such a plan
                 return 0.0
             (result,) = trial.run([plans], count, advance)
-            if n == limit and np.isnan(result.log_odds).all():
+            if n == limit and trial.is_futile(result):
                 raise _nothing_worked(result)
             return trial.chance(result.log_odds)
 
@@ -175,12 +181,13 @@ class _Trial:
     def __init__(
         self, model: Any, target: Any, truth: Any, prob: Any, replications: Any, seed: Any, workers: Any, executor: Any
     ) -> None:
-        self._analysis = truths.analysis(model, truth)
-        self.spec = self._analysis.spec
+        planned = truths.analysis(model, truth)
+        self.spec, prob = planned.spec, planned.prob if prob is None else prob
         execute.check(Model._of(self.spec), workers, executor)
         self.target, self.prob = arguments.share(target, "target"), arguments.probability(prob)
         if not 1 - _MOST_PROB <= self.prob <= _MOST_PROB:
             raise ModelError(f"prob is {prob:.12g}, too far in the tail to simulate. Use a level up to {_MOST_PROB}.")
+        self._analysis = planned._replace(prob=self.prob)
         self.replications = arguments.count(replications, "replications", most=limits.REPLICATIONS)
         self.truth, self.seed = truths.resolve(self.spec, truth, self.target), arguments.seed(seed)
         self._workers, self._executor = workers, executor
@@ -207,7 +214,7 @@ class _Trial:
                 for size in batch_sizes(len(next(iter(values.values()))), plans, _BATCH):
                     world = truths.World(spec, {name: x[first : first + size] for name, x in values.items()})
                     tasks[len(tasks)] = partial(
-                        bounds.replicate, self._analysis, world, plans, self.prob, (self.seed, j, first)
+                        bounds.replicate, self._analysis, world, plans, self.target, (self.seed, j, first)
                     )
                     first += size
                     owners.append(i)
@@ -221,25 +228,30 @@ class _Trial:
         results: list[list[bounds.Bounds]] = [[] for _ in designs]
         for key, i in enumerate(owners):
             results[i].append(done[key])
-        return [
-            bounds.Bounds(np.concatenate([b.log_odds for b in own]), next((b.cause for b in own if b.cause), ""))
-            for own in results
-        ]
+        return [bounds.Bounds.joined(own) for own in results]
 
     def chance(self, log_odds: Array) -> float:
         return float(np.mean(log_odds >= scipy.special.logit(self.target)))
 
+    def is_futile(self, result: bounds.Bounds) -> bool:
+        """Whether no test has a bound, or none has a posterior and no other bound comes to an even chance."""
+        return bool(result.no_posterior.all() and not (result.log_odds > 0).any() and not self.chance(result.log_odds))
+
     def row(self, result: bounds.Bounds) -> dict[str, Any]:
         share, failed = self.chance(result.log_odds), np.isnan(result.log_odds)
         median, ceiling = np.median(np.where(failed, -np.inf, result.log_odds)), self.truth.ceiling
-        notes = [f"levels off at {ceiling:.3g}" * (ceiling < _NOTICEABLE), result.cause and FAILED + result.cause]
+        notes = [f"levels off at {ceiling:.3g}"] if ceiling < _NOTICEABLE else []
+        if rescued := int((result.no_posterior & ~failed).sum()):
+            notes.append(f"{rescued:,} {RESCUED}")
+        if failed.any():
+            notes.append(FAILED + result.cause)
         return {
             "assurance": share,
             "assurance_se": math.sqrt(share * (1 - share) / len(failed)),
             "lower_bound": scipy.special.expit(median),
             "failure_probability": scipy.special.expit(-median),
             "failed": int(failed.sum()),
-            "note": "; ".join(filter(None, notes)),
+            "note": "; ".join(notes),
         }
 
 

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ..classical.answer import Answer, difference
+from ..classical.answer import IntervalEstimate, difference
 from ..numerics.ops import Array, quiet
 
 _MEASURES = {"bias": "error", "mse": "squared_error", "coverage": "covered", "length": "length"}
 
 
 @quiet
-def tally(answer: Answer, truth: Array) -> dict[str, Any]:
+def tally(answer: IntervalEstimate, truth: Array) -> dict[str, Any]:
     """Plain numbers for one batch. `truth` is the pair (R, 1 - R)."""
     error = difference(answer.estimate, truth)
     measures, done = {"error": error, "squared_error": error**2}, np.isfinite(error)

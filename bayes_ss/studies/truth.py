@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import families
-from ..averaging.candidates import alone
+from ..averaging.posterior import AveragedPosterior
 from ..bayes.posterior import Posterior
 from ..errors import ModelError
 from ..families import Family
@@ -49,27 +49,32 @@ class PlannedAnalysis(NamedTuple):
     """How the test's data will be analysed."""
 
     spec: Spec
-    #: By role, the families that an assessment will average over. Those of `spec` then only hold their places.
+    #: By role, the families that an assessment will average over. `spec` is then that of its heaviest.
     candidates: Mapping[str, list[Family]]
+    #: The level of the bound, unless the user gives another.
+    prob: float
 
 
 def analysis(model: Any, truth: Any) -> PlannedAnalysis:
     """A user's model, with a pilot's system and service where it has none of its own."""
-    candidates = {}
+    candidates, prob = {}, 0.95
+    for given in (model, truth):
+        if _is_result(given) and not isinstance(given._posterior.frame.limit_state, TwoSides):
+            raise ModelError(
+                "A test can be planned only for one strength against one stress. Assess the variable to be tested as "
+                "strength= or stress=, with a number or a distribution on the other side, and plan from that."
+            )
     if isinstance(model, Model):
         spec = model._spec
     elif not _is_result(model):
         raise ModelError(
             f"The first argument is {model!r:.60}. Give an ss.Model, or a fit or assessment whose analysis to repeat."
         )
-    elif isinstance(model._posterior, Posterior):
+    elif not isinstance(model._posterior, AveragedPosterior):
         spec = model._posterior.spec
     else:
-        frame = model._posterior.frame
+        spec, prob = model._posterior.spec, model._posterior.prob
         candidates = {role: [families.get(c.name) for c in own] for role, own in model._posterior.candidates.items()}
-        spec = Spec.of(
-            frame, {role: alone(frame, role, own[0], 0.0).variable(role) for role, own in candidates.items()}
-        )
         if spec.conditions or not _is_result(truth):
             need = "it to have no formula" if spec.conditions else "a pilot as the truth, as parameters name no family"
             raise ModelError(
@@ -78,20 +83,15 @@ def analysis(model: Any, truth: Any) -> PlannedAnalysis:
     if not spec.free:
         raise ModelError("The model has nothing to estimate, so there is no test to plan. Use model.reliability().")
     if _is_result(truth):
-        pilot = parts(truth)[0][1].problem.spec
+        pilot = truth._posterior.spec
         system = spec.system if spec.system.n > 1 else pilot.system
         spec = replace(spec, limit_state=TwoSides(system, spec.service or pilot.service))
-    return PlannedAnalysis(spec, candidates)
+    return PlannedAnalysis(spec, candidates, prob)
 
 
 def _is_result(given: Any) -> bool:
     """Whether it is a fit or an assessment."""
     return hasattr(given, "_posterior")
-
-
-def parts(fit: Any) -> list[tuple[float, Posterior]]:
-    """The posterior of each pair of families in a fit or an assessment, with its weight."""
-    return list(getattr(fit._posterior, "parts", [(1.0, fit._posterior)]))
 
 
 def resolve(spec: Spec, truth: Any, target: float) -> Truth:
@@ -109,8 +109,8 @@ def resolve(spec: Spec, truth: Any, target: float) -> Truth:
         raise ModelError(
             f"truth is {truth!r:.60}. Give a dict of the true parameters, or the fit or assessment of a pilot test."
         )
-    weights = np.array([weight for weight, _ in parts(truth)])
-    worlds = tuple(_world(spec, posterior) for _, posterior in parts(truth))
+    weights = np.array([weight for weight, _ in truth._posterior.parts])
+    worlds = tuple(_world(spec, posterior) for _, posterior in truth._posterior.parts)
     shares = [np.mean(world.spec.reliability(world.values, draws=True)[1] < 1 - target) for world in worlds]
     if not any(shares):
         raise ModelError(
@@ -123,16 +123,16 @@ def resolve(spec: Spec, truth: Any, target: float) -> Truth:
 def _world(spec: Spec, pilot: Posterior) -> World:
     """A side that the model estimates is as the pilot has it. One that the model specifies is as specified."""
     sides = {}
-    for ours, theirs in zip(spec.variables, pilot.problem.spec.variables, strict=True):
-        if ours.free and isinstance(theirs.family, Fixed):
+    for planned, piloted in zip(spec.variables, pilot.problem.spec.variables, strict=True):
+        if planned.free and isinstance(piloted.family, Fixed):
             raise ModelError(
-                f"The model estimates the {ours.name}, but in the pilot it is the fixed value {theirs.specified}. "
-                f"Give the model {ours.name}={theirs.specified} too, or give the truth as parameters."
+                f"The model estimates the {planned.name}, but in the pilot it is the fixed value {piloted.specified}. "
+                f"Give the model {planned.name}={piloted.specified} too, or give the truth as parameters."
             )
-        sides[ours.name] = (
-            theirs
-            if ours.free or ours.regression
-            else Variable.of(ours.name, Specified(ours.family, ours.arguments({})))
+        sides[planned.name] = (
+            piloted
+            if planned.free or planned.regression
+            else Variable.of(planned.name, Specified(planned.family, planned.arguments({})))
         )
     roles = [set(each.regressions) for each in (spec, pilot.problem.spec)]
     if roles[0] != roles[1]:

@@ -40,9 +40,14 @@ def test_a_pilot_gives_the_truth_and_the_model(tmp_path):
     table = ss.assurance(MODEL, truth=pilot, strength=[1, ss.TypeII.plan(9, 20)], **QUESTION)
     assert [row["assurance"] for row in json.loads(run(f"{words} --json"))["plans"]] == list(table["assurance"])
     text = run(words)
-    assert f"levels off at {table.attrs['ceiling']:.3g}" in text and "A failed test gave no bound: " in text
+    assert f"levels off at {table.attrs['ceiling']:.3g}" in text and "Some tests had no posterior" in text
     with pytest.raises(ss.ModelError, match="leave out the model's flags"):
         run(f"{words} --system 2/3")
+
+
+def test_a_saved_assessment_gives_the_level_too(tmp_path):
+    pilot = ss.assess(strength=[3.1, 4.4, 2.2, 3.9, 2.8, 4.9], stress=1, families=["normal"], prob=0.8, random_seed=1)
+    assert json.loads(run(f"--pilot {pilot.save(tmp_path / 'a.nc')} --target 0.9 --size 9 --json"))["prob"] == 0.8
 
 
 @pytest.mark.parametrize(

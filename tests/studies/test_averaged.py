@@ -32,7 +32,8 @@ def test_each_data_set_gets_the_posterior_of_assess(families):
         ss.assess(**{role: plans[role].observe(rows[role].take(i)) for role in rows}, families=families, random_seed=1)
         for i in range(4)
     ]
-    outcomes = quiet(lambda: list(averaged.sample(*truth.analysis(results[0], results[0]), plans, rows, size, rng)))()
+    planned = truth.analysis(results[0], results[0])
+    outcomes = quiet(lambda: list(averaged.sample(planned.spec.frame, planned.candidates, plans, rows, size, rng)))()
     for result, (r, _) in zip(results, outcomes, strict=True):
         for prob in (0.5, 0.95):
             error = (prob * (1 - prob) * (1 / size + 1 / 4000)) ** 0.5
@@ -58,3 +59,12 @@ def test_what_cannot_be_planned(pilot):
         ss.assurance(pilot, truth={"mu": 1, "sigma": 1}, strength=10, stress=10, **QUESTION)
     with pytest.raises(ss.ModelError, match="No family could be fitted"):
         ss.assurance(pilot, truth=pilot, strength=1, stress=10, replications=3, **QUESTION)
+
+
+def test_an_assessment_is_planned_at_its_own_level():
+    pilot = ss.assess(strength=X, stress=5, prob=0.8, families=["normal"], random_seed=1)
+    tables = [
+        ss.assurance(pilot, truth=pilot, strength=10, replications=20, prob=prob, **QUESTION)
+        for prob in (None, 0.8, 0.95)
+    ]
+    assert tables[0].equals(tables[1]) and not tables[0].equals(tables[2]) and tables[0].attrs["prob"] == 0.8

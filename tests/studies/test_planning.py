@@ -85,7 +85,7 @@ def test_any_plan_against_a_loop_of_fits():
     table = assurance(model, **QUESTION | {"truth": truth, "target": 0.98}, strength=plans, replications=400)
     assert list(table.index) == ["Complete.plan(20)", *map(repr, plans[1:])]
     for plan, (_, row) in zip(plans[1:], table[1:].iterrows(), strict=True):
-        bounds = np.full(200, np.nan)
+        bounds = np.full(200, np.nan)  # NaN where there is no posterior
         for seed in range(200):
             try:
                 fit = model.fit(
@@ -94,13 +94,48 @@ def test_any_plan_against_a_loop_of_fits():
                 bounds[seed] = fit.interval(kind="lower")[0]
             except ss.ModelError:
                 continue
-        for ours, theirs in (
+        for planned, looped in (
             (row["assurance"], np.mean(bounds >= 0.98)),
-            (row["failed"] / 400, np.isnan(bounds).mean()),
+            (int(row["note"].partition(" ")[0] or 0) / 400, np.isnan(bounds).mean()),
         ):
-            pooled = (2 * ours + theirs) / 3
-            assert ours == approx(theirs, abs=SIGMAS * (pooled * (1 - pooled) * (1 / 400 + 1 / 200)) ** 0.5)
-    assert table["failed"].iloc[1] > 0 and table["note"].iloc[1].startswith("failed: ")
+            pooled = (2 * planned + looped) / 3
+            assert planned == approx(looped, abs=SIGMAS * (pooled * (1 - pooled) * (1 / 400 + 1 / 200)) ** 0.5)
+    assert planning.RESCUED in table["note"].iloc[1] and not table["failed"].any()
+
+
+def test_a_success_run_under_a_known_shape_takes_the_exact_bound():
+    model, plan = ss.Model(strength="weibull", stress=1000, known={"shape": 2}), ss.Censored.plan
+    question = QUESTION | {"target": 0.95, "truth": {"scale": 1e9}, "replications": 20}
+    table = assurance(model, **question, strength=[plan(n, right_at=2000) for n in (14, 15)])
+    assert list(table["assurance"]) == [0, 1]
+    assert list(table["lower_bound"]) == approx([0.05 ** (1 / (4 * n)) for n in (14, 15)])
+    real = model.compare(strength=ss.Censored([2000], right=[1], counts=[15]), methods="exact", kind="lower")
+    assert real.loc["exact", "lower"] == approx(table["lower_bound"].iloc[1])
+
+
+@pytest.mark.filterwarnings("ignore:No family could be fitted")
+def test_a_success_run_gets_the_verdict_of_the_real_analysis():
+    plans = [ss.PassFail.plan([1], [n]) for n in (58, 59)]
+    table = assurance(
+        MODEL, **QUESTION | {"target": 0.95, "truth": {"mu": 4, "sigma": 1}}, strength=plans, replications=200
+    )
+    assert table["assurance"].iloc[0] == 0
+    assert_table(table[1:], [stats.norm.cdf(3) ** 59], 200)
+    for n, planned in zip((58, 59), table["lower_bound"], strict=True):
+        real = ss.assess(strength=ss.PassFail([1], [n], [0]), stress=0, target=0.95)
+        assert real.verdict().demonstrated == (n == 59) and real.distribution_free == approx(planned)
+
+
+def test_the_distribution_free_bound_stands_in_where_the_family_s_is_worse():
+    """An exponential fitted to values near 3.5 puts a quarter of them below 1, where hardly any lies."""
+    pilot = ss.Model(strength="lognormal", stress=1).fit(
+        strength=np.linspace(3, 4, 50), sampler="direct", random_seed=1
+    )
+    question = QUESTION | {"target": 0.95, "truth": pilot, "replications": 20}
+    assert list(assurance(ss.Model(strength="exponential", stress=1), **question, strength=[58, 59])["assurance"]) == [
+        0,
+        1,
+    ]
 
 
 def test_a_pilot_carries_its_uncertainty_and_levels_off(pilot, tmp_path):

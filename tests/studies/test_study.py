@@ -15,7 +15,7 @@ from pytest import approx
 from scipy import stats
 
 import bayes_ss as ss
-from bayes_ss.classical.answer import Answer, pair
+from bayes_ss.classical.answer import IntervalEstimate, pair
 from bayes_ss.studies import tally
 
 RECORDS = {"strength": ss.UpperRecords.plan(10), "stress": ss.UpperRecords.plan(10)}
@@ -273,7 +273,7 @@ def test_the_plot_shows_bias_and_the_coverage_band():
 
 
 def test_a_rare_cause_of_failure_comes_before_common_remarks():
-    answer = Answer(pair(np.array([np.nan, 0.5, 0.6]))).note(np.array([True, False, False]), "the cause")
+    answer = IntervalEstimate(pair(np.array([np.nan, 0.5, 0.6]))).note(np.array([True, False, False]), "the cause")
     for remark in "abcde":
         answer.note(True, remark)
     row = tally.summarise([tally.tally(answer, pair(np.array([0.5])))], 0.5, 0.5)
