@@ -11,9 +11,10 @@ if TYPE_CHECKING:
     from .families import Family, register_family
     from .fit import Fit
     from .io.reader import read
+    from .knowledge.stated import Knowledge
     from .losses import Entropy, Linex
     from .model import Model
-    from .quantities import LoadFactor, Quantile
+    from .quantities import LoadFactor, Quantile, Required
     from .ranking import compare_models
     from .samples import (
         Censored,
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
         LowerRecords,
         Modes,
         PassFail,
+        Peaks,
         Progressive,
         RankedSet,
         Summary,
@@ -48,7 +50,8 @@ _HOMES = {
     "assessment": ("Assessment", "assess", "load"),
     "ranking": ("compare_models",),
     "studies.planning": ("assurance", "sample_size"),
-    "quantities": ("LoadFactor", "Quantile"),
+    "quantities": ("LoadFactor", "Quantile", "Required"),
+    "knowledge.stated": ("Knowledge",),
     "studies.study": ("study",),
     "systems": ("KOutOfN", "Parallel", "Series"),
     "version": ("__version__",),
@@ -68,6 +71,7 @@ __all__ = [
     "Hybrid",
     "IntervalCensored",
     "KOutOfN",
+    "Knowledge",
     "Linex",
     "LoadFactor",
     "LowerRecords",
@@ -76,9 +80,11 @@ __all__ = [
     "Modes",
     "Parallel",
     "PassFail",
+    "Peaks",
     "Progressive",
     "Quantile",
     "RankedSet",
+    "Required",
     "Series",
     "Summary",
     "Truncated",

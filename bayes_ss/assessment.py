@@ -2,25 +2,33 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import Any, Self
 
-from .averaging import analysis
+from .averaging import analysis, framing, predictive
+from .averaging.expression import AveragedExpression
 from .averaging.extrapolation import extrapolation
-from .averaging.posterior import AveragedPosterior
+from .averaging.posterior import AveragedPosterior, Choice
 from .bayes import idata, settings, stack
 from .bayes.estimates import Of
 from .bayes.posterior import Posterior
 from .checks import registry
+from .classical.mle import MLE
 from .errors import FitWarning, ModelError, SamplingWarning, unknown_name, warn
 from .fit import Fit
 from .io import saved
 from .io.files import FilePath
+from .knowledge.stated import Knowledge
+from .losses import Loss
 from .model import Model
-from .problem.spec import ROLES, Frame
+from .problem.problem import Problem
+from .problem.spec import Frame
 from .questions import Questions
-from .report import answer, assessment_page, assessment_plots, printing
-from .samples import Sample
+from .reliability.modes import WeakestMode
+from .reliability.two_sides import TwoSides
+from .report import answer, assessment_page, assessment_plots, distribution_plots, printing, variable_plots
+from .samples import Modes
 from .support import arguments
 from .support.progress import progress
 from .systems import KOutOfN
@@ -31,7 +39,10 @@ def assess(
     strength: Any = None,
     stress: Any = None,
     target: float | None = None,
-    families: Sequence[str] | Mapping[str, Sequence[str]] | None = None,
+    variables: Mapping[str, Any] | None = None,
+    correlation: Mapping[tuple[str, str], float] | None = None,
+    families: Sequence[Any] | Mapping[str, Any] | None = None,
+    knowledge: Knowledge | Mapping[str, Knowledge] | None = None,
     system: KOutOfN | None = None,
     formula: str | Sequence[str] | None = None,
     at: Mapping[str, Any] | None = None,
@@ -68,15 +79,27 @@ def assess(
     """
     prob, target = arguments.probability(prob), None if target is None else arguments.share(target, "target")
     run = settings.resolve(sampler, draws, tune, chains, random_seed)
-    frame, samples = analysis.two_sides(strength, stress, system, formula, at)
-    rows = samples if paired else None
-    if paired:
-        frame, samples = analysis.paired(frame, samples)
-    frame.warn_if_untested()
-    average = analysis.average(frame, samples, analysis.choose(frame, families), run, prob, target, rows)
+    framed = framing.of_arguments(
+        strength,
+        stress,
+        variables=variables,
+        correlation=correlation,
+        knowledge=knowledge,
+        system=system,
+        formula=formula,
+        at=at,
+        paired=paired,
+    )
+    if target is not None:
+        framed.frame.limit_state.require_reliability()
+    framed.frame.warn_if_untested()
+    return _with_warnings(analysis.average(framed, analysis.choose(framed, families), run, prob, target))
+
+
+def _with_warnings(average: AveragedPosterior) -> "Assessment":
     if average.why_no_posterior:
         warn(f"{average.why_no_posterior} Only the distribution-free bound is given.")
-    for found in registry.run(average, prob):
+    for found in registry.run(average, average.prob):
         if found.grade == "bad":
             warn(found.text, SamplingWarning if found.check == "sampling" else FitWarning)
     return Assessment(average)
@@ -94,15 +117,20 @@ class Assessment(Questions):
         return type(self)(self._posterior.under(frame))
 
     @property
-    def data(self) -> dict[str, Sample]:
+    def data(self) -> dict[str, Any]:
         """The samples by role."""
-        return dict(self._posterior.given or self._posterior.samples)
+        data: dict[str, Any] = dict(self._posterior.given or self._posterior.samples)
+        if isinstance(self._posterior.limit_state, WeakestMode):
+            data["strength"] = Modes.from_table(data["strength"])
+        return data
 
     @cached_property
     def families(self) -> Any:
         """A DataFrame indexed by side and family: `aicc`, `weight`, the fit test's `p_value`, and a `note`."""
         import pandas as pd
 
+        if not self._posterior.candidates:
+            assessment_plots.require_families(self._posterior)
         rows = self._posterior.table
         return pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(list(rows), names=["side", "family"]))
 
@@ -115,15 +143,17 @@ class Assessment(Questions):
         import pandas as pd
 
         average, rows = self._posterior, {}
-        every = sorted(average.choices(), key=lambda each: -each[0])
+        assessment_plots.require_families(average)
+        every = list(islice(average.choices(), average.most_shown))
+        names = average.frame.names if isinstance(average.limit_state, TwoSides) else list(average.candidates)
         with progress(len(every), "Pairing the families") as advance:
             for weight, pair in every:
-                part, key = average.part(pair), tuple(pair[r].name if r in pair else "specified" for r in ROLES)
+                part, key = average.only(pair), tuple(pair[n].name if n in pair else "specified" for n in names)
                 (r, q), _ = part.bounds(average.prob, "lower")
                 rows[key] = [weight, part.estimate(), r, part.estimate(None, "failure_probability"), q]
                 advance(1)
         columns = ["weight", "R", "lower_bound", "failure_probability", "upper_bound"]
-        return pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(list(rows), names=ROLES), columns)
+        return pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(list(rows), names=names), columns)
 
     @property
     def distribution_free(self) -> float:
@@ -144,19 +174,92 @@ class Assessment(Questions):
         Its PyMC model is `fit.model.to_pymc(**fit.data)`.
         """
         average = self._posterior
-        pair = dict(average.heaviest)
-        for role, name in (("strength", strength), ("stress", stress)):
-            if name is None or (name == "specified" and role not in pair):
+        average.limit_state.require_reliability()
+        if not isinstance(average.limit_state, TwoSides):
+            raise ModelError(
+                "A Fit, and the frequentist estimates that go with it, need one strength against one stress. For one "
+                "choice of families here, assess with families=, or use to_pymc(). For one variable, use ss.Model."
+            )
+        return _fit_of(average.part(self._choice({"strength": strength, "stress": stress})))
+
+    def _choice(self, named: Mapping[str, str | None]) -> Choice:
+        """The families that are named, and otherwise the heaviest."""
+        average = self._posterior
+        choice = dict(average.heaviest)
+        for name, family in named.items():
+            if name not in average.frame.names:
+                raise unknown_name("variable", name, choice)
+            if family is None or (family == "specified" and name not in choice):
                 continue
-            if role not in pair:
-                raise ModelError(f"The {role} is specified, so it has no family to choose. Leave {role}= out.")
-            own = {each.name: each for each in average.candidates[role]}
-            if name not in own:
-                raise unknown_name(f"candidate for the {role}:", name, own)
-            if own[name].posterior is None:
-                raise ModelError(f"The {name} family was not fitted to the {role}: {own[name].note}")
-            pair[role] = own[name]
-        return _fit_of(average.part(pair))
+            if name not in choice:
+                raise ModelError(f"The {name} is specified, so it has no family to choose. Leave {name}= out.")
+            own = {each.name: each for each in average.candidates[name]}
+            if family not in own:
+                raise unknown_name(f"candidate for the {name}:", family, own)
+            if own[family].posterior is None:
+                raise ModelError(f"The {family} family was not fitted to the {name}: {own[family].note}")
+            choice[name] = own[family]
+        return choice
+
+    def to_pymc(self, families: Mapping[str, str] | None = None) -> Any:
+        """A fresh `pm.Model` under one family for each variable."""
+        if not isinstance(families, Mapping | None):
+            raise ModelError(f'families is {families!r:.60}. Give one for each variable, as in {{"fy": "weibull"}}.')
+        average = self._posterior
+        assessment_plots.require_families(average)
+        problem = Problem(average.spec_of(self._choice(families or {})), average.samples)
+        from .bayes.graph import model as pymc_model  # loads PyMC
+
+        return pymc_model.build(problem)
+
+    @property
+    def mle(self) -> MLE | None:
+        """The maximum-likelihood fit under the heaviest pair of families."""
+        return self.fit().mle
+
+    def compare(
+        self,
+        *,
+        methods: str | Sequence[str] | None = None,
+        prob: float | None = None,
+        kind: str = "two-sided",
+        of: str = "R",
+        loss: Loss | Sequence[Loss | None] | None = None,
+        resamples: int = 2000,
+        random_seed: arguments.Seed = None,
+    ) -> Any:
+        """Frequentist and Bayesian estimates side by side, under the heaviest pair of families."""
+        table = self.fit().compare(
+            methods=methods,
+            prob=self._prob(prob),
+            kind=kind,
+            of=of,
+            loss=loss,
+            resamples=resamples,
+            random_seed=random_seed,
+        )
+        table.attrs["families"] = {name: each.name for name, each in self._posterior.heaviest.items()}
+        return table
+
+    def update(self, /, **more: Any) -> "Assessment":
+        """The same analysis of the old and the new evidence together."""
+        before = self._posterior
+        framed = framing.Framed(before.frame, dict(before.samples), dict(before.given) if before.given else None)
+        framed = framing.extended(framed, more)
+        chosen = analysis.as_before(before, framed)
+        return _with_warnings(analysis.average(framed, chosen, before.settings, before.prob, before.target))
+
+    def prior_predictive(self, *, draws: int = 1000, random_seed: arguments.Seed = None) -> Any:
+        """An ArviZ container of `prior` and `prior_predictive` draws of this design."""
+        assessment_plots.require_families(self._posterior)
+        groups = predictive.prior_predictive(self._posterior, draws, self._seed(random_seed))
+        return stack.container(groups | {"observed_data": idata.observed_data(self._posterior.samples)})
+
+    def posterior_predictive(self, *, draws: int | None = None, random_seed: arguments.Seed = None) -> Any:
+        """`result.idata` with a `posterior_predictive` group."""
+        assessment_plots.require_families(self._posterior)
+        groups = stack.groups(self.idata)
+        return stack.container(predictive.posterior_predictive(self._posterior, groups, draws, self._seed(random_seed)))
 
     def interval(
         self, prob: float | None = None, kind: str = "hdi", *, of: Of = "R", guarded: bool = False
@@ -178,16 +281,13 @@ class Assessment(Questions):
         A family is given as its place in that variable's attribute `families`.
         """
         average = self._posterior
-        draws = {name: x.copy() for name, x in average.draws.items()}
+        average.require_posterior()
         if self._groups:
             return stack.container(self._groups)
-        chosen = {f"{role}_family": x.reshape(draws["R"].shape) for role, x in average.picks(average.size).items()}
-        posterior = idata.by_draw(draws | chosen)
+        posterior = predictive.by_draw(average)
         posterior.attrs |= {"inference_library": "bayes_ss", "sampler": average.settings.sampler}
-        for role in average.candidates:
-            posterior[f"{role}_family"].attrs["families"] = " ".join(each.name for each in average.usable(role))
-        observed = idata.observed_data(average.likeliest.problem)
-        return stack.container({"posterior": posterior, "observed_data": observed})
+        observed = {"observed_data": idata.observed_data(average.samples)} if average.samples else {}
+        return stack.container({"posterior": posterior} | observed)
 
     def summary(self, prob: float | None = None) -> Any:
         """A DataFrame of R and the failure probability, with HPD intervals, Monte Carlo error, ESS and R-hat."""
@@ -197,13 +297,19 @@ class Assessment(Questions):
         """A probability plot of each side's data, with every candidate."""
         return assessment_plots.probability(self._posterior, unit, title)
 
-    def plot_densities(self, **options: Any) -> Any:
+    def plot_densities(
+        self, *, prob: float = 0.95, unit: str | None = None, title: str | None = None, ax: Any = None
+    ) -> Any:
         """Those of the heaviest pair of families, as `result.fit().plot_densities` draws them."""
-        return self.fit().plot_densities(**options)
+        average = self._posterior
+        if isinstance(average, AveragedExpression):
+            return variable_plots.sides(average, unit, title, ax)
+        return distribution_plots.densities(average.likeliest, arguments.probability(prob), unit, title, ax)
 
-    def plot_residuals(self, **options: Any) -> Any:
+    def plot_residuals(self, *, against: str | None = None, prob: float = 0.95, title: str | None = None) -> Any:
         """Those of the heaviest pair of families, as `result.fit().plot_residuals` draws them."""
-        return self.fit().plot_residuals(**options)
+        assessment_plots.require_families(self._posterior)
+        return _fit_of(self._posterior.likeliest).plot_residuals(against=against, prob=prob, title=title)
 
     def plot_pairs(self, *, title: str | None = None, ax: Any = None) -> Any:
         """A forest plot of the heaviest pairs' failure probabilities, under their average."""

@@ -1,11 +1,13 @@
 """The public face of a posterior."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Generic, Self, TypeVar
 
 from . import losses
+from .averaging.framing import require_data_for
 from .bayes import idata, predictive, sensitivity, stack
 from .bayes.posterior import Posterior
 from .classical import goodness
@@ -15,7 +17,7 @@ from .methods import table as method_table
 from .problem.spec import Frame
 from .questions import Questions
 from .report import answer, condition_plots, distribution_plots, page, posterior_plots, printing
-from .samples import Sample
+from .samples import Combined, Sample, as_sample
 from .support import arguments
 
 ModelType = TypeVar("ModelType")  # a fit only carries its model, so this module need not know the class
@@ -55,6 +57,13 @@ class Fit(Questions, Generic[ModelType]):
         """The installed ArviZ's own container. Its `posterior` holds R, `failure_probability` and the parameters."""
         return stack.container(self._groups or idata.groups(self._posterior))
 
+    def update(self, **more: Any) -> Self:
+        """The same analysis of the old and the new evidence together."""
+        before = self._posterior
+        require_data_for(more, before.samples)
+        data = self.data | {role: Combined(before.samples[role], as_sample(x, role)) for role, x in more.items()}
+        return self._model.fit(**data, **asdict(before.settings))  # type: ignore[attr-defined]
+
     def summary(self, prob: float = 0.95) -> Any:
         """A DataFrame of R and the parameters, with HPD intervals, Monte Carlo error, ESS and R-hat."""
         return idata.summary(self._posterior, prob)
@@ -89,7 +98,7 @@ class Fit(Questions, Generic[ModelType]):
         """An ArviZ container of `prior` and `prior_predictive` draws of this design. The priors must be proper."""
         problem = self._posterior.problem
         groups = predictive.prior_predictive(problem.spec, problem.plans, draws, self._seed(random_seed))
-        return stack.container(groups | {"observed_data": idata.observed_data(problem)})
+        return stack.container(groups | {"observed_data": idata.observed_data(problem.samples)})
 
     def posterior_predictive(self, *, draws: int | None = None, random_seed: arguments.Seed = None) -> Any:
         """`fit.idata` with a `posterior_predictive` group that redraws this design, thinned to `draws` if given."""

@@ -12,6 +12,7 @@ from .classical import mle, residuals
 from .errors import DataError, ModelError, SamplingWarning, warn
 from .fit import Fit
 from .io.files import FilePath
+from .knowledge.stated import Knowledge
 from .losses import Loss
 from .methods import table as method_table
 from .numerics.ops import quiet
@@ -37,7 +38,7 @@ class Model:
         registered.
     strength, stress
         One side's family, in place of `family`. Or a specified side, which has no parameters and takes no data: a
-        number, or a frozen SciPy distribution of a built-in family.
+        number, or a frozen SciPy distribution.
     shared
         The name, or names, of parameters that have one value on both sides.
     known
@@ -51,6 +52,8 @@ class Model:
         list with one for each side.
     at
         The conditions at which R is stated, by column. A batch that is not named is a new one.
+    knowledge
+        An `ss.Knowledge` by side, in place of priors. That side's parameters are then its `mean` and its `cv`.
     """
 
     __slots__ = ("_spec",)
@@ -68,9 +71,10 @@ class Model:
         system: KOutOfN | None = None,
         formula: str | Sequence[str] | None = None,
         at: Mapping[str, Any] | None = None,
+        knowledge: Knowledge | Mapping[str, Knowledge] | None = None,
     ) -> None:
         strength, stress = (family if side is None else side for side in (strength, stress))
-        self._spec = specs.build(strength, stress, shared, known, priors, system, formula, at)
+        self._spec = specs.build(strength, stress, shared, known, priors, system, formula, at, knowledge=knowledge)
 
     @classmethod
     def _of(cls, spec: specs.Spec) -> "Model":
@@ -210,7 +214,7 @@ class Model:
     ) -> dict[str, Sample]:
         """Samples drawn under the given plans, ready for `model.fit(**data)`. A sample stands for its own design."""
         plans = check_plans(self._spec, strength, stress)
-        spec = self._spec.given(plans)
+        spec = specs.bound_to(self._spec, plans)
         values = spec.resolve_one(params)
         rng, samples = np.random.default_rng(arguments.seed(random_seed)), {}
         for role, plan in plans.items():
@@ -234,13 +238,15 @@ class Model:
     ) -> Any:
         """An ArviZ container with the groups `prior` (R too) and `prior_predictive`. The priors must be proper."""
         plans = check_plans(self._spec, strength, stress)
-        return stack.container(predictive.prior_predictive(self._spec.given(plans), plans, draws, random_seed))
+        return stack.container(
+            predictive.prior_predictive(specs.bound_to(self._spec, plans), plans, draws, random_seed)
+        )
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Model) and self._spec.unbound == other._spec.unbound
+        return isinstance(other, Model) and specs.unbound(self._spec) == specs.unbound(other._spec)
 
     def __hash__(self) -> int:
-        return hash(self._spec.unbound)
+        return hash(specs.unbound(self._spec))
 
     def __repr__(self) -> str:
         return printing.as_text(f"Model of {answer.heading(self._spec.frame)}", printing.model_lines(self._spec))

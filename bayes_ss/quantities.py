@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .errors import ModelError
+from .errors import ModelError, unknown_name
 from .numerics.ops import Array, quiet
 from .problem.spec import Spec
 from .support import arguments
@@ -63,3 +63,35 @@ class LoadFactor(Quantity):
 
     def __repr__(self) -> str:
         return f"LoadFactor({self.target:.15g})"
+
+
+@dataclass(frozen=True)
+class Required(Quantity):
+    """The value of a constant at which R equals `target`."""
+
+    name: str
+    target: float
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str):
+            raise ModelError(f"Required's name is {self.name!r:.40}. Name it first, as in Required('area', 0.9999).")
+        object.__setattr__(self, "target", arguments.share(self.target, "target"))
+
+    @quiet
+    def at(self, spec: Spec, values: Mapping[str, Array]) -> Array:
+        return spec.limit_state.required(spec.laws(values), self.name, self.target)
+
+    def least(self, spec: Spec) -> float:
+        return -np.inf
+
+    def __repr__(self) -> str:
+        return f"Required({self.name!r}, {self.target:.15g})"
+
+
+def basis_of(kind: object, name: str, danger: int) -> tuple[Quantile, str]:
+    """The quantile behind an "A" or "B" basis value, and the side of its bound. A load's is in its upper tail."""
+    shares = {"A": 0.01, "B": 0.1}
+    if not isinstance(kind, str) or kind.upper() not in shares:
+        raise unknown_name("basis", kind, shares)
+    p = shares[kind.upper()]
+    return (Quantile(name, 1 - p), "upper") if danger > 0 else (Quantile(name, p), "lower")

@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from . import losses
-from .bayes import stack
+from .bayes import influence, stack
 from .bayes.diagnostics import Diagnostics
 from .bayes.estimates import PROBABILITIES, ROUGH, Of
 from .checks import registry
@@ -20,12 +20,11 @@ from .io import saved
 from .io.files import FilePath
 from .numerics.ops import NUMPY, Point, quiet
 from .problem.spec import Frame, Spec
-from .quantities import Quantile, Quantity
-from .report import answer, condition_plots, posterior_plots, service_plots
+from .quantities import Quantile, Quantity, basis_of
+from .report import answer, condition_plots, posterior_plots, service_plots, variable_plots
 from .support import arguments, formatting
 from .systems import KOutOfN
 
-_BASIS = {"A": 0.01, "B": 0.1}
 _NO_SURVIVORS = 1e-6
 
 
@@ -93,17 +92,41 @@ class Questions(ABC):
         """The posterior probability that R is at least `target`."""
         return self._posterior.chance(target).value
 
-    def basis(self, kind: str, *, guarded: bool = False) -> float:
+    def basis(self, kind: str, *, of: str | None = None, guarded: bool = False) -> float:
         """The "A" or "B" basis value: the 95% lower bound on the 1% or 10% quantile of one component's strength."""
-        if not isinstance(kind, str) or kind.upper() not in _BASIS:
-            raise unknown_name("basis", kind, _BASIS)
-        return self.interval(0.95, "lower", of=Quantile("strength", _BASIS[kind.upper()]), guarded=guarded)[0]
+        quantile, side = basis_of(kind, *self._subject(of))
+        return self.interval(0.95, side, of=quantile, guarded=guarded)[side == "upper"]
+
+    def characteristic(self, p: float | None = None, *, of: str | None = None) -> float:
+        """The quantile of the posterior predictive strength."""
+        name, danger = self._subject(of)
+        p = (0.95 if danger > 0 else 0.05) if p is None else arguments.share(p, "p")
+        return self._posterior.limit_state.predictive_quantile(self._posterior.laws(), name, p)
+
+    def _subject(self, of: str | None) -> tuple[str, int]:
+        """The side or variable that a design value is of, and its danger."""
+        result = self._posterior
+        if of is None:
+            of = "strength" if result.limit_state.has_reliability else next(iter(result.samples))
+        dangers = {name: result.danger(name) for name in result.frame.names} | {"strength": -1, "stress": 1}
+        if not isinstance(of, str) or of not in dangers:
+            raise unknown_name("side or variable", of, dangers)
+        return of, dangers[of]
+
+    @property
+    def influence(self) -> Any:
+        """A DataFrame indexed by variable, with its `scatter` and its `doubt`."""
+        import pandas as pd
+
+        names = pd.Index(self._posterior.frame.names, name="variable")
+        return pd.DataFrame(influence.of(self._posterior)._asdict(), names)
 
     def at(
         self,
         conditions: Mapping[str, Any] | None = None,
         *,
-        loads: int = 1,
+        loads: float | Mapping[str, float] = 1,
+        size: float | Mapping[str, float] = 1,
         stress_factor: float = 1,
         proof_load: float | None = None,
         system: KOutOfN | None = None,
@@ -124,7 +147,9 @@ class Questions(ABC):
             Another system of the same components.
         """
         frame = self._posterior.frame if conditions is None else self._posterior.frame.at(conditions)
-        state = frame.limit_state.then(loads=loads, stress_factor=stress_factor, proof_load=proof_load, system=system)
+        state = frame.limit_state.then(
+            loads=loads, size=size, stress_factor=stress_factor, proof_load=proof_load, system=system
+        )
         result = self._under(replace(frame, limit_state=state))
         if conditions is not None:
             frame.warn_if_untested()
@@ -162,11 +187,14 @@ class Questions(ABC):
         *,
         target: float | None = None,
         prob: float = 0.95,
+        of: str | None = None,
         title: str | None = None,
         ax: Any = None,
     ) -> Any:
         """R and its band against the number of loads, up to `most`."""
-        return service_plots.loads(self._posterior, most, self._target(target), arguments.probability(prob), title, ax)
+        return service_plots.loads(
+            self._posterior, most, self._target(target), arguments.probability(prob), title, ax, of
+        )
 
     def plot_conditions(
         self, covariate: str | None = None, *, prob: float = 0.95, title: str | None = None, ax: Any = None
@@ -177,6 +205,14 @@ class Questions(ABC):
     def plot_batches(self, *, prob: float = 0.95, title: str | None = None) -> Any:
         """Each batch's effect with its interval, and the range in which a new batch would lie."""
         return condition_plots.batches(self._posterior, arguments.probability(prob), title)
+
+    def plot_influence(self, *, title: str | None = None, ax: Any = None) -> Any:
+        """The table `influence` as bars."""
+        return variable_plots.influence(self._posterior, title, ax)
+
+    def plot_knowledge(self, *, title: str | None = None) -> Any:
+        """The cv before and after the test."""
+        return variable_plots.knowledge(self._posterior, title)
 
     def save(self, path: FilePath) -> Path:
         """Write one netCDF file, for `ss.load` and for ArviZ. A failure leaves an earlier file whole."""

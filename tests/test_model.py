@@ -6,7 +6,7 @@ from examples import BEARINGS, GOS, P, direct, extras
 from pytest import approx
 
 import bayes_ss as ss
-from bayes_ss.problem import spec
+from bayes_ss.problem import spec as specs
 
 
 def test_a_prefixed_name_wins_over_a_bare_one():
@@ -35,7 +35,7 @@ def test_the_repr_shows_the_resolved_priors():
 def test_a_model_is_a_plain_value():
     assert pickle.loads(pickle.dumps(GOS)) == GOS
     assert len({GOS, ss.Model("pareto", priors=GOS.priors), ss.Model("pareto")}) == 2
-    assert spec.from_dict(GOS._spec.to_dict()) == GOS._spec
+    assert specs.from_dict(specs.to_dict(GOS._spec)) == GOS._spec
     assert ss.Parallel(3) == ss.KOutOfN(1, 3) != ss.Series(3)
     with pytest.raises(AttributeError):
         GOS.system = ss.Series(2)

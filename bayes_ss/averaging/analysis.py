@@ -1,59 +1,32 @@
-"""From a user's two sides to their averaged posterior."""
+"""From a frame and its samples to their averaged posterior."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from .. import families
 from ..bayes.settings import Settings
 from ..errors import DataError, ModelError
-from ..families import Family
-from ..families.specified import from_plain, specified
-from ..problem.spec import ROLES, Frame
+from ..reliability.expression import Expression
+from ..reliability.modes import WeakestMode
 from ..reliability.paired import Paired
-from ..reliability.two_sides import TwoSides
-from ..samples import Sample, as_sample
-from ..samples.margin import margin
+from ..samples.combined import parts_of
 from . import candidates
+from .candidates import DEFAULTS, Candidate, Odds
+from .expression import AveragedExpression
+from .framing import Framed
 from .posterior import AveragedPosterior
 
 _OF_A_DIFFERENCE = ("gumbel_min", "normal", "logistic")  # families that can fall below zero
 
 
-def two_sides(strength: Any, stress: Any, system: Any, formula: Any, at: Any) -> tuple[Frame, dict[str, Sample]]:
-    """The frame, and the samples of the sides that are not specified."""
-    given = dict(zip(ROLES, (strength, stress), strict=True))
-    for role, side in given.items():
-        if side is None:
-            raise DataError(f"No {role} was given. Pass {role}= as data, a number or a frozen SciPy distribution.")
-    known = {role: law for role, side in given.items() if (law := specified(side, role))}
-    if len(known) == 2:
-        raise ModelError(
-            "Both sides are specified, so there is nothing to assess. Give data for one, or use "
-            "ss.Model(strength=..., stress=...).reliability({})."
-        )
-    samples = {role: as_sample(side, role) for role, side in given.items() if role not in known}
-    return Frame.of_two_sides(TwoSides().then(system=system), known, samples, formula, at), samples
-
-
-def paired(frame: Frame, samples: Mapping[str, Sample]) -> tuple[Frame, dict[str, Sample]]:
-    """The same two sides as each unit's margin against a number."""
-    if frame.specified:
-        raise ModelError(f"The {next(iter(frame.specified))} is specified, so there are no pairs. Drop paired=True.")
-    if "stress" in frame.designs:
-        raise ModelError('Paired rows are assessed as one margin. Write its formula as "strength ~ ...", and no other.')
-    kind, margins = margin(samples["strength"], samples["stress"])
-    assert isinstance(frame.limit_state, TwoSides)
-    state = Paired(margin=kind).then(system=frame.limit_state.system)
-    limit, own = {"stress": from_plain(state.limit, "stress")}, {"strength": margins}
-    return Frame.of_two_sides(state, limit, own, frame.conditions.formulas, frame.conditions.at), own
-
-
-def choose(frame: Frame, families: Any) -> dict[str, list[Family]]:
+def choose(framed: Framed, named: Any) -> dict[str, Odds]:
     """Each estimated variable's candidates, from what the user named and the defaults."""
-    estimated = [name for name in frame.names if name not in frame.specified]
-    if not (isinstance(frame.limit_state, Paired) and frame.limit_state.margin == "difference"):
-        return candidates.choose(families, frame, {name: candidates.DEFAULTS[name] for name in estimated})
-    chosen = candidates.choose(families, frame, {"strength": _OF_A_DIFFERENCE})
-    for family in chosen["strength"]:
+    frame, state = framed.frame, framed.frame.limit_state
+    if isinstance(state, WeakestMode) and isinstance(named, Mapping) and "strength" in named:
+        others = {name: own for name, own in named.items() if name != "strength"}
+        named = dict.fromkeys(state.modes, named["strength"]) | others
+    chosen = candidates.choose(named, frame, {name: _defaults(framed, name) for name in framed.samples})
+    for family in chosen["strength"] if _is_a_difference(framed) else ():
         if family.support != "real":
             raise ModelError(
                 f"Some of the paired values are not positive, so their difference is assessed, and the {family.name} "
@@ -62,20 +35,45 @@ def choose(frame: Frame, families: Any) -> dict[str, list[Family]]:
     return chosen
 
 
+def as_before(average: AveragedPosterior, framed: Framed) -> dict[str, Odds]:
+    """The candidates of an earlier result, for more data. A mode that is new takes those of the first."""
+    before = {name: {families.get(each.name): each.odds for each in own} for name, own in average.candidates.items()}
+    return {name: before.get(name) or next(iter(before.values())) for name in framed.samples}
+
+
 def average(
-    frame: Frame,
-    samples: Mapping[str, Sample],
-    chosen: Mapping[str, Sequence[Family]],
-    settings: Settings,
-    prob: float,
-    target: float | None,
-    given: Mapping[str, Sample] | None = None,
+    framed: Framed, chosen: Mapping[str, Odds], settings: Settings, prob: float, target: float | None
 ) -> AveragedPosterior:
     """Fit and weigh the candidates. A variable may have no usable one only if there is a bound that needs none."""
-    result = AveragedPosterior(
-        frame, samples, candidates.weigh(frame, samples, chosen, settings), settings, prob, target, given
-    )
+    result = joined(framed, candidates.weigh(framed.frame, framed.samples, chosen, settings), settings, prob, target)
     for name, own in result.candidates.items():
         if not result.usable(name) and not result.distribution_free(prob)[0] > 0:
-            raise DataError(f"{candidates.why_none_is_usable(name, own, samples[name])} {candidates.remedy(own)}")
+            raise DataError(
+                f"{candidates.why_none_is_usable(name, own, framed.samples[name])} {candidates.remedy(own)}"
+            )
+    result.require_defined()
     return result
+
+
+def joined(
+    framed: Framed, fitted: Mapping[str, Sequence[Candidate]], settings: Settings, prob: float, target: float | None
+) -> AveragedPosterior:
+    """The posterior of candidates that are fitted already."""
+    kind = AveragedExpression if isinstance(framed.frame.limit_state, Expression) else AveragedPosterior
+    return kind(framed.frame, framed.samples, fitted, settings, prob, target, framed.given)
+
+
+def _defaults(framed: Framed, name: str) -> Sequence[str]:
+    if _is_a_difference(framed):
+        return _OF_A_DIFFERENCE
+    for part in parts_of(framed.samples[name]):
+        if part.candidates:
+            return part.candidates
+    danger = framed.frame.danger(name)
+    if danger:
+        return DEFAULTS["stress" if danger > 0 else "strength"]
+    return list(dict.fromkeys([*DEFAULTS["strength"], *DEFAULTS["stress"]]))
+
+
+def _is_a_difference(framed: Framed) -> bool:
+    return isinstance(framed.frame.limit_state, Paired) and framed.frame.limit_state.margin == "difference"

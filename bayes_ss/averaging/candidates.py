@@ -1,5 +1,6 @@
 """A variable's candidate families: which they are, and each one fitted to that variable alone and weighed."""
 
+import numbers
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -8,17 +9,20 @@ import numpy as np
 
 from .. import families
 from ..bayes import posterior as posteriors
-from ..bayes.direct import cubature
+from ..bayes.direct import cubature, evidence
 from ..bayes.posterior import Posterior
 from ..bayes.settings import Settings
 from ..classical import mle
 from ..errors import DataError, ModelError
 from ..families import Family
+from ..numerics.ops import Array
 from ..problem import spec as specs
 from ..problem.problem import Problem, bind
 from ..problem.spec import Frame, Spec
+from ..reliability.batches import Distribution
 from ..reliability.two_sides import TwoSides
 from ..samples import Sample
+from ..support import arguments
 from ..support.progress import progress
 from . import weights
 
@@ -27,7 +31,9 @@ DEFAULTS = {
     "strength": ("weibull", "gumbel_min", "normal", "lognormal", "loglogistic"),
     "stress": ("gumbel", "frechet", "normal", "lognormal", "loglogistic", "weibull"),
 }
-NO_MAXIMUM = "no maximum-likelihood fit exists, so it cannot be weighed"
+NO_MAXIMUM = "no maximum-likelihood fit was found, so it cannot be weighed"
+#: A variable's candidate families, each with its prior odds.
+Odds = Mapping[Family, float]
 
 
 class Candidate(NamedTuple):
@@ -39,56 +45,76 @@ class Candidate(NamedTuple):
     aicc: float = np.nan
     weight: float = 0.0
     note: str = ""
+    #: The prior odds that the user gave it.
+    odds: float = 1.0
+    #: With knowledge, the log of its marginal likelihood, which then weighs it in place of `aicc`.
+    log_evidence: float = np.nan
 
     @property
     def fitted(self) -> Posterior:
         assert self.posterior is not None
         return self.posterior
 
+    def law(self, name: str, count: int | None = None) -> Distribution:
+        """Its variable's law at each draw, or at no more than `count` of them."""
+        return self.fitted.spec.variable(name).law(self.fitted.flat(count))
 
-def choose(given: Any, frame: Frame, defaults: Mapping[str, Sequence[str]]) -> dict[str, list[Family]]:
-    """The candidates for each variable that has `defaults`, from a user's list or dict of names."""
-    if isinstance(given, Mapping):
+
+def choose(given: Any, frame: Frame, defaults: Mapping[str, Sequence[str]]) -> dict[str, Odds]:
+    """The candidates for each variable that has `defaults`, from a user's names, odds, or dict of those by variable."""
+    if isinstance(given, Mapping) and not (given and all(isinstance(x, numbers.Real) for x in given.values())):
         for name in given:
             if name not in defaults:
-                keys = " and ".join(map(repr, frame.names))
-                reason = f"the {name} is specified" if name in frame.names else f"its keys are {keys}"
+                keys = " and ".join(map(repr, defaults))
+                reason = f"the {name} has no data" if name in frame.names else f"its keys are {keys}"
                 raise ModelError(f"families has {name!r}, but {reason}. Remove it.")
     else:
-        given = dict.fromkeys(defaults, None if given is None else _listed(given))
+        given = dict.fromkeys(defaults, None if given is None else _with_odds(given))
     chosen = {}
     for name, usual in defaults.items():
-        own = usual if given.get(name) is None else _listed(given[name])
-        if not own:
+        chosen[name] = _with_odds(usual if given.get(name) is None else given[name])
+        if not chosen[name]:
             raise ModelError(f"families is empty for the {name}. Name at least one, or leave it out for the defaults.")
-        chosen[name] = list(dict.fromkeys(map(families.get, own)))
     return chosen
 
 
-def _listed(names: Any) -> list[Any]:
-    return list(names) if hasattr(names, "__iter__") and not isinstance(names, str) else [names]
+def _with_odds(names: Any) -> dict[Family, float]:
+    if not isinstance(names, Mapping):
+        names = list(names) if np.iterable(names) and not isinstance(names, str) else [names]
+    odds = names.values() if isinstance(names, Mapping) else [1.0] * len(names)
+    own = (name if isinstance(name, Family) else families.get(name) for name in names)
+    return {
+        family: arguments.number(each, f"The odds on {family.name}", positive=True)
+        for family, each in zip(own, odds, strict=True)
+    }
 
 
 def weigh(
-    frame: Frame, samples: Mapping[str, Sample], chosen: Mapping[str, Sequence[Family]], settings: Settings
+    frame: Frame, samples: Mapping[str, Sample], chosen: Mapping[str, Odds], settings: Settings
 ) -> dict[str, list[Candidate]]:
     found = {}
     with progress(sum(map(len, chosen.values())), "Fitting the families") as advance:
         for name, own in chosen.items():
             trials = []
-            for family in own:
-                trials.append(_try(frame, name, family, samples[name], settings))
+            for family, odds in own.items():
+                trials.append(_try(frame, name, family, odds, samples[name], settings))
                 advance(1)
             found[name] = _weighed(trials, samples[name].units)
     return found
 
 
+def by_evidence(frame: Frame, name: str) -> bool:
+    """Whether the variable's families share a prior whose marginal likelihood the grids can give."""
+    return name in frame.knowledge and name not in frame.designs
+
+
 def alone(frame: Frame, name: str, family: Family, edge: float) -> Spec:
     """The model of one variable under one family, against the number `edge`."""
-    strength, stress = (edge, family) if frame.danger(name) > 0 else (family, edge)
+    role = "stress" if frame.danger(name) > 0 else "strength"
+    sides: dict[str, Any] = {"strength": edge, "stress": edge, role: family}
     if name in frame.designs:
-        return specs.build(strength, stress, formula=frame.designs[name].formula.text, at=frame.conditions_of(name))
-    spec = specs.build(strength, stress)
+        sides |= {"formula": frame.designs[name].formula.text, "at": frame.conditions_of(name)}
+    spec = specs.build(**sides, knowledge={role: frame.knowledge.get(name)})
     if isinstance(frame.limit_state, TwoSides):
         return spec
     names = [f"limit of {name}" if side.specified else name for side in spec.variables]
@@ -110,38 +136,49 @@ class _Trial(NamedTuple):
     parameters: int = 0
 
 
-def _try(frame: Frame, name: str, family: Family, sample: Sample, settings: Settings) -> _Trial:
+def _try(frame: Frame, name: str, family: Family, odds: float, sample: Sample, settings: Settings) -> _Trial:
+    candidate = Candidate(family.name, None, odds=odds)
     try:
         problem = bind_alone(frame, name, family, sample)
-        fitted = mle.fit_batch(problem.spec, mle.as_batch(problem))
+        fitted = None if by_evidence(frame, name) else mle.fit_batch(problem.spec, mle.as_batch(problem))
     except (DataError, ModelError) as error:
-        return _Trial(Candidate(family.name, None, note=str(error)))
-    if fitted.any_failed[0]:
-        return _Trial(Candidate(family.name, None, note=NO_MAXIMUM))
-    if settings.sampler != "direct" or not cubature.applies(problem):
+        return _Trial(candidate._replace(note=str(error)))
+    if fitted is not None and fitted.any_failed[0]:
+        return _Trial(candidate._replace(note=NO_MAXIMUM))
+    if not settings.method.independent or not cubature.applies(problem):
         # Only the grids take each variable's noise from coordinates of its own. Elsewhere one seed would tie them.
         key = [settings.random_seed, frame.names.index(name), *family.name.encode()]
         settings = replace(settings, random_seed=int(np.random.SeedSequence(key).generate_state(1)[0]))
-    note = f"weighed at its {family.limit} limit" if fitted.any_limit[0] else ""
     try:
-        candidate = Candidate(family.name, posteriors.sample(problem, settings, pointwise=None), note=note)
+        candidate = candidate._replace(posterior=posteriors.sample(problem, settings, pointwise=None))
     except ModelError as error:
-        candidate = Candidate(family.name, None, note=str(error))
+        candidate = candidate._replace(note=str(error))
+    if fitted is None:
+        return _Trial(
+            candidate._replace(log_evidence=evidence.log_evidence(problem) if candidate.posterior else np.nan)
+        )
+    if fitted.any_limit[0] and not candidate.note:
+        candidate = candidate._replace(note=f"weighed at its {family.limit} limit")
     return _Trial(candidate, float(fitted.loglik[0]), len(problem.spec.free))
 
 
 def _weighed(trials: Sequence[_Trial], units: int) -> list[Candidate]:
     loglik, parameters = np.array([each.loglik for each in trials]), np.array([each.parameters for each in trials])
-    usable = np.array([each.candidate.posterior is not None for each in trials])
-    score = weights.scores(loglik, parameters, units)
-    shares = weights.from_scores(np.where(usable, score, np.nan))
     remark = ""
-    if not weights.is_corrected(loglik, parameters, units):
+    if np.isfinite(loglik).any() and not weights.is_corrected(loglik, parameters, units):
         remark = f"weighed by AIC, as AICc needs more than {parameters.max() + 1} values"
-    return [
-        trial.candidate._replace(aicc=float(own), weight=float(share), note=trial.candidate.note or remark)
-        for trial, own, share in zip(trials, score, shares, strict=True)
+    scored = [
+        trial.candidate._replace(aicc=float(score), note=trial.candidate.note or remark)
+        for trial, score in zip(trials, weights.scores(loglik, parameters, units), strict=True)
     ]
+    return [each._replace(weight=float(share)) for each, share in zip(scored, shares(scored), strict=True)]
+
+
+def shares(candidates: Sequence[Candidate], *, if_all_were_sampled: bool = False) -> Array:
+    """Each candidate's weight: its odds times its marginal likelihood, or times what its AICc makes of that."""
+    score = np.array([each.aicc if np.isnan(each.log_evidence) else -2 * each.log_evidence for each in candidates])
+    counted = [if_all_were_sampled or each.posterior is not None for each in candidates]
+    return weights.from_scores(np.where(counted, score, np.nan), [each.odds for each in candidates])
 
 
 def why_none_is_usable(name: str, candidates: Sequence[Candidate], sample: Sample) -> str:

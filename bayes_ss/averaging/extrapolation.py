@@ -24,6 +24,8 @@ def extrapolation(average: AveragedPosterior) -> Extrapolation:
     state = average.limit_state
     if average.why_no_posterior or average.frame.conditions or not isinstance(state, TwoSides):
         return Extrapolation()
+    if not state.has_reliability:
+        return Extrapolation()
     factors = {"strength": 1.0, "stress": state.service.stress_factor}
     ranges = np.array([factors[role] * _seen(sample) for role, sample in average.samples.items()])
     low, high = float(ranges[:, 0].max()), float(ranges[:, 1].min())

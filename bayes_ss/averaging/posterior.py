@@ -3,8 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -15,15 +14,19 @@ from ..bayes.posterior import Posterior
 from ..bayes.settings import Settings
 from ..classical import goodness
 from ..errors import ModelError
+from ..families.by_draw import by_draw
 from ..numerics import sobol
 from ..numerics.ops import Array
 from ..problem.problem import Problem
-from ..problem.spec import Frame, Spec
+from ..problem.spec import Frame, Parameter, Spec, Variable
 from ..quantities import Quantity
 from ..reliability import interference
+from ..reliability.batches import Distribution
 from ..reliability.interference import AverageLaw
+from ..reliability.two_sides import TwoSides
 from ..samples import Sample
 from ..support.progress import progress
+from . import weights
 from .candidates import Candidate, why_none_is_usable
 
 PLAUSIBLE = 0.02  # the least weight of a family that is worth a mention
@@ -46,6 +49,8 @@ class AveragedPosterior(PosteriorDraws):
     target: float | None = None
     #: The data as the user gave them, where `samples` were made from them.
     given: Mapping[str, Sample] | None = None
+    #: How many choices of families a table lists, if not all.
+    most_shown: ClassVar[int | None] = None
 
     @property
     def why_no_posterior(self) -> str | None:
@@ -65,14 +70,21 @@ class AveragedPosterior(PosteriorDraws):
         return [(each.weight, each.fitted) for each in self.usable(name)]
 
     def choices(self, *, plausible: bool = False) -> Iterator[tuple[float, Choice]]:
-        """Every choice of one family for each variable, with its weight. The heaviest comes first."""
+        """Every choice of one family for each variable, with its weight, from the heaviest down."""
+        self.require_posterior()
+        lists = [self.plausible(name) if plausible else self.usable(name) for name in self.candidates]
+        for weight, places in weights.heaviest_first([[each.weight for each in own] for own in lists]):
+            yield weight, {name: own[i] for name, own, i in zip(self.candidates, lists, places, strict=True)}
+
+    def require_posterior(self) -> None:
         if self.why_no_posterior:
             raise ModelError(
                 f"{self.why_no_posterior} There is no posterior, only the bound in .distribution_free. For more, add "
-                "failures, or use ss.Model with a known shape or proper priors."
+                "failures, or say what is known with knowledge=."
             )
-        for chosen in product(*map(self.plausible if plausible else self.usable, self.candidates)):
-            yield float(np.prod([each.weight for each in chosen])), dict(zip(self.candidates, chosen, strict=True))
+
+    def require_defined(self) -> None:
+        """Raise if R has no meaning at some of the draws."""
 
     @property
     def heaviest(self) -> Choice:
@@ -87,7 +99,7 @@ class AveragedPosterior(PosteriorDraws):
         if key not in self._parts:
             fits, spec = [each.fitted for each in choice.values()], self.spec_of(choice)
             errors = [each.grid_error for each in fits if each.grid_error is not None]
-            joint = Posterior(
+            self._parts[key] = Posterior(
                 Problem(spec, self.samples),
                 {name: x for each in fits for name, x in each.draws.items()},
                 self.settings,
@@ -97,10 +109,13 @@ class AveragedPosterior(PosteriorDraws):
                 all(each.pointwise for each in fits),
                 fits[0].saved_versions,
                 tuple(caveat for each in fits for caveat in each.caveats),
-                all(each.integrated for each in fits),
-            )
-            self._parts[key] = joint.under(self.frame)
+                all(each.integrated for each in fits) and isinstance(self.limit_state, TwoSides),
+            ).under(self.frame)
         return self._parts[key]
+
+    def only(self, choice: Choice) -> PosteriorDraws:
+        """What answers questions under one choice of families."""
+        return self.part(choice)
 
     @cached_property
     def _parts(self) -> dict[tuple[str, ...], Posterior]:
@@ -129,7 +144,7 @@ class AveragedPosterior(PosteriorDraws):
     def rough_quantiles(self, level: float, of: Of = "failure_probability") -> list[tuple[float, Choice]]:
         """That posterior quantile under each plausible choice of families, least first, from enough draws to rank."""
         if of not in self._rough:
-            choices, found = [choice for _, choice in self.choices(plausible=True)], []
+            choices, found = self._contenders(), []
             with progress(len(choices), "Pairing the families") as advance:
                 for choice in choices:
                     values = {key: x for each in choice.values() for key, x in each.fitted.flat(_ROUGH_DRAWS).items()}
@@ -140,6 +155,10 @@ class AveragedPosterior(PosteriorDraws):
             self._rough[of] = found
         ranked = [(float(np.quantile(x, level, method="nearest")), choice) for x, choice in self._rough[of]]
         return sorted(ranked, key=lambda each: each[0])
+
+    def _contenders(self) -> list[Choice]:
+        """The plausible choices of families among which the best and the worst are sought."""
+        return [choice for _, choice in self.choices(plausible=True)]
 
     @cached_property
     def _rough(self) -> dict[Of, list[tuple[Array, Choice]]]:
@@ -154,7 +173,7 @@ class AveragedPosterior(PosteriorDraws):
         ranked = self.rough_quantiles(prob if highest else 1 - prob, ranked_by)
         found: list[tuple[Estimate, Mapping[str, str]]] = [(own, {})]
         for _, choice in ranked[-2:] if highest else ranked[:2]:  # the rough ranks may have the first two swapped
-            end = self.part(choice).guarded(prob, kind, of)[0]
+            end = self.only(choice).guarded(prob, kind, of)[0]
             found.append((end, {name: each.name for name, each in choice.items()}))
         return (min if kind == "lower" else max)(found, key=lambda each: each[0].value)
 
@@ -178,6 +197,26 @@ class AveragedPosterior(PosteriorDraws):
         for spec, rows, values in self._batches(self.size, keep=self.thinned(count)):
             result[rows] = quantity.at(spec, values)
         return result
+
+    def laws(self, count: int | None = None) -> list[Distribution]:
+        spec, values = self._by_draw(self.size, keep=self.thinned(count))
+        return spec.laws(values)
+
+    def _by_draw(self, size: int, *, fresh: bool = False, keep: Array | slice = slice(None)) -> tuple[Spec, Values]:
+        """All the draws as one model, in which each variable's family is one more parameter."""
+        self.require_posterior()
+        variables, values = {}, {}
+        for name, picks in self.picks(size).items():
+            used, places = np.unique(picks[keep], return_inverse=True)
+            laws = []
+            for each in (self.usable(name)[i] for i in used):
+                draws = each.fitted.redraw(size) if fresh else each.fitted.flat()
+                laws.append(each.fitted.spec.variable(name).law({key: x[keep] for key, x in draws.items()}))
+            family, params = by_draw(laws, places)
+            parameters = tuple(Parameter(f"{name}[{i}]", str(i), positive=False) for i in range(len(params)))
+            variables[name] = Variable(name, family, parameters)
+            values |= {p.name: np.broadcast_to(x, places.shape) for p, x in zip(parameters, params, strict=True)}
+        return Spec.of(self.frame, variables), values
 
     def picks(self, size: int) -> dict[str, Array]:
         """For each variable and draw, the family's place among the usable ones."""
@@ -244,7 +283,7 @@ class AveragedPosterior(PosteriorDraws):
     @cached_property
     def diagnostics(self) -> Diagnostics:
         """The worst over the plausible families."""
-        if self.why_no_posterior:
+        if self.why_no_posterior or not self.candidates:
             return Diagnostics([], "nothing was sampled")
         found = [
             (f"{each.name} for the {name}", each.fitted.diagnostics)
@@ -253,7 +292,7 @@ class AveragedPosterior(PosteriorDraws):
         ]
         worst = max((check for _, check in found), key=lambda c: (len(c.problems), c.rhat or c.grid_error or 0.0))
         problems = [f"With {label}: {problem}" for label, check in found for problem in check.problems]
-        return replace(worst, problems=worst.problems if self.settings.sampler == "direct" else problems)
+        return replace(worst, problems=worst.problems if self.settings.method.independent else problems)
 
     @cached_property
     def table(self) -> dict[tuple[str, str], dict[str, Any]]:
@@ -264,10 +303,12 @@ class AveragedPosterior(PosteriorDraws):
                 for each in candidates:
                     p, note = np.nan, each.note
                     if each.posterior is not None:
-                        found = goodness.screen(each.posterior.problem, self.settings.random_seed + 1, quick=False)
+                        found = goodness.screen(each.posterior.data_alone, self.settings.random_seed + 1, quick=False)
                         p, note = found[name].p_value, "; ".join(filter(None, [note, found[name].note]))
                     score = each.aicc if each.posterior else np.nan
                     rows[name, each.name] = {"aicc": score, "weight": each.weight, "p_value": p, "note": note}
+                    if self.frame.knowledge:
+                        rows[name, each.name]["log_evidence"] = each.log_evidence
                     advance(1)
         return rows
 

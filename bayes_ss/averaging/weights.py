@@ -1,5 +1,9 @@
 """Akaike's criterion, and the weights that it gives to families."""
 
+import heapq
+import math
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -30,3 +34,18 @@ def from_scores(score: Array, odds: ArrayLike = 1.0) -> Array:
     log_weight = np.where(np.isfinite(score), np.log(odds) - score / 2, -np.inf)
     weight = np.exp(log_weight - log_weight.max(0))
     return np.nan_to_num(weight / weight.sum(0))
+
+
+def heaviest_first(weights: Sequence[Sequence[float]]) -> Iterator[tuple[float, tuple[int, ...]]]:
+    """Every choice of one place in each list of falling weights, with their product, from the largest product down."""
+
+    def entry(places: tuple[int, ...], first_open: int) -> tuple[float, tuple[int, ...], int]:
+        return -math.prod(own[i] for own, i in zip(weights, places, strict=True)), places, first_open
+
+    heap = [entry((0,) * len(weights), 0)]
+    while heap:
+        negative, places, first_open = heapq.heappop(heap)
+        yield -negative, places
+        for i in range(first_open, len(weights)):  # the lists are stepped in their order, so no choice comes twice
+            if places[i] + 1 < len(weights[i]):
+                heapq.heappush(heap, entry((*places[:i], places[i] + 1, *places[i + 1 :]), i))

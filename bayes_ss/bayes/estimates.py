@@ -17,15 +17,17 @@ from ..losses import Linex, Loss, bayes_estimate, is_fragile
 from ..numerics.ops import Array, quiet
 from ..numerics.sobol import REPLICATES
 from ..problem.spec import Frame, Spec
-from ..quantities import Quantity
+from ..quantities import Quantile, Quantity
+from ..reliability.batches import Distribution
 from ..reliability.laws import reliability_index
+from ..reliability.limit_state import PROBABILITIES as PROBABILITIES
 from ..reliability.limit_state import LimitState
+from ..reliability.two_sides import TwoSides
 from ..samples import Sample
 from ..support import arguments
 from .settings import Settings
 
 INTERVAL_KINDS = ("hdi", "eti", "lower", "upper")
-PROBABILITIES = ("R", "failure_probability")
 Of = str | Quantity
 
 _OPPOSITE = {"lower": "upper", "upper": "lower"}
@@ -56,6 +58,8 @@ class PosteriorDraws(ABC):
     frame: Frame
     #: By the name of the side or variable.
     samples: Mapping[str, Sample]
+    #: The data as the user gave them, if `samples` were made from them.
+    given: Mapping[str, Sample] | None = None
     #: The level of the bound and the R that is to be shown, unless others are asked for.
     prob: float = 0.95
     target: float | None = None
@@ -72,6 +76,10 @@ class PosteriorDraws(ABC):
     @abstractmethod
     def evaluate(self, quantity: Quantity, count: int | None = None) -> Array:
         """At each draw, or at no more than `count` of them, in one row."""
+
+    @abstractmethod
+    def laws(self, count: int | None = None) -> list[Distribution]:
+        """Each variable's law as tested, at each draw or at no more than `count` of them."""
 
     @abstractmethod
     def redraw(self, size: int) -> Mapping[str, Array]:
@@ -94,9 +102,31 @@ class PosteriorDraws(ABC):
         """-1 if low values of that variable cause failures, 1 if high ones do, and 0 if both may."""
         return self.frame.danger(name)
 
+    @property
+    def of_two_sides(self) -> Mapping[str, Sample]:
+        """The samples that go with `limit_state.as_two_sides()`."""
+        return self.samples if isinstance(self.limit_state, TwoSides) else self.given or self.samples
+
+    @property
+    def shown(self) -> dict[str, Of]:
+        """What a summary and ArviZ's container hold, by name."""
+        if self.limit_state.has_reliability:
+            return {name: name for name in self.draws}
+        (role,) = self.samples
+        shares = (0.01, 0.1, 0.5) if role == "strength" else (0.5, 0.9, 0.99)
+        return {f"{role}_q{100 * p:02.0f}": Quantile(role, p) for p in shares}
+
+    @property
+    def shown_draws(self) -> dict[str, Array]:
+        """Their draws, each of shape (chains, draws)."""
+        return {
+            name: self.draws[of] if isinstance(of, str) else self.of(of).reshape(self.settings.chains, -1)
+            for name, of in self.shown.items()
+        }
+
     def distribution_free(self, prob: float) -> tuple[float, float]:
         """R and 1 - R at the bound that needs no family, or NaN where there is none."""
-        r, q = distribution_free(self.frame, self.samples, prob)
+        r, q = distribution_free(self.frame, self.of_two_sides, prob)
         return float(r), float(q)
 
     def guarded(self, prob: float, kind: str, of: Of = "R") -> tuple[Estimate, Mapping[str, str]]:
@@ -129,6 +159,7 @@ class PosteriorDraws(ABC):
             if name not in self._evaluated:
                 self._evaluated[name] = self.evaluate(name)
             return self._evaluated[name]
+        self.limit_state.require_reliability()
         if not isinstance(name, str) or name not in self.names:
             raise unknown_name("quantity", name, [*self.names, "ss.Quantile(side, p)", "ss.LoadFactor(target)"])
         if name == "reliability_index":
@@ -169,6 +200,7 @@ class PosteriorDraws(ABC):
     @quiet
     def mean(self, name: Of = "R") -> Estimate:
         if name in PROBABILITIES:
+            self.limit_state.require_reliability()
             small = self._small_mean
             return small if name == self.smaller else Estimate(1 - small.value, small.error)
         x = self.of(name)
@@ -255,9 +287,9 @@ class PosteriorDraws(ABC):
 
     def _groups(self, x: Array) -> Array:
         """The points in rows that are independent of each other."""
-        count = min(REPLICATES if self.settings.sampler == "direct" else _BATCHES, len(x))
+        count = min(REPLICATES if self.settings.method.independent else _BATCHES, len(x))
         x = x[: len(x) // count * count]
-        return x.reshape(-1, count).T if self.settings.sampler == "direct" else x.reshape(count, -1)
+        return x.reshape(-1, count).T if self.settings.method.independent else x.reshape(count, -1)
 
     def _error(self, x: Array) -> float:
         means = self._groups(x).mean(1)

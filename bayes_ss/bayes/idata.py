@@ -9,6 +9,8 @@ import numpy as np
 from ..likelihood import pointwise
 from ..numerics.ops import NUMPY, Array, Point, quiet
 from ..problem.problem import Problem
+from ..samples import Sample
+from ..support.formatting import storable
 from . import stack
 from .estimates import PosteriorDraws
 from .posterior import Posterior
@@ -21,9 +23,9 @@ def by_draw(variables: Mapping[str, Array], dims: Mapping[str, str] | None = Non
     import xarray
 
     chains, draws = next(iter(variables.values())).shape[:2]
-    # Neither netCDF nor xarray's trees allow a slash, which the name of a coefficient may hold.
     data = {
-        name.replace("/", "÷"): (("chain", "draw", *([dims[name]] if dims else [])), x) for name, x in variables.items()
+        storable(name): (("chain", "draw", *([storable(dims[name])] if dims else [])), x)
+        for name, x in variables.items()
     }
     return xarray.Dataset(data, {"chain": np.arange(chains), "draw": np.arange(draws)}, attrs)
 
@@ -38,16 +40,16 @@ def groups(posterior: Posterior) -> dict[str, Any]:
     if posterior.pointwise:
         result["log_likelihood"] = log_likelihood(problem, posterior.draws)
     result["log_prior"] = by_draw(log_prior(problem, posterior.draws))
-    return result | {"observed_data": observed_data(problem)}
+    return result | {"observed_data": observed_data(problem.samples)}
 
 
-def observed_data(problem: Problem) -> Any:
+def observed_data(samples: Mapping[str, Sample]) -> Any:
     import xarray
 
     data: dict[str, Any] = {}
-    for role, sample in problem.samples.items():
+    for role, sample in samples.items():
         parts = {role: sample.values} | ({f"{role}_count": sample.counts} if sample.rows.counted else {})
-        data |= {name: (f"{role}_unit", x.copy()) for name, x in parts.items()}
+        data |= {storable(name): (storable(f"{role}_unit"), x.copy()) for name, x in parts.items()}
     return xarray.Dataset(data)
 
 
@@ -82,19 +84,19 @@ def summary(posterior: PosteriorDraws, prob: float) -> Any:
     import pandas as pd
 
     rows = {}
-    for name, draws in posterior.draws.items():
+    for (name, of), draws in zip(posterior.shown.items(), posterior.shown_draws.values(), strict=True):
         # R and 1 - R have the same spread and diagnostics, which the smaller of them shows better.
         precise = posterior.draws[posterior.smaller] if name in ("R", "failure_probability") else draws
         size = np.abs(precise).max() or 1.0
-        lower, upper = posterior.interval(prob, "hdi", name)
-        scaled, mean = precise / size, posterior.mean(name)
+        lower, upper = posterior.interval(prob, "hdi", of)
+        scaled, mean = precise / size, posterior.mean(of)
         rows[name] = {
             "mean": mean.value,
             "sd": size * scaled.std(ddof=1),
-            "median": np.median(posterior.of(name)),
+            "median": np.median(posterior.of(of)),
             "hdi_lower": lower,
             "hdi_upper": upper,
-            "mcse_mean": mean.error if posterior.settings.sampler == "direct" else size * stack.mcse(scaled),
+            "mcse_mean": mean.error if posterior.settings.method.independent else size * stack.mcse(scaled),
             "ess_bulk": stack.ess(scaled, "bulk"),
             "ess_tail": stack.ess(scaled, "tail"),
             "r_hat": stack.rhat(scaled) if len(scaled) > 1 else np.nan,

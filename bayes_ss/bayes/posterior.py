@@ -11,7 +11,9 @@ from ..errors import DataError, ModelError
 from ..numerics.ops import Array
 from ..problem.problem import Problem
 from ..problem.spec import Frame, Spec
+from ..problem.spec.binding import without_knowledge
 from ..quantities import Quantity
+from ..reliability.batches import Distribution
 from ..samples import Sample
 from ..support import limits
 from . import stack
@@ -77,6 +79,9 @@ class Posterior(PosteriorDraws):
         values = self.flat(count)
         return np.broadcast_to(quantity.at(self.spec, values), len(values["R"]))
 
+    def laws(self, count: int | None = None) -> list[Distribution]:
+        return self.spec.laws(self.flat(count))
+
     def redraw(self, size: int) -> Mapping[str, Array]:
         return direct.sample(self.problem, size, np.random.default_rng(self.settings.random_seed))[0]
 
@@ -100,7 +105,12 @@ class Posterior(PosteriorDraws):
     @cached_property
     def screens(self) -> dict[str, goodness.Screen]:
         """Whether each side's family fits, by the quick test."""
-        return goodness.screen(self.problem, self.settings.random_seed + 1)
+        return goodness.screen(self.data_alone, self.settings.random_seed + 1)
+
+    @cached_property
+    def data_alone(self) -> Problem:
+        """The same families and data, with no knowledge."""
+        return Problem(without_knowledge(self.spec), self.samples) if self.spec.knowledge else self.problem
 
     @cached_property
     def mle(self) -> mle.MLE | None:

@@ -12,6 +12,7 @@ from ..samples import Plan, Rows
 from ..support import arguments, limits
 from . import idata, stack
 from .posterior import Posterior
+from .settings import Settings
 
 
 @quiet
@@ -32,16 +33,16 @@ def replicates(
     spec: Spec, plans: Mapping[str, Plan], draws: Mapping[str, Array], rng: np.random.Generator
 ) -> dict[str, Rows]:
     """One data set for each of the flat `draws`."""
-    columns = {name: x[:, None] for name, x in draws.items()}
+    values = {name: x[:, None] for name, x in draws.items()}
     sides = (side for side in spec.variables if side.name in plans)
     return {
-        side.name: plans[side.name].draw(side.family, side.arguments(columns), rng, len(draws["R"])) for side in sides
+        side.name: plans[side.name].draw(side.family, side.arguments(values), rng, len(draws["R"])) for side in sides
     }
 
 
 def prior_predictive(spec: Spec, plans: Mapping[str, Plan], draws: int, random_seed: arguments.Seed) -> dict[str, Any]:
     size = arguments.count(draws, "draws", most=limits.DRAWS)
-    _check_size(size, plans)
+    check_size(size, plans)
     rng = np.random.default_rng(arguments.seed(random_seed))
     values = prior_draws(spec, size, rng)
     prior = idata.by_draw({name: np.array(x[None]) for name, x in values.items()})
@@ -52,21 +53,39 @@ def posterior_predictive(
     posterior: Posterior, groups: Mapping[str, Any], draws: int | None, random_seed: arguments.Seed
 ) -> Any:
     """The fit's groups with predictive draws added, all thinned alike if fewer `draws` are asked for."""
-    problem, (chains, length) = posterior.problem, posterior.draws["R"].shape
-    wanted = length if draws is None else min(-(-arguments.count(draws, "draws", most=limits.DRAWS) // chains), length)
-    _check_size(chains * wanted, problem.plans)
-    keep = np.linspace(0, length - 1, wanted).astype(int)
+    problem, chains = posterior.problem, posterior.settings.chains
+    keep, kept = thinned(groups, posterior.settings, draws)
+    check_size(chains * len(keep), problem.plans)
     values = {name: x[:, keep].ravel() for name, x in posterior.draws.items()}
     rows = replicates(problem.spec, problem.plans, values, np.random.default_rng(arguments.seed(random_seed)))
-    thinned = {
-        name: group.isel(draw=keep) if group.sizes.get("draw") == length else group for name, group in groups.items()
-    }
-    thinned["posterior_predictive"] = _dataset(rows, chains).assign_coords(draw=keep)
+    kept["posterior_predictive"] = _dataset(rows, chains).assign_coords(draw=keep)
     if not any(
         each.counted or each.origin is not None or not problem.samples[role].itemised for role, each in rows.items()
     ):
-        thinned |= _for_loo_pit(thinned, list(rows))
-    return stack.container(thinned)
+        kept |= _for_loo_pit(kept, list(rows))
+    return stack.container(kept)
+
+
+def thinned(groups: Mapping[str, Any], settings: Settings, draws: int | None) -> tuple[Array, dict[str, Any]]:
+    """The places in each chain that leave about so many draws in all, and the groups at those places."""
+    wanted = settings.draws
+    if draws is not None:
+        wanted = min(-(-arguments.count(draws, "draws", most=limits.DRAWS) // settings.chains), wanted)
+    keep = np.linspace(0, settings.draws - 1, wanted).astype(int)
+    return keep, {
+        name: group.isel(draw=keep) if group.sizes.get("draw") == settings.draws else group
+        for name, group in groups.items()
+    }
+
+
+def columns(name: str, rows: Rows) -> dict[str, Array]:
+    """Simulated data sets of one variable, as the arrays that a predictive group holds."""
+    parts = {name: rows.shown}
+    if max(rows.pdf.ndim, rows.cdf.ndim, rows.sf.ndim) > 1:  # a design that censors
+        parts[f"{name}_lower"], parts[f"{name}_upper"] = rows.limits
+    if rows.counted:
+        parts[f"{name}_count"] = np.broadcast_to(rows.count, rows.shown.shape)
+    return parts
 
 
 def _for_loo_pit(groups: Mapping[str, Any], roles: list[str]) -> dict[str, Any]:
@@ -92,17 +111,13 @@ def _dataset(rows: Mapping[str, Rows], chains: int) -> Any:
     variables: dict[str, Array] = {}
     dims: dict[str, str] = {}
     for role, each in rows.items():
-        parts = {role: each.shown}
-        if max(each.pdf.ndim, each.cdf.ndim, each.sf.ndim) > 1:  # a design that censors
-            parts[f"{role}_lower"], parts[f"{role}_upper"] = each.limits
-        if each.counted:
-            parts[f"{role}_count"] = np.broadcast_to(each.count, each.shown.shape)
+        parts = columns(role, each)
         variables |= {name: x.reshape(chains, -1, len(each)) for name, x in parts.items()}
         dims |= dict.fromkeys(parts, f"{role}_unit")
     return idata.by_draw(variables, dims)
 
 
-def _check_size(draws: int, plans: Mapping[str, Plan]) -> None:
+def check_size(draws: int, plans: Mapping[str, Plan]) -> None:
     cells = draws * sum(plan.n for plan in plans.values())
     if cells > limits.PREDICTIVE:
         raise ModelError(

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from .. import families
-from ..averaging import candidates, weights
+from ..averaging import candidates
 from ..averaging.posterior import PLAUSIBLE, AveragedPosterior
 from ..errors import ModelError
 from ..numerics.ops import Point
@@ -87,7 +87,11 @@ def _with_censoring(result: AveragedPosterior, name: str, limit: float) -> Avera
     censored: Sample = IntervalCensored(np.where(small, -np.inf, low), np.where(small, limit, high), counts)
     censored = censored.given(sample.covariates) if sample.covariates else censored
     settings = replace(result.settings, sampler="direct", draws=_DRAWS // 4, chains=4)
-    own = [families.get(each.name) for each in result.candidates[name] if each.posterior or _is_positive(each.name)]
+    kept = (each for each in result.candidates[name] if each.posterior or _is_positive(each.name))
+    own = {
+        each.fitted.spec.variable(name).named_family if each.posterior else families.get(each.name): each.odds
+        for each in kept
+    }
     found = candidates.weigh(result.frame, {name: censored}, {name: own}, settings)
     if not any(each.posterior for each in found[name]):
         return None
@@ -107,7 +111,7 @@ def _thinned(candidate: candidates.Candidate) -> candidates.Candidate:
 
 def _not_sampled(result: AveragedPosterior, name: str) -> Iterator[Check]:
     own = result.candidates[name]
-    for each, weight in zip(own, weights.from_scores(np.array([each.aicc for each in own])), strict=True):
+    for each, weight in zip(own, candidates.shares(own, if_all_were_sampled=True), strict=True):
         if each.posterior is None and weight >= _SUITS:
             text = (
                 f"The {each.name} family suits the {name}, and would carry {weight:.0%} of the weight, but it could "
@@ -118,7 +122,9 @@ def _not_sampled(result: AveragedPosterior, name: str) -> Iterator[Check]:
 
 def _below_zero(result: Result, name: str, prob: float) -> Iterator[Check]:
     sample = result.samples[name]
-    if not isinstance(result.limit_state, TwoSides) or result.danger(name) > 0 or sample.values.min() <= 0:
+    if not isinstance(result.limit_state, TwoSides) or not result.limit_state.has_reliability:
+        return
+    if result.danger(name) > 0 or sample.values.min() <= 0:
         return
     real = [
         (w, fit) for w, fit in result.fits(name) if fit.spec.variable(name).family.support == "real" and w >= PLAUSIBLE

@@ -10,13 +10,16 @@ import scipy
 from ..conditions.design import level_text
 from ..families.derived import Fixed
 from ..numerics.ops import Array, Point
-from ..reliability.two_sides import TwoSides
+from ..reliability.expression import Expression
+from ..reliability.expression.service import ServiceByVariable
+from ..reliability.limit_state import LimitState
+from ..reliability.two_sides import ROLES, TwoSides
 from ..samples import Truncated
 from ..samples.units import Units, units_of
 from ..support import formatting
 from ..systems import SINGLE
 from . import grading, variables
-from .record import Check, Result
+from .record import Check, Grade, Result
 
 # The bound is already cautious, so a right model is doubted far less often than these levels say.
 LEVEL, BAD_LEVEL = 0.05, 0.005
@@ -33,17 +36,18 @@ class Seen(NamedTuple):
 
 
 def check(result: Result, prob: float) -> Iterator[Check]:
-    state = result.limit_state
-    if not isinstance(state, TwoSides) or result.why_no_posterior:
+    state = result.limit_state.as_two_sides()
+    if state is None or result.why_no_posterior:
         return
-    # The data show one component under one load.
-    single = replace(state, system=SINGLE, service=replace(state.service, loads=1))
+    # The data show one component, of the size tested, under one load.
+    single = replace(state, system=SINGLE, service=replace(state.service, loads=1, size=1))
     seen = _seen(result, single)
     if seen is None:
         return
-    grade, bound, p = "good", 1.0, 1.0
+    grade: Grade = "good"
+    bound, p = 1.0, 1.0
     if seen.share > 0:
-        simple = result if single == state else result.under(replace(result.frame, limit_state=single))
+        simple = result if single == state else result.under(replace(result.frame, limit_state=_like(result, single)))
         bound = variables.failure_bound(simple, max(prob, 0.95))
         p = p_value(seen, bound)
         grade = grading.grade(p, _odds(seen.share) / _odds(bound), LEVEL, BAD_LEVEL)
@@ -59,6 +63,13 @@ def check(result: Result, prob: float) -> Iterator[Check]:
         "formula, go by the distribution-free bound."
     )
     yield Check("observed", "", grade, text)
+
+
+def _like(result: Result, single: TwoSides) -> LimitState:
+    """The result's own kind of limit state, in that service."""
+    if isinstance(result.limit_state, Expression):
+        return replace(result.limit_state, service=ServiceByVariable(stress_factor=single.service.stress_factor))
+    return single
 
 
 def p_value(seen: Seen, bound: float) -> float:
@@ -79,7 +90,7 @@ def _odds(p: float) -> float:
 
 def _seen(result: Result, single: TwoSides) -> Seen | None:
     units = {}
-    for name in result.samples:
+    for name in result.of_two_sides:
         found = _units(result, name)
         if found is None:
             return None
@@ -97,8 +108,8 @@ def _seen(result: Result, single: TwoSides) -> Seen | None:
     if len(units) == 2:
         return _overlaps(units["strength"], units["stress"])
     ((name, own),) = units.items()
-    place = 1 - result.frame.names.index(name)
-    known = single.law(place, result.spec.variables[place].law({}))
+    place = 1 - ROLES.index(name)
+    known = single.law(place, result.spec.variable(ROLES[place]).law({}))
     values = own.high if name == "strength" else own.low
     total = own.weight.sum()
     if isinstance(known.family, Fixed):
@@ -128,10 +139,10 @@ def _overlaps(strength: Units, stress: Units) -> Seen:
 
 def _units(result: Result, name: str) -> Units | None:
     """Those that stand for the variable at the stated conditions."""
-    sample = result.samples[name]
+    sample = result.of_two_sides[name]
     if isinstance(sample, Truncated):
         # Units lost at the dangerous end can only hide failures.
-        if np.isfinite(sample.upper if result.danger(name) < 0 else sample.lower).any():
+        if np.isfinite(sample.upper if name == "strength" else sample.lower).any():
             return None
         sample = sample.sample
     units, design = units_of(sample), result.frame.designs.get(name)

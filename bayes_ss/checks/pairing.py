@@ -7,6 +7,8 @@ import numpy as np
 import scipy
 
 from ..numerics.ops import Array
+from ..reliability.expression import Expression
+from ..reliability.modes import WeakestMode
 from . import grading, scores, variables
 from .record import Check, Result
 
@@ -16,6 +18,7 @@ _FEWEST = 5
 
 def check(result: Result, prob: float) -> Iterator[Check]:
     pairs = [names for names in combinations(result.samples, 2) if _could_be_paired(result, *names)]
+    pairs = [names for names in pairs if not _allowed_for(result, names)]
     for first, second in pairs:
         one, other = (variables.scores_of(result, name) for name in (first, second))
         assert one is not None and other is not None
@@ -51,6 +54,14 @@ def correlation(first: Array, second: Array, dangerous: int) -> tuple[float, flo
     return r, grading.confirmed(one_sided if dangerous else either, harm, first)
 
 
+def _allowed_for(result: Result, names: tuple[str, str]) -> bool:
+    """Whether the user gave the correlation, or the two are modes, whose rows are the same units by design."""
+    state = result.limit_state
+    if isinstance(state, WeakestMode) and "stress" not in names:
+        return True
+    return isinstance(state, Expression) and (names in state.correlations or names[::-1] in state.correlations)
+
+
 def _could_be_paired(result: Result, first: str, second: str) -> bool:
     samples = {name: result.samples[name] for name in (first, second)}
     if len(samples[first]) != len(samples[second]) or len(samples[first]) < _FEWEST:
@@ -65,6 +76,8 @@ def _could_be_paired(result: Result, first: str, second: str) -> bool:
 
 
 def _remedy(result: Result, first: str, second: str, r: float) -> str:
-    if set(result.samples) == {"strength", "stress"}:
+    if isinstance(result.limit_state, WeakestMode):
+        return "If each row is one unit, label each unit's ratio of strength to stress by mode, and use a load of 1."
+    if not isinstance(result.limit_state, Expression):
         return "If each row is one unit, use ss.assess with paired=True (assess --paired)."
     return f"If each row is one unit, give correlation={{({first!r}, {second!r}): {r:.2f}}}."

@@ -24,12 +24,14 @@ def check(result: Result, prob: float) -> Iterator[Check]:
     few = list(_few_batches(result, prob))
     yield from few
     if not isinstance(result, AveragedPosterior):
-        if not few:
+        if not few and not result.frame.knowledge:  # a result is meant to lean on knowledge, which has its own check
             yield _by_power_scaling(result, "", "Justify the priors, or show the result under others.")
         return
     # An assessment's priors are flat, except where that would give no posterior.
     for name, sample in result.samples.items():
         if isinstance(sample, PassFail | Truncated):
+            if name in result.frame.knowledge:
+                continue
             found = _by_power_scaling(result.likeliest, name, "Add measured values, or more tests at other loads.")
             reason = f"Flat priors give such {name} data no posterior, so each family has wide priors on their scale."
             yield found._replace(text=f"{reason} {found.text}")

@@ -13,6 +13,9 @@ from . import (
     families,
     fit,
     formula,
+    integration,
+    knowledge,
+    modes,
     observed,
     order,
     pairing,
@@ -36,7 +39,9 @@ class Entry(NamedTuple):
 
 CHECKS = {
     "sampling": Entry(sampling.check, doubts_the_data=False),
+    "integration": Entry(integration.check, doubts_the_data=False),
     "prior": Entry(prior.check, doubts_the_data=False),
+    "knowledge": Entry(knowledge.check, doubts_the_data=False),
     "fit": Entry(fit.check, doubts_the_data=False),
     "observed": Entry(observed.check, doubts_the_data=False),
     "families": Entry(families.check, doubts_the_data=False),
@@ -47,6 +52,7 @@ CHECKS = {
     "order": Entry(order.check, doubts_the_data=True),
     "pairing": Entry(pairing.check, doubts_the_data=True),
     "batches": Entry(batches.check, doubts_the_data=True),
+    "modes": Entry(modes.check, doubts_the_data=False),
     "agreement": Entry(agreement.check, doubts_the_data=True),
     "copies": Entry(copies.check, doubts_the_data=True),
     "clipping": Entry(clipping.check, doubts_the_data=True),

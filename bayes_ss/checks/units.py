@@ -51,6 +51,8 @@ def _between_sides(result: Result) -> Iterator[Check]:
     """As the sides were tested, so that a service that the user asks about raises no doubt."""
     if not isinstance(result.limit_state, TwoSides) or result.why_no_posterior or result.frame.designs:
         return
+    if not result.limit_state.has_reliability:
+        return
     ranges = []
     for place, side in enumerate(result.spec.variables):
         sample = variables.as_given(result).get(side.name)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..bayes.posterior import Posterior
 from ..conditions.family import Regression
-from ..numerics.ops import Array
+from ..numerics.ops import Tensor
 from ..reliability.laws import Law
 from ..reliability.two_sides import TwoSides
 from ..samples import Sample
@@ -20,14 +20,14 @@ _SCORES: WeakKeyDictionary[Result, dict[str, Scores | None]] = WeakKeyDictionary
 
 def as_given(result: Result) -> Mapping[str, Sample]:
     """The samples as the user gave them. For paired rows these are not the ones that were fitted."""
-    return getattr(result, "given", None) or result.samples
+    return result.given or result.samples
 
 
 def heaviest(result: Result, name: str) -> Posterior | None:
     return next((fit for _, fit in result.fits(name)), None)
 
 
-def typical(fit: Posterior, name: str) -> dict[str, Array]:
+def typical(fit: Posterior, name: str) -> dict[str, Tensor]:
     """One value for each of the variable's free parameters."""
     # The mean keeps correlated coefficients in step with each other, which their medians would not.
     return {p.name: (np.median if p.positive else np.mean)(fit.draws[p.name]) for p in fit.spec.variable(name).free}

@@ -46,6 +46,7 @@ class Verdict:
 
 def decide(result: Result, target: float, prob: float) -> Verdict:
     """By the posterior; or by the bound that needs no family, where that does better."""
+    result.limit_state.require_reliability()
     checks = registry.run(result, prob)
     without = _without_a_family(result, target, prob, checks)
     if result.why_no_posterior:
@@ -87,17 +88,21 @@ def _by_posterior(result: Result, target: float, prob: float, checks: Sequence[C
     chance, (r, q) = result.chance(target), result.bounds(prob, "lower")[0]
     met, failed, reservations = reaches(r, q, target), _failed(checks), _cautions(checks)
     if met and not failed:
-        reservations += _unguarded(result, target, prob)
+        reservations += _unguarded(result, target, prob) if result.samples else _within_error(result, target)
     error = result.ends(prob, "upper", "failure_probability")[1].error
     first = (
         f"{_word(met and not failed, reservations)}: R ≥ {target:.15g} has probability {_percent(chance)}, where "
         f"{formatting.percent(prob)} is needed. The bound is {formatting.lower_bound(r, q, error)}."
     )
+    if not result.samples:
+        first = f"{first.partition(' has ')[0]}, as the specified laws give {formatting.lower_bound(r, q, 0)}."
     try:
         factor = result.ends(prob, "lower", LoadFactor(target))[0]
     except ModelError:  # a load of zero has no factor
         factor = Estimate(np.nan, 0.0)
     advice = [failed] if failed else _advice(met, chance.value, factor)
+    if not result.samples:
+        advice = advice[:1] if failed or 0 < factor.value < np.inf else []
     if abs(chance.value - prob) < 2 * chance.error:
         advice.append("The call is within Monte Carlo error: raise draws.")
     return Verdict(target, met and not failed, met, chance.value, factor.value, first, " ".join(advice), reservations)
@@ -113,6 +118,14 @@ def _unguarded(result: Result, target: float, prob: float) -> list[str]:
         f"The data also allow {named}, and then the bound is only {formatting.lower_bound(1 - q.value, *q)}. If you "
         "have grounds to rule that out, name the other candidates with families= (--families). If not, test more."
     ]
+
+
+def _within_error(result: Result, target: float) -> list[str]:
+    """A reservation if laws that are all specified reach the target by less than the integral's error."""
+    q = result.mean("failure_probability")
+    if reaches(1 - q.value - 3 * q.error, q.value + 3 * q.error, target):
+        return []
+    return ["R exceeds the target by less than three times the error of its integral. Leave more margin."]
 
 
 def _advice(met: bool, chance: float, factor: Estimate) -> list[str]:

@@ -1,6 +1,7 @@
 """A lower bound on R that assumes no family. A unit that the data leave undecided counts against R."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -37,25 +38,33 @@ def distribution_free(frame: Frame, samples: Mapping[str, Sample], prob: float) 
     Against a fixed value it is Clopper-Pearson's. Otherwise it is Hoeffding's (1963) bound for the mean of bounded
     values or for a U-statistic, which is the same where nothing overlaps.
     """
-    state, known = frame.limit_state, frame.specified
-    if frame.designs or not isinstance(state, TwoSides):  # the rows are not the strengths and stresses in question
+    state, known = frame.limit_state.as_two_sides(), frame.specified
+    if frame.designs or state is None:  # the rows are not the strengths and stresses in question
         return _NONE
+    if state.service.size == 1 or "strength" in known:
+        return _as_tested(state, known, samples, prob)
+    # A piece of another size outlasts a stress as that many tested pieces would.
+    one = _as_tested(TwoSides(service=replace(state.service, size=1)), known, samples, prob)
+    return one if np.isnan(one[0]) else _of_mixed_system(_repeated(one, state.service.size), state.system)
+
+
+def _as_tested(state: TwoSides, known: Mapping[str, Specified], samples: Mapping[str, Sample], prob: float) -> Pair:
     alpha, loads = 1 - prob, state.service.loads
     seen = {role: _worst(state.service, role, samples[role]) for role in ROLES if role not in known}
     if None in seen.values():
         return _NONE
     strength, stress = (seen.get(role) for role in ROLES)
     if strength is not None and stress is not None:
-        return _of_mixed_system(_of_loads(_two_samples(strength, stress, alpha), loads), state.system)
+        return _of_mixed_system(_repeated(_two_samples(strength, stress, alpha), loads), state.system)
     if strength is not None:
         return _against_known_stress(state, known["stress"], strength, alpha)
     if stress is None:
         return _NONE
     if isinstance(known["strength"].family, Fixed):
         capacity = known["strength"].values[0]
-        return _of_loads(_clopper_pearson(_beats(-stress.value, stress.strict, -capacity), stress.weight, alpha), loads)
+        return _repeated(_clopper_pearson(_beats(-stress.value, stress.strict, -capacity), stress.weight, alpha), loads)
     failing = np.average(_tails(state.law(STRENGTH, known["strength"]), stress.value)[0], weights=stress.weight)
-    return _of_loads(_hoeffding(failing, stress.weight.sum(), alpha), loads)
+    return _repeated(_hoeffding(failing, stress.weight.sum(), alpha), loads)
 
 
 def at_best(state: TwoSides, units: float, prob: float) -> float:
@@ -143,10 +152,10 @@ def _hoeffding(failing: float, n: float, alpha: float) -> Pair:
     return float(scipy.special.expit(-high)), float(scipy.special.expit(high))
 
 
-def _of_loads(one: Pair, loads: int) -> Pair:
-    """Outlasting one load makes it no less likely to outlast the next."""
-    log_r = loads * (np.log1p(-one[1]) if one[1] < 0.5 else np.log(one[0]))
-    return one if loads == 1 else (float(np.exp(log_r)), float(-np.expm1(log_r)))
+def _repeated(one: Pair, times: float) -> Pair:
+    """Passing once makes it no less likely to pass again. Less than one time is no worse than once."""
+    log_r = times * (np.log1p(-one[1]) if one[1] < 0.5 else np.log(one[0]))
+    return one if times <= 1 else (float(np.exp(log_r)), float(-np.expm1(log_r)))
 
 
 def _of_system(r: float | Array, q: float | Array, system: KOutOfN) -> tuple[Array, Array]:

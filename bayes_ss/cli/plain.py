@@ -2,24 +2,32 @@
 
 import json
 import math
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
+from ..averaging import data_alone
+from ..averaging.expression import AveragedExpression
 from ..averaging.extrapolation import extrapolation
 from ..averaging.posterior import AveragedPosterior
-from ..bayes import stack
+from ..bayes import influence, stack
 from ..bayes.posterior import Posterior
 from ..checks import registry
 from ..checks.record import GRADES, Result
 from ..checks.verdict import Verdict
-from ..report import printing
+from ..problem import spec as specs
+from ..quantities import basis_of
+from ..reliability.modes import WeakestMode
+from ..report import facts, printing
+from ..samples import Sample
+from ..samples.combined import parts_of
 
 
 def of_fit(fit: Posterior, prob: float, verdict: Verdict | None, table: Any) -> str:
     content = _common(fit, prob, verdict) | {
-        "mle": asdict(fit.mle) if fit.mle else {"R": None, "exists": False, "note": "No MLE exists for these data."},
+        "mle": asdict(fit.mle) if fit.mle else {"R": None, "exists": False, "note": "No MLE was found for these data."},
         "parameters": {p.name: _figures(fit, prob, p.name) for p in fit.spec.free},
-        "model": fit.spec.to_dict(),
+        "model": specs.to_dict(fit.spec),
         "data": _data(fit.problem.samples),
         "versions": dict(fit.versions),
     }
@@ -40,26 +48,56 @@ def of_assessment(average: AveragedPosterior, verdict: Verdict | None) -> str:
         "data": _data(average.given or average.samples),
         "versions": stack.versions(),
     }
+    state = average.limit_state
+    if not state.has_reliability:
+        content["design_values"] = _design_values(average)
+    if isinstance(average, AveragedExpression) and not average.why_no_posterior:
+        content["integration"] = {"method": average.integral.method, "relative_error": average.integral.error}
+        found = influence.of(average)
+        shares = zip(average.frame.names, found.scatter.tolist(), found.doubt.tolist(), strict=True)
+        content["influence"] = {name: {"scatter": scatter, "doubt": doubt} for name, scatter, doubt in shares}
+        if isinstance(state, WeakestMode):
+            content["bounds_by_mode"] = facts.governing(average, state)
     return _text(content)
 
 
-def _common(fit: Result, prob: float, verdict: Verdict | None) -> dict[str, Any]:
+def _design_values(result: Result) -> dict[str, float]:
+    (role,) = result.samples
+    found = {}
+    for kind in "AB":
+        quantile, side = basis_of(kind, role, result.danger(role))
+        found[f"{kind}_basis"] = result.ends(0.95, side, quantile)[side == "upper"].value
+        found[f"{kind}_basis_guarded"] = result.guarded(0.95, side, quantile)[0].value
+    p = 0.05 if role == "strength" else 0.95
+    return found | {"characteristic": result.limit_state.predictive_quantile(result.laws(), role, p)}
+
+
+def _reliability(fit: Result, prob: float) -> dict[str, Any]:
     if fit.why_no_posterior:
-        r, q = fit.distribution_free(prob)
-        guarded = r, q
+        r, q = guarded = fit.distribution_free(prob)
     else:
         r, q = fit.bounds(prob, "lower")[0]
         guarded = fit.guarded(prob, "lower")[0].value, fit.guarded(prob, "upper", "failure_probability")[0].value
+    of_failure = _figures(fit, prob, "failure_probability") | {"upper_bound": q, "guarded_bound": guarded[1]}
+    if fit.frame.knowledge and not fit.why_no_posterior:
+        alone = data_alone.of(fit)
+        of_failure["bound_without_knowledge"] = alone and alone.bounds(prob, "lower")[0][1]
+    return {
+        "R": _figures(fit, prob, "R") | {"lower_bound": r, "guarded_bound": guarded[0]},
+        "failure_probability": of_failure,
+        "prob": prob,
+        "mean_is_rough": not fit.why_no_posterior and fit.rough_mean,
+    }
+
+
+def _common(fit: Result, prob: float, verdict: Verdict | None) -> dict[str, Any]:
     checks = registry.run(fit, prob)
     of_fit = [each for each in checks if each.check == "fit"]
     grade = max((each.grade for each in of_fit), key=GRADES.index, default="good")
     others = [each.text for each in checks if each.grade != "good" and each.check not in ("fit", "sampling")]
-    return ({} if verdict is None else {"target": asdict(verdict)}) | {
-        "R": _figures(fit, prob, "R") | {"lower_bound": r, "guarded_bound": guarded[0]},
-        "failure_probability": _figures(fit, prob, "failure_probability")
-        | {"upper_bound": q, "guarded_bound": guarded[1]},
-        "prob": prob,
-        "mean_is_rough": not fit.why_no_posterior and fit.rough_mean,
+    return {
+        **({} if verdict is None else {"target": asdict(verdict)}),
+        **(_reliability(fit, prob) if fit.limit_state.has_reliability else {}),
         "checks": [each._asdict() for each in checks],
         "fit": {
             "verdict": "ok" if grade == "good" else grade,
@@ -80,8 +118,13 @@ def _figures(fit: Result, prob: float, name: str) -> dict[str, Any]:
     )
 
 
-def _data(samples: Any) -> dict[str, Any]:
-    return {role: {"design": sample.kind, "n": sample.units} for role, sample in samples.items()}
+def _data(samples: Mapping[str, Sample]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for name, sample in samples.items():
+        found[name] = {"design": sample.kind, "n": sample.units}
+        if sources := [part.provenance.to_plain() for part in parts_of(sample) if part.provenance is not None]:
+            found[name]["read_from"] = sources
+    return found
 
 
 def _text(content: dict[str, Any]) -> str:

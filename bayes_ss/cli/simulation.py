@@ -10,6 +10,7 @@ from ..errors import DataError, ModelError, unknown_name
 from ..io import files
 from ..methods import table as methods
 from ..model import Model
+from ..problem import spec as specs
 from ..studies import calibrate, config, grid, output
 from ..studies.study import study
 from ..support import formatting
@@ -75,7 +76,7 @@ def run_calibrations(args: Namespace, out: TextIO) -> int:
             raise ModelError(
                 f"In study {name!r}, {lists[0]} is a list, but a calibration takes one. Make a study of each."
             )
-        spec = model._spec.varied(arguments.pop("priors", {}), arguments.pop("system", None))
+        spec = specs.varied(model._spec, arguments.pop("priors", {}), arguments.pop("system", None))
         tables[name] = calibrate(Model._of(spec), **arguments)
         _print(f"Calibration {name} (seed {tables[name].attrs['random_seed']})", tables[name], out)
     whole = pd.concat(tables, names=["study"])

@@ -11,6 +11,7 @@ import scipy
 from ..errors import ModelError
 from ..families.base import Family
 from ..families.derived import Derived
+from ..knowledge.moments import ByMoments
 from ..numerics.expectation import expect
 from ..numerics.ops import LOG_LIMIT, NUMPY, Array, Ops, Point, Tensor, quiet
 
@@ -31,6 +32,8 @@ class Location:
         for name in ("mu", "loc"):
             if name in family.real_parameters:
                 return cls(family, family.parameters.index(name), log=False)
+        if isinstance(family, ByMoments):
+            return cls(family, family.parameters.index("mean"), log=True)
         if "scale" not in family.parameters or (family.support == "real" and not family.origin):
             reason = "it has neither a location nor a scale for the formula to move"
         elif family.threshold == "scale":

@@ -49,6 +49,11 @@ def built_in(name: str) -> Family:
     return own[name]
 
 
+def is_built_in(family: Family) -> bool:
+    """Whether `built_in` gives it by its name."""
+    return family in BUILT_IN
+
+
 def registered(name: str) -> Family:
     """A user's own family of that name, for which a built-in one cannot stand in."""
     if name not in _REGISTRY or _REGISTRY[name] in BUILT_IN:

@@ -3,11 +3,15 @@
 import numbers
 from typing import Any, NamedTuple
 
+import numpy as np
+import scipy
+
 from ..errors import ModelError
 from ..support import arguments
 from . import BUILT_IN, built_in
 from .base import Family
 from .derived import Fixed
+from .from_scipy import FromScipy
 
 
 class Specified(NamedTuple):
@@ -18,18 +22,29 @@ class Specified(NamedTuple):
         if isinstance(self.family, Fixed):
             return f"{self.values[0]:.12g}"
         pairs = zip(self.family.parameters, self.values, strict=True)
-        return f"{self.family.name}({', '.join(f'{name}={value:.12g}' for name, value in pairs)})"
+        shapes = [f"{value:.12g}" for value in self.family.shapes] if isinstance(self.family, FromScipy) else []
+        return f"{self.family.name}({', '.join([*shapes, *(f'{name}={value:.12g}' for name, value in pairs)])})"
 
     def to_plain(self) -> float | dict[str, Any]:
         if isinstance(self.family, Fixed):
             return self.values[0]
-        return {"family": self.family.name} | dict(zip(self.family.parameters, self.values, strict=True))
+        values = dict(zip(self.family.parameters, self.values, strict=True))
+        if not isinstance(self.family, FromScipy):
+            return {"family": self.family.name} | values
+        if not self.family.is_scipys_own:
+            raise ModelError(
+                f"The specified law {self} is a distribution of your own, and code is never stored. To save or "
+                "checkpoint this analysis, use one of the distributions in scipy.stats."
+            )
+        return {"scipy": self.family.name, "shapes": list(self.family.shapes)} | values
 
 
 def from_plain(plain: Any, role: str) -> Specified:
     """The inverse of `Specified.to_plain`."""
     if not isinstance(plain, dict):
         return Specified(Fixed(), (arguments.number(plain, role),))
+    if "scipy" in plain:
+        return _of_scipy(FromScipy.named(plain["scipy"], plain["shapes"]), plain["loc"], plain["scale"], role)
     family = built_in(plain.get("family", ""))
     if set(plain) != {"family", *family.parameters}:
         raise ModelError(f"A specified {family.name} {role} needs exactly {', '.join(family.parameters)}.")
@@ -46,21 +61,27 @@ def specified(given: Any, role: str) -> Specified | None:
         raise ModelError(f"The {role} is a SciPy family with no parameters. Freeze it, as in scipy.stats.norm(5, 0.5).")
     if not all(hasattr(given, part) for part in ("dist", "args", "kwds")):
         return None
-    name, equals = given.dist.name, {family.scipy_name: family for family in BUILT_IN if family.scipy_name}
-    names = [*(given.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
+    generator = given.dist
+    if not hasattr(generator, "pdf"):
+        raise ModelError(f"The {role} is SciPy's {generator.name}, which is discrete. Use a continuous distribution.")
+    names = [*(generator.shapes or "").replace(",", " ").split(), "loc", "scale"]
     bound = {"loc": 0, "scale": 1} | dict(zip(names, given.args, strict=False)) | given.kwds
-    if name not in equals:
-        raise ModelError(f"The {role} is SciPy's {name}, which is not a built-in family. Use {', '.join(equals)}.")
     *shapes, loc, scale = (
         arguments.number(bound[key], f"The {role}'s {key}", positive=key == "scale") for key in names
     )
-    for family in BUILT_IN:
-        if family.scipy_name == name and (values := family.from_scipy(loc, scale, *shapes)) is not None:
-            return _checked(family, values, role)
-    raise ModelError(
-        f"The {role} is SciPy's {name} with loc = {loc:g}, but the {equals[name].name} family has no shift. "
-        f"Leave loc out (a scale goes in as scale=), or subtract {loc:g} from both sides."
-    )
+    own = getattr(scipy.stats, str(generator.name), None)
+    if type(own) is type(generator):  # freezing copies it
+        generator = own
+        for family in BUILT_IN:
+            if family.scipy_name == own.name and (values := family.from_scipy(loc, scale, *shapes)) is not None:
+                return _checked(family, values, role)
+    return _of_scipy(FromScipy(generator, tuple(shapes)), loc, scale, role)
+
+
+def _of_scipy(family: FromScipy, loc: float, scale: float, role: str) -> Specified:
+    if np.isnan(family.generator.support(*family.shapes)).any():
+        raise ModelError(f"SciPy's {family.name} does not allow the {role}'s shapes, {family.shapes}. Correct them.")
+    return _checked(family, (loc, scale), role)
 
 
 def _checked(family: Family, values: Any, role: str) -> Specified:

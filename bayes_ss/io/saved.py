@@ -13,14 +13,16 @@ from typing import Any
 import numpy as np
 
 from .. import families, samples
+from ..averaging import analysis, framing
 from ..averaging.candidates import Candidate
 from ..averaging.posterior import AveragedPosterior
 from ..bayes.posterior import Posterior
 from ..bayes.settings import Settings
 from ..errors import ModelError
-from ..problem import spec
+from ..problem import spec as specs
 from ..problem.problem import Problem
-from ..samples.margin import margin
+from ..reliability import kinds
+from ..support.formatting import storable
 from . import netcdf
 from .files import FilePath
 
@@ -35,9 +37,9 @@ def save(result: Posterior | AveragedPosterior, groups: Mapping[str, Any], path:
     import xarray
 
     arrays, described = {}, {}
-    # Paired rows are kept as they were given, and their margins are made from them again.
-    for role, sample in (getattr(result, "given", None) or result.samples).items():
-        described[role], parts = samples.to_arrays(sample, role)
+    # Paired rows and modes are kept as they were given, and the samples that were fitted are made from them again.
+    for role, sample in (result.given or result.samples).items():
+        described[role], parts = samples.to_arrays(sample, storable(role))
         for name, value in parts.items():
             arrays[name] = xarray.Variable((f"{name}_index",) * value.ndim, value)
     data = groups.get(_DATA, xarray.Dataset())
@@ -47,7 +49,7 @@ def save(result: Posterior | AveragedPosterior, groups: Mapping[str, Any], path:
     if isinstance(result, AveragedPosterior):
         model, run = result.frame.to_plain(), _keep_average(result, own)
     else:
-        model, run = result.spec.to_dict(), _keep(result, own)
+        model, run = specs.to_dict(result.spec), _keep(result, own)
     for group, variables in own.items():
         held = groups[group].variables if group in groups else {}
         if not all(name in held and x.equals(held[name]) for name, x in variables.items()):
@@ -61,7 +63,7 @@ def _keep(posterior: Posterior, arrays: dict[str, Any], label: str = "") -> dict
     import xarray
 
     for group, draws in ((_DRAWS, posterior.draws), (_STATISTICS, posterior.stats)):
-        arrays[label + group] = {_stored(name): xarray.Variable(("chain", "draw"), x) for name, x in draws.items()}
+        arrays[label + group] = {storable(name): xarray.Variable(("chain", "draw"), x) for name, x in draws.items()}
     return {
         "settings": asdict(posterior.settings),
         "statistics": list(posterior.stats),
@@ -76,17 +78,16 @@ def _keep(posterior: Posterior, arrays: dict[str, Any], label: str = "") -> dict
 def _keep_average(average: AveragedPosterior, arrays: dict[str, Any]) -> dict[str, Any]:
     def plain(label: str, each: Candidate) -> dict[str, Any]:
         kept: dict[str, Any] = {"family": each.name, "weight": each.weight, "note": each.note}
-        if np.isfinite(each.aicc):
-            kept["aicc"] = each.aicc
+        kept |= {key: x for key in ("aicc", "odds", "log_evidence") if np.isfinite(x := getattr(each, key))}
         if each.posterior is not None:
             kept |= {
-                "model": each.posterior.spec.to_dict(),
+                "model": specs.to_dict(each.posterior.spec),
                 "run": _keep(each.posterior, arrays, label),
             }
         return kept
 
     candidates = {
-        role: [plain(f"{role}_{i}_", each) for i, each in enumerate(own)] for role, own in average.candidates.items()
+        role: [plain(_label(role, i), each) for i, each in enumerate(own)] for role, own in average.candidates.items()
     }
     return {
         "settings": asdict(average.settings),
@@ -104,7 +105,7 @@ def load(path: FilePath) -> tuple[Posterior | AveragedPosterior, dict[str, Any]]
         own = {name: groups.pop(_ASIDE + name) for name in _our_groups(run) if _ASIDE + name in groups}
         arrays = groups | own
         observed = {
-            role: samples.from_arrays(description, role, lambda name: arrays[_DATA][name].to_numpy())
+            role: samples.from_arrays(description, storable(role), lambda name: arrays[_DATA][name].to_numpy())
             for role, description in run["samples"].items()
         }
         if "candidates" in run:
@@ -122,47 +123,37 @@ def _upgrade(model: Any, run: Any, groups: Mapping[str, Any], version: int) -> t
     if version < 2:
         # A name that has been built in since then was the user's own, and may have other parameters.
         built_in = [family.name for family in families.RESERVED]
-        model = model | {"registered": [role for role in spec.ROLES if model[role] not in built_in]}
+        model = model | {"registered": [role for role in specs.ROLES if model[role] not in built_in]}
         run = run | {"integrated": False, "pointwise": "log_likelihood" in groups}
     return model, run
 
 
 def _our_groups(run: Mapping[str, Any]) -> list[str]:
-    labels = [f"{role}_{i}_" for role, own in run.get("candidates", {}).items() for i in range(len(own))]
+    labels = [_label(role, i) for role, own in run.get("candidates", {}).items() for i in range(len(own))]
     return [_DATA, *(label + name for label in ["", *labels] for name in (_DRAWS, _STATISTICS))]
 
 
 def _restore(model: Any, run: Any, observed: Any, arrays: Mapping[str, Any], label: str = "") -> Posterior:
-    problem = Problem(spec.from_dict(model, observed), observed)
+    problem = Problem(specs.from_dict(model, observed), observed)
     names = ["R", "failure_probability", *(p.name for p in problem.spec.free), *problem.spec.effects]
-    draws = {name: arrays[label + _DRAWS][_stored(name)].to_numpy().copy() for name in names}
+    draws = {name: arrays[label + _DRAWS][storable(name)].to_numpy().copy() for name in names}
     stats = {name: arrays[label + _STATISTICS][name].to_numpy().copy() for name in run["statistics"]}
     rest = run["grid_error"], run["pointwise"], run["versions"], tuple(run["caveats"]), run["integrated"]
     return Posterior(problem, draws, Settings(**run["settings"]), stats, *rest)
 
 
 def _restore_average(model: Any, run: Any, observed: Any, arrays: Mapping[str, Any]) -> AveragedPosterior:
-    given = observed if "paired" in model else None
-    if given:
-        observed = {"strength": margin(given["strength"], given["stress"])[1]}
+    framed = framing.restored(model, kinds.from_plain(model), observed)
 
-    def candidate(role: str, i: int, kept: Mapping[str, Any]) -> Candidate:
-        own = (
-            _restore(kept["model"], kept["run"], {role: observed[role]}, arrays, f"{role}_{i}_")
-            if "run" in kept
-            else None
-        )
-        return Candidate(kept["family"], own, kept.get("aicc", np.nan), kept["weight"], kept["note"])
+    def candidate(name: str, i: int, kept: Mapping[str, Any]) -> Candidate:
+        own = {name: framed.samples[name]}
+        fit = _restore(kept["model"], kept["run"], own, arrays, _label(name, i)) if "run" in kept else None
+        return Candidate(kept["family"], fit, **{key: kept[key] for key in Candidate._fields[2:] if key in kept})
 
-    candidates = {
-        role: [candidate(role, i, each) for i, each in enumerate(own)] for role, own in run["candidates"].items()
-    }
-    frame = spec.Frame.from_plain(model, observed)
-    return AveragedPosterior(
-        frame, observed, candidates, Settings(**run["settings"]), run["prob"], run["target"], given
-    )
+    fitted = {name: [candidate(name, i, each) for i, each in enumerate(own)] for name, own in run["candidates"].items()}
+    return analysis.joined(framed, fitted, Settings(**run["settings"]), run["prob"], run["target"])
 
 
-def _stored(name: str) -> str:
-    """netCDF does not allow a slash, which the name of a coefficient may hold."""
-    return name.replace("/", "÷")
+def _label(name: str, candidate: int) -> str:
+    """The prefix of one candidate's groups."""
+    return storable(f"{name}_{candidate}_")

@@ -14,6 +14,7 @@ from ..numerics.ops import Array, Tensor, quiet
 from ..samples import GivenPlan, Plan, Sample, as_sample
 from ..samples.peaks import PeakRows
 from ..samples.summary import require_normal
+from . import spec as specs
 from .compression import compress
 from .shortfall import with_weak_priors
 from .spec import Block, Spec, Variable
@@ -64,7 +65,7 @@ def bind(spec: Spec, strength: Any, stress: Any) -> Problem:
         )
     if not spec.free:
         raise ModelError("Every parameter is known, so there is nothing to estimate. Use model.reliability({}).")
-    spec = spec.given(samples)
+    spec = specs.bound_to(spec, samples)
     for block in spec.blocks:
         _check_spread(block, samples)
     return Problem(with_weak_priors(spec, samples), samples)

@@ -32,7 +32,7 @@ def with_weak_priors(spec: Spec, samples: Mapping[str, Sample]) -> Spec:
         rows = {role: sample.rows for role, sample in samples.items()}
         for p in block.free:
             side = block.variables_of(p)[0]
-            family, own = side.regression.base if side.regression else side.family, rows[side.name]
+            family, own = side.row_family, rows[side.name]
             is_spread = p.base == (
                 family.roles[1] if isinstance(family, Extreme) else family.spread and family.spread[0]
             )
@@ -132,7 +132,7 @@ def _cut_tails(side: Variable, rows: Rows) -> set[str]:
 
 
 def _weak(side: Variable, parameter: Parameter, rows: Rows, *, is_spread: bool) -> Prior:
-    family = side.regression.base if side.regression else side.family
+    family = side.row_family
     x = _typical(side, family, rows)
     guess = float(family.guess(x)[family.parameters.index(parameter.base)])
     width = _LOCATION * float(moments(family.natural(x))[1])

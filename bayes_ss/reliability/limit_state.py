@@ -8,6 +8,9 @@ from ..numerics.ops import Array, Tensor
 from .batches import Distribution
 from .laws import Law
 
+#: The names of what `LimitState.reliability` gives.
+PROBABILITIES = ("R", "failure_probability")
+
 
 class LimitState(ABC):
     """How a model's variables decide whether a part fails, in the service that it is to give.
@@ -17,6 +20,8 @@ class LimitState(ABC):
 
     #: How the service differs from the tests. It is false if it does not, and its `str` says how.
     service: Any
+    #: Whether there is an R to show. One side alone has none.
+    has_reliability = True
 
     @property
     @abstractmethod
@@ -48,12 +53,33 @@ class LimitState(ABC):
     def load_factor(self, laws: Sequence[Distribution], target: float) -> Array:
         """For each draw, the factor on the stress at which R equals the target."""
 
+    @abstractmethod
+    def predictive_quantile(self, laws: Sequence[Distribution], name: str, p: float) -> float:
+        """As `quantile`, but of the law averaged over the draws."""
+
+    @abstractmethod
+    def required(self, laws: Sequence[Distribution], name: str, target: float) -> Array:
+        """For each draw, the value of a constant at which R equals the target."""
+
+    @abstractmethod
+    def scatter(self, laws: Sequence[Distribution]) -> Array:
+        """Each variable's share of the margin's variance where failures arise, on average over the draws."""
+
+    def require_reliability(self) -> None:  # noqa: B027 - most limit states have an R
+        """Raise unless `has_reliability`."""
+
+    def as_two_sides(self) -> Any:
+        """The `TwoSides` under which the data as given show failures directly, or None if they do not."""
+        return None
+
     def label(self, name: str) -> str:
         """What to call a variable at the head of a line or a plot."""
         return name
 
     @abstractmethod
-    def then(self, *, loads: Any, size: Any, stress_factor: Any, proof_load: Any, system: Any) -> Self:
+    def then(
+        self, *, loads: Any = 1, size: Any = 1, stress_factor: Any = 1, proof_load: Any = None, system: Any = None
+    ) -> Self:
         """The same limit state after a user's further changes to the service, checked."""
 
     @abstractmethod

@@ -1,12 +1,11 @@
 """Strength and stress measured on the same units, as one margin against a number."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, Self
 
 from ..errors import ModelError
 from ..numerics.ops import Array
-from ..systems import KOutOfN
 from .batches import Distribution
 from .service import Service
 from .two_sides import TwoSides
@@ -38,6 +37,12 @@ class Paired(TwoSides):
             "For those, assess without paired=True: pairing does not change them."
         )
 
+    def predictive_quantile(self, laws: Sequence[Distribution], name: str, p: float) -> float:
+        return float(self.quantile(laws, name, p)[0])
+
+    def required(self, laws: Sequence[Distribution], name: str, target: float) -> Array:
+        raise ModelError(f"Paired rows have no constant to solve for. Use of=ss.LoadFactor({target:.15g}).")
+
     def load_factor(self, laws: Sequence[Distribution], target: float) -> Array:
         self._require_a_ratio()
         return super().load_factor(laws, target)
@@ -62,9 +67,3 @@ class Paired(TwoSides):
 
     def to_plain(self) -> dict[str, Any]:
         return super().to_plain() | {"paired": self.margin}
-
-
-def two_sides_from_plain(plain: Mapping[str, Any]) -> TwoSides:
-    """The inverse of `to_plain`, for two sides that are paired or not."""
-    system, service = KOutOfN(*plain["system"]), Service().then(**plain.get("service", {}))
-    return Paired(system, service, plain["paired"]) if "paired" in plain else TwoSides(system, service)

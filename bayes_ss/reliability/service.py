@@ -14,7 +14,7 @@ def multiple(value: Any, name: str) -> float:
         raise ModelError(
             f"{name} is {number:,.15g}, beyond the limit of {limits.LOADS:,} or one over that. Use a number nearer 1."
         )
-    return int(number) if number % 1 == 0 else number
+    return round(number) if abs(number - round(number)) < 1e-12 * number else number
 
 
 @dataclass(frozen=True)

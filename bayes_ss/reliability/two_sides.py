@@ -52,13 +52,59 @@ class TwoSides(LimitState):
         )
         return Law.of(*in_service(self.service, place, tested), order)
 
+    def as_two_sides(self) -> "TwoSides | None":
+        return self
+
     def quantile(self, laws: Sequence[Distribution], name: str, p: float) -> Array:
+        return self._of_one_unit(laws, name).at((float(scipy.special.ndtri(p)),)).value[0]
+
+    @quiet
+    def predictive_quantile(self, laws: Sequence[Distribution], name: str, p: float) -> float:
+        own, law = self.quantile(laws, name, p), self._of_one_unit(laws, name)
+        low, high = own[np.isfinite(own)].min(), own[np.isfinite(own)].max()  # the answer lies among the draws' own
+
+        def excess(u: float) -> float:
+            tail = law.tails(Point(np.array([np.sinh(u)])))[p > 0.5]
+            return float(np.where(np.isnan(tail), p > 0.5, tail).mean() - min(p, 1 - p))  # NaN below the support
+
+        if not excess(np.arcsinh(low)) * excess(np.arcsinh(high)) < 0:
+            return float(np.median(own))
+        return float(np.sinh(scipy.optimize.brentq(excess, np.arcsinh(low), np.arcsinh(high), xtol=1e-300, rtol=1e-10)))
+
+    def _of_one_unit(self, laws: Sequence[Distribution], name: str) -> Law:
+        """The strength of one component, or the stress, in service."""
         if name not in ROLES:
             raise unknown_name("side", name, ROLES)
-        place = ROLES.index(name)
-        own = self.law(place, laws[place])
-        own = own._replace(system=Order(size=self.service.size)) if place == STRENGTH else own  # of one component
-        return own.at((float(scipy.special.ndtri(p)),)).value[0]
+        own = self.law(ROLES.index(name), laws[ROLES.index(name)])
+        return own._replace(system=Order(size=self.service.size)) if name == "strength" else own
+
+    def required(self, laws: Sequence[Distribution], name: str, target: float) -> Array:
+        if name not in ROLES:
+            raise unknown_name("side", name, ROLES)
+        if not isinstance(laws[ROLES.index(name)][0], Fixed):
+            raise ModelError(
+                f"The {name} has a distribution, and only a number has a required value. For a factor on the stress, "
+                f"use of=ss.LoadFactor({target:.15g})."
+            )
+        if name == "strength":
+            return self.quantile(laws, "stress", target)
+        weakest = self.law(STRENGTH, laws[STRENGTH]).at((float(-scipy.special.ndtri(target)),))
+        return weakest.value[0] / self.service.stress_factor
+
+    @quiet
+    def scatter(self, laws: Sequence[Distribution]) -> Array:
+        fixed = np.array([isinstance(family, Fixed) for family, _ in laws])
+        if fixed.any():
+            return 1.0 * ~fixed
+        strength, stress = (self.law(place, law) for place, law in enumerate(laws))
+        # The design point is where the two sides meet with the least sum of squared normal scores.
+        scores = np.linspace(-12, 12, 193)
+        other = np.nan_to_num(strength.score(stress.at(tuple(scores))), nan=-40, posinf=40, neginf=-40)
+        nearest = np.clip((other**2 + scores[:, None] ** 2).argmin(0), 1, len(scores) - 2)
+        cases = np.arange(other.shape[1])
+        slope = (other[nearest + 1, cases] - other[nearest - 1, cases]) / (scores[2] - scores[0])
+        share = float(np.mean(1 / (1 + slope**2)))
+        return np.array([share, 1 - share])
 
     def load_factor(self, laws: Sequence[Distribution], target: float) -> Array:
         family, params = laws[STRESS]

@@ -33,6 +33,8 @@ def stated(frame: Frame) -> str:
 
 def heading(frame: Frame) -> str:
     event = f"R = P({frame.limit_state.event})"
+    if not frame.limit_state.has_reliability:
+        event = f"The {next(name for name in frame.names if name not in frame.specified)} alone"
     return f"{event}, for {stated(frame)}" if stated(frame) else event
 
 
@@ -65,6 +67,13 @@ def of(fit: PosteriorDraws, prob: float) -> Wording:
     return Wording(near, text(*mean), about, interval, limit("at least", bound), limit("at most", failure), one_sided)
 
 
+def computed(fit: PosteriorDraws) -> str:
+    """R where every variable is specified, so that it has no doubt but the integral's error."""
+    r, q = fit.mean("R"), fit.mean("failure_probability")
+    failure = formatting.chance(q.value, q.error)
+    return f"{formatting.supported(r.value, q.value, q.error)}; the failure probability is {failure}"
+
+
 def limit(words: str, figure: str) -> str:
     return figure if figure.startswith(("above", "below")) else f"{words} {figure}"
 
@@ -95,6 +104,6 @@ def notes(fit: PosteriorDraws, prob: float) -> list[str]:
 def too_few(fit: PosteriorDraws, name: str, figure: Estimate) -> str:
     """That the draws cannot carry a figure, and how many would."""
     text = f"{fit.size:,} draws cannot carry the {name}. It needs draws={fit.draws_needed(figure):,} or more"
-    if fit.settings.sampler != "direct" and not fit.frame.conditions:
+    if not fit.settings.method.independent and not fit.frame.conditions:
         return f'{text}, or sampler="direct", which integrates it.'
     return f"{text}."

@@ -1,5 +1,7 @@
 """Plots of an average over families: the candidates against the data, the pairs' answers, and where failures arise."""
 
+import textwrap
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,7 @@ from ..classical.positions import plotting_positions
 from ..errors import ModelError
 from ..numerics.ops import Array, Point, quiet
 from ..reliability import interference
+from ..reliability.two_sides import TwoSides
 from ..support import formatting
 from . import distribution_plots, style
 
@@ -19,12 +22,18 @@ _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (1, 3
 _MOST_PAIRS = 15
 
 
+def require_families(average: AveragedPosterior) -> None:
+    average.require_posterior()
+    if not average.candidates:
+        raise ModelError("Every variable is specified, so no family was fitted. Give data for one of them.")
+
+
 @quiet
 def probability(average: AveragedPosterior, unit: str | None, title: str | None) -> Array:
     """Normal probability paper, drawn on into the tail that matters."""
-    likeliest = average.likeliest
+    require_families(average)
     if average.frame.conditions:  # the rows are from several conditions, so only their residuals can be pooled
-        return distribution_plots.residuals(likeliest, average.prob, title)
+        return distribution_plots.residuals(average.likeliest, average.prob, title)
     axes = style.panels(len(average.candidates), (4.4, 4.2), title=title)
     for ax, (role, candidates) in zip(axes, average.candidates.items(), strict=True):
         sample = average.samples[role]
@@ -60,12 +69,14 @@ def probability(average: AveragedPosterior, unit: str | None, title: str | None)
 
 @quiet
 def pairs(average: AveragedPosterior, title: str | None, ax: Any) -> Any:
-    heaviest = sorted(average.choices(), key=lambda each: -each[0])[:_MOST_PAIRS]
+    require_families(average)
+    average.limit_state.require_reliability()
+    heaviest = islice(average.choices(), average.most_shown or _MOST_PAIRS)
     rows: list[tuple[str, Any]] = [("Average over all", average)]
     for weight, pair in heaviest:
         if weight >= 0.001:
-            names = " / ".join(each.name for each in pair.values())
-            rows.append((f"{names} ({formatting.share(weight)})", average.part(pair)))
+            names = textwrap.shorten(" / ".join(each.name for each in pair.values()), 60, placeholder=" ...")
+            rows.append((f"{names} ({formatting.share(weight)})", average.only(pair)))
     prob, ax = average.prob, style.panel(ax, (7.0, 1.4 + 0.28 * len(rows)))
     q = np.array([np.quantile(fit.draws["failure_probability"], [1 - prob, 0.5, prob]) for _, fit in rows])
     q[0, 2] = average.interval(prob, "upper", "failure_probability")[1]
@@ -85,7 +96,9 @@ def pairs(average: AveragedPosterior, title: str | None, ax: Any) -> Any:
     ax.set_yticks(range(len(rows)), [label for label, _ in rows], **style.PLAIN)
     ax.set_ylim(len(rows) - 0.5, -1.6)
     ax.grid(axis="x", color="#e3e3e3")
-    heading = f"By family of {' / '.join(average.candidates)}, with its weight"
+    heading = (
+        f"By family of {textwrap.shorten(' / '.join(average.candidates), 40, placeholder=' ...')}, with its weight"
+    )
     style.label(ax, heading if title is None else title, style.FAILURE)
     style.legend(ax, loc="upper left", ncols=3)
     return ax
@@ -94,6 +107,9 @@ def pairs(average: AveragedPosterior, title: str | None, ax: Any) -> Any:
 @quiet
 def tails(average: AveragedPosterior, unit: str | None, title: str | None, ax: Any) -> Any:
     """The predictive tails, and the stretch of loads from which most of the failure probability comes."""
+    average.limit_state.require_reliability()
+    if not isinstance(average.limit_state, TwoSides):
+        raise ModelError("The sides of an expression have no data of their own. Use plot_densities or plot_influence.")
     if average.frame.conditions:
         raise ModelError("With a formula the data come from other conditions than R does. Use plot_conditions.")
     laws = {role: average.predictive(role) for role in ("strength", "stress")}

@@ -32,7 +32,7 @@ class CaptionedPlot(NamedTuple):
 
 def figures(fit: Any, prob: float) -> dict[str, CaptionedPlot]:
     """The report's figures for a posterior or an average, by a name of their own. Without a formula there are none."""
-    designs, level = _designs(fit.likeliest.problem.spec), formatting.percent(prob)
+    designs, level = _designs(fit.spec), formatting.percent(prob)
     if not designs:
         return {}
     covariates = list(dict.fromkeys(name for design in designs for name in design.covariates))[:_MOST_FIGURES]
@@ -203,7 +203,10 @@ def _grid(spec: Spec, name: str) -> tuple[Sequence[Any], Array | None]:
 def _curves(fit: Posterior, name: str, grid: Sequence[Any], count: int) -> Array:
     """R and 1 - R, with a row for each point of the grid and a column for each draw."""
     draws = {key: np.resize(x, count) for key, x in fit.flat(count).items()}
-    pairs = [fit.problem.spec.at({name: value}).reliability(draws, draws=True) for value in grid]
+    pairs = [
+        fit.problem.spec.under(fit.problem.spec.frame.at({name: value})).reliability(draws, draws=True)
+        for value in grid
+    ]
     return np.array([[np.broadcast_to(p, count) for p in pair] for pair in pairs]).swapaxes(0, 1)
 
 

@@ -23,6 +23,7 @@ from . import style
 
 _MOST_POINTS = 300
 _MOST_LOADS = 24
+_IN_SERVICE = {"strength": "A piece {:,.13g} times the size", "stress": "The worst of {:,.13g} loads"}
 
 
 def _thin(count: int) -> Array:
@@ -42,12 +43,13 @@ def _distribution(spec: Spec, role: str, values: Mapping[str, Any]) -> Distribut
     return in_service(spec.service, spec.frame.names.index(role), spec.variable(role).law(values))
 
 
-def _in_service(spec: Spec, role: str, values: Mapping[str, Any], x: Array, worst_of: int) -> Array:
-    """The density of one component's strength, of one load, or of the worst of several."""
+def _in_service(spec: Spec, role: str, values: Mapping[str, Any], x: Array, worst_of: float) -> Array:
+    """The density of one component's strength or of one load, or of the worst of several."""
     family, params = _distribution(spec, role, values)
     log_density = family.logpdf(NUMPY, Point(x), *params)
-    if worst_of > 1:
-        log_density = log_density + np.log(worst_of) + (worst_of - 1) * family.logcdf(NUMPY, Point(x), *params)
+    if worst_of != 1:
+        safe_side = family.logcdf if role == "stress" else family.logsf
+        log_density = log_density + np.log(worst_of) + (worst_of - 1) * safe_side(NUMPY, Point(x), *params)
     return np.atleast_2d(np.where((x > 0) | (family.support == "real"), np.nan_to_num(np.exp(log_density)), 0.0))
 
 
@@ -55,7 +57,7 @@ def _in_service(spec: Spec, role: str, values: Mapping[str, Any], x: Array, wors
 def densities(fit: Posterior, prob: float, unit: str | None, title: str | None, ax: Any) -> Any:
     ax, problem, spec, middle = style.panel(ax), fit.problem, fit.problem.spec, _median(fit)
     laws = {side.name: _distribution(spec, side.name, middle) for side in spec.variables}
-    hazards = {"strength": -np.log([0.99, 0.02]), "stress": -np.log([0.99, 0.02 / spec.service.loads])}
+    hazards = {"strength": -np.log([0.99, 0.02]), "stress": -np.log([0.99, 0.02 / max(spec.service.loads, 1)])}
     core = np.hstack([family.from_hazard(hazards[role], *params).value for role, (family, params) in laws.items()])
     scale = {"strength": 1.0, "stress": spec.service.stress_factor}
     data = np.hstack([sample.values * scale[role] for role, sample in problem.samples.items()])
@@ -76,15 +78,16 @@ def densities(fit: Posterior, prob: float, unit: str | None, title: str | None, 
         what = side.specified or f"{side.family.name}, {sample.describe() if sample else 'known'}"
         label = f"{side.name.capitalize()}: {what}" + f", times {scale[side.name]:g}" * (scale[side.name] != 1)
         if side.name in fixed:
-            ax.axvline(fixed[side.name], linestyle=dashes, color=colour, label=label)
+            if spec.limit_state.has_reliability:
+                ax.axvline(fixed[side.name], linestyle=dashes, color=colour, label=label)
             continue
         if side.name == "strength" and spec.service.proof_load is not None:
             label += f", after a proof load of {spec.service.proof_load:g}"
-        for worst_of in sorted({1, spec.service.loads if side.name == "stress" else 1}):
+        for worst_of in dict.fromkeys([1, spec.service.loads if side.name == "stress" else spec.service.size]):
             density = _in_service(spec, side.name, columns, x, worst_of) * (x if log else 1)
             below, median, above = np.quantile(density, _levels(prob), axis=0)
             ax.fill_between(x, below, above, color=colour, alpha=0.2, linewidth=0)
-            line, text = (dashes, label) if worst_of == 1 else (":", f"The worst of {worst_of:,} loads")
+            line, text = (dashes, label) if worst_of == 1 else (":", _IN_SERVICE[side.name].format(worst_of))
             ax.plot(x, median, line, color=colour, label=text)
             top = max(top, min(above.max(), 2 * median.max()))
         if sample is not None and not side.regression:  # whose rows come from other conditions
@@ -140,9 +143,9 @@ def residuals(fit: Posterior, prob: float, title: str | None) -> Array:
     fitted = mle.fit_batch(problem.spec, mle.as_batch(problem))
     values = _median(fit) if fitted.any_failed[0] else fitted.first()
     for ax, side in zip(axes, problem.observed, strict=True):
-        sample, colour = problem.samples[side.name], style.SIDES[side.name][0]
+        sample, colour = problem.samples[side.name], style.colour_of(fit.danger(side.name))
         if not sample.itemised:
-            style.label(ax, f"{side.name.capitalize()}: {side.family.name}")
+            style.label(ax, f"{fit.limit_state.label(side.name)}: {side.family.name}")
             _nothing_to_show(ax)
             continue
         low, high = uniforms(side.family, sample.design, sample.rows, side.arguments(values))
@@ -174,7 +177,9 @@ def residuals(fit: Posterior, prob: float, title: str | None) -> Array:
             ax.plot(share, t, color=colour, label="Censored units spread evenly")
         ax.set(xlim=(-0.02 * end, 1.02 * end), ylim=(-0.02 * end, 1.02 * end), aspect="equal")
         where = "posterior median" if fitted.any_failed[0] else "MLE"
-        style.label(ax, f"{side.name.capitalize()}: {side.family.name}", "Expected", f"Residual at the {where}")
+        style.label(
+            ax, f"{fit.limit_state.label(side.name)}: {side.family.name}", "Expected", f"Residual at the {where}"
+        )
         style.legend(ax, loc="upper left")
     return axes
 
@@ -186,8 +191,8 @@ def predictive(fit: Posterior, prob: float, unit: str | None, title: str | None,
     count = int(np.clip(2_000_000 // sum(plan.n for plan in problem.plans.values()), 20, 1_000))
     redrawn = replicates(problem.spec, problem.plans, fit.flat(count), np.random.default_rng(seed))
     for ax, side in zip(axes, problem.observed, strict=True):
-        sample, colour = problem.samples[side.name], style.SIDES[side.name][0]
-        style.label(ax, f"{side.name.capitalize()}: {side.family.name}")
+        sample, colour = problem.samples[side.name], style.colour_of(fit.danger(side.name))
+        style.label(ax, f"{fit.limit_state.label(side.name)}: {side.family.name}")
         if not sample.itemised:
             _nothing_to_show(ax)
             continue

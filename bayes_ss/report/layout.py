@@ -13,12 +13,14 @@ import numpy as np
 from ..bayes import stack
 from ..checks import registry
 from ..checks.record import Result
-from ..checks.verdict import decide
+from ..checks.verdict import Verdict, decide
 from ..families.derived import Fixed
 from ..io import files
+from ..reliability.expression import Expression
 from ..support import formatting
 from ..support.progress import progress
-from . import answer, condition_plots, listing, posterior_plots, printing, service_plots, style
+from . import answer, condition_plots, listing, posterior_plots, printing, service_plots, style, variable_plots
+from .condition_plots import CaptionedPlot
 
 
 def write(
@@ -35,17 +37,10 @@ def write(
 ) -> Path:
     import jinja2
 
-    sampled = not fit.why_no_posterior
+    # Whether R has a posterior to show.
+    sampled = bool(fit.samples) and fit.limit_state.has_reliability and not fit.why_no_posterior
     verdict = None if target is None else decide(fit, target, prob)
-    extra = condition_plots.figures(fit, prob) if sampled else {}
-    if verdict is not None and not math.isnan(verdict.load_factor):
-        caption = "R against a factor on the stress. The target is met where the bound is on its safe side."
-        extra["load_factor"] = condition_plots.CaptionedPlot(
-            caption, partial(service_plots.load_factor, fit, target, prob, None, None)
-        )
-    if sampled and fit.spec.service.loads > 1 and not isinstance(fit.spec.stress.family, Fixed):
-        draw = partial(service_plots.loads, fit, fit.spec.service.loads, target, prob, None, None)
-        extra["loads"] = condition_plots.CaptionedPlot("R against the number of loads, up to the number stated.", draw)
+    extra = {} if fit.why_no_posterior else _figures(fit, verdict, prob, unit)
     first = {"posterior": partial(posterior_plots.posterior, fit, prob, None, None)} if sampled else {}
     plots, images = {**first, **{name: each.draw for name, each in extra.items()}, **plots}, {}
     with progress(len(plots), "Drawing the report") as advance:
@@ -63,13 +58,13 @@ def write(
         title="Stress-strength reliability" if title is None else str(title),
         unit=None if unit is None else str(unit),
         level=formatting.percent(prob),
-        event=fit.limit_state.event,
+        event=fit.limit_state.event if fit.limit_state.has_reliability else None,
         stated=answer.stated(fit.frame),
         answer=answer.of(fit, prob) if sampled else None,
         verdict=verdict,
         checks=registry.run(fit, prob),
         notes=printing.notes(fit, prob),
-        samples={fit.limit_state.label(name): listing.listing(sample) for name, sample in fit.samples.items()},
+        samples=listing.of_result(fit),
         images=images,
         captions={name: each.caption for name, each in extra.items()},
         settings=fit.settings,
@@ -77,6 +72,26 @@ def write(
         **content,
     )
     return files.write_text(path, html)
+
+
+def _figures(fit: Result, verdict: Verdict | None, prob: float, unit: str | None) -> dict[str, CaptionedPlot]:
+    """Those that only some results have, by a name of their own."""
+    state, target = fit.limit_state, None if verdict is None else verdict.R
+    found = condition_plots.figures(fit, prob) if state.has_reliability else {}
+    if verdict is not None and not math.isnan(verdict.load_factor):
+        caption = "R against a factor on the stress. The target is met where the bound is on its safe side."
+        found["load_factor"] = CaptionedPlot(caption, partial(service_plots.load_factor, fit, target, prob, None, None))
+    sides = state.as_two_sides()
+    if sides is not None and sides.service.loads >= 2 and not isinstance(fit.spec.variables[-1].family, Fixed):
+        draw = partial(service_plots.loads, fit, math.ceil(sides.service.loads), target, prob, None, None)
+        found["loads"] = CaptionedPlot("R against the number of loads, up to the number stated.", draw)
+    if isinstance(state, Expression):
+        caption = "The variable with the most doubt is the one to test next."
+        found["influence"] = CaptionedPlot(caption, partial(variable_plots.influence, fit, None, None))
+    if fit.frame.knowledge:
+        caption = "The scatter before and after the test. If the data alone lie far from the knowledge, doubt it."
+        found["knowledge"] = CaptionedPlot(caption, partial(variable_plots.knowledge, fit, None))
+    return found
 
 
 def _png(draw: Callable[[], Any]) -> str:

@@ -4,10 +4,21 @@ from typing import Any
 
 import numpy as np
 
-from ..samples import PassFail, Sample, Truncated
+from ..checks.record import Result
+from ..samples import Combined, PassFail, Sample, Truncated
 
 _SHOWN = 300
 _IN_THE_VALUES = ("values", "failures", "right", "left", "lower", "upper", "counts", "loads", "tested", "failed")
+
+
+def of_result(result: Result) -> dict[str, dict[str, Any]]:
+    """The listing of each sample that was fitted, or of each of its parts, by its heading."""
+    found = {}
+    for name, sample in result.samples.items():
+        label = result.limit_state.label(name)
+        parts = {f"{label}, {part}": x for part, x in sample.parts.items()} if isinstance(sample, Combined) else {}
+        found |= {heading: listing(x) for heading, x in (parts or {label: sample}).items()}
+    return found
 
 
 def listing(sample: Sample) -> dict[str, Any]:

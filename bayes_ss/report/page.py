@@ -14,7 +14,7 @@ from ..classical.goodness import goodness_of_fit
 from ..io import files
 from ..methods import table as methods
 from ..support import formatting
-from . import distribution_plots, layout, posterior_plots, printing
+from . import distribution_plots, facts, layout, posterior_plots, printing
 
 _MOST_ROWS = 2_000  # of a table with a formula, above which refitting it thousands of times takes too long
 
@@ -47,7 +47,7 @@ def write(
         "predictive": lambda: distribution_plots.predictive(fit, prob, unit, None, seed),
         "prior": lambda: posterior_plots.prior_and_posterior(fit, None),
     }
-    if fit.settings.sampler != "direct":
+    if not fit.settings.method.independent:
         plots["trace"] = lambda: posterior_plots.chains("trace", fit)
         if fit.settings.chains > 1:
             plots["rank"] = lambda: posterior_plots.chains("rank", fit)
@@ -60,6 +60,7 @@ def write(
         target=target,
         prob=prob,
         plots=plots,
+        facts=facts.of_any(fit),
         mle=printing.mle(fit),
         mle_note=fit.mle.note if fit.mle else "",
         model=printing.model_lines(problem.spec),
@@ -79,7 +80,7 @@ def write(
 def _summary(fit: Posterior, prob: float) -> dict[str, dict[str, Any]]:
     """The summary table, with its means and ends as text to the digits that they support."""
     rows: dict[str, dict[str, Any]]
-    if fit.settings.sampler == "direct":  # it has no chains to diagnose, so ArviZ need not be loaded
+    if fit.settings.method.independent:  # it has no chains to diagnose, so ArviZ need not be loaded
         spreads = {name: fit.draws[fit.smaller if name in PROBABILITIES else name].std() for name in fit.draws}
         rows = {name: {"sd": sd, "mcse_mean": fit.mean(name).error} for name, sd in spreads.items()}
     else:

@@ -1,5 +1,6 @@
 """Plots of R and the parameters."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,9 @@ def _axis_name(name: str) -> str:
 
 @quiet
 def posterior(fit: PosteriorDraws, prob: float, title: str | None, ax: Any) -> Any:
+    fit.limit_state.require_reliability()
+    if not fit.samples:
+        raise ModelError("Every variable is specified, so R is one number and has no posterior. Use estimate().")
     ax, (name, log) = style.panel(ax), _quantity(fit)
     x, words, level = fit.of(name), answer.of(fit, prob), formatting.percent(prob)
     low, high = _span(x[x > 0] if log and x.any() else x, log, min(0.002 if log else 0.0002, (1 - prob) / 4))
@@ -72,7 +76,10 @@ def posterior(fit: PosteriorDraws, prob: float, title: str | None, ax: Any) -> A
             label=f"{formatting.share(beyond).capitalize()} lies further left" if x.any() else "All of it lies at 0",
         )
     ax.set(yticks=[], ylim=(0, 1.5 * (height.max() or 1.0)))
-    heading = answer.heading(fit.frame).replace(", for ", "\nfor ", 1)
+    heading = "\n".join(
+        textwrap.shorten(x, 70, placeholder=" ...")
+        for x in answer.heading(fit.frame).replace(", for ", "\nfor ", 1).split("\n", 1)
+    )
     style.label(ax, heading if title is None else title, _axis_name(name), "Posterior density" + " of the log" * log)
     style.legend(ax, loc="upper left", ncols=2)
     return ax

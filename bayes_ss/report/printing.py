@@ -3,18 +3,14 @@
 from html import escape
 from typing import Any
 
-import numpy as np
-
-from ..averaging.extrapolation import extrapolation
 from ..averaging.posterior import AveragedPosterior
 from ..bayes.posterior import Posterior
 from ..checks import registry, verdict
 from ..checks.record import Result
-from ..families.derived import Fixed
 from ..methods import table as methods
 from ..problem.spec import Spec
 from ..support import formatting
-from . import answer
+from . import answer, facts
 from .answer import Lines
 
 ROUGH = "rough, as a few extreme draws carry it: rely on the interval"
@@ -36,6 +32,7 @@ def fit_lines(posterior: Posterior, prob: float = 0.95, target: float | None = N
         *_target_lines(posterior, target, prob),
         *answer.lines(posterior, prob),
         ("MLE", mle(posterior)),
+        *facts.of_any(posterior),
         *_check_lines(posterior, prob),
     ]
 
@@ -43,7 +40,7 @@ def fit_lines(posterior: Posterior, prob: float = 0.95, target: float | None = N
 def mle(posterior: Posterior) -> str:
     fitted = posterior.mle
     if fitted is None:
-        return "none exists for these data"
+        return "none was found for these data"
     text = formatting.supported(fitted.R, fitted.failure_probability, 0.0)
     if posterior.near_one:
         text = formatting.chance(fitted.failure_probability, 0.0)
@@ -53,66 +50,19 @@ def mle(posterior: Posterior) -> str:
 
 def notes(result: Result, prob: float) -> list[str]:
     """Remarks on the figures' numerical error."""
-    return [] if result.why_no_posterior else answer.notes(result, prob)
+    return [] if result.why_no_posterior or not result.limit_state.has_reliability else answer.notes(result, prob)
 
 
 def assessment_lines(average: AveragedPosterior) -> Lines:
     prob, lines = average.prob, _target_lines(average, average.target, average.prob)
-    if not average.why_no_posterior:
+    if not average.limit_state.has_reliability:
+        lines += facts.design_values(average)
+    elif not average.candidates:
+        lines.append(("R", answer.computed(average)))
+    elif not average.why_no_posterior:
         mean, _, bound = answer.lines(average, prob)
         lines += [bound, mean]
-    return [*lines, *facts(average), *_check_lines(average, prob)]
-
-
-def facts(average: AveragedPosterior) -> Lines:
-    """What an assessment's bound rests on."""
-    lines = [(average.limit_state.label(name), _variable(average, name)) for name in average.frame.names]
-    lines.append(("Formula", "; ".join(average.frame.conditions.formulas)))
-    if not average.why_no_posterior:
-        lines += [("Families", _disagreement(average)), ("Extrapolation", _extrapolation(average))]
-    return [(label, text) for label, text in [*lines, ("Without a family", no_family(average))] if text]
-
-
-def _variable(average: AveragedPosterior, name: str) -> str:
-    if name not in average.candidates:
-        return f"{average.frame.specified[name]}, specified"
-    shares = ", ".join(f"{each.name} {each.weight:.0%}" for each in average.plausible(name))
-    return f"{average.samples[name].describe()}; {shares or 'no family could be fitted'}"
-
-
-def _disagreement(average: AveragedPosterior) -> str:
-    """The range of the bound over the plausible families, to one digit."""
-    ranked = average.rough_quantiles(average.prob)
-    if len(ranked) < 2:
-        return "only one choice is plausible, so its tail decides the answer"
-    best, worst = (formatting.chance(bound, 0.2 * bound, 1) for bound, _ in (ranked[0], ranked[-1]))
-    if best == worst:
-        return f"the plausible ones agree on a bound on 1 - R {'of about ' if best[0].isdigit() else ''}{best}"
-    first, last = (" / ".join(each.name for each in choice.values()) for _, choice in (ranked[0], ranked[-1]))
-    return f"taken alone, the plausible ones bound 1 - R from {best} ({first}) to {worst} ({last}: the guarded bound)"
-
-
-def _extrapolation(average: AveragedPosterior) -> str:
-    share, low, high = extrapolation(average)
-    if np.isnan(share):
-        return ""
-    if low > high:
-        return "all of the failure probability, as the samples do not overlap"
-    if any(isinstance(law.family, Fixed) for law in average.frame.specified.values()):
-        amount, place = ("all", "outside") if share else ("none", "within")
-        return f"{amount}, as the specified value is {place} the data's range, {low:.4g} to {high:.4g}"
-    covered = "both samples reach" if len(average.samples) > 1 else "the sample reaches"
-    return (
-        f"{formatting.share(share)} of the failure probability arises outside {low:.4g} to {high:.4g}, which {covered}"
-    )
-
-
-def no_family(average: AveragedPosterior) -> str:
-    r, q = average.distribution_free(average.prob)
-    if not r >= formatting.MEANINGLESS:
-        return "these data alone give no bound"
-    bound = answer.limit("at least", formatting.lower_bound(r, q, 0))
-    return f"R is {bound}, with {formatting.percent(average.prob)} confidence"
+    return [*lines, *facts.of_assessment(average), *_check_lines(average, prob)]
 
 
 def _target_lines(result: Result, target: float | None, prob: float) -> Lines:

@@ -7,16 +7,18 @@ from typing import Any
 import numpy as np
 
 from ..bayes.estimates import NEAR, PosteriorDraws
-from ..errors import ModelError
+from ..errors import ModelError, unknown_name
 from ..families.derived import Fixed
 from ..numerics.ops import Array, quiet
 from ..problem.spec import Spec
 from ..quantities import LoadFactor, Quantity
+from ..reliability.expression import Expression
 from ..reliability.limit_state import LimitState
 from ..support import arguments, formatting, limits
 from . import style
 
 _DRAWS, _STEPS = 2_000, 15
+_DRAWS_OF_AN_EXPRESSION = 600
 
 
 @dataclass(frozen=True)
@@ -29,11 +31,12 @@ class _Failure(Quantity):
 
 @quiet
 def load_factor(fit: PosteriorDraws, target: float | None, prob: float, title: str | None, ax: Any) -> Any:
+    fit.limit_state.require_reliability()
     meets = fit.ends(prob, "lower", LoadFactor(target))[0] if target else None
     ends = np.array([meets.value if meets else 1.0, 1.0, np.median(fit.evaluate(LoadFactor(0.9), 100))])
     ends = ends[(ends > 0) & np.isfinite(ends)]
     factors = np.geomspace(ends.min() / 1.25, ends.max() * 1.05, _STEPS)
-    ax = _band(fit, factors, [fit.spec.two_sides.then(stress_factor=f) for f in factors], target, prob, ax)
+    ax = _band(fit, factors, [fit.limit_state.then(stress_factor=f) for f in factors], target, prob, ax)
     ax.axvline(1, color=style.GREY, linewidth=1)
     if target and meets and 0 < meets.value < np.inf:
         text = f"Largest factor that meets it: {formatting.load_factor(*meets)}"
@@ -46,19 +49,15 @@ def load_factor(fit: PosteriorDraws, target: float | None, prob: float, title: s
 
 
 @quiet
-def loads(fit: PosteriorDraws, most: int, target: float | None, prob: float, title: str | None, ax: Any) -> Any:
+def loads(
+    fit: PosteriorDraws, most: int, target: float | None, prob: float, title: str | None, ax: Any, of: str | None = None
+) -> Any:
     most = arguments.count(most, "most", least=2, most=limits.LOADS)
-    if isinstance(fit.spec.stress.family, Fixed):
-        raise ModelError("Every load is the specified one, so their number does not change R. Use plot_load_factor.")
-    counts = np.unique(np.geomspace(1, most, _STEPS).round())
-    ax = _band(
-        fit,
-        counts,
-        [replace(fit.spec.two_sides, service=replace(fit.spec.service, loads=int(n))) for n in counts],
-        target,
-        prob,
-        ax,
-    )
+    fit.limit_state.require_reliability()
+    state, name = fit.limit_state, _repeated_load(fit, of)
+    now = state.service.order(name).n if isinstance(state, Expression) else state.service.loads
+    once, counts = state.then(loads={name: 1 / now}), np.unique(np.geomspace(1, most, _STEPS).round())
+    ax = _band(fit, counts, [once.then(loads={name: n}) for n in counts], target, prob, ax)
     ax.set_xscale("log")
     style.log_axis(ax.xaxis, 1, most)
     style.label(ax, "R against the number of loads" if title is None else title, "Number of independent loads")
@@ -66,11 +65,25 @@ def loads(fit: PosteriorDraws, most: int, target: float | None, prob: float, tit
     return ax
 
 
+def _repeated_load(fit: PosteriorDraws, of: str | None) -> str:
+    """The variable whose number of loads is to vary: the one named, or the only one that could be meant."""
+    names = [side.name for side in fit.spec.variables if not isinstance(side.family, Fixed)]
+    if of is not None and of not in names:
+        raise unknown_name("variable with a distribution", of, names)
+    loads = [name for name in names if fit.danger(name) > 0] if of is None else [of]
+    if not loads:
+        raise ModelError("Every load is the specified one, so their number does not change R. Use plot_load_factor.")
+    if len(loads) > 1:
+        raise ModelError(f"{' and '.join(loads)} are all loads. Say which repeats, as in plot_loads(of={loads[-1]!r}).")
+    return loads[0]
+
+
 def _band(
     fit: PosteriorDraws, x: Array, services: Sequence[LimitState], target: float | None, prob: float, ax: Any
 ) -> Any:
     ax, level = style.panel(ax), formatting.percent(prob)
-    q = np.quantile([fit.evaluate(_Failure(each), _DRAWS) for each in services], [1 - prob, 0.5, prob], axis=1)
+    count = _DRAWS_OF_AN_EXPRESSION if isinstance(fit.limit_state, Expression) else _DRAWS
+    q = np.array([np.quantile(fit.evaluate(_Failure(each), count), [1 - prob, 0.5, prob]) for each in services]).T
     log = bool(q[1].min() < NEAR)
     best, median, bound = np.maximum(q, 1e-300) if log else 1 - q
     central = f"Central {formatting.percent(round(abs(2 * prob - 1), 12))}"

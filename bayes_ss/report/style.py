@@ -108,3 +108,18 @@ def probability_axis(ax: Any, which: str, low: float, high: float) -> None:
     low = max(min(low, high / 10), min(formatting.MEANINGLESS, high / 1e3), 1e-300)
     getattr(ax, f"set_{which}lim")(low, high)
     log_axis(axis, low, high)
+
+
+def plain_log_axis(axis: Any) -> None:
+    """Label a short log axis with ordinary numbers."""
+    from matplotlib import ticker
+
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 1_000 * low else (1,)))
+    axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+    axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def colour_of(danger: int) -> str:
+    """That of the side which a variable acts like."""
+    return SIDES["stress" if danger > 0 else "strength"][0]

@@ -14,6 +14,7 @@ from . import covariates
 from .base import Plan, Sample
 from .complete import Complete
 from .interval import IntervalCensored
+from .peaks import with_records
 from .rows import Rows
 
 _WEIGHTS = ("pdf", "cdf", "sf", "constant", "inside", "count")
@@ -219,7 +220,7 @@ def _side_by_side(parts: Sequence[Rows]) -> Rows:
     weights = {name: joined([getattr(rows, name) for rows in parts]) for name in _WEIGHTS}
     x, upper = (Point(joined([getattr(rows, name).value for rows in parts])) for name in ("x", "upper"))
     if all(rows.window is None for rows in parts):
-        return Rows(x, upper=upper, **weights)
+        return with_records(Rows(x, upper=upper, **weights), parts)
     windows = [(rows if rows.window else rows.within(-np.inf, np.inf)).window or () for rows in parts]
     lower, higher = (joined(ends) for ends in zip(*windows, strict=True))
-    return Rows(x, upper=upper, window=(lower, higher), **weights)
+    return with_records(Rows(x, upper=upper, window=(lower, higher), **weights), parts)

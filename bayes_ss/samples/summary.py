@@ -85,7 +85,8 @@ class SummaryPlan(Plan):
 
 
 def require_normal(family: Family, name: str) -> None:
-    if not (family.gaussian and family.support == "real"):
+    own = getattr(family, "equivalent", family)
+    if not (own.gaussian and own.support == "real"):
         raise DataError(
             f"The {name} data are a Summary, which only the normal family can use: the {family.name} family is "
             "fitted to the values themselves. Use the normal family for this side, or give the values."

@@ -15,6 +15,7 @@ from ..errors import DataError, ModelError
 from ..likelihood import Likelihood
 from ..methods.named import valid
 from ..numerics.ops import Array, quiet
+from ..problem import spec as specs
 from ..problem.problem import Problem, bind, simulate
 from ..problem.spec import ROLES, Spec
 from ..samples import Plan, Rows
@@ -46,9 +47,9 @@ def replicate(
     As in `checks.verdict.decide`, the distribution-free bound stands in where it does better than the posterior's.
     """
     rng = np.random.default_rng(np.random.SeedSequence(seed[0], spawn_key=seed[1:]))
-    spec, prob = analysis.spec.given(plans), analysis.prob
+    spec, prob = specs.bound_to(analysis.spec, plans), analysis.prob
     count, size = len(next(iter(world.values.values()))), draws_for(prob)
-    simulated = simulate(world.spec.given(plans), plans, world.values, rng, count)
+    simulated = simulate(specs.bound_to(world.spec, plans), plans, world.values, rng, count)
     rows = {role: each.rows for role, each in simulated.items()}
     if analysis.candidates:
         outcomes = averaged.sample(spec.frame, analysis.candidates, plans, rows, size, rng)
@@ -64,7 +65,7 @@ def replicate(
         bounds[no_posterior] = _exact(spec, plans, rows, prob)[no_posterior]
     within_reach = at_best(spec.two_sides, min(plan.units for plan in plans.values()), prob) >= target
     needed = scipy.special.logit(target)
-    for i in np.flatnonzero(np.isnan(bounds) | (within_reach & (bounds < needed))):
+    for i in np.flatnonzero(np.isnan(bounds) | (within_reach & (bounds < needed))).tolist():
         without = _without_a_family(spec, plans, rows, i, prob)
         if np.isnan(bounds[i]) or without >= needed:
             bounds[i] = without

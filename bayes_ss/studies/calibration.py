@@ -17,6 +17,7 @@ from ..bayes import posterior, predictive, settings
 from ..errors import DataError, ModelError
 from ..model import Model
 from ..numerics.ops import quiet
+from ..problem import spec as specs
 from ..problem.problem import bind, check_plans, total_loglik
 from ..problem.spec import ROLES, Spec
 from ..samples import Plan, Sample
@@ -58,7 +59,7 @@ def calibrate(
     execute.check(model, workers, executor)
     spec, replications = model._spec, arguments.count(replications, "replications", least=10, most=limits.REPLICATIONS)
     plans = check_plans(spec, strength, stress)
-    spec = spec.given(plans)
+    spec = specs.bound_to(spec, plans)
     for name, prior in spec.priors.items():
         prior.require_proper(name)
     run = settings.resolve(sampler, draws, tune, chains, random_seed)

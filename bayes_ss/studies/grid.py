@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import ModelError
+from ..problem import spec as specs
 from ..problem.problem import check_plans
 from ..problem.spec import Spec
 from ..samples import Plan
@@ -31,7 +32,7 @@ def cells(spec: Spec, truth: Any, strength: Any, stress: Any, system: Any, prior
     arguments.count(math.prod(map(len, axes)), "The number of cells", most=limits.STUDY_CELLS)
     result = []
     for (label, laws), structure, given, plans in product(*axes):
-        varied = spec.varied(laws, structure).given(plans)
+        varied = specs.bound_to(specs.varied(spec, laws, structure), plans)
         values = varied.resolve_one(given, "truth")
         factors = {"priors": label, "system": f"{varied.system.k}/{varied.system.n}"} | values
         result.append(Cell(varied, values, plans, factors | {role: repr(plan) for role, plan in plans.items()}))

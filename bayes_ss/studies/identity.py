@@ -9,6 +9,7 @@ from typing import Any
 from ..families import RESERVED
 from ..methods.batch import Options
 from ..methods.table import Row
+from ..problem import spec as specs
 from .grid import Cell
 
 FIRST_VERSION = "0.1.0"
@@ -26,7 +27,7 @@ def fingerprint(cells: Sequence[Cell], rows: Sequence[list[Row]], options: Optio
         "sampler": [run.sampler, run.draws, run.tune, run.chains],
         "cells": [
             {
-                "model": cell.spec.to_dict(),
+                "model": specs.to_dict(cell.spec),
                 "truth": cell.truth,
                 "plans": {role: repr(plan) for role, plan in cell.plans.items()},
                 "rows": sorted([row.label, row.method, _loss(row.loss)] for row in own),
@@ -44,7 +45,7 @@ def first_fingerprint(
     run, level, described = options.settings, options.level, []
     nuts = "'nutpie', target_accept=0.9" if run.sampler == "nuts" else "None, target_accept=None"
     for cell, own in zip(cells, rows, strict=True):
-        model = cell.spec.to_dict()
+        model = specs.to_dict(cell.spec)
         registered = model.pop("registered", ())
         families = [side.family for side in cell.spec.variables if side.name not in registered]
         if set(model) != set(_FIRST_KEYS) or any(family not in RESERVED for family in families):

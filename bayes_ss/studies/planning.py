@@ -12,6 +12,7 @@ import scipy
 from ..errors import DataError, ModelError
 from ..model import Model
 from ..numerics.ops import Array
+from ..problem import spec as specs
 from ..problem.problem import batch_sizes, check_plans
 from ..problem.spec import ROLES
 from ..samples import Complete, Plan, Sample
@@ -195,7 +196,7 @@ class _Trial:
     def checked(self, plans: Mapping[str, Plan]) -> dict[str, Plan]:
         """The plans of the sides that have something to estimate."""
         for world in self.truth.worlds:
-            planned = {p.name for p in world.spec.given(plans).free}
+            planned = {p.name for p in specs.bound_to(world.spec, plans).free}
             if odd := planned ^ {p.name for p in world.spec.free}:
                 raise ModelError(
                     f"The plan's table and the truth differ in {', '.join(sorted(odd))}. Give the plan the same levels."

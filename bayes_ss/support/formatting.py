@@ -95,3 +95,8 @@ def aligned(rows: list[list[str]]) -> str:
     """Rows of text in columns."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+def storable(name: str) -> str:
+    """Neither netCDF nor xarray's trees allow a slash, which the name of a coefficient or a variable may hold."""
+    return name.replace("/", "÷")

@@ -63,7 +63,7 @@ def test_normal_regression_is_students_t():
     draws = fit.flat()
     assert stats.kstest(draws["strength_heat"], stats.t(10, beta[1], covariance[1, 1] ** 0.5).cdf).pvalue > 1e-5
     assert stats.kstest(squares / draws["strength_sigma"] ** 2, stats.chi2(10).cdf).pvalue > 1e-5
-    hot = fit.problem.spec.at({"heat": 120}).reliability(draws)[0]
+    hot = fit.problem.spec.under(fit.problem.spec.frame.at({"heat": 120})).reliability(draws)[0]
     expected = stats.t(10, row @ beta, np.sqrt(squares / 10 + row @ covariance @ row)).sf(5)
     assert hot.mean() == pytest.approx(expected, abs=SIGMAS * hot.std() / np.sqrt(hot.size))
 
@@ -78,7 +78,7 @@ def test_the_rails_agree_with_a_grid(sampler):
     assert fit.diagnostics.ok
     assert r.mean() == pytest.approx(0.9148, abs=SIGMAS * stack.mcse(r))
     assert (r < 0.7322).mean() == pytest.approx(0.05, abs=SIGMAS * stack.mcse(1.0 * (r < 0.7322)))
-    assert problem.spec.at({"rail": "D"}).reliability(fit.draws)[0].mean() > 0.9999
+    assert problem.spec.under(problem.spec.frame.at({"rail": "D"})).reliability(fit.draws)[0].mean() > 0.9999
 
 
 def test_the_default_priors_do_not_depend_on_the_unit():

@@ -70,7 +70,7 @@ def test_bad_input_names_the_column(terms, at, changes, message):
         (lambda: specs.build("normal", 5, formula=["strength ~ a", "strength ~ b"]), "two formulas"),
         (lambda: specs.build("normal", "normal", "sigma", formula="stress ~ (1|lot)"), "cannot be shared"),
         (lambda: specs.build("normal", 5, at={"heat": 1}), "there is no formula"),
-        (lambda: specs.build("normal", 5).at({"heat": 1}), "has no formula"),
+        (lambda: specs.build("normal", 5).frame.at({"heat": 1}), "has no formula"),
         (lambda: spec_of(priors={"lot_sigma": priors.LogFlat()}), "needs a proper prior"),
         (lambda: spec_of(known={"lot_sigma": -1}), "zero or more"),
         (lambda: spec_of().resolve({}), "fit.model"),
@@ -79,7 +79,10 @@ def test_bad_input_names_the_column(terms, at, changes, message):
         (lambda: bind(spec_of(), ss.TypeII(np.sort(VALUES), 30), None), "tested on their own"),
         (lambda: bind(spec_of(), ss.RankedSet(VALUES).given(TABLE), None), "tested on their own"),
         (lambda: bind(spec_of(), Summary(1, 2, 3), None), "(?i)tested on their own|summary"),
-        (lambda: spec_of(at=AT | {"lot": 1}).given({"strength": ss.Complete.plan(24).given(TABLE)}), "all new"),
+        (
+            lambda: specs.bound_to(spec_of(at=AT | {"lot": 1}), {"strength": ss.Complete.plan(24).given(TABLE)}),
+            "all new",
+        ),
         (lambda: ss.Complete.plan(5).given(TABLE), "'heat' has 24 entries for 5 rows"),
     ],
 )
@@ -93,7 +96,7 @@ def test_settings_for_a_level_wait_for_the_table():
     assert "strength_resin[vinyl]" not in spec.priors
     assert bound(spec).spec.priors["strength_resin[vinyl]"] == priors.Normal(0, 1)
     assert bound(spec).spec.known == {"strength_heat": -0.03}
-    assert specs.from_dict(json.loads(json.dumps(spec.to_dict()))) == spec
+    assert specs.from_dict(json.loads(json.dumps(specs.to_dict(spec)))) == spec
 
 
 def test_spaces_in_a_coefficients_name_do_not_matter():
@@ -103,10 +106,10 @@ def test_spaces_in_a_coefficients_name_do_not_matter():
 def test_a_bound_model_survives_json_and_pickle_and_can_be_bound_anew():
     problem = bound(spec_of(at=AT | {"lot": 2.0}))
     spec = problem.spec
-    assert specs.from_dict(json.loads(json.dumps(spec.to_dict())), problem.samples) == spec
+    assert specs.from_dict(json.loads(json.dumps(specs.to_dict(spec))), problem.samples) == spec
     assert pickle.loads(pickle.dumps(spec)) == spec
-    assert spec.unbound == spec_of(at=AT | {"lot": 2})
-    assert bound(spec, 1000 * VALUES).spec == bound(spec.unbound, 1000 * VALUES).spec != spec
+    assert specs.unbound(spec) == spec_of(at=AT | {"lot": 2})
+    assert bound(spec, 1000 * VALUES).spec == bound(specs.unbound(spec), 1000 * VALUES).spec != spec
 
 
 @pytest.mark.parametrize(("family", "factor"), [("normal", 1e-6), ("gumbel", 1e-6), ("weibull", 1), ("gamma", 1)])
@@ -120,23 +123,23 @@ def test_the_default_prior_for_the_batches_follows_the_unit(family, factor):
 def test_other_conditions_keep_the_rest_and_warn_beyond_the_tests():
     spec = bound(spec_of()).spec
     assert str(spec.conditions) == "heat = 40, resin = vinyl; a new lot"
-    assert str(spec.at({"lot": 3, "heat": "100"}).conditions) == "heat = 100, resin = vinyl, lot = 3"
-    assert spec.at({"lot": 3}).at({"lot": None}) == spec
+    assert str(spec.under(spec.frame.at({"lot": 3, "heat": "100"})).conditions) == "heat = 100, resin = vinyl, lot = 3"
+    assert spec.under(spec.frame.at({"lot": 3}).at({"lot": None})) == spec
     with pytest.warns(ss.FitWarning, match="heat = 120 is outside the range tested, 20 to 100"):
-        spec.at({"heat": 120}).frame.warn_if_untested()
+        spec.under(spec.frame.at({"heat": 120})).frame.warn_if_untested()
 
 
 def test_an_untested_combination_within_each_range_warns():
     volts = TABLE["heat"] / 10 + np.resize([-0.2, 0.2], 24)
     spec = bound(spec_of("heat + volts", {"heat": 60, "volts": 6}), volts=volts).spec
-    spec.at({"heat": 90, "volts": 9}).frame.warn_if_untested()
+    spec.under(spec.frame.at({"heat": 90, "volts": 9})).frame.warn_if_untested()
     with pytest.warns(ss.FitWarning, match="heat and volts were never tested near this combination"):
-        spec.at({"heat": 90, "volts": 3}).frame.warn_if_untested()
+        spec.under(spec.frame.at({"heat": 90, "volts": 3})).frame.warn_if_untested()
 
 
 def test_simulated_rows_follow_their_conditions_and_share_their_batch():
     plan = ss.Complete.plan(24).given(TABLE)
-    side = spec_of().given({"strength": plan}).strength
+    side = specs.bound_to(spec_of(), {"strength": plan}).strength
     size = 20_000
     x = plan.draw(side.family, (10.0, -0.03, 1.0, 0.5, 2.0), np.random.default_rng(1), size).x.value
     mean = 10 - 0.03 * TABLE["heat"] + (TABLE["resin"] == "vinyl")
@@ -147,7 +150,7 @@ def test_simulated_rows_follow_their_conditions_and_share_their_batch():
 
 def test_simulated_trials_at_one_load_keep_their_own_conditions():
     plan = PassFail.plan([5, 5, 5], 4_000).given({"heat": [20, 60, 100]})
-    side = spec_of("heat", {"heat": 40}).given({"strength": plan}).strength
+    side = specs.bound_to(spec_of("heat", {"heat": 40}), {"strength": plan}).strength
     sample = plan.observe(plan.draw(side.family, (8.0, -0.05, 2.0), np.random.default_rng(1), 1).take(0))
     for heat in (20, 60, 100):
         failed, chance = sample.rows.cdf[sample.covariates["heat"] == heat].sum(), stats.norm(8 - 0.05 * heat, 2).cdf(5)

@@ -5,6 +5,7 @@ from examples import MULTI
 
 import bayes_ss as ss
 from bayes_ss.families.pareto import Pareto
+from bayes_ss.problem import spec as specs
 from bayes_ss.studies import config, grid
 
 MODELS = Path(__file__).parents[2] / "models"
@@ -23,7 +24,7 @@ RECORDS = {
 @pytest.mark.parametrize("entry", PAPERS, ids=lambda entry: entry.name)
 def test_each_paper_s_model_is_calibrated(entry, sampler, replications):
     arguments = entry.arguments | {"replications": replications, "sampler": sampler}
-    model = ss.Model._of(entry.model._spec.varied(arguments.pop("priors"), arguments.pop("system", None)))
+    model = ss.Model._of(specs.varied(entry.model._spec, arguments.pop("priors"), arguments.pop("system", None)))
     table = ss.studies.calibrate(model, **arguments, progressbar=False)
     assert set(table.index) == {"R", "log_likelihood", *model.parameters}
     assert table["p_value"].min() > 1e-4

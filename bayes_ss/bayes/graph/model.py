@@ -7,11 +7,14 @@ import numpy as np
 from ...numerics.ops import NUMPY, Tensor, quiet
 from ...problem import coordinates, starts
 from ...problem.problem import Problem
+from ...reliability.limit_state import PROBABILITIES
+from ...reliability.two_sides import TwoSides
+from ...support.formatting import storable
 from .. import stack
 from ..density import Density
 from ..direct import formulas
 from ..direct.propriety import require_proper
-from . import charted, regression_variables, variables
+from . import charted, limit_state, regression_variables, variables
 from .reliability import reliability_nodes
 from .tensor_ops import TENSOR
 
@@ -31,14 +34,24 @@ def build(problem: Problem) -> Any:
                 assert p.prior is not None
                 start = float(np.exp(guess[p.name]) if p.positive else guess[p.name])
                 ceiling = float(coordinates.ceiling(block, p, likelihoods))
-                values[p.name] = variables.parameter(p.name, p.prior, positive=p.positive, ceiling=ceiling, start=start)
+                values[p.name] = variables.parameter(
+                    storable(p.name), p.prior, positive=p.positive, ceiling=ceiling, start=start
+                )
             values |= charted.parameters(density, values)
         for side in plain.observed:
-            variables.observe(side.name, side.family, problem.samples[side.name], side.arguments(values))
+            variables.observe(_observed(side.name), side.family, problem.samples[side.name], side.arguments(values))
         for whitening in whitenings:
             values |= regression_variables.side(whitening, problem.samples[whitening.side.name])
-        strength, stress = (side.law(values, TENSOR if side.free else NUMPY) for side in spec.variables)
-        r, q = reliability_nodes(*strength, *stress, spec.system, spec.service)
-        pm.Deterministic("R", r)
-        pm.Deterministic("failure_probability", q)
+        laws = [side.law(values, TENSOR if side.free else NUMPY) for side in spec.variables]
+        if not isinstance(spec.limit_state, TwoSides):
+            pair = limit_state.nodes(spec.limit_state, laws)
+        else:
+            pair = reliability_nodes(*laws[0], *laws[1], spec.system, spec.service)
+        for name, node in zip(PROBABILITIES, pair, strict=True) if spec.limit_state.has_reliability else ():
+            pm.Deterministic(name, node)
     return model
+
+
+def _observed(name: str) -> str:
+    """Engineers call a resistance R too."""
+    return f"{name}_observed" if name in PROBABILITIES else storable(name)

@@ -32,8 +32,8 @@ def reliability_nodes(
     graph = not (service or isinstance(strength, NewBatch) or isinstance(stress, NewBatch))
     alike = [
         name
-        for name, ours, theirs in zip(strength.parameters, strength_params, stress_params, strict=False)
-        if ours is theirs or (isinstance(ours, int | float) and isinstance(theirs, int | float) and ours == theirs)
+        for name, one, other in zip(strength.parameters, strength_params, stress_params, strict=False)
+        if one is other or (isinstance(one, int | float) and isinstance(other, int | float) and one == other)
     ]
     params = pt.broadcast_arrays(*(as_double(p) for p in (*strength_params, *stress_params)))
     form = closed.select(strength, stress, system, alike) if graph else None
@@ -64,8 +64,8 @@ class Quadrature(NumpyOp):
         self.strength, self.stress, self.system, self.service = strength, stress, system, service
 
     def compute(self, arguments: Array) -> tuple[Array, Array]:
-        ours, theirs = np.split(arguments, [len(self.strength.parameters)])
-        return of_sides((self.strength, list(ours)), (self.stress, list(theirs)), self.system, self.service)
+        of_strength, of_stress = np.split(arguments, [len(self.strength.parameters)])
+        return of_sides((self.strength, list(of_strength)), (self.stress, list(of_stress)), self.system, self.service)
 
     def slopes(self, arguments: Tensor, results: Tensor, cotangents: Tensor) -> Tensor:
         slopes, at = [], 0

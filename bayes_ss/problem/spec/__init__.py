@@ -1,8 +1,24 @@
 """A model as plain, hashable data: named variables with their parameters and priors, and a limit state."""
 
 from ...reliability.two_sides import ROLES
+from .binding import bound_to, unbound, varied
+from .building import build
 from .frame import Frame
-from .model import Spec, build, from_dict
+from .model import Spec
+from .plain import from_dict, to_dict
 from .variables import Block, Parameter, Variable
 
-__all__ = ["ROLES", "Block", "Frame", "Parameter", "Spec", "Variable", "build", "from_dict"]
+__all__ = [
+    "ROLES",
+    "Block",
+    "Frame",
+    "Parameter",
+    "Spec",
+    "Variable",
+    "bound_to",
+    "build",
+    "from_dict",
+    "to_dict",
+    "unbound",
+    "varied",
+]

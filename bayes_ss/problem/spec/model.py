@@ -1,32 +1,28 @@
 """Which parameters are free, shared or known, and their priors: a model as plain, hashable data."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ... import families
-from ...conditions import defaults, stated
+from ...conditions import defaults
 from ...conditions.family import Regression
 from ...conditions.stated import Conditions
 from ...errors import ModelError
-from ...families import Family
-from ...families.specified import Specified, from_plain, specified
+from ...families.specified import Specified
+from ...knowledge.stated import Knowledge
 from ...numerics.ops import Array, Tensor
-from ...priors import Flat, LogFlat, Prior, foreign
+from ...priors import Prior
 from ...reliability.batches import Distribution
 from ...reliability.laws import Law
 from ...reliability.limit_state import LimitState
-from ...reliability.paired import two_sides_from_plain
 from ...reliability.service import Service
-from ...reliability.two_sides import ROLES, TwoSides
-from ...samples import Sample
-from ...support import arguments
-from ...systems import KOutOfN, check_system
+from ...reliability.two_sides import TwoSides
+from ...systems import KOutOfN
 from .frame import Frame
-from .names import by_full_name, family_of, parameter_values, shared_names
+from .names import by_full_name, parameter_values
 from .variables import Block, Parameter, Variable
 
 
@@ -50,7 +46,17 @@ class Spec:
             for side in self.variables
             if not side.free and side.name not in designs
         }
-        return Frame(self.limit_state, tuple(side.name for side in self.variables), known, self.conditions, designs)
+        names = tuple(side.name for side in self.variables)
+        return Frame(self.limit_state, names, known, self.conditions, designs, self.knowledge)
+
+    @property
+    def knowledge(self) -> dict[str, Knowledge]:
+        return {side.name: side.knowledge for side in self.variables if side.knowledge}
+
+    @property
+    def informed(self) -> list[str]:
+        """The names of the parameters whose prior or value comes from knowledge."""
+        return [name for side in self.variables for name in side.informed]
 
     def variable(self, role: str) -> Variable:
         return next(side for side in self.variables if side.name == role)
@@ -182,50 +188,15 @@ class Spec:
             raise ModelError(f"{arrays[0]} in {what} is an array. Give one number for each parameter.")
         return {name: float(value) for name, value in values.items()}
 
-    def varied(self, priors: Mapping[str, Any], system: KOutOfN | None) -> "Spec":
-        """The same model with some of its priors, or its system, replaced."""
-        kept = {p.name: p.prior for p in self.free if not p.default_prior} | dict(self.conditions.waiting_priors)
-        bare = {name: name.partition("_")[2] for name in kept} | {p.name: p.base for p in self.free}
-        kept = {name: prior for name, prior in kept.items() if name not in priors and bare[name] not in priors}
-        designs = {role: family.design for role, family in self.regressions.items()}
-        return self._rebuilt(kept | dict(priors), system or self.system, designs)._scaled_like(self)
-
     def under(self, frame: Frame) -> "Spec":
-        """The same families and priors in another service, or at other conditions."""
-        sides = {
-            side.name: replace(side, family=Regression(own.base, own.design, frame.conditions.at))
-            for side in self.variables
-            if (own := side.regression)
-        }
+        """The same families and priors in another service, at other conditions, or with other specified laws."""
+        sides = {}
+        for side in self.variables:
+            if not side.free and frame.specified.get(side.name) != self.frame.specified.get(side.name):
+                sides[side.name] = Variable.of(side.name, frame.specified[side.name])
+            elif own := side.regression:
+                sides[side.name] = replace(side, family=Regression(own.base, own.design, frame.conditions.at))
         return replace(self.with_variables(sides), limit_state=frame.limit_state, conditions=frame.conditions)
-
-    def at(self, conditions: Any) -> "Spec":
-        """The same model with R stated at other conditions. Those not named stay."""
-        return self.under(self.frame.at(conditions))
-
-    def given(self, sources: Mapping[str, Any]) -> "Spec":
-        """The model bound to the tables of these samples or plans, by role, which fix its levels and batches."""
-        if not self.conditions:
-            return self
-        designs = {
-            role: stated.design_for(family.design.formula, sources.get(role), self.conditions.at)
-            for role, family in self.regressions.items()
-            if self.variable(role).free or family.named_effect or not family.design.complete or role in sources
-        }
-        spec = self._rebuilt(None, self.system, designs)
-        for role, family in spec.regressions.items():
-            if family.named_effect and not spec.variable(role).free:
-                raise ModelError(f"A named {family.batch} needs a free {role} parameter. Take one out of known.")
-            if isinstance(sample := sources.get(role), Sample):
-                open_ = [p.base for p in spec.variable(role).free if p.default_prior]
-                scaled = defaults.for_data(family, sample.rows, open_)
-                spec = spec.with_defaults({f"{role}_{base}": prior for base, prior in scaled.items()})
-        return spec
-
-    @property
-    def unbound(self) -> "Spec":
-        """The model as it was before it met a table."""
-        return self._rebuilt(None, self.system, {}) if self.conditions else self
 
     def with_defaults(self, priors: Mapping[str, Prior]) -> "Spec":
         """With default priors that suit the data in place of the general ones, by full name."""
@@ -236,130 +207,3 @@ class Spec:
             )
 
         return replace(self, variables=tuple(map(own, self.variables)))
-
-    def _scaled_like(self, other: "Spec") -> "Spec":
-        mine = {p.name for p in self.free if p.default_prior}
-        return self.with_defaults({p.name: p.prior for p in other.free if p.name in mine and p.prior})
-
-    def _rebuilt(self, priors: Mapping[str, Any] | None, system: KOutOfN, designs: Mapping[str, Any]) -> "Spec":
-        """From the user's own settings, with these designs in place of provisional ones."""
-        stated_ = self.conditions
-        if priors is None:
-            priors = {p.name: p.prior for p in self.free if not p.default_prior} | dict(stated_.waiting_priors)
-        strength, stress = (s.specified or (s.regression.base if s.regression else s.family) for s in self.variables)
-        known = self.known | dict(stated_.waiting_known)
-        spec = build(strength, stress, self.shared, known, priors, system, stated_.formulas, stated_.at, designs)
-        return replace(spec, limit_state=self.two_sides.then(system=system))
-
-    def to_dict(self) -> dict[str, Any]:
-        """Plain data for JSON, with the default priors written out."""
-        names, places = [side.name for side in self.variables], [side.place for side in self.variables]
-        if tuple(names) != ROLES:  # one variable of a limit state, alone against a number
-            return self.renamed(ROLES, (0, 1)).to_dict() | {"names": names, "places": places}
-        bases = {s.name: s.regression.base if s.regression else s.family for s in self.variables if not s.specified}
-        extra = {
-            "registered": [role for role, family in bases.items() if family not in families.BUILT_IN],
-            "default_priors": self.conditions and [p.name for p in self.free if p.default_prior],
-        }
-        priors = self.priors | dict(self.conditions.waiting_priors)
-        return {
-            **{side.name: side.specified.to_plain() if side.specified else side.family.name for side in self.variables},
-            "shared": list(self.shared),
-            "known": self.known | dict(self.conditions.waiting_known),
-            "priors": {
-                name: foreign.to_dict(p) for name, p in priors.items() if not isinstance(p, defaults.ScaledToData)
-            },
-            **self.limit_state.to_plain(),
-            **self.conditions.to_plain(),
-        } | {key: value for key, value in extra.items() if value}
-
-
-def from_dict(plain: Mapping[str, Any], samples: Mapping[str, Any] | None = None) -> Spec:
-    """The inverse of `Spec.to_dict`. A family is the user's own or the built-in one, whichever it was then.
-
-    A model with a formula is bound to the `samples` that it was bound to then, if they are given.
-    """
-    if "names" in plain:
-        by_role = from_dict({key: value for key, value in plain.items() if key != "names"})
-        return by_role.renamed(plain["names"], plain["places"])
-
-    def side(role: str) -> Family | Specified:
-        if not isinstance(plain[role], str):
-            return from_plain(plain[role], role)
-        return (families.registered if role in plain.get("registered", ()) else families.built_in)(plain[role])
-
-    priors = {name: foreign.from_dict(prior) for name, prior in plain["priors"].items()}
-    fitted = {name: priors.pop(name) for name in plain.get("default_priors", ()) if name in priors}
-    settings = plain["shared"], plain["known"], priors, None, plain.get("formula"), plain.get("at")
-    spec = build(side("strength"), side("stress"), *settings)
-    if samples is not None:
-        spec = spec.given(samples).with_defaults(fitted)
-    return replace(spec, limit_state=two_sides_from_plain(plain))
-
-
-def build(
-    strength: Any,
-    stress: Any,
-    shared: str | Iterable[str] | None = (),
-    known: Mapping[str, Any] | None = None,
-    priors: Mapping[str, Any] | None = None,
-    system: KOutOfN | None = None,
-    formula: Any = None,
-    at: Any = None,
-    designs: Mapping[str, Any] | None = None,
-) -> Spec:
-    """Check a user's description of a model, and resolve its names and default priors.
-
-    Each side is a family or its name, a number, or a frozen SciPy distribution. `designs` are the formulas as
-    applied to tables, by role, where there are any yet.
-    """
-    sides = {"strength": strength, "stress": stress}
-    fixed = {role: law for role, given in sides.items() if (law := specified(given, role))}
-    family = {role: family_of(given) for role, given in sides.items() if role not in fixed}
-    common = shared_names(shared, family)
-    conditions, designs = stated.state(formula, at, family, common, designs or {})
-    regressions = {role: Regression(family[role], design, conditions.at) for role, design in designs.items()}
-    family |= regressions
-    names = {
-        role: {base: base if base in common else f"{role}_{base}" for base in family[role].parameters}
-        for role in family
-    }
-    bases = {name: base for role in family for base, name in names[role].items()}
-    known, priors = ({} if given is None else given for given in (known, priors))
-    if regressions:
-        conditions, known, priors = conditions.holding_back(known, priors, bases, regressions)
-    values, laws = by_full_name(known, bases, "known"), by_full_name(priors, bases, "priors")
-    for name in set(values) & set(laws):
-        # The prefixed name wins over the bare one, also across the two dicts.
-        if (name in known) == (name in priors):
-            raise ModelError(f"{name} is both known and given a prior. Remove it from known or from priors.")
-        del (laws if name in known else values)[name]
-    for what, given, used in (("known", known, values), ("priors", priors, laws)):
-        for key in given:
-            if not any(key in (name, bases[name]) for name in used):
-                raise ModelError(f"{key} in {what} has no effect: each side's own setting overrides it. Remove it.")
-
-    def parameter(role: str, base: str) -> Parameter:
-        name, positive = names[role][base], base not in family[role].real_parameters
-        between = role in regressions and base in regressions[role].batch_spread
-        if name in values:
-            value = arguments.number(values[name], f"Known {name}", positive=positive)
-            return Parameter(name, base, positive, value=defaults.check_spread(name, value) if between else value)
-        if between:
-            prior = defaults.spread_prior(name, laws.get(name))
-            return Parameter(name, base, positive, prior=prior, default_prior=name not in laws)
-        default = family[role].default_priors.get(base, LogFlat() if positive else Flat())
-        prior = foreign.as_prior(laws.get(name, default), name)
-        if positive and prior.bounds[1] <= 0:
-            raise ModelError(f"{name} is positive, but its prior {prior!r} has no mass above zero. Choose another.")
-        if not positive and not prior.proper and not isinstance(prior, Flat):
-            raise ModelError(f"{name} can be negative, so {prior!r} does not suit it. Use Flat() or Normal(mu, sigma).")
-        return Parameter(name, base, positive, prior=prior, default_prior=name not in laws)
-
-    both = (
-        Variable.of(role, fixed[role])
-        if role in fixed
-        else Variable(role, family[role], tuple(parameter(role, base) for base in names[role]), place=place)
-        for place, role in enumerate(ROLES)
-    )
-    return Spec(tuple(both), TwoSides(check_system(system)), conditions)

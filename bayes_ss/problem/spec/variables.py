@@ -9,6 +9,8 @@ import numpy as np
 from ...conditions.family import Regression
 from ...families import Family
 from ...families.specified import Specified
+from ...knowledge import moments
+from ...knowledge.stated import Knowledge, settings
 from ...numerics import sobol
 from ...numerics.ops import NUMPY, Ops, Tensor
 from ...priors import Prior
@@ -44,6 +46,8 @@ class Variable:
     specified: Specified | None = None
     #: Its number among the variables that are estimated together, which gives it Sobol coordinates of its own.
     place: int = 0
+    #: What was known of it before its test. Its parameters are then its mean and its cv.
+    knowledge: Knowledge | None = None
 
     @classmethod
     def of(cls, role: str, given: Specified) -> "Variable":
@@ -76,7 +80,24 @@ class Variable:
     def law(self, values: Mapping[str, Tensor], xp: Ops = NUMPY) -> tuple[Family, Sequence[Tensor]]:
         """The family and arguments of one unit, at the stated conditions if there is a formula."""
         given = self.arguments(values)
-        return self.regression.unit(given, xp) if self.regression else (self.family, given)
+        if isinstance(self.family, Regression | moments.ByMoments):
+            return self.family.unit(given, xp)
+        return self.family, given
+
+    @property
+    def row_family(self) -> Family:
+        """The family of each row of its sample, whose location a formula may move."""
+        return self.regression.base if self.regression else self.family
+
+    @property
+    def named_family(self) -> Family:
+        """The family as the user named it."""
+        return moments.plain(self.row_family)
+
+    @property
+    def informed(self) -> list[str]:
+        """The names of the parameters whose prior or value comes from its knowledge."""
+        return [f"{self.name}_{base}" for base in settings(self.knowledge)] if self.knowledge else []
 
     @property
     def regression(self) -> Regression | None:

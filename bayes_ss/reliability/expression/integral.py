@@ -1,7 +1,7 @@
 """The probability that a margin is above zero, by the best route for it, with its error and any reason for doubt."""
 
-from dataclasses import dataclass, field
-from functools import cached_property, partial
+from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +32,7 @@ class Effort(NamedTuple):
 PRECISE = Effort(0.003, 1 << 15, 0.01, 1e-8)
 FOR_MEANS = Effort(0.005, 1 << 13, 0.025, 1e-6)
 FOR_DRAWS = Effort(None, 256, 0.25, 1e-4)
+FOR_ONE_DRAW = FOR_DRAWS._replace(tolerance=0.03)
 FOR_ROOTS = FOR_DRAWS._replace(tolerance=0.08)
 
 
@@ -47,8 +48,6 @@ class Integral:
     method: str
     #: Why the figures cannot be trusted, in sentences. It is empty if they can.
     doubts: tuple[str, ...]
-    margin: Node = field(repr=False)
-    space: Space = field(repr=False)
 
     @property
     def error(self) -> float:
@@ -57,38 +56,34 @@ class Integral:
         q, errors = self.q[known], self.errors[known]
         return float(np.sqrt(np.mean(errors[q >= np.quantile(q, 0.9)] ** 2))) if known.any() else np.nan
 
-    @cached_property
-    @quiet
-    def scatter(self) -> Array:
-        """By place, each variable's share of the margin's variance where failures arise. NaN if none can."""
-        if not self.space.dimension:
-            return np.full(len(self.space.marginals), np.nan)
-        some = np.unique(np.linspace(0, self.space.size - 1, 128).astype(int))
-        event = Event.rarer(self.margin, self.space.take(some))
-        return sampling.scatter(event, _search(event)[0])
+
+@quiet
+def scatter(margin: Node, space: Space) -> Array:
+    """By place, each variable's share of the margin's variance where failures arise. NaN if none can."""
+    if not space.dimension:
+        return np.full(len(space.marginals), np.nan)
+    event = Event.rarer(margin, space.take(np.unique(np.linspace(0, space.size - 1, 128).astype(int))))
+    return sampling.scatter(event, _search(event))
 
 
 @quiet
 def integrate(margin: Node, space: Space, effort: Effort) -> Integral:
     """`margin` is one side less the other. Cases with a parameter that is NaN give NaN."""
-    result, undefined, doubts = _without_sampling(margin, space, effort), np.zeros(space.size), []
+    result, undefined = _without_sampling(margin, space, effort), np.zeros(space.size)
     pending = np.flatnonzero(np.isnan(result[0]) & _complete(space))
     with progress(len(pending), "Computing R") as advance:
         batches = -(-len(pending) // _BATCH)
         for cases in (pending[first::batches] for first in range(batches)):
             event = Event.rarer(margin, space.take(cases))
-            mixture, found = _search(event)
-            rare = sampling.estimate(event, mixture, partial(_tolerance, effort, event.failure), effort.rows)
+            rare = sampling.estimate(event, _search(event), partial(_tolerance, effort, event.failure), effort.rows)
             result[:2, cases] = _both(rare.probability, event.failure)
             result[2, cases] = rare.error * np.maximum(rare.probability / (1 - rare.probability + 1e-12), 1)
             undefined[cases] = rare.undefined
-            doubts += found
             advance(len(cases))
     r, q, errors = result
-    if len(pending):
-        doubts += _doubts(r[pending], q[pending], errors[pending], undefined[pending], effort)
+    doubts = _doubts(r[pending], q[pending], errors[pending], undefined[pending], effort) if len(pending) else []
     method = "importance sampling" if len(pending) > space.size / 2 else "quadrature"
-    return Integral(r, q, errors, method, tuple(dict.fromkeys(doubts)), margin, space)
+    return Integral(r, q, errors, method, tuple(doubts))
 
 
 @quiet
@@ -126,10 +121,10 @@ def _without_sampling(margin: Node, space: Space, effort: Effort) -> Array:
     return np.where(_complete(space), result, np.nan)
 
 
-def _search(event: Event) -> tuple[Mixture, list[str]]:
+def _search(event: Event) -> Mixture:
     points = design_points.find(event)
     points = survey.extend(event, points, *survey.along_rays(event, survey.chosen(points)))
-    return Mixture.about(points), []
+    return Mixture.about(points)
 
 
 def _tolerance(effort: Effort, failure: Array, rare: Array) -> Array:

@@ -142,8 +142,9 @@ class Expression(LimitState):
         if factor is not None:
             factors = np.broadcast_to(np.asarray(factor, float), _shape(laws, factor)).ravel()
             margin, space = self._factored, space.with_constant(len(self.names), factors)
-        draws = space.size > 1 if draws is None else draws and space.size > 1
-        return integral.integrate(margin, space, integral.FOR_DRAWS if draws else integral.PRECISE)
+        if space.size == 1:
+            return integral.integrate(margin, space, integral.FOR_ONE_DRAW if draws else integral.PRECISE)
+        return integral.integrate(margin, space, integral.PRECISE if draws is False else integral.FOR_DRAWS)
 
     def reliability(
         self, laws: Sequence[Distribution], *, draws: bool = False, factor: Tensor = None
@@ -156,6 +157,18 @@ class Expression(LimitState):
     def mean(self, laws: Predictive) -> Integral:
         """The posterior means of R and 1 - R, as the one case of an integral under the predictive laws."""
         return integral.integrate(self._margin, self._predictive_space(laws), integral.FOR_MEANS)
+
+    def scatter(self, laws: Sequence[Distribution]) -> Array:
+        return integral.scatter(self._margin, self._space(laws))
+
+    @quiet
+    def simulate(self, laws: Sequence[Distribution], size: int, rng: np.random.Generator) -> dict[str, Array]:
+        """About `size` values of the strength and of the stress, from all the draws together."""
+        space = self._space(laws)
+        scores = rng.standard_normal((space.size, space.dimension, -(-size // space.size)))
+        values = space.at_scores(np.arange(space.size), scores)
+        sides = zip(ROLES, (self.strength, self._stress), strict=True)
+        return {role: np.ravel(tree.evaluate(node, values)) for role, node in sides}
 
     def quantile(self, laws: Sequence[Distribution], name: str, p: float) -> Array:
         return self._quantile(self._space(laws), name, p)

@@ -1,0 +1,72 @@
+"""Any continuous SciPy distribution as the law of a specified side. It is never fitted, and is for NumPy only."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy
+
+from ..errors import ModelError
+from ..numerics.ops import LOG_2, Array, Ops, Point, Tensor
+from .base import Family
+
+
+@dataclass(frozen=True, repr=False)
+class FromScipy(Family):
+    """A SciPy family, such as `scipy.stats.beta`, with its shapes fixed."""
+
+    generator: Any
+    shapes: tuple[float, ...]
+    parameters = ("loc", "scale")
+    real_parameters = ("loc",)
+    support = "real"
+    tail_cost = 3.0
+
+    def __post_init__(self) -> None:
+        vars(self).update(name=self.generator.name)
+
+    @classmethod
+    def named(cls, name: Any, shapes: Any) -> "FromScipy":
+        generator = getattr(scipy.stats, str(name), None)
+        if not isinstance(generator, scipy.stats.rv_continuous):
+            raise ModelError(f"SciPy has no continuous distribution named {name!r:.40}. Check the name in scipy.stats.")
+        if len(shapes) != generator.numargs:
+            raise ModelError(f"SciPy's {name} takes the shapes ({generator.shapes or ''}), and then loc and scale.")
+        return cls(generator, tuple(map(float, shapes)))
+
+    @property
+    def is_scipys_own(self) -> bool:
+        """Whether `named` can make it again."""
+        return self.generator is getattr(scipy.stats, str(self.name), None)
+
+    @property
+    def moving_support(self) -> bool:
+        return bool(np.isfinite(self.generator.support(*self.shapes)).any())
+
+    def ends(self, *params: Any) -> tuple[Any, Any]:
+        low, high = self.generator.support(*self.shapes)
+        return params[0] + params[1] * low, params[0] + params[1] * high
+
+    def logpdf(self, xp: Ops, x: Point, loc: Tensor, scale: Tensor) -> Tensor:
+        return self.generator.logpdf(x.value, *self.shapes, loc, scale)
+
+    def logcdf(self, xp: Ops, x: Point, loc: Tensor, scale: Tensor) -> Tensor:
+        return self._tail(self.generator.logcdf, self.generator.sf, (x.value - loc) / scale)
+
+    def logsf(self, xp: Ops, x: Point, loc: Tensor, scale: Tensor) -> Tensor:
+        return self._tail(self.generator.logsf, self.generator.cdf, (x.value - loc) / scale)
+
+    def from_hazard(self, hazard: Array, *params: Tensor) -> Point:
+        hazard = np.asarray(hazard, float)
+        low, z = hazard < LOG_2, np.empty(hazard.shape)
+        z[low] = self.generator.ppf(-np.expm1(-hazard[low]), *self.shapes)
+        z[~low] = self.generator.isf(np.exp(-hazard[~low]), *self.shapes)
+        return Point(params[0] + params[1] * z)
+
+    def scaled(self, factor: Any, *params: Any) -> tuple[Any, ...]:
+        return params[0] * factor, params[1] * factor
+
+    def _tail(self, log_own: Any, other: Any, z: Array) -> Array:
+        """Where a tail is near 1, its logarithm has its digits only from the other tail."""
+        rest = other(z, *self.shapes)
+        return np.where(rest < 0.5, np.log1p(-np.minimum(rest, 0.5)), log_own(z, *self.shapes))
