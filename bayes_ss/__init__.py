@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from .assessment import Assessment, assess, load
     from .errors import DataError, FitWarning, ModelError
     from .families import Family, register_family
+    from .families.two_populations import TwoPopulations
     from .fit import Fit
     from .io.reader import read
     from .knowledge.stated import Knowledge
@@ -43,6 +44,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "errors": ("DataError", "FitWarning", "ModelError"),
     "families": ("Family", "register_family"),
+    "families.two_populations": ("TwoPopulations",),
     "fit": ("Fit",),
     "io.reader": ("read",),
     "losses": ("Entropy", "Linex"),
@@ -88,6 +90,7 @@ __all__ = [
     "Series",
     "Summary",
     "Truncated",
+    "TwoPopulations",
     "TypeII",
     "UpperRecords",
     "__version__",

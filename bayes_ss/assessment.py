@@ -100,7 +100,7 @@ def _with_warnings(average: AveragedPosterior) -> "Assessment":
     if average.why_no_posterior:
         warn(f"{average.why_no_posterior} Only the distribution-free bound is given.")
     for found in registry.run(average, average.prob):
-        if found.grade == "bad":
+        if found.grade == "bad" or found.check == "populations":
             warn(found.text, SamplingWarning if found.check == "sampling" else FitWarning)
     return Assessment(average)
 

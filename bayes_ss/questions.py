@@ -21,7 +21,7 @@ from .io.files import FilePath
 from .numerics.ops import NUMPY, Point, quiet
 from .problem.spec import Frame, Spec
 from .quantities import Quantile, Quantity, basis_of
-from .report import answer, condition_plots, posterior_plots, service_plots, variable_plots
+from .report import answer, condition_plots, peak_plots, posterior_plots, service_plots, variable_plots
 from .support import arguments, formatting
 from .systems import KOutOfN
 
@@ -213,6 +213,30 @@ class Questions(ABC):
     def plot_knowledge(self, *, title: str | None = None) -> Any:
         """The cv before and after the test."""
         return variable_plots.knowledge(self._posterior, title)
+
+    def plot_return_levels(
+        self,
+        *,
+        of: str | None = None,
+        prob: float = 0.95,
+        unit: str | None = None,
+        title: str | None = None,
+        ax: Any = None,
+    ) -> Any:
+        """The load that is exceeded once in so many periods, with the peaks."""
+        return peak_plots.return_levels(self._posterior, of, arguments.probability(prob), unit, title, ax)
+
+    def plot_threshold(
+        self,
+        *,
+        of: str | None = None,
+        prob: float = 0.95,
+        unit: str | None = None,
+        title: str | None = None,
+        ax: Any = None,
+    ) -> Any:
+        """The bound against the threshold."""
+        return peak_plots.threshold(self._posterior, of, arguments.probability(prob), unit, title, ax)
 
     def save(self, path: FilePath) -> Path:
         """Write one netCDF file, for `ss.load` and for ArviZ. A failure leaves an earlier file whole."""

@@ -3,14 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .. import families
 from ..bayes.settings import Settings
 from ..errors import DataError, ModelError
 from ..reliability.expression import Expression
 from ..reliability.modes import WeakestMode
 from ..reliability.paired import Paired
 from ..samples.combined import parts_of
-from . import candidates
+from . import again, candidates, populations
 from .candidates import DEFAULTS, Candidate, Odds
 from .expression import AveragedExpression
 from .framing import Framed
@@ -37,7 +36,7 @@ def choose(framed: Framed, named: Any) -> dict[str, Odds]:
 
 def as_before(average: AveragedPosterior, framed: Framed) -> dict[str, Odds]:
     """The candidates of an earlier result, for more data. A mode that is new takes those of the first."""
-    before = {name: {families.get(each.name): each.odds for each in own} for name, own in average.candidates.items()}
+    before = {name: again.families_of(average, name, unasked=False) for name in average.candidates}
     return {name: before.get(name) or next(iter(before.values())) for name in framed.samples}
 
 
@@ -46,6 +45,8 @@ def average(
 ) -> AveragedPosterior:
     """Fit and weigh the candidates. A variable may have no usable one only if there is a bound that needs none."""
     result = joined(framed, candidates.weigh(framed.frame, framed.samples, chosen, settings), settings, prob, target)
+    by_default = [name for name, own in chosen.items() if [x.name for x in own] == list(_defaults(framed, name))]
+    result = populations.where_needed(result, by_default)
     for name, own in result.candidates.items():
         if not result.usable(name) and not result.distribution_free(prob)[0] > 0:
             raise DataError(

@@ -49,6 +49,8 @@ class Candidate(NamedTuple):
     odds: float = 1.0
     #: With knowledge, the log of its marginal likelihood, which then weighs it in place of `aicc`.
     log_evidence: float = np.nan
+    #: Whether it was tried only because the candidates that were asked for do not fit.
+    unasked: bool = False
 
     @property
     def fitted(self) -> Posterior:
@@ -70,7 +72,7 @@ def choose(given: Any, frame: Frame, defaults: Mapping[str, Sequence[str]]) -> d
                 raise ModelError(f"families has {name!r}, but {reason}. Remove it.")
     else:
         given = dict.fromkeys(defaults, None if given is None else _with_odds(given))
-    chosen = {}
+    chosen: dict[str, Odds] = {}
     for name, usual in defaults.items():
         chosen[name] = _with_odds(usual if given.get(name) is None else given[name])
         if not chosen[name]:
@@ -126,6 +128,16 @@ def bind_alone(frame: Frame, name: str, family: Family, sample: Sample) -> Probl
     edge = float(sample.values.max() if frame.danger(name) > 0 else sample.values.min())
     spec = alone(frame, name, family, edge)
     return bind(spec, *(sample if side.name == name else None for side in spec.variables))
+
+
+def score(frame: Frame, name: str, family: Family, sample: Sample) -> float:
+    """The family's AICc without its posterior; or NaN."""
+    try:
+        problem = bind_alone(frame, name, family, sample)
+    except (DataError, ModelError):
+        return np.nan
+    loglik = mle.fit_batch(problem.spec, mle.as_batch(problem)).loglik
+    return float(weights.scores(loglik, np.array([len(problem.spec.free)]), sample.units)[0])
 
 
 class _Trial(NamedTuple):

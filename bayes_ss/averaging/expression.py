@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
+from typing import Self
 
 import numpy as np
 import scipy
@@ -41,7 +42,7 @@ class AveragedExpression(AveragedPosterior):
         if not self.why_no_posterior:
             self.state.require_defined(self.laws(_ROUGH_DRAWS))
 
-    def under(self, frame: Frame) -> AveragedPosterior:
+    def under(self, frame: Frame) -> Self:
         result = super().under(frame)
         result.require_defined()
         return result

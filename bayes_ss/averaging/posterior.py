@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -205,7 +205,7 @@ class AveragedPosterior(PosteriorDraws):
     def _by_draw(self, size: int, *, fresh: bool = False, keep: Array | slice = slice(None)) -> tuple[Spec, Values]:
         """All the draws as one model, in which each variable's family is one more parameter."""
         self.require_posterior()
-        variables, values = {}, {}
+        variables, values = {}, dict[str, Array]()
         for name, picks in self.picks(size).items():
             used, places = np.unique(picks[keep], return_inverse=True)
             laws = []
@@ -312,7 +312,7 @@ class AveragedPosterior(PosteriorDraws):
                     advance(1)
         return rows
 
-    def under(self, frame: Frame) -> "AveragedPosterior":
+    def under(self, frame: Frame) -> Self:
         def restated(name: str, each: Candidate) -> Candidate:
             if each.posterior is None or name not in frame.designs:
                 return each

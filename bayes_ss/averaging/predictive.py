@@ -52,7 +52,9 @@ def by_draw(average: AveragedPosterior) -> Any:
     chosen = {f"{name}_family": x.reshape(shape) for name, x in average.picks(average.size).items()}
     dataset = idata.by_draw({name: np.array(x) for name, x in average.shown_draws.items()} | chosen)
     for name in average.candidates:
-        dataset[formatting.storable(f"{name}_family")].attrs["families"] = " ".join(x.name for x in average.usable(name))
+        dataset[formatting.storable(f"{name}_family")].attrs["families"] = " ".join(
+            x.name for x in average.usable(name)
+        )
     return dataset
 
 

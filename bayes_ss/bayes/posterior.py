@@ -9,6 +9,7 @@ import numpy as np
 from ..classical import goodness, mle
 from ..errors import DataError, ModelError
 from ..numerics.ops import Array
+from ..problem import populations
 from ..problem.problem import Problem
 from ..problem.spec import Frame, Spec
 from ..problem.spec.binding import without_knowledge
@@ -18,7 +19,7 @@ from ..samples import Sample
 from ..support import limits
 from . import stack
 from .diagnostics import Diagnostics, diagnose
-from .direct import cubature
+from .direct import cubature, particles
 from .direct import sampler as direct
 from .estimates import PosteriorDraws
 from .settings import Settings
@@ -152,10 +153,13 @@ def sample(
             settings,
             grid_error=float(error),
             pointwise=pointwise,
-            integrated=integrated and not problem.spec.conditions,
+            integrated=integrated
+            and not problem.spec.conditions
+            and not any(map(particles.applies, problem.spec.blocks)),
         )
     from .mcmc import sampler as mcmc  # loads PyMC
 
     draws, stats = mcmc.sample(problem, settings, cores, progressbar)
-    caveat = direct.missed_mode(problem, draws)
-    return Posterior(problem, draws, settings, stats, pointwise=pointwise, caveats=(caveat,) if caveat else ())
+    draws, caveats = populations.with_ordered_labels(problem.spec, draws)
+    caveats += filter(None, [direct.missed_mode(problem, draws)])
+    return Posterior(problem, draws, settings, stats, pointwise=pointwise, caveats=tuple(caveats))

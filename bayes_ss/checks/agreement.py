@@ -62,17 +62,17 @@ def _doubt(result: Result, name: str, own: scores.Scores, part: str, at: slice) 
 
 def _shift(own: scores.Scores, inside: Array) -> tuple[float, float]:
     """How far a part lies from the fit, in standard deviations, and the one-sided p-value of the score test."""
-    told = own.count * own.information
+    told = own.counts * own.information
     within, without = told[inside].sum() + 1e-9, told[~inside].sum() + 1e-9
-    score = own.count[inside] @ own.z[inside] - (own.count @ own.z) * within / (within + without)
+    score = own.counts[inside] @ own.z[inside] - (own.counts @ own.z) * within / (within + without)
     p = scipy.special.ndtr(-abs(score) / np.sqrt(within * without / (within + without)))
     return float(score / within), float(p)
 
 
 def _spread(own: scores.Scores, inside: Array) -> tuple[float, float]:
     """The variance of a part's measured scores, as a multiple of the fit's, and its one-sided p-value."""
-    n, others = own.count[inside].sum(), own.count[~inside & own.measured].sum()
+    n, others = own.counts[inside].sum(), own.counts[~inside & own.measured].sum()
     if not own.measured[inside].all() or n < 2 or others < 2:
         return 1.0, 1.0
-    within, without = (np.average(own.square[rows], weights=own.count[rows]) for rows in (inside, ~inside))
+    within, without = (np.average(own.square[rows], weights=own.counts[rows]) for rows in (inside, ~inside))
     return float(within), float(scipy.special.fdtrc(n, max(others - 1, 1), within / without))

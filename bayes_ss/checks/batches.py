@@ -87,14 +87,14 @@ def difference(own: Scores, labels: Array) -> Difference | None:
     known = np.isfinite(codes) if levels is None else np.array([bool(level) for level in levels])[codes]
     distinct, group = np.unique(codes[known], return_inverse=True)
     own, k = own.take(known), len(distinct)
-    n = own.count.sum()
+    n = own.counts.sum()
     if k < 2 or n - k < max(3, n / 4) or np.ptp(own.z) == 0:
         return None
-    information = np.bincount(group, own.count * own.information) + 1e-9
-    z = own.z - own.information * (own.count @ own.z) / information.sum()
+    information = np.bincount(group, own.counts * own.information) + 1e-9
+    z = own.z - own.information * (own.counts @ own.z) / information.sum()
     if own.measured.all():
-        z = z * np.sqrt((information.sum() - 1) / (own.count @ z**2))
-    sums = np.bincount(group, own.count * z)
+        z = z * np.sqrt((information.sum() - 1) / (own.counts @ z**2))
+    sums = np.bincount(group, own.counts * z)
     statistic = (sums**2 / information).sum()
     p = float(scipy.special.chdtrc(k - 1, statistic))
     if own.exchangeable:
@@ -126,6 +126,8 @@ def _about(result: Result, name: str, column: Column, found: Difference, p: floa
     if not column.attached:
         wanted = [*result.samples[name].covariates, column.name]
         remedy += f"; in Python, first read the file with covariates={{{name!r}: {wanted}}}"
+    if not remedies.can_take_a_formula(result, name):
+        remedy = f"Use the rows of {worst} alone for the worst of them, or one row from each for a new one"
     return (
         f"The {name} differs between the {found.groups:,} groups of {column.name}, which hold about {found.share:.0%} "
         f"of its variance ({grading.p_text(p)}). Pooling them makes R look surer than it is. {remedy}."

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..numerics.ops import Array
 from . import grading, scores, variables
-from .record import Check, Result
+from .record import Check, Grade, Result
 
 LEVEL = 0.005
 _FEWEST = 10
@@ -22,7 +22,8 @@ def check(result: Result, prob: float) -> Iterator[Check]:
         if exact.sum() < _FEWEST:
             continue
         copies, p, sign = repeats(sample.values[exact])
-        n, grade = int(exact.sum()), "good"
+        n = int(exact.sum())
+        grade: Grade = "good"
         if p < LEVEL:
             loss = grading.loss_from_dependence(n, n / (n - copies), n / (n - copies))
             grade = grading.grade(p, grading.factor_of(variables.importance(result, name) * loss), LEVEL)

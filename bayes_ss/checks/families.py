@@ -1,13 +1,13 @@
 """Was a candidate family lost that could matter, and does the bound rest on strengths below zero?"""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from .. import families
-from ..averaging import candidates
+from ..averaging import again, candidates
 from ..averaging.posterior import PLAUSIBLE, AveragedPosterior
+from ..bayes.posterior import Posterior
 from ..errors import ModelError
 from ..numerics.ops import Point
 from ..reliability.two_sides import TwoSides
@@ -15,7 +15,6 @@ from ..samples import Censored, Complete, IntervalCensored, Sample
 from . import grading, remedies, variables
 from .record import Check, Grade, Result
 
-_DRAWS = 1_000
 _NEGLIGIBLE = 1e-9  # a failure probability below which no target lies
 _NEAR_ZERO = 0.25  # of the median, within which a negative value may be a gauge's error
 _POSITIVE = ["weibull", "lognormal", "loglogistic"]
@@ -86,27 +85,9 @@ def _with_censoring(result: AveragedPosterior, name: str, limit: float) -> Avera
     small, counts = high <= 0, sample.counts if sample.rows.counted else None
     censored: Sample = IntervalCensored(np.where(small, -np.inf, low), np.where(small, limit, high), counts)
     censored = censored.given(sample.covariates) if sample.covariates else censored
-    settings = replace(result.settings, sampler="direct", draws=_DRAWS // 4, chains=4)
-    kept = (each for each in result.candidates[name] if each.posterior or _is_positive(each.name))
-    own = {
-        each.fitted.spec.variable(name).named_family if each.posterior else families.get(each.name): each.odds
-        for each in kept
-    }
-    found = candidates.weigh(result.frame, {name: censored}, {name: own}, settings)
-    if not any(each.posterior for each in found[name]):
-        return None
-    others = {other: list(map(_thinned, each)) for other, each in result.candidates.items() if other != name}
-    every = {each: (found | others)[each] for each in result.candidates}
-    return replace(result, samples={**result.samples, name: censored}, candidates=every, settings=settings)
-
-
-def _thinned(candidate: candidates.Candidate) -> candidates.Candidate:
-    """With as many draws as the families that are fitted again."""
-    if candidate.posterior is None:
-        return candidate
-    draws = {key: np.resize(x, _DRAWS).reshape(4, -1) for key, x in candidate.posterior.draws.items()}
-    settings = replace(candidate.posterior.settings, draws=_DRAWS // 4, chains=4)
-    return candidate._replace(posterior=replace(candidate.posterior, draws=draws, settings=settings))
+    found = again.with_sample(result, name, censored)
+    assert not isinstance(found, Posterior)
+    return found
 
 
 def _not_sampled(result: AveragedPosterior, name: str) -> Iterator[Check]:

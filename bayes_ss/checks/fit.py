@@ -2,13 +2,11 @@
 
 from collections.abc import Iterator
 
+from ..averaging import fitting
 from ..averaging.posterior import AveragedPosterior
-from ..classical.goodness import DOUBTFUL, Screen
+from ..classical.goodness import Screen
 from . import rounding
 from .record import Check, Result
-
-_MOST_DOUBTED = 0.5  # of the weight, above which the doubted families set the answer
-_MOST_REJECTED = 0.75
 
 
 def check(result: Result, prob: float) -> Iterator[Check]:
@@ -22,24 +20,11 @@ def check(result: Result, prob: float) -> Iterator[Check]:
 
 
 def _of_variable(result: Result, name: str) -> Check:
-    """Families are tested from the heaviest down, until those that pass carry enough of the weight."""
-    passed, doubted, rejected = 0.0, 0.0, 0.0
-    screens: list[tuple[str, Screen]] = []
-    for weight, fit in result.fits(name):
-        screen = fit.screens[name]
-        screens.append((fit.spec.variable(name).family.name, screen))
-        if _is_doubted(screen):
-            doubted += weight
-            rejected += weight if screen.verdict == "bad" else 0.0
-        else:
-            passed += weight
-        settled = doubted > _MOST_DOUBTED and 1 - passed - doubted + rejected <= _MOST_REJECTED
-        if passed >= 1 - _MOST_DOUBTED or rejected > _MOST_REJECTED or settled:
-            break
-    failing = [(family, screen) for family, screen in screens if _is_doubted(screen)]
-    if doubted > _MOST_DOUBTED:
-        return _doubt(result, name, failing, doubted, bad=rejected > _MOST_REJECTED)
-    family, screen = next(each for each in screens if each not in failing)
+    tested = fitting.of_variable(result.fits(name), name)
+    failing = [(family, screen) for family, screen in tested.screens.items() if fitting.is_doubted(screen)]
+    if tested.is_doubted:
+        return _doubt(result, name, failing, tested.doubted, bad=tested.is_rejected)
+    family, screen = next(each for each in tested.screens.items() if each not in failing)
     if screen.note.startswith("not tested"):
         return Check("fit", name, "caution", f"The {name} family was {screen.note}.")
     text = f"No evidence against {_described(family, screen)} for the {name}"
@@ -48,10 +33,6 @@ def _of_variable(result: Result, name: str) -> Check:
         spread_over_families = len(result.fits(name)) > 1
         return Check("fit", name, "good" if spread_over_families else "caution", f"{text}, but {screen.note}.")
     return Check("fit", name, "good", f"{text}.")
-
-
-def _is_doubted(screen: Screen) -> bool:
-    return screen.verdict == "bad" or screen.p_value <= DOUBTFUL
 
 
 def _described(family: str, screen: Screen) -> str:

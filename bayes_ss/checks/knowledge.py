@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ..averaging import data_alone
+from ..averaging import again
 from ..knowledge.moments import mean_and_cv
 from ..knowledge.stated import Knowledge, in_words
 from ..numerics.ops import Array
@@ -31,7 +31,7 @@ class Seen(NamedTuple):
 
 def check(result: Result, prob: float) -> Iterator[Check]:
     for name, knowledge in () if result.why_no_posterior else result.frame.knowledge.items():
-        alone = data_alone.of(result)
+        alone = again.without_knowledge(result)
         if alone is None:
             text = (
                 f"The data are too few to check the knowledge of the {name} ({in_words(knowledge)}), so the bound "

@@ -49,7 +49,7 @@ def _pooled(result: Result) -> Iterator[Check]:
     for header, labels in columns.items():
         labels, values = np.array(labels, object)[broke], sample.values[broke]
         level = scores.of_values(values, sample.counts[broke])
-        spread = scores.of_values(np.abs(level.z), level.count)
+        spread = scores.of_values(np.abs(level.z), level.counts)
         found = [each.p_value for z in (level, spread) if (each := batches.difference(z, labels))]
         if found and 2 * min(found) < LEVEL:
             text = (

@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 
 from ..numerics.ops import Array
+from ..samples import Peaks
 from . import grading, remedies, scores, variables
 from .record import Check, Result
 from .scores import Scores
@@ -27,7 +28,7 @@ class Pattern(NamedTuple):
 
 def check(result: Result, prob: float) -> Iterator[Check]:
     for name, sample in result.samples.items():
-        own = variables.scores_of(result, name)
+        own = scores.of_values(sample.values) if isinstance(sample, Peaks) else variables.scores_of(result, name)
         if own is None or sample.rows.counted:
             continue
         found = patterns(sample.values, own)
@@ -101,20 +102,32 @@ def _judge(result: Result, name: str, trend: Pattern, following: Pattern) -> Che
 def _about_following(result: Result, name: str, found: Pattern) -> str:
     n, step = len(result.samples[name]), int(np.ceil(1.2 * found.spacing))
     thinned = f"Keep one row in {step:,}" if n >= _FEWEST * step else f"Gather more, and keep one row in {step:,}"
+    if isinstance(result.samples[name], Peaks):
+        remedy = "One event may be giving several peaks: raise the gap or the threshold."
+    else:
+        batches = remedies.with_batches(result, name, "run")
+        in_runs = f"; or, if they come in runs or lots, label those in a column and use {batches}"
+        remedy = f"{thinned}{in_runs if remedies.can_take_a_formula(result, name) else ''}."
+    if result.danger(name) >= 0 and not isinstance(result.samples[name], Peaks):
+        remedy = (
+            "If they are a logger's readings, take their peaks with ss.Peaks.from_series (--threshold, --per and "
+            f"--gap). If not: {remedy[0].lower()}{remedy[1:]}"
+        )
     return (
         f"The {name} values follow one another (correlation {found.correlation:.2f} between neighbours, "
         f"{grading.p_text(found.p_value)}), so the {n:,} are worth about {max(n / found.spacing, 1):,.0f} independent "
-        f"ones. {thinned}; or, if they come in runs or lots, label those in a column and use "
-        f"{remedies.with_batches(result, name, 'run')}."
+        f"ones. {remedy}"
     )
 
 
 def _about_drift(result: Result, name: str, found: Pattern) -> str:
     n, way = len(result.samples[name]), "rise" if found.correlation > 0 else "fall"
     worse = 1 if found.correlation * result.danger(name) < 0 else n
+    remedy = f"number the rows from 1 in a column and use {remedies.with_term(result, name, 'row', 'row', worse)}"
+    if not remedies.can_take_a_formula(result, name):
+        remedy = "use only that part of the record"
     return (
         f"The {name} values {way} from the first row to the last (correlation {found.correlation:.2f}, "
         f"{grading.p_text(found.p_value)}), so they are not of one steady population. Find the cause. For R at the "
-        "worse end, number the rows from 1 in a column and use "
-        f"{remedies.with_term(result, name, 'row', 'row', worse)}."
+        f"worse end, {remedy}."
     )

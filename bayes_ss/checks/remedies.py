@@ -4,6 +4,7 @@ import re
 import shlex
 from typing import Any
 
+from ..reliability.two_sides import TwoSides
 from . import variables
 from .record import Result
 
@@ -13,6 +14,10 @@ _BATCHES = re.compile(r"\(\s*1\s*\|\s*(`[^`]*`|[^)]*)\s*\)")
 def quoted(column: str) -> str:
     """A column's name as a formula writes it."""
     return column if column.isidentifier() else f"`{column}`"
+
+
+def can_take_a_formula(result: Result, name: str) -> bool:
+    return isinstance(result.limit_state, TwoSides) and result.samples[name].independent
 
 
 def with_batches(result: Result, name: str, column: str) -> str:

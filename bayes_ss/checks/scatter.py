@@ -29,14 +29,14 @@ def check(result: Result, prob: float) -> Iterator[Check]:
         if regression is None or fit is None:
             continue
         own, at = variables.scores_of(result, name), fit.spec.conditions.at
-        if own is None or own.count[own.measured].sum() < _FEWEST:
+        if own is None or own.counts[own.measured].sum() < _FEWEST:
             continue
-        tried = list(comparisons(regression.design, at, own.count))
+        tried = list(comparisons(regression.design, at, own.counts))
         if not tried:
             continue
         square, ranked = _squares(own, regression.design)
         found = [(p_value(ranked, own, each.weights) * len(tried), each) for each in tried]
-        ratios = [each.weights @ square / np.average(square, weights=own.count) for each in tried]
+        ratios = [each.weights @ square / np.average(square, weights=own.counts) for each in tried]
         importance = variables.importance(result, name)
         grades = [
             grading.grade(p, grading.factor_of(grading.loss_from_spread(1 + importance**2 * (ratio - 1))), LEVEL)
@@ -60,7 +60,7 @@ def check(result: Result, prob: float) -> Iterator[Check]:
 
 def comparisons(design: Design, at: Any, count: Array) -> Iterator[Comparison]:
     """For each column, the rows at or near its stated value; and for a number, also a straight line through all."""
-    for column in (*design.covariates, *([design.formula.batch] if design.formula.batch in at else [])):
+    for column in (*design.covariates, *(name for name in at if name == design.formula.batch)):
         if column not in design.numeric:
             levels, codes = np.unique(design.table[column], return_inverse=True)
             near = codes == find(at[column], tuple(map(level_text, levels)), column)
@@ -78,23 +78,23 @@ def comparisons(design: Design, at: Any, count: Array) -> Iterator[Comparison]:
 
 def p_value(squares: Array, own: Scores, weights: Array) -> float:
     """One-sided, for larger squares where the weights are larger. With ranks it is Klotz's (1962) test."""
-    contrast = weights / own.count - 1 / own.count.sum()
-    centred = squares - np.average(squares, weights=own.count)
-    variance = np.average(centred**2, weights=own.count) * (own.count @ contrast**2)
+    contrast = weights / own.counts - 1 / own.counts.sum()
+    centred = squares - np.average(squares, weights=own.counts)
+    variance = np.average(centred**2, weights=own.counts) * (own.counts @ contrast**2)
     if variance < 1e-20:
         return 1.0
     # The sum is skewed, most of all when few rows are near, so a gamma law of the same skewness stands for it.
-    skewness = np.average(centred**3, weights=own.count) * (own.count @ contrast**3) / variance**1.5
+    skewness = np.average(centred**3, weights=own.counts) * (own.counts @ contrast**3) / variance**1.5
     if not own.measured.all():  # censoring leaves some conditions with less to tell than others
-        variance = max(variance, (own.count * contrast**2) @ centred**2)
-    score, shape = (own.count * contrast) @ centred / np.sqrt(variance), 4 / max(skewness, 0.01) ** 2
+        variance = max(variance, (own.counts * contrast**2) @ centred**2)
+    score, shape = (own.counts * contrast) @ centred / np.sqrt(variance), 4 / max(skewness, 0.01) ** 2
     p = float(scipy.special.gammaincc(shape, max(shape + score * np.sqrt(shape), 0.0)))
     return grading.confirmed(p, lambda x: x @ contrast, centred) if own.exchangeable else p
 
 
 def _squares(own: Scores, design: Design) -> tuple[Array, Array]:
     """The squared scores, as they are and from ranks. Each is enlarged by what the fit took from its row."""
-    basis = np.linalg.qr(np.sqrt(own.count)[:, None] * design.matrix / np.abs(design.matrix).max(0))[0]
-    left = np.maximum(1 - (basis**2).sum(1) / own.count, 0.25)
+    basis = np.linalg.qr(np.sqrt(own.counts)[:, None] * design.matrix / np.abs(design.matrix).max(0))[0]
+    left = np.maximum(1 - (basis**2).sum(1) / own.counts, 0.25)
     left = np.where(own.measured, left, 1.0)
     return own.square / left, (own.z**2 if own.exchangeable else own.square) / left

@@ -22,7 +22,7 @@ class Scores(NamedTuple):
     square: Array
     #: What each unit tells of the location, as a share of what an exact value would.
     information: Array
-    count: Array
+    counts: Array
     #: Where the value was measured, exactly or between two limits.
     measured: Array
     #: Whether every row is one exact value, so that under the model any order of the scores is as likely as another.

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..families.extreme import Extreme
+from ..families.two_populations import TwoPopulations
 from ..numerics import newton
 from ..numerics.ops import LOG_LIMIT, Array
-from ..problem import coordinates, reduction, starts
+from ..problem import coordinates, populations, reduction, starts
 from ..problem.problem import Likelihoods, block_loglik, rough_error
 from ..problem.spec import Block
 from . import extreme, interior, regression
@@ -60,6 +61,8 @@ class Coordinates:
 def maximise(block: Block, likelihoods: Likelihoods) -> BlockMaximum:
     if (side := block.variables[0]).regression:
         return BlockMaximum(*regression.maximise(side, likelihoods[side.name]))
+    if isinstance(block.family, TwoPopulations):
+        return BlockMaximum(*populations.maximise(side, likelihoods[side.name]))
     if isinstance(block.family, Extreme):
         return BlockMaximum(*interior.maximise(block, likelihoods))
     if top := extreme.maximise(block, likelihoods):

@@ -1,16 +1,17 @@
 """Maximum likelihood for a whole model, honest when there is no maximum."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 
 from .. import families
 from ..errors import DataError, NoMaximumWarning, warn
+from ..families.two_populations import TwoPopulations
 from ..likelihood import Likelihood
 from ..numerics.ops import Array, quiet
-from ..problem import shortfall
+from ..problem import populations, shortfall
 from ..problem.problem import Likelihoods, Problem
 from ..problem.spec import Block, Parameter, Spec, Variable
 from ..support import formatting
@@ -33,6 +34,8 @@ class Estimates:
     at_limit: dict[str, Array]
     #: By role: where that side has neither a maximum nor a limit.
     failed: dict[str, Array]
+    #: For observed data, the sides of two populations whose upper one never failed.
+    unseen: tuple[str, ...] = ()
 
     @property
     def any_limit(self) -> Array:
@@ -105,7 +108,9 @@ def fit(problem: Problem) -> Estimates:
     for block in problem.spec.blocks:
         if estimates.failed[block.variables[0].name][0]:
             raise DataError(interior.why_none(block, as_batch(problem)) or _no_maximum(block, problem))
-    return estimates
+    mixed = (side for side in problem.observed if isinstance(side.family, TwoPopulations))
+    seen = {x.name: populations.expected_in_upper(x, problem.samples[x.name].rows, estimates.first()) for x in mixed}
+    return replace(estimates, unseen=tuple(name for name, count in seen.items() if count < populations.UNSEEN))
 
 
 def summarise(estimates: Estimates, *, warning: bool) -> MLE:
@@ -123,6 +128,11 @@ def summarise(estimates: Estimates, *, warning: bool) -> MLE:
             warn(note, NoMaximumWarning)
     values |= spec.known | {p.name: np.inf for side in limited for p in side.free}
     params = {p.name: values[p.name] for p in spec.parameters}
+    for name in estimates.unseen:
+        note = (
+            f"None of the upper {name} population failed, so its parameters are only one of many that fit as well. "
+            "R holds for loads within the test's range."
+        )
     return MLE(float(r), float(q), params, float(estimates.loglik[0]), not limited, note)
 
 
@@ -163,6 +173,12 @@ def _limit(block: Block, likelihoods: Likelihoods) -> tuple[dict[str, Array], Ar
 def _no_maximum(block: Block, problem: Problem) -> str:
     if told := shortfall.explain(block, problem.likelihoods, "no maximum-likelihood estimate exists"):
         return told
+    if isinstance(block.family, TwoPopulations):
+        return (
+            f"No maximum-likelihood estimate was found for the {block.label} data under {block.family.name}: from "
+            "every start, one population shrank onto a few values or merged with the other. Use one family, or "
+            "model.fit()."
+        )
     exact = sum(problem.likelihoods[side.name].failures for side in block.variables)
     total = sum(problem.samples[side.name].units for side in block.variables)
     hint = (
@@ -172,9 +188,11 @@ def _no_maximum(block: Block, problem: Problem) -> str:
         if any(problem.samples[side.name].rows.window for side in block.variables)
         else ""
     )
+    if not families.is_built_in(block.variables[0].named_family):
+        hint += " A maximum may exist all the same: give your family a `guess` method that starts the search near it."
     return (
-        f"No maximum-likelihood estimate exists for the {block.label} data ({exact:,.0f} of {total:,} values exact) "
-        f"under the {block.family.name} family: the likelihood has no maximum at finite values of "
+        f"No maximum-likelihood estimate was found for the {block.label} data ({exact:,.0f} of {total:,} values exact) "
+        f"under the {block.family.name} family: the search reached no maximum at finite values of "
         f"{', '.join(p.name for p in block.free)}. Add failures at distinct values, fix a parameter with known=, "
         f"or use model.fit() with proper priors.{hint}"
     )

@@ -7,7 +7,7 @@ from typing import Any
 
 from .. import datasets
 from ..errors import DataError
-from ..io.reader import Sole, designs, read
+from ..io.reader import Sole, designs, read, reading
 from ..problem.spec import ROLES
 from ..samples import Sample
 from . import words
@@ -22,6 +22,7 @@ _NUMBERS = {
     "limit": "for hybrid: the value at which it stops otherwise",
     "truncated_below": "units below this were never recorded",
     "truncated_above": "units above this were never recorded",
+    "skip_rows": "rows to pass over at the top of the file",
 }
 _AS_GIVEN = ("ignore", "keep_counts", "from_series", "skip_missing", "same_unit", "decimal", "delimiter", "encoding")
 
@@ -41,6 +42,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--design", action="append", default=[], metavar="[ROLE=]D", help=names)
     for name, text in _NUMBERS.items():
         add(f"--{name.replace('_', '-')}", action="append", default=[], metavar="[ROLE=]N", help=text)
+    add("--threshold", type=float, metavar="X", help="take the peaks above this from a logger's file of stresses")
+    add("--per", metavar="SPAN", help="for peaks: the period that R is for, as '1 year' or a number of readings")
+    add("--gap", metavar="SPAN", help="for peaks: exceedances this close are one event, as 36h or a number of readings")
     add("--keep-counts", action="store_true", help="keep a count column as weights, however few units it counts")
     add("--from-series", action="store_true", help="pick the records out of a whole series")
     add(
@@ -58,7 +62,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def samples_of(
     args: Namespace, only: str | None = None, covariates: Mapping[str, Sequence[str]] | None = None
-) -> dict[str, Sample]:
+) -> dict[str, Any]:
     """`only` is the side that takes data when the other is specified. `covariates` names each side's columns."""
     if sum(map(bool, (args.file, args.dataset, args.strength or args.stress))) != 1:
         raise DataError("Give the data in one way: FILE, --dataset NAME, or --strength FILE with --stress FILE.")
@@ -78,12 +82,22 @@ def samples_of(
     return read(**options)
 
 
+def only_side(args: Namespace) -> str | None:
+    """The side that FILE holds, if it holds the values of one side and nothing that could be the other's."""
+    if args.threshold is not None:
+        return "stress"
+    names = "columns", "groups", "ignore", "decimal", "delimiter", "encoding", "sheet", "skip_rows"
+    return reading.only_side(args.file, {name: _options(args)[name] for name in names})
+
+
 def _options(args: Namespace) -> dict[str, Any]:
     options = {name: getattr(args, name) for name in _AS_GIVEN}
     options |= {"columns": words.pairs(args.column, "--column", str), "groups": words.pairs(args.group, "--group", str)}
     options |= {
         name: words.by_role(getattr(args, name), f"--{name.replace('_', '-')}", words.number) for name in _NUMBERS
     }
+    options |= {"threshold": args.threshold, "modes": getattr(args, "modes", None)}
+    options |= {name: words.number_or_text(getattr(args, name)) for name in ("per", "gap")}
     options["design"] = words.by_role(args.design, "--design", str)
     by_side = any(title.startswith(("strength=", "stress=")) for title in args.sheet)  # a title may hold "=" too
     options["sheet"] = words.pairs(args.sheet, "--sheet", str) if by_side else next(reversed(args.sheet), None)

@@ -2,11 +2,13 @@
 
 import sys
 from argparse import Namespace
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, TextIO
 
 from .. import assessment
 from ..bayes.posterior import Posterior
+from ..bayes.settings import SAMPLERS
 from ..checks.verdict import Verdict
 from ..conditions.formula import parse
 from ..errors import ModelError
@@ -14,11 +16,11 @@ from ..io import files, text
 from ..methods import table as methods
 from ..problem.problem import bind
 from ..problem.spec import ROLES
+from ..reliability.service import Service
 from ..report import answer, printing
-from ..samples import Sample
 from ..support import arguments, formatting, limits, progress
 from . import models, plain, words
-from .data import samples_of
+from .data import only_side, samples_of
 
 
 def fit(args: Namespace, out: TextIO) -> int:
@@ -34,7 +36,9 @@ def fit(args: Namespace, out: TextIO) -> int:
         methods.select(problem.spec, problem.plans, names, loss, posterior=True)
     settings = _settings(args, "nuts_sampler", "cores", "target_accept")
     with progress.hidden(args.quiet):
-        result = model.fit(**data, **settings, progressbar=False if args.quiet else None)  # type: ignore[arg-type]
+        result = model.fit(**data, **settings, progressbar=False if args.quiet else None)
+        service = models.service_of(args)
+        result = result.at(**service) if service else result
         posterior, table = result._posterior, None
         if args.save:
             result.save(args.save)
@@ -57,33 +61,37 @@ def assess(args: Namespace, out: TextIO) -> int:
             "--skip-missing drops values from each column apart, which could break up the pairs of --paired. "
             "Delete the incomplete rows from the file."
         )
-    families = {role: words.split(getattr(args, f"{role}_families") or args.families) for role in ROLES}
     specified = models.specified_of(args)
-    chosen = {
-        role: names
-        for role, names in families.items()
-        if names and (role not in specified or getattr(args, f"{role}_families"))
+    data = _samples(args, alone=True)
+    sides: dict[str, Any] = data | specified
+    families = {
+        role: words.families(getattr(args, f"{role}_families") or (args.families if role in data else []))
+        for role in ROLES
     }
-    sides: dict[str, Any] = _samples(args) | specified
     with progress.hidden(args.quiet):
         result = assessment.assess(
             **sides,
             **models.common_of(args),
             **_settings(args),
-            families=chosen,
+            families={role: names for role, names in families.items() if names},
+            knowledge=models.knowledge_of(args, list(data)),
             target=args.target,
             paired=args.paired,
             prob=args.prob,
         )
-        if args.save:
-            result.save(args.save)
-        verdict = None if args.target is None else result.verdict()
-        shown = (
-            plain.of_assessment(result._posterior, verdict) if args.json else f"{result}\n\nSeed {result.random_seed}"
-        )
-        print(shown, file=out, flush=True)
-        if args.report:
-            result.report(args.report, **_for_report(args))
+        service = models.service_of(args)
+        return present(result.at(**service) if service else result, args, out)
+
+
+def present(result: assessment.Assessment, args: Namespace, out: TextIO) -> int:
+    """Save, print and report an assessment as the output flags ask, and give the exit status."""
+    if args.save:
+        result.save(args.save)
+    verdict = None if args.target is None else result.verdict()
+    shown = plain.of_assessment(result._posterior, verdict) if args.json else f"{result}\n\nSeed {result.random_seed}"
+    print(shown, file=out, flush=True)
+    if args.report:
+        result.report(args.report, **_for_report(args))
     return _status(verdict, args)
 
 
@@ -96,26 +104,36 @@ def report(args: Namespace, out: TextIO) -> int:
     return 0
 
 
-def _check(args: Namespace) -> None:
-    files.check_outputs([args.save, args.report], [args.file, args.strength, args.stress])
-    arguments.probability(args.prob, "--prob")
+def check_output(args: Namespace, inputs: Sequence[Any]) -> None:
+    """Refuse bad output flags before any work is done."""
+    files.check_outputs([args.save, args.report], inputs)
+    if args.prob is not None:
+        arguments.probability(args.prob, "--prob")
     if args.target is not None:
         arguments.share(args.target, "--target")
     elif args.strict:
         raise ModelError("--strict is about the verdict on a target, and there is none. Add --target R.")
+
+
+def _check(args: Namespace) -> None:
+    check_output(args, [args.file, args.strength, args.stress])
+    Service().then(**models.service_of(args))
     if args.load is not None and args.capacity is not None:
         raise ModelError("--load and --capacity specify both sides, so there is nothing to estimate. Drop one.")
-    if args.sampler != "direct" and not args.quiet and sys.stderr.isatty():
+    if not SAMPLERS[args.sampler].independent and not args.quiet and sys.stderr.isatty():
         print("Compiling the model and sampling. --sampler direct needs neither.", file=sys.stderr)
 
 
-def _samples(args: Namespace) -> dict[str, Sample]:
+def _samples(args: Namespace, *, alone: bool = False) -> dict[str, Any]:
+    """With `alone`, a file of one column may be a strength with nothing against it."""
     specified = models.specified_of(args)
     only = next(role for role in ROLES if role not in specified) if specified else None
     columns: dict[str, list[str]] = {}
     for formula in map(parse, args.formula):
         names = [name for factor in formula.factors for name in factor.columns] + [formula.batch] * bool(formula.batch)
         columns[formula.role] = list(dict.fromkeys(filter(None, names)))
+    if alone and not specified and args.file and args.target is None and args.file != "-":
+        only = only_side(args)
     return samples_of(args, only, columns or None)
 
 

@@ -5,11 +5,14 @@ from typing import Any, NoReturn
 
 from ..bayes.settings import NUTS_SAMPLERS, SAMPLERS
 from ..version import __version__
-from . import data, fitting, models, planning, simulation
+from . import case, data, fitting, models, planning, simulation
 
 _EXAMPLES = """examples:
   bayes-ss assess data.csv --target 0.999 --report report.html
   bayes-ss assess strengths.csv --load 450 --json
+  bayes-ss assess strengths.csv --cv 0.03,0.06
+  bayes-ss assess --strength pulls.csv --stress logger.csv --threshold 30 --per '1 year' --gap 36h --loads 50
+  bayes-ss run tie.toml --report tie.html
   bayes-ss fit data.csv --family weibull --compare --report report.html
   bayes-ss fit fibres.csv --family lognormal --group strength=10 --group stress=20
   bayes-ss fit --dataset fluid --shared scale --system 2/4 --prior 'shape=Gamma(3,1.5)' --prior 'scale=Gamma(3,1.5)'
@@ -40,8 +43,16 @@ def build_parser() -> argparse.ArgumentParser:
     assess.set_defaults(run=fitting.assess)
     data.add_options(assess)
     models.add_candidates(assess)
+    models.add_service(assess)
     _sampling(assess, "direct")
     _output(assess.add_argument_group("output"))
+
+    run = commands.add_parser("run", help="assess a part from a case file, which may compute its sides from variables")
+    run.set_defaults(run=case.run)
+    run.add_argument("file", metavar="CASE.toml")
+    run.add_argument("--seed", type=int, metavar="N", help="in place of the file's")
+    _output(run.add_argument_group("output"))
+    run.set_defaults(prob=None)
 
     fit = commands.add_parser(
         "fit", help="estimate R under families that you name", usage="%(prog)s [FILE] [options]", epilog=_EXAMPLES
@@ -49,6 +60,7 @@ def build_parser() -> argparse.ArgumentParser:
     fit.set_defaults(run=fitting.fit)
     data.add_options(fit)
     models.add_options(fit)
+    models.add_service(fit)
     add = _sampling(fit, "nuts").add_argument
     add("--nuts-sampler", choices=NUTS_SAMPLERS)
     add("--cores", type=int, metavar="N")
@@ -108,7 +120,12 @@ def _output(group: Any) -> None:
 
 def _report_options(parser: Any, prob: float | None) -> None:
     add = parser.add_argument
-    add("--target", type=float, metavar="R", help="an R to demonstrate" + "; exit with 1 if it is not" * bool(prob))
+    add(
+        "--target",
+        type=float,
+        metavar="R",
+        help="an R to demonstrate; exit with 1 if it is not" if prob else "an R to demonstrate",
+    )
     add("--title", metavar="TEXT", help="of the report")
     add("--unit", metavar="TEXT", help="of the data, for the report's labels")
     add("--prob", type=float, default=prob, metavar="P", help="the level of every interval; 0.95 by default")

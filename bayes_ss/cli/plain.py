@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from ..averaging import data_alone
+from ..averaging import again
 from ..averaging.expression import AveragedExpression
 from ..averaging.extrapolation import extrapolation
 from ..averaging.posterior import AveragedPosterior
@@ -80,7 +80,7 @@ def _reliability(fit: Result, prob: float) -> dict[str, Any]:
         guarded = fit.guarded(prob, "lower")[0].value, fit.guarded(prob, "upper", "failure_probability")[0].value
     of_failure = _figures(fit, prob, "failure_probability") | {"upper_bound": q, "guarded_bound": guarded[1]}
     if fit.frame.knowledge and not fit.why_no_posterior:
-        alone = data_alone.of(fit)
+        alone = again.without_knowledge(fit)
         of_failure["bound_without_knowledge"] = alone and alone.bounds(prob, "lower")[0][1]
     return {
         "R": _figures(fit, prob, "R") | {"lower_bound": r, "guarded_bound": guarded[0]},

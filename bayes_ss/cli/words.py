@@ -34,3 +34,23 @@ def by_role(items: list[str], flag: str, convert: Callable[[str], Any]) -> Any:
     if len(items) == 1 and "=" not in items[0]:
         return convert(items[0])
     return pairs(items, flag, convert) or None
+
+
+def number_or_text(value: str | None) -> float | str | None:
+    try:
+        return None if value is None else float(value)
+    except ValueError:
+        return value
+
+
+def one_or_range(value: str) -> float | tuple[float, ...]:
+    """A number, or the two ends of a range with a comma between them. A percentage is taken as a share."""
+    parts = split([value])
+    ends = tuple(number(part.removesuffix("%")) / (100 if parts[-1].endswith("%") else 1) for part in parts)
+    return ends[0] if len(ends) == 1 else ends
+
+
+def families(items: Iterable[str]) -> dict[str, float]:
+    """Names of families with their odds, as in "weibull=3,normal". The odds are 1 where none are given."""
+    parts = (item.partition("=") for item in split(items))
+    return {name.strip(): number(odds) if equals else 1.0 for name, equals, odds in parts}

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..errors import DataError, ModelError, unknown_name
 from ..numerics.ops import Array, quiet
+from ..samples.covariates import level_text as level_text
 from .formula import MOST_COLUMNS, Formula
 
 MOST_BATCHES = 5_000
@@ -20,6 +21,7 @@ _COLLINEAR = 1e-9
 
 #: The factors that are multiplied, each with the level that it picks out if it is a category.
 Column = tuple[tuple[int, int | None], ...]
+_MIDNIGHT = re.compile(r"[T ]00:00(:00(\.0+)?)?$")
 
 
 class Design:
@@ -217,11 +219,6 @@ class Design:
         return hash(self._key)
 
 
-def level_text(value: Any) -> str:
-    """A level's name. The batch 3 is the same whether it was read as 3 or as 3.0."""
-    return str(int(value)) if isinstance(value, float | np.floating) and value % 1 == 0 else str(value)
-
-
 def as_number(value: Any) -> float | None:
     try:
         return float(value) if math.isfinite(float(value)) else None
@@ -234,6 +231,10 @@ def find(value: Any, levels: tuple[str, ...], column: str) -> int:
     text, number = level_text(value), as_number(value)
     if text in levels:
         return levels.index(text)
+    # An earlier release wrote a date with its time of day.
+    days = [_MIDNIGHT.sub("", each) for each in (text, *levels)]
+    if days[0] in days[1:]:
+        return days.index(days[0], 1) - 1
     same = [i for i, x in enumerate(levels) if (number is not None and as_number(x) == number) or x == text.title()]
     if len(same) == 1 and (number is not None or text.title() in ("True", "False")):
         return same[0]

@@ -1,5 +1,6 @@
 """The formulas of a model and the conditions at which it states R, checked against each other."""
 
+import datetime
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -160,7 +161,7 @@ def respelt(given: Mapping[Any, Any], valid: Iterable[str]) -> dict[Any, Any]:
 def _as_dict(at: Any) -> dict[Any, Any]:
     if not hasattr(at, "keys"):
         raise ModelError(f'The conditions must be a dict by column, such as {{"heat": 20}}, not {at!r:.60}.')
-    return dict(at)
+    return {name: level_text(x) if isinstance(x, datetime.date | np.datetime64) else x for name, x in dict(at).items()}
 
 
 def _checked(at: Mapping[Any, Any], designs: Collection[Design]) -> tuple[tuple[str, Any], ...]:

@@ -1,5 +1,7 @@
 """The registry of families. A new family is one file and one line here."""
 
+import re
+
 from ..errors import ModelError, unknown_name
 from .base import Family
 from .exp_pareto import ExpPareto
@@ -15,6 +17,7 @@ from .lognormal import LogNormal
 from .lomax import Lomax
 from .normal import Normal
 from .pareto import Pareto
+from .two_populations import TwoPopulations
 from .verify import verify
 from .weibull import Weibull
 from .weibull3 import Weibull3
@@ -36,6 +39,8 @@ _REGISTRY: dict[str, Family] = {family.name: family for family in BUILT_IN}
 
 def get(name: str) -> Family:
     """The registered family of that name."""
+    if base := _base_of_two(name):
+        return TwoPopulations(get(base))
     if not isinstance(name, str) or name not in _REGISTRY:
         raise unknown_name("family", name, _REGISTRY)
     return _REGISTRY[name]
@@ -43,6 +48,8 @@ def get(name: str) -> Family:
 
 def built_in(name: str) -> Family:
     """The package's own family of that name, whatever has been registered over it."""
+    if base := _base_of_two(name):
+        return TwoPopulations(built_in(base))
     own = {family.name: family for family in BUILT_IN}
     if name not in own:
         raise unknown_name("family", name, own)
@@ -51,14 +58,22 @@ def built_in(name: str) -> Family:
 
 def is_built_in(family: Family) -> bool:
     """Whether `built_in` gives it by its name."""
-    return family in BUILT_IN
+    return (family.base if isinstance(family, TwoPopulations) else family) in BUILT_IN
 
 
 def registered(name: str) -> Family:
     """A user's own family of that name, for which a built-in one cannot stand in."""
+    if base := _base_of_two(name):
+        return TwoPopulations(registered(base))
     if name not in _REGISTRY or _REGISTRY[name] in BUILT_IN:
         raise ModelError(f"Its family {name!r} was registered by the program that made it, and is not registered now.")
     return _REGISTRY[name]
+
+
+def _base_of_two(name: object) -> str | None:
+    """The family within a name such as "two_populations(weibull)"."""
+    found = re.fullmatch(r"two_populations\((.+)\)", name) if isinstance(name, str) and name not in _REGISTRY else None
+    return found[1] if found else None
 
 
 def register_family(family: type[Family]) -> type[Family]:

@@ -69,11 +69,11 @@ def specified(given: Any, role: str) -> Specified | None:
     *shapes, loc, scale = (
         arguments.number(bound[key], f"The {role}'s {key}", positive=key == "scale") for key in names
     )
-    own = getattr(scipy.stats, str(generator.name), None)
+    own: Any = getattr(scipy.stats, str(generator.name), None)
     if type(own) is type(generator):  # freezing copies it
         generator = own
         for family in BUILT_IN:
-            if family.scipy_name == own.name and (values := family.from_scipy(loc, scale, *shapes)) is not None:
+            if family.scipy_name == generator.name and (values := family.from_scipy(loc, scale, *shapes)) is not None:
                 return _checked(family, values, role)
     return _of_scipy(FromScipy(generator, tuple(shapes)), loc, scale, role)
 

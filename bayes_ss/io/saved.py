@@ -19,6 +19,7 @@ from ..averaging.posterior import AveragedPosterior
 from ..bayes.posterior import Posterior
 from ..bayes.settings import Settings
 from ..errors import ModelError
+from ..priors import foreign
 from ..problem import spec as specs
 from ..problem.problem import Problem
 from ..reliability import kinds
@@ -50,6 +51,8 @@ def save(result: Posterior | AveragedPosterior, groups: Mapping[str, Any], path:
         model, run = result.frame.to_plain(), _keep_average(result, own)
     else:
         model, run = specs.to_dict(result.spec), _keep(result, own)
+        for prior in model["priors"].values():
+            foreign.from_dict(prior)  # so that nothing is saved which would not load
     for group, variables in own.items():
         held = groups[group].variables if group in groups else {}
         if not all(name in held and x.equals(held[name]) for name, x in variables.items()):
@@ -78,7 +81,7 @@ def _keep(posterior: Posterior, arrays: dict[str, Any], label: str = "") -> dict
 def _keep_average(average: AveragedPosterior, arrays: dict[str, Any]) -> dict[str, Any]:
     def plain(label: str, each: Candidate) -> dict[str, Any]:
         kept: dict[str, Any] = {"family": each.name, "weight": each.weight, "note": each.note}
-        kept |= {key: x for key in ("aicc", "odds", "log_evidence") if np.isfinite(x := getattr(each, key))}
+        kept |= {key: x for key in ("aicc", "odds", "log_evidence", "unasked") if np.isfinite(x := getattr(each, key))}
         if each.posterior is not None:
             kept |= {
                 "model": specs.to_dict(each.posterior.spec),
@@ -113,7 +116,8 @@ def load(path: FilePath) -> tuple[Posterior | AveragedPosterior, dict[str, Any]]
         return _restore(model, run, observed, arrays), groups
     except ModelError as error:
         raise ModelError(
-            f"{str(path)!r} cannot be opened yet. {error} Register a family of your own before loading."
+            f"{str(path)!r} cannot be opened yet. {error} Register your own families, and define your own priors, "
+            "before loading."
         ) from None
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise netcdf.damaged(path) from error

@@ -1,6 +1,6 @@
 """The range of the cv for one more material, from a random-effects model of earlier tests."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,8 +20,9 @@ _BETWEEN = 0.3
 
 def range_of_cv(tests: Any) -> tuple[float, float]:
     """The central 90% of the predictive law."""
-    if isinstance(tests, str | Sample) or not np.iterable(tests) or not len(tests := list(tests)):
+    if isinstance(tests, str | Sample) or not isinstance(tests, Collection) or not len(tests):
         raise DataError(f"from_tests takes a list of earlier tests, not {tests!r:.60}. Write from_tests([first, ...]).")
+    tests = list(tests.values() if isinstance(tests, Mapping) else tests)
     if np.isscalar(tests[0]):
         raise DataError(f"The first test is {tests[0]!r:.40}. Give each test as a list: from_tests([[512, 478, ...]]).")
     found = [_log_cv(_sample(test, f"tests[{i}]"), f"tests[{i}]") for i, test in enumerate(tests)]

@@ -40,6 +40,11 @@ class Prior:
         return type(self).__name__
 
     @property
+    def kinds(self) -> tuple[type, ...]:
+        """The classes whose code its density runs."""
+        return (type(self),)
+
+    @property
     def structure(self) -> str:
         """All that the formula in `log_kernel` depends on, apart from the finite hyperparameters' values."""
         return self.name

@@ -11,10 +11,14 @@ import scipy
 
 from ..errors import ModelError, unknown_name
 from ..support import arguments
+from ..support.classes import is_users, users_subclasses
 from . import builtin, named
 from .builtin import Prior
 from .named import Foreign as Foreign
 from .truncated import Truncated, cut, move
+
+#: The key that names a user's own class, beside a prior's plain data.
+USERS_CLASS = "users_class"
 
 
 def _pm(name: str, *values: float) -> Prior:
@@ -156,15 +160,33 @@ def _truncate(prior: Prior, lower: Any, upper: Any) -> Prior:
     return cut(prior, low, high)
 
 
+def _users(name: str, values: Mapping[str, Any]) -> Prior:
+    """Code is never stored, so the class must be defined already. The latest of that name is taken."""
+    found = [own for own in users_subclasses(Prior) if own.__qualname__ == name]
+    if not found:
+        raise ModelError(f"Its prior {name} is a class of the program that made it, and is not defined now.")
+    try:
+        prior: Prior = found[-1](**values)
+    except TypeError:
+        raise ModelError(
+            f"The prior {name} cannot be made again from its hyperparameters, {', '.join(values) or 'none'}. Make them "
+            "the arguments of its constructor, as the fields of a frozen dataclass are."
+        ) from None
+    return prior
+
+
 def to_dict(prior: Prior) -> dict[str, Any]:
     """Plain data for JSON. An infinite bound is left out."""
     values = {key: v for key, v in prior.hyperparameters.items() if math.isfinite(v) and not key.startswith("base_")}
-    return {"name": prior.name} | values | ({"base": to_dict(prior.base)} if isinstance(prior, Truncated) else {})
+    plain = {"name": prior.name} | values | ({"base": to_dict(prior.base)} if isinstance(prior, Truncated) else {})
+    return plain | {USERS_CLASS: type(prior).__qualname__} if is_users(type(prior)) else plain
 
 
 def from_dict(plain: Mapping[str, Any]) -> Prior:
     """The inverse of `to_dict`."""
     values = {key: value for key, value in plain.items() if key != "name"}
+    if USERS_CLASS in plain:
+        return _users(values.pop(USERS_CLASS), values)
     if plain["name"] == "Truncated":
         return Truncated(from_dict(values.pop("base")), **values)
     return named.by_name(plain["name"], values)

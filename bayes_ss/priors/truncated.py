@@ -40,6 +40,10 @@ class Truncated(Prior):
         return own | {f"base_{key}": value for key, value in self.base.hyperparameters.items()}
 
     @property
+    def kinds(self) -> tuple[type, ...]:
+        return type(self), *self.base.kinds
+
+    @property
     def structure(self) -> str:
         return f"Truncated({self.base.structure}, {self.moved}, {self.base.bounds[0] == 0})"
 

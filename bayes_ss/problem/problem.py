@@ -173,6 +173,7 @@ def _check_threshold(side: Variable, sample: Sample) -> None:
             f"{parameter.base} up to it gives the same law. Put {parameter.name} in known=, or use another family."
         )
     least = parameter.value if parameter.prior is None else parameter.prior.bounds[0]
+    assert least is not None
     if _lowest_threshold(sample) <= least:
         raise DataError(
             f"The threshold of the {side.name} peaks, {_lowest_threshold(sample):g}, is not above the least that "

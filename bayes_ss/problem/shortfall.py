@@ -8,10 +8,12 @@ import scipy
 
 from ..families.base import Family, moments
 from ..families.extreme import Extreme
+from ..families.two_populations import TwoPopulations
 from ..likelihood import Likelihood
 from ..numerics.ops import Array, Point
 from ..priors import Flat, LogFlat, LogNormal, Normal, Prior
 from ..samples import Rows, Sample
+from . import populations
 from .spec import Block, Parameter, Spec, Variable
 
 _SPREAD = 1.5  # the standard deviation of the log of a spread: a factor of 20 either way holds 95%
@@ -30,6 +32,9 @@ def with_weak_priors(spec: Spec, samples: Mapping[str, Sample]) -> Spec:
     priors: dict[str, Prior] = {}
     for block in spec.blocks:
         rows = {role: sample.rows for role, sample in samples.items()}
+        if isinstance(block.family, TwoPopulations):
+            priors |= populations.default_priors(block.variables[0], rows[block.variables[0].name])
+            continue
         for p in block.free:
             side = block.variables_of(p)[0]
             family, own = side.row_family, rows[side.name]

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ..families.two_populations import TwoPopulations
 from ..likelihood import Likelihood
 from ..numerics.ops import LOG_LIMIT, Array
-from . import reduction
+from . import populations, reduction
 from .coordinates import to_natural
 from .problem import Likelihoods, block_loglik
 from .spec import Block, Variable
@@ -33,6 +34,10 @@ def best_guess(block: Block, likelihoods: Likelihoods) -> Values:
     A family with a limit can have several maxima, so its profile likelihood is scanned from end to end.
     """
     family, start = block.family, guess(block, likelihoods)
+    if isinstance(family, TwoPopulations):
+        (side,) = block.variables
+        values = populations.maximise(side, likelihoods[side.name].take(None))[0]
+        return {p.name: to_natural(p, values[p.name][0]) for p in block.free}
     if family.power is None:
         return start
     others = [p for p in block.free if p.base != family.power.parameter]

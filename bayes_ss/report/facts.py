@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..averaging import data_alone
+from ..averaging import again
 from ..averaging.expression import AveragedExpression
 from ..averaging.extrapolation import extrapolation
 from ..averaging.posterior import AveragedPosterior
@@ -73,7 +73,7 @@ def _rough(estimate: tuple[float, float]) -> float:
 
 
 def _without_knowledge(result: Result) -> str:
-    alone = data_alone.of(result)
+    alone = again.without_knowledge(result)
     if alone is None:
         return "the data alone give no posterior"
     if not result.limit_state.has_reliability:

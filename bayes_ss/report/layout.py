@@ -17,9 +17,20 @@ from ..checks.verdict import Verdict, decide
 from ..families.derived import Fixed
 from ..io import files
 from ..reliability.expression import Expression
+from ..samples import Peaks
 from ..support import formatting
 from ..support.progress import progress
-from . import answer, condition_plots, listing, posterior_plots, printing, service_plots, style, variable_plots
+from . import (
+    answer,
+    condition_plots,
+    listing,
+    peak_plots,
+    posterior_plots,
+    printing,
+    service_plots,
+    style,
+    variable_plots,
+)
 from .condition_plots import CaptionedPlot
 
 
@@ -88,6 +99,15 @@ def _figures(fit: Result, verdict: Verdict | None, prob: float, unit: str | None
     if isinstance(state, Expression):
         caption = "The variable with the most doubt is the one to test next."
         found["influence"] = CaptionedPlot(caption, partial(variable_plots.influence, fit, None, None))
+    for i, name in enumerate(peak_plots.with_peaks(fit)):
+        caption = "The load that is exceeded once in so many periods. The peaks should lie within the band."
+        found[f"levels_{i}"] = CaptionedPlot(
+            caption, partial(peak_plots.return_levels, fit, name, prob, unit, None, None)
+        )
+        if isinstance(fit.samples[name], Peaks) and state.has_reliability:
+            caption = "The same analysis at higher thresholds. If the threshold is high enough, the median stays level."
+            draw = partial(peak_plots.threshold, fit, name, prob, unit, None, None)
+            found[f"threshold_{i}"] = CaptionedPlot(caption, draw)
     if fit.frame.knowledge:
         caption = "The scatter before and after the test. If the data alone lie far from the knowledge, doubt it."
         found["knowledge"] = CaptionedPlot(caption, partial(variable_plots.knowledge, fit, None))

@@ -13,7 +13,7 @@ _IN_THE_VALUES = ("values", "failures", "right", "left", "lower", "upper", "coun
 
 def of_result(result: Result) -> dict[str, dict[str, Any]]:
     """The listing of each sample that was fitted, or of each of its parts, by its heading."""
-    found = {}
+    found: dict[str, dict[str, Any]] = {}
     for name, sample in result.samples.items():
         label = result.limit_state.label(name)
         parts = {f"{label}, {part}": x for part, x in sample.parts.items()} if isinstance(sample, Combined) else {}

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..averaging import data_alone
+from ..averaging import again
 from ..averaging.expression import AveragedExpression
 from ..bayes import influence as influences
 from ..checks.knowledge import moments_of
@@ -42,7 +42,7 @@ def knowledge(result: Result, title: str | None) -> Array:
     """The cv by the knowledge alone, by the data alone, and by both."""
     if not result.frame.knowledge or result.why_no_posterior:
         raise ModelError("This result has no posterior that uses knowledge. Give knowledge= to ss.assess or ss.Model.")
-    alone, rng = data_alone.of(result), np.random.default_rng(0)
+    alone, rng = again.without_knowledge(result), np.random.default_rng(0)
     axes = style.panels(len(result.frame.knowledge), (6.0, 3.4), 2, title)
     for ax, (name, stated) in zip(axes, result.frame.knowledge.items(), strict=True):
         before, curves = settings(stated)["cv"], {}

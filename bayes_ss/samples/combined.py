@@ -217,7 +217,7 @@ def _side_by_side(parts: Sequence[Rows]) -> Rows:
         front = np.broadcast_shapes(*(x.shape[:-1] for x in arrays))
         return np.concatenate([np.broadcast_to(x, (*front, x.shape[-1])) for x in arrays], -1)
 
-    weights = {name: joined([getattr(rows, name) for rows in parts]) for name in _WEIGHTS}
+    weights: dict[str, Any] = {name: joined([getattr(rows, name) for rows in parts]) for name in _WEIGHTS}
     x, upper = (Point(joined([getattr(rows, name).value for rows in parts])) for name in ("x", "upper"))
     if all(rows.window is None for rows in parts):
         return with_records(Rows(x, upper=upper, **weights), parts)

@@ -14,11 +14,10 @@ from ..errors import ModelError
 from ..model import Model
 from ..support import arguments, limits
 from ..support.progress import hidden
+from . import workers as local
 
 _IN_FLIGHT = 2_000
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _POLL, _GRACE = 0.2, 5.0  # seconds between looks at the executor, and for running batches to end once work is lost
-_IDLE: dict[int, Any] = {}  # by the number of workers
 
 
 class LostWorkError(ModelError, futures.BrokenExecutor):
@@ -60,8 +59,6 @@ def run(
         return
     if not tasks:
         return
-    import cloudpickle  # carries a family that was defined in a notebook
-
     waiting, left = iter(tasks.items()), len(tasks)
     client = executor if hasattr(executor, "get_executor") else getattr(executor, "_client", None)
     with _pool(min(workers or 1, len(tasks)), executor) as pool:
@@ -70,7 +67,7 @@ def run(
         try:
             while left and flight.trouble is None:
                 for key, task in islice(waiting, _IN_FLIGHT - len(flight.running)):
-                    if not flight.submit(key, cloudpickle.dumps(task)):
+                    if not flight.submit(key, local.pickled(task)):
                         break
                 for key, result in flight.collect():
                     finish(key, result)
@@ -167,32 +164,8 @@ def _pool(workers: int, executor: Any) -> Iterator[Any]:
     if executor is not None:
         yield executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
         return
-    import loky  # unlike multiprocessing, it neither forks threads nor runs the user's script again
-
-    # Idle workers wait a few seconds for the next study, which spares it their start-up. The pool is not loky's
-    # reusable one, which is the user's.
-    pool = _IDLE.pop(workers, None)
-    try:
-        if pool is not None:
-            pool.submit(int).result()
-    except futures.BrokenExecutor:
-        pool = None
-    if pool is None:
-        pool = loky.ProcessPoolExecutor(workers, timeout=10, env=_ONE_THREAD, initializer=_ignore_interrupts)
-    try:
+    with local.pool(workers) as pool:
         yield pool
-    except BaseException:
-        pool.shutdown(kill_workers=True)
-        raise
-    if _IDLE.setdefault(workers, pool) is not pool:
-        pool.shutdown(wait=False)
-
-
-def _ignore_interrupts() -> None:
-    """Ctrl-C is for the parent, which then stops the workers."""
-    import signal
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 @hidden()  # the study's own bar is enough

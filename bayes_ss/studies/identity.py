@@ -9,6 +9,7 @@ from typing import Any
 from ..families import RESERVED
 from ..methods.batch import Options
 from ..methods.table import Row
+from ..priors.foreign import USERS_CLASS
 from ..problem import spec as specs
 from .grid import Cell
 
@@ -27,7 +28,7 @@ def fingerprint(cells: Sequence[Cell], rows: Sequence[list[Row]], options: Optio
         "sampler": [run.sampler, run.draws, run.tune, run.chains],
         "cells": [
             {
-                "model": specs.to_dict(cell.spec),
+                "model": _model(cell),
                 "truth": cell.truth,
                 "plans": {role: repr(plan) for role, plan in cell.plans.items()},
                 "rows": sorted([row.label, row.method, _loss(row.loss)] for row in own),
@@ -45,7 +46,7 @@ def first_fingerprint(
     run, level, described = options.settings, options.level, []
     nuts = "'nutpie', target_accept=0.9" if run.sampler == "nuts" else "None, target_accept=None"
     for cell, own in zip(cells, rows, strict=True):
-        model = specs.to_dict(cell.spec)
+        model = _model(cell)
         registered = model.pop("registered", ())
         families = [side.family for side in cell.spec.variables if side.name not in registered]
         if set(model) != set(_FIRST_KEYS) or any(family not in RESERVED for family in families):
@@ -64,6 +65,15 @@ def first_fingerprint(
 def first_batch(cell: Cell) -> int:
     """The replications in each of the first release's batches."""
     return max(min(_FIRST_BATCH_VALUES // sum(plan.n for plan in cell.plans.values()), 100), 1)
+
+
+def _model(cell: Cell) -> dict[str, Any]:
+    """A user's own prior is known by its name alone, as it was in the checkpoints of earlier releases."""
+
+    def without_class(plain: dict[str, Any]) -> dict[str, Any]:
+        return {key: without_class(x) if isinstance(x, dict) else x for key, x in plain.items() if key != USERS_CLASS}
+
+    return without_class(specs.to_dict(cell.spec))
 
 
 def _loss(loss: Any) -> str:

@@ -141,7 +141,7 @@ def _world(spec: Spec, pilot: Posterior) -> World:
         )
     mixed = replace(pilot.problem.spec.with_variables(sides), limit_state=spec.limit_state)
     if mixed.conditions:  # R is wanted at the model's conditions
-        mixed = mixed.at(dict.fromkeys(mixed.conditions.batches) | spec.conditions.at)
+        mixed = mixed.under(mixed.frame.at(dict.fromkeys(mixed.conditions.batches) | spec.conditions.at))
         mixed.frame.warn_if_untested()
     if not mixed.free:
         raise ModelError("The pilot estimates no side that the model does. Give the truth as parameters.")

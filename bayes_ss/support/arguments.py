@@ -1,5 +1,6 @@
 """Turn users' arguments into plain numbers and arrays, or say what is wrong with them."""
 
+import datetime
 import math
 import numbers
 import secrets
@@ -13,6 +14,7 @@ from ..numerics.ops import Array
 from . import limits
 
 Seed = int | np.random.Generator | np.random.SeedSequence | None
+_NOT_NUMBERS = (str, bytes, bool, np.bool_, complex, np.datetime64, np.timedelta64, datetime.date, datetime.timedelta)
 
 
 def number(value: Any, name: str, *, positive: bool = False, error: type[ValueError] = ModelError) -> float:
@@ -67,9 +69,11 @@ def seed(value: Seed) -> int:
 def values(data: Any, name: str = "values", *, infinite: bool = False) -> Array:
     """A read-only copy of one column of numbers, with none missing."""
     column = _column(data, name)
+    if column.dtype.kind == "m":
+        raise DataError(f"{name} holds spans of time, which have no unit here. Divide them by np.timedelta64(1, 'h').")
     if column.dtype.kind not in "iuf":
         for position, item in enumerate(column):
-            if isinstance(item, str | bytes | bool | np.bool_ | complex | np.datetime64 | np.timedelta64):
+            if isinstance(item, _NOT_NUMBERS):
                 shown = item.item() if isinstance(item, np.generic) else item
                 raise DataError(f"{name}[{position}] is {shown!r}, not a plain number. Convert it to a number first.")
         column = np.array([_float_or_nan(item) for item in column])
@@ -120,7 +124,15 @@ def same_length(column: Sized, name: str, size: int) -> None:
         raise DataError(f"{name} has {len(column)} entries for {size} values. Give one for each value.")
 
 
+def is_polars(data: Any) -> bool:
+    return type(data).__module__.partition(".")[0] == "polars"
+
+
 def _column(data: Any, name: str) -> Array:
+    if isinstance(data, list | tuple) and data and hasattr(data[0], "rows"):
+        raise DataError(f"{name} is a list of samples. To use them together, write ss.Combined(*samples).")
+    if hasattr(data, "rows") and hasattr(data, "describe") and not is_polars(data):
+        raise DataError(f"{name} is a sample already, {data!r:.60}. Give plain numbers here, such as its .values.")
     if isinstance(data, str | bytes | Mapping | Set | Iterator) or not isinstance(data, Sized):
         raise DataError(f"{name} must be a list, array or Series of numbers, not {type(data).__name__} {data!r:.40}.")
     if getattr(data, "ndim", 1) and len(data) > limits.OBSERVATIONS:

@@ -1,6 +1,7 @@
 """The stated limits. Each is checked before anything of that size is allocated."""
 
 FILE_BYTES = 100_000_000
+LOGGER_BYTES = 2_000_000_000  # of a text file from which peaks are taken
 WORKBOOK_BYTES = 500_000_000  # unpacked
 CELLS = 12_000_000
 OBSERVATIONS = 1_000_000  # in one sample

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 import scipy
 
+from ...families.two_populations import TwoPopulations
 from ...numerics.ops import NUMPY, Array
 from ...numerics.sobol import Stream
 from ...problem import chart
@@ -18,6 +19,8 @@ from . import conditional, grid
 
 
 def can_factor(block: Block) -> bool:
+    if isinstance(block.family, TwoPopulations):
+        return False
     return all(len(side.free) <= 2 and not chart.applies(side, block) for side in block.variables)
 
 

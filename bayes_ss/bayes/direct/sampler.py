@@ -9,9 +9,11 @@ from ...numerics.ops import LOG_LIMIT, Array, quiet
 from ...numerics.sobol import Stream
 from ...problem.problem import Problem
 from ..density import Density
-from . import formulas, modes, propriety
+from . import formulas, modes, particles, propriety
 from .factored import Factored, can_factor
 from .nested import Nested, can_nest
+
+Part = Factored | Nested | particles.Particles
 
 TOLERANCE = 5e-4  # on the mean and quantiles of R
 _RIM_TOLERANCE = 2e-4
@@ -32,11 +34,11 @@ def sample(
     if problem.spec.conditions:
         return formulas.sample(problem, size, rng, sample)
     for block in problem.spec.blocks:
-        if not can_nest(block):
+        if not (can_nest(block) or particles.applies(block)):
             raise _cannot("it handles at most three free parameters on a side")
         propriety.check(block, problem.likelihoods)
     densities = (Density(block, problem.likelihoods) for block in problem.spec.blocks)
-    parts = [Factored(d, closed_forms=closed_forms) if can_factor(d.block) else Nested(d) for d in densities]
+    parts = [_part(density, closed_forms) for density in densities]
     stream = Stream(max(size, _PROBES), rng)
     noise = [part.noise(stream) for part in parts]
     exact = all(part.outer is None for part in parts)
@@ -75,7 +77,13 @@ def missed_mode(problem: Problem, draws: Mapping[str, Array]) -> str | None:
     return None
 
 
-def _tabulate(part: Factored | Nested, level: int) -> float:
+def _part(density: Density, closed_forms: bool) -> Part:
+    if particles.applies(density.block):
+        return particles.Particles(density)
+    return Factored(density, closed_forms=closed_forms) if can_factor(density.block) else Nested(density)
+
+
+def _tabulate(part: Part, level: int) -> float:
     """Build the grids, and return the share of the posterior that they may have missed."""
     part.tabulate(level)
     rim, unresolved = part.doubts()
@@ -88,7 +96,7 @@ def _tabulate(part: Factored | Nested, level: int) -> float:
     return sum(rim.values()) + unresolved
 
 
-def _draw(part: Factored | Nested, noise: Sequence[Array], *, probes: bool) -> dict[str, Array]:
+def _draw(part: Part, noise: Sequence[Array], *, probes: bool) -> dict[str, Array]:
     """Parameter values, followed by the first few of them again from coarser grids."""
     draws = part.draw(noise)
     if probes:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ...families.two_populations import TwoPopulations
 from ...numerics.ops import NUMPY, Tensor, quiet
 from ...problem import coordinates, starts
 from ...problem.problem import Problem
@@ -40,6 +41,9 @@ def build(problem: Problem) -> Any:
             values |= charted.parameters(density, values)
         for side in plain.observed:
             variables.observe(_observed(side.name), side.family, problem.samples[side.name], side.arguments(values))
+            if isinstance(side.family, TwoPopulations) and side.free:
+                lower, upper = side.family.medians(TENSOR, side.arguments(values))
+                pm.Potential(storable(f"{side.name}_order"), TENSOR.where(lower <= upper, 0.0, -np.inf))
         for whitening in whitenings:
             values |= regression_variables.side(whitening, problem.samples[whitening.side.name])
         laws = [side.law(values, TENSOR if side.free else NUMPY) for side in spec.variables]

@@ -32,6 +32,14 @@ def name(key: Hashable, target: str) -> str | None:
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
+def runs_users_code(key: Hashable) -> bool:
+    try:
+        _text(key)
+    except LookupError:
+        return True
+    return False
+
+
 def load(entry: str) -> bytes | None:
     with suppress(OSError, RuntimeError):
         path = _folder() / (entry + _SUFFIXES[0])

@@ -161,4 +161,4 @@ def _summed(rows: Array, family: Family) -> Array:
 
 
 def _prior_kinds(parameters: Any) -> tuple[Any, ...]:
-    return tuple((p.name, type(p.prior), p.prior.structure) for p in parameters)
+    return tuple((p.name, p.prior.kinds, p.prior.structure) for p in parameters)

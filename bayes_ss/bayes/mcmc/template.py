@@ -20,7 +20,7 @@ from ...problem.spec import Variable
 from ...support.progress import notice
 from .. import stack
 from ..density import prior_terms
-from . import native, pivot
+from . import cache, fingerprint, native, pivot
 from .standard import Standard
 
 LogPosterior = Callable[[Tensor, dict[str, Tensor]], Tensor]
@@ -61,7 +61,10 @@ class Template:
 def get(key: Hashable, size: int, inputs: dict[str, Array], log_posterior: LogPosterior) -> Template:
     """The template of `log_posterior(z, data)`, for z of that size. `key` must fix its graph, whatever the inputs."""
     key = key, size, *inputs
-    _templates[key] = _templates.pop(key) if key in _templates else Template(key, size, inputs, log_posterior)
+    fresh = Template(key, size, inputs, log_posterior)
+    if cache.runs_users_code(key):  # which may read anything, so only the graph that it builds now can vouch for it
+        key = key, fingerprint.of(fresh.model["log_posterior"])
+    _templates[key] = _templates.pop(key, fresh)
     while len(_templates) > _KEPT:
         _templates.popitem(last=False)
     return _templates[key]
@@ -77,7 +80,7 @@ def prepare(problem: Problem, standard: Standard) -> tuple[Template, dict[str, A
             inputs |= {
                 f"{side.name}_{kind}": table for kind, table in _tables(side, problem.likelihoods[side.name]).items()
             }
-    priors = tuple((name, type(prior), prior.structure) for name, prior in problem.spec.priors.items())
+    priors = tuple((name, prior.kinds, prior.structure) for name, prior in problem.spec.priors.items())
     keys = tuple(numbers)
 
     def log_posterior(z: Tensor, data: dict[str, Tensor]) -> Tensor:

@@ -26,6 +26,8 @@ def assign(table: DataTable, options: ReadOptions, role: str | None, sole: bool 
     """`role` is the side to take from a file for one side. `sole` says that the file must not hold the other."""
     table = statistics.set_aside(table, options)
     sole = sole and not options.groups and role not in options.columns
+    if role is None:
+        table = _with_strength_at_failure(table, options)
     if not options.groups and not set(options.columns) & set(ROLES):
         table, options = _in_pairs(table, options, role)
     named, free = _named(table, options, role)
@@ -49,7 +51,8 @@ def assign(table: DataTable, options: ReadOptions, role: str | None, sole: bool 
     used = {column for each in result.values() for column in each.fields.values()}
     spare = tuple(column for column in free if column not in used)
     for column in spare:
-        unused.check(column, column.header.role or next(iter(result)), long=by is not None)
+        side = column.header.role if column.header.role in result else next(iter(result))
+        unused.check(column, side, result[side].fields, long=by is not None)
     return {side: replace(each, spare=spare) for side, each in result.items()}
 
 
@@ -64,6 +67,14 @@ def _named(table: DataTable, options: ReadOptions, role: str | None) -> tuple[di
     named = {key: column for key, column in named.items() if not (key.endswith("status") and column in ignored)}
     taken |= {column for text in options.covariate_names for column in table.matching(text)}
     return named, [column for column in table.columns if column not in taken and (column.present or column.header.role)]
+
+
+def _with_strength_at_failure(table: DataTable, options: ReadOptions) -> DataTable:
+    """The table with a stress at break as its strength, unless that has a column already."""
+    named, free = _named(table, options, None)
+    if "strength" in named or any(c.header.role == "strength" and c.header.meaning == "value" for c in free):
+        return table
+    return table.with_role("strength", [column for column in free if column.header.meaning == "at_failure"])
 
 
 def _in_pairs(table: DataTable, options: ReadOptions, role: str | None) -> tuple[DataTable, ReadOptions]:
@@ -102,7 +113,7 @@ def _sides(table: DataTable, named: dict[str, Column], free: list[Column], optio
         return ["strength"]  # whatever the loads are called
     if len(roles) == 1 and tallies.summary(free, meanings.own(named, roles[0], True), roles[0], every, alone=True):
         return roles
-    rest = [c for c in free if c.header.role is None and c.header.meaning in (None, "value", "role")]
+    rest = [c for c in free if c.header.role is None and c.header.meaning in (None, "value", "role", "at_failure")]
     rest = [column for column in rest if not is_batch(column, column.cells)]
     if len(roles) == 2 or (roles and (not rest or roles[0] in named)):
         return roles

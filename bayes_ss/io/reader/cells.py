@@ -19,6 +19,10 @@ OUTCOMES = dict.fromkeys(
     ("censored", "right censored", "suspended", "suspension", "survived", "runout", "run out", "s", "c"), True
 )
 OUTCOMES |= dict.fromkeys(("failed", "failure", "fail", "observed", "exact", "uncensored", "f"), False)
+OUTCOMES |= dict.fromkeys(("survivor", "unfailed", "not failed", "did not fail", "unbroken", "ran out", "alive"), True)
+OUTCOMES |= dict.fromkeys(("broke", "broken", "fractured", "dead", "died"), False)
+#: Finds a word for a survivor within a remark.
+CENSORING = re.compile(r"\b(censored|suspended|suspension|survived|survivor|r[au]n ?out|(did )?not (fail|break)\w*)\b")
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
@@ -127,6 +131,13 @@ def resembles_value(cell: Any) -> bool:
         r"[<>≤≥~]\s*[-+.]?\d.*|[-+.]?\d[\w.,]*\s?\S{0,4}|#[A-Z/0]+[!?]", cell
     )
     return cell is not None and bool(spoilt or is_missing(cell) or is_number(cell))
+
+
+def formula_fault(cell: Any) -> str | None:
+    """What to do about a cell that is a spreadsheet's error or a formula with no result; None for any other."""
+    if str(cell)[0] == "=":
+        return "It is a formula with no stored result: open the workbook, calculate it and save it again."
+    return "It is a spreadsheet's error: correct the formula." if str(cell)[0] == "#" else None
 
 
 def word(cell: Any) -> str:

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 from ...errors import DataError
-from . import cells
+from . import cells, preamble
 from .options import ReadOptions
 from .sheet import Sheet, check_cells, check_rows, collect
 
@@ -16,12 +16,13 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
 _ONE_COLUMN = "\x1f"
 
 
-def sheet(name: str, text: str, options: ReadOptions) -> Sheet:
+def sheet(name: str, text: str, options: ReadOptions, skipped: int = 0) -> Sheet:
     text, delimiter = text.translate(_INVISIBLE), options.delimiter
     if declared := re.match(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', text, re.I):
         text, delimiter = text[declared.end() :], delimiter or declared[1]
+    text = preamble.cleared(name, text, skipped)
     check_rows(name, max(text.count("\n"), text.count("\r")) // 2)  # at once, with room for blank lines
-    delimiter = delimiter or _guess_delimiter(text[:200_000])
+    delimiter = delimiter or guess_delimiter(text)
     check_cells(name, text.count(delimiter) if delimiter != " " else 0)
     reader = _reader(text, delimiter, strict=True)
     try:
@@ -44,13 +45,13 @@ def _reader(text: str, delimiter: str, *, strict: bool = False) -> Any:
     return csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
-def _guess_delimiter(head: str) -> str:
+def guess_delimiter(text: str) -> str:
     """The first separator that splits a line of values. Values hold commas and spaces, so those need a header."""
-    split = {}
+    head, split = text.lstrip("\n")[:200_000], {}
     for delimiter in "\t;|, ":
         with suppress(csv.Error):
             rows = ([cell.strip() for cell in row] for row in islice(_reader(head, delimiter), 200))
-            split[delimiter] = [row for row in rows if any(row)]
+            split[delimiter] = [row for row in rows if any(row) and not preamble.RULE.fullmatch("".join(row))]
     for delimiter, table in split.items():
         if _separates(delimiter, table, _has_digits) or _is_bare(table, delimiter):
             found = True

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ... import samples
-from ...errors import DataError, unknown_name
+from ...errors import DataError, unknown_name, warn
 from ...numerics.ops import Array
 from ...support import limits
 from .extract import SideData
@@ -23,7 +23,8 @@ _ALIASES = {
     "gonogo": "pass_fail",
 }
 #: The designs that a file can have. Truncation is an option of any.
-NAMES = tuple(kind for kind in samples.KINDS if kind != "truncated")
+NAMES = tuple(kind for kind in samples.KINDS if kind not in ("truncated", "combined", "peaks"))
+_SORTED_BY_CHANCE = 8  # one cycle of smaller ranked sets often comes out in order
 # What each design can make use of, beside the values.
 _USES = {
     "summary": {"mean", "sd", "n"},
@@ -53,6 +54,8 @@ def build(
     marks = ("censored", "left_censored", "removed")
     used = {name for name, x in side.fields.items() if name not in marks or x[counted].any()}
     kind = _kind(role, side, options, (used | set(given)) - {"value", "count"}, set(given))
+    if kind == "ranked_set" and options.design_of(role) is None and "set_size" not in used | set(given):
+        _check_ranks(role, side)
     if from_series and not kind.endswith("records"):
         raise DataError(f"from_series picks out records. Add {option('design', 'upper_records')}, or lower_records.")
     index = _entries(side, kind, keep_counts)
@@ -75,6 +78,23 @@ def build(
             message = _in_file_terms(message, [side.table.rows[side.rows[i]][0] for i in index])
         raise DataError(f"{side.table.name}, {role}: {message}") from None
     return sample, entries
+
+
+def _check_ranks(role: str, side: SideData) -> None:
+    """A sheet made for a probability plot ranks the values among themselves, which is no ranked-set design."""
+    values, ranks = side.fields["value"], side.fields["rank"]
+    steps = np.diff(values[np.argsort(ranks, kind="stable")])
+    if len(values) < 4 or len(set(ranks)) < len(set(values)) or ((steps < 0).any() and (steps > 0).any()):
+        return
+    column = side.columns["rank"]
+    message = (
+        f"Column {column.name} of {side.table.name} only puts the {role} values in order. If they are one sample, say "
+        f"{option('ignore', column.key)}. If each came from a ranked set of its own, say "
+        f"{option('design', 'ranked_set', role)}."
+    )
+    if len(values) >= _SORTED_BY_CHANCE:
+        raise DataError(message)
+    warn(f"{message} They were read as ranked sets.")
 
 
 def _origins(sample: samples.Sample, fields: Mapping[str, Array]) -> Array:
@@ -131,7 +151,7 @@ def _kind(role: str, side: SideData, options: ReadOptions, given: set[str], argu
         name, remedy = unused[0], ""
         if name in arguments:
             remedy = f", or give {name} for the other side alone, or not at all"
-        elif name in side.columns and name not in ("value", "mean", "sd", "n", "lower", "upper"):
+        elif name in side.columns and name in ("rank", "set_size"):  # to pass over any other would lose units
             remedy = f", or pass over that column with {option('ignore', side.columns[name].key)}"
         raise DataError(
             f"The {role} data have {name!r}, which the {kind} design cannot use. Choose another design{remedy}."

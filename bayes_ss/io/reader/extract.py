@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -56,9 +57,32 @@ def sides(assigned: Mapping[str, Assignment], options: ReadOptions) -> dict[str,
         if mark.doubt is not None and options.decimal is None:
             raise ambiguous(next(column for column in own if mark.doubt in column.cells), mark.doubt)
         remarked = any(column.remarked for column in measured[table])
-        rows = [0] if table.statistics else _observed_rows(role, each, options, remarked)
+        rows = (
+            [0] if table.statistics else _unmerged(role, each, _observed_rows(role, each, options, remarked), options)
+        )
         result[role] = _side(role, each, rows, options.decimal or (mark.decimal if mark.shown else None), options)
     return result
+
+
+def _unmerged(role: str, assignment: Assignment, rows: list[int], options: ReadOptions) -> list[int]:
+    """A flag or a load level that is merged over rows applies to each. A measurement may be of one unit, or more."""
+    tried = role in options.pass_fail or not assignment.fields.keys().isdisjoint(("tested", "passed"))
+    for field, column in assignment.fields.items():
+        merged, numbered = column.table.sheet.merged, column.table.rows
+        if not merged or field not in (("tested", "count") if tried else (*MEASURED, "count", "removed")):
+            continue
+        copies = {i for i in rows if (numbered[i][0], column.position) in merged}
+        if copies and not (options.skip_missing and field in MEASURED):
+            once = f", or count it once with {option('skip_missing')}" if field in MEASURED else ""
+            raise column.error(
+                min(copies),
+                f"it is merged with the cell above, so it may stand for one unit or for several. Give each row a cell "
+                f"of its own{once}.",
+            )
+        if copies:
+            warn(f"{len(copies):,} rows whose {role} value is merged with the one above were left out.")
+            rows = [i for i in rows if i not in copies]
+    return rows
 
 
 def _mark(columns: list[Column]) -> cells.Mark:
@@ -73,8 +97,9 @@ def ambiguous(column: Column, cell: str) -> DataError:
     )
 
 
-def check_units(sides: Mapping[str, SideData]) -> None:
-    units = {headers.canonical_unit(unit): unit for side in sides.values() for unit in sorted(side.units)}
+def check_units(sides: Mapping[str, SideData], another: str | None = None) -> None:
+    named = [*(unit for side in sides.values() for unit in sorted(side.units)), *filter(None, [another])]
+    units = {headers.canonical_unit(unit): unit for unit in named}
     if len(units) > 1:
         raise DataError(
             f"The data are in different units: {' and '.join(map(repr, units.values()))}. Convert them to one unit, "
@@ -94,19 +119,25 @@ def _side(role: str, assignment: Assignment, rows: list[int], mark: str | None, 
     tried = role in options.pass_fail or any(
         f in columns and tallies.filled(columns[f], rows) for f in ("tested", "passed")
     )
+    sided = None
     for field, column, own in reading:
         if field == "sd" and "%" in column.header.text:
             raise column.error(own[0], "it is in percent. Give the standard deviation in the unit of the mean.")
         if field in ("failed", "passed") and tried and tallies.filled(column, own):
             fields[field] = _results(column, own, decimal, field)
         elif field in _FLAGS:
-            name = "left_censored" if field == "left_censored" else "censored"
-            found = flags.censored(column, own, field, f"{role}_" if assignment.wide else "")
-            if name in fields and (differs := fields[name] != found).any():
-                raise column.error(
-                    own[differs.argmax()], "it contradicts the other column about censoring. Correct one."
-                )
-            fields[name], columns[name] = found, column
+            found = flags.kinds(column, own, field, f"{role}_" if assignment.wide else "")
+            if flags.names_sides(column):
+                sided = column, found
+            for name, kind in (("censored", "right"), ("left_censored", "left")):
+                marked = found == kind
+                if not marked.any() and (name == "left_censored") != (field == "left_censored"):
+                    continue
+                if name in fields and (differs := fields[name] != marked).any():
+                    raise column.error(
+                        own[differs.argmax()], "it contradicts the other column about censoring. Correct one."
+                    )
+                fields[name], columns[name] = marked, column
         elif field not in WHOLE or table.statistics or tallies.filled(column, own):  # else it is the other side's
             optional = field in ("lower", "upper", "removed") or (field == "value" and "lower" in columns)
             read = numbers.read(column, own, decimal, field, optional)
@@ -118,6 +149,14 @@ def _side(role: str, assignment: Assignment, rows: list[int], mark: str | None, 
                 units |= stated | {unit for unit in read.units if unit}
             if field == "value":
                 marks = read.marks
+    if sided and "lower" in fields:
+        fields["lower"], fields["upper"] = _ends(*sided, rows, fields)
+    elif sided and (between := sided[1] == "interval").any():
+        raise sided[0].error(
+            rows[between.argmax()],
+            "an interval has two ends, and one column of values was read. In its place, name the ends with "
+            "columns={'lower': 'HEADER', 'upper': 'HEADER'} (--column lower=HEADER --column upper=HEADER).",
+        )
     for name, places in marks.items():
         if name in fields:
             for at in places:
@@ -126,9 +165,17 @@ def _side(role: str, assignment: Assignment, rows: list[int], mark: str | None, 
                     raise columns[name].error(rows[at], f"it contradicts the value {cell!r}. Correct one.")
         fields.setdefault(name, np.zeros(len(rows), bool))[places] = True
         columns.pop(name, None)  # passing over that column would not remove the censoring
-    if not tried and "failed" in columns and "censored" in fields and "value" in fields:
+    if not tried and "censored" in fields and "censored" in columns and "value" in fields:
         _check_staircase(role, columns, fields, options)
     return SideData(table, rows, fields, columns, units, mark, assignment.spare)
+
+
+def _ends(column: Column, kinds: Array, rows: list[int], fields: dict[str, Array]) -> tuple[Array, Array]:
+    """The ends of the intervals as their kinds say. A row that gives a value instead is left as it is."""
+    lower, upper = fields["lower"].copy(), fields["upper"].copy()
+    at = np.flatnonzero(~(np.isnan(lower) & np.isnan(upper)) | (kinds == "interval"))
+    lower[at], upper[at] = flags.ends(column, [rows[i] for i in at], kinds[at], lower[at], upper[at])
+    return lower, upper
 
 
 def _results(column: Column, rows: list[int], decimal: str, field: str) -> Array:
@@ -147,8 +194,9 @@ def _check_staircase(role: str, columns: dict[str, Column], fields: dict[str, Ar
     """Units that failed and units that survived at the same few loads were tried at those loads, and not measured."""
     values, survived = fields["value"], fields["censored"]
     if (
-        options.design_of(role) is None
-        and re.search(r"\b(load|level|force|height|voltage|pressure)\b", columns["value"].header.words)
+        role == "strength"
+        and options.design_of(role) is None
+        and re.search(r"\b(load|level|force|height|voltage|pressure|stress|amplitude)\b", columns["value"].header.words)
         and len(np.intersect1d(values[survived], values[~survived])) > 1
         and 2 * len(np.unique(values)) <= len(values)
     ):
@@ -159,12 +207,23 @@ def _check_staircase(role: str, columns: dict[str, Column], fields: dict[str, Ar
         )
 
 
+def _survived(field: str, cell: Any) -> bool:
+    """Whether a cell of that field says outright that its unit is censored."""
+    word = cells.word(cell)
+    flagged = field in ("censored", "left_censored") and cell is not None and cells.flag(cell)
+    return bool(flagged or cells.OUTCOMES.get(word) or word in flags.SIDES)
+
+
 def _observed_rows(role: str, assignment: Assignment, options: ReadOptions, remarked: bool) -> list[int]:
     measured = [column for field, column in assignment.fields.items() if field in MEASURED]
     rows = [i for i in assignment.rows if not all(cells.is_missing(column.cells[i]) for column in measured)]
     if not rows:
         raise DataError(f"Column {measured[0].name} of {measured[0].table.name} has no {role} values. Add some.")
     gaps = sorted(set(assignment.rows) - set(rows))
+    said = [(field, column) for field, column in assignment.fields.items() if field in _FLAGS]
+    survivors = [i for i in gaps if any(_survived(field, column.cells[i]) for field, column in said)]
+    if survivors and not options.skip_missing:
+        raise measured[0].error(survivors[0], "a censored unit has no value. Write its limit, so that it counts.")
     if assignment.wide:
         # The shorter side is padded at its end, or at its start if the sides are stacked. A row there is still a
         # gap if it holds a mark for this side.

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ...problem.spec import ROLES
+from . import quantities
 
 _DOUBTFUL = "status|state|delta|indicator|outcome|cens|censor|censoring|censored|observed"
 _MEANINGS = {
@@ -26,6 +27,7 @@ _MEANINGS = {
     "unit": "units?",
     "index": r"|unnamed \d+|index|id|no|nr|row|n|(.* )?(id|number|no)|specimen|level \d",
 }
+_NUMBERS_OF_UNITS = ("count", "total", "removed", "rank", "set_size")
 # Beside a side's name, these words describe the measurement, whatever they mean alone.
 _DESCRIBES = "|n|failure|total|low|high|(.* )?(state|delta|observed)( .*)?"
 _DERIVED = "(.* )?(ratio|rate|factor|error|sd|std|uncertainty)( .*)?"
@@ -55,7 +57,7 @@ _YES_OR_NO = r"y/n|yes/no|[01]/[01]|true/false|t/f|1=(yes|true)(,0=(no|false))?|
 class Header(NamedTuple):
     text: str
     role: str | None
-    #: A key of the table above, or None.
+    #: A key of the table above; "at_failure" for a stress at which units gave way; or None.
     meaning: str | None
     unit: str | None
     #: The text in lower case, without brackets, unit and punctuation.
@@ -87,6 +89,12 @@ def parse(cell: Any) -> Header:
         role = None
     elif role and (meaning is None or re.fullmatch(_DESCRIBES, rest)):
         meaning = "value"
+    if role and meaning == "value" and quantities.is_other_quantity(text):
+        role, meaning = None, None
+    elif role == "stress" and meaning == "value" and quantities.is_at_failure(text):
+        role, meaning = None, "at_failure"
+    elif meaning in _NUMBERS_OF_UNITS and unit and unit.casefold() != "n" and _CELL_UNIT.fullmatch(_plain_unit(unit)):
+        meaning = None  # as in "Frequency (Hz)"
     if meaning in ("censored", "failed"):
         remarks = [b.casefold().replace(" ", "") for b in brackets if b not in ("left", "right")]
         if any(not re.fullmatch(f"{_YES_OR_NO}|1={meaning}", remark) for remark in remarks):

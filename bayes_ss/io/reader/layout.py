@@ -1,25 +1,31 @@
 """Find the table in a sheet: its header, and the rows under it."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
-from ...errors import DataError
-from . import cells, headers
+from ...errors import DataError, warn
+from . import cells, headers, preamble, quantities
 from .options import ReadOptions, option
 from .sheet import Sheet
 from .table import DataTable
 
 _TOP = 50  # rows in which the header is looked for
+_FAR = 2_000  # rows of notes that may come before it
+_FORMAT = re.compile(r"\d{1,3}[sdnSDN]")
 
 
 def find(sheets: list[Sheet], options: ReadOptions, role: str | None) -> DataTable:
     """The one table among the sheets."""
-    filled = [sheet for sheet in sheets if sheet.rows]
+    filled = [sheet for each in sheets if (sheet := _from_near_header(_without_rule(each), options)).rows]
     if not filled:
         raise DataError(
-            f"{sheets[0].name if sheets else 'The workbook'} is empty. Give a table with a header and values."
+            f"{sheets[0].name if sheets else 'The workbook'} is empty"
+            f"{' below the rows skipped' * bool(options.skipped(role))}. Give a table with a header and values."
         )
     sheet = filled[0] if len(filled) == 1 else _likeliest(filled, options, role)
+    if sheet.hidden and options.sheet_of(role) is None:
+        warn(f"The data were read from {sheet.name}, which is hidden. No sheet that is shown has numbers.")
     at = 0 if sheet.headed else _header_row(sheet, options, role)
     above_values = next((i - 1 for i in range(len(sheet.rows[:_TOP])) if _resembles_data(sheet, i)), 0)
     if at is None or (not sheet.headed and at < above_values and _is_title(sheet, at, above_values)):
@@ -31,27 +37,93 @@ def find(sheets: list[Sheet], options: ReadOptions, role: str | None) -> DataTab
         if _width(row) >= min(width, 2) and all(
             cells.resembles_value(cell) or _is_remarked(sheet, i, j) for j, cell in enumerate(row) if cell is not None
         ):
-            raise DataError(f"{sheet.name}, row {number}: there are numbers above the header. Move them below it.")
+            raise DataError(
+                f"{sheet.name}, row {number}: there are numbers above the header. Move them below it, or if they are "
+                f"only notes, say {option('skip_rows', sheet.rows[at][0] - 1, role)}."
+            )
     return _table(sheet, at)
 
 
+def _without_rule(sheet: Sheet) -> Sheet:
+    """The sheet without a rule of dashes under its header, or a row of column formats such as "5s" and "10d"."""
+    if sheet.headed:
+        return sheet
+    for i, (_, row) in enumerate(sheet.rows[: min(_TOP, len(sheet.rows) - 1)]):
+        texts, below = [str(cell) for cell in row if cell is not None], sheet.rows[i + 1][1]
+        formats = i > 0 and all(map(_FORMAT.fullmatch, texts)) and not any(_FORMAT.fullmatch(str(c)) for c in below)
+        rule = preamble.RULE.fullmatch(" ".join(texts)) and any(map(cells.is_value, below))
+        if (formats or rule) and not (i and any(map(cells.is_value, sheet.rows[i - 1][1]))):
+            return replace(sheet, rows=sheet.rows[:i] + sheet.rows[i + 1 :])
+        if all(map(cells.is_value, texts)):
+            break
+    return sheet
+
+
+def _from_near_header(sheet: Sheet, options: ReadOptions) -> Sheet:
+    """The sheet without a long list of notes and settings, where the header under them is unmistakable."""
+    named = {cells.word(text) for text in options.columns.values()}
+    for i, (_, row) in enumerate(() if sheet.headed else sheet.rows[: min(_FAR, len(sheet.rows) - 1)]):
+        texts = [cell for cell in row[:1_000] if cell is not None]
+        if all(map(cells.is_value, texts)):
+            break
+        if any(map(cells.is_value, texts)) or not any(map(cells.is_value, sheet.rows[i + 1][1])):
+            continue
+        # This is a row of text over a row with numbers.
+        if i >= _TOP - 2 and not _has_series(replace(sheet, rows=sheet.rows[:i])):
+            return replace(sheet, rows=sheet.rows[i - 1 if all(map(_is_unit_cell, row)) else i :])
+        if any(cells.word(cell) in named or headers.parse(cell).role for cell in texts) and len(texts) > 1:
+            break
+    return sheet
+
+
 def _likeliest(sheets: list[Sheet], options: ReadOptions, role: str | None) -> Sheet:
-    """The sheet with numbers under the usual headers, or failing that under any that are known, or under any."""
+    """The one sheet whose headers say that it holds the data, or the only one with a table of numbers."""
 
     def having(test: Any) -> list[Sheet]:
-        return [sheet for sheet in sheets if any(test(cell) for _, row in sheet.rows[:_TOP] for cell in row)]
+        return [sheet for sheet in sheets if any(test(cell) for _, row in sheet.rows[:_FAR] for cell in row)]
 
+    valued = having(cells.is_value)
     likely = (
         [sheet for sheet in having(cells.is_number) if _header_row(sheet, options, role, pairs=False) is not None]
-        or [sheet for sheet in having(cells.is_value) if _header_row(sheet, options, role) is not None]
-        or having(cells.is_value)
+        or [sheet for sheet in valued if _header_row(sheet, options, role) is not None]
+        or valued
     )
+    likely = [sheet for sheet in likely if not sheet.hidden] or likely
+    if len(likely) == 1 and likely[0].hidden:
+        likely += [sheet for sheet in valued if not sheet.hidden]
+    elif len(likely) == 1 and not _names_values(likely[0], options, role):
+        likely += [sheet for sheet in valued if sheet is not likely[0] and not sheet.hidden and _has_series(sheet)]
     if len(likely) != 1:
-        names = "; ".join(sheet.name for sheet in likely or sheets)
+        names = "; ".join(sheet.name + ", which is hidden" * sheet.hidden for sheet in likely or sheets)
         raise DataError(
             f"The data could be on more than one sheet ({names}). Choose with {option('sheet', 'NAME', role)}."
         )
     return likely[0]
+
+
+def _names_values(sheet: Sheet, options: ReadOptions, role: str | None) -> bool:
+    """Whether the header names the values themselves. One that has only a status or a total could be any table's."""
+    if (at := _header_row(sheet, options, role)) is None:
+        return False
+    parsed = [headers.parse(cell) for cell in sheet.rows[at][1][:1_000]]
+    named = {cells.word(text) for text in options.columns.values()}
+    return any(
+        cells.word(h.text) in named
+        or (h.meaning in ("value", "lower", "role") and (role is None or h.role in (None, role)))
+        or (role != "stress" and quantities.is_at_failure(h.text))
+        for h in headers.paired(parsed) or parsed
+    )
+
+
+def _has_series(sheet: Sheet) -> bool:
+    """Whether three rows in a run have numbers in one column, and are not settings with a name beside each."""
+    rows = [row[:1_000] for _, row in sheet.rows[:_FAR]]
+    places = [{j for j, cell in enumerate(row) if cells.is_value(cell)} for row in rows]
+    for i in range(len(rows) - 2):
+        settings = all(len(places[k]) == 1 and re.fullmatch(r"\D{3,}", str(rows[k][0] or "")) for k in (i, i + 1))
+        if places[i] & places[i + 1] & places[i + 2] and not settings:
+            return True
+    return False
 
 
 def _without_header(sheet: Sheet, role: str | None) -> DataTable:
@@ -66,7 +138,8 @@ def _without_header(sheet: Sheet, role: str | None) -> DataTable:
             return table
     raise DataError(
         f"{sheet.name} has no header. Put the data in columns, under a first row that names them, such as "
-        f"{'strength,stress' if role is None else f'specimen,{role}'}."
+        f"{'strength,stress' if role is None else f'specimen,{role}'}. If notes come before that row, pass over them "
+        f"with skip_rows= (--skip-rows)."
     )
 
 
@@ -192,6 +265,7 @@ def _table(sheet: Sheet, at: int) -> DataTable:
         for i, (_, row) in enumerate(rows, 1)
     ):
         header = [headers.parse(None), *header]
+    skip = f"If row {sheet.rows[at][0]} is not the header, pass over the rows above that with skip_rows= (--skip-rows)."
     named = _width([h.text or None for h in header])
     for number, row in rows if sheet.delimiter else ():
         if len(row) > named and any(
@@ -199,11 +273,11 @@ def _table(sheet: Sheet, at: int) -> DataTable:
         ):
             raise DataError(
                 f"{sheet.name}, row {number}: it has {_width(row)} cells, but the header has {named}. Quote numbers "
-                f"that hold a comma, name every column, or give the {option('delimiter', ';')}."
+                f"that hold a comma, name every column, or give the {option('delimiter', ';')}. {skip}"
             )
         if sheet.delimiter == " " and len(row) < len(header):
             raise DataError(
                 f"{sheet.name}, row {number}: a cell is missing, and spaces do not show which. Write NA in its "
-                "place, or separate the columns with commas or tabs."
+                f"place, or separate the columns with commas or tabs. {skip}"
             )
     return DataTable(sheet, header, rows)

@@ -1,13 +1,10 @@
 """Decide what each column means for one side."""
 
-import re
-
-from ...errors import DataError, warn
-from . import cells, tallies
+from ...errors import DataError
+from . import choice, flags, tallies
 from .options import FIELDS, ReadOptions, option
 from .table import Column, DataTable
 
-_LABELS = r"sample|test|run|trial|piece|item|part|serial|batch|lot|heat|cast"
 _WHOLE_SAMPLE = ("value", "unit", "rank", "set_size")  # these may serve both sides of a wide table
 
 
@@ -50,17 +47,45 @@ def fields(
     for field in FIELDS:
         if field not in result and (column := _by_header(table, named, free, role, field, long, alone)):
             result[field] = column
+    if alone and result.keys().isdisjoint(("status", "failed", "censored")):
+        worded = [c for c in free if c.header.role in (None, role) and not c.numeric and flags.is_status(c)]
+        if len(worded) == 1:
+            result["status"] = worded[0]
+    free = [column for column in free if column not in result.values()]
+    if "value" in result and "value" not in given and not long:
+        choice.check_named(result["value"], free, role)
+    if "count" in result and "count" not in given:
+        _check_frequency(result["count"], rows, "count" if long else _key(role, "count"))
     if ("lower" in result) != ("upper" in result):
         have, lack = ("lower", "upper") if "lower" in result else ("upper", "lower")
         raise DataError(
             f"{table.name} has interval ends in {result[have].name} but no {lack} ends. Name them with "
-            f"{option('columns', 'HEADER', lack if long else _key(role, lack))}, or say "
-            f"{option('ignore', result[have].key)}."
+            f"{option('columns', 'HEADER', lack if long else _key(role, lack))}. If that column is no "
+            f"end of an interval, say {option('ignore', result[have].key)}."
         )
+    if "value" not in result and "lower" in result and "lower" not in given and alone:
+        choice.check_ends(result["lower"], result["upper"], free, rows, role)
     if "value" not in result and "lower" not in result:
         levels = [c for c in free if tally and alone and c.header.role == "stress" and c.header.meaning == "value"]
-        result["value"] = levels[0] if len(levels) == 1 else _only_values(table, free if alone else [], role, long)
+        result["value"] = levels[0] if len(levels) == 1 else choice.values(table, free if alone else [], role, long)
     return result
+
+
+def _may_be_ignored(column: Column) -> bool:
+    return column.header.meaning not in ("censored", "left_censored", "failed", "status", "removed") or bool(
+        flags.passing_over(column)
+    )
+
+
+def _check_frequency(column: Column, rows: list[int], key: str) -> None:
+    """The frequency of a fatigue test, taken for a count, would multiply the evidence."""
+    distinct = {str(column.cells[i]) for i in rows}
+    if "freq" in column.header.words and len(rows) > 2 and len(distinct) == 1 and not distinct & {"1", "1.0", "None"}:
+        raise DataError(
+            f"Column {column.name} of {column.table.name} is {distinct.pop()} in every row. If that many units share "
+            f"each value, say {option('columns', column.key, key)}. If it is the frequency of loading, say "
+            f"{option('ignore', column.key)}."
+        )
 
 
 def _by_header(
@@ -74,10 +99,11 @@ def _by_header(
     if field == "value" and len(mine) > 1:
         mine = [c for c in mine if c.numeric] or [c for c in mine if c.remarked] or mine
     if not alone and field not in _WHOLE_SAMPLE and (stray := named.get(field) or next(iter(common), None)):
-        instead = f" in place of {field!r}" if field in named else f", or use {option('ignore', stray.key)}"
+        instead = f" in place of {field!r}" if field in named else ""
         raise DataError(
             f"Column {stray.name} of {table.name} could be about strength or about stress. Say which, as in "
             f"{option('columns', stray.key, _key('strength', field))}{instead}."
+            + (f" If it is about neither, say {option('ignore', stray.key)}." if _may_be_ignored(stray) else "")
         )
     found = mine or (common if alone or field != "value" else [])
     if len(found) > 1 and field != "unit":
@@ -87,29 +113,3 @@ def _by_header(
             f"{option('columns', found[0].key, key)}."
         )
     return found[0] if found else None
-
-
-def _only_values(table: DataTable, free: list[Column], role: str, long: bool) -> Column:
-    """The values under a header of the user's own, when only one column can be meant."""
-    valued = [c for c in free if c.valued and c.header.meaning is None and c.header.role is None]
-    varied = [c for c in valued if not c.counts_rows] or valued
-    measured = [c for c in varied if not re.fullmatch(_LABELS, c.header.words)] or varied
-    found = [c for c in measured if c.numeric] or measured
-    if not found and (other := next((c for c in free if c.header.role not in (None, role)), None)):
-        raise DataError(
-            f"{table.name} was given as the {role}, but its column is {other.name}. Are the files swapped? If not, "
-            f"say {option('columns', other.key, role)}."
-        )
-    key = "value" if long else role
-    if len(found) != 1:
-        raise DataError(
-            f"Cannot tell which column of {table.name} holds the {role} values: it has {table.listing}. Name it with "
-            f"{option('columns', 'HEADER', key)}."
-        )
-    for other in measured:
-        if other is not found[0] and len(set(other.present)) > 1 and all(map(cells.is_value, other.present[:200])):
-            warn(
-                f"The {role} values were taken from column {found[0].name} of {table.name}, but {other.name} holds "
-                f"measurements too. Say which with {option('columns', 'HEADER', key)}."
-            )
-    return found[0]

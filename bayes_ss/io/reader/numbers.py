@@ -41,7 +41,7 @@ def read(column: Column, rows: list[int], decimal: str, field: str, optional: bo
             if parts.censoring:
                 result.marks.setdefault(parts.censoring, []).append(at)
         if value is None:
-            raise column.error(i, f"{cell!r:.60} is not a number. {_remedy(cell, decimal, field)}")
+            raise column.error(i, f"{cell!r:.60} is not a number. {_remedy(cell, decimal, field)}{_skip(column, i)}")
         if math.isinf(value) and field not in ("lower", "upper"):
             raise column.error(i, f"{cell!r:.60} is not finite. For a unit that never failed, write its limit, as >12.")
         if field in WHOLE and (value < 0 or value % 1):
@@ -72,14 +72,21 @@ def check_cell_units(column: Column, units: dict[str | None, int], stated: set[s
         )
 
 
+def _skip(column: Column, index: int) -> str:
+    """The remedy for notes that were taken for the first rows of the table."""
+    first = next((i for i, cell in enumerate(column.cells) if cells.is_value(cell)), 0)
+    if column.table.sheet.headed or index >= first or cells.resembles_value(column.cells[index]):
+        return ""
+    header = column.table.rows[first - 1][0]
+    return f" If the header is in row {header}, with only notes above it, say {option('skip_rows', header - 1)}."
+
+
 def _remedy(cell: Any, decimal: str, field: str) -> str:
     text = str(cell)
     if cells.is_number(cell) or (field not in WHOLE and cells.remarked(cell)):
         return f"The decimal mark in this table is {decimal!r}: use one mark throughout."
-    if text[0] == "=":
-        return "It is a formula with no stored result: open the workbook and save it again."
-    if text[0] == "#":
-        return "It is a spreadsheet's error: correct the formula."
+    if fault := cells.formula_fault(cell):
+        return fault
     if field in WHOLE:
         return "Write a whole number."
     if field == "value" and (text[0] in "<>≤≥" or text[-1] in "+*"):

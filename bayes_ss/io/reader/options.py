@@ -8,6 +8,7 @@ from typing import Any
 
 from ...errors import DataError
 from ...problem.spec import ROLES
+from ...support import arguments, limits
 
 #: What a column can mean for one side. In a wide table it carries the side's name, as in `strength_censored`.
 FIELDS = (
@@ -30,7 +31,7 @@ FIELDS = (
     "sd",
     "n",
 )
-_KEYS = ("role", *ROLES, *FIELDS, *(f"{role}_{field}" for role in ROLES for field in FIELDS[1:]))
+_KEYS = ("role", "time", *ROLES, *FIELDS, *(f"{role}_{field}" for role in ROLES for field in FIELDS[1:]))
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,9 @@ class ReadOptions:
     covariates: Mapping[str | None, tuple[str, ...]]
     same_unit: bool
     design: Any
+    skip_rows: Any
+    #: The header of the column that says how each unit broke.
+    modes: str | None = None
 
     @classmethod
     def of(
@@ -56,7 +60,7 @@ class ReadOptions:
             if not isinstance(given, Mapping | None):
                 raise DataError(f"{name} must be a dict, such as {{'strength': ...}}, not {given!r:.60}.")
             if unknown := [key for key in given or () if key not in valid]:
-                listed = ", ".join(valid[: 3 + len(FIELDS)])
+                listed = ", ".join(valid[: 4 + len(FIELDS)])
                 raise DataError(f"Unknown key {unknown[0]!r} in {name}. Valid keys: {listed}.")
         if decimal not in (None, ".", ","):
             raise DataError(f"decimal is {decimal!r}. Use '.' or ','.")
@@ -90,12 +94,20 @@ class ReadOptions:
 
     @property
     def covariate_names(self) -> list[str]:
-        return [name for names in self.covariates.values() for name in names]
+        named = [name for names in self.covariates.values() for name in names]
+        return named if self.modes is None else [*named, self.modes]
 
     @property
     def names(self) -> list[str]:
         """The headers and labels that the user expects in the file."""
         return [*self.columns.values(), *map(str, self.groups.values()), *self.ignore, *self.covariate_names]
+
+    def skipped(self, role: str | None) -> int:
+        """How many rows to pass over at the top of a side's file."""
+        if role is None and isinstance(self.skip_rows, Mapping):
+            raise DataError("skip_rows is given by side, but both sides are in one file. Give one number.")
+        rows = for_side(str(role), self.skip_rows, "skip_rows")
+        return 0 if rows is None else arguments.count(rows, "skip_rows", least=0, most=limits.CELLS, error=DataError)
 
     def sheet_of(self, role: str | None) -> str | None:
         if role is None and isinstance(self.sheet, Mapping):

@@ -17,14 +17,15 @@ def record(role: str, side: SideData, source: Any, entries: Array | None) -> Pro
     values = np.concatenate([side.fields[field] for field in fields])
     finite = values[np.isfinite(values)]
     columns = dict.fromkeys(side.columns.get(field) or side.columns["value"] for field in fields)
-    unused, batches = {}, {}
+    unused: dict[str, Any] = {}
+    batches = {}
     for column in side.spare:
         if entries is None or column.header.role not in (None, role):
             continue
         own = [column.cells[i] for i in side.rows]
         if labels.are_labels(column, own):
-            texts = np.where([cells.is_missing(cell) for cell in own], None, labels.texts(own))
-            unused[column.key] = np.where(entries < 0, None, texts[entries])
+            texts = [None if cells.is_missing(cell) else x for cell, x in zip(own, labels.texts(own), strict=True)]
+            unused[column.key] = np.array([*texts, None], object)[entries]  # an entry of -1 has no label
             if labels.is_batch(column, own):
                 batches[column.key] = labels.name_in_formula(column)
     file, _, title = side.table.name.partition(", sheet ")

@@ -1,15 +1,17 @@
 """`read`, which takes each source through the steps of the reader."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ...errors import DataError
 from ...problem.spec import ROLES
-from ...samples import Sample
-from . import designs, extract, layout, provenance, sources
+from . import cells, choice, designs, extract, layout, logger, provenance, sources
 from .assign import Assignment, assign
 from .covariates import check_covariates, read_covariates
+from .modes import labelled
 from .options import ReadOptions
+from .table import DataTable
 
 
 class Sole(NamedTuple):
@@ -36,15 +38,20 @@ def read(
     truncated_below: float | Mapping[str, float] | None = None,
     truncated_above: float | Mapping[str, float] | None = None,
     covariates: str | Sequence[str] | Mapping[str, Sequence[str]] | None = None,
+    modes: str | None = None,
+    threshold: float | None = None,
+    per: float | str | None = None,
+    gap: float | str | None = None,
     keep_counts: bool = False,
     from_series: bool = False,
     skip_missing: bool = False,
     same_unit: bool = False,
+    skip_rows: int | Mapping[str, int] | None = None,
     decimal: str | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
     sheet: str | Mapping[str, str] | None = None,
-) -> dict[str, Sample]:
+) -> dict[str, Any]:
     """Read `{"strength": sample, "stress": sample}`, ready for `model.fit(**data)`.
 
     The table has columns `strength` and `stress` of any lengths, or one row for each observation, with `role`,
@@ -73,6 +80,11 @@ def read(
         The limits beyond which units were never recorded: one value, or a dict by role.
     covariates
         Headers of the columns that a formula will use: a list, for each side that has them, or a dict by role.
+    modes
+        The header of a column that says how each unit broke. The strength is then an `ss.Modes`.
+    threshold, per, gap
+        These make the `stress` source a logger's record, and are as in `ss.Peaks.from_series`. A column of times is
+        found by its header, or named with `columns={"time": ...}`.
     keep_counts
         Keep a `count` column as weights. By default its rows are repeated, unless they stand for over a million units.
     from_series
@@ -81,6 +93,8 @@ def read(
         Leave out missing values, with a warning, instead of refusing them.
     same_unit
         Accept headers that seem to name different units.
+    skip_rows
+        How many rows at the top of a file to pass over, if its header is not found: one number, or a dict by role.
     decimal, delimiter, encoding, sheet
         The decimal mark, column separator, text encoding and worksheet, where they cannot be told from the file.
         `sheet` may be a dict by role.
@@ -97,6 +111,8 @@ def read(
         delimiter=delimiter,
         encoding=encoding,
         sheet=sheet,
+        skip_rows=skip_rows,
+        modes=None if modes is None else str(modes),
     )
     pair: dict[str | None, Any] = {
         role: each for role, each in zip(ROLES, (strength, stress), strict=True) if each is not None
@@ -105,20 +121,82 @@ def read(
         raise DataError("Give one source with both sides, or one for each side as strength= and stress=, but not both.")
     given = pair or {None: source}
     opened = {role: each.source if isinstance(each, Sole) else each for role, each in given.items()}
+    result: dict[str, Any] = {}
+    logged_unit = None
+    if (threshold, per, gap) != (None, None, None):
+        if "stress" not in opened:
+            raise DataError("A logger's record is a file of its own. Give it as stress= (--stress FILE).")
+        result["stress"], logged_unit = logger.read(opened.pop("stress"), options, threshold, per, gap)
+        options = replace(options, columns={key: x for key, x in options.columns.items() if key != "time"})
+    elif "time" in options.columns:
+        raise DataError("A column of times is for a logger's record. Add threshold, per and gap, or leave it out.")
     assigned: dict[str, Assignment] = {}
     tables = {role: layout.find(sheets, options, role) for role, sheets in sources.sheets(opened, options).items()}
+    if len(tables) == 2:  # two materials are compared, and both files call their values the stress at failure
+        shared = {column.header.words for column in tables["strength"].columns}
+        alike = [c for c in tables["stress"].columns if c.header.meaning == "at_failure" and c.header.words in shared]
+        if not any(column.header.role == "stress" for column in tables["stress"].columns):
+            tables["stress"] = tables["stress"].with_role("stress", alike)
     check_covariates(list(tables.values()), options)
     for role, table in tables.items():
         assigned |= assign(table, options, role, isinstance(given[role], Sole))
     sides = extract.sides(assigned, options)
     if not same_unit:
-        extract.check_units(sides)
+        extract.check_units(sides, logged_unit)
     arguments = {"total": total, "set_size": set_size, "m": m, "k": k, "failures": failures, "limit": limit}
     arguments |= {"truncated_below": truncated_below, "truncated_above": truncated_above}
     arguments |= {"from_series": bool(from_series), "keep_counts": bool(keep_counts)}
     conditions = read_covariates(sides, options)
-    result = {}
     for role, side in sides.items():
         sample, entries = designs.build(role, side, options, arguments, conditions[role])
         result[role] = sample.with_provenance(provenance.record(role, side, opened.get(role, source), entries))
-    return result
+        if role == "strength" and options.modes is not None:
+            result[role] = labelled(result[role], side, entries, options.modes)
+    if options.modes is not None and "strength" not in result:
+        raise DataError("modes says how the strengths broke, and no strengths were read. Leave it out.")
+    return {role: result[role] for role in ROLES if role in result}
+
+
+def read_variable(path: Any, name: str, column: Any, group: Any, given: Mapping[str, Any]) -> Any:
+    """One variable's data, from that column or that group of rows. `given` holds other options of `read`."""
+    role = "stress" if name == "stress" or "threshold" in given else "strength"
+    if column is None and name not in ROLES and "threshold" not in given and "columns" not in given:
+        # The words that mark a strength say nothing of any other variable.
+        table = _table(path, role, given)
+        found = table.matching(name) or choice.measurements(table.columns)
+        if len(found) != 1:
+            raise DataError(
+                f'Say which column of {table.name} holds it, with column = "HEADER". It has {table.listing}.'
+            )
+        column = found[0].key if found[0].header.text else None
+    if not isinstance(given.get("columns", {}), Mapping):
+        raise DataError(f'columns is {given["columns"]!r:.40}. Write it as {{ censored = "HEADER" }}.')
+    columns = dict(given.get("columns", {})) | ({} if column is None else {role: column})
+    return read(**{**given, role: path, "columns": columns, "groups": None if group is None else {role: group}})[role]
+
+
+def only_side(path: Any, given: Mapping[str, Any]) -> str | None:
+    """The side of a file with one column of measurements, which is the strength unless it says otherwise; or None."""
+    named = [role for role in ROLES if role in given["columns"]]
+    if given["groups"] or "role" in given["columns"] or len(named) == 2:
+        return None
+    try:
+        table = _table(path, "strength", given)
+    except DataError:
+        return None  # reading it in full will say why
+    labels = {cells.word(cell) for column in table.columns if not column.numeric for cell in set(column.present)}
+    roles = {column.header.role for column in table.columns} - {None}
+    measured = choice.measurements(table.columns)
+    if labels & set(ROLES) or len(roles) > 1 or any(column.header.meaning == "role" for column in table.columns):
+        return None
+    if named and roles <= set(named):
+        return named[0]
+    return (measured[0].header.role or "strength") if len(measured) == 1 else None
+
+
+def _table(path: Any, role: str, given: Mapping[str, Any]) -> DataTable:
+    """As the options about a file's layout find it."""
+    empty = dict.fromkeys(("groups", "ignore", "covariates", "design"))
+    own = {key: given.get(key) for key in ("columns", "decimal", "delimiter", "encoding", "sheet", "skip_rows")}
+    options = ReadOptions.of(**empty, **own, skip_missing=False, same_unit=False)
+    return layout.find(sources.sheets({role: path}, options)[role], options, role)

@@ -1,7 +1,7 @@
 """A sheet of cells, with empty rows dropped and every row's number kept, and the limits on its size."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ...errors import DataError
@@ -19,6 +19,13 @@ class Sheet:
     delimiter: str | None = None
     #: Whether the first row is known to be the header.
     headed: bool = False
+    #: Whether the workbook hides it.
+    hidden: bool = False
+    #: The row's number and the column of each cell that repeats the merged cell above it.
+    merged: frozenset[tuple[int, int]] = frozenset()
+
+    def below(self, number: int) -> "Sheet":
+        return replace(self, rows=[row for row in self.rows if row[0] > number]) if number else self
 
 
 def collect(name: str, rows: Iterable[Row]) -> list[Row]:

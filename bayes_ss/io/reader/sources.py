@@ -5,6 +5,7 @@ from collections.abc import Hashable
 from typing import Any
 
 from ...errors import DataError
+from ...samples import covariates
 from ...support import limits
 from .. import files
 from . import delimited, encoding, workbooks
@@ -17,20 +18,25 @@ def sheets(sources: dict[str | None, Any], options: ReadOptions) -> dict[str | N
     result: dict[str | None, list[Sheet]] = {}
     texts, books = [], 0
     for role, source in sources.items():
+        if hasattr(source, "to_pandas") and not hasattr(source, "iloc"):  # of Arrow or Polars
+            source = _as_pandas(source)
         if hasattr(source, "to_frame"):
             source = source.to_frame("value" if source.name is None else source.name)
         if hasattr(source, "columns") and hasattr(source, "itertuples"):
+            if options.skipped(role):
+                raise DataError("skip_rows is for files. Leave it out, and drop the rows from the table itself.")
             result[role] = [_frame(source)]
             continue
         name, content = _content(source)
         if isinstance(content, bytes) and workbooks.is_workbook(content):
-            result[role] = workbooks.sheets(name, content, options.sheet_of(role))
+            book = workbooks.sheets(name, content, options.sheet_of(role))
+            result[role] = [sheet.below(options.skipped(role)) for sheet in book]
             books += 1
             continue
         if options.sheet_of(role) is not None:
             texts.append((name, options.sheet_of(role)))
         text = content if isinstance(content, str) else encoding.decode(name, content, options)
-        result[role] = [delimited.sheet(name, text, options)]
+        result[role] = [delimited.sheet(name, text, options, options.skipped(role))]
     if texts and not books:
         raise DataError(f"{texts[0][0]} is not a workbook, so it has no sheet {texts[0][1]!r}. Leave that option out.")
     return result
@@ -52,6 +58,17 @@ def _content(source: Any) -> tuple[str, bytes | str]:
             raise DataError(f"Cannot read {name}: {error.strerror}. Check its permissions.") from None
     check_size(name, len(content), limits.FILE_BYTES)
     return name, content
+
+
+def _as_pandas(table: Any) -> Any:
+    """Through plain lists, since Polars needs Arrow for its own conversion."""
+    import pandas as pd
+
+    if hasattr(table, "columns"):
+        return pd.DataFrame(
+            {name: covariates.as_list(table[name]) for name in covariates.names_of(table)}, dtype=object
+        )
+    return pd.Series(covariates.as_list(table), name=getattr(table, "name", None) or None, dtype=object)
 
 
 def _frame(frame: Any) -> Sheet:

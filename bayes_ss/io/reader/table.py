@@ -78,6 +78,13 @@ class DataTable:
         table.statistics = self.statistics
         return table
 
+    def with_role(self, role: str, columns: list[Column]) -> "DataTable":
+        """The same table, in which those columns are known to hold that side's values."""
+        if not columns:
+            return self
+        header = [c.header._replace(role=role, meaning="value") if c in columns else c.header for c in self.columns]
+        return self.changed(header=header)
+
     def matching(self, text: str) -> list[Column]:
         """The columns of that name: exactly, or else without regard to case, spacing or unit, or else by place."""
         for simplify in (str, cells.word, lambda t: cells.word(re.sub(r"[(\[].*", "", t))):

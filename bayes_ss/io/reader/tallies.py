@@ -22,7 +22,7 @@ _PASSED = _counted("passed|pass|passes|successes")
 _SURVIVED = _counted("survived|survivors|survivals")
 #: Whether a unit failed, by the word for its result.
 RESULTS = dict.fromkeys(("pass", "passed", "p", "go", "ok", "o", "no failure"), False)
-RESULTS |= dict.fromkeys(("no go", "nogo", "nok", "x", "broke", "broken"), True)
+RESULTS |= dict.fromkeys(("no go", "nogo", "nok", "x"), True)
 RESULTS |= {word: not censored for word, censored in cells.OUTCOMES.items()}
 
 
@@ -53,6 +53,12 @@ def _counts(column: Column, rows: list[int]) -> list[float]:
 
 def filled(column: Column, rows: list[int]) -> bool:
     return not all(cells.is_missing(column.cells[i]) for i in rows)
+
+
+def says_results(column: Column) -> bool:
+    """Whether its words say that some units failed and that others did not."""
+    distinct = set(column.present)
+    return len(distinct) < 20 and {RESULTS.get(cells.word(cell)) for cell in distinct} == {True, False}
 
 
 def pass_fail(

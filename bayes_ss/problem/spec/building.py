@@ -8,6 +8,7 @@ from ...conditions.family import Regression
 from ...errors import ModelError
 from ...families import Family
 from ...families.specified import specified
+from ...families.two_populations import SHARE, TwoPopulations
 from ...knowledge import stated as knowing
 from ...knowledge.stated import Knowledge
 from ...priors import Flat, LogFlat, Prior, foreign
@@ -15,8 +16,13 @@ from ...reliability.two_sides import ROLES, TwoSides
 from ...support import arguments
 from ...systems import KOutOfN, check_system
 from .model import Spec
-from .names import by_full_name, family_of, shared_names
+from .names import by_full_name, family_of, parameter_values, shared_names
 from .variables import Parameter, Variable
+
+
+class _OnTheScaleOfTheData(defaults.ScaledToData):
+    def __repr__(self) -> str:
+        return "wide and proper, on the scale of the data"
 
 
 def build(
@@ -89,12 +95,21 @@ def _parameter(name: str, base: str, family: Family, values: Mapping[str, Any], 
     between = isinstance(family, Regression) and base in family.batch_spread
     if name in values:
         value = arguments.number(values[name], f"Known {name}", positive=positive)
-        return Parameter(name, base, positive, value=defaults.check_spread(name, value) if between else value)
+        parameter = Parameter(name, base, positive, value=defaults.check_spread(name, value) if between else value)
+        parameter_values(value, parameter)
+        return parameter
     if between:
         prior = defaults.spread_prior(name, laws.get(name))
         return Parameter(name, base, positive, prior=prior, default_prior=name not in laws)
     default = family.default_priors.get(base, LogFlat() if positive else Flat())
+    if isinstance(family, TwoPopulations) and base != SHARE and name not in laws:
+        return Parameter(name, base, positive, prior=_OnTheScaleOfTheData(), default_prior=True)
     prior = foreign.as_prior(laws.get(name, default), name)
+    if isinstance(family, TwoPopulations) and (not prior.proper or (base == SHARE and prior.bounds[1] > 1)):
+        raise ModelError(
+            f"Two populations need proper priors, and a share needs one that ends at 1, so {prior!r} does not suit "
+            f"{name}. Leave it out; or use one such as ss.priors.LogNormal(mu, sigma), or Uniform(0, 0.1) for a share."
+        )
     if positive and prior.bounds[1] <= 0:
         raise ModelError(f"{name} is positive, but its prior {prior!r} has no mass above zero. Choose another.")
     if not positive and not prior.proper and not isinstance(prior, Flat):

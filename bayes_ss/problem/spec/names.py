@@ -9,6 +9,7 @@ from ... import families
 from ...conditions import stated
 from ...errors import ModelError, unknown_name
 from ...families import Family
+from ...families.two_populations import SHARE, TwoPopulations
 from .variables import Parameter
 
 
@@ -39,6 +40,10 @@ def shared_names(shared: Any, family: Mapping[str, Family]) -> list[str]:
             f"{names[0]!r} cannot be shared between {strength.name} and {stress.name}: a parameter means something "
             "else in each family. Use one family for both sides, or drop shared."
         )
+    if isinstance(strength, TwoPopulations):
+        raise ModelError(
+            "The labels of two populations are ordered within a side, so nothing can be shared. Drop shared."
+        )
     for name in names:
         if name not in strength.parameters:
             raise unknown_name("parameter in shared:", name, strength.parameters)
@@ -67,4 +72,6 @@ def parameter_values(value: Any, parameter: Parameter) -> Any:
     if bad.any():
         need = "finite and above zero" if parameter.positive else "finite"
         raise ModelError(f"{parameter.name} is {array[bad].flat[0]:g}. It must be {need}.")
+    if parameter.base == SHARE and (array >= 1).any():
+        raise ModelError(f"{parameter.name} is {array.max():g}. It is a share, so it must be below 1.")
     return array

@@ -30,7 +30,8 @@ class DesignPoints(NamedTuple):
         order = np.lexsort((distance, cases))
         order = order[np.isfinite(distance[order])]
         cases, direction, distance = cases[order], direction[order], distance[order]
-        directions, distances = [], []
+        directions: list[Array] = []
+        distances: list[Array] = []
         while not directions or (len(cases) and len(directions) < MOST):
             first = np.flatnonzero(np.diff(cases, prepend=-1))
             heading, length = np.zeros((size, direction.shape[1])), np.full(size, np.inf)

@@ -65,7 +65,7 @@ class Side(NamedTuple):
     def tails(self, cases: Array, x: Array) -> tuple[Array, Array]:
         """P(side <= x) and P(side > x)."""
         if self.node.kind == "variable":
-            return self.space.marginals[self.node.value].tails(cases, x)  # type: ignore[attr-defined]
+            return self.space.marginals[self.node.value].tails(cases, x)
         if self.node.kind in ("min", "max"):
             (below, above), (other_below, other_above) = (part.tails(cases, x) for part in self.parts)
             if self.node.kind == "min":

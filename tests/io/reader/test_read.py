@@ -134,7 +134,7 @@ def test_designs_and_options(text, design, options, expected):
                 "strength_days,stress_years",
                 "Strength N/mm2,Stress kN/mm2",
                 "strength (MN),stress (mN)",
-                "Strength (ultimate) (MPa),Stress (ultimate) (ksi)",
+                "Strength (ultimate) (MPa),Stress (service) (ksi)",
             )
         ),
         ("role,value,unit / strength,1,MPa / stress,2,kPa", "different units"),

@@ -111,8 +111,8 @@ def test_units_in_a_one_column_file_are_not_taken_for_a_second_column():
         ss.read(strength=lines("Breaking load / 9.4 kN / 10600 N"))
 
 
-def test_a_second_column_of_measurements_is_mentioned():
-    with pytest.warns(ss.FitWarning, match="taken from column 'width'.*'force' holds measurements too"):
+def test_a_second_column_of_measurements_is_asked_about():
+    with pytest.raises(ss.DataError, match="it could be 'width' or 'force'"):
         ss.read(strength=lines("width,force / 5,9.4 kN / 6,10.6 kN"))
 
 

@@ -3,12 +3,12 @@
 import io
 import warnings
 import zipfile
-from collections.abc import Callable, Iterable
 
 from ....errors import DataError
 from ....support import limits
-from ..sheet import Row, Sheet, check_size, collect
+from ..sheet import Sheet, check_size
 from . import ods, xls, xlsx
+from .grid import Worksheet
 
 _ZIP = b"PK\x03\x04"
 
@@ -25,7 +25,7 @@ def sheets(name: str, content: bytes, chosen: str | None) -> list[Sheet]:
             if chosen is not None and chosen not in book:
                 raise DataError(f"{name} has no sheet {chosen!r}. Its sheets are {', '.join(map(repr, book))}.")
             titles = list(book) if chosen is None else [chosen]
-            return [Sheet(f"{name}, sheet {title!r}", collect(name, book[title]())) for title in titles]
+            return [book[title].read().sheet(title, book[title].hidden) for title in titles]
     except (DataError, ImportError):
         raise
     except Exception as error:  # a damaged workbook fails in the zip, the XML or a library, each in its own way
@@ -35,9 +35,9 @@ def sheets(name: str, content: bytes, chosen: str | None) -> list[Sheet]:
         ) from error
 
 
-def _open(name: str, content: bytes) -> dict[str, Callable[[], Iterable[Row]]]:
+def _open(name: str, content: bytes) -> dict[str, Worksheet]:
     if not content.startswith(_ZIP):
-        return xls.worksheets(content)
+        return xls.worksheets(name, content)
     archive = zipfile.ZipFile(io.BytesIO(content))
     check_size(f"{name}, unpacked,", sum(part.file_size for part in archive.infolist()), limits.WORKBOOK_BYTES)
     if "xl/workbook.bin" in archive.namelist():

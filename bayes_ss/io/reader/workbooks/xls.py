@@ -2,25 +2,28 @@
 
 import io
 import struct
-from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
-from ..sheet import Row
+from .grid import Grid, Span, Worksheet
 
 SIGNATURE = b"\xd0\xcf\x11\xe0"
 
 
-def worksheets(content: bytes) -> dict[str, Callable[[], Iterable[Row]]]:
+def worksheets(name: str, content: bytes) -> dict[str, Worksheet]:
     import xlrd
 
     _check_chains(content)
-    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), on_demand=True, ragged_rows=True)
+    # It reads merges only together with the formats.
+    book = xlrd.open_workbook(
+        file_contents=content, logfile=io.StringIO(), on_demand=True, ragged_rows=True, formatting_info=True
+    )
     _check_records(book.mem[book.base : book.base + book.stream_len])
     titles = book.sheet_names()
     if len(set(titles)) < len(titles):
         raise ValueError("two sheets have one name")
-    return {title: partial(_rows, book, title) for title in titles}
+    shown = zip(titles, book._sheet_visibility, strict=True)
+    return {title: Worksheet(partial(_grid, name, book, title), bool(hidden)) for title, hidden in shown}
 
 
 def _check_chains(content: bytes) -> None:
@@ -51,7 +54,7 @@ def _check_records(stream: bytes) -> None:
         at += 4 + size
 
 
-def _rows(book: Any, title: str) -> Iterable[Row]:
+def _grid(name: str, book: Any, title: str) -> Grid:
     import xlrd
 
     def value(cell: Any) -> Any:
@@ -64,8 +67,15 @@ def _rows(book: Any, title: str) -> Iterable[Row]:
                 return "#VALUE!"
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code.get(cell.value, "#VALUE!")
+        if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value and book.user_name.strip() == "None":
+            return "=(a formula)"  # xlwt, which signs its files so, stores empty text as the result of every formula
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
-    for number, row in enumerate(book.sheet_by_name(title).get_rows(), 1):
-        yield number, [value(cell) for cell in row]
+    grid, sheet = Grid(name), book.sheet_by_name(title)
+    for number, row in enumerate(sheet.get_rows(), 1):
+        for column, each in enumerate(map(value, row)):
+            if each != "":
+                grid.put(number, column, each)
+    grid.merges += [Span(top + 1, bottom, left, right - 1) for top, bottom, left, right in sheet.merged_cells]
     book.unload_sheet(title)
+    return grid

@@ -1,5 +1,0 @@
-"""The former home of `GivenPlan`."""
-
-from .base import GivenPlan
-
-__all__ = ["GivenPlan"]

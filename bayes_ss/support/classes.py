@@ -1,0 +1,17 @@
+"""Tell a user's own classes from this package's."""
+
+from typing import Any
+
+_PACKAGE = __name__.partition(".")[0]
+
+
+def is_users(kind: type) -> bool:
+    return kind.__module__.partition(".")[0] != _PACKAGE
+
+
+def users_subclasses(base: type) -> list[Any]:
+    """Those that are defined in this process, at any depth."""
+    found: list[Any] = []
+    for own in base.__subclasses__():
+        found += [*([own] if is_users(own) else []), *users_subclasses(own)]
+    return found
