@@ -19,7 +19,7 @@ from .errors import ModelError, unknown_name, warn
 from .io import saved
 from .io.files import FilePath
 from .numerics.ops import NUMPY, Point, quiet
-from .problem.spec import Frame, Spec
+from .problem.spec import ROLES, Frame, Spec
 from .quantities import Quantile, Quantity, basis_of
 from .report import answer, condition_plots, peak_plots, posterior_plots, service_plots, variable_plots
 from .support import arguments, formatting
@@ -108,10 +108,10 @@ class Questions(ABC):
         result = self._posterior
         if of is None:
             of = "strength" if result.limit_state.has_reliability else next(iter(result.samples))
-        dangers = {name: result.danger(name) for name in result.frame.names} | {"strength": -1, "stress": 1}
-        if not isinstance(of, str) or of not in dangers:
-            raise unknown_name("side or variable", of, dangers)
-        return of, dangers[of]
+        names = dict.fromkeys([*ROLES, *result.frame.names])
+        if not isinstance(of, str) or of not in names:
+            raise unknown_name("side or variable", of, names)
+        return of, result.danger(of)
 
     @property
     def influence(self) -> Any:

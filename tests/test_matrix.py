@@ -1,15 +1,18 @@
 """Every kind of result against every question, plot, page and file."""
 
 import io
+import json
 import warnings
 
 import numpy as np
 import pytest
 from examples import DESIGNS, direct, simulate
+from matplotlib import pyplot
 from parts import EVERYDAY, X, Y
 from scipy import stats
 
 import bayes_ss as ss
+from bayes_ss.cli import plain
 
 TABLE = {"heat": np.tile([20.0, 60, 100], 4), "lot": np.repeat(list("ABCD"), 3)}
 EVIDENCE = {
@@ -17,7 +20,10 @@ EVIDENCE = {
     "pass or fail": ss.PassFail([8, 10, 12, 14], [10, 10, 10, 10], [1, 3, 8, 10]),
     "counted": ss.Censored([8, 8.5, 9, 9.4, 10], right=[0, 0, 0, 0, 1], counts=[1, 1, 2, 4, 2_000_000]),
     "truncated": ss.Truncated([x for x in X if x > 9], lower=9),
+    "combined": ss.Combined(X, ss.PassFail([8], [20], [0])),
 }
+PEAKS = ss.Peaks(Y, 3.5, 4)
+KNOWN = ss.Knowledge(cv=(0.08, 0.15), mean=(9, 12))
 
 
 def fit(strength, stress, data, **options):
@@ -37,6 +43,12 @@ RESULTS = QUICK | {
     "a distribution": fit("gumbel_min", stats.lognorm(0.2, scale=5), {"strength": X}),
     "assess a capacity": assess(strength=stats.norm(9, 0.5), stress=Y),
     "assess a threshold": assess(**EVERYDAY, families={"strength": ["weibull3", "normal"], "stress": ["gev"]}),
+    "any of SciPy's": fit("weibull", stats.triang(0.3, 3, 5), {"strength": X}),
+    "knowledge": fit("weibull", "gumbel", EVERYDAY, knowledge={"strength": KNOWN}),
+    "assess knowledge": assess(**EVERYDAY, knowledge={"strength": KNOWN}),
+    "two populations": fit(ss.TwoPopulations("normal"), 6, {"strength": [*X, *np.add(X, 6)]}),
+    "peaks": fit("weibull", "gev", {"strength": X, "stress": PEAKS}),
+    "assess peaks": assess(strength=X, stress=PEAKS),
     "batches": fit(
         "weibull",
         "normal",
@@ -57,7 +69,7 @@ RESULTS = QUICK | {
 def answers(result):
     quantities = "R", "reliability_index", ss.Quantile("stress", 0.9), ss.LoadFactor(0.9)
     bounds = [result.interval(kind="lower", of=of)[0] for of in quantities]
-    return [result.estimate(), result.probability(0.9), result.basis("B"), *bounds]
+    return [result.estimate(), result.probability(0.9), result.basis("B"), result.characteristic(), *bounds]
 
 
 @pytest.mark.parametrize("name", [pytest.param(n, marks=[pytest.mark.slow] * (n not in QUICK)) for n in RESULTS])
@@ -66,13 +78,68 @@ def test_everything_works_with_everything(name, tmp_path):
         warnings.simplefilter("ignore", ss.FitWarning)  # most of these families are wrong for the data
         base = RESULTS[name]()
         proof = base.interval(0.5, "lower", of=ss.Quantile("strength", 0.02))[0] - 1e-9
-        served = base.at(loads=20, stress_factor=1.05, proof_load=proof)
+        served = base.at(loads=20, size=1.5, stress_factor=1.05, proof_load=proof)
         loaded = ss.load(served.save(tmp_path / "saved.nc"))
         assert not np.isnan(answers(base)).any()
         assert answers(loaded) == answers(served) and repr(loaded) == repr(served)
         assert base.at(loads=20, stress_factor=1.05).estimate() <= base.estimate() + 1e-3
-    for plot in (base.plot_posterior, base.plot_load_factor, base.plot_densities):
+    for plot in (base.plot_posterior, base.plot_load_factor, base.plot_densities, base.plot_influence):
         plot().figure.savefig(io.BytesIO(), format="raw", dpi=20)
     options = {"resamples": 50} if isinstance(loaded, ss.Fit) else {}
     page = loaded.report(tmp_path / "page.html", target=0.9, **options).read_text()
     assert "the worst of 20 loads" in page and "emonstrated" in page and ">nan" not in page
+
+
+PART = {"strength": "fy * area", "stress": "dead + live", "families": ["lognormal", "normal"]}
+VARIABLES = {"fy": X, "area": 1.2, "dead": stats.uniform(0.5, 1), "live": Y}
+# How to make each, the service to put it in, and more evidence.
+OF_OTHER_SHAPES = {
+    "modes": (
+        assess(strength=ss.Modes(X, ["bolt", "weld"] * 6), stress=Y, families=["weibull"]),
+        {"loads": 3, "size": 2},
+        {"strength": ss.Modes([10], ["weld"])},
+    ),
+    "alone": (assess(stress=Y, knowledge=ss.Knowledge(cv=(0.1, 0.3))), {"loads": 2.5}, {"stress": [5.2]}),
+    "paired": (
+        assess(strength=X, stress=Y[:12], paired=True),
+        {"stress_factor": 1.1},
+        {"strength": [10], "stress": [5]},
+    ),
+    "specified": (assess(strength="a * b", stress=1, variables={"a": stats.gamma(9), "b": stats.beta(9, 2)}), {}, {}),
+    **{
+        f"variables, {name}": (
+            assess(**PART, variables=VARIABLES | own, knowledge={"fy": KNOWN} if name == "knowledge" else None),
+            {"conditions": {"area": 1.5}, "loads": {"live": 3}, "size": {"fy": 2}},
+            {"fy": [10.4]},
+        )
+        for name, own in {
+            "knowledge": {},
+            "peaks": {"live": PEAKS},
+            **{k: {"fy": x} for k, x in EVIDENCE.items()},
+        }.items()
+    },
+}
+_ARGUMENTS = {"verdict": [0.9], "probability": [0.9], "basis": ["B"]}
+
+
+@pytest.mark.filterwarnings("ignore::bayes_ss.FitWarning")
+@pytest.mark.parametrize(
+    "name", [pytest.param(n, marks=[pytest.mark.slow] * (n not in ("modes", "alone"))) for n in OF_OTHER_SHAPES]
+)
+def test_every_method_answers_or_says_why_not(name, tmp_path):
+    make, service, more = OF_OTHER_SHAPES[name]
+    served = make().at(**service)
+    result = ss.load(served.save(tmp_path / "saved.nc"))
+    assert repr(result) == repr(served) and ">nan" not in result.report(tmp_path / "page.html").read_text()
+    assert json.loads(plain.of_assessment(result._posterior, None))["checks"]
+    assert not more or result.update(**more).data != result.data
+    refused = {}
+    for member in set(dir(ss.Assessment)) - {"save", "report", "update"}:
+        try:
+            if not member.startswith("_") and callable(found := getattr(result, member)):
+                found(*_ARGUMENTS.get(member, ()))
+        except ss.ModelError as error:
+            refused[member] = str(error)
+        pyplot.close("all")
+    assert refused.keys().isdisjoint({"checks", "summary", "idata", "plot_densities", "diagnostics", "at"})
+    assert all(text.count(". ") or ", so " in text for text in refused.values()), refused

@@ -37,7 +37,7 @@ def _with_two(average: AveragedPosterior, name: str) -> AveragedPosterior:
     scores = [candidates.score(frame, name, family, average.samples[name]) for family in families]
     # One that is far behind the best would get no weight, so it is not worth its time.
     most = min(most, np.nanmin([np.inf, *scores]) + _CLEARLY_BETTER)
-    chosen = {family: 1.0 for family, score in zip(families, scores, strict=True) if score <= most}
+    chosen: candidates.Odds = {family: 1.0 for family, score in zip(families, scores, strict=True) if score <= most}
     tried = candidates.weigh(frame, average.samples, {name: chosen}, average.settings)[name] if chosen else []
     if not any(each.posterior for each in tried):
         return average

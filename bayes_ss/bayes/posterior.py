@@ -101,6 +101,8 @@ class Posterior(PosteriorDraws):
     def diagnostics(self) -> Diagnostics:
         watched = {"R": self.draws[self.smaller]} | {p.name: self.draws[p.name] for p in self.problem.spec.free}
         found = diagnose(watched, self.stats, self.settings, self.grid_error)
+        if self.settings.method.independent and any(map(particles.applies, self.spec.blocks)):
+            found = replace(found, summary=f"{self.size:,} draws by sequential Monte Carlo")
         return replace(found, problems=[*self.caveats, *found.problems]) if self.caveats else found
 
     @cached_property

@@ -64,7 +64,7 @@ class _Case:
         sides = {role: content[role] for role in ROLES if role in content}
         data = {name: self._variable(name, entry, f"variables.{name}") for name, entry in entries.items()}
         for role, side in sides.items():
-            if isinstance(side, dict | list) or (isinstance(side, str) and not entries):
+            if isinstance(side, dict | list) or (isinstance(side, str) and not data):
                 entries[role], sides[role] = side, self._variable(role, side, role)
         self._require_own_flags(entries, data)
         about = {name: entry for name, entry in entries.items() if isinstance(entry, dict)}

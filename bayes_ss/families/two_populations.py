@@ -99,7 +99,7 @@ class TwoPopulations(Family):
             found += self.member(mean, np.maximum(deviation, least))
         return tuple(found)
 
-    def member(self, mean: Tensor, deviation: Tensor) -> list[Array]:
+    def member(self, mean: Tensor, deviation: Tensor) -> list[Tensor]:
         """One population's rough parameters, from its mean and deviation on the natural scale."""
         return list(self.base.guess(self.from_natural(np.stack([mean - deviation, mean + deviation], -1))))
 

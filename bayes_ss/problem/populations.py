@@ -9,7 +9,7 @@ import scipy
 from ..families.two_populations import SHARE, TwoPopulations
 from ..likelihood import Likelihood
 from ..numerics import newton
-from ..numerics.ops import NUMPY, Array, Point
+from ..numerics.ops import NUMPY, Array, Point, Tensor
 from ..priors import LogNormal, Normal, Prior
 from ..samples import Rows
 from .spec import Spec, Variable
@@ -82,7 +82,7 @@ def maximise(side: Variable, likelihood: Likelihood) -> tuple[dict[str, Array], 
     return {p.name: x for p, x in zip(side.parameters, params, strict=True) if p.value is None}, height, found
 
 
-def expected_in_upper(side: Variable, rows: Rows, values: Mapping[str, Array]) -> Array:
+def expected_in_upper(side: Variable, rows: Rows, values: Mapping[str, Tensor]) -> Array:
     """How many of the upper population's units would have failed within the test."""
     params = side.arguments(values)
     share = np.exp(_family(side).base.logcdf(NUMPY, Point(rows.shown.max(-1)), *params[3:]))

@@ -98,6 +98,8 @@ def explain(block: Block, likelihoods: Mapping[str, Likelihood], lacking: str) -
 def _remedies(side: Variable, rows: Rows, tail: str | None) -> str:
     family, names = side.family, " and ".join(p.name for p in side.free)
     remedies = [f"give proper priors to {names} and use model.fit()"]
+    if side.knowledge:
+        return "Give the knowledge a range for the mean too, as in ss.Knowledge(cv=..., mean=(low, high))."
     if tail is None and family.spread is not None:
         remedies.append(f"put {side.parameter(family.spread[0]).name} in known=")
     elif family.power is not None and family.power.tail == tail and rows.window is None:

@@ -1,21 +1,25 @@
 """What `ss.assess` would make of each data set of a batch: draws of R, averaged over families."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from itertools import product
+from typing import Any
 
 import numpy as np
 
 from ..averaging import weights
-from ..averaging.candidates import alone, bind_alone
-from ..bayes.direct import batch, sampler
+from ..averaging.candidates import Odds, alone, bind_alone, by_evidence
+from ..bayes.direct import batch, evidence, sampler
 from ..classical import mle
 from ..errors import DataError, ModelError
 from ..families import Family
 from ..likelihood import Likelihood
 from ..numerics import sobol
 from ..numerics.ops import Array
+from ..problem.problem import Problem
 from ..problem.spec import Frame, Spec
 from ..samples import Plan, Rows
+from ..samples.summary import require_normal
 
 _DRAWS = 60_000  # the most that are in hand at once
 _NEGLIGIBLE = 1e-4  # the weight below which a family is not worth a fit of its own
@@ -24,12 +28,26 @@ _NEGLIGIBLE = 1e-4  # the weight below which a family is not worth a fit of its 
 class _BatchCandidate:
     """One family, fitted to one side alone in every data set."""
 
-    def __init__(self, frame: Frame, role: str, family: Family, plan: Plan, rows: Rows) -> None:
-        self._frame, self._family, self._plan, self._rows = frame, family, plan, rows
-        spec, likelihoods = alone(frame, role, family, 0.0), {role: Likelihood.of(family, rows)}
+    def __init__(self, frame: Frame, role: str, family: Family, odds: float, plan: Plan, rows: Rows) -> None:
+        self.odds, self._frame, self._family, self._plan, self._rows = odds, frame, family, plan, rows
+        spec = alone(frame, role, family, 0.0)
         self.variable = spec.variable(role)
-        self.loglik = mle.fit_batch(spec, likelihoods).loglik
+        if not plan.itemised:
+            require_normal(self.variable.family, role)
+        likelihoods = {role: Likelihood.of(self.variable.family, rows)}
         self._posteriors = batch.Posteriors(spec, likelihoods)
+        #: For each data set: the log of the marginal likelihood where there is knowledge, and else of the maximum.
+        self.loglik = self._evidence() if by_evidence(frame, role) else mle.fit_batch(spec, likelihoods).loglik
+
+    def _evidence(self) -> Array:
+        found = np.zeros(len(self._posteriors.covered)) + self._posteriors.log_mass
+        for i in np.flatnonzero(np.isnan(found)):
+            with suppress(DataError, ModelError):
+                found[i] = evidence.log_evidence(self._problem(i))
+        return found
+
+    def _problem(self, i: Any) -> Problem:
+        return bind_alone(self._frame, self.variable.name, self._family, self._plan.observe(self._rows.take(i)))
 
     def draw(self, sets: Array, wanted: Array, noise: Array, rng: np.random.Generator) -> dict[str, Array]:
         """The parameters by data set and draw: NaN where they are not `wanted`, or there is no posterior."""
@@ -39,9 +57,7 @@ class _BatchCandidate:
                 values[name][covered] = x
         for row in np.flatnonzero(wanted & ~covered):
             try:
-                sample = self._plan.observe(self._rows.take(sets[row]))
-                problem = bind_alone(self._frame, self.variable.name, self._family, sample)
-                draws = sampler.sample(problem, noise.shape[-1], rng)[0]
+                draws = sampler.sample(self._problem(sets[row]), noise.shape[-1], rng)[0]
             except (DataError, ModelError):
                 continue
             order = rng.permutation(noise.shape[-1])  # apart from the other side's, which may use the same points
@@ -52,32 +68,32 @@ class _BatchCandidate:
 
 def sample(
     frame: Frame,
-    families: Mapping[str, Sequence[Family]],
+    families: Mapping[str, Odds],
     plans: Mapping[str, Plan],
     rows: Mapping[str, Rows],
     size: int,
     rng: np.random.Generator,
 ) -> Iterator[Array | str]:
     """For each data set in turn, draws of R and of 1 - R; or why there are none."""
-    candidates = {
-        role: [
-            _BatchCandidate(frame, role, each, plans[role], rows[role])
-            for each in own
-            if plans[role].itemised or each.name == "normal"
-        ]
-        for role, own in families.items()
-    }
+    candidates: dict[str, list[_BatchCandidate]] = {role: [] for role in families}
+    for role, own_odds in families.items():
+        for family, its_odds in own_odds.items():
+            with suppress(DataError, ModelError):  # it cannot use such data or such knowledge, as in an assessment
+                candidates[role].append(_BatchCandidate(frame, role, family, its_odds, plans[role], rows[role]))
+        if not candidates[role]:
+            raise ModelError(f"None of the {role} families can use {plans[role]!r}. Plan for the values themselves.")
     total, step = next(iter(rows.values())).x.shape[0], max(_DRAWS // size, 1)
     for sets in np.split(np.arange(total), range(step, total, step)):
         noise, picks = batch.uniforms(sobol.DIMENSIONS, len(sets), size, rng), []
         for role, own in candidates.items():
             place, units = frame.names.index(role), np.broadcast_to(rows[role].count.sum(-1), total)[sets]
             sizes, loglik = np.array([[len(c.variable.free)] for c in own]), np.array([c.loglik[sets] for c in own])
-            score, own_noise = weights.scores(loglik, sizes, units), noise[sobol.for_parameters([place])]
-            wanted = weights.from_scores(score) > _NEGLIGIBLE
+            score = -2 * loglik if by_evidence(frame, role) else weights.scores(loglik, sizes, units)
+            odds, own_noise = [[each.odds] for each in own], noise[sobol.for_parameters([place])]
+            wanted = weights.from_scores(score, odds) > _NEGLIGIBLE
             values = [each.draw(sets, needed, own_noise, rng) for each, needed in zip(own, wanted, strict=True)]
             drawn = np.array([np.isfinite(next(iter(x.values()))[:, 0]) for x in values])
-            edges = np.cumsum(weights.from_scores(np.where(drawn, score, np.nan)), 0)
+            edges = np.cumsum(weights.from_scores(np.where(drawn, score, np.nan), odds), 0)
             chosen = (noise[sobol.for_family(place)] * edges[-1, :, None] >= edges[..., None]).sum(0)
             picks.append([(each, x, chosen == i) for i, (each, x) in enumerate(zip(own, values, strict=True))])
         result = np.full((2, len(sets), size), np.nan)

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import families
+from ..averaging import again
+from ..averaging.candidates import Odds
 from ..averaging.posterior import AveragedPosterior
 from ..bayes.posterior import Posterior
 from ..errors import ModelError
-from ..families import Family
 from ..families.derived import Fixed
 from ..families.specified import Specified
 from ..model import Model
@@ -41,7 +41,8 @@ class Truth:
         drawn = []
         for (spec, values), size in zip(self.worlds, rng.multinomial(count, self.weights), strict=True):
             picks = rng.integers(len(next(iter(values.values()))), size=size)
-            drawn += [World(spec, {name: x[picks] for name, x in values.items()})] * bool(size)
+            if size:
+                drawn.append(World(spec, {name: x[picks] for name, x in values.items()}))
         return drawn
 
 
@@ -50,7 +51,7 @@ class PlannedAnalysis(NamedTuple):
 
     spec: Spec
     #: By role, the families that an assessment will average over. `spec` is then that of its heaviest.
-    candidates: Mapping[str, list[Family]]
+    candidates: Mapping[str, Odds]
     #: The level of the bound, unless the user gives another.
     prob: float
 
@@ -59,6 +60,8 @@ def analysis(model: Any, truth: Any) -> PlannedAnalysis:
     """A user's model, with a pilot's system and service where it has none of its own."""
     candidates, prob = {}, 0.95
     for given in (model, truth):
+        if _is_result(given):
+            given._posterior.limit_state.require_reliability()
         if _is_result(given) and not isinstance(given._posterior.frame.limit_state, TwoSides):
             raise ModelError(
                 "A test can be planned only for one strength against one stress. Assess the variable to be tested as "
@@ -74,7 +77,7 @@ def analysis(model: Any, truth: Any) -> PlannedAnalysis:
         spec = model._posterior.spec
     else:
         spec, prob = model._posterior.spec, model._posterior.prob
-        candidates = {role: [families.get(c.name) for c in own] for role, own in model._posterior.candidates.items()}
+        candidates = {role: again.families_of(model._posterior, role) for role in model._posterior.candidates}
         if spec.conditions or not _is_result(truth):
             need = "it to have no formula" if spec.conditions else "a pilot as the truth, as parameters name no family"
             raise ModelError(

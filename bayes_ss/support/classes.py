@@ -12,6 +12,7 @@ def is_users(kind: type) -> bool:
 def users_subclasses(base: type) -> list[Any]:
     """Those that are defined in this process, at any depth."""
     found: list[Any] = []
-    for own in base.__subclasses__():
+    children: list[type] = base.__subclasses__()
+    for own in children:
         found += [*([own] if is_users(own) else []), *users_subclasses(own)]
     return found

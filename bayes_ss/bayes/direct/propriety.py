@@ -76,7 +76,7 @@ def _check_runaway(block: Block, parameter: Parameter, *, upwards: bool) -> None
             np.sign(family.power.exponent(*np.ones(len(family.parameters)))) * (1 if family.power.tail == "cdf" else -1)
             > 0
         )
-    elif parameter.base in ("mu", "scale"):
+    elif parameter.base in ("mu", "scale", "mean"):
         rising = True
     else:
         return

@@ -20,7 +20,7 @@ from .options import ReadOptions, option
 from .sheet import check_size
 from .table import Column, DataTable
 
-_HEAD = 400_000  # bytes, in which the header is looked for
+_HEAD = 100_000  # bytes, in which the header is looked for
 _TIME = re.compile(r"(^| )(date|time|datetime|timestamp|day|utc|gmt|t)( |$)")
 _CLOCK_UNITS = {"ms": "ms", "s": "s", "sec": "s", "min": "min", "h": "h", "hr": "h", "d": "D", "days": "D"}
 

@@ -17,6 +17,7 @@ _COMMENT = re.compile(r"[ \t]*(#(?!\d|[A-Z/0]+[!?]|N/A)|%|//|!)")
 _LATER_COMMENT = re.compile(r"(?<=[\r\n])#(?:[ \t#][^\r\n]*)?(?=[\r\n]|\Z)")
 _MOST_LINES = 20_000
 _LONG = 40  # lines, beyond which the search for the header would run out
+_TABLE = 200  # like lines of values in a row, which are no prose
 _KEPT = 3  # lines above the values that may be their header and units
 
 
@@ -68,6 +69,8 @@ def _prose(lines: list[str]) -> int:
     """How many lines come before the heading. None is dropped if any of them could be a row of values."""
     bare = False  # whether a line of nothing but values has been seen
     for i, line in enumerate(lines):
+        if i and i % _TABLE == 0 and _starts_values(lines[i - _TABLE : i]):
+            break
         if i and RULE.fullmatch(lines[i - 1]) and _starts_values(lines[i : i + 2]):
             start = _heading(lines, i - 1)
         elif (shape := _shape(line)) and all(shape) and not RULE.fullmatch(line):

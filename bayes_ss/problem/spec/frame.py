@@ -70,6 +70,8 @@ class Frame:
 
     def danger(self, name: str) -> int:
         """-1 if low values of that variable cause failures, 1 if high ones do, and 0 if both may."""
+        if name in ROLES:  # which need not be variables
+            return -1 if name == "strength" else 1
         return self.limit_state.danger(self.names.index(name))
 
     def place(self, name: str) -> int:

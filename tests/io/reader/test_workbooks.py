@@ -239,3 +239,85 @@ def test_an_xls_with_a_cell_wiped_out_is_refused():
 def test_xlsb_is_named():
     with pytest.raises(ss.DataError, match=r"\.xlsb.*Save it as \.xlsx"):
         ss.read(zipped({"xl/workbook.bin": b""}))
+
+
+FLAGGED = [["strength", "censored"], [1.5, None], [2.5, "yes"], [3.5, None], [4.5, None], [5.5, None]]
+THREE_RAN_OUT = ss.Censored([1.5, 2.5, 3.5, 4.5, 5.5], right=[0, 1, 1, 1, 0])
+
+
+def with_merge(rows, reference):
+    merge = f'</sheetData><mergeCells><mergeCell ref="{reference}"/></mergeCells>'
+    return edited(xlsx(Data=rows), SHEET, lambda text: text.replace("</sheetData>", merge))
+
+
+def test_a_merged_flag_covers_its_rows_and_hides_what_is_under_it():
+    hiding = [*FLAGGED[:3], [3.5, "no"], *FLAGGED[4:]]
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Data")
+    for i, row in enumerate(FLAGGED):
+        sheet.write(i, 0, row[0])
+    sheet.write(0, 1, "censored")
+    sheet.write_merge(2, 4, 1, 1, "yes")
+
+    def in_ods(text):
+        text = re.sub(r"<(\w+):table-cell( [^<]*<\w+:p>yes<)", r'<\1:table-cell \1:number-rows-spanned="3"\2', text)
+        return re.sub(
+            r"<(\w+):table-cell( [^<]*<\w+:p>no</\w+:p>)</\w+:table-cell>",
+            r"<\1:covered-table-cell\2</\1:covered-table-cell>",
+            text,
+        )
+
+    for source in (with_merge(hiding, "B3:B5"), saved(book), edited(ods(Data=[[cell for cell in row if cell] for row in hiding]), "content.xml", in_ods)):
+        assert ss.read(strength=source)["strength"] == THREE_RAN_OUT
+
+
+def test_a_merged_measurement_is_asked_about():
+    with pytest.raises(ss.DataError, match=r"row 4.*one unit or for several"):
+        ss.read(strength=with_merge([["id", "strength"], ["a", 1], ["b", 2], ["c", None]], "B3:B4"))
+
+
+@pytest.mark.parametrize("cell", ['t="str"><f>A2&gt;9</f>', "><f>A2&gt;9</f><v>0</v>"])
+@pytest.mark.parametrize("settings", ['fullCalcOnLoad="1"', 'calcMode="manual" calcOnSave="0"'])
+def test_a_formula_never_calculated_is_neither_blank_nor_zero(cell, settings):
+    book = xlsx(Data=[["strength", "censored", "twice"], [1, "=A2>9", "=2*A2"]])
+    book = edited(book, SHEET, lambda text: re.sub(r'r="B2".*?</c>', f'r="B2" {cell}</c>', text))
+    book = edited(book, SHEET, lambda text: re.sub(r'r="C2".*?</c>', 'r="C2"><f>2*A2</f><v>2</v></c>', text))
+    book = edited(book, "xl/workbook.xml", lambda text: re.sub(r"<calcPr[^>]*>", f"<calcPr {settings}/>", text))
+    with pytest.raises(ss.DataError, match="formula with no stored result"):
+        ss.read(strength=book)
+
+
+def test_a_hidden_sheet_gives_way():
+    book = xlsx(Old=[["strength", "stress"], [9, 8]], Results=TABLE)
+    assert ss.read(edited(book, "xl/workbook.xml", lambda text: text.replace('state="visible"', 'state="hidden"', 1))) == EXPECTED
+
+
+def test_a_declared_totals_row_is_no_observation():
+    book = openpyxl.Workbook()
+    for row in (["strength"], [1.5], [2.5], [2]):
+        book.active.append(row)
+    book.active.add_table(openpyxl.worksheet.table.Table(displayName="T", ref="A1:A4", totalsRowCount=1))
+    assert ss.read(strength=saved(book))["strength"] == ss.Complete([1.5, 2.5])
+
+
+def test_an_escaped_carriage_return_does_not_make_another_lot():
+    sample = ss.read(strength=xlsx(Data=[["strength", "lot"], [1, "A"], [2, "A_x000D_"]]), covariates="lot")["strength"]
+    assert list(sample.covariates["lot"]) == ["A", "A"]
+
+
+def test_empty_cells_cost_nothing_and_an_endless_row_is_refused_at_once():
+    coloured = "".join(f'<row r="{i}"><c r="XFD{i}" s="0"/></row>' for i in range(10, 2_000))
+    book = edited(xlsx(Data=TABLE), SHEET, lambda text: text.replace("</sheetData>", f"{coloured}</sheetData>"))
+    assert ss.read(book) == EXPECTED
+    endless = f"<row>{'<c><v>1</v></c>' * 20_000}</row></sheetData>"
+    with pytest.raises(ss.DataError, match="more cells than the limit of 16,384"):
+        ss.read(edited(xlsx(Data=TABLE), SHEET, lambda text: text.replace("</sheetData>", endless)))
+
+
+def test_strict_open_xml():
+    with zipfile.ZipFile(xlsx(Data=TABLE)) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    usual = r"schemas.openxmlformats.org/(spreadsheetml|officeDocument)/2006/"
+    assert (
+        ss.read(zipped({name: re.sub(usual, r"purl.oclc.org/ooxml/\1/", x) for name, x in parts.items()})) == EXPECTED
+    )

@@ -1,0 +1,182 @@
+"""The integral over several variables, against closed forms and SciPy's quadrature."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+from scipy import integrate, stats
+
+import bayes_ss as ss
+from bayes_ss.reliability.expression import integral
+
+UNIT = stats.norm()
+FY = [412, 398, 431, 405, 420, 389, 416, 409, 425, 401]
+LIVE = [11.2, 14.8, 9.6, 12.9, 16.1, 10.7, 13.4, 12.1, 15.0, 11.8, 9.9, 13.9]
+
+
+def specified(strength, stress, correlation=None, **variables):
+    return ss.assess(strength=strength, stress=stress, variables=variables, correlation=correlation, random_seed=1)
+
+
+def failure(result):
+    return result.estimate(of="failure_probability")
+
+
+@pytest.fixture(scope="module")
+def tie():
+    variables = {"fy": FY, "area": 70, "wear": stats.lognorm(0.03), "live": LIVE}
+    return ss.assess(
+        strength="fy * area * wear / 1000", stress="live", variables=variables, families=["lognormal"], random_seed=1
+    )
+
+
+def in_closed_form(size=400_000):
+    """Draws of the mean and deviation of the tie's log margin, from the conjugate posteriors."""
+    rng, mean, variance = np.random.default_rng(0), np.log(0.07), 0.03**2
+    for sign, logs in ((1, np.log(FY)), (-1, np.log(LIVE))):
+        own = (len(logs) - 1) * logs.var(ddof=1) / rng.chisquare(len(logs) - 1, size)
+        mean, variance = mean + sign * rng.normal(logs.mean(), np.sqrt(own / len(logs))), variance + own
+    return mean, np.sqrt(variance)
+
+
+@settings(max_examples=12)
+@given(st.lists(st.floats(0.1, 3), min_size=2, max_size=20), st.floats(0.5, 6), st.floats(-0.7, 0.7))
+def test_a_sum_of_normals(weights, index, r):
+    variance = np.square(weights).sum() + 2 * r * weights[0] * weights[1]
+    stress = " + ".join(f"{w} * x{i}" for i, w in enumerate(weights))
+    result = specified(index * variance**0.5, stress, {("x0", "x1"): r}, **{f"x{i}": UNIT for i in range(len(weights))})
+    assert failure(result) == approx(UNIT.sf(index), rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("strength", "expected"),
+    [
+        ("36 - a**2 - b**2", np.exp(-18)),  # no slope at the mean, and a ring of design points
+        ("(a - 3)**2 + (b + 2)**2 - 0.25", stats.ncx2.cdf(0.25, 2, 13)),  # an island
+        ("min(6 - a, 40 * (b + 4))", UNIT.sf(6) + UNIT.sf(4)),  # the branch that is nearer has the larger margin
+        ("max(3 - a, 3 - b) + 0 * a", UNIT.sf(3) ** 2),  # a corner
+        ("5 - a * b", integrate.quad(lambda a: 2 * UNIT.pdf(a) * UNIT.sf(5 / a), 0, 20)[0]),  # two, either side
+        (
+            "4 + sin(5 * b) - a",
+            integrate.quad(lambda b: UNIT.pdf(b) * UNIT.sf(4 + np.sin(5 * b)), -9, 9, limit=200)[0],
+        ),
+    ],
+)
+def test_regions_that_a_search_from_the_mean_would_miss(strength, expected):
+    assert failure(specified(strength, 0, a=UNIT, b=UNIT)) == approx(expected, rel=0.02)
+
+
+def test_an_integral_that_does_not_settle_withholds_the_verdict(monkeypatch):
+    monkeypatch.setattr(integral, "PRECISE", integral.PRECISE._replace(rows=64))
+    with pytest.warns(ss.FitWarning, match="did not settle"):
+        result = specified("abs(a - 3 * sin(9 * b))", 1e-4, a=UNIT, b=UNIT)
+    with pytest.warns(ss.FitWarning):
+        assert not result.verdict(0.9).demonstrated
+
+
+def test_branches_that_stand_once_take_one_quadrature():
+    laws = {"bolt": stats.weibull_min(20, scale=32), "weld": stats.beta(5, 3, 20, 25), "wind": stats.gumbel_r(12, 1.2)}
+    result = specified("min(bolt, weld)", "wind", **laws).at(loads={"wind": 2.5}, size={"bolt": 4})
+
+    def density(x):
+        worst = 2.5 * laws["wind"].cdf(x) ** 1.5 * laws["wind"].pdf(x)
+        return worst * (1 - laws["bolt"].sf(x) ** 4 * laws["weld"].sf(x))
+
+    assert failure(result) == approx(integrate.quad(density, 5, 60, points=[20, 45])[0], rel=1e-5)
+    assert "by quadrature" in str(result)
+
+
+def test_a_product_from_data(tie):
+    mean, deviation = in_closed_form()
+    q = UNIT.sf(mean / deviation)
+    assert tie.interval(kind="upper", of="failure_probability")[1] == approx(np.quantile(q, 0.95), rel=0.05)
+    assert failure(tie) == approx(q.mean(), rel=0.05)
+    required = np.quantile(70 * np.exp(UNIT.ppf(0.9999) * deviation - mean), 0.95)
+    assert tie.interval(kind="upper", of=ss.Required("area", 0.9999))[1] == approx(required, rel=0.01)
+    assert tie.interval(kind="lower", of=ss.LoadFactor(0.9999))[0] == approx(70 / required, rel=0.01)
+    assert tie.at({"area": required}).probability(0.9999) == approx(0.95, abs=0.01)
+
+
+def test_design_values_of_a_variable_are_its_own(tie):
+    for name, role, values in (("fy", "strength", FY), ("live", "stress", LIVE)):
+        alone = ss.assess(**{role: values}, families=["lognormal"], random_seed=1)
+        assert (tie.basis("B", of=name), tie.characteristic(of=name)) == approx(
+            (alone.basis("B"), alone.characteristic()), rel=0.005
+        )
+
+
+def test_influence_is_the_share_of_the_variance():
+    table = specified("a", "b + c", a=stats.norm(20, 1), b=stats.norm(3, 2), c=stats.norm(3, 3)).influence
+    assert list(table["scatter"]) == approx([1 / 14, 4 / 14, 9 / 14], abs=0.005) and not table["doubt"].any()
+    rng = np.random.default_rng(0)
+    strength, stress = rng.normal(20, 2, 2000), rng.normal(10, 1, 6)
+    two = ss.assess(strength=strength, stress=stress, families=["normal"], random_seed=1).influence
+    assert two.loc["strength", "scatter"] > 0.6 and two.loc["stress", "doubt"] > 0.95
+
+
+def test_two_sides_are_the_simplest_expression():
+    sides = ss.assess(strength=np.divide(FY, 20), stress=LIVE, random_seed=1)
+    same = ss.assess(strength="x", stress="y + 0", variables={"x": np.divide(FY, 20), "y": LIVE}, random_seed=1)
+    assert list(same.families["weight"]) == approx(list(sides.families["weight"]))
+    for guarded in (False, True):
+        first, second = (x.interval(kind="upper", of="failure_probability", guarded=guarded)[1] for x in (sides, same))
+        assert second == approx(first, rel=0.1)
+
+
+def test_a_constant_of_two_sides_has_a_required_value_too():
+    result = ss.assess(strength=FY, stress=300, families=["normal"], random_seed=1)
+    load = result.interval(kind="lower", of=ss.Required("stress", 0.999))[0]
+    assert result.at({"stress": load}).interval(kind="lower")[0] == approx(0.999, abs=1e-4)
+
+
+def test_names_and_expressions_stay_text(tmp_path):
+    name = "<b>a/b $x$</b>"
+    result = ss.assess(
+        strength=f"`{name}`", stress="R", variables={name: FY, "R": LIVE}, families=["normal"], draws=100
+    )
+    page = ss.load(result.save(tmp_path / "a.nc")).report(tmp_path / "a.html").read_text()
+    assert name not in page and "&lt;b&gt;a/b $x$&lt;/b&gt;" in page
+
+
+@pytest.mark.parametrize(
+    ("strength", "options", "message"),
+    [
+        ("fy * aera", {}, "area"),
+        ("__import__('os')", {}, None),
+        ("fy.real * area", {}, None),
+        ("sqrt(fy - 410) * area", {}, r"fy has mass.*max\(fy - 410, 0\)"),
+        ("fy / (area - 70)", {}, "zero"),
+        ("fy", {}, "'area' stands in neither"),
+        ("(" * 500 + "fy * area" + ")" * 500, {}, "more than 20 deep"),
+        ("fy * area", {"system": ss.Series(2)}, r"min\(a, b\)"),
+        ("fy * area", {"formula": "strength ~ heat"}, "into the expression"),
+        ("fy * area", {"correlation": {("fy", "area"): 2}}, "between -1 and 1"),
+        ("fy * area", {"at": {"fy": 3}}, "fitted to data"),
+        ("fy * area", {"at": {"aera": 3}}, "Did you mean 'area'"),
+    ],
+)
+def test_what_is_refused(strength, options, message):
+    with pytest.raises(ss.ModelError, match=message):
+        ss.assess(strength=strength, stress=2, variables={"fy": FY, "area": 70}, families=["normal"], **options)
+
+
+def test_what_needs_two_sides_says_what_to_write(tie):
+    attempts = {
+        "max": lambda: tie.at(proof_load=20),
+        "to_pymc": tie.compare,
+        "plot_densities": tie.plot_tails,
+        "strength= or stress=": lambda: ss.assurance(tie, truth=tie, target=0.9, strength=5),
+        "loads=": lambda: tie.at(loads=50),
+    }
+    for remedy, attempt in attempts.items():
+        with pytest.raises(ss.ModelError, match=remedy):
+            attempt()
+
+
+@pytest.mark.slow
+def test_the_pymc_model_has_the_same_r(tie):
+    values = {"fy_mu": 6.0, "fy_sigma": 0.03, "live_mu": 2.6, "live_sigma": 0.2}
+    model = tie.to_pymc()
+    q = model["failure_probability"].eval({model[name]: x for name, x in values.items()})
+    assert q == approx(UNIT.sf((6 + np.log(0.07) - 2.6) / np.sqrt(2 * 0.03**2 + 0.2**2)), rel=0.05)
