@@ -28,7 +28,7 @@ from .questions import Questions
 from .reliability.modes import WeakestMode
 from .reliability.two_sides import TwoSides
 from .report import answer, assessment_page, assessment_plots, distribution_plots, printing, variable_plots
-from .samples import Modes
+from .samples import modes as labelled
 from .support import arguments
 from .support.progress import progress
 from .systems import KOutOfN
@@ -121,7 +121,7 @@ class Assessment(Questions):
         """The samples by role."""
         data: dict[str, Any] = dict(self._posterior.given or self._posterior.samples)
         if isinstance(self._posterior.limit_state, WeakestMode):
-            data["strength"] = Modes.from_table(data["strength"])
+            data["strength"] = labelled.from_table(data["strength"])
         return data
 
     @cached_property

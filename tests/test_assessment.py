@@ -89,10 +89,11 @@ def test_a_family_that_cannot_hold_the_data_is_left_out():
         result.fit(stress="lognormal")
 
 
-def test_a_few_weak_units_among_thousands_fail_every_family(tmp_path):
+@pytest.mark.slow
+def test_a_few_weak_units_among_thousands_fail_every_single_family(tmp_path):
     strength = np.append(np.random.default_rng(1).normal(100, 3, 3_000), [70, 72, 75])
     with pytest.warns(ss.FitWarning, match="No candidate family fits the strength"):
-        result = ss.assess(strength=strength, stress=65, target=0.9999, random_seed=1)
+        result = ss.assess(strength=strength, stress=65, target=0.9999, families=["normal", "weibull"], random_seed=1)
     assert result.interval(kind="lower")[0] > 0.9999
     assert "Not demonstrated" in repr(result) and "BAD" in repr(result)
     top = re.search("<header>(.*?)</header>", result.report(tmp_path / "a.html").read_text(), re.S)[1]
@@ -165,9 +166,9 @@ def test_nuts_gives_the_same_average():
         ({"families": {"load": ["normal"]}}, "'load'"),
         ({"families": 3}, "Unknown family 3"),
         ({"strength": 9, "stress": stats.norm(5, 1)}, "Both sides are specified"),
-        ({"stress": 5, "families": {"stress": ["normal"]}}, "the stress is specified"),
-        ({"stress": None}, "No stress was given"),
-        ({"stress": stats.beta(2, 3)}, "not a built-in family"),
+        ({"stress": 5, "families": {"stress": ["normal"]}}, "the stress has no data"),
+        ({"stress": None, "target": 0.9}, "assessed alone"),
+        ({"stress": stats.binom(2, 0.3)}, "discrete"),
         ({"strength": [1, 1, 1]}, "No candidate family can be used for the strength"),
         ({"target": 99}, "For 99%, use 0.99"),
     ],

@@ -18,6 +18,7 @@ from ..reliability.modes import WeakestMode
 from ..reliability.paired import Paired
 from ..reliability.two_sides import TwoSides
 from ..samples import Combined, Complete, Modes, Sample, as_sample
+from ..samples import modes as labelled
 from ..samples.margin import margin
 
 
@@ -95,7 +96,7 @@ def _fitted(state: LimitState, given: dict[str, Sample]) -> dict[str, Sample]:
     if isinstance(state, Paired):
         return {"strength": margin(given["strength"], given["stress"])[1]}
     if isinstance(state, WeakestMode):
-        modes = Modes.from_table(given["strength"])
+        modes = labelled.from_table(given["strength"])
         own = {name: modes.of(labels) for name, labels in state.modes.items()}
         return own | {name: sample for name, sample in given.items() if name == "stress"}
     return given
@@ -172,24 +173,24 @@ def _roughly(sample: Sample) -> Specified:
 def _of_modes(modes: Modes, stress: Any, knowledge: Any) -> Framed:
     if stress is None:
         raise DataError("With modes, give the stress too. For basis values alone, any load will do.")
-    state = WeakestMode.of(modes.groups(alone=knowledge if isinstance(knowledge, Mapping) else ()))
+    state = WeakestMode.of(labelled.grouped(modes, alone=knowledge if isinstance(knowledge, Mapping) else ()))
     known, loads = _split({"stress": stress})
-    given = {"strength": modes.as_table(), **loads}
+    given = {"strength": labelled.as_table(modes), **loads}
     return Framed(Frame(state, state.names, known), _fitted(state, given), given)
 
 
 def _more_modes(state: WeakestMode, table: Sample, more: Any, frame: Frame) -> tuple[Sample, WeakestMode]:
     if not isinstance(more, Modes):
         raise DataError("These strengths are labelled by mode, so new ones must be too. Give ss.Modes(values, labels).")
-    modes = Modes.from_table(table).followed_by(more)
-    regrouped = WeakestMode.of(modes.groups(alone=frame.knowledge))
+    modes = labelled.joined(labelled.from_table(table), more)
+    regrouped = WeakestMode.of(labelled.grouped(modes, alone=frame.knowledge))
     if regrouped.modes == state.modes:
-        return modes.as_table(), state
+        return labelled.as_table(modes), state
     if state.service:
         raise DataError(
             "The new units change which modes are fitted. Update the result before `at`, and then use `at`."
         )
-    return modes.as_table(), regrouped
+    return labelled.as_table(modes), regrouped
 
 
 def _more_rows(first: Sample, second: Sample) -> Sample:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..reliability.modes import WeakestMode
-from ..samples import Modes
+from ..samples import modes as labelled
 from ..samples.modes import FEWEST
 from . import batches, grading, scores, variables
 from .record import Check, Result
@@ -24,7 +24,7 @@ def check(result: Result, prob: float) -> Iterator[Check]:
 
 
 def _merged(result: Result, state: WeakestMode) -> Iterator[Check]:
-    failures = Modes.from_table(variables.as_given(result)["strength"]).failures
+    failures = labelled.from_table(variables.as_given(result)["strength"]).failures
     for name, (host, *rare) in state.modes.items():
         if not rare:
             yield Check("modes", name, "good", f"The mode {name} was fitted by itself.")

@@ -12,7 +12,7 @@ from ..families.derived import Fixed
 from ..knowledge.stated import in_words
 from ..quantities import basis_of
 from ..reliability.modes import WeakestMode
-from ..samples import Modes
+from ..samples import modes as labelled
 from ..samples.combined import parts_of
 from ..support import formatting
 from . import answer
@@ -122,7 +122,7 @@ def governing(average: AveragedPosterior, state: WeakestMode) -> dict[str, float
 
 def _governing(average: AveragedPosterior, state: WeakestMode) -> str:
     bounds = governing(average, state)
-    failures = Modes.from_table(variables.as_given(average)["strength"]).failures
+    failures = labelled.from_table(variables.as_given(average)["strength"]).failures
     first = next(iter(bounds))
     commonest = max(bounds, key=lambda name: (sum(failures[label] for label in state.modes[name]), name == first))
     remark = "" if commonest == first else f", though {commonest} was the commonest in the test"

@@ -80,17 +80,6 @@ class Modes:
         names = dict.fromkeys(filter(None, self.labels))
         return {name: round(self.sample.counts[self.labels == name].sum()) for name in names}
 
-    def groups(self, alone: Collection[str] = ()) -> dict[str, list[str]]:
-        """The modes that are fitted together, by the name of their variable. Those named in `alone` never are."""
-        values = {name: np.unique(self.sample.values[self.labels == name]) for name in self.failures}
-        large = [name for name in values if len(values[name]) >= FEWEST or name in alone]
-        groups = {name: [name] for name in large or [max(values, key=lambda name: len(values[name]))]}
-        for name in values:
-            if name not in groups:
-                distance = {host: abs(np.median(values[host]) - np.median(values[name])) for host in groups}
-                groups[min(distance, key=distance.__getitem__)].append(name)
-        return {" or ".join(names): names for names in groups.values()}
-
     def of(self, names: Collection[str]) -> Sample:
         """The strength in those modes, which is right-censored wherever a unit broke in another."""
         sample, own = self.sample, np.isin(self.labels, list(names))
@@ -108,23 +97,6 @@ class Modes:
             result = result.with_provenance(sample.provenance.subset(keep))
         return result.given({name: x[keep] for name, x in sample.covariates.items()}) if sample.covariates else result
 
-    def as_table(self) -> Sample:
-        """The strengths with their labels as a column, which is how a saved file holds them."""
-        return self.sample.given({**self.sample.covariates, COLUMN: np.where(self.labels == "", "-", self.labels)})
-
-    @classmethod
-    def from_table(cls, sample: Sample) -> "Modes":
-        """The inverse of `as_table`."""
-        others = {name: x for name, x in sample.covariates.items() if name != COLUMN}
-        return cls(sample._with(others), sample.covariates[COLUMN])
-
-    def followed_by(self, more: "Modes") -> "Modes":
-        """These units, and then some more."""
-        samples = self.sample, more.sample
-        low, high = np.hstack([each.rows.limits for each in samples])
-        counts = np.concatenate([each.counts for each in samples])
-        return Modes(IntervalCensored(low, high, counts), [*self.labels, *more.labels])
-
     def describe(self) -> str:
         """The size, and the failures in each mode, in a few words."""
         counts = ", ".join(f"{count:,} by {name}" for name, count in self.failures.items())
@@ -138,6 +110,37 @@ class Modes:
 
     def __repr__(self) -> str:
         return f"<Modes: {self.describe()}>"
+
+
+def grouped(modes: Modes, alone: Collection[str] = ()) -> dict[str, list[str]]:
+    """The modes that are fitted together, by the name of their variable. Those named in `alone` never are."""
+    values = {name: np.unique(modes.sample.values[modes.labels == name]) for name in modes.failures}
+    large = [name for name in values if len(values[name]) >= FEWEST or name in alone]
+    groups = {name: [name] for name in large or [max(values, key=lambda name: len(values[name]))]}
+    for name in values:
+        if name not in groups:
+            distance = {host: abs(np.median(values[host]) - np.median(values[name])) for host in groups}
+            groups[min(distance, key=distance.__getitem__)].append(name)
+    return {" or ".join(names): names for names in groups.values()}
+
+
+def as_table(modes: Modes) -> Sample:
+    """The strengths with their labels as a column, which is how a saved file holds them."""
+    return modes.sample.given({**modes.sample.covariates, COLUMN: np.where(modes.labels == "", "-", modes.labels)})
+
+
+def from_table(sample: Sample) -> Modes:
+    """The inverse of `as_table`."""
+    others = {name: x for name, x in sample.covariates.items() if name != COLUMN}
+    return Modes(sample._with(others), sample.covariates[COLUMN])
+
+
+def joined(modes: Modes, more: Modes) -> Modes:
+    """Those units, and then some more."""
+    samples = modes.sample, more.sample
+    low, high = np.hstack([each.rows.limits for each in samples])
+    counts = np.concatenate([each.counts for each in samples])
+    return Modes(IntervalCensored(low, high, counts), [*modes.labels, *more.labels])
 
 
 def _text(label: Any) -> str:

@@ -15,6 +15,7 @@ from bayes_ss import families
 from bayes_ss.bayes.graph.gamma_tail import GammaTail
 from bayes_ss.bayes.graph.tensor_ops import TENSOR
 from bayes_ss.families.base import log_interval
+from bayes_ss.families.verify import verify
 from bayes_ss.numerics.ops import NUMPY, Point, quiet
 
 FUNCTIONS = ("logpdf", "logcdf", "logsf")
@@ -52,7 +53,7 @@ def test_against_scipy(name):
             getattr(family, function)(NUMPY, Point(law.ppf(p)), *params), getattr(law, function)(law.ppf(p)), 1e-9
         )
     assert_allclose(family.from_hazard(-np.log1p(-p), *params).value, law.ppf(p), 1e-9)
-    families.verify(family)
+    verify(family)
 
 
 @pytest.mark.parametrize("name", PARAMETERS)

@@ -57,7 +57,8 @@ def test_in_a_study(tmp_path):
         (lambda: ss.Model("normal", stress=np.nan), "finite"),
         (lambda: ss.Model("normal", stress=stats.norm), "Freeze it"),
         (lambda: ss.Model("normal", stress=stats.norm(5, -1)), "above zero"),
-        (lambda: ss.Model("normal", stress=stats.gamma(2, 3)), "has no shift"),
+        (lambda: ss.Model("normal", stress=stats.poisson(2)), "discrete"),
+        (lambda: ss.Model("normal", stress=stats.beta(-1, 2)), "does not allow"),
         (lambda: ss.Model("normal", stress=5, shared="sigma"), "specified side"),
         (lambda: ss.Model("normal", stress=stats.norm(5), known={"stress_mu": 1}), "Unknown parameter"),
         (lambda: ss.Model("normal", stress=Y), "The data go to model.fit"),
@@ -66,3 +67,26 @@ def test_in_a_study(tmp_path):
 def test_mistakes_are_named(call, message):
     with pytest.raises((ss.ModelError, ss.DataError), match=re.escape(message)):
         call()
+
+
+@pytest.mark.parametrize(
+    "law",
+    [stats.gamma(2, 3), stats.uniform(4, 5), stats.t(3, 5, 0.5), stats.triang(0.3, 4, 5), stats.truncnorm(-1, 2, 6)],
+    ids=lambda law: law.dist.name,
+)
+def test_any_continuous_distribution_of_scipy_s_can_be_specified(law):
+    strength = stats.weibull_min(8, scale=11)
+    expected = law.expect(strength.cdf, lb=max(law.support()[0], 0), epsabs=1e-13)
+    model = ss.Model(strength="weibull", stress=law)
+    assert model.failure_probability({"shape": 8, "scale": 11}) == approx(expected, rel=1e-6)
+
+
+def test_a_distribution_of_one_s_own_works_but_is_not_saved(tmp_path):
+    law = stats.rv_histogram(([1, 1], [4, 6.5, 9]), density=True)()
+    own, same = (
+        ss.assess(strength=[9.4, 11.8, 10.3, 8.1, 12.6], stress=each, families=["normal"], random_seed=1)
+        for each in (law, stats.uniform(4, 5))
+    )
+    assert own.estimate() == approx(same.estimate(), abs=1e-4)
+    with pytest.raises(ss.ModelError, match="code is never stored"):
+        own.save(tmp_path / "a.nc")

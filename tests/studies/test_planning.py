@@ -113,7 +113,7 @@ def test_a_success_run_under_a_known_shape_takes_the_exact_bound():
     assert real.loc["exact", "lower"] == approx(table["lower_bound"].iloc[1])
 
 
-@pytest.mark.filterwarnings("ignore:No family could be fitted")
+@pytest.mark.filterwarnings("ignore:No candidate family can be used")
 def test_a_success_run_gets_the_verdict_of_the_real_analysis():
     plans = [ss.PassFail.plan([1], [n]) for n in (58, 59)]
     table = assurance(

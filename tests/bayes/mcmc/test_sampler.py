@@ -66,7 +66,7 @@ def test_the_same_seed_gives_the_same_draws_on_any_number_of_cores(options):
 
 def test_new_data_hyperparameters_and_systems_reuse_the_compiled_model(monkeypatch):
     MULTI.fit(**FLUID)
-    monkeypatch.setattr(template.Template, "__init__", None)
+    monkeypatch.setattr(template.Template, "model", None)
     monkeypatch.setattr(native, "compile_model", None)
     model = ss.Model("pareto", shared="scale", priors={"shape": P.Gamma(1, 0.2), "scale": P.Gamma(2, 1e-6)})
     data = {role: ss.TypeII(1e6 * sample.values, 15) for role, sample in BEARINGS.items()}

@@ -267,7 +267,11 @@ def test_a_merged_flag_covers_its_rows_and_hides_what_is_under_it():
             text,
         )
 
-    for source in (with_merge(hiding, "B3:B5"), saved(book), edited(ods(Data=[[cell for cell in row if cell] for row in hiding]), "content.xml", in_ods)):
+    for source in (
+        with_merge(hiding, "B3:B5"),
+        saved(book),
+        edited(ods(Data=[[cell for cell in row if cell] for row in hiding]), "content.xml", in_ods),
+    ):
         assert ss.read(strength=source)["strength"] == THREE_RAN_OUT
 
 
@@ -289,7 +293,10 @@ def test_a_formula_never_calculated_is_neither_blank_nor_zero(cell, settings):
 
 def test_a_hidden_sheet_gives_way():
     book = xlsx(Old=[["strength", "stress"], [9, 8]], Results=TABLE)
-    assert ss.read(edited(book, "xl/workbook.xml", lambda text: text.replace('state="visible"', 'state="hidden"', 1))) == EXPECTED
+    assert (
+        ss.read(edited(book, "xl/workbook.xml", lambda text: text.replace('state="visible"', 'state="hidden"', 1)))
+        == EXPECTED
+    )
 
 
 def test_a_declared_totals_row_is_no_observation():
