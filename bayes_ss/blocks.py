@@ -22,7 +22,34 @@ __all__ = ["bounded_scale", "observe", "reliability"]
 
 
 def observe(name: str, family: str, sample: Any, **params: Tensor) -> Tensor:
-    """Add the likelihood of `sample` under `family`, as an observed variable with one term for each observation."""
+    """Add the likelihood of any kind of sample to the PyMC model in context.
+
+    Parameters
+    ----------
+    name
+        The variable's name in the PyMC model.
+    family
+        The name of a family.
+    sample
+        A sample, or a list of values.
+    **params
+        The family's parameters. Each is a number or a PyMC variable, and may have an entry for each row.
+
+    Returns
+    -------
+    TensorVariable
+        An observed variable with one term for each row. Predictive sampling redraws the sample's design.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> import pymc as pm
+    >>> with pm.Model() as model:
+    ...     scale = pm.LogNormal("scale", 2, 1)
+    ...     observed = ss.blocks.observe("strength", "weibull", ss.TypeII([3.1, 4.7], 10), shape=3, scale=scale)
+    >>> model.observed_RVs
+    [strength]
+    """
     from .bayes.graph import variables
 
     law, data = families.get(family), as_sample(sample, name)
@@ -35,9 +62,32 @@ def observe(name: str, family: str, sample: Any, **params: Tensor) -> Tensor:
 
 @quiet
 def bounded_scale(name: str, *samples: Any, prior: Any = None) -> Tensor:
-    """A Pareto scale, which cannot exceed the smallest failure in any of `samples`. The default prior is `LogFlat`.
+    """Add a Pareto scale to the PyMC model in context. It cannot exceed the smallest failure.
 
-    The bound goes into the variable's transform, so NUTS never meets it, and the prior keeps its own density.
+    That bound goes into the variable's transform, so NUTS never meets it, and the prior keeps its own density.
+
+    Parameters
+    ----------
+    name
+        The variable's name in the PyMC model.
+    *samples
+        The samples that bound it.
+    prior
+        Its prior; by default `LogFlat`.
+
+    Returns
+    -------
+    TensorVariable
+        The free variable.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> import pymc as pm
+    >>> with pm.Model():
+    ...     scale = ss.blocks.bounded_scale("scale", [3.2, 4.3, 4.5])
+    >>> scale.name
+    'scale'
     """
     from .bayes.graph import variables
 
@@ -62,9 +112,35 @@ def reliability(
     failure_name: str | None = None,
     dims: Any = None,
 ) -> Tensor:
-    """Add R as a Deterministic, and 1 - R beside it. Each side is a pair: `("weibull", {"shape": k, "scale": s})`.
+    """Add R to the PyMC model in context, as a Deterministic, with 1 - R beside it.
 
-    1 - R is named `failure_name`: by default "failure_probability" for "R", and `name + "_failure"` otherwise.
+    Parameters
+    ----------
+    name
+        The name of R.
+    strength, stress
+        Each is a family and its parameters, as in `("weibull", {"shape": k, "scale": s})`.
+    system
+        By default one component.
+    failure_name
+        The name of 1 - R: by default "failure_probability" for "R", and otherwise `name + "_failure"`.
+    dims
+        PyMC's dimensions, if the parameters are arrays.
+
+    Returns
+    -------
+    TensorVariable
+        R.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> import pymc as pm
+    >>> with pm.Model() as model:
+    ...     strength = "normal", {"mu": pm.Normal("mu", 10, 1), "sigma": 1}
+    ...     r = ss.blocks.reliability(strength=strength, stress=("normal", {"mu": 6, "sigma": 1}))
+    >>> model.deterministics
+    [failure_probability, R]
     """
     from .bayes import stack
     from .bayes.graph import reliability as node

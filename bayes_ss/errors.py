@@ -10,15 +10,44 @@ _PACKAGE = os.path.dirname(__file__) + os.sep
 
 
 class DataError(ValueError):
-    """The data cannot be used as given. The message names the value and the remedy."""
+    """The data cannot be used as given. The message names the value and the remedy.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> try:
+    ...     ss.Complete([])
+    ... except ss.DataError as error:
+    ...     print(error)
+    values is empty. Give at least one value.
+    """
 
 
 class ModelError(ValueError):
-    """The model, or what was asked of it, is not valid. The message names the remedy."""
+    """The model, or what was asked of it, is not valid. The message names the remedy.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> try:
+    ...     ss.Knowledge()
+    ... except ss.ModelError as error:
+    ...     print(error)
+    Knowledge needs cv= or mean=, as in ss.Knowledge(cv=(0.03, 0.06)).
+    """
 
 
 class FitWarning(UserWarning):
-    """A result was returned, but there is a reason to doubt it."""
+    """A result was returned, but there is a reason to doubt it.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", ss.FitWarning)  # stop at any doubt
+    ...     result = ss.assess(strength=[9.4, 11.8, 10.3, 8.1], stress=6, random_seed=1)
+    """
 
 
 class SamplingWarning(FitWarning):

@@ -14,7 +14,21 @@ _FEW_DRAWS = 0.02  # the share of the draws that must effectively carry an expec
 
 @dataclass(frozen=True)
 class Linex:
-    """LINEX loss, with estimate -log(E exp(-c R)) / c. A positive `c` makes overestimates cost more."""
+    """LINEX loss, whose estimate is -log(E exp(-c R)) / c.
+
+    Parameters
+    ----------
+    c
+        Any number but zero. A positive one makes overestimates cost more.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> model = ss.Model(strength="normal", stress=6)
+    >>> fit = model.fit(strength=[9.4, 11.8, 10.3, 8.1, 12.6, 10.9, 9.7, 11.2], sampler="direct", random_seed=1)
+    >>> fit.estimate(ss.Linex(5)) < fit.estimate()
+    True
+    """
 
     c: float
 
@@ -27,7 +41,21 @@ class Linex:
 
 @dataclass(frozen=True)
 class Entropy:
-    """General entropy loss, with estimate (E R ** -q) ** (-1 / q). `q = -1` gives the mean."""
+    """General entropy loss, whose estimate is (E R ** -q) ** (-1 / q).
+
+    Parameters
+    ----------
+    q
+        Any number but zero. -1 gives the mean, and a positive one makes overestimates cost more.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> model = ss.Model(strength="normal", stress=6)
+    >>> fit = model.fit(strength=[9.4, 11.8, 10.3, 8.1, 12.6, 10.9, 9.7, 11.2], sampler="direct", random_seed=1)
+    >>> round(fit.estimate(ss.Entropy(-1)), 3) == round(fit.estimate(), 3)
+    True
+    """
 
     q: float
 

@@ -54,6 +54,13 @@ class Model:
         The conditions at which R is stated, by column. A batch that is not named is a new one.
     knowledge
         An `ss.Knowledge` by side, in place of priors. That side's parameters are then its `mean` and its `cv`.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> model = ss.Model(strength="weibull", stress="lognormal", system=ss.Parallel(2))
+    >>> model.parameters
+    ('strength_shape', 'strength_scale', 'stress_mu', 'stress_sigma')
     """
 
     __slots__ = ("_spec",)
@@ -84,28 +91,115 @@ class Model:
 
     @property
     def parameters(self) -> tuple[str, ...]:
-        """The names of the free parameters."""
+        """The names of the free parameters.
+
+        Returns
+        -------
+        tuple of str
+            Such as `strength_shape`, or just `shape` if it is shared.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.Model("weibull", shared="shape").parameters
+        ('shape', 'strength_scale', 'stress_scale')
+        """
         return tuple(p.name for p in self._spec.free)
 
     @property
     def priors(self) -> dict[str, Prior]:
-        """Each free parameter's prior, defaults included."""
+        """Each free parameter's prior, defaults included.
+
+        Returns
+        -------
+        dict
+            By parameter name.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> model = ss.Model(strength="normal", stress=6)
+        >>> model.priors
+        {'strength_mu': Flat(), 'strength_sigma': LogFlat()}
+        """
         return self._spec.priors
 
     @property
     def known(self) -> dict[str, float]:
+        """The parameters that are fixed.
+
+        Returns
+        -------
+        dict
+            Their values by name.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.Model("pareto", known={"scale": 51}).known
+        {'strength_scale': 51.0, 'stress_scale': 51.0}
+        """
         return self._spec.known
 
     @property
     def system(self) -> KOutOfN:
+        """The system that must survive.
+
+        Returns
+        -------
+        KOutOfN
+            One component is one out of one.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.Model("normal", system=ss.Series(3)).system.k
+        3
+        """
         return self._spec.system
 
     def reliability(self, params: Mapping[str, ArrayLike] | None = None) -> Any:
-        """R at the given parameter values. Arrays broadcast."""
+        """R at given parameter values.
+
+        Parameters
+        ----------
+        params
+            The free parameters' values by name. A bare name sets both sides, and arrays broadcast.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            An array if any value is one.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> model = ss.Model(strength="normal", stress=6)
+        >>> round(model.reliability({"mu": 9, "sigma": 1}), 5)
+        0.99865
+        """
         return self._probability(params, 0)
 
     def failure_probability(self, params: Mapping[str, ArrayLike] | None = None) -> Any:
-        """1 - R, computed directly so that it keeps its digits when it is tiny."""
+        """1 - R, computed directly so that it keeps its digits when it is tiny.
+
+        Parameters
+        ----------
+        params
+            The free parameters' values by name. A bare name sets both sides, and arrays broadcast.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            An array if any value is one.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> model = ss.Model(strength="normal", stress=6)
+        >>> f"{model.failure_probability({'mu': 16, 'sigma': 1}):.3g}"
+        '7.62e-24'
+        """
         return self._probability(params, 1)
 
     def _probability(self, params: Mapping[str, ArrayLike] | None, which: int) -> Any:
@@ -124,11 +218,49 @@ class Model:
         return problem
 
     def mle(self, *, strength: Data = None, stress: Data = None) -> mle.MLE:
-        """Maximum likelihood. With no maximum it warns and gives the family's limit, or raises if there is none."""
+        """The maximum-likelihood fit.
+
+        With no maximum it warns and gives the family's limit, or raises a `DataError` if there is no limit either.
+
+        Parameters
+        ----------
+        strength, stress
+            The samples. A list, array or Series is a complete sample. A specified or fully known side needs none.
+
+        Returns
+        -------
+        MLE
+            It has `.R`, `.failure_probability`, `.params`, `.loglik`, `.exists` and `.note`.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> model = ss.Model(strength="normal", stress=6)
+        >>> round(model.mle(strength=[9.4, 11.8, 10.3, 8.1, 12.6, 10.9, 9.7, 11.2]).R, 4)
+        0.9996
+        """
         return mle.summarise(mle.fit(self._bind(strength, stress)), warning=True)
 
     def to_pymc(self, *, strength: Data = None, stress: Data = None) -> Any:
-        """A fresh `pm.Model` of the posterior, with Deterministic nodes `R` and `failure_probability`."""
+        """The posterior as a PyMC model, to sample or to extend.
+
+        Parameters
+        ----------
+        strength, stress
+            The samples. A list, array or Series is a complete sample. A specified or fully known side needs none.
+
+        Returns
+        -------
+        pymc.Model
+            A fresh model, with `R` and `failure_probability` as Deterministic nodes.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> model = ss.Model(strength="normal", stress=6)
+        >>> [each.name for each in model.to_pymc(strength=[9.4, 11.8, 10.3, 8.1, 12.6, 10.9, 9.7, 11.2]).deterministics]
+        ['R', 'failure_probability']
+        """
         problem = self._bind(strength, stress)
         from .bayes.graph import model as pymc_model  # loads PyMC
 
@@ -170,6 +302,19 @@ class Model:
             By default, shown for long runs only.
         log_likelihood
             Whether `fit.idata` holds each observation's log-likelihood. By default it does while that is small.
+
+        Returns
+        -------
+        Fit
+            Print it for the answer and the checks.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> model = ss.Model(strength="normal", stress=6)
+        >>> fit = model.fit(strength=[9.4, 11.8, 10.3, 8.1, 12.6, 10.9, 9.7, 11.2], sampler="direct", random_seed=1)
+        >>> round(fit.interval(kind="lower")[0], 2)
+        0.95
         """
         run = settings.resolve(sampler, draws, tune, chains, random_seed, nuts_sampler, target_accept)
         cores = None if cores is None else arguments.count(cores, "cores", most=limits.WORKERS)
@@ -192,11 +337,41 @@ class Model:
         resamples: int = 2000,
         random_seed: arguments.Seed = None,
     ) -> Any:
-        """A DataFrame of estimates and intervals by method, without MCMC.
+        """Frequentist estimates and intervals, with no MCMC. Bayesian rows come from the direct sampler, if named.
 
-        By default it has every method that is valid for this model and these samples. `kind="lower"` gives
-        one-sided lower bounds. `loss` applies to the Bayesian estimates; a list gives them a row for each loss.
-        `of` is "R", "failure_probability" or "reliability_index". `attrs["recommended"]` names the method to believe.
+        Parameters
+        ----------
+        strength, stress
+            The samples. A list, array or Series is a complete sample. A specified or fully known side needs none.
+        methods
+            The names of the methods, such as "rstar" or "boot_t". By default, every one that is valid here.
+        prob
+            The probability that an interval or a bound holds.
+        kind
+            "two-sided" for intervals, or "lower" for one-sided bounds.
+        of
+            The scale of the figures: "R", "failure_probability" or "reliability_index".
+        loss
+            For the Bayesian estimates: `ss.Linex(c)` or `ss.Entropy(q)` in place of the posterior mean. A list gives a
+            row for each, and None in it is the mean.
+        resamples
+            The number of bootstrap resamples.
+        random_seed
+            A whole number or a NumPy generator. The same seed gives the same result.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each method: `estimate`, `lower`, `upper` and `note`. `attrs["recommended"]` names the method to
+            believe.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> model = ss.Model(strength="normal", stress=6)
+        >>> pulls = [9.4, 11.8, 10.3, 8.1, 12.6, 10.9, 9.7, 11.2]
+        >>> model.compare(strength=pulls, methods=["exact", "profile"]).attrs["recommended"]
+        'exact'
         """
         problem = self._bind(strength, stress)
         return method_table.compare(
@@ -212,7 +387,29 @@ class Model:
         stress: Plan | Sample | None = None,
         random_seed: arguments.Seed = None,
     ) -> dict[str, Sample]:
-        """Samples drawn under the given plans, ready for `model.fit(**data)`. A sample stands for its own design."""
+        """Draw a test's data under given parameter values.
+
+        Parameters
+        ----------
+        params
+            One value for each free parameter.
+        strength, stress
+            How each side is tested, such as `ss.Complete.plan(10)`. A sample stands for its own design.
+        random_seed
+            A whole number or a NumPy generator. The same seed gives the same result.
+
+        Returns
+        -------
+        dict
+            The samples by side, ready for `model.fit(**data)`.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> model = ss.Model(strength="normal", stress=6)
+        >>> model.simulate({"mu": 9, "sigma": 1}, strength=ss.TypeII.plan(5, 20))["strength"].describe()
+        'the smallest 5 of 20 units'
+        """
         plans = check_plans(self._spec, strength, stress)
         spec = specs.bound_to(self._spec, plans)
         values = spec.resolve_one(params)
@@ -236,7 +433,29 @@ class Model:
         draws: int = 1000,
         random_seed: arguments.Seed = None,
     ) -> Any:
-        """An ArviZ container with the groups `prior` (R too) and `prior_predictive`. The priors must be proper."""
+        """Draws of the parameters, R and the data under the priors, which must be proper.
+
+        Parameters
+        ----------
+        strength, stress
+            How each side is tested, such as `ss.Complete.plan(10)`. A sample stands for its own design.
+        draws
+            The number of draws.
+        random_seed
+            A whole number or a NumPy generator. The same seed gives the same result.
+
+        Returns
+        -------
+        InferenceData or DataTree
+            ArviZ's container, with the groups `prior` and `prior_predictive`.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> model = ss.Model(strength="normal", stress=6, knowledge=ss.Knowledge(cv=(0.1, 0.2), mean=(9, 12)))
+        >>> model.prior_predictive(strength=ss.Complete.plan(5), draws=200).prior_predictive["strength"].shape
+        (1, 200, 5)
+        """
         plans = check_plans(self._spec, strength, stress)
         return stack.container(
             predictive.prior_predictive(specs.bound_to(self._spec, plans), plans, draws, random_seed)

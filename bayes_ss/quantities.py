@@ -24,9 +24,24 @@ class Quantity(ABC):
 
 @dataclass(frozen=True)
 class Quantile(Quantity):
-    """The value below which a share `p` of the "strength" or the "stress" lies.
+    """For `of=`: the value below which a share of the strength, the stress or a variable lies.
 
-    The strength is one component's. In other service, both are as they are there.
+    The strength is one component's. After `at`, each is as it is in that service.
+
+    Parameters
+    ----------
+    side
+        "strength", "stress" or the name of a variable.
+    p
+        The share, between 0 and 1.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> model = ss.Model(strength="normal", stress=6)
+    >>> fit = model.fit(strength=[9.4, 11.8, 10.3, 8.1, 12.6, 10.9, 9.7, 11.2], sampler="direct", random_seed=1)
+    >>> round(fit.estimate(of=ss.Quantile("strength", 0.5)), 1)
+    10.5
     """
 
     side: str
@@ -51,7 +66,21 @@ class Quantile(Quantity):
 
 @dataclass(frozen=True)
 class LoadFactor(Quantity):
-    """The factor on the stress at which R equals `target`. It is 0 where even no stress at all would miss it."""
+    """For `of=`: the factor on the stress at which R equals a target. It is 0 if even no stress would miss that.
+
+    Parameters
+    ----------
+    target
+        The R to be met.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> model = ss.Model(strength="normal", stress=6)
+    >>> fit = model.fit(strength=[9.4, 11.8, 10.3, 8.1, 12.6, 10.9, 9.7, 11.2], sampler="direct", random_seed=1)
+    >>> round(fit.interval(kind="lower", of=ss.LoadFactor(0.9))[0], 1)
+    1.1
+    """
 
     target: float
 
@@ -67,7 +96,25 @@ class LoadFactor(Quantity):
 
 @dataclass(frozen=True)
 class Required(Quantity):
-    """The value of a constant at which R equals `target`."""
+    """For `of=`: the value of a constant at which R equals a target, such as the area that a tie needs.
+
+    Take its upper bound if more of it is safer, and its lower bound if less is.
+
+    Parameters
+    ----------
+    name
+        A variable that was given as a number.
+    target
+        The R to be met.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> variables = {"fy": [412, 398, 431, 405, 420, 389], "area": 70}
+    >>> tie = ss.assess(strength="fy * area", stress=21_000, variables=variables, families=["normal"], random_seed=1)
+    >>> round(tie.interval(kind="upper", of=ss.Required("area", 0.99))[1])
+    63
+    """
 
     name: str
     target: float

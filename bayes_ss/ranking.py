@@ -18,10 +18,29 @@ from .support import arguments, formatting
 
 
 def compare_models(fits: Mapping[str, Fit], *, prob: float = 0.95) -> Any:
-    """A DataFrame of the fits by name, best first by AICc, with LOO where observations are independent.
+    """Rank fits of the same data by AICc, with LOO where the observations are independent.
 
-    Each model's R and HPD interval stand beside its scores: R depends on the tails, where models that fit the data
-    equally well can disagree. `note` says why a figure is withheld.
+    Each model's R stands beside its scores, since models that fit equally well can disagree on it.
+
+    Parameters
+    ----------
+    fits
+        The fits, by name.
+    prob
+        The level of each model's HPD interval for R.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each fit, best first. `note` says why a figure is withheld.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> data = ss.datasets.load("bearings")
+    >>> fits = {name: ss.Model(name).fit(**data, sampler="direct", random_seed=1) for name in ("normal", "lognormal")}
+    >>> list(ss.compare_models(fits).index)
+    ['lognormal', 'normal']
     """
     import pandas as pd
 

@@ -8,7 +8,21 @@ from .support import arguments, limits
 
 @dataclass(frozen=True, eq=False, repr=False)
 class KOutOfN:
-    """The system survives when at least `k` of its `n` components are stronger than the stress."""
+    """A system that survives when at least k of its n like components are stronger than the one stress.
+
+    Parameters
+    ----------
+    k
+        How many must survive.
+    n
+        The number of components.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> round(ss.Model(strength="normal", stress=0, system=ss.KOutOfN(2, 4)).reliability({"mu": 0, "sigma": 1}), 6)
+    0.6875
+    """
 
     k: int
     n: int
@@ -34,7 +48,19 @@ class KOutOfN:
 
     @property
     def event(self) -> str:
-        """What R is the probability of, in words."""
+        """What R is the probability of, in words.
+
+        Returns
+        -------
+        str
+            As the printed result heads it.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.Series(2).event
+        'all 2 strengths exceed the stress'
+        """
         if self.n == 1:
             return "strength exceeds stress"
         if self.k == self.n:
@@ -43,14 +69,38 @@ class KOutOfN:
 
 
 class Parallel(KOutOfN):
-    """The system survives when any of its `n` components does."""
+    """The system survives when any of its `n` components does.
+
+    Parameters
+    ----------
+    n
+        The number of components.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> round(ss.Model(strength="normal", stress=0, system=ss.Parallel(2)).reliability({"mu": 0, "sigma": 1}), 6)
+    0.75
+    """
 
     def __init__(self, n: int) -> None:
         super().__init__(1, n)
 
 
 class Series(KOutOfN):
-    """The system survives when all of its `n` components do."""
+    """The system survives when all of its `n` components do.
+
+    Parameters
+    ----------
+    n
+        The number of components.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> round(ss.Model(strength="normal", stress=0, system=ss.Series(2)).reliability({"mu": 0, "sigma": 1}), 6)
+    0.25
+    """
 
     def __init__(self, n: int) -> None:
         super().__init__(n, n)

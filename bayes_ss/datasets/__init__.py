@@ -49,17 +49,64 @@ _DATA_SETS = {
 
 
 def names() -> list[str]:
+    """The bundled data sets.
+
+    Returns
+    -------
+    list of str
+        Their names.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> list(ss.datasets.names())
+    ['bearings', 'fluid', 'steel', 'carbon_rss']
+    """
     return list(_DATA_SETS)
 
 
 def load(name: str) -> dict[str, Sample]:
-    """`{"strength": sample, "stress": sample}`, ready for `model.fit(**data)`."""
+    """A data set from the papers.
+
+    Parameters
+    ----------
+    name
+        One of `ss.datasets.names()`.
+
+    Returns
+    -------
+    dict
+        The samples by side, ready for `model.fit(**data)`.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> ss.datasets.load("fluid")["stress"]
+    <UpperRecords: 4 upper records: 0.47, 0.73, 1.4, 2.38>
+    """
     data = _get(name)
     return {"strength": data.design(data.strength), "stress": data.design(data.stress)}
 
 
 def credit(name: str) -> str:
-    """What the data are, and who published them."""
+    """What the data are, and who published them.
+
+    Parameters
+    ----------
+    name
+        One of `ss.datasets.names()`.
+
+    Returns
+    -------
+    str
+        A sentence or two.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> "Nelson" in ss.datasets.credit("fluid")
+    True
+    """
     return _get(name).credit
 
 

@@ -47,6 +47,7 @@ class Family:
 
     Examples
     --------
+    >>> import bayes_ss as ss
     >>> class Rayleigh(ss.Family):
     ...     name, parameters = "rayleigh", ("scale",)
     ...
@@ -117,6 +118,7 @@ class Family:
 
         Examples
         --------
+        >>> import bayes_ss as ss
         >>> float(ss.families.get("weibull").from_hazard(4.0, 2.0, 10.0).value.round(6))
         20.0
         """
@@ -147,6 +149,7 @@ class Family:
 
         Examples
         --------
+        >>> import bayes_ss as ss
         >>> import numpy as np
         >>> from bayes_ss.numerics.ops import Point
         >>> [float(p) for p in ss.families.get("normal").guess(Point(np.array([9.0, 11.0])))]

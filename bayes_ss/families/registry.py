@@ -94,6 +94,7 @@ def register_family(family: type[Family]) -> type[Family]:
 
     Examples
     --------
+    >>> import bayes_ss as ss
     >>> @ss.register_family
     ... class Rayleigh(ss.Family):
     ...     name, parameters = "rayleigh", ("scale",)

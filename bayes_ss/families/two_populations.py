@@ -33,6 +33,7 @@ class TwoPopulations(Family):
 
     Examples
     --------
+    >>> import bayes_ss as ss
     >>> model = ss.Model(strength=ss.TwoPopulations("normal"), stress=62)
     >>> truth = {"lower_share": 0.02, "lower_mu": 70, "lower_sigma": 6, "upper_mu": 100, "upper_sigma": 4}
     >>> round(model.failure_probability(truth), 5)

@@ -116,8 +116,8 @@ def load(path: FilePath) -> tuple[Posterior | AveragedPosterior, dict[str, Any]]
         return _restore(model, run, observed, arrays), groups
     except ModelError as error:
         raise ModelError(
-            f"{str(path)!r} cannot be opened yet. {error} Register your own families, and define your own priors, "
-            "before loading."
+            f"{str(path)!r} cannot be opened yet. {error} Register a family of your own, or define a prior of your "
+            "own, before loading."
         ) from None
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise netcdf.damaged(path) from error

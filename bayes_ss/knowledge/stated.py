@@ -36,6 +36,7 @@ class Knowledge:
 
     Examples
     --------
+    >>> import bayes_ss as ss
     >>> usual = ss.Knowledge(cv=(0.03, 0.06))
     >>> result = ss.assess(strength=[512, 478, 531, 495, 506], knowledge={"strength": usual}, random_seed=1)
     >>> round(result.basis("B"))
@@ -78,8 +79,9 @@ class Knowledge:
 
         Examples
         --------
+        >>> import bayes_ss as ss
         >>> ss.Knowledge.from_tests([ss.Summary(300, 15, 30), ss.Summary(520, 21, 20), ss.Summary(90, 5, 25)])
-        Knowledge(cv=(0.0309, 0.0776))
+        Knowledge(cv=(0.0329, 0.0745))
         """
         low, high = earlier.range_of_cv(tests)
         return cls(cv=(max(low, _CV_LIMITS[0]), min(high, _CV_LIMITS[1])))

@@ -106,7 +106,21 @@ class Prior:
 
 @dataclass(frozen=True, repr=False)
 class Gamma(Prior):
-    """Density proportional to x ** (alpha - 1) exp(-beta x): `beta` is a rate. (0, 0) means `LogFlat`."""
+    """Density proportional to x ** (alpha - 1) exp(-beta x): `beta` is a rate. (0, 0) means `LogFlat`.
+
+    Parameters
+    ----------
+    alpha
+        The shape.
+    beta
+        The rate.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> ss.Model("weibull", priors={"shape": ss.priors.Gamma(3, 1.5)}).priors["stress_shape"]
+    Gamma(3, 1.5)
+    """
 
     alpha: float
     beta: float
@@ -143,7 +157,21 @@ class Gamma(Prior):
 
 @dataclass(frozen=True, repr=False)
 class InverseGamma(Gamma):
-    """1 / x is `Gamma(alpha, beta)`: density proportional to x ** -(alpha + 1) exp(-beta / x)."""
+    """1 / x is `Gamma(alpha, beta)`: density proportional to x ** -(alpha + 1) exp(-beta / x).
+
+    Parameters
+    ----------
+    alpha
+        The shape.
+    beta
+        The scale.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> ss.Model("weibull", priors={"shape": ss.priors.InverseGamma(2, 2)}).priors["stress_shape"]
+    InverseGamma(2, 2)
+    """
 
     _sign = -1
 
@@ -156,7 +184,21 @@ class InverseGamma(Gamma):
 
 @dataclass(frozen=True, repr=False)
 class Exponential(Prior):
-    """`lower` plus an exponential variable of rate `lam`."""
+    """`lower` plus an exponential variable of rate `lam`.
+
+    Parameters
+    ----------
+    lam
+        The rate, which is one over the mean.
+    lower
+        The least value.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> ss.Model("weibull", priors={"shape": ss.priors.Exponential(0.2, lower=1)}).priors["stress_shape"]
+    Exponential(0.2, lower=1)
+    """
 
     lam: float
     lower: float = 0.0
@@ -190,7 +232,21 @@ class Exponential(Prior):
 
 @dataclass(frozen=True, repr=False)
 class Power(Prior):
-    """Density proportional to x ** (exponent - 1) on (0, upper)."""
+    """Density proportional to x ** (exponent - 1) on (0, upper).
+
+    Parameters
+    ----------
+    exponent
+        Above zero; 1 is uniform.
+    upper
+        The greatest value.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> ss.Model("weibull", priors={"shape": ss.priors.Power(3, 4)}).priors["stress_shape"]
+    Power(3, 4)
+    """
 
     exponent: float
     upper: float
@@ -218,7 +274,21 @@ class Power(Prior):
 
 @dataclass(frozen=True, repr=False)
 class LogNormal(Prior):
-    """log x is normal with mean `mu` and standard deviation `sigma`."""
+    """log x is normal with mean `mu` and standard deviation `sigma`.
+
+    Parameters
+    ----------
+    mu
+        The mean of log x.
+    sigma
+        The standard deviation of log x.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> ss.Model("weibull", priors={"shape": ss.priors.LogNormal(2, 0.5)}).priors["stress_shape"]
+    LogNormal(2, 0.5)
+    """
 
     mu: float
     sigma: float
@@ -236,7 +306,21 @@ class LogNormal(Prior):
 
 @dataclass(frozen=True, repr=False)
 class Normal(Prior):
-    """Mean `mu` and standard deviation `sigma`."""
+    """A normal prior. On a positive parameter it is cut at zero.
+
+    Parameters
+    ----------
+    mu
+        The mean.
+    sigma
+        The standard deviation.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> ss.Model("weibull", priors={"shape": ss.priors.Normal(8, 2)}).priors["stress_shape"]
+    Normal(8, 2)
+    """
 
     mu: float
     sigma: float
@@ -262,7 +346,14 @@ class Normal(Prior):
 
 @dataclass(frozen=True, repr=False)
 class Flat(Prior):
-    """Constant density. Improper."""
+    """Constant density. Improper.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> ss.Model("weibull", priors={"shape": ss.priors.Flat()}).priors["stress_shape"]
+    Flat()
+    """
 
     @property
     def proper(self) -> bool:
@@ -286,7 +377,19 @@ class Flat(Prior):
 
 @dataclass(frozen=True, repr=False)
 class Uniform(Flat):
-    """Constant density on (lower, upper)."""
+    """Constant density on (lower, upper).
+
+    Parameters
+    ----------
+    lower, upper
+        The ends of the range.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> ss.Model("weibull", priors={"shape": ss.priors.Uniform(1, 20)}).priors["stress_shape"]
+    Uniform(1, 20)
+    """
 
     lower: float
     upper: float
@@ -306,7 +409,14 @@ class Uniform(Flat):
 
 @dataclass(frozen=True, repr=False)
 class LogFlat(Prior):
-    """Density proportional to 1 / x, which is flat in log x and so has no unit. Improper."""
+    """Density proportional to 1 / x, which is flat in log x and so has no unit. Improper.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> ss.Model("weibull", priors={"shape": ss.priors.LogFlat()}).priors["stress_shape"]
+    LogFlat()
+    """
 
     @property
     def proper(self) -> bool:

@@ -190,7 +190,24 @@ class Sample(ABC):
         """The size and design in a few words, such as "4 upper records"."""
 
     def given(self, table: Any) -> Self:
-        """The same sample with the conditions of each row, from a DataFrame or a dict of columns."""
+        """Attach the conditions and the batch of each row, for a formula and for the checks.
+
+        Parameters
+        ----------
+        table
+            A DataFrame of pandas or Polars, an Arrow table, or a dict of columns, with an entry for each row.
+
+        Returns
+        -------
+        Sample
+            The same sample, with the columns as its `covariates`.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> list(ss.Complete([9.4, 11.8]).given({"heat": [20, 60]}).covariates)
+        ['heat']
+        """
         if not self.independent:
             raise DataError(
                 f"A table cannot be attached to {self.describe()}: the rows are not independent units. "
@@ -214,6 +231,7 @@ class Sample(ABC):
 
         Examples
         --------
+        >>> import bayes_ss as ss
         >>> record = ss.samples.Provenance("a.csv", None, "kN", 2, 3, 4)
         >>> ss.Complete([3, 4]).with_provenance(record).provenance.file
         'a.csv'

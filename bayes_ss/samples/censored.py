@@ -17,9 +17,24 @@ from .rows import Rows
 
 
 class Censored(Sample):
-    """Independent values. Where `right` is true the unit's value is above the one given; where `left` is, below.
+    """Independent values, of which some are known only to lie beyond a limit, such as units that did not break.
 
-    `counts[i]` says how many units row i stands for.
+    Parameters
+    ----------
+    values
+        Each unit's value, or its limit.
+    right
+        True where the unit's value is above the one given.
+    left
+        True where it is below.
+    counts
+        How many units each row stands for; by default one.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> ss.Censored([9.4, 10.3, 12], right=[False, False, True])
+    <Censored: 3 values, 1 right-censored: 9.4, 10.3, 12>
     """
 
     kind = "censored"
@@ -48,7 +63,28 @@ class Censored(Sample):
 
     @staticmethod
     def plan(n: int, right_at: float | None = None, left_at: float | None = None) -> Plan:
-        """Measure `n` units; of one above `right_at` or below `left_at`, only that is known."""
+        """Measure `n` units; of one above `right_at` or below `left_at`, only that is known.
+
+        Parameters
+        ----------
+        n
+            The number of units.
+        right_at
+            The test stops at this value.
+        left_at
+            The gauge reads nothing below this value.
+
+        Returns
+        -------
+        Plan
+            For `model.simulate`, `ss.study`, `ss.assurance` and `ss.sample_size`.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.Censored.plan(30, right_at=12)
+        Censored.plan(30, right_at=12.0, left_at=None)
+        """
         right = None if right_at is None else arguments.number(right_at, "right_at", error=DataError)
         left = None if left_at is None else arguments.number(left_at, "left_at", error=DataError)
         if right is not None and left is not None and left >= right:
@@ -62,6 +98,19 @@ class Censored(Sample):
         return CountedCensoring(self) if self.rows.counted else ObservedCensoring(self)
 
     def describe(self) -> str:
+        """The size and the design, as printed results give them.
+
+        Returns
+        -------
+        str
+            A few words.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.Censored([9.4, 10.3, 12], right=[False, False, True]).describe()
+        '3 values, 1 right-censored'
+        """
         marks = [
             f"{self.counts[mask].sum():,.0f} {side}-censored"
             for side, mask in (("right", self.right), ("left", self.left))

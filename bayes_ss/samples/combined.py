@@ -34,6 +34,7 @@ class Combined(Sample):
 
     Examples
     --------
+    >>> import bayes_ss as ss
     >>> ss.Combined([9.4, 11.8, 10.3], proof=ss.PassFail([8.5], [40], [0])).describe()
     '3 values; and 40 units tried at 1 load, 0 failed'
     """
@@ -74,6 +75,7 @@ class Combined(Sample):
 
         Examples
         --------
+        >>> import bayes_ss as ss
         >>> ss.Combined.plan(ss.Complete.plan(5), ss.PassFail.plan([8.5], [40])).units
         45
         """
@@ -90,6 +92,19 @@ class Combined(Sample):
         return CombinedPlan(tuple(each.design for each in self.parts.values()), tuple(map(len, self.parts.values())))
 
     def describe(self) -> str:
+        """Each part's size and design.
+
+        Returns
+        -------
+        str
+            A few words.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.Combined([9.4, 11.8], ss.Summary(10.7, 1.2, 12)).describe()
+        '2 values; and a summary of 12 values'
+        """
         return "; and ".join(each.describe() for each in self.parts.values())
 
     def given(self, table: Any) -> Self:

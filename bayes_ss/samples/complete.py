@@ -15,9 +15,20 @@ from .rows import Rows
 
 
 class Complete(Sample):
-    """Independent values, all observed exactly. A list, array or Series is taken as this.
+    """Independent values, all measured exactly. A list, array or Series is taken as this.
 
-    `counts[i]` says how many units had `values[i]`.
+    Parameters
+    ----------
+    values
+        The values, best in the order in which they were measured.
+    counts
+        How many units each row stands for; by default one.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> ss.Complete([9.4, 11.8, 10.3])
+    <Complete: 3 values: 9.4, 11.8, 10.3>
     """
 
     kind = "complete"
@@ -29,7 +40,24 @@ class Complete(Sample):
 
     @staticmethod
     def plan(n: int) -> Plan:
-        """Measure `n` units."""
+        """Measure `n` units.
+
+        Parameters
+        ----------
+        n
+            The number of units.
+
+        Returns
+        -------
+        Plan
+            For `model.simulate`, `ss.study`, `ss.assurance` and `ss.sample_size`.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.Complete.plan(10)
+        Complete.plan(10)
+        """
         return CompletePlan(sample_size(n))
 
     @property
@@ -37,6 +65,19 @@ class Complete(Sample):
         return complete_design(self)
 
     def describe(self) -> str:
+        """The size and the design, as printed results give them.
+
+        Returns
+        -------
+        str
+            A few words.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.Complete([9.4, 11.8, 10.3]).describe()
+        '3 values'
+        """
         return plural(self.units, "value")
 
 

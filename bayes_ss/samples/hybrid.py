@@ -16,9 +16,26 @@ from .rows import Rows
 
 
 class Hybrid(Sample):
-    """The `failures`, if any, of `total` units in a test set to stop at the `n`-th failure or at `limit`.
+    """A test that stops at the n-th failure or at a limit, whichever comes first.
 
-    `values` holds the failures in rising order, and then the value at which the survivors were taken off test.
+    Its `values` are the failures in rising order, and then the value at which the survivors were taken off test.
+
+    Parameters
+    ----------
+    failures
+        The values at which units failed. There may be none.
+    n
+        The failure at which the test was to stop.
+    total
+        The number of units on test.
+    limit
+        The value at which it was to stop otherwise.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> ss.Hybrid([3.1, 4.7], n=5, total=10, limit=6)
+    <Hybrid: 2 failures of 10 units, stopped at the limit of 6: 3.1, 4.7, 6>
     """
 
     kind = "hybrid"
@@ -44,7 +61,28 @@ class Hybrid(Sample):
 
     @staticmethod
     def plan(n: int, total: int, limit: float) -> "HybridPlan":
-        """Test `total` units, and stop at the `n`-th failure or at `limit`, whichever comes first."""
+        """Test `total` units, and stop at the `n`-th failure or at `limit`, whichever comes first.
+
+        Parameters
+        ----------
+        n
+            The failure at which to stop.
+        total
+            The number of units on test.
+        limit
+            The value at which to stop otherwise.
+
+        Returns
+        -------
+        Plan
+            For `model.simulate`, `ss.study`, `ss.assurance` and `ss.sample_size`.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.Hybrid.plan(5, total=10, limit=6)
+        Hybrid.plan(5, total=10, limit=6.0)
+        """
         ordered = TypeII.plan(n, total)
         return HybridPlan(ordered.n, ordered.arguments["total"], arguments.number(limit, "limit", error=DataError))
 
@@ -53,6 +91,19 @@ class Hybrid(Sample):
         return HybridPlan(self.n, self.total, self.limit)
 
     def describe(self) -> str:
+        """The size and the design, as printed results give them.
+
+        Returns
+        -------
+        str
+            A few words.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.Hybrid([3.1, 4.7], n=5, total=10, limit=6).describe()
+        '2 failures of 10 units, stopped at the limit of 6'
+        """
         end = "the last of them" if len(self.failures) == self.n else f"the limit of {self.limit:g}"
         return f"{plural(len(self.failures), 'failure')} of {plural(self.total, 'unit')}, stopped at {end}"
 

@@ -18,10 +18,22 @@ from .rows import Rows
 
 
 class IntervalCensored(Sample):
-    """Independent values, each above `lower[i]` and at most `upper[i]`.
+    """Independent values, each known to lie between two limits, as with rounded values or inspections.
 
-    An infinite limit leaves that end open, and equal limits mean an exact value. `values` holds each interval's
-    midpoint, or its one finite end, for display. `counts[i]` says how many units row i stands for.
+    Its `values` are each interval's middle, or its one finite end, for display.
+
+    Parameters
+    ----------
+    lower, upper
+        Each value is above `lower` and at most `upper`. An infinite end is open, and equal ends are an exact value.
+    counts
+        How many units each row stands for; by default one.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> ss.IntervalCensored([8, 9, 10], [9, 10, 11], counts=[2, 7, 3])
+    <IntervalCensored: 12 interval-censored values: 8.5, 9.5, 10.5>
     """
 
     kind = "interval_censored"
@@ -48,7 +60,26 @@ class IntervalCensored(Sample):
 
     @staticmethod
     def plan(n: int, limits: ArrayLike) -> Plan:
-        """Inspect `n` units at each of `limits`, and note between which two each one fails."""
+        """Inspect `n` units at each of `limits`, and note between which two each one fails.
+
+        Parameters
+        ----------
+        n
+            The number of units.
+        limits
+            The values at which the units are inspected, in rising order.
+
+        Returns
+        -------
+        Plan
+            For `model.simulate`, `ss.study`, `ss.assurance` and `ss.sample_size`.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.IntervalCensored.plan(30, limits=[8, 10, 12])
+        IntervalCensored.plan(30, [8.0, 10.0, 12.0])
+        """
         return InspectionPlan(sample_size(n), tuple(np.unique(arguments.values(limits, "limits")).tolist()))
 
     @property
@@ -56,6 +87,19 @@ class IntervalCensored(Sample):
         return CountedInspections(ObservedInspections(self)) if self.rows.counted else ObservedInspections(self)
 
     def describe(self) -> str:
+        """The size and the design, as printed results give them.
+
+        Returns
+        -------
+        str
+            A few words.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.IntervalCensored([8, 9, 10], [9, 10, 11], counts=[2, 7, 3]).describe()
+        '12 interval-censored values'
+        """
         return plural(self.units, "interval-censored value")
 
 

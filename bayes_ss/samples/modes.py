@@ -34,6 +34,7 @@ class Modes:
 
     Examples
     --------
+    >>> import bayes_ss as ss
     >>> ss.Modes([31, 29, 33, 36, 27, 41], ["bolt", "bolt", "bolt", "weld", "weld", "weld"])
     <Modes: 6 values; 3 broke by bolt, 3 by weld>
     """
@@ -76,12 +77,43 @@ class Modes:
 
     @property
     def failures(self) -> dict[str, int]:
-        """How many units broke in each mode, in the order in which the modes first appear."""
+        """How many units broke in each mode.
+
+        Returns
+        -------
+        dict
+            By label, in the order in which the labels first appear.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> modes = ss.Modes([31, 29, 33, 30], ["bolt", "weld", "bolt", "bolt"])
+        >>> modes.failures
+        {'bolt': 3, 'weld': 1}
+        """
         names = dict.fromkeys(filter(None, self.labels))
         return {name: round(self.sample.counts[self.labels == name].sum()) for name in names}
 
     def of(self, names: Collection[str]) -> Sample:
-        """The strength in those modes, which is right-censored wherever a unit broke in another."""
+        """The strength in those modes, which is right-censored wherever a unit broke in another.
+
+        Parameters
+        ----------
+        names
+            A list of labels.
+
+        Returns
+        -------
+        Sample
+            For a fit of those modes by themselves.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> modes = ss.Modes([31, 29, 33, 30], ["bolt", "weld", "bolt", "bolt"])
+        >>> modes.of(["bolt"])
+        <Censored: 4 values, 1 right-censored: 31, 29, 33, 30>
+        """
         sample, own = self.sample, np.isin(self.labels, list(names))
         low, high = sample.rows.limits
         # A unit that broke below some limit in another mode says nothing of this one.
@@ -98,7 +130,20 @@ class Modes:
         return result.given({name: x[keep] for name, x in sample.covariates.items()}) if sample.covariates else result
 
     def describe(self) -> str:
-        """The size, and the failures in each mode, in a few words."""
+        """The size, and the failures in each mode, in a few words.
+
+        Returns
+        -------
+        str
+            A few words.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> modes = ss.Modes([31, 29, 33, 30], ["bolt", "weld", "bolt", "bolt"])
+        >>> modes.describe()
+        '4 values; 3 broke by bolt, 1 by weld'
+        """
         counts = ", ".join(f"{count:,} by {name}" for name, count in self.failures.items())
         return f"{self.sample.describe()}; {counts.replace(' by ', ' broke by ', 1)}"
 

@@ -90,7 +90,21 @@ class Ordered(Sample):
 
 
 class TypeII(Ordered):
-    """The smallest values of `total` units, in any order: the test stopped at the last of these failures."""
+    """The smallest values of a test that stopped at a set number of failures.
+
+    Parameters
+    ----------
+    values
+        The failures, in any order.
+    total
+        The number of units on test.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> ss.TypeII([3.1, 4.7, 5.2], total=10)
+    <TypeII: the smallest 3 of 10 units: 3.1, 4.7, 5.2>
+    """
 
     kind = "type_ii"
     fields = ("values", "total")
@@ -103,18 +117,64 @@ class TypeII(Ordered):
 
     @staticmethod
     def plan(n: int, total: int) -> OrderedPlan:
-        """Test `total` units and stop at the `n`-th failure."""
+        """Test `total` units and stop at the `n`-th failure.
+
+        Parameters
+        ----------
+        n
+            The failure at which to stop.
+        total
+            The number of units on test.
+
+        Returns
+        -------
+        Plan
+            For `model.simulate`, `ss.study`, `ss.assurance` and `ss.sample_size`.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.TypeII.plan(5, total=10)
+        TypeII.plan(5, total=10)
+        """
         n, total = sample_size(n), arguments.count(total, "total", most=limits.UNITS, error=DataError)
         if total < n:
             raise DataError(f"total is {total}, fewer than the {n} failures. Count every unit on test, failed or not.")
         return OrderedPlan(TypeII, total - np.arange(float(n)), {"total": total})
 
     def describe(self) -> str:
+        """The size and the design, as printed results give them.
+
+        Returns
+        -------
+        str
+            A few words.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.TypeII([3.1, 4.7, 5.2], total=10).describe()
+        'the smallest 3 of 10 units'
+        """
         return f"the smallest {len(self):,} of {plural(self.total, 'unit')}"
 
 
 class Progressive(Ordered):
-    """Failures in rising order, with `removed[i]` surviving units withdrawn at the i-th."""
+    """Failures in rising order, with some surviving units withdrawn at each.
+
+    Parameters
+    ----------
+    values
+        The failures, in rising order.
+    removed
+        How many survivors were withdrawn at each.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> ss.Progressive([3.1, 4.7, 5.2], removed=[2, 0, 3])
+    <Progressive: 3 failures of 8 units, progressively censored: 3.1, 4.7, 5.2>
+    """
 
     kind = "progressive"
     fields = ("values", "removed")
@@ -128,7 +188,24 @@ class Progressive(Ordered):
 
     @staticmethod
     def plan(removed: ArrayLike) -> OrderedPlan:
-        """Withdraw `removed[i]` survivors at the i-th failure."""
+        """Withdraw `removed[i]` survivors at the i-th failure.
+
+        Parameters
+        ----------
+        removed
+            How many survivors to withdraw at each failure.
+
+        Returns
+        -------
+        Plan
+            For `model.simulate`, `ss.study`, `ss.assurance` and `ss.sample_size`.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.Progressive.plan([2, 0, 3])
+        Progressive.plan(removed=[2, 0, 3])
+        """
         counts = arguments.counts(removed, "removed", least=0).astype(np.int64)
         counts.flags.writeable = False
         at_risk = np.cumsum(counts[::-1] + 1.0)[::-1]
@@ -136,11 +213,40 @@ class Progressive(Ordered):
         return OrderedPlan(Progressive, at_risk, {"removed": counts})
 
     def describe(self) -> str:
+        """The size and the design, as printed results give them.
+
+        Returns
+        -------
+        str
+            A few words.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.Progressive([3.1, 4.7, 5.2], removed=[2, 0, 3]).describe()
+        '3 failures of 8 units, progressively censored'
+        """
         return f"{plural(len(self), 'failure')} of {self.design.at_risk[0]:,.0f} units, progressively censored"
 
 
 class GeneralizedOrder(Ordered):
-    """Generalized order statistics in rising order, with Kamps' `m` (one number, or n - 1 of them) and `k`."""
+    """Generalized order statistics (Kamps, 1995), which include records and progressive censoring.
+
+    Parameters
+    ----------
+    values
+        The values, in rising order.
+    m
+        Kamps' m: one number, or one for each value but the last.
+    k
+        Kamps' k, which is above zero.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> ss.GeneralizedOrder([3.1, 4.7, 5.2], m=1, k=2)
+    <GeneralizedOrder: 3 generalized order statistics: 3.1, 4.7, 5.2>
+    """
 
     kind = "generalized_order"
     fields = ("values", "m", "k")
@@ -154,7 +260,28 @@ class GeneralizedOrder(Ordered):
 
     @staticmethod
     def plan(n: int, m: ArrayLike, k: float) -> OrderedPlan:
-        """Observe `n` generalized order statistics."""
+        """Observe `n` generalized order statistics.
+
+        Parameters
+        ----------
+        n
+            The number of values.
+        m
+            Kamps' m: one number, or one for each value but the last.
+        k
+            Kamps' k, which is above zero.
+
+        Returns
+        -------
+        Plan
+            For `model.simulate`, `ss.study`, `ss.assurance` and `ss.sample_size`.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.GeneralizedOrder.plan(5, m=1, k=2)
+        GeneralizedOrder.plan(5, m=1.0, k=2.0)
+        """
         n, k = sample_size(n), arguments.number(k, "k", positive=True, error=DataError)
         given: Any
         if np.ndim(m) == 0:
@@ -174,6 +301,19 @@ class GeneralizedOrder(Ordered):
         return OrderedPlan(GeneralizedOrder, at_risk, {"m": given, "k": k})
 
     def describe(self) -> str:
+        """The size and the design, as printed results give them.
+
+        Returns
+        -------
+        str
+            A few words.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.GeneralizedOrder([3.1, 4.7, 5.2], m=1, k=2).describe()
+        '3 generalized order statistics'
+        """
         return plural(len(self), "generalized order statistic")
 
 
@@ -193,29 +333,100 @@ class Records(Ordered):
 
     @classmethod
     def from_series(cls, series: ArrayLike) -> Self:
-        """The records of a series, given in the order in which it was observed."""
+        """Pick the records out of a whole series.
+
+        Parameters
+        ----------
+        series
+            The values, in the order in which they were observed.
+
+        Returns
+        -------
+        UpperRecords or LowerRecords
+            The records alone.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.UpperRecords.from_series([60, 51, 83, 140, 109])
+        <UpperRecords: 3 upper records: 60, 83, 140>
+        """
         x = arguments.values(series, "series")
         best = np.maximum.accumulate(cls._sign * x)
         return cls(x[np.append(True, best[1:] > best[:-1])])
 
     @classmethod
     def plan(cls, n: int) -> OrderedPlan:
-        """Observe until there are `n` records."""
+        """Observe until there are `n` records.
+
+        Parameters
+        ----------
+        n
+            The number of records.
+
+        Returns
+        -------
+        Plan
+            For `model.simulate`, `ss.study`, `ss.assurance` and `ss.sample_size`.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.UpperRecords.plan(4)
+        UpperRecords.plan(4)
+        """
         return OrderedPlan(cls, np.ones(sample_size(n)))
 
     def describe(self) -> str:
+        """The number and the kind of the records.
+
+        Returns
+        -------
+        str
+            A few words.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.UpperRecords([60, 83, 140]).describe()
+        '3 upper records'
+        """
         return plural(len(self), f"{'upper' if self._sign > 0 else 'lower'} record")
 
 
 class UpperRecords(Records):
-    """Values that each exceeded all before them, in the order observed."""
+    """Values that each exceeded all before them, in the order observed.
+
+    Parameters
+    ----------
+    values
+        The records, which rise.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> ss.UpperRecords([60, 83, 140])
+    <UpperRecords: 3 upper records: 60, 83, 140>
+    """
 
     kind = "upper_records"
     _sign = 1
 
 
 class LowerRecords(Records):
-    """Values that each fell below all before them, in the order observed."""
+    """Values that each fell below all before them, in the order observed.
+
+    Parameters
+    ----------
+    values
+        The records, which fall.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> ss.LowerRecords([60, 51, 42])
+    <LowerRecords: 3 lower records: 60, 51, 42>
+    """
 
     kind = "lower_records"
     _sign = -1

@@ -15,10 +15,24 @@ from .rows import Rows
 
 
 class PassFail(Sample):
-    """Of `tested[i]` units tried at `loads[i]`, `failed[i]` failed: their values lie at or below that load.
+    """Units that were each tried at one load. One that failed has a strength at or below it.
 
-    `tested` may be one number for all, and is 1 for a list of single trials. The sample has a row for the failures at
-    each load and one for the survivors, where there are any; `values` holds each row's load.
+    The sample has a row for the failures at each load and one for the survivors, and its `values` are their loads.
+
+    Parameters
+    ----------
+    loads
+        The loads.
+    tested
+        How many units were tried at each, or one number for all. It is 1 for a staircase test.
+    failed
+        How many of them failed.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> ss.PassFail([10, 20, 30], tested=20, failed=[1, 4, 9])
+    <PassFail: 60 units tried at 3 loads, 14 failed: 10, 10, 20, 20, 30, 30>
     """
 
     kind = "pass_fail"
@@ -45,7 +59,26 @@ class PassFail(Sample):
 
     @staticmethod
     def plan(loads: ArrayLike, tested: ArrayLike) -> Plan:
-        """Try `tested[i]` units at `loads[i]`, or the same number at each."""
+        """Try `tested[i]` units at `loads[i]`, or the same number at each.
+
+        Parameters
+        ----------
+        loads
+            The loads.
+        tested
+            How many units to try at each, or one number for all.
+
+        Returns
+        -------
+        Plan
+            For `model.simulate`, `ss.study`, `ss.assurance` and `ss.sample_size`.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.PassFail.plan([10, 20, 30], tested=20)
+        PassFail.plan([10.0, 20.0, 30.0], [20, 20, 20])
+        """
         return PassFailPlan(*(tuple(column.tolist()) for column in _trials(loads, tested)))
 
     @property
@@ -53,6 +86,19 @@ class PassFail(Sample):
         return PassFailPlan(tuple(self.values.tolist()), tuple(self.counts.tolist()))
 
     def describe(self) -> str:
+        """The size and the design, as printed results give them.
+
+        Returns
+        -------
+        str
+            A few words.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.PassFail([10, 20, 30], tested=20, failed=[1, 4, 9]).describe()
+        '60 units tried at 3 loads, 14 failed'
+        """
         loads = plural(len(np.unique(self.loads)), "load")
         return f"{plural(self.units, 'unit')} tried at {loads}, {self.failed.sum():,.0f} failed"
 

@@ -39,6 +39,7 @@ class Peaks(Sample):
 
     Examples
     --------
+    >>> import bayes_ss as ss
     >>> ss.Peaks([23.1, 21.0, 26.8, 22.4], threshold=20, periods=2.5)
     <Peaks: 4 peaks above 20 in 2.5 periods: 23.1, 21, 26.8, 22.4>
     """
@@ -88,6 +89,7 @@ class Peaks(Sample):
 
         Examples
         --------
+        >>> import bayes_ss as ss
         >>> ss.Peaks.from_series([3, 12, 14, 2, 11, 1, 4, 2, 13, 5], threshold=10, per=5, gap=2)
         <Peaks: 2 peaks above 10 in 2 periods: 14, 13>
         """
@@ -113,6 +115,7 @@ class Peaks(Sample):
 
         Examples
         --------
+        >>> import bayes_ss as ss
         >>> ss.Peaks.plan(threshold=20, periods=6)
         Peaks.plan(threshold=20, periods=6)
         """
@@ -125,7 +128,24 @@ class Peaks(Sample):
         return PeaksPlan(self.threshold, self.periods, len(self))
 
     def above(self, threshold: float) -> "Peaks":
-        """The same record at a higher threshold."""
+        """The same record at a higher threshold.
+
+        Parameters
+        ----------
+        threshold
+            The new threshold.
+
+        Returns
+        -------
+        Peaks
+            Those above it, in as many periods.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.Peaks([23.1, 21.0, 26.8], threshold=20, periods=2).above(22)
+        <Peaks: 2 peaks above 22 in 2 periods: 23.1, 26.8>
+        """
         return Peaks(self.values[self.values > threshold], threshold, self.periods)
 
     def describe(self) -> str:
@@ -138,6 +158,7 @@ class Peaks(Sample):
 
         Examples
         --------
+        >>> import bayes_ss as ss
         >>> ss.Peaks([23.1, 21.0], threshold=20, periods=1).describe()
         '2 peaks above 20 in 1 period'
         """

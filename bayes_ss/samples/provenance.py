@@ -54,6 +54,7 @@ class Provenance:
 
     Examples
     --------
+    >>> import bayes_ss as ss
     >>> ss.samples.Provenance("tests.csv", None, "UTS (MPa)", 8, 55.4, 63.9).describe()
     "tests.csv, column 'UTS (MPa)': 8 rows from 55.4 to 63.9"
     """

@@ -16,10 +16,22 @@ from .rows import Rows
 
 
 class RankedSet(Sample):
-    """`values[i]` was the `ranks[i]`-th smallest in a set of `set_size` units. Ranking is taken to be perfect.
+    """Values that were each picked by rank from a small set of units. The ranking is taken to be perfect.
 
-    Without `ranks`, the values are whole cycles of ranks 1 to `set_size`, and by default one cycle.
-    Without `set_size`, it is the largest rank.
+    Parameters
+    ----------
+    values
+        The measured values.
+    ranks
+        Each value's rank in its set, from the smallest. By default they are whole cycles of 1 to `set_size`.
+    set_size
+        The number of units in a set. By default it is the largest rank, or the number of values.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> ss.RankedSet([2.1, 2.3, 2.7])
+    <RankedSet: 3 values from ranked sets of 3: 2.1, 2.3, 2.7>
     """
 
     kind = "ranked_set"
@@ -45,7 +57,26 @@ class RankedSet(Sample):
 
     @staticmethod
     def plan(set_size: int, cycles: int = 1) -> Plan:
-        """Measure each rank from 1 to `set_size` once in each cycle."""
+        """Measure each rank from 1 to `set_size` once in each cycle.
+
+        Parameters
+        ----------
+        set_size
+            The number of units in a set.
+        cycles
+            How often each rank is measured.
+
+        Returns
+        -------
+        Plan
+            For `model.simulate`, `ss.study`, `ss.assurance` and `ss.sample_size`.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.RankedSet.plan(4, cycles=5)
+        RankedSet.plan(4, cycles=5)
+        """
         set_size, cycles = sample_size(set_size, "set_size"), sample_size(cycles, "cycles")
         sample_size(set_size * cycles, "set_size times cycles")
         return RankedPlan(tuple(range(1, set_size + 1)) * cycles, set_size)
@@ -55,6 +86,19 @@ class RankedSet(Sample):
         return RankedPlan(tuple(self.ranks.tolist()), self.set_size)
 
     def describe(self) -> str:
+        """The size and the design, as printed results give them.
+
+        Returns
+        -------
+        str
+            A few words.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.RankedSet([2.1, 2.3, 2.7]).describe()
+        '3 values from ranked sets of 3'
+        """
         return f"{plural(len(self), 'value')} from ranked sets of {self.set_size:,}"
 
 

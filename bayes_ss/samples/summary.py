@@ -15,9 +15,24 @@ from .rows import Rows
 
 
 class Summary(Sample):
-    """The mean and the standard deviation (with divisor n - 1) of `n` values. For the normal family only.
+    """A data sheet: the mean and the standard deviation of values that are not given. For the normal family only.
 
-    `values` holds two numbers that, counted n / 2 times each, have that mean and standard deviation.
+    Its `values` are two numbers that, counted n / 2 times each, have that mean and standard deviation.
+
+    Parameters
+    ----------
+    mean
+        The mean.
+    sd
+        The standard deviation, with n - 1 as its divisor.
+    n
+        The number of values.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> ss.Summary(10.7, 1.2, 12)
+    Summary(mean=10.7, sd=1.2, n=12)
     """
 
     kind = "summary"
@@ -38,7 +53,24 @@ class Summary(Sample):
 
     @staticmethod
     def plan(n: int) -> Plan:
-        """Measure `n` units, and keep only their mean and standard deviation."""
+        """Measure `n` units, and keep only their mean and standard deviation.
+
+        Parameters
+        ----------
+        n
+            The number of units.
+
+        Returns
+        -------
+        Plan
+            For `model.simulate`, `ss.study`, `ss.assurance` and `ss.sample_size`.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.Summary.plan(12)
+        Summary.plan(12)
+        """
         return SummaryPlan(arguments.count(n, "n", least=2, most=limits.UNITS, error=DataError))
 
     @property
@@ -46,6 +78,19 @@ class Summary(Sample):
         return SummaryPlan(self.n)
 
     def describe(self) -> str:
+        """The size and the design, as printed results give them.
+
+        Returns
+        -------
+        str
+            A few words.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.Summary(10.7, 1.2, 12).describe()
+        'a summary of 12 values'
+        """
         return f"a summary of {plural(self.n, 'value')}"
 
     def given(self, table: Any) -> Self:

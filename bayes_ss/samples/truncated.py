@@ -21,9 +21,22 @@ Limit = float | Array
 
 
 class Truncated(Sample):
-    """A sample drawn only from the units above `lower` and below `upper`, such as stock that passed a proof load.
+    """A sample drawn only from the units between two limits, such as stock that passed a proof load.
 
-    A limit is one number, or for independent values one for each row. The fit describes the whole population.
+    The fit describes the whole population, with the units beyond the limits.
+
+    Parameters
+    ----------
+    sample
+        A list of values, or any sample but a summary.
+    lower, upper
+        The limits. Each is one number, or for independent values one for each row.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> ss.Truncated([9.4, 9.9, 11.2], lower=9)
+    <Truncated: 3 values, truncated below at 9: 9.4, 9.9, 11.2>
     """
 
     kind = "truncated"
@@ -55,7 +68,26 @@ class Truncated(Sample):
 
     @staticmethod
     def plan(plan: Plan, lower: float | None = None, upper: float | None = None) -> Plan:
-        """Follow `plan` with units drawn only from between the limits."""
+        """Follow `plan` with units drawn only from between the limits.
+
+        Parameters
+        ----------
+        plan
+            How the units that remain are tested.
+        lower, upper
+            The limits. Each is one number, or for independent values one for each row.
+
+        Returns
+        -------
+        Plan
+            For `model.simulate`, `ss.study`, `ss.assurance` and `ss.sample_size`.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.Truncated.plan(ss.Complete.plan(10), lower=9)
+        Truncated.plan(Complete.plan(10), lower=9.0)
+        """
         if not isinstance(plan, Plan):
             raise DataError(f"Truncated.plan takes a plan, such as ss.Complete.plan(10), not {plan!r:.40}.")
         _require_meaning(plan.itemised, isinstance(plan, TruncatedPlan))
@@ -66,6 +98,19 @@ class Truncated(Sample):
         return TruncatedPlan(self.sample.design, self.lower, self.upper)
 
     def describe(self) -> str:
+        """The size and the design, as printed results give them.
+
+        Returns
+        -------
+        str
+            A few words.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> ss.Truncated([9.4, 9.9, 11.2], lower=9).describe()
+        '3 values, truncated below at 9'
+        """
         ends = [
             f"{word} at {'a limit for each row' if np.ndim(limit) else format(limit, 'g')}"
             for word, limit in (("below", self.lower), ("above", self.upper))

@@ -45,14 +45,48 @@ def calibrate(
     executor: Any = None,
     progressbar: bool | None = None,
 ) -> Any:
-    """Check a model's posterior and a sampler by simulation-based calibration. The priors must be proper.
+    """Check a model's posterior and a sampler by simulation-based calibration.
 
-    The result is a DataFrame indexed by R, the parameters and `log_likelihood`. `p_value` tests that the true
-    values' ranks are uniform, and `ok` is false where that is rejected at 1% over the whole table.
-    `attrs["ranks"]` holds the ranks, as fractions.
+    Parameters
+    ----------
+    model
+        A model whose priors are all proper.
+    strength, stress
+        How each side is tested, such as `ss.Complete.plan(10)`. A sample stands for its own design.
+    replications
+        The number of simulated tests.
+    sampler
+        "direct" for independent draws in milliseconds, "nuts" or "metropolis".
+    draws
+        The number of draws in each chain.
+    tune
+        The number of tuning steps in each chain, for MCMC.
+    chains
+        The number of chains.
+    transform
+        A function that changes each simulated sample before it is fitted. `lambda sample: sample.values`, for instance,
+        shows what ignoring the design would do.
+    random_seed
+        A whole number or a NumPy generator. The same seed gives the same result.
+    workers
+        The number of local processes.
+    executor
+        A `dask.distributed` Client or any `concurrent.futures` executor, in place of `workers`.
+    progressbar
+        Whether to show progress. By default it is shown for long runs only.
 
-    `transform` changes each simulated sample before it is fitted. `lambda sample: sample.values`, for instance,
-    shows what ignoring the design would do. The other arguments are as in `ss.study`.
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by R, the parameters and `log_likelihood`. `p_value` tests that the true values' ranks are uniform, and
+        `ok` is false where that is rejected at 1% over the whole table. `attrs["ranks"]` holds the ranks, as fractions.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> model = ss.Model(strength="exponential", stress=1, priors={"scale": ss.priors.Gamma(3, 1)})
+    >>> bool(ss.studies.calibrate(model, strength=ss.Complete.plan(5), replications=50, random_seed=1)["ok"].all())
+    True
     """
     import pandas as pd
 

@@ -27,7 +27,29 @@ _MEASURES = ("mean", "bias", "mse", "coverage", "length")
 
 
 def to_csv(table: Any, path: files.FilePath | None = None) -> str:
-    """The table as CSV, also written to `path` if given. Text that a spreadsheet would run gets a leading quote."""
+    """A study's table as CSV. Text that a spreadsheet would run gets a leading quote.
+
+    Parameters
+    ----------
+    table
+        The result of `ss.study`.
+    path
+        A file to write it to as well.
+
+    Returns
+    -------
+    str
+        The CSV.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> model = ss.Model(strength="normal", stress=6)
+    >>> truth = {"mu": 9, "sigma": 1}
+    >>> table = ss.study(model, truth=truth, strength=ss.Complete.plan(10), methods="mle", random_seed=1)
+    >>> ss.studies.to_csv(table).split(",")[:2]
+    ['method', 'true_R']
+    """
     flat = _flat(table)
 
     def inert(cell: Any) -> Any:
@@ -40,7 +62,29 @@ def to_csv(table: Any, path: files.FilePath | None = None) -> str:
 
 
 def to_latex(table: Any, path: files.FilePath | None = None) -> str:
-    """The table as a booktabs `tabular`, with Monte Carlo errors in brackets; also written to `path` if given."""
+    """A study's table as a booktabs `tabular`, with Monte Carlo errors in brackets.
+
+    Parameters
+    ----------
+    table
+        The result of `ss.study`.
+    path
+        A file to write it to as well.
+
+    Returns
+    -------
+    str
+        The LaTeX.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> model = ss.Model(strength="normal", stress=6)
+    >>> truth = {"mu": 9, "sigma": 1}
+    >>> table = ss.study(model, truth=truth, strength=ss.Complete.plan(10), methods="mle", random_seed=1)
+    >>> "toprule" in ss.studies.to_latex(table)
+    True
+    """
     flat = readable(table)
     rows = [flat.columns, *flat.itertuples(index=False)]
     lines = [" & ".join("".join(_TEX.get(c, c) for c in str(cell)) for cell in row) + r" \\" for row in rows]
@@ -71,9 +115,27 @@ def readable(table: Any) -> Any:
 
 
 def plot(table: Any, *, title: str | None = None) -> Array:
-    """Bias against the true R, and coverage with the band that Monte Carlo error allows. It returns the two axes.
+    """A study's bias and coverage against the true R. Bars show two Monte Carlo errors either way.
 
-    Bars show two Monte Carlo errors either way.
+    Parameters
+    ----------
+    table
+        The result of `ss.study`.
+    title
+        A title in place of the usual one. It is shown as plain text.
+
+    Returns
+    -------
+    numpy.ndarray
+        The axes of the panels.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> model = ss.Model(strength="normal", stress=6)
+    >>> truth = {"mu": 9, "sigma": 1}
+    >>> table = ss.study(model, truth=truth, strength=ss.Complete.plan(10), methods="mle", random_seed=1)
+    >>> axes = ss.studies.plot(table)
     """
     if not {"true_R", "bias", "coverage"} <= set(getattr(table, "columns", ())):
         raise ModelError("plot takes the table that ss.study returns.")

@@ -47,10 +47,6 @@ def assurance(
 ) -> Any:
     """For each size or plan, the chance that the test's lower bound on R will reach the target.
 
-    The result is a DataFrame with `assurance`, its Monte Carlo error `assurance_se`, and the median `lower_bound`,
-    also as a `failure_probability`. `failed` counts the simulated tests that gave no bound, and so demonstrated
-    nothing. `note` says why, and whether assurance levels off below 1, at `attrs["ceiling"]`.
-
     Parameters
     ----------
     model
@@ -58,15 +54,38 @@ def assurance(
     target
         The R to be demonstrated.
     truth
-        A dict of the true parameters, or the fit or assessment of a pilot test, from which each simulated test draws
+        A dict of the true parameters; or the fit or assessment of a pilot test, from which each simulated test draws
         its own. The pilot's system and service apply unless the model has its own.
     strength, stress
         A number of complete tests, a plan such as `ss.Censored.plan(30, right_at=12)`, or a list of these. Two lists
         are taken in pairs.
     prob
         The level of the lower bound: by default that of the assessment given as `model`, or else 0.95.
-    replications, random_seed, workers, executor, progressbar
-        As in `ss.study`.
+    replications
+        The number of simulated tests.
+    random_seed
+        A whole number or a NumPy generator. The same seed gives the same result.
+    workers
+        The number of local processes.
+    executor
+        A `dask.distributed` Client or any `concurrent.futures` executor, in place of `workers`.
+    progressbar
+        Whether to show progress. By default it is shown for long runs only.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each: `assurance`, its Monte Carlo error `assurance_se`, and the median `lower_bound`, also as a
+        `failure_probability`. `failed` counts the simulated tests that gave no bound. `note` says why, and whether
+        assurance levels off below 1, at `attrs["ceiling"]`.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> model = ss.Model(strength="normal", stress=6.5)
+    >>> question = {"target": 0.99, "truth": {"mu": 10, "sigma": 1}, "replications": 500, "random_seed": 1}
+    >>> ss.assurance(model, strength=[10, 40], **question)["assurance"].round(1).tolist()
+    [0.3, 0.9]
     """
     import pandas as pd
 
@@ -108,11 +127,49 @@ def sample_size(
     executor: Any = None,
     progressbar: bool | None = None,
 ) -> int:
-    """The smallest n for which the test has that `assurance` of demonstrating the target.
+    """The smallest test that has a given chance of demonstrating the target.
 
-    By default each side that the model estimates gets n complete tests. `strength` or `stress` may instead be a
-    function from n to a plan, such as `lambda n: ss.Censored.plan(n, right_at=12)`, or a size or plan that stays as
-    it is. The search stops at `limit`. The other arguments are as in `ss.assurance`.
+    Parameters
+    ----------
+    model
+        The model that will be fitted to the test's data; or a fit or an assessment, whose analysis will be repeated.
+    target
+        The R to be demonstrated.
+    truth
+        A dict of the true parameters; or the fit or assessment of a pilot test, from which each simulated test draws
+        its own. The pilot's system and service apply unless the model has its own.
+    assurance
+        The chance that is wanted.
+    strength, stress
+        By default, n complete tests of each side that is estimated. Or a function from n to a plan, such as `lambda n:
+        ss.Censored.plan(n, right_at=12)`; or a size or a plan that stays as it is.
+    limit
+        The size at which the search gives up.
+    prob
+        The level of the lower bound: by default that of the assessment given as `model`, or else 0.95.
+    replications
+        The number of simulated tests.
+    random_seed
+        A whole number or a NumPy generator. The same seed gives the same result.
+    workers
+        The number of local processes.
+    executor
+        A `dask.distributed` Client or any `concurrent.futures` executor, in place of `workers`.
+    progressbar
+        Whether to show progress. By default it is shown for long runs only.
+
+    Returns
+    -------
+    int
+        The number of units, which carries the simulation's error of a unit or two.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> model = ss.Model(strength="normal", stress=6.5)
+    >>> question = {"target": 0.99, "truth": {"mu": 10, "sigma": 1}, "replications": 500, "random_seed": 1}
+    >>> round(ss.sample_size(model, **question), -1)
+    30
     """
     trial = _Trial(model, target, truth, prob, replications, random_seed, workers, executor)
     goal, limit = arguments.number(assurance, "assurance"), arguments.count(limit, "limit", most=limits.OBSERVATIONS)

@@ -10,9 +10,30 @@ from ..support import formatting
 
 
 def plot_assurance(table: Any, *, title: str | None = None, ax: Any = None) -> Any:
-    """The table of `ss.assurance` as a curve over sizes, or with a row for each plan. It returns the axes.
+    """Assurance as a curve over sizes, or with a row for each plan.
 
     Bars show two Monte Carlo errors either way, and a dashed line where assurance levels off, if that is below 1.
+
+    Parameters
+    ----------
+    table
+        The result of `ss.assurance`.
+    title
+        A title in place of the usual one. It is shown as plain text.
+    ax
+        The matplotlib axes to draw on; by default, new ones.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> model = ss.Model(strength="normal", stress=6.5)
+    >>> question = {"target": 0.99, "truth": {"mu": 10, "sigma": 1}, "replications": 500, "random_seed": 1}
+    >>> ax = ss.studies.plot_assurance(ss.assurance(model, strength=[10, 20, 40], **question))
     """
     if not {"assurance", "assurance_se"} <= set(getattr(table, "columns", ())) or "target" not in table.attrs:
         raise ModelError("plot_assurance takes the table that ss.assurance returns.")

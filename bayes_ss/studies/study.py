@@ -45,25 +45,45 @@ def study(
     checkpoint: FilePath | None = None,
     progressbar: bool | None = None,
 ) -> Any:
-    """Simulate data many times, and tabulate each method's mean, bias, MSE, coverage and interval length.
+    """Simulate a test many times, and tabulate each method's mean, bias, MSE, coverage and interval length.
 
-    The result is a DataFrame indexed by method, and before that by each factor that varies. Every figure has its
-    Monte Carlo error in a column ending `_mcse`. `failed` counts replications on which a method gave no answer,
-    and `note` says why. Results depend on the seed alone, and all cells share their random numbers.
+    The results depend on the seed alone, and all cells share their random numbers.
 
     Parameters
     ----------
+    model
+        The model to fit.
     truth
         The true parameters. A list of dicts gives a cell for each; lists within a dict are crossed.
     strength, stress
         Plans, such as `ss.Complete.plan(10)`. Two lists are taken in pairs.
-    methods, prob, kind, loss, resamples
-        As in `compare`. By default, every valid method.
-    system, priors
-        Lists of systems, and of dicts of priors, that replace the model's own. `priors` may also be a dict of such
-        dicts by label.
-    sampler, draws, tune, chains
-        As in `fit`, for the Bayesian methods.
+    methods
+        The names of the methods, such as "rstar" or "boot_t". By default, every one that is valid here.
+    system
+        A list of systems that replace the model's own.
+    priors
+        A list of dicts of priors that replace the model's own; or a dict of such dicts by label.
+    replications
+        The number of simulated tests.
+    prob
+        The probability that an interval or a bound holds.
+    kind
+        "two-sided" for intervals, or "lower" for one-sided bounds.
+    loss
+        For the Bayesian estimates: `ss.Linex(c)` or `ss.Entropy(q)` in place of the posterior mean. A list gives a row
+        for each, and None in it is the mean.
+    sampler
+        "direct" for independent draws in milliseconds, "nuts" or "metropolis".
+    draws
+        The number of draws in each chain.
+    tune
+        The number of tuning steps in each chain, for MCMC.
+    chains
+        The number of chains.
+    resamples
+        The number of bootstrap resamples.
+    random_seed
+        A whole number or a NumPy generator. The same seed gives the same result.
     workers
         The number of local processes.
     executor
@@ -71,7 +91,22 @@ def study(
     checkpoint
         A file that keeps finished work, from which the same call resumes, also in a later release.
     progressbar
-        By default, shown for long runs only.
+        Whether to show progress. By default it is shown for long runs only.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by each factor that varies, and then by method. Every figure has its Monte Carlo error in a column that
+        ends in `_mcse`. `failed` counts the replications with no answer, and `note` says why.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> model = ss.Model(strength="normal", stress=6)
+    >>> truth = {"mu": 9, "sigma": 1}
+    >>> table = ss.study(model, truth=truth, strength=ss.Complete.plan(10), methods="mle", random_seed=1)
+    >>> round(float(table.loc["mle", "true_R"]), 5)
+    0.99865
     """
     execute.check(model, workers, executor)
     replications = arguments.count(replications, "replications", most=limits.REPLICATIONS)

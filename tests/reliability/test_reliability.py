@@ -69,11 +69,11 @@ def test_reference_values(strength, stress, system, expected):
 @pytest.mark.parametrize(
     "seed",
     [
-        *range(64),
+        *range(24),
         2183,
         2918,
         *range(LATER + 8, LATER + 169, 7),
-        *(pytest.param(s, marks=pytest.mark.slow) for s in [*range(64, 320), *range(LATER + 169, LATER + 507)]),
+        *(pytest.param(s, marks=pytest.mark.slow) for s in [*range(24, 320), *range(LATER + 169, LATER + 507)]),
     ],
 )
 def test_numpy_and_the_pytensor_node_against_mpmath(seed):

@@ -19,7 +19,7 @@ RECORDS = {
 
 
 @pytest.mark.parametrize(
-    ("sampler", "replications"), [("direct", 200), ("nuts", 30), pytest.param("nuts", 300, marks=pytest.mark.slow)]
+    ("sampler", "replications"), [("direct", 200), pytest.param("nuts", 300, marks=pytest.mark.slow)]
 )
 @pytest.mark.parametrize("entry", PAPERS, ids=lambda entry: entry.name)
 def test_each_paper_s_model_is_calibrated(entry, sampler, replications):

@@ -52,11 +52,11 @@ def read(
     encoding: str | None = None,
     sheet: str | Mapping[str, str] | None = None,
 ) -> dict[str, Any]:
-    """Read `{"strength": sample, "stress": sample}`, ready for `model.fit(**data)`.
+    r"""Read `{"strength": sample, "stress": sample}`, ready for `model.fit(**data)`.
 
-    The table has columns `strength` and `stress` of any lengths, or one row for each observation, with `role`,
-    `value` and, as needed, `censored`, `lower` and `upper`, `removed` or `rank`. What is ambiguous raises a
-    `DataError` that names the option to settle it.
+    The table has columns `strength` and `stress` of any lengths, or one row for each observation, with `role`, `value`
+    and, as needed, `censored`, `lower` and `upper`, `removed` or `rank`. What is ambiguous raises a `DataError` that
+    names the option to settle it.
 
     Parameters
     ----------
@@ -98,6 +98,18 @@ def read(
     decimal, delimiter, encoding, sheet
         The decimal mark, column separator, text encoding and worksheet, where they cannot be told from the file.
         `sheet` may be a dict by role.
+
+    Returns
+    -------
+    dict
+        The samples by side. Each one's `provenance` says which file, sheet and column it came from.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> import io
+    >>> ss.read(io.StringIO("strength,stress\n9.4,4.9\n>12,4.2\n10.3,"))["strength"]
+    <Censored: 3 values, 1 right-censored: 9.4, 12, 10.3>
     """
     options = ReadOptions.of(
         columns=columns,

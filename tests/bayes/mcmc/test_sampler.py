@@ -21,7 +21,7 @@ from reference import FAMILIES, PARAMETERS
 import bayes_ss as ss
 from bayes_ss.bayes.mcmc import native, template
 
-QUICK = ("gos", "multi", "known", "lomax", "parallel")
+QUICK = ("multi",)  # each of the others compiles a model of its own
 
 
 @pytest.mark.parametrize(
