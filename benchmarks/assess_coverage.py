@@ -1,4 +1,4 @@
-"""How often the 95% bound of `ss.assess` holds, and how far it is from the true family's. It prints Markdown.
+"""How often the 95% bounds of `ss.assess` hold, averaged and guarded, on R and on basis values. It prints Markdown.
 
     python benchmarks/assess_coverage.py [REPLICATIONS]           the default candidates, in every cell
     python benchmarks/assess_coverage.py [REPLICATIONS] choose    other sets of candidates, in the complete cells
@@ -17,6 +17,7 @@ from scipy import optimize
 import bayes_ss as ss
 from bayes_ss import families
 from bayes_ss.averaging.candidates import DEFAULTS
+from bayes_ss.averaging.posterior import PLAUSIBLE
 from bayes_ss.bayes.direct import batch
 from bayes_ss.classical import mle
 from bayes_ss.likelihood import Likelihood
@@ -35,6 +36,7 @@ TRUTHS = [
     (("logistic", (1.0, 0.044)), ("loglogistic", (9.3, 1.0))),
 ]
 SIZES, FAILURES, DRAWS = (10, 30, 100), (1e-2, 1e-4, 1e-6), 500
+PAIR_DRAWS = 200
 USUAL = ("normal", "lognormal", "weibull")
 SETS = {
     "the defaults": DEFAULTS,
@@ -46,8 +48,8 @@ SETS = {
 
 
 def failure(strength, stress, factor):
-    (ours, x), (theirs, y) = ((families.get(name), params) for name, params in (strength, stress))
-    return of_pair(ours, x, theirs, theirs.scaled(factor, *y), SINGLE, quadrature.FOR_DRAWS)[1]
+    (strong, x), (loaded, y) = ((families.get(name), params) for name, params in (strength, stress))
+    return of_pair(strong, x, loaded, loaded.scaled(factor, *y), SINGLE, quadrature.FOR_DRAWS)[1]
 
 
 def fit_side(name, rows, rng):
@@ -62,20 +64,55 @@ def fit_side(name, rows, rng):
     return np.where(posteriors.covered, mle.fit_batch(spec, likelihoods).loglik, -np.inf), draws
 
 
+def weights_of(fits, names):
+    loglik = np.nan_to_num([fits[name][0] for name in names], nan=-np.inf, neginf=-np.inf)
+    weight = np.exp(loglik - loglik.max(0))
+    return weight / weight.sum(0)
+
+
+def picks(weight, rng):
+    """For each replication and draw, the place of its family."""
+    u = (rng.permuted(np.tile(np.arange(DRAWS), (weight.shape[1], 1)), axis=1) + 0.5) / DRAWS
+    return (u > np.cumsum(weight, 0)[:-1, :, None]).sum(0)
+
+
 def bounds(sides, candidates, factors, rng):
-    """The upper bound on 1 - R for each factor and replication, under a mixture of these candidates."""
-    chosen = []
-    for fits, names in zip(sides, candidates, strict=True):
-        loglik = np.nan_to_num([fits[name][0] for name in names], nan=-np.inf, neginf=-np.inf)
-        weight = np.exp(loglik - loglik.max(0))
-        u = (rng.permuted(np.tile(np.arange(DRAWS), (loglik.shape[1], 1)), axis=1) + 0.5) / DRAWS
-        chosen.append((u > (np.cumsum(weight, 0) / weight.sum(0))[:-1, :, None]).sum(0))
+    """The upper bound on 1 - R for each factor and replication, under the average of these candidates."""
+    chosen = [picks(weights_of(fits, names), rng) for fits, names in zip(sides, candidates, strict=True)]
     q = np.empty((len(factors), *chosen[0].shape))
-    for (i, ours), (j, theirs) in product(*map(enumerate, candidates)):
+    for (i, first), (j, second) in product(*map(enumerate, candidates)):
         at = (chosen[0] == i) & (chosen[1] == j)
         for row, factor in enumerate(factors if at.any() else ()):
-            q[row, at] = failure((ours, sides[0][ours][1][:, at]), (theirs, sides[1][theirs][1][:, at]), factor)
+            q[row, at] = failure((first, sides[0][first][1][:, at]), (second, sides[1][second][1][:, at]), factor)
     return np.quantile(q, 0.95, axis=-1, method="weibull")
+
+
+def guarded(sides, average, factors):
+    """The greatest of the average's bound and each plausible pair's."""
+    candidates, worst = list(DEFAULTS.values()), average.copy()
+    plausible = [weights_of(fits, names) >= PLAUSIBLE for fits, names in zip(sides, candidates, strict=True)]
+    for (i, first), (j, second) in product(*map(enumerate, candidates)):
+        at = plausible[0][i] & plausible[1][j]
+        pair = [(name, fits[name][1][:, at, :PAIR_DRAWS]) for name, fits in zip((first, second), sides, strict=True)]
+        for row, factor in enumerate(factors if at.any() else ()):
+            own = np.quantile(failure(*pair, factor), 0.95, axis=-1, method="weibull")
+            worst[row, at] = np.fmax(worst[row, at], own)
+    return worst
+
+
+def basis_row(truth, n, replications):
+    """The coverage of the B-basis and the A-basis, averaged and guarded."""
+    (name, params), names, rng = truth, DEFAULTS["strength"], np.random.default_rng(n)
+    rows = ss.Complete.plan(n).draw(families.get(name), params, rng, replications)
+    fits = {each: fit_side(each, rows, rng) for each in names}
+    weight, cells = weights_of(fits, names), []
+    for hazard in -np.log([0.9, 0.99]):
+        true = families.get(name).from_hazard(hazard, *params).value
+        x = np.array([families.get(each).from_hazard(hazard, *fits[each][1]).value for each in names])
+        average = np.quantile(np.take_along_axis(x, picks(weight, rng)[None], 0)[0], 0.05, axis=-1, method="weibull")
+        each = np.where(weight >= PLAUSIBLE, np.quantile(x, 0.05, axis=-1, method="weibull"), np.inf)
+        cells += [np.mean(average <= true), np.mean(np.minimum(average, each.min(0)) <= true)]
+    return cells
 
 
 def cell(truth, n, censored, sets, replications):
@@ -95,9 +132,13 @@ def cell(truth, n, censored, sets, replications):
     whole = ss.assess(strength=first[0], stress=first[1], random_seed=1).at(stress_factor=factors[0])
     share = 1 - whole.probability(1 - found["the defaults"][0, 0])
     assert abs(share - 0.05) < 4.5 * np.sqrt(0.05 * 0.95 / DRAWS), share
+    against = dict.fromkeys(found, true)
+    if len(sets) == 1 and not censored:
+        found["guarded"] = guarded(sides, found["the defaults"], factors)
+        against["guarded"] = found["the defaults"]
     # A replication that could not be fitted counts as a miss.
     return {
-        label: ((q >= np.array(FAILURES)[:, None]).mean(1), np.nanmedian(q, 1) / np.nanmedian(true, 1))
+        label: ((q >= np.array(FAILURES)[:, None]).mean(1), np.nanmedian(q, 1) / np.nanmedian(against[label], 1))
         for label, q in found.items()
     }
 
@@ -115,22 +156,18 @@ def main(replications, choose):
             figures = f"{held.min():.0%} | {np.median(ratio):.1f} | {ratio.max():.0f}"
             print(f"| {label} | {(held < 0.93).sum()} of {len(held)} | {figures} |")
         return
-    print(
-        "| True strength / stress | n | "
-        + " | ".join(f"{d}, {q:.0e}" for d in ("Complete", "Censored") for q in FAILURES)
-        + " |"
-    )
-    print("|---" * 8 + "|")
+    columns = [f"{kind}, {q:.0e}" for kind in ("Complete", "Censored", "Guarded") for q in FAILURES]
+    print(f"| True strength / stress | n | {' | '.join(columns)} |\n{'|---' * 11}|")
     for truth, n in product(TRUTHS, SIZES):
-        sets = {"the defaults": DEFAULTS}
-        held, ratio = np.hstack([cell(truth, n, each, sets, replications)["the defaults"] for each in (False, True)])
-        texts = [
-            f"{100 * h:.0f} ({r:.1f})" if r < 9.95 else f"{100 * h:.0f} ({r:.0f})"
-            for h, r in zip(held, ratio, strict=True)
-        ]
-        texts = [f"**{text}**" if h < 0.93 or r > 10 else text for text, h, r in zip(texts, held, ratio, strict=True)]
-        name = f"{truth[0][0]} / {truth[1][0]}" + " (not both candidates)" * (not is_candidate(truth))
-        print(f"| {name * (n == SIZES[0])} | {n} | {' | '.join(texts)} |", flush=True)
+        complete, censored = (cell(truth, n, each, {"the defaults": DEFAULTS}, replications) for each in (False, True))
+        held, ratio = np.hstack([complete["the defaults"], censored["the defaults"], complete["guarded"]])
+        texts = [f"{100 * h:.0f} ({r:.{1 if r < 9.95 else 0}f})" for h, r in zip(held, ratio, strict=True)]
+        name = f"{truth[0][0]} / {truth[1][0]}" + ("" if is_candidate(truth) else " (not both candidates)")
+        print(f"| {name if n == SIZES[0] else ''} | {n} | {' | '.join(texts)} |", flush=True)
+    print("\n| True strength | B-basis | Guarded | A-basis | Guarded |\n|---|---|---|---|---|")
+    for truth, _ in TRUTHS:
+        held = np.transpose([basis_row(truth, n, 5 * replications) for n in SIZES])
+        print(f"| {truth[0]} | {' | '.join(', '.join(f'{100 * h:.0f}' for h in each) for each in held)} |", flush=True)
 
 
 if __name__ == "__main__":

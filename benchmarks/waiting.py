@@ -1,20 +1,23 @@
-"""What users wait for around a direct fit, as ratios measured in one run. Run it on an otherwise idle machine."""
+"""What users wait for, as ratios measured in one run. Run it on an otherwise idle machine."""
 
+import compileall
 import subprocess
 import sys
 import tempfile
 import time
 from functools import partial
-from itertools import zip_longest
+from unittest import mock
 
 import numpy as np
 
 import bayes_ss as ss
+from bayes_ss.checks import registry
 
 DATA = {
     "strength": [9.4, 11.8, 10.3, 8.1, 12.6, 10.9, 9.7, 11.2, 10.6, 11.5, 12.1, 10.1],
     "stress": [4.9, 4.2, 5.8, 4.4, 7.3, 4.7, 5.1, 6.2, 3.9, 5.3, 4.6, 5.5, 6.6, 4.3, 5.0],
 }
+FLOOR = "Importing NumPy, `scipy.special` and pyplot"
 MODEL = ss.Model(strength="weibull", stress="gumbel")
 
 
@@ -48,6 +51,7 @@ def answered(make, seed):
 
 
 def commands():
+    compileall.compile_dir(ss.__path__[0], quiet=1)  # as installing does
     with tempfile.TemporaryDirectory() as folder:
         page = ["--report", f"{folder}/page.html"]
         fitting, assessing = ["fit", "--family", "weibull", "--sampler", "direct"], ["assess"]
@@ -58,12 +62,32 @@ def commands():
             "`assess --report`": assessing + page,
         }
         runs = {name: ["-m", "bayes_ss", *words, "--dataset", "bearings"] for name, words in cases.items()}
-        for libraries in ("scipy.special", "scipy.special, matplotlib.pyplot", "pymc"):  # the first two are floors
-            runs[f"`import {libraries}`"] = ["-c", f"import {libraries}"]
+        runs[FLOOR] = ["-c", "import numpy, scipy.special, matplotlib.pyplot"]
         times = dict(zip(runs, np.min([[process(*run) for run in runs.values()] for _ in range(5)], 0), strict=True))
-    print("| Whole command | Time | Against `import pymc` | Target |\n|---|---|---|---|")
-    for name, target in zip_longest(runs, ("0.4x", "0.4x", "1.0x", "1.0x"), fillvalue=""):
-        print(f"| {name} | {times[name]:.2f} s | {times[name] / times['`import pymc`']:.2f}x | {target} |")
+    print("| Whole command | Time | Against the imports |\n|---|---|---|")
+    for name in runs:
+        print(f"| {name} | {times[name]:.2f} s | {times[name] / times[FLOOR]:.2f}x |")
+
+
+def assessments():
+    rng = np.random.default_rng(1)
+    lots = np.repeat(list("ABCDEF"), 10)
+    in_lots = ss.Complete(10.7 + np.repeat(rng.normal(0, 0.8, 6), 10) + rng.normal(0, 0.8, 60)).given({"lot": lots})
+    far = {"strength": rng.normal(100, 4, 40), "stress": rng.gumbel(20, 2, 40)}
+    cases = {
+        "12 strengths and 15 stresses": DATA,
+        "The same with a target": DATA | {"target": 0.9},
+        "The same with knowledge of both sides": DATA | {"knowledge": dict.fromkeys(DATA, ss.Knowledge(cv=(0.1, 0.3)))},
+        "Samples of 40 that lie far apart": far,
+        "60 strengths with `(1\\|lot)`": DATA | {"strength": in_lots, "formula": "strength ~ (1|lot)"},
+    }
+    times = {name: call(lambda seed: str(ss.assess(**given, random_seed=seed))) for name, given in cases.items()}
+    plain = next(iter(times.values()))
+    basic = {name: registry.CHECKS[name] for name in ("sampling", "prior", "fit")}
+    with mock.patch.dict(registry.CHECKS, basic, clear=True):
+        times["The first, with only the checks of sampling and fit"] = call(lambda seed: str(assess(seed)))
+    print("\n| An assessment, printed | Time | Against the first |\n|---|---|---|")
+    print("\n".join(f"| {name} | {took:.2f} s | {took / plain:.2f}x |" for name, took in times.items()))
 
 
 def questions():
@@ -76,7 +100,7 @@ def questions():
         "`at(loads=1e9)`": lambda result: result.at(loads=10**9),
         "`at(proof_load=)`": lambda result: result.at(proof_load=8),
     }
-    rows = {"`assess` (target 12x)": call(assess) / one}
+    rows = {"`assess`": call(assess) / one}
     rows["`assess` with its mean and bound, against a fit with its own"] = call(partial(answered, assess)) / call(
         partial(answered, fit)
     )
@@ -86,5 +110,6 @@ def questions():
 
 
 if __name__ == "__main__":
-    for section in sys.argv[1:] or ("commands", "questions"):
-        {"commands": commands, "questions": questions}[section]()
+    sections = {section.__name__: section for section in (commands, assessments, questions)}
+    for name in sys.argv[1:] or sections:
+        sections[name]()

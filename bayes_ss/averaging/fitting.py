@@ -11,7 +11,7 @@ _MOST_REJECTED = 0.75
 
 
 class Tested(NamedTuple):
-    #: By family, from the heaviest down.
+    #: By family, in the order tested.
     screens: dict[str, Screen]
     doubted: float
     rejected: float
@@ -26,9 +26,9 @@ class Tested(NamedTuple):
 
 
 def of_variable(fits: Sequence[tuple[float, Posterior]], name: str) -> Tested:
-    """Families are tested from the heaviest down, until the rest could not change the outcome."""
+    """Families are tested from the heaviest down, slow ones last, until the rest could not change the outcome."""
     passed, found = 0.0, Tested({}, 0.0, 0.0)
-    for weight, fit in fits:
+    for weight, fit in sorted(fits, key=lambda each: _is_slow(each[1], name)):
         screen = found.screens[fit.spec.variable(name).family.name] = fit.screens[name]
         if is_doubted(screen):
             rejected = found.rejected + (weight if screen.verdict == "bad" else 0.0)
@@ -39,6 +39,12 @@ def of_variable(fits: Sequence[tuple[float, Posterior]], name: str) -> Tested:
         if passed >= 1 - _MOST_DOUBTED or found.is_rejected or (found.is_doubted and cannot_be_rejected):
             break
     return found
+
+
+def _is_slow(fit: Posterior, name: str) -> bool:
+    """Whether each resample's fit must integrate over the batches row by row."""
+    regression = fit.spec.variable(name).regression
+    return bool(regression and regression.batch and not (regression.base.gaussian or regression.base.power))
 
 
 def is_doubted(screen: Screen) -> bool:

@@ -32,6 +32,7 @@ from .candidates import Candidate, why_none_is_usable
 PLAUSIBLE = 0.02  # the least weight of a family that is worth a mention
 _OVERLAP_DRAWS = 400
 _ROUGH_DRAWS = 1_000
+_FIRST_HEAT, _FINALISTS = 120, 3  # draws for every choice of families, and the choices kept at each end
 
 #: A candidate for each variable that has data, by its name.
 Choice = Mapping[str, Candidate]
@@ -142,18 +143,27 @@ class AveragedPosterior(PosteriorDraws):
         return [*PROBABILITIES, "reliability_index"]
 
     def rough_quantiles(self, level: float, of: Of = "failure_probability") -> list[tuple[float, Choice]]:
-        """That posterior quantile under each plausible choice of families, least first, from enough draws to rank."""
-        if of not in self._rough:
-            choices, found = self._contenders(), []
-            with progress(len(choices), "Pairing the families") as advance:
-                for choice in choices:
-                    values = {key: x for each in choice.values() for key, x in each.fitted.flat(_ROUGH_DRAWS).items()}
-                    spec = self.spec_of(choice)
-                    x = of.at(spec, values) if isinstance(of, Quantity) else spec.reliability(values, draws=True)[1]
-                    found.append((x, choice))
-                    advance(1)
-            self._rough[of] = found
-        ranked = [(float(np.quantile(x, level, method="nearest")), choice) for x, choice in self._rough[of]]
+        """That posterior quantile under plausible choices of families, least first, from enough draws to rank them.
+
+        The least and the greatest are among those given.
+        """
+        if (level, of) not in self._rough:
+            choices = self._contenders()
+            if self.frame.designs and len(choices) > 2 * _FINALISTS:  # a draw costs an integral over batches too
+                heat = [choice for _, choice in self._ranked(choices, level, of, _FIRST_HEAT)]
+                choices = heat[:_FINALISTS] + heat[-_FINALISTS:]
+            self._rough[level, of] = self._ranked(choices, level, of, _ROUGH_DRAWS // (2 if self.frame.designs else 1))
+        return self._rough[level, of]
+
+    def _ranked(self, choices: Sequence[Choice], level: float, of: Of, draws: int) -> list[tuple[float, Choice]]:
+        ranked = []
+        with progress(len(choices), "Pairing the families") as advance:
+            for choice in choices:
+                values = {key: x for each in choice.values() for key, x in each.fitted.flat(draws).items()}
+                spec = self.spec_of(choice)
+                x = of.at(spec, values) if isinstance(of, Quantity) else spec.reliability(values, draws=True)[1]
+                ranked.append((float(np.quantile(x, level, method="nearest")), choice))
+                advance(1)
         return sorted(ranked, key=lambda each: each[0])
 
     def _contenders(self) -> list[Choice]:
@@ -161,7 +171,7 @@ class AveragedPosterior(PosteriorDraws):
         return [choice for _, choice in self.choices(plausible=True)]
 
     @cached_property
-    def _rough(self) -> dict[Of, list[tuple[Array, Choice]]]:
+    def _rough(self) -> dict[tuple[float, Of], list[tuple[float, Choice]]]:
         return {}
 
     def guarded(self, prob: float, kind: str, of: Of = "R") -> tuple[Estimate, Mapping[str, str]]:

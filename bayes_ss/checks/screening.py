@@ -10,7 +10,7 @@ from . import grading, variables
 from .record import Check, Result
 
 # A fitted family bends towards the sample's ends, so a right one is doubted far less often than this level says.
-LEVEL = 0.02
+LEVEL = 0.05
 _MISSING = 0.01  # the least share of the population that is worth a word
 
 

@@ -17,7 +17,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     It returns 0; 1 for a missed target or calibration; 2 for bad input; 3 for a fault of its own; or 130 for Ctrl-C.
     """
-    if argv is None:  # the process is the command's, and need not search its libraries for garbage as it ends
+    if argv is None:  # the process is the command's, and need not search its libraries for garbage as they load or end
+        gc.set_threshold(200_000)
         atexit.register(gc.freeze)
     try:
         with _interruptible():

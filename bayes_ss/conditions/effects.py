@@ -16,8 +16,9 @@ from ..numerics.ops import NUMPY, Array
 _STEP, _NODES, _BEND = 0.6, 16, 2.5  # the nodes on each side reach 58 standard deviations
 _TOLERANCE = 3e-4  # on the change from halving the step. The error left is about its square
 _AT_A_CLIFF = 2e-6  # where the peak is far wider than the rows' scatter, the error left can be as large as the change
+_NOTHING = 1e-9  # a height, against the peak's, beyond which the outer half of the nodes is not needed
 _HALVINGS = 6  # half as many if the support has an end, across which more would gain little
-_CELLS = 120_000
+_CELLS = 30_000
 
 
 class Part(NamedTuple):
@@ -177,14 +178,20 @@ class Effects:
             t = t[:, None, None] / _BEND
             return np.exp(own.log_density(centre[cases] + scale[cases] * _BEND * np.sinh(t)) - top[cases]) * np.cosh(t)
 
-        first = heights(self, slice(None), _STEP * np.arange(-_NODES, _NODES + 1))
+        nodes = _NODES // 2
+        first = heights(self, slice(None), _STEP * np.arange(-nodes, nodes + 1))
+        ends = first[[0, -1]].max((0, 2))
+        if (long := np.flatnonzero(~(ends < _NOTHING))).size:
+            outer = np.zeros((2 * nodes, *first.shape[1:]))
+            outer[:, long] = heights(self.take(long), long, _STEP * np.r_[-_NODES:-nodes, nodes + 1 : _NODES + 1])
+            first = np.concatenate([outer[:nodes], first, outer[nodes:]])
         area, before = _STEP * first.sum(0), 2 * _STEP * first[::2].sum(0)
         tolerance = np.where(scale > 4 * self.scale, _AT_A_CLIFF, _TOLERANCE)
         for halving in range(_HALVINGS // (1 + self.family.base.moving_support)):
             cases = np.flatnonzero((np.abs(area - before) > tolerance * area).any(1))
             if not len(cases):
                 break
-            step, count = _STEP / 2**halving, _NODES * 2**halving
+            step, count = _STEP / 2**halving, (nodes if (ends[cases] < _NOTHING).all() else _NODES) * 2**halving
             between = heights(self.take(cases), cases, step * (np.arange(-count, count) + 0.5))
             before, area = area, area.copy()
             area[cases] = (area[cases] + step * between.sum(0)) / 2

@@ -12,7 +12,7 @@ from ..numerics.ops import NUMPY, Array, Point, Tensor, quiet
 from ..samples import Rows
 from .effects import Effects, Part
 
-_CELLS = 60_000  # rows times parameter values, evaluated at once
+_CELLS = 30_000  # rows times parameter values, evaluated at once
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,10 @@ _ORDER = 16
 _CASES = 1_000
 _LEAST = 1e-290
 
+_LOOSE = 1e-5  # the least tolerance that one trapezoid rule is tried for
+_SPACING = 0.7
+_SCORES = _SPACING * np.arange(-10, 8)
+
 _ANGLES = np.pi * np.arange(_ORDER, -1, -1) / _ORDER
 _NODES = np.cos(_ANGLES)
 _TO_SERIES = np.linalg.inv(np.cos(_ANGLES[:, None] * np.arange(_ORDER + 1)))
@@ -31,11 +35,35 @@ def expect(factors: Factors, cases: Array, tolerance: float, enough: Array | flo
     The tolerance is relative to the mean, or to `enough` if that is larger.
     """
     least = np.maximum(np.broadcast_to(enough, cases.shape), _LEAST)
-    parts = (slice(at, at + _CASES) for at in range(0, len(cases), _CASES))
-    return np.concatenate([np.zeros(0), *(_some(factors, cases[part], tolerance, least[part]) for part in parts)])
+    result = np.full(len(cases), np.nan)
+    for start in range(0, len(cases), _CASES):
+        part = np.arange(start, min(start + _CASES, len(cases)))
+        if tolerance >= _LOOSE:
+            result[part] = _by_trapezoid(factors, cases[part], tolerance, least[part])
+            part = part[np.isnan(result[part])]
+        if len(part):
+            result[part] = _by_panels(factors, cases[part], tolerance, least[part])
+    return result
 
 
-def _some(factors: Factors, cases: Array, tolerance: float, least: Array) -> Array:
+def _by_trapezoid(factors: Factors, cases: Array, tolerance: float, least: Array) -> Array:
+    """A quarter of the work, for the usual integrand that is smooth and near the middle. It gives NaN for any other.
+
+    Where the logarithm bends slowly, the rule's error is at most about the square of its highest frequency's share.
+    """
+    values = factors(np.tile(cases, len(_SCORES)), _SCORES.repeat(len(cases)), np.tile(least, len(_SCORES)))
+    values = values.prod(0).reshape(len(_SCORES), -1)
+    terms = _SPACING * values * np.exp(-0.5 * _SCORES[:, None] ** 2) / np.sqrt(2 * np.pi)
+    total, turns = terms.sum(0), np.arange(len(_SCORES))
+    highest = np.maximum(*(np.abs(np.exp(1j * np.pi * share * turns) @ terms) for share in (1.0, 0.96)))
+    bends = np.abs(np.diff(np.log(np.maximum(values, _LEAST)), 2, axis=0))
+    smooth = ((bends < 0.5) | (terms[1:-1] < 0.1 * tolerance * total)).all(0) & (highest < 0.3 * tolerance**0.5 * total)
+    # Beyond the first node the product is at most 1, and beyond the last it is taken to fall.
+    beyond = scipy.special.ndtr(_SCORES[0]) + terms[-1]
+    return np.where(smooth & (values[0] >= values[-1]) & (beyond < tolerance * total), total, np.nan)
+
+
+def _by_panels(factors: Factors, cases: Array, tolerance: float, least: Array) -> Array:
     size, mass, ends = len(cases), _mass(_EDGES[:-1], _EDGES[1:]), []
     for i, edge in enumerate(_EDGES):
         ends.append(factors(cases, np.full(size, edge), least))

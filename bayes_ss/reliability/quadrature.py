@@ -63,17 +63,20 @@ def integrate(
     result = np.full((2, params.shape[1]), np.nan)
     least = np.maximum(np.broadcast_to(0.0 if enough is None else enough, result.shape), _NEGLIGIBLE)
     pending, over_strength = np.isfinite(params).all(0), _prefers(*laws)
+    at_most = np.ones(params.shape[1])  # of the smaller probability, generously, from the rules tried so far
     with progress(int(pending.sum()), "Computing R") as advance:
         for step, reach, flip in _RULES:
-            for first in (True, False) if pending.any() else ():
+            beyond = rule(step, reach)[2]
+            within_reach = pending & (beyond <= _share_beyond(tolerance) * np.maximum(at_most, least.max(0)))
+            for first in (True, False) if within_reach.any() else ():
                 over, other = laws if first else laws[::-1]
-                for rows in _batches(
-                    np.flatnonzero(pending & (over_strength == (first != flip))), int(_CELLS * step / reach / 2)
-                ):
+                chosen = np.flatnonzero(within_reach & (over_strength == (first != flip)))
+                for rows in _batches(chosen, int(_CELLS * step / reach / 2)):
                     pair, settled = _trapezoid(
                         over.take(rows), other.take(rows), step, reach, tolerance, least[:: 1 if first else -1, rows]
                     )
                     result[:, rows], pending[rows] = pair if first else pair[::-1], ~settled
+                    at_most[rows] = np.fmin(10 * (np.abs(pair).min(0) + beyond), 1.0)
                     advance(int(settled.sum()))
         for rows in _batches(np.flatnonzero(pending), _PANEL_ROWS):
             result[:, rows] = _panels(laws[0].take(rows), laws[1].take(rows), tolerance, least[:, rows].T)
@@ -81,6 +84,11 @@ def integrate(
     # The smaller probability is the one computed to relative precision.
     r, q = result.reshape(2, *arrays[0].shape)
     return np.where(r < q, r, 1 - q), np.where(r < q, 1 - r, q)
+
+
+def _share_beyond(tolerance: float) -> float:
+    """The share of a probability that may lie beyond a rule's last node."""
+    return max(tolerance / 300, PRECISE)
 
 
 def _batches(rows: Array, size: int) -> list[Array]:
@@ -123,7 +131,7 @@ def _trapezoid(over: Law, other: Law, step: float, reach: float, tolerance: floa
         start, end = other.ends
         smooth = (start <= x[0].value) & (end >= x[-1].value)
     settled = np.abs(sums[1:]).max(0) <= np.where(smooth, tolerance, PRECISE) * size
-    settled &= beyond <= max(tolerance / 300, PRECISE) * size  # the integrand is at most 1 beyond the last node
+    settled &= beyond <= _share_beyond(tolerance) * size  # the integrand is at most 1 beyond the last node
     return np.array([below[0], above[0]]), settled
 
 

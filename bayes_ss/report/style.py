@@ -57,7 +57,7 @@ def label(ax: Any, title: str | None = None, x: str | None = None, y: str | None
 
 
 def legend(ax: Any, **options: Any) -> None:
-    for text in ax.legend(frameon=False, fontsize="small", **options).get_texts():
+    for text in ax.legend(fontsize="small", edgecolor="none", framealpha=0.85, **options).get_texts():
         text.set(**PLAIN)
 
 

@@ -81,7 +81,9 @@ def sides(average: AveragedExpression, unit: str | None, title: str | None, ax: 
     ax, texts = style.panel(ax), (average.state.strength_text, average.state.stress_text)
     for (role, x), text, own in zip(values.items(), texts, ends, strict=True):
         colour, dashes = style.SIDES[role]
-        label = f"{role.capitalize()}: {text[:60]}{'...' if len(text) > 60 else ''}"
+        label = role.capitalize()
+        if text != role:
+            label += f": {text[:60]}{'...' if len(text) > 60 else ''}"
         if np.ptp(own) == 0:
             ax.axvline(own[0], ymax=0.75, color=colour, linestyle=dashes, label=label)
             continue
