@@ -71,7 +71,7 @@ def compare_models(fits: Mapping[str, Fit], *, prob: float = 0.95) -> Any:
         lower, upper = posterior.interval(prob, "hdi")
         q = posterior.estimate(None, "failure_probability")
         notes += [
-            f"the mean of R is {printing.ROUGH}" * posterior.rough_mean,
+            f"the mean of R is {printing.ROUGH}" if posterior.rough_mean else "",
             scores[name].note,
             "" if posterior.diagnostics.ok else "the sampler's diagnostics are bad",
         ]
@@ -85,7 +85,7 @@ def compare_models(fits: Mapping[str, Fit], *, prob: float = 0.95) -> Any:
             "lower": lower,
             "upper": upper,
             "failure_probability": q,
-            "note": "; ".join(filter(None, [f"R is {formatting.reliability(1 - q, q)}" * (q < 1e-4), *notes])),
+            "note": "; ".join(filter(None, [f"R is {formatting.reliability(1 - q, q)}" if q < 1e-4 else "", *notes])),
         }
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
     table.insert(2, "delta_aicc", table["aicc"] - table["aicc"].min())

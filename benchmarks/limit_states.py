@@ -63,17 +63,19 @@ def speed():
     def assess():
         families = {"fy": ["lognormal"], "live": ["gumbel"]}
         result = ss.assess(strength="fy * area / 1000", stress="live", variables=data, families=families, random_seed=1)
-        return result, result.interval(kind="upper", of="failure_probability")[1]
+        return result, np.quantile(result._posterior.draws["failure_probability"], 0.95)
 
     assess()
     own_time, (result, own_bound) = min((timed(assess) for _ in range(3)), key=lambda each: each[0])
+    further, refined = timed(lambda: result.interval(kind="upper", of="failure_probability")[1])
     fy, live = (result._posterior.heaviest[name].fitted for name in ("fy", "live"))
     draws = [np.transpose([fit.flat()[p.name] for p in fit.spec.free]).tolist() for fit in (fy, live)]
     peer_time, failures = timed(lambda: [by_openturns(*each) for each in zip(*draws, strict=True)])
     print("| 4,000 draws of three variables | Time | 95% bound on 1 − R |\n|---|---|---|")
     print(f"| `ss.assess`, with its fits and checks | {own_time:.2f} s | {own_bound:.2e} |")
     print(f"| OpenTURNS, given the same draws | {peer_time:.0f} s | {np.quantile(failures, 0.95):.2e} |")
-    print(f"| Ratio | {peer_time / own_time:.0f}x | |")
+    print(f"| `interval` afterwards, which refines the bound with more draws | {further:.2f} s | {refined:.2e} |")
+    print(f"| Ratio of the first two | {peer_time / own_time:.0f}x | |")
 
 
 def growth():

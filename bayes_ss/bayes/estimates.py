@@ -183,7 +183,8 @@ class PosteriorDraws(ABC):
 
     def _more(self, wanted: float) -> Mapping[str, Array] | None:
         """About that many draws, unless there are as many already."""
-        if not 1.25 * self.size < (wanted := min(wanted, _MOST_POINTS)):
+        wanted = min(wanted, _MOST_POINTS)
+        if not 1.25 * self.size < wanted:
             return None
         size = 1 << int(np.ceil(np.log2(wanted)))
         if size not in self._redrawn:

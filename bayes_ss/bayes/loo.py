@@ -11,6 +11,7 @@ from ..numerics.ops import Array, quiet
 from ..problem import coordinates
 from ..problem.problem import Problem
 from ..samples.base import plural
+from ..support.formatting import counted
 from . import idata, stack
 from .direct import sampler as direct
 from .posterior import Posterior
@@ -69,7 +70,7 @@ def loo(posterior: Posterior) -> Loo:
             elpd[index] = _refit(problem, role, i, rng)
         except (DataError, ModelError) as error:
             return Loo(None, f"LOO withheld: {role}[{i}] needs a refit without it, which failed. {error}")
-    return Loo(elpd, f"LOO refitted {len(again)} observation{'s' * (len(again) > 1)}" if len(again) else "")
+    return Loo(elpd, f"LOO refitted {counted(len(again), 'observation')}" if len(again) else "")
 
 
 def _sets_a_bound(problem: Problem) -> Array:

@@ -111,7 +111,7 @@ def from_pymc(idata: Any) -> tuple[Array, dict[str, Array]]:
 def from_nutpie(idata: Any) -> tuple[Array, dict[str, Array]]:
     """The same from the container that nutpie returns."""
     found = groups(idata)
-    stats = {ours: np.asarray(found["sample_stats"][name]) for ours, name in _STATISTICS.items() if name}
+    stats = {own: np.asarray(found["sample_stats"][name]) for own, name in _STATISTICS.items() if name}
     return np.asarray(found["posterior"]["z"]), stats
 
 
@@ -123,8 +123,8 @@ def from_raw_nutpie(raw: Any, draws: int) -> tuple[Array, dict[str, Array]]:
     columns = [pyarrow.array(chain.column("z")) for chain in positions]
     z = np.array([column.flatten().to_numpy().reshape(len(column), -1) for column in columns])
     stats = {
-        ours: np.array([chain.column(name).to_numpy()[-draws:] for chain in tables])
-        for ours, name in _STATISTICS.items()
+        own: np.array([chain.column(name).to_numpy()[-draws:] for chain in tables])
+        for own, name in _STATISTICS.items()
         if name
     }
     return z[:, -draws:], stats

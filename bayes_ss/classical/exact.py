@@ -18,14 +18,14 @@ from . import ratio
 from .answer import IntervalEstimate, Level, ordered, pair
 
 
-def obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
+def why_not(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
     unknown = [side for side in spec.variables if side.free]
     if len(unknown) == 1 and unknown[0].family.gaussian:
-        return _gaussian_obstacle(spec, unknown[0], plans[unknown[0].name])
+        return _why_not_gaussian(spec, unknown[0], plans[unknown[0].name])
     if counts_failures(spec, plans):
         others = baseline(unknown[0])
         return f"it needs {others[0]} to be known" if others else None
-    return ratio.exact_obstacle(spec, plans)
+    return ratio.why_not_exact(spec, plans)
 
 
 def counts_failures(spec: Spec, plans: Mapping[str, Plan]) -> bool:
@@ -65,7 +65,7 @@ def _limit(spec: Spec, side: Variable) -> float | None:
     return other.arguments({})[0] * spec.service.stress_factor ** (1 if other is spec.stress else -1)
 
 
-def _gaussian_obstacle(spec: Spec, side: Variable, plan: Plan) -> str | None:
+def _why_not_gaussian(spec: Spec, side: Variable, plan: Plan) -> str | None:
     if plan.tails or not plan.fixed_count:
         return f"the {side.name} sample is not complete"
     if plan.units < len(side.free):

@@ -13,21 +13,21 @@ from . import ratio
 from .answer import IntervalEstimate, Level, pair, percentiles
 
 
-def obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
+def why_not(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
     for side in spec.variables:
-        if side.free and (reason := _side_obstacle(spec, side, plans[side.name])):
+        if side.free and (reason := _why_not_side(spec, side, plans[side.name])):
             return reason
     return None
 
 
-def _side_obstacle(spec: Spec, side: Variable, plan: Plan) -> str | None:
+def _why_not_side(spec: Spec, side: Variable, plan: Plan) -> str | None:
     family = side.family
     if family.gaussian:
         if plan.tails or not plan.fixed_count:
             return f"the {side.name} sample is not complete"
         if side.parameter("mu").name in spec.shared and side.parameter("mu").value is None:
             return "a shared mu has no pivot"
-    elif reason := ratio.side_obstacle(side, plan):
+    elif reason := ratio.why_not_side(side, plan):
         return reason
     else:
         assert family.power is not None

@@ -11,6 +11,7 @@ from ..problem.problem import Likelihoods, Problem
 from ..problem.spec import Variable
 from ..samples import Peaks, Plan, Sample, TypeII
 from ..support import arguments, limits
+from ..support.formatting import counted
 from ..support.progress import progress
 from . import bootstrap, mle, recording, residuals
 
@@ -90,17 +91,17 @@ class _Test:
         same = all(samples[role] is x for role, x in problem.samples.items())
         batch = mle.as_batch(problem if same else Problem(problem.spec, samples))
         self.fitted = mle.fit_batch(problem.spec, batch)
-        self.obstacles = {side.name: reason for side in problem.observed if (reason := self._obstacle(side))}
+        self.untestable = {side.name: reason for side in problem.observed if (reason := self._why_untestable(side))}
         #: The statistics of each side that can be tested.
         self.observed = {
             side.name: _statistics(side, samples[side.name].design, batch, self.fitted)[:, 0]
             for side in problem.observed
-            if side.name not in self.obstacles
+            if side.name not in self.untestable
         }
         self.null: dict[str, list[Array]] = {role: [] for role in self.observed}
         self.at_limit = dict.fromkeys(self.observed, 0)
 
-    def _obstacle(self, side: Variable) -> str | None:
+    def _why_untestable(self, side: Variable) -> str | None:
         sample, _, rule = self.recorded[side.name]
         if not sample.itemised:
             return "a summary does not show the shape of the data"
@@ -162,8 +163,8 @@ class _Test:
 
     def screen(self, side: Variable, *, losses: bool) -> Screen:
         role, p = side.name, float(self.p_values(side.name)[3])
-        if role in self.obstacles:
-            return Screen(np.nan, "caution", f"not tested: {self.obstacles[role]}")
+        if role in self.untestable:
+            return Screen(np.nan, "caution", f"not tested: {self.untestable[role]}")
         if self.null[role] and np.isnan(p):
             return Screen(np.nan, "caution", "not tested: no resample could be fitted")
         sample, seen = self.problem.samples[role], _informative(self.problem.samples[role])
@@ -172,7 +173,7 @@ class _Test:
         )
         if seen < _FEW:
             what = "value" if seen == sample.units else "informative value"
-            notes.append(f"with {seen} {what}{'s' * (seen != 1)} the test has little power")
+            notes.append(f"with {counted(seen, what)} the test has little power")
         verdict: Any = "bad" if p <= BAD else "caution" if p <= DOUBTFUL or notes else "ok"
         if p <= DOUBTFUL and (each := self.p_values(role))[2] < each[:2].min() / 2:
             notes.append("the most extreme values lie too far out")

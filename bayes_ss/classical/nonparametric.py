@@ -13,7 +13,7 @@ from .answer import IntervalEstimate, Level, from_log_odds, pair
 _CAUTION = 0.25  # the weight of the variance's bound, in units of min(n, m) R (1 - R)
 
 
-def obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
+def why_not(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
     if spec.system.n > 1:
         return "it is for one component, not a system"
     if spec.regressions:

@@ -19,7 +19,7 @@ from ..samples import Plan
 from .answer import IntervalEstimate, Level, ordered, pair
 
 
-def side_obstacle(side: Variable, plan: Plan, *, pivot: bool = True) -> str | None:
+def why_not_side(side: Variable, plan: Plan, *, pivot: bool = True) -> str | None:
     """Why this side's data do not reduce to n and T, or None."""
     form = side.family.power
     if form is None:
@@ -30,7 +30,7 @@ def side_obstacle(side: Variable, plan: Plan, *, pivot: bool = True) -> str | No
     return None
 
 
-def obstacle(spec: Spec, plans: Mapping[str, Plan], *, pivot: bool = True) -> str | None:
+def why_not(spec: Spec, plans: Mapping[str, Plan], *, pivot: bool = True) -> str | None:
     """Why R is not a function of v alone with both sides reduced to n and T, or None."""
     family = spec.strength.family
     if known := [side.name for side in spec.variables if not side.free]:
@@ -38,7 +38,7 @@ def obstacle(spec: Spec, plans: Mapping[str, Plan], *, pivot: bool = True) -> st
     if family != spec.stress.family:
         return "it needs one family on both sides"
     for side in spec.variables:
-        if reason := side_obstacle(side, plans[side.name], pivot=pivot):
+        if reason := why_not_side(side, plans[side.name], pivot=pivot):
             return reason
     assert family.power is not None
     for base in family.parameters:
@@ -49,12 +49,12 @@ def obstacle(spec: Spec, plans: Mapping[str, Plan], *, pivot: bool = True) -> st
     return f"it needs a separate {family.power.parameter} on each side" if spec.alike(family.power.parameter) else None
 
 
-def exact_obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
+def why_not_exact(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
     unknown = [side for side in spec.variables if side.free]
     if len(unknown) == 2:
-        return obstacle(spec, plans)
+        return why_not(spec, plans)
     (side,) = unknown
-    if reason := side_obstacle(side, plans[side.name]):
+    if reason := why_not_side(side, plans[side.name]):
         return reason
     assert side.family.power is not None
     others = [p.name for p in side.free if p.base != side.family.power.parameter]

@@ -19,8 +19,8 @@ from . import ratio
 from .answer import IntervalEstimate
 
 
-def obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
-    return ratio.obstacle(spec, plans) or (f"its formula does not hold with {spec.service}" if spec.service else None)
+def why_not(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
+    return ratio.why_not(spec, plans) or (f"its formula does not hold with {spec.service}" if spec.service else None)
 
 
 def umvue(spec: Spec, likelihoods: Likelihoods) -> IntervalEstimate:

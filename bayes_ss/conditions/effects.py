@@ -123,7 +123,8 @@ class Effects:
     def log_density(self, z: Array) -> Array:
         """The log-likelihood less z^2 / 2. `z` has one more axis in front."""
         width = max([self.level.size, *(predictor.size for _, predictor in self.parts)])
-        if len(z) > (step := max(_CELLS // width, 1)):
+        step = max(_CELLS // width, 1)
+        if len(z) > step:
             return np.concatenate([self.log_density(z[at : at + step]) for at in range(0, len(z), step)])
         effect = self.spread * z
         total = self.level - 0.5 * z * z
@@ -181,7 +182,8 @@ class Effects:
         nodes = _NODES // 2
         first = heights(self, slice(None), _STEP * np.arange(-nodes, nodes + 1))
         ends = first[[0, -1]].max((0, 2))
-        if (long := np.flatnonzero(~(ends < _NOTHING))).size:
+        long = np.flatnonzero(~(ends < _NOTHING))
+        if len(long):
             outer = np.zeros((2 * nodes, *first.shape[1:]))
             outer[:, long] = heights(self.take(long), long, _STEP * np.r_[-_NODES:-nodes, nodes + 1 : _NODES + 1])
             first = np.concatenate([outer[:nodes], first, outer[nodes:]])

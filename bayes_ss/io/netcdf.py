@@ -158,9 +158,9 @@ def _restore(group: str, raw: Any, exact: Mapping[str, Any], sums: Mapping[str, 
     literal = {}
     for name, variable in raw.variables.items():
         if name not in exact and _is_literal(name, variable, sums.get(f"{group}/{name}"), name in raw.coords):
-            theirs = [key for key, value in variable.attrs.items() if _is_active(key, value)]
+            active = [key for key, value in variable.attrs.items() if _is_active(key, value)]
             literal[name] = {
-                key: variable.attrs.pop(key) for key in theirs if not _is_encoders(key, variable.attrs[key])
+                key: variable.attrs.pop(key) for key in active if not _is_encoders(key, variable.attrs[key])
             }
     dataset = _decode_cf(raw)
     for name, attrs in literal.items():

@@ -79,7 +79,7 @@ def build(
         error = np.where(np.isnan(r), np.nan, np.where(np.minimum(r, q) > 0, error, 0.0))
         for key, values in (("reliability", r), ("failure_probability", q), ("error", error)):
             attrs[key][label] = [None if np.isnan(x) else float(x) for x in values[order]]
-        notes = ["recommended"] * (label == recommended)
+        notes = ["recommended"] if label == recommended else []
         if of == "R" and (0 < q[0] < _NEAR_ONE or 0 < q[1] < _NEAR_ONE):
             told = [_small(q[0], error[0], 0)] if q[0] > 0 else []
             notes.append(

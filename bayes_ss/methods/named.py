@@ -23,7 +23,7 @@ class Method:
     title: str
     run: Callable[[MethodRun, Loss | None], IntervalEstimate]
     #: Why the method is not valid for a model and its designs, or None.
-    obstacle: Callable[[Spec, Mapping[str, Plan]], str | None] = lambda spec, plans: None
+    why_not: Callable[[Spec, Mapping[str, Plan]], str | None] = lambda spec, plans: None
     #: Why its theory fails, or None. It is then run only if it is named, and its note says why.
     doubt: Callable[[Spec, Mapping[str, Plan]], str | None] = lambda spec, plans: None
     #: Whether it takes the data sets of a batch one at a time.
@@ -64,8 +64,8 @@ def _nonparametric(a: MethodRun, loss: Loss | None) -> IntervalEstimate:
     return nonparametric.estimate(a.problem.samples, a.options.level)
 
 
-def _nonparametric_obstacle(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
-    return "it is for the service in which the data were taken" if spec.service else nonparametric.obstacle(spec, plans)
+def _why_not_nonparametric(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
+    return "it is for the service in which the data were taken" if spec.service else nonparametric.why_not(spec, plans)
 
 
 def _bayes(a: MethodRun, loss: Loss | None, *, kind: str) -> IntervalEstimate:
@@ -96,7 +96,7 @@ def _bayes(a: MethodRun, loss: Loss | None, *, kind: str) -> IntervalEstimate:
 
 METHODS: dict[str, Method] = {
     "mle": Method("Maximum likelihood", lambda a, loss: IntervalEstimate(a.estimate)),
-    "umvue": Method("Unbiased (UMVUE)", lambda a, loss: umvue.umvue(a.spec, a.likelihoods), umvue.obstacle),
+    "umvue": Method("Unbiased (UMVUE)", lambda a, loss: umvue.umvue(a.spec, a.likelihoods), umvue.why_not),
     "lindley": Method(
         "Lindley's approximation",
         lambda a, loss: lindley.lindley(a.likelihoods, a.estimates, a.estimate, loss),
@@ -105,9 +105,9 @@ METHODS: dict[str, Method] = {
     "exact": Method(
         "Exact",
         lambda a, loss: exact.exact(a.spec, a.plans, a.likelihoods, a.estimate, a.options.level),
-        exact.obstacle,
+        exact.why_not,
     ),
-    "generalized": Method("Generalized pivot", _generalized, generalized.obstacle, singly=True),
+    "generalized": Method("Generalized pivot", _generalized, generalized.why_not, singly=True),
     "rstar": Method(
         "Modified likelihood root (r*)",
         lambda a, loss: rstar.rstar(a.frame, a.plans, a.profile_ends, a.estimate, a.options.level),
@@ -132,10 +132,10 @@ METHODS: dict[str, Method] = {
     "empirical_bayes": Method(
         "Empirical Bayes",
         lambda a, loss: ratio.empirical_bayes(a.spec, a.likelihoods, a.options.level, loss),
-        partial(ratio.obstacle, pivot=False),
+        partial(ratio.why_not, pivot=False),
         uses_loss=True,
     ),
-    "nonparametric": Method("Distribution-free", _nonparametric, _nonparametric_obstacle, singly=True, uses_mle=False),
+    "nonparametric": Method("Distribution-free", _nonparametric, _why_not_nonparametric, singly=True, uses_mle=False),
     **{
         f"bayes_{kind}": Method(
             f"Posterior, {words}",
@@ -152,14 +152,14 @@ METHODS: dict[str, Method] = {
 
 def valid(spec: Spec, plans: Mapping[str, Plan]) -> list[str]:
     """The methods that are run unless others are named."""
-    return [name for name, m in METHODS.items() if not (obstacle(name, spec, plans) or m.doubt(spec, plans))]
+    return [name for name, m in METHODS.items() if not (why_not(name, spec, plans) or m.doubt(spec, plans))]
 
 
-def obstacle(name: str, spec: Spec, plans: Mapping[str, Plan]) -> str | None:
+def why_not(name: str, spec: Spec, plans: Mapping[str, Plan]) -> str | None:
     """Why a method does not apply, or None."""
     method, families = METHODS[name], spec.regressions.values()
     if families and name in _WITHOUT_FORMULA:
         return "it does not allow for conditions or batches"
     if method.uses_mle and name != "mle" and any(family.named_effect for family in families):
         return "a named batch's effect is not a parameter of the likelihood, so only the posterior has its uncertainty"
-    return method.obstacle(spec, plans)
+    return method.why_not(spec, plans)

@@ -19,7 +19,7 @@ from ..samples import Plan
 from ..support import arguments
 from . import advice
 from .batch import MethodRun, Options
-from .named import METHODS, obstacle, valid
+from .named import METHODS, valid, why_not
 
 _DIRECT = Settings("direct", draws=5_000, tune=0, chains=4, random_seed=0)  # for Bayesian rows asked of a model
 _NO_MLE = "no maximum-likelihood estimate was found for these data"
@@ -28,7 +28,9 @@ _NO_MLE = "no maximum-likelihood estimate was found for these data"
 def title(label: str) -> str:
     """A row's name in words. A label that is no method's stays as it is."""
     name, _, loss = label.partition(" ")
-    return METHODS[name].title + f", {loss} loss" * bool(loss) if name in METHODS else label
+    if name not in METHODS:
+        return label
+    return f"{METHODS[name].title}, {loss} loss" if loss else METHODS[name].title
 
 
 class Row(NamedTuple):
@@ -47,7 +49,7 @@ def select(
     if names is None:
         names = [n for n in valid(spec, plans) if posterior or not METHODS[n].uses_posterior]
         if first_release:
-            later = ["rstar", "profile", *["exact"] * bool(ratio.exact_obstacle(spec, plans))]
+            later = ["rstar", "profile", "exact"] if ratio.why_not_exact(spec, plans) else ["rstar", "profile"]
             names = [n for n in names if n not in later]
     names = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
     several = isinstance(loss, list | tuple)
@@ -58,7 +60,7 @@ def select(
     for name in names:
         if not isinstance(name, str) or name not in METHODS:
             raise unknown_name("method", name, METHODS)
-        if reason := obstacle(name, spec, plans):
+        if reason := why_not(name, spec, plans):
             others = ", ".join(valid(spec, plans))
             raise ModelError(f"The method {name!r} does not apply here: {reason}. These do: {others}.")
         for one in each if METHODS[name].uses_loss else [None]:

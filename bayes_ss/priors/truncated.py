@@ -93,8 +93,11 @@ class Truncated(Prior):
         return float(law.sf(low) - law.sf(high) if law.cdf(low) > 0.5 else law.cdf(high) - law.cdf(low))
 
     def __repr__(self) -> str:
-        text = f"{self.shift:.12g} + " * bool(self.shift) + f"{self.scale:.12g} * " * (self.scale != 1)
-        text += repr(self.base)
+        text = repr(self.base)
+        if self.scale != 1:
+            text = f"{self.scale:.12g} * {text}"
+        if self.shift:
+            text = f"{self.shift:.12g} + {text}"
         cuts = [f"{name}={x:.12g}" for name, x in (("lower", self.lower), ("upper", self.upper)) if math.isfinite(x)]
         return f"Truncated({', '.join([text, *cuts])})" if cuts else text
 

@@ -25,18 +25,26 @@ def simplified(
     strength: Distribution, stress: Distribution, system: KOutOfN, service: Service, factor: Tensor
 ) -> tuple[Distribution, Distribution]:
     """Laws with the same R and fewer effects to integrate over, if there are any. For NumPy or PyTensor."""
-    (ours, our_params), (theirs, their_params) = strength, stress = (
+    (strength_family, strength_params), (stress_family, stress_params) = strength, stress = (
         _pooled(strength, system.n == service.size == 1),
         _pooled(stress, service.loads == 1),
     )
-    if not (isinstance(ours, NewBatch) and isinstance(theirs, NewBatch)) or service.proof_load is not None:
+    if (
+        not (isinstance(strength_family, NewBatch) and isinstance(stress_family, NewBatch))
+        or service.proof_load is not None
+    ):
         return strength, stress
-    real = ours.location.additive
-    if real != theirs.location.additive or any(f.base not in BUILT_IN or f.location.origin for f in (ours, theirs)):
+    real = strength_family.location.additive
+    if real != stress_family.location.additive or any(
+        f.base not in BUILT_IN or f.location.origin for f in (strength_family, stress_family)
+    ):
         return strength, stress
     # Both effects shift the same scale, so only their difference matters.
-    other = their_params[-1] * (service.stress_factor * factor if real else 1.0)
-    return (ours, (*our_params[:-1], (our_params[-1] ** 2 + other**2) ** 0.5)), (theirs.base, their_params[:-1])
+    other = stress_params[-1] * (service.stress_factor * factor if real else 1.0)
+    return (strength_family, (*strength_params[:-1], (strength_params[-1] ** 2 + other**2) ** 0.5)), (
+        stress_family.base,
+        stress_params[:-1],
+    )
 
 
 def _pooled(given: Distribution, single: bool) -> Distribution:
@@ -70,8 +78,8 @@ def average(
 
     def laws(cases: Array, z: Array) -> list[Distribution]:
         """In the batch whose normal score is z, where a higher score is safer."""
-        ours, theirs = np.split(table[1:, cases], [len(strength[1])])
-        pair: list[Distribution] = [(strength[0], list(ours)), (stress[0], list(theirs))]
+        of_strength, of_stress = np.split(table[1:, cases], [len(strength[1])])
+        pair: list[Distribution] = [(strength[0], list(of_strength)), (stress[0], list(of_stress))]
         *own, spread = pair[side][1]
         pair[side] = base, location.moved(own, np.abs(spread) * (-z if side else z))
         return pair
@@ -82,8 +90,8 @@ def average(
     def factors(which: int, cases: Array, z: Array, enough: Array) -> Array:
         z, slack = z if which else -z, np.ones((2, len(z)))
         slack[which] = enough
-        ours, theirs = laws(cases, z)
-        chance = within(ours, theirs, table[0, cases], slack)[which]
+        in_strength, in_stress = laws(cases, z)
+        chance = within(in_strength, in_stress, table[0, cases], slack)[which]
         return np.array([chance] if proof is None else [chance, passing(cases, z)])
 
     cases, result = np.flatnonzero(np.isfinite(table).all(0)), np.full(least.shape, np.nan)

@@ -58,8 +58,8 @@ def integrate(
     """`enough` has a row for R and one for 1 - R: sizes below which they need no more than absolute precision."""
     arrays = np.broadcast_arrays(*strength_params, *stress_params)
     params = np.array(arrays, float).reshape(len(arrays), -1)
-    ours, theirs = np.split(params, [len(strength_params)])
-    laws = Law(strength, ours, Order(system.k, system.n, size)), Law(stress, theirs, Order(1, loads))
+    of_strength, of_stress = np.split(params, [len(strength_params)])
+    laws = Law(strength, of_strength, Order(system.k, system.n, size)), Law(stress, of_stress, Order(1, loads))
     result = np.full((2, params.shape[1]), np.nan)
     least = np.maximum(np.broadcast_to(0.0 if enough is None else enough, result.shape), _NEGLIGIBLE)
     pending, over_strength = np.isfinite(params).all(0), _prefers(*laws)
@@ -101,8 +101,8 @@ def _prefers(first: Law, second: Law) -> Array:
         return first.ends[0] >= second.ends[0]
     real = "real" in (first.family.support, second.family.support)
     ends = (law.at((-2.0, 2.0)) for law in (first, second))
-    ours, theirs = (np.diff(x.value if real else x.log, axis=0)[0] for x in ends)
-    narrower: Array = ours / first.tail_cost < theirs / second.tail_cost
+    first_width, second_width = (np.diff(x.value if real else x.log, axis=0)[0] for x in ends)
+    narrower: Array = first_width / first.tail_cost < second_width / second.tail_cost
     return narrower | (first.ends[0] > second.at((-2.0,)).value[0]) if first.family.origin else narrower
 
 
@@ -171,7 +171,8 @@ def _panels(strength: Law, stress: Law, tolerance: float = PRECISE, least: Array
         low, high = np.append(low[split], middle[split]), np.append(middle[split], high[split])
     else:
         left, right, error = whole, 0 * whole, np.tile(error[split], 2)
-    if (worst := np.bincount(case, error).max()) > 10 * tolerance:
+    worst = np.bincount(case, error).max()
+    if worst > 10 * tolerance:
         warn(
             f"R is accurate only to a relative {worst:.0e} at some parameter values: a distribution is too narrow "
             "for floating point. Subtract a common offset from both sides, or check the parameters."

@@ -45,9 +45,9 @@ class Service:
 
     def __str__(self) -> str:
         parts = [
-            f"the worst of {self.loads:,.13g} loads" * (self.loads != 1),
-            f"a piece {self.size:,.13g} times the size tested" * (self.size != 1),
-            f"the stress times {self.stress_factor:.6g}" * (self.stress_factor != 1),
+            f"the worst of {self.loads:,.13g} loads" if self.loads != 1 else "",
+            f"a piece {self.size:,.13g} times the size tested" if self.size != 1 else "",
+            f"the stress times {self.stress_factor:.6g}" if self.stress_factor != 1 else "",
             "" if self.proof_load is None else f"only units that survived a proof load of {self.proof_load:.6g}",
         ]
         return "; ".join(filter(None, parts))

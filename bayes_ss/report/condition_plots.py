@@ -90,8 +90,10 @@ def along(fit: Any, covariate: str | None, prob: float, title: str | None, ax: A
         batches=tuple(name for name in spec.conditions.batches if name != covariate),
     )
     name = "Failure probability" if log else "R"
-    heading = f"{name} against {covariate}" + f" ({others})" * bool(others.values or others.batches)
-    style.label(ax, heading if title is None else title, covariate, name + ", 1 − R" * log)
+    heading = f"{name} against {covariate}"
+    if others.values or others.batches:
+        heading += f" ({others})"
+    style.label(ax, heading if title is None else title, covariate, f"{name}, 1 − R" if log else name)
     style.legend(ax, loc="best")
     return ax
 

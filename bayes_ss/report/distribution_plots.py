@@ -76,7 +76,9 @@ def densities(fit: Posterior, prob: float, unit: str | None, title: str | None, 
     for row, side in enumerate(spec.variables):
         (colour, dashes), sample = style.SIDES[side.name], problem.samples.get(side.name)
         what = side.specified or f"{side.family.name}, {sample.describe() if sample else 'known'}"
-        label = f"{side.name.capitalize()}: {what}" + f", times {scale[side.name]:g}" * (scale[side.name] != 1)
+        label = f"{side.name.capitalize()}: {what}"
+        if scale[side.name] != 1:
+            label += f", times {scale[side.name]:g}"
         if side.name in fixed:
             if spec.limit_state.has_reliability:
                 ax.axvline(fixed[side.name], linestyle=dashes, color=colour, label=label)
@@ -97,12 +99,11 @@ def densities(fit: Posterior, prob: float, unit: str | None, title: str | None, 
         ax.set_xscale("log")
         style.log_axis(ax.xaxis, x[0], x[-1])
     ax.set(xlim=(x[0], x[-1]), ylim=(-0.16 * (top or 1), 1.35 * (top or 1)), yticks=[])
-    heading = f"Posterior median densities with {formatting.percent(prob)} bands" + ", and the data" * (
-        not spec.regressions
-    )
-    style.label(
-        ax, heading if title is None else title, style.with_unit("Value", unit), "Density" + " of the log" * log
-    )
+    heading = f"Posterior median densities with {formatting.percent(prob)} bands"
+    if not spec.regressions:
+        heading += ", and the data"
+    height = "Density of the log" if log else "Density"
+    style.label(ax, heading if title is None else title, style.with_unit("Value", unit), height)
     style.legend(ax, loc="upper right")
     return ax
 

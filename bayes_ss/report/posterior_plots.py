@@ -68,7 +68,8 @@ def posterior(fit: PosteriorDraws, prob: float, title: str | None, ax: Any) -> A
         ax.set_xscale("log")
         ax.set_xlim(low / 1.5, 2 * max(high, marks[1][0]))
         style.log_axis(ax.xaxis, low, high)
-    if log and (beyond := float(np.mean(x < low))) > 0.01:
+    beyond = float(np.mean(x < low))
+    if log and beyond > 0.01:
         ax.plot(
             [],
             [],
@@ -80,7 +81,8 @@ def posterior(fit: PosteriorDraws, prob: float, title: str | None, ax: Any) -> A
         textwrap.shorten(x, 70, placeholder=" ...")
         for x in answer.heading(fit.frame).replace(", for ", "\nfor ", 1).split("\n", 1)
     )
-    style.label(ax, heading if title is None else title, _axis_name(name), "Posterior density" + " of the log" * log)
+    height = "Posterior density of the log" if log else "Posterior density"
+    style.label(ax, heading if title is None else title, _axis_name(name), height)
     style.legend(ax, loc="upper left", ncols=2)
     return ax
 
@@ -127,11 +129,12 @@ def methods(table: Any, title: str | None, ax: Any) -> Any:
     ax.grid(axis="x", color="#e3e3e3")
     level = formatting.percent(table.attrs["prob"]) + " " if "prob" in table.attrs else ""
     what = "one-sided bounds" if table.attrs.get("kind") == "lower" else "intervals"
+    heading = f"Estimates and {level}{what}"
+    if table.attrs.get("recommended") in table.index:
+        heading += " (bold: recommended)"
     style.label(
         ax,
-        f"Estimates and {level}{what}" + " (bold: recommended)" * (table.attrs.get("recommended") in table.index)
-        if title is None
-        else title,
+        heading if title is None else title,
         "Reliability index" if scale == "reliability_index" else _axis_name(scale),
     )
     return ax

@@ -301,10 +301,10 @@ class Sample(ABC):
     def __eq__(self, other: object) -> bool:
         if not (isinstance(other, Sample) and self.kind == other.kind):
             return False
-        ours, theirs = self.arguments, other.arguments
+        own, others = self.arguments, other.arguments
         return (
-            ours.keys() == theirs.keys()
-            and all(x == theirs[k] if isinstance(x, Sample) else np.array_equal(x, theirs[k]) for k, x in ours.items())
+            own.keys() == others.keys()
+            and all(x == others[k] if isinstance(x, Sample) else np.array_equal(x, others[k]) for k, x in own.items())
             and covariates.same(self._covariates, other._covariates)
         )
 

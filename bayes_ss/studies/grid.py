@@ -41,14 +41,14 @@ def cells(spec: Spec, truth: Any, strength: Any, stress: Any, system: Any, prior
 
 def designs(spec: Spec, strength: Any, stress: Any) -> list[dict[str, Plan]]:
     """Two lists of plans are taken in pairs, and a single plan goes with each of the other side's."""
-    ours, theirs = listed(strength, "strength"), listed(stress, "stress")
-    size = max(len(ours), len(theirs))
-    if {len(ours), len(theirs)} - {1, size}:
+    strengths, stresses = listed(strength, "strength"), listed(stress, "stress")
+    size = max(len(strengths), len(stresses))
+    if {len(strengths), len(stresses)} - {1, size}:
         raise ModelError(
-            f"There are {len(ours)} strength plans and {len(theirs)} stress plans. They are taken in pairs: give "
-            "as many of each, or just one for a side."
+            f"There are {len(strengths)} strength plans and {len(stresses)} stress plans. They are taken in pairs: "
+            "give as many of each, or just one for a side."
         )
-    return [check_plans(spec, ours[i % len(ours)], theirs[i % len(theirs)]) for i in range(size)]
+    return [check_plans(spec, strengths[i % len(strengths)], stresses[i % len(stresses)]) for i in range(size)]
 
 
 def listed(given: Any, name: str) -> list[Any]:

@@ -91,6 +91,10 @@ def percent(prob: float) -> str:
     return f"{100 * prob:.10g}%"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
 def aligned(rows: list[list[str]]) -> str:
     """Rows of text in columns."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

@@ -14,6 +14,7 @@ from ...families.specified import Specified
 from ...numerics.ops import Array, Point, quiet
 from ...problem.problem import Problem
 from ...problem.spec import Parameter, Spec, Variable
+from ...support.formatting import counted
 from . import rejection
 from .whitening import Whitening
 
@@ -84,7 +85,7 @@ def _check_exponents(side: Variable, likelihood: Any) -> None:
             continue
         count, wider = int(rows.count[located].sum()), int(family.base.spread[1] > 0)
         if p.prior.tails[wider] + len(flat) - count >= 0:
-            reason = f"{count} observed failure{'s' * (count != 1)} cannot fix {len(flat)} coefficients and a spread"
+            reason = f"{counted(count, 'observed failure')} cannot fix {len(flat)} coefficients and a spread"
             raise _refusal([p], reason)
         if p.prior.tails[1 - wider] >= 0 and not family.location.origin and _fits_exactly(side, family, low, high):
             raise _refusal([p], "the formula can agree with every observation, so the spread can shrink to nothing")

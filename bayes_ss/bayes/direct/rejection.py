@@ -96,7 +96,8 @@ def _fit(density: Density, d: int, rng: np.random.Generator, role: str) -> _Prop
     for _ in range(4):
         z, log_weight = proposal.draw(density, _PILOT + 50 * d, rng)
         weight = scipy.special.softmax(log_weight)
-        if not (enough := 1 / np.square(weight).sum()) > 0:
+        enough = 1 / np.square(weight).sum()
+        if not enough > 0:
             raise _cannot(role, "the density cannot be computed")
         trust, mean, (centre, root) = enough / (enough + 10 * d), weight @ z, proposal
         covariance = trust * (z - mean).T @ ((z - mean) * weight[:, None]) + (1 - trust) * root @ root.T

@@ -143,7 +143,8 @@ def _kind(role: str, side: SideData, options: ReadOptions, given: set[str], argu
         )
     else:
         names = {key.replace("_", ""): value for key, value in ({k: k for k in NAMES} | _ALIASES).items()}
-        if (kind := names.get(design, "")) == "":
+        kind = names.get(design, "")
+        if kind == "":
             raise unknown_name("design", for_side(role, options.design, "design"), NAMES)
     if kind == "summary" and "value" in side.fields:
         given = given | {"value"}

@@ -21,7 +21,7 @@ def find(sheets: list[Sheet], options: ReadOptions, role: str | None) -> DataTab
     if not filled:
         raise DataError(
             f"{sheets[0].name if sheets else 'The workbook'} is empty"
-            f"{' below the rows skipped' * bool(options.skipped(role))}. Give a table with a header and values."
+            f"{' below the rows skipped' if options.skipped(role) else ''}. Give a table with a header and values."
         )
     sheet = filled[0] if len(filled) == 1 else _likeliest(filled, options, role)
     if sheet.hidden and options.sheet_of(role) is None:
@@ -94,7 +94,9 @@ def _likeliest(sheets: list[Sheet], options: ReadOptions, role: str | None) -> S
     elif len(likely) == 1 and not _names_values(likely[0], options, role):
         likely += [sheet for sheet in valued if sheet is not likely[0] and not sheet.hidden and _has_series(sheet)]
     if len(likely) != 1:
-        names = "; ".join(sheet.name + ", which is hidden" * sheet.hidden for sheet in likely or sheets)
+        names = "; ".join(
+            f"{sheet.name}, which is hidden" if sheet.hidden else sheet.name for sheet in likely or sheets
+        )
         raise DataError(
             f"The data could be on more than one sheet ({names}). Choose with {option('sheet', 'NAME', role)}."
         )

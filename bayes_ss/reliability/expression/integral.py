@@ -10,7 +10,7 @@ import scipy
 from ...numerics.ops import Array, quiet
 from ...support.progress import progress
 from . import design_points, exact, sampling, survey, tree
-from .sampling import Mixture
+from .sampling import Proposal
 from .space import Event, Space
 from .tree import Node
 
@@ -121,10 +121,10 @@ def _without_sampling(margin: Node, space: Space, effort: Effort) -> Array:
     return np.where(_complete(space), result, np.nan)
 
 
-def _search(event: Event) -> Mixture:
+def _search(event: Event) -> Proposal:
     points = design_points.find(event)
     points = survey.extend(event, points, *survey.along_rays(event, survey.chosen(points)))
-    return Mixture.about(points)
+    return Proposal.about(points)
 
 
 def _tolerance(effort: Effort, failure: Array, rare: Array) -> Array:

@@ -25,7 +25,7 @@ _NEGLIGIBLE = 3e-4  # a design point's first-order probability, as a share of th
 
 
 @dataclass
-class Mixture:
+class Proposal:
     """Arrays with a row for each case and a column for each component."""
 
     direction: Array
@@ -38,7 +38,7 @@ class Mixture:
     width: Array
 
     @classmethod
-    def about(cls, points: DesignPoints, depth: Array | float = np.inf) -> "Mixture":
+    def about(cls, points: DesignPoints, depth: Array | float = np.inf) -> "Proposal":
         """`depth` is how far the event extends beyond each design point."""
         distance = np.minimum(points.distance, 40)
         mass = scipy.special.ndtr(-distance) - scipy.special.ndtr(-distance - depth)
@@ -101,31 +101,31 @@ class Estimate(NamedTuple):
     undefined: Array
 
 
-def estimate(event: Event, mixture: Mixture, tolerance: Callable[[Array], Array], most: int) -> Estimate:
+def estimate(event: Event, proposal: Proposal, tolerance: Callable[[Array], Array], most: int) -> Estimate:
     """Sample each case until its error is below what `tolerance` makes of the probabilities, or it has `most` rows."""
     size = len(event.failure)
     noise = _noise(event.space.dimension, fresh=most > _POOL * _ROWS)
-    unit = np.maximum(mixture.mass.sum(1), 1e-150)
+    unit = np.maximum(proposal.mass.sum(1), 1e-150)
     cases, rows = np.arange(size), np.full(size, 1 if size > 64 else 32)
     # The first round only teaches. To stop on it would favour the cases in which a large weight was yet to come.
-    tally = _tally(event, mixture, cases, rows, unit, noise)
+    tally = _tally(event, proposal, cases, rows, unit, noise)
     wanted = tolerance(tally.total / (rows * BLOCK) * unit)
     sums, spent = np.zeros((3, size)), np.zeros(size, int)
     variance = _variance(tally.total, tally.square, rows)
     while len(cases):
         needed = variance / wanted[cases] ** 2 / BLOCK - spent[cases]
-        _adapt(event, mixture, cases, tally, rows, unit, (variance > 6) & (needed > 1))
+        _adapt(event, proposal, cases, tally, rows, unit, (variance > 6) & (needed > 1))
         rows = 2 ** np.ceil(np.log2(np.clip(needed, np.maximum(spent[cases] / 4, 1), 4 * (spent[cases] + rows))))
         rows = np.minimum(rows, most // 2).astype(int)
-        tally = _tally(event, mixture, cases, rows, unit, noise)
+        tally = _tally(event, proposal, cases, rows, unit, noise)
         sums[:, cases] += tally[:3]
         spent[cases] += rows
         variance = _variance(sums[0, cases], sums[1, cases], spent[cases])
-        expected = (sums[0, cases] > 0) | (mixture.mass[cases, 0] > 0)
+        expected = (sums[0, cases] > 0) | (proposal.mass[cases, 0] > 0)
         going = (variance > wanted[cases] ** 2 * spent[cases] * BLOCK) & (spent[cases] < most) & expected
         cases, rows, variance, tally = cases[going], rows[going], variance[going], Tally(*(x[going] for x in tally))
     error = np.sqrt(_variance(sums[0], sums[1], spent) / (spent * BLOCK))
-    seen, first_order = sums[0] > 0, mixture.mass.sum(1)
+    seen, first_order = sums[0] > 0, proposal.mass.sum(1)
     probability = np.where(seen, sums[0] / (spent * BLOCK) * unit, first_order)
     return Estimate(np.minimum(probability, 1), np.where(probability > 0, error, 0.0), sums[2] / (sums[0] + ~seen))
 
@@ -136,16 +136,16 @@ def _variance(total: Array, square: Array, rows: Array) -> Array:
     return np.where(square > 0, np.maximum(points * square / total**2 - 1, 0.0), points)
 
 
-def _tally(event: Event, mixture: Mixture, cases: Array, rows: Array, unit: Array, noise: Iterator[Array]) -> Tally:
+def _tally(event: Event, proposal: Proposal, cases: Array, rows: Array, unit: Array, noise: Iterator[Array]) -> Tally:
     """Cases with as many rows go together, which keeps each one's points a whole Sobol net."""
-    order = np.lexsort(((mixture.weight[cases] > 0).sum(1), -rows))
+    order = np.lexsort(((proposal.weight[cases] > 0).sum(1), -rows))
     owners = np.repeat(order, rows[order])
-    sums, moments = np.zeros((len(cases), 3)), np.zeros((len(cases), mixture.weight.shape[1], 3))
+    sums, moments = np.zeros((len(cases), 3)), np.zeros((len(cases), proposal.weight.shape[1], 3))
     heaviest, largest = np.zeros((len(cases), event.space.dimension)), np.zeros(len(cases))
     for first in range(0, len(owners), _ROWS):
         own = owners[first : first + _ROWS]
         at = cases[own]
-        points, ratio, along, density = mixture.draw(at, next(noise)[: len(own)])
+        points, ratio, along, density = proposal.draw(at, next(noise)[: len(own)])
         margin = event.space.evaluate(event.margin, at, points)
         weight = ratio * ((margin > 0) != event.failure[at, None]) / unit[at, None]
         starts = np.flatnonzero(np.diff(own, prepend=-1))
@@ -161,7 +161,7 @@ def _tally(event: Event, mixture: Mixture, cases: Array, rows: Array, unit: Arra
     return Tally(sums[:, 0], sums[:, 1], sums[:, 2], moments, heaviest)
 
 
-def _adapt(event: Event, mixture: Mixture, cases: Array, tally: Tally, rows: Array, unit: Array, poor: Array) -> None:
+def _adapt(event: Event, proposal: Proposal, cases: Array, tally: Tally, rows: Array, unit: Array, poor: Array) -> None:
     """One cautious step of expectation and maximisation. A `poor` density also gains a component."""
     seen = tally.square > 0
     cases, rows, poor, tally = cases[seen], rows[seen], poor[seen], Tally(*(x[seen] for x in tally))
@@ -171,39 +171,39 @@ def _adapt(event: Event, mixture: Mixture, cases: Array, tally: Tally, rows: Arr
     trust = effective / (effective + 8)
     mean = np.nan_to_num(first / mass)
     deviation = np.sqrt(np.maximum(np.nan_to_num(second / mass) - mean**2, 0))
-    mixture.centre[cases] += trust * (mean - 0.3 * deviation - mixture.centre[cases])
-    mixture.scale[cases] += trust * (0.8 * deviation - mixture.scale[cases])
-    claim = _claim(mixture.mass[cases], tally.total / (rows * BLOCK) * unit[cases])
+    proposal.centre[cases] += trust * (mean - 0.3 * deviation - proposal.centre[cases])
+    proposal.scale[cases] += trust * (0.8 * deviation - proposal.scale[cases])
+    claim = _claim(proposal.mass[cases], tally.total / (rows * BLOCK) * unit[cases])
     wide = np.clip(1 - share.sum(1), _WIDE, 0.8)[:, None]
-    mixture.weight[cases] = (1 - wide) * _normalised(_normalised(share) + 0.5 * _normalised(claim))
+    proposal.weight[cases] = (1 - wide) * _normalised(_normalised(share) + 0.5 * _normalised(claim))
     if poor.any():
-        _add_tangent(event, mixture, cases[poor], tally.heaviest[poor])
+        _add_tangent(event, proposal, cases[poor], tally.heaviest[poor])
 
 
-def _add_tangent(event: Event, mixture: Mixture, cases: Array, points: Array) -> None:
+def _add_tangent(event: Event, proposal: Proposal, cases: Array, points: Array) -> None:
     """A component across the margin's contour at the point that the density served worst."""
     gradient = event.space.gradient(event.margin, cases, points)[1] * np.where(event.failure[cases], -1, 1)[:, None]
     direction = np.where(((gradient * points).sum(1) > 0)[:, None], gradient, points)
     direction /= np.linalg.norm(direction, axis=1)[:, None]
-    free = (mixture.mass[cases] == 0) & (mixture.weight[cases] == 0)
+    free = (proposal.mass[cases] == 0) & (proposal.weight[cases] == 0)
     if not free.any(1).all():
-        mixture.direction = np.pad(mixture.direction, ((0, 0), (0, 1), (0, 0)))
-        mixture.centre, mixture.mass, mixture.weight = (
-            np.pad(each, ((0, 0), (0, 1))) for each in (mixture.centre, mixture.mass, mixture.weight)
+        proposal.direction = np.pad(proposal.direction, ((0, 0), (0, 1), (0, 0)))
+        proposal.centre, proposal.mass, proposal.weight = (
+            np.pad(each, ((0, 0), (0, 1))) for each in (proposal.centre, proposal.mass, proposal.weight)
         )
-        mixture.scale = np.pad(mixture.scale, ((0, 0), (0, 1)), constant_values=1.0)
+        proposal.scale = np.pad(proposal.scale, ((0, 0), (0, 1)), constant_values=1.0)
         free = np.pad(free, ((0, 0), (0, 1)), constant_values=True)
     slot = free.argmax(1)
-    mixture.weight[cases] *= 0.8
-    mixture.direction[cases, slot], mixture.centre[cases, slot] = direction, (direction * points).sum(1)
-    mixture.scale[cases, slot], mixture.weight[cases, slot] = 0.4, 0.2 * (1 - _WIDE)
+    proposal.weight[cases] *= 0.8
+    proposal.direction[cases, slot], proposal.centre[cases, slot] = direction, (direction * points).sum(1)
+    proposal.scale[cases, slot], proposal.weight[cases, slot] = 0.4, 0.2 * (1 - _WIDE)
 
 
-def scatter(event: Event, mixture: Mixture) -> Array:
+def scatter(event: Event, proposal: Proposal) -> Array:
     """Each variable's share of the squared slope of the margin, averaged over the event and then over the cases."""
     space, size = event.space, len(event.failure)
     cases = np.linspace(0, size - 1, _ROWS).round().astype(int)
-    points, weight, _, _ = mixture.draw(cases, next(_noise(space.dimension, fresh=False)))
+    points, weight, _, _ = proposal.draw(cases, next(_noise(space.dimension, fresh=False)))
     weight *= event.holds(cases, points)
     squares = np.square(space.slopes(event.margin, cases, points)[1])
     shares = np.einsum("cdn,cn->cd", np.nan_to_num(squares / squares.sum(1, keepdims=True)), weight)

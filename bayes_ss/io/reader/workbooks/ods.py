@@ -92,7 +92,8 @@ def _in_sheet(path: list[str]) -> bool:
 
 
 def _repeats(element: Element, what: str) -> int:
-    if (times := int(element.get(f"{_TABLE}number-{what}-repeated", 1))) < 1:
+    times = int(element.get(f"{_TABLE}number-{what}-repeated", 1))
+    if times < 1:
         raise ValueError(f"{what} are repeated {times} times")
     return times
 
