@@ -5,25 +5,34 @@ BIN := $(VENV)/bin
 PYTEST_FLAGS := -q -n auto --maxprocesses 4 --dist loadfile
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest $(PYTEST_FLAGS)
 
-.PHONY: demo test test-slow test-stack test-floors lint bench notebooks
+.PHONY: demo test test-slow test-stack test-floors coverage lint docs bench notebooks
 
 demo: $(VENV)/.installed
-	$(BIN)/bayes-ss assess --dataset bearings --seed 1
+	mkdir -p build
+	$(BIN)/bayes-ss assess docs/bracket.csv --target 0.999 --seed 1 --title Bracket --unit kN --report build/demo.html
 
 test: $(VENV)/.installed-test
 	$(PYTEST) -m "not slow"
 
 test-slow: $(VENV)/.installed-test
-	$(PYTEST) -m slow
+	$(PYTEST) -m slow --dist worksteal
 
 # The slow tests that depend on which PyMC and ArviZ are installed. The wide sweep of MCMC against the direct sampler
 # is left to test-slow: it compiles for twenty minutes, and `test` has a part of it.
 test-stack: $(VENV)/.installed-test
 	$(PYTEST) -m slow --ignore tests/bayes/mcmc/test_sampler.py \
-		tests/bayes/mcmc tests/bayes/graph tests/bayes/test_checks.py tests/priors tests/io tests/test_docs.py tests/test_notebooks.py
+		tests/bayes/mcmc tests/bayes/graph tests/bayes/test_checks.py tests/priors tests/io tests/test_notebooks.py
 
 test-floors: .venv-floors/.installed-floors
 	OPENBLAS_NUM_THREADS=1 .venv-floors/bin/python -m pytest $(PYTEST_FLAGS) -m "not slow"
+
+coverage: $(VENV)/.installed-test
+	$(PYTEST) -m "not slow" --cov bayes_ss --cov-branch --cov-report term-missing:skip-covered
+
+docs: $(VENV)/.installed-docs
+	rm -rf docs/api build/site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs --doctree-dir build/site/.doctrees . build/site
+	@echo "Open build/site/docs/index.html"
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .

@@ -15,7 +15,7 @@ from scipy import stats
 import bayes_ss as ss
 from bayes_ss.support import progress
 
-REPLICATIONS, FAILURE = 200, 1e-3
+REPLICATIONS, FAILURE = 100, 1e-3
 TRUE = {
     "fy": stats.lognorm(0.06, scale=410),
     "bolt": stats.weibull_min(14, scale=36),

@@ -47,4 +47,4 @@ def main(replications):
 if __name__ == "__main__":
     warnings.simplefilter("ignore", ss.FitWarning)
     with progress.hidden(True):
-        main(int(sys.argv[1]) if sys.argv[1:] else 100)
+        main(int(sys.argv[1]) if sys.argv[1:] else 60)

@@ -1,7 +1,5 @@
 """Draws the manual's pictures: `python docs/pictures.py`."""
 
-import re
-from io import StringIO
 from pathlib import Path
 
 import numpy as np
@@ -15,11 +13,13 @@ from bayes_ss.problem.problem import bind
 from bayes_ss.report import style
 
 HERE = Path(__file__).parent
-data = ss.read(StringIO(re.search("```csv\n(.*?)```", (HERE.parent / "README.md").read_text("utf-8"), re.S)[1]))
-ss.assess(**data, target=0.99, random_seed=1).plot_pairs().figure.savefig(HERE / "pairs.png", dpi=90)
+data = ss.read(HERE / "bracket.csv")
+ss.assess(**data, target=0.999, random_seed=1).plot_pairs().figure.savefig(HERE / "pairs.png", dpi=90)
 
 with np.errstate(all="ignore"):
-    problem = bind(ss.Model(strength="weibull", stress=1)._spec, data["strength"], None)
+    problem = bind(
+        ss.Model(strength="weibull", stress=1)._spec, [9.4, 11.8, 10.3, 8.1, 12.6, 10.9, 9.7, 11.2, 10.6], None
+    )
     density = Density(problem.spec.blocks[0], problem.likelihoods)
     part = Factored(density, closed_forms=False)
     part.tabulate(0)

@@ -2,16 +2,19 @@
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
 
+import bayes_ss as ss
+from bayes_ss.checks.registry import CHECKS
 from bayes_ss.cli import main
 from bayes_ss.studies import config
 from bayes_ss.support import limits
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page):
@@ -26,19 +29,25 @@ def has_code(page):
 @pytest.mark.parametrize(
     "page",
     [
-        pytest.param(p, id=p.stem, marks=[pytest.mark.slow] * ("pm.sample(" in p.read_text(encoding="utf-8")))
+        pytest.param(p, id=p.stem, marks=[] if p.stem == "first-analysis" else [pytest.mark.slow])
         for p in PAGES
         if has_code(p)
     ],
 )
-def test_the_code_runs(page, tmp_path, monkeypatch):
+def test_the_code_runs(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    Path("docs").mkdir()
+    shutil.copy(ROOT / "docs" / "bracket.csv", "docs")
     namespace = {"__name__": "docs"}
     for language, code in blocks(page):
         if language == "python":
             exec(compile(code, page.name, "exec"), namespace)
         elif language == "csv":
             Path("data.csv").write_text(code, encoding="utf-8")
+        elif language == "text":  # what the command before it printed
+            assert " ".join(code.split()) in " ".join(capsys.readouterr().out.split())
+        elif language == "toml" and "[[study]]" not in code:
+            Path("case.toml").write_text(code, encoding="utf-8")
         elif language == "toml":
             Path("study.toml").write_text(code, encoding="utf-8")
             assert config.load("study.toml")
@@ -57,6 +66,19 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w-]", "", text.lower().replace(" ", "-")) for text in headings], target
+
+
+def test_the_reference_lists_every_public_name():
+    listed = {
+        name.split(".")[0] for name in re.findall(r"^   ([\w.]+)$", (ROOT / "docs" / "api.md").read_text("utf-8"), re.M)
+    }
+    assert listed == set(ss.__all__) - {"__version__"}
+
+
+def test_the_docs_name_every_check():
+    assert re.findall(r"^\| `(\w+)` \|.*\|.*\|$", (ROOT / "docs" / "checks.md").read_text("utf-8"), re.M) == list(
+        CHECKS
+    )
 
 
 def test_the_docs_state_every_limit():

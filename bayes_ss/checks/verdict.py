@@ -8,6 +8,7 @@ import numpy as np
 from ..bayes.estimates import Estimate
 from ..errors import ModelError
 from ..quantities import LoadFactor
+from ..reliability.two_sides import TwoSides
 from ..support import formatting
 from . import registry
 from .record import Check, Result
@@ -100,7 +101,7 @@ def _by_posterior(result: Result, target: float, prob: float, checks: Sequence[C
         factor = result.ends(prob, "lower", LoadFactor(target))[0]
     except ModelError:  # a load of zero has no factor
         factor = Estimate(np.nan, 0.0)
-    advice = [failed] if failed else _advice(met, chance.value, factor)
+    advice = [failed] if failed else _advice(result, met, chance.value, factor)
     if not result.samples:
         advice = advice[:1] if failed or 0 < factor.value < np.inf else []
     if abs(chance.value - prob) < 2 * chance.error:
@@ -128,13 +129,16 @@ def _within_error(result: Result, target: float) -> list[str]:
     return ["R exceeds the target by less than three times the error of its integral. Leave more margin."]
 
 
-def _advice(met: bool, chance: float, factor: Estimate) -> list[str]:
+def _advice(result: Result, met: bool, chance: float, factor: Estimate) -> list[str]:
     advice = []
     if 0 < factor.value < np.inf:
         times = f"the stress times {formatting.load_factor(*factor)}"
-        advice.append(f"It holds up to {times}." if met else f"It would be with {times}.")
+        advice.append(f"It holds up to {times}." if met else f"It would be met with {times}.")
     if not met and chance > 0.5:
-        advice.append("More specimens may show it: ss.sample_size says how many.")
+        guide = (
+            "ss.sample_size says how many" if isinstance(result.limit_state, TwoSides) else ".influence says of what"
+        )
+        advice.append(f"More specimens may show it: {guide}.")
     elif not met:
         advice.append("R is more likely below the target than above, so more tests alone will probably not show it.")
     return advice

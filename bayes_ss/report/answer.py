@@ -87,7 +87,7 @@ def lines(fit: PosteriorDraws, prob: float) -> Lines:
     if answer.about_mean:
         mean += f" ({answer.about_mean})"
     if answer.one_sided:
-        interval += ", as the bound"
+        interval += ", which is the bound below"
     return [("Posterior mean", mean), (f"{level} HPD interval", interval), (f"{level} lower bound", bound)]
 
 

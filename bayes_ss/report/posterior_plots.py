@@ -81,8 +81,8 @@ def posterior(fit: PosteriorDraws, prob: float, title: str | None, ax: Any) -> A
         textwrap.shorten(x, 70, placeholder=" ...")
         for x in answer.heading(fit.frame).replace(", for ", "\nfor ", 1).split("\n", 1)
     )
-    height = "Posterior density of the log" if log else "Posterior density"
-    style.label(ax, heading if title is None else title, _axis_name(name), height)
+    vertical = "Posterior density of the log" if log else "Posterior density"
+    style.label(ax, heading if title is None else title, _axis_name(name), vertical)
     style.legend(ax, loc="upper left", ncols=2)
     return ax
 

@@ -1,5 +1,11 @@
 """The integral over several variables, against closed forms and SciPy's quadrature."""
 
+import re
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -180,3 +186,18 @@ def test_the_pymc_model_has_the_same_r(tie):
     model = tie.to_pymc()
     q = model["failure_probability"].eval({model[name]: x for name, x in values.items()})
     assert q == approx(UNIT.sf((6 + np.log(0.07) - 2.6) / np.sqrt(2 * 0.03**2 + 0.2**2)), rel=0.05)
+
+
+@pytest.mark.slow
+def test_the_plain_script_has_the_same_posterior(tmp_path):
+    script = Path(__file__).parents[2] / "models" / "tie.py"
+    own = runpy.run_path(str(script))
+    variables = {"fy": own["coupons"], "area": own["AREA"], "dead": stats.norm(8, 0.8), "live": own["yearly"]}
+    families = {"fy": ["lognormal"], "live": ["gumbel"]}
+    tie = ss.assess(
+        strength="fy * area / 1000", stress="dead + live", variables=variables, families=families, random_seed=1
+    ).at(loads={"live": own["YEARS"]})
+    printed = subprocess.run([sys.executable, script], capture_output=True, text=True, cwd=tmp_path, check=True).stdout
+    # Its 4,000 draws are worth at least 1,000 independent ones.
+    error = float(tie.idata.posterior["R"].std()) / np.sqrt(1_000)
+    assert float(re.search(r"R = ([\d.]+)", printed)[1]) == pytest.approx(tie.estimate(), abs=4.5 * error)
