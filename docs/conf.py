@@ -1,6 +1,7 @@
 """Sphinx's settings for `make docs`. The source folder is the repository, so that pages can link to the notebooks."""
 
 import inspect
+from pathlib import Path
 
 from pygments.lexers import TextLexer
 
@@ -11,7 +12,7 @@ extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "numpyd
 root_doc = "docs/index"
 include_patterns = ["docs", "docs/**", "notebooks", "notebooks/*.ipynb", "CONTRIBUTING.md"]
 exclude_patterns = ["docs/templates"]
-templates_path = ["templates"]
+templates_path = [str(Path(__file__).parent / "templates")]
 
 myst_heading_anchors = 3
 nb_execution_mode = "off"  # the notebooks are committed with their outputs, and a test runs them
