@@ -89,7 +89,7 @@ def growth():
 
 
 def coverage():
-    print("\n| Problem | The bound held | The guarded bound held | Median bound over the truth |\n|---|---|---|---|")
+    print("\n| Problem | The bound held | Median bound over the truth |\n|---|---|---|")
     for name, (strength, stress) in PROBLEMS.items():
         used = {key: law for key, law in (TRUE | SPECIFIED).items() if key in strength + stress}
         factor = factor_by_simulation(strength, stress, used)
@@ -99,9 +99,9 @@ def coverage():
             data = {key: law.rvs(15, rng) if key in TRUE else law for key, law in used.items()}
             case = {"strength": strength, "stress": f"{factor} * ({stress})", "variables": data}
             result = ss.assess(**case, draws=250, random_seed=seed)
-            bounds.append([1 - result.interval(kind="lower", guarded=each)[0] for each in (False, True)])
-        held = np.mean(np.array(bounds) >= FAILURE, 0)
-        print(f"| {name} | {held[0]:.0%} | {held[1]:.0%} | {np.median(bounds, 0)[0] / FAILURE:.0f} |", flush=True)
+            bounds.append(result.interval(kind="upper", of="failure_probability")[1])
+        held = np.mean(np.array(bounds) >= FAILURE)
+        print(f"| {name} | {held:.0%} | {np.median(bounds) / FAILURE:.0f} |", flush=True)
 
 
 def factor_by_simulation(strength, stress, laws):

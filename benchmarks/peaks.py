@@ -28,9 +28,9 @@ def beside_pyextremes():
     peaks = ss.Peaks.from_series(loads, THRESHOLD, per=YEAR, gap="3D")
     assert np.array_equal(np.sort(peaks.values), np.sort(peer.extremes))
     params = ss.Model(strength=1000, stress="gev").mle(stress=peaks).params
-    law = stats.genextreme(-params["xi"], params["mu"], params["sigma"])
+    law = stats.genextreme(-params["stress_xi"], params["stress_mu"], params["stress_sigma"])
     print(f"Both find the same {len(peaks)} peaks.\n\n| | bayes_ss | pyextremes |\n|---|---|---|")
-    print(f"| Shape | {params['xi']:.4f} | {peer.model.fit_parameters['c']:.4f} |")
+    print(f"| Shape | {params['stress_xi']:.4f} | {peer.model.fit_parameters['c']:.4f} |")
     for years in (2, 10, 50, 1000):  # the load that peaks exceed once in that many years, on average
         print(f"| {years}-year load | {law.ppf(np.exp(-1 / years)):.2f} | {peer.get_return_value(years)[0]:.2f} |")
 

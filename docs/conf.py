@@ -31,7 +31,7 @@ html_sidebars = {"docs/index": [], "docs/first-analysis": []}
 def skip_the_engine_s_members(app, what, name, member, skip, options):
     """Members that are for users have an example. A family's own methods are for those who write one."""
     if getattr(member, "__qualname__", "").startswith("Family.") and app.env.docname.endswith(".Family"):
-        return skip
+        return name.startswith("_")
     return skip or ">>>" not in (inspect.getdoc(member) or "")
 
 

@@ -3,6 +3,8 @@
 import re
 import shlex
 import shutil
+from contextlib import redirect_stdout
+from io import StringIO
 from pathlib import Path
 
 import pytest
@@ -34,18 +36,18 @@ def has_code(page):
         if has_code(p)
     ],
 )
-def test_the_code_runs(page, tmp_path, monkeypatch, capsys):
+def test_the_code_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("docs").mkdir()
     shutil.copy(ROOT / "docs" / "bracket.csv", "docs")
-    namespace = {"__name__": "docs"}
+    namespace, printed = {"__name__": "docs"}, StringIO()
     for language, code in blocks(page):
         if language == "python":
             exec(compile(code, page.name, "exec"), namespace)
         elif language == "csv":
             Path("data.csv").write_text(code, encoding="utf-8")
         elif language == "text":  # what the command before it printed
-            assert " ".join(code.split()) in " ".join(capsys.readouterr().out.split())
+            assert " ".join(code.split()) in " ".join(printed.getvalue().split())
         elif language == "toml" and "[[study]]" not in code:
             Path("case.toml").write_text(code, encoding="utf-8")
         elif language == "toml":
@@ -54,7 +56,8 @@ def test_the_code_runs(page, tmp_path, monkeypatch, capsys):
         elif language == "sh":
             # The commands on files in models/ take minutes, and have tests of their own.
             for line in re.findall(r"^bayes-ss (?!.*models/)(.*)", code.replace("\\\n", ""), re.M):
-                assert main(shlex.split(line, comments=True)) == 0
+                with redirect_stdout(printed):
+                    assert main(shlex.split(line, comments=True)) == 0
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

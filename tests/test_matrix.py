@@ -72,7 +72,7 @@ def answers(result):
     return [result.estimate(), result.probability(0.9), result.basis("B"), result.characteristic(), *bounds]
 
 
-@pytest.mark.parametrize("name", [pytest.param(n, marks=[pytest.mark.slow] * (n not in QUICK)) for n in RESULTS])
+@pytest.mark.parametrize("name", [pytest.param(n, marks=[] if n in QUICK else [pytest.mark.slow]) for n in RESULTS])
 def test_everything_works_with_everything(name, tmp_path):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ss.FitWarning)  # most of these families are wrong for the data
@@ -124,7 +124,7 @@ _ARGUMENTS = {"verdict": [0.9], "probability": [0.9], "basis": ["B"]}
 
 @pytest.mark.filterwarnings("ignore::bayes_ss.FitWarning")
 @pytest.mark.parametrize(
-    "name", [pytest.param(n, marks=[pytest.mark.slow] * (n not in ("modes", "alone"))) for n in OF_OTHER_SHAPES]
+    "name", [pytest.param(n, marks=[] if n in ("modes", "alone") else [pytest.mark.slow]) for n in OF_OTHER_SHAPES]
 )
 def test_every_method_answers_or_says_why_not(name, tmp_path):
     make, service, more = OF_OTHER_SHAPES[name]

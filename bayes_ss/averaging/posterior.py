@@ -128,6 +128,8 @@ class AveragedPosterior(PosteriorDraws):
 
     @property
     def likeliest(self) -> Posterior:
+        if not self.candidates:
+            raise ModelError("Every variable is specified, so no family was fitted. Give one of them data.")
         return self.part(self.heaviest)
 
     @cached_property

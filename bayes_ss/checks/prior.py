@@ -10,7 +10,7 @@ from ..bayes.posterior import Posterior
 from ..conditions.family import Regression
 from ..numerics.ops import NUMPY, Array, Point
 from ..problem.spec import Parameter
-from ..samples import PassFail, Truncated
+from ..samples import Combined, PassFail, Sample, Truncated
 from ..support import formatting
 from .record import Check, Result
 
@@ -29,13 +29,17 @@ def check(result: Result, prob: float) -> Iterator[Check]:
         return
     # An assessment's priors are flat, except where that would give no posterior.
     for name, sample in result.samples.items():
-        if isinstance(sample, PassFail | Truncated):
+        if isinstance(sample, PassFail | Truncated) or _mostly_pass_or_fail(sample):
             if name in result.frame.knowledge:
                 continue
             found = _by_power_scaling(result.likeliest, name, "Add measured values, or more tests at other loads.")
             reason = f"Flat priors give such {name} data no posterior, so each family has wide priors on their scale."
             yield found._replace(text=f"{reason} {found.text}")
             return
+
+
+def _mostly_pass_or_fail(sample: Sample) -> bool:
+    return isinstance(sample, Combined) and np.sum(sample.rows.pdf + sample.rows.inside) <= 1
 
 
 def _by_power_scaling(posterior: Posterior, name: str, remedy: str) -> Check:

@@ -118,8 +118,11 @@ def _limits(rows: Rows) -> tuple[Array, Array]:
 
 
 def _overlap(rows: Rows) -> bool:
-    """Whether the data are pass or fail, with a survivor above some failure, and more failures at higher loads."""
-    if rows.pdf.any() or rows.inside.any() or not (rows.cdf.any() and rows.sf.any()):
+    """Whether the data are pass or fail, with a survivor above some failure, and more failures at higher loads.
+
+    One measured value among them is still too few to fix the spread.
+    """
+    if np.sum(rows.pdf + rows.inside) > 1 or not (rows.cdf.any() and rows.sf.any()):
         return False
     x = rows.x.value
     rising = np.average(x, weights=rows.cdf) > np.average(x, weights=rows.sf)

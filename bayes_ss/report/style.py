@@ -92,7 +92,10 @@ def density(x: Array, low: float, high: float, *, log: bool) -> tuple[Array, Arr
         return low + step * np.array([-1, -0.02, 0, 0.02, 1]), np.array([0, 0, 50, 0, 0]) / step
     quartiles = np.quantile(np.clip(x, low, high), [0.25, 0.75])
     width = max(np.ptp(quartiles) * min(len(x), 8_000) ** -0.2, (high - low) / 300)
-    counts, edges = np.histogram(x, 400, (max(low - 4 * width, x.min()), min(high + 4 * width, x.max())))
+    first, last = max(low - 4 * width, x.min()), min(high + 4 * width, x.max())
+    if first > last:  # every draw is out of view
+        return np.array([low, high]), np.zeros(2)
+    counts, edges = np.histogram(x, 400, (first, last))
     step = edges[1] - edges[0]
     reach = min(int(4 * width / step) + 1, 399)
     kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) * step / width) ** 2)

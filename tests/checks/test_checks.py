@@ -10,7 +10,7 @@ from pytest import approx
 from scipy import signal, stats
 
 import bayes_ss as ss
-from bayes_ss.checks import registry
+from bayes_ss.checks import registry, strays
 from bayes_ss.cli import main, plain
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_ss.FitWarning")
@@ -188,3 +188,17 @@ def test_strict_fails_on_a_reservation_and_a_fault_has_a_status_of_its_own(tmp_p
 def test_one_failure_among_survivors_is_bounded_without_a_family():
     result = ss.assess(strength=ss.Censored([9, 10], right=[0, 1], counts=[1, 300]), stress=9.5, target=0.98)
     assert result.distribution_free == approx(stats.beta.ppf(0.05, 300, 2)) and result.verdict().demonstrated
+
+
+def test_one_weak_unit_that_rejects_no_family_is_still_a_reservation():
+    sound = np.random.default_rng(0).permutation(100 + 4 * stats.norm.ppf((np.arange(49) + 0.5) / 49))
+    verdicts = [ss.assess(strength=[*sound, x], stress=65, random_seed=1).verdict(0.99) for x in (89, 76)]
+    assert [any("gap between 76" in text for text in each.reservations) for each in verdicts] == [False, True]
+
+
+@pytest.mark.parametrize("step", [None, 0.5])
+def test_the_longest_tail_seldom_shows_strays(step):
+    values = np.sort(stats.gumbel_l.rvs(size=(4_000, 50), random_state=1))[:, :16]
+    values = values if step is None else step * np.round(values / step)
+    share, level = np.mean([strays.standing_apart(end)[0] > 0 for end in values]), sum(strays.LEVELS)
+    assert 0 < share < level + 4.5 * np.sqrt(level / len(values))

@@ -161,3 +161,23 @@ def test_files_of_format_2_open_whole(name, figures, stated):
     mean, bound = result._posterior.mean(), result._posterior.ends(0.95, "lower")[0]
     assert abs(mean.value - figures[0]) <= mean.error and abs(bound.value - figures[1]) <= bound.error
     assert stated in repr(result) and draws_of(result).shape == (4, 100)
+
+
+@pytest.mark.parametrize(
+    ("name", "mean", "stated"),
+    [
+        (
+            "variables",
+            0.944820112072387,
+            ["largest of 2.5", "a cv of 10 to 20%", "8 peaks above 4", "0.3 between dead"],
+        ),
+        ("modes", 0.9260216401737779, ["bolt", "weld", "4 right-censored"]),
+        ("populations", 0.9538494983822084, ["MLE"]),
+    ],
+)
+def test_files_of_format_3_open_whole(name, mean, stated):
+    result = ss.load(Path(__file__).parent / "saved" / f"format3_{name}.nc")
+    assert draws_of(result).mean() == pytest.approx(mean, rel=1e-12)
+    # The estimate is computed afresh from the stored parameters, so it is held to the error of the 400 draws.
+    assert result.estimate() == pytest.approx(mean, abs=4.5 * draws_of(result).std() / 20)
+    assert all(text in repr(result) for text in stated)
