@@ -1,6 +1,7 @@
 # Each target sets up what it needs in $(VENV). For another Python: make test PYTHON=python3.13 VENV=.venv-3.13
 PYTHON ?= python3
 VENV ?= .venv
+SLOW ?= slow
 BIN := $(VENV)/bin
 PYTEST_FLAGS := -q -n auto --maxprocesses 4 --dist loadfile
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest $(PYTEST_FLAGS)
@@ -15,12 +16,12 @@ test: $(VENV)/.installed-test
 	$(PYTEST) -m "not slow"
 
 test-slow: $(VENV)/.installed-test
-	$(PYTEST) -m slow --dist worksteal
+	$(PYTEST) -m "$(SLOW)" --dist worksteal
 
 # The slow tests that depend on which PyMC and ArviZ are installed. The wide sweep of MCMC against the direct sampler
 # is left to test-slow: it compiles for twenty minutes, and `test` has a part of it.
 test-stack: $(VENV)/.installed-test
-	$(PYTEST) -m slow --ignore tests/bayes/mcmc/test_sampler.py \
+	$(PYTEST) -m slow --dist worksteal --ignore tests/bayes/mcmc/test_sampler.py \
 		tests/bayes/mcmc tests/bayes/graph tests/bayes/test_checks.py tests/priors tests/io tests/test_notebooks.py
 
 test-floors: .venv-floors/.installed-floors

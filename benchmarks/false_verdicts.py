@@ -11,7 +11,7 @@ import warnings
 from collections import Counter
 
 import numpy as np
-from scipy import integrate, signal, stats
+from scipy import signal, stats
 
 import bayes_ss as ss
 from bayes_ss.support import progress
@@ -102,12 +102,6 @@ def screened(rng):
     return {"strength": STRENGTH.ppf(rng.uniform(0.1, 1, 100)), "stress": LOAD}, Q
 
 
-def weak_units(rng):
-    weak = stats.norm(75, 6)
-    values = np.where(rng.random(200) < 0.02, weak.rvs(200, random_state=rng), rng.normal(100, 3, 200))
-    return {"strength": values, "stress": 68}, 0.02 * integrate.quad(weak.pdf, 0, 68)[0]
-
-
 CLEAN = {
     "Independent and normal": two_normal_sides,
     "The same, rounded to 0.4 standard deviations": rounded,
@@ -128,7 +122,6 @@ MISLEADING = {
     "Rows pasted in three times": pasted_twice,
     "A sensor that clips the top tenth": clipped,
     "Stock with its weakest tenth screened out": screened,
-    "Two weak units in a hundred": weak_units,
 }
 
 

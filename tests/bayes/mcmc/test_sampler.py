@@ -80,7 +80,9 @@ def sweep():
     """
     for turn, family in enumerate(3 * FAMILIES[:8] + FAMILIES[8:]):
         design = DESIGNS[(2 * turn) % 9]
-        marks = () if (family, design) == ("weibull", "interval_censored") else pytest.mark.slow
+        marks = () if (family, design) == ("weibull", "interval_censored") else [pytest.mark.slow]
+        if marks and 8 <= turn < 24:
+            marks.append(pytest.mark.wide)
         yield pytest.param(family, design, turn, marks=marks)
     yield pytest.param("gamma", "censored", 24, marks=pytest.mark.slow)
 
