@@ -109,7 +109,7 @@ def test_misleading_data_are_doubted(name):
 
 
 def test_every_check_has_such_data_or_a_test_elsewhere():
-    elsewhere = {"sampling", "prior", "integration", "threshold", "formula", "populations"}
+    elsewhere = {"sampling", "prior", "integration", "threshold", "formula", "populations", "strays"}
     assert {check for check, _, _ in MISLEADING.values()} | elsewhere == set(registry.CHECKS)
 
 
