@@ -1,5 +1,6 @@
 """Any continuous SciPy distribution as the law of a specified side. It is never fitted, and is for NumPy only."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -59,8 +60,10 @@ class FromScipy(Family):
     def from_hazard(self, hazard: Array, *params: Tensor) -> Point:
         hazard = np.asarray(hazard, float)
         low, z = hazard < LOG_2, np.empty(hazard.shape)
-        z[low] = self.generator.ppf(-np.expm1(-hazard[low]), *self.shapes)
-        z[~low] = self.generator.isf(np.exp(-hazard[~low]), *self.shapes)
+        with warnings.catch_warnings():  # SciPy 1.14 warns of quantiles at the very edge of floating point
+            warnings.filterwarnings("ignore", "Error in function boost", RuntimeWarning)
+            z[low] = self.generator.ppf(-np.expm1(-hazard[low]), *self.shapes)
+            z[~low] = self.generator.isf(np.exp(-hazard[~low]), *self.shapes)
         return Point(params[0] + params[1] * z)
 
     def scaled(self, factor: Any, *params: Any) -> tuple[Any, ...]:
