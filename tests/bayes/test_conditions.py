@@ -12,6 +12,7 @@ from scipy import stats
 import bayes_ss as ss
 from bayes_ss import priors
 from bayes_ss.bayes import posterior, settings, stack
+from bayes_ss.bayes.direct import rejection
 from bayes_ss.checks import formula, prior
 from bayes_ss.families.gev import GEV
 from bayes_ss.families.weibull3 import Weibull3
@@ -84,6 +85,21 @@ def test_the_rails_agree_with_a_grid(sampler):
 def test_the_default_priors_do_not_depend_on_the_unit():
     first, second = (sampled(lots("gumbel", unit=unit, stress=12 * unit), draws=100).draws for unit in (1, 1e8))
     assert_alike({"R": first["R"]}, {"R": second["R"]})
+
+
+@pytest.mark.parametrize(("family", "ratio"), [("weibull", 0.2), ("weibull", 3.0), ("loglogistic", 1.0)])
+def test_proposing_the_effects_gives_what_integrating_them_out_does(family, ratio, monkeypatch):
+    problem, draw, sizes = lots(family, ratio=ratio), rejection._draw, []
+
+    def counted(density, size, *rest):
+        sizes.append(size)
+        return draw(density, size, *rest)
+
+    monkeypatch.setattr(rejection, "_draw", counted)
+    proposed = sampled(problem).draws
+    monkeypatch.setattr(rejection, "_FEW_BATCHES", 0)
+    assert_alike(proposed, sampled(problem).draws)
+    assert sizes == [4 + 4, 4]
 
 
 def test_a_known_or_bounded_coefficient():

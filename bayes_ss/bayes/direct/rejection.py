@@ -1,10 +1,14 @@
-"""Independent draws under a formula, by rejection in whitened coordinates with the effects integrated out.
+"""Independent draws under a formula, by rejection in whitened coordinates.
 
 The envelope is set from the proposals themselves, so that it cuts off only a stated sliver of the posterior. That
 share bounds the error in any probability, and so in R's mean.
+
+A few batches' effects are proposed along with the parameters. Otherwise they are integrated out, which costs ten times
+as much for each proposal but wastes fewer, and are drawn afterwards.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +24,9 @@ _CUT = 2e-4
 _PILOT = 1_000
 _FAIR_TRIES, _MOST_TRIES = 8, 100  # proposals for each draw
 _ATTEMPTS, _PATCHES, _PATCHED = 5, 12, 0.35  # the last is the patches' share of the proposals
-_PIECE = 20_000
+_PIECE = 2_000
+# Up to so many batches and rows, with so many exact values in each batch, proposing the effects is the quicker way.
+_FEW_BATCHES, _FEW_ROWS, _LEAST_EXACT = 8, 2_000, 3
 # The Student's t about each centre: shares, degrees of freedom and scales.
 _SHARES, _FREEDOM, _SCALES = np.array([0.7, 0.25, 0.05]), np.array([30.0, 5.0, 3.0]), np.array([1.0, 1.15, 2.0])
 
@@ -29,12 +35,24 @@ _SHARES, _FREEDOM, _SCALES = np.array([0.7, 0.25, 0.05]), np.array([30.0, 5.0, 3
 def sample(whitening: Whitening, size: int, rng: np.random.Generator) -> tuple[dict[str, Array], float]:
     """Draws of the side's free parameters and effects, and the share of the posterior that was cut off."""
     side = whitening.side
+    if _effects_are_nearly_normal(whitening):
+        with suppress(ModelError):
+            return whitening.values(_draw(whitening.joint, whitening.size, size, rng, side.name)), _CUT
     z = _draw(lambda z: whitening.marginal(z)[1], len(side.free), size, rng, side.name)
     values = whitening.parameters(z)[0]
     draws = {p.name: values[p.name] for p in side.free}
     if side.effects:
         draws |= zip(side.effects, whitening.likelihood.draw_effects(side.arguments(values), rng).T.copy(), strict=True)
     return draws, _CUT
+
+
+def _effects_are_nearly_normal(whitening: Whitening) -> bool:
+    """Whether they are few, and near enough to normal to be proposed. Exactly normal ones integrate out for nothing."""
+    base, rows = whitening.family.base, whitening.likelihood.rows
+    if not 0 < len(whitening.side.effects) <= _FEW_BATCHES or len(rows) > _FEW_ROWS or rows.window is not None:
+        return False
+    exact = np.bincount(whitening.family.design.groups, rows.pdf)
+    return base.location_scale and not (base.gaussian and rows.pdf.all()) and exact.min() >= _LEAST_EXACT
 
 
 class _Proposal(NamedTuple):

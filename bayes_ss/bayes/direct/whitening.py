@@ -120,15 +120,29 @@ class Whitening:
         return values, finite(log_prior + self.likelihood(*self.side.arguments(values)))
 
     @quiet
+    def joint(self, z: Array) -> Array:
+        """The log posterior density of z with the effects in it, for a side that has batches."""
+        values, log_prior, scores, scale = self._with_scores(z)
+        coefficients, others, spread, _ = self.family.split(self.side.arguments(values))
+        design, spread = self.family.design, np.asarray(spread)[..., None]
+        predictor = np.stack(np.broadcast_arrays(*coefficients), -1) @ design.matrix.T
+        predictor = predictor + (spread * scores)[..., design.groups]
+        columns = self.family.location.place(NUMPY, predictor, [np.asarray(p)[..., None] for p in others])
+        return finite(log_prior + (np.log(scale) - 0.5 * scores**2).sum(-1) + self.likelihood.by_row(columns).sum(-1))
+
+    @quiet
     def values(self, z: Array) -> dict[str, Array]:
         """The free parameters and the effects, by name."""
-        values, _, (state, moves) = self.parameters(z)
-        result = {p.name: values[p.name] for p in self.side.free}
-        if self.side.effects:
-            centre, scale = self.mixed.effects(NUMPY, state, moves)
-            effects = np.asarray(self.spread(values))[..., None] * (centre + scale * z[..., -len(self.side.effects) :])
-            result |= {name: effects[..., j].copy() for j, name in enumerate(self.side.effects)}
-        return result
+        values, _, scores, _ = self._with_scores(z)
+        effects = np.asarray(self.spread(values))[..., None] * scores
+        free = {p.name: values[p.name] for p in self.side.free}
+        return free | {name: effects[..., j].copy() for j, name in enumerate(self.side.effects)}
+
+    def _with_scores(self, z: Array) -> tuple[dict[str, Array], Array, Array, Array]:
+        """The parameters, their log prior, each batch's normal score, and how fast that score moves with z."""
+        values, log_prior, (state, moves) = self.parameters(z)
+        centre, scale = self.mixed.effects(NUMPY, state, moves)
+        return values, log_prior, centre + scale * z[..., len(self.side.free) :], scale
 
     def ceiling(self, p: Parameter) -> float:
         """The bound that the data put on the lower end of the support, and infinity for any other parameter."""
