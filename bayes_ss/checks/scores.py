@@ -9,7 +9,7 @@ import scipy
 from ..classical import residuals
 from ..families import Family
 from ..families.rowwise import Rowwise
-from ..numerics.ops import Array, Tensor, quiet
+from ..numerics.ops import Array, Tensor, normal_density, quiet
 from ..samples import Sample
 
 _FARTHEST = 8.0
@@ -52,7 +52,7 @@ def of_residuals(low: Array, high: Array, count: Array, measured: Array, *, rank
         # Rounded, so that equal values under equal conditions stay tied.
         return of_values(start.round(9), count)._replace(square=start**2)
     mass = np.where(start > 0, scipy.special.ndtr(-start) - scipy.special.ndtr(-end), high - low)
-    at_start, at_end = (np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi) for x in (start, end))
+    at_start, at_end = normal_density(start), normal_density(end)
     narrow = end - start < 1e-3
     z = np.where(narrow, start, (at_start - at_end) / mass)
     square = np.where(narrow, start**2, 1 + (start * at_start - end * at_end) / mass)

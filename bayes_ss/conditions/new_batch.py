@@ -13,7 +13,7 @@ from ..families.base import Family
 from ..families.derived import Derived
 from ..knowledge.moments import ByMoments
 from ..numerics.expectation import expect
-from ..numerics.ops import LOG_LIMIT, NUMPY, Array, Ops, Point, Tensor, quiet
+from ..numerics.ops import LOG_LIMIT, NUMPY, Array, Ops, Point, Tensor, normal_density, quiet
 
 _TOLERANCE = 1e-8
 _ONE_SIGMA = np.array([0.17275, 0.69315, 1.84102])  # the hazards at normal scores of -1, 0 and 1
@@ -142,8 +142,8 @@ class NewBatch(Derived):
             density = 0.0 if np.all(wide) else np.exp(self.base.logpdf(NUMPY, x, *location.moved(own, spread * z)))
             if np.any(wide):
                 gap = (t - location.scale(self.base.from_hazard(-NUMPY.log_ndtr(-z), *own), own)) / spread
-                density = np.where(wide, _normal_density(gap) / spread * stretch, density)
-            total = total + 0.4 * _normal_density(z) * np.nan_to_num(density)
+                density = np.where(wide, normal_density(gap) / spread * stretch, density)
+            total = total + 0.4 * normal_density(z) * np.nan_to_num(density)
         return np.log(total)
 
     @quiet
@@ -188,7 +188,3 @@ class NewBatch(Derived):
 
     def ends(self, *params: Any) -> tuple[Any, Any]:
         return self.base.ends(*params[:-1]) if self.location.log else super().ends(*params)
-
-
-def _normal_density(z: Tensor) -> Tensor:
-    return np.exp(-0.5 * z * z) / np.sqrt(2 * np.pi)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 import scipy
 
-from .ops import Array
+from .ops import Array, normal_density, normal_mass
 
 #: Takes cases, a score for each, and for each a size below which precision is not needed. Gives a row for each factor.
 Factors = Callable[[Array, Array, Array], Array]
@@ -22,6 +22,7 @@ _LEAST = 1e-290
 _LOOSE = 1e-5  # the least tolerance that one trapezoid rule is tried for
 _SPACING = 0.7
 _SCORES = _SPACING * np.arange(-10, 8)
+_FIRST = 8  # the node near which a falling product usually has its mass
 
 _ANGLES = np.pi * np.arange(_ORDER, -1, -1) / _ORDER
 _NODES = np.cos(_ANGLES)
@@ -51,9 +52,13 @@ def _by_trapezoid(factors: Factors, cases: Array, tolerance: float, least: Array
 
     Where the logarithm bends slowly, the rule's error is at most about the square of its highest frequency's share.
     """
-    values = factors(np.tile(cases, len(_SCORES)), _SCORES.repeat(len(cases)), np.tile(least, len(_SCORES)))
+    weights = _SPACING * normal_density(_SCORES)[:, None]
+    # One node's term is a floor under the total, so a node of little weight needs few digits.
+    floor = np.fmax(least, weights[_FIRST] * factors(cases, np.full(len(cases), _SCORES[_FIRST]), least).prod(0))
+    slack = np.minimum(floor / weights, 1.0)
+    values = factors(np.tile(cases, len(_SCORES)), _SCORES.repeat(len(cases)), slack.ravel())
     values = values.prod(0).reshape(len(_SCORES), -1)
-    terms = _SPACING * values * np.exp(-0.5 * _SCORES[:, None] ** 2) / np.sqrt(2 * np.pi)
+    terms = weights * values
     total, turns = terms.sum(0), np.arange(len(_SCORES))
     highest = np.maximum(*(np.abs(np.exp(1j * np.pi * share * turns) @ terms) for share in (1.0, 0.96)))
     bends = np.abs(np.diff(np.log(np.maximum(values, _LEAST)), 2, axis=0))
@@ -64,7 +69,7 @@ def _by_trapezoid(factors: Factors, cases: Array, tolerance: float, least: Array
 
 
 def _by_panels(factors: Factors, cases: Array, tolerance: float, least: Array) -> Array:
-    size, mass, ends = len(cases), _mass(_EDGES[:-1], _EDGES[1:]), []
+    size, mass, ends = len(cases), normal_mass(_EDGES[:-1], _EDGES[1:]), []
     for i, edge in enumerate(_EDGES):
         ends.append(factors(cases, np.full(size, edge), least))
         if i:
@@ -72,7 +77,7 @@ def _by_panels(factors: Factors, cases: Array, tolerance: float, least: Array) -
     case, low, high = np.tile(np.arange(size), len(mass)), _EDGES[:-1].repeat(size), _EDGES[1:].repeat(size)
     left, right, total = np.hstack(ends[:-1]), np.hstack(ends[1:]), np.zeros(size)
     for level in range(45):
-        floor, roof = (_mass(low, high) * pick(left, right).prod(0) for pick in (np.minimum, np.maximum))
+        floor, roof = (normal_mass(low, high) * pick(left, right).prod(0) for pick in (np.minimum, np.maximum))
         least = np.fmax(least, total + np.bincount(case, floor, size))
         live = roof - floor > 0.1 * tolerance * least[case]
         total = total + np.bincount(case[~live], (floor + roof)[~live] / 2, size)
@@ -81,7 +86,7 @@ def _by_panels(factors: Factors, cases: Array, tolerance: float, least: Array) -
             break
         half = (high - low) / 2
         z = low + half * (_NODES[:, None] + 1)
-        density = half * np.exp(-0.5 * z * z) / np.sqrt(2 * np.pi)
+        density = half * normal_density(z)
         slack = np.minimum(least[case] / np.maximum(density[1:-1], _LEAST), 1.0)
         inner = factors(np.tile(cases[case], _ORDER - 1), z[1:-1].ravel(), slack.ravel())
         values = np.concatenate([left[:, None], inner.reshape(len(left), _ORDER - 1, -1), right[:, None]], 1)
@@ -98,8 +103,3 @@ def _by_panels(factors: Factors, cases: Array, tolerance: float, least: Array) -
         case, low, high = np.tile(case[split], 2), np.append(low[split], middle), np.append(middle, high[split])
         left, right = np.hstack([left[:, split], centre]), np.hstack([centre, right[:, split]])
     return total
-
-
-def _mass(low: Array, high: Array) -> Array:
-    upper = low + high > 0
-    return scipy.special.ndtr(np.where(upper, -low, high)) - scipy.special.ndtr(np.where(upper, -high, low))

@@ -92,6 +92,16 @@ def _far_gamma_tail(a: Array, log_z: Array, lower: Array) -> Array:
 NUMPY = Ops()
 
 
+def normal_density(z: Tensor) -> Array:
+    return np.exp(-0.5 * z * z) / np.sqrt(2 * np.pi)
+
+
+def normal_mass(low: Array, high: Array) -> Array:
+    """The standard normal probability between two scores, from the tail that has the digits."""
+    upper = low + high > 0
+    return scipy.special.ndtr(np.where(upper, -low, high)) - scipy.special.ndtr(np.where(upper, -high, low))
+
+
 class Point:
     """Values together with their logarithms, each computed from the other on first use.
 

@@ -15,7 +15,7 @@ import scipy
 from ..errors import warn
 from ..families import Family
 from ..families.derived import Survivors
-from ..numerics.ops import Array, Point, Tensor
+from ..numerics.ops import Array, Point, Tensor, normal_density, normal_mass
 from ..support.progress import progress
 from ..systems import KOutOfN
 from .laws import Law, Order
@@ -25,9 +25,10 @@ from .laws import Law, Order
 PRECISE = 1e-8
 FOR_DRAWS = 1e-4
 
-_PANEL_SHARE = 0.01  # of the tolerance, for each panel
+# Shares of the tolerance: for the spectrum across a kink, for each panel, and for one that is not looked into.
+_KINK_SHARE, _PANEL_SHARE, _UNSEEN_SHARE = 0.01, 0.01, 0.001
 _CELLS = 16_000  # evaluated at once: few enough to stay in the processor's cache
-_PANEL_ROWS = 100
+_PANEL_ROWS = 300
 # The trapezoid rules in the order tried: step, reach, and whether to integrate over the side that was not preferred.
 _RULES = (
     (0.36, 6.1, False),
@@ -35,7 +36,7 @@ _RULES = (
     (0.25, 10.0, False),
     (0.25, 10.0, True),
     (0.125, 10.0, False),
-    (0.125, 10.0, True),
+    (0.25, 18.0, False),
     (0.25, 37.0, False),
 )
 _SHORT_REACH = 7.0  # a rule within this settles no probability so small that 1 - S would lose digits
@@ -112,7 +113,7 @@ def rule(step: float, reach: float) -> tuple[tuple[float, ...], Array, float]:
     j = np.arange(-round(reach / step), round(reach / step) + 1)
     z = step * j
     waves = np.array([np.ones(len(j)), np.cos(np.pi * j), np.cos(0.96 * np.pi * j), np.sin(0.96 * np.pi * j)])
-    return tuple(z.tolist()), waves * step * _normal_density(z), 2 * scipy.special.ndtr(-z[-1] - step / 2)
+    return tuple(z.tolist()), waves * step * normal_density(z), 2 * scipy.special.ndtr(-z[-1] - step / 2)
 
 
 def _trapezoid(over: Law, other: Law, step: float, reach: float, tolerance: float, least: Array) -> tuple[Array, Array]:
@@ -130,7 +131,7 @@ def _trapezoid(over: Law, other: Law, step: float, reach: float, tolerance: floa
     if other.family.moving_support or over.family.support == "real":
         start, end = other.ends
         smooth = (start <= x[0].value) & (end >= x[-1].value)
-    settled = np.abs(sums[1:]).max(0) <= np.where(smooth, tolerance, PRECISE) * size
+    settled = np.abs(sums[1:]).max(0) <= np.where(smooth, tolerance, max(_KINK_SHARE * tolerance, PRECISE)) * size
     settled &= beyond <= _share_beyond(tolerance) * size  # the integrand is at most 1 beyond the last node
     return np.array([below[0], above[0]]), settled
 
@@ -143,7 +144,10 @@ def _panels(strength: Law, stress: Law, tolerance: float = PRECISE, least: Array
         ends = strength.ends
         cuts.append(stress.score(Point(np.where(np.isfinite(ends), ends, ends[0]))))
     edges = np.sort(np.clip(np.nan_to_num(np.vstack(cuts).T), _BREAKS[0], _BREAKS[-1]))
-    case, position = np.nonzero(np.diff(edges) > 0)
+    total, live = _between_edges(strength, stress, edges.T, tolerance, least)
+    case, position = np.nonzero(live.T)
+    if not len(case):
+        return total.T
     low, high = edges[case, position], edges[case, position + 1]
     nodes, weights = np.polynomial.legendre.leggauss(7)
 
@@ -151,13 +155,13 @@ def _panels(strength: Law, stress: Law, tolerance: float = PRECISE, least: Array
         half = (high - low) / 2
         z = low + half * (nodes[:, None] + 1)
         below, above = strength.take(case).tails(stress.take(case).quantile(z))
-        density = half * _normal_density(z)
+        density = half * normal_density(z)
         return np.stack([weights @ (above * density), weights @ (below * density)], 1)
 
     def by_case(case: Array, values: Array) -> Array:
         return np.stack([np.bincount(case, column, size) for column in values.T], 1)
 
-    total, whole = np.zeros((size, 2)), panel(case, low, high)
+    whole = panel(case, low, high)
     for _ in range(40):
         middle = (low + high) / 2
         left, right = panel(case, low, middle), panel(case, middle, high)
@@ -180,5 +184,16 @@ def _panels(strength: Law, stress: Law, tolerance: float = PRECISE, least: Array
     return (total + by_case(case, left + right)).T
 
 
-def _normal_density(z: Array) -> Array:
-    return np.exp(-0.5 * z * z) / np.sqrt(2 * np.pi)
+def _between_edges(
+    strength: Law, stress: Law, edges: Array, tolerance: float, least: Array | float
+) -> tuple[Array, Array]:
+    """The sums of the panels that their own ends settle, and which the others are.
+
+    A tail only rises or only falls, so its values at a panel's ends bound it within.
+    """
+    ends = np.array(strength.tails(stress.quantile(edges))[::-1])
+    low, high = edges[:-1], edges[1:]
+    floor, roof = (normal_mass(low, high) * pick(ends[:, :-1], ends[:, 1:]) for pick in (np.minimum, np.maximum))
+    scale = np.fmax(np.nansum(floor, 1), np.transpose(least))
+    settled = (roof - floor <= _UNSEEN_SHARE * tolerance * scale[:, None]).all(0)
+    return np.where(settled, (floor + roof) / 2, 0.0).sum(1).T, ~settled & (high > low)
