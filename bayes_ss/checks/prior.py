@@ -9,8 +9,8 @@ from ..bayes import sensitivity
 from ..bayes.posterior import Posterior
 from ..conditions.family import Regression
 from ..numerics.ops import NUMPY, Array, Point
+from ..problem.shortfall import has_weak_priors
 from ..problem.spec import Parameter
-from ..samples import Combined, PassFail, Sample, Truncated
 from ..support import formatting
 from .record import Check, Result
 
@@ -28,18 +28,12 @@ def check(result: Result, prob: float) -> Iterator[Check]:
             yield _by_power_scaling(result, "", "Justify the priors, or show the result under others.")
         return
     # An assessment's priors are flat, except where that would give no posterior.
-    for name, sample in result.samples.items():
-        if isinstance(sample, PassFail | Truncated) or _mostly_pass_or_fail(sample):
-            if name in result.frame.knowledge:
-                continue
+    for name in result.samples:
+        if name not in result.frame.knowledge and has_weak_priors(result.spec.variable(name)):
             found = _by_power_scaling(result.likeliest, name, "Add measured values, or more tests at other loads.")
             reason = f"Flat priors give such {name} data no posterior, so each family has wide priors on their scale."
             yield found._replace(text=f"{reason} {found.text}")
             return
-
-
-def _mostly_pass_or_fail(sample: Sample) -> bool:
-    return isinstance(sample, Combined) and np.sum(sample.rows.pdf + sample.rows.inside) <= 1
 
 
 def _by_power_scaling(posterior: Posterior, name: str, remedy: str) -> Check:

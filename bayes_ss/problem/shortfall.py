@@ -51,6 +51,14 @@ def with_weak_priors(spec: Spec, samples: Mapping[str, Sample]) -> Spec:
     return spec.with_defaults(priors) if priors else spec
 
 
+def has_weak_priors(variable: Variable) -> bool:
+    """Whether it was given such priors. Two populations have proper ones whatever the data, and do not count."""
+    if isinstance(variable.family, TwoPopulations):
+        return False
+    ours = [p for p in variable.free if p.default_prior and p.base not in variable.family.default_priors]
+    return any(isinstance(p.prior, LogNormal | Normal) for p in ours)
+
+
 def left_open_by_truncation(block: Block, parameter: Parameter, rows: Mapping[str, Rows]) -> bool:
     """Whether truncation lets the likelihood level off along a line on which that parameter runs away."""
     sides, family = block.variables_of(parameter), block.family

@@ -104,3 +104,20 @@ def test_nor_does_an_early_survivor_among_truncated_data(family):
     model, values = ss.Model(strength=family, stress=260), [291, 296, 302, 305, 311, 320]
     after = Truncated(ss.Censored([*values, 11], right=[0] * 6 + [1]), lower=10)
     assert priors_for(model, after) == approx(priors_for(model, Truncated(values, lower=10)))
+
+
+TRIED = {"values": [2, 3, 4, 5] * 3, "left": [0, 0, 1, 1, 0, 1, 0, 1, 0, 0, 1, 1]}
+
+
+@pytest.mark.parametrize(
+    ("sample", "told"),
+    [
+        (PassFail([2, 3, 4, 5], 3, [0, 1, 2, 3]), True),
+        (ss.Censored(TRIED["values"], left=TRIED["left"], right=np.logical_not(TRIED["left"])), True),
+        (Truncated(ss.Complete([3.1, 4.2, 3.6, 5.0, 4.4, 3.9]), lower=3), True),
+        (ss.Complete([3.1, 4.2, 3.6, 5.0, 4.4, 3.9]), False),
+    ],
+)
+def test_an_assessment_says_when_it_has_put_priors_in(sample, told):
+    checks = ss.assess(strength=sample, stress=1.5, families="weibull", random_seed=1).checks
+    assert any("each family has wide priors" in text for text in checks["text"]) == told
