@@ -52,7 +52,7 @@ def decide(result: Result, target: float, prob: float) -> Verdict:
     without = _without_a_family(result, target, prob, checks)
     if result.why_no_posterior:
         return without
-    by_posterior = _by_posterior(result, target, prob, checks)
+    by_posterior = (_by_posterior if result.samples else _by_specified_laws)(result, target, prob, checks)
     fewer_doubts = len(without.reservations) < len(by_posterior.reservations)
     if without.demonstrated and (fewer_doubts or not by_posterior.demonstrated):
         return without
@@ -89,24 +89,39 @@ def _by_posterior(result: Result, target: float, prob: float, checks: Sequence[C
     chance, (r, q) = result.chance(target), result.bounds(prob, "lower")[0]
     met, failed, reservations = reaches(r, q, target), _failed(checks), _cautions(checks)
     if met and not failed:
-        reservations += _unguarded(result, target, prob) if result.samples else _within_error(result, target)
+        reservations += _unguarded(result, target, prob)
     error = result.ends(prob, "upper", "failure_probability")[1].error
     first = (
         f"{_word(met and not failed, reservations)}: R ≥ {target:.15g} has probability {_percent(chance)}, where "
         f"{formatting.percent(prob)} is needed. The bound is {formatting.lower_bound(r, q, error)}."
     )
-    if not result.samples:
-        first = f"{first.partition(' has ')[0]}, as the specified laws give {formatting.lower_bound(r, q, 0)}."
-    try:
-        factor = result.ends(prob, "lower", LoadFactor(target))[0]
-    except ModelError:  # a load of zero has no factor
-        factor = Estimate(np.nan, 0.0)
-    advice = [failed] if failed else _advice(result, met, chance.value, factor)
-    if not result.samples:
-        advice = advice[:1] if failed or 0 < factor.value < np.inf else []
+    factor = _load_factor(result, target, prob)
+    advice = [failed] if failed else _on_the_load(factor, met) + ([] if met else [_on_more_tests(result, chance)])
     if abs(chance.value - prob) < 2 * chance.error:
         advice.append("The call is within Monte Carlo error: raise draws.")
     return Verdict(target, met and not failed, met, chance.value, factor.value, first, " ".join(advice), reservations)
+
+
+def _by_specified_laws(result: Result, target: float, prob: float, checks: Sequence[Check]) -> Verdict:
+    """With no data there is nothing to be unsure of, and R is one number."""
+    r, q = result.bounds(prob, "lower")[0]
+    met, failed, reservations = reaches(r, q, target), _failed(checks), _cautions(checks)
+    if met and not failed:
+        reservations += _within_error(result, target)
+    first = (
+        f"{_word(met and not failed, reservations)}: R ≥ {target:.15g}, as the specified laws give "
+        f"{formatting.lower_bound(r, q, 0)}."
+    )
+    factor, chance = _load_factor(result, target, prob), result.chance(target)
+    advice = failed or " ".join(_on_the_load(factor, met))
+    return Verdict(target, met and not failed, met, chance.value, factor.value, first, advice, reservations)
+
+
+def _load_factor(result: Result, target: float, prob: float) -> Estimate:
+    try:
+        return result.ends(prob, "lower", LoadFactor(target))[0]
+    except ModelError:  # a load of zero has no factor
+        return Estimate(np.nan, 0.0)
 
 
 def _unguarded(result: Result, target: float, prob: float) -> list[str]:
@@ -129,19 +144,18 @@ def _within_error(result: Result, target: float) -> list[str]:
     return ["R exceeds the target by less than three times the error of its integral. Leave more margin."]
 
 
-def _advice(result: Result, met: bool, chance: float, factor: Estimate) -> list[str]:
-    advice = []
-    if 0 < factor.value < np.inf:
-        times = f"the stress times {formatting.load_factor(*factor)}"
-        advice.append(f"It holds up to {times}." if met else f"It would be met with {times}.")
-    if not met and chance > 0.5:
-        guide = (
-            "ss.sample_size says how many" if isinstance(result.limit_state, TwoSides) else ".influence says of what"
-        )
-        advice.append(f"More specimens may show it: {guide}.")
-    elif not met:
-        advice.append("R is more likely below the target than above, so more tests alone will probably not show it.")
-    return advice
+def _on_the_load(factor: Estimate, met: bool) -> list[str]:
+    if not 0 < factor.value < np.inf:
+        return []
+    times = f"the stress times {formatting.load_factor(*factor)}"
+    return [f"It holds up to {times}." if met else f"It would be met with {times}."]
+
+
+def _on_more_tests(result: Result, chance: Estimate) -> str:
+    if chance.value <= 0.5:
+        return "R is more likely below the target than above, so more tests alone will probably not show it."
+    guide = "ss.sample_size says how many" if isinstance(result.limit_state, TwoSides) else ".influence says of what"
+    return f"More specimens may show it: {guide}."
 
 
 def _failed(checks: Sequence[Check]) -> str:
