@@ -21,3 +21,11 @@ def _own_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("BAYES_SS_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes():
+    """ArviZ 0.23 writes a file on the day's first import, and fails if two workers do so at once."""
+    from bayes_ss.bayes import stack
+
+    stack.arviz()

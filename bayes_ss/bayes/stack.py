@@ -32,7 +32,10 @@ _STATISTICS = {
 def arviz() -> Any:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"\s*ArviZ is undergoing", FutureWarning)
-        import arviz as az
+        try:
+            import arviz as az
+        except FileNotFoundError:  # ArviZ 0.23 dates its daily notice in a file, and another process got there first
+            import arviz as az
     return az
 
 
@@ -46,9 +49,9 @@ def pymc() -> Any:
 
 @cache
 def nutpie() -> Any:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", r"\s*ArviZ is undergoing", FutureWarning)
-        import nutpie as library
+    arviz()
+    import nutpie as library
+
     return library
 
 
