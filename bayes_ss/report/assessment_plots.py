@@ -136,8 +136,8 @@ def tails(average: AveragedPosterior, unit: str | None, title: str | None, ax: A
         ax.axvspan(*zone, color=style.GREY, alpha=0.2, linewidth=0, label="Loads that give 90% of the failures")
     low = max(average.estimate(None, "failure_probability") / 300, np.min(heights) / 10, 1e-250)
     ax.set(yscale="log", ylim=(low, low**-0.3), xlim=x[[0, -1]])
+    style.log_axis(ax.yaxis, low, low**-0.3)
     ax.set_yticks([tick for tick in ax.get_yticks() if low <= tick <= 1])
-    ax.minorticks_off()
     heading = "The tails where failures arise, averaged over families, and the data"
     style.label(ax, heading if title is None else title, style.with_unit("Value", unit), "Probability")
     style.legend(ax, loc="upper center", ncols=2)

@@ -79,6 +79,7 @@ def along(fit: Any, covariate: str | None, prob: float, title: str | None, ax: A
         ax.plot(marks, 0.02 + 0 * marks, "|", color=style.BLACK, transform=ax.get_xaxis_transform(), label="Tested")
         if style.wants_log(grid[0], grid[-1]):
             ax.set_xscale("log")
+            style.log_axis(ax.xaxis, grid[0], grid[-1])
     if log:
         top = min(3 * above.max(), 1.5)
         low = max(below.min(), min(top * 10.0**-_DECADES, above.min() / 100), 1e-300)

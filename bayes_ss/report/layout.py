@@ -115,15 +115,17 @@ def _figures(fit: Result, verdict: Verdict | None, prob: float, unit: str | None
 
 
 def _png(draw: Callable[[], Any]) -> str:
-    from matplotlib import pyplot
+    from matplotlib import image, pyplot
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
 
     # The page looks the same whatever style the analyst has set.
     with style.styled("default"), pyplot.ioff():
         figure = np.ravel(draw())[0].figure
-        try:
-            figure.savefig(buffer := io.BytesIO(), format="png", dpi=130, metadata={"Software": None})
-        finally:
-            pyplot.close(figure)
+        pyplot.close(figure)
+        canvas = FigureCanvasAgg(figure)
+        figure.set_dpi(130)
+        canvas.draw()  # once, where `savefig` would draw a second time
+    image.imsave(buffer := io.BytesIO(), np.asarray(canvas.buffer_rgba()), format="png", metadata={"Software": None})
     return base64.b64encode(buffer.getvalue()).decode()
 
 

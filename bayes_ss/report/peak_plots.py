@@ -55,7 +55,7 @@ def return_levels(result: Result, of: str | None, prob: float, unit: str | None,
         )
     top = max(min(high[-1], 2 * median[-1] - median[0]), max(each.values.max() for each in records))
     ax.set(xscale="log", xlim=periods[[0, -1]], ylim=(low[0], top + 0.05 * (top - low[0])))
-    style.plain_log_axis(ax.xaxis)
+    style.log_axis(ax.xaxis, *ax.get_xlim())
     ax.grid(color="#ececec")
     heading = f"Return levels of the {name}" if title is None else title
     style.label(ax, heading, "Return period, in periods", style.with_unit("Load", unit))

@@ -43,6 +43,7 @@ def load_factor(fit: PosteriorDraws, target: float | None, prob: float, title: s
         ax.plot(meets.value, 1 - target if ax.get_yscale() == "log" else target, "o", color=style.VERMILION, label=text)
     if style.wants_log(factors[0], factors[-1]):
         ax.set_xscale("log")
+        style.log_axis(ax.xaxis, factors[0], factors[-1])
     style.label(ax, "R against the load factor" if title is None else title, "Factor on the stress")
     style.legend(ax, loc="lower right" if ax.get_yscale() == "log" else "lower left")
     return ax

@@ -71,12 +71,17 @@ def wants_log(low: float, high: float) -> bool:
 
 
 def log_axis(axis: Any, low: float, high: float) -> None:
-    """Keep a log axis's labels from running into each other."""
+    """Label a log axis sparsely, with numbers written as in the printed results."""
     from matplotlib import ticker
 
-    if high > 30 * low:
-        axis.set_major_locator(ticker.LogLocator(numticks=6))
-        axis.set_minor_formatter(ticker.NullFormatter())
+    # Under a factor of 4, the multiples of 1, 2 and 5 could leave a single label.
+    steps = (1,) if high > 100 * low else (1, 2, 5) if high > 4 * low else range(1, 10)
+    axis.set_major_locator(ticker.LogLocator(subs=tuple(steps), numticks=6 if len(steps) == 1 else None))
+    # matplotlib's own labels are formulas, and loading its parser for them takes longer than drawing a plot.
+    axis.set_major_formatter(lambda x, _: f"{x:g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e"))
+    axis.set_minor_formatter(ticker.NullFormatter())
+    if high > 1e4 * low:
+        axis.set_minor_locator(ticker.NullLocator())
 
 
 def density(x: Array, low: float, high: float, *, log: bool) -> tuple[Array, Array]:
@@ -111,16 +116,6 @@ def probability_axis(ax: Any, which: str, low: float, high: float) -> None:
     low = max(min(low, high / 10), min(formatting.MEANINGLESS, high / 1e3), 1e-300)
     getattr(ax, f"set_{which}lim")(low, high)
     log_axis(axis, low, high)
-
-
-def plain_log_axis(axis: Any) -> None:
-    """Label a short log axis with ordinary numbers."""
-    from matplotlib import ticker
-
-    low, high = axis.get_view_interval()
-    axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 1_000 * low else (1,)))
-    axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
-    axis.set_minor_formatter(ticker.NullFormatter())
 
 
 def colour_of(danger: int) -> str:

@@ -65,7 +65,7 @@ def knowledge(result: Result, title: str | None) -> Array:
                 colour = style.BLUE if line == "-" else style.BLACK
                 ax.plot(*style.density(x, low, high, log=True), line, color=colour, label=label)
         ax.set(xscale="log", xlim=(low, high), yticks=[], ylim=(0, 1.3 * ax.get_ylim()[1]))
-        style.plain_log_axis(ax.xaxis)
+        style.log_axis(ax.xaxis, low, high)
         style.label(ax, result.limit_state.label(name), "Coefficient of variation (%)", "Density of the log")
         style.legend(ax, loc="upper right")
     return axes
