@@ -63,7 +63,8 @@ def commands():
         }
         runs = {name: ["-m", "bayes_ss", *words, "--dataset", "bearings"] for name, words in cases.items()}
         runs[FLOOR] = ["-c", "import numpy, scipy.special, matplotlib.pyplot"]
-        times = dict(zip(runs, np.min([[process(*run) for run in runs.values()] for _ in range(5)], 0), strict=True))
+        rounds = [[process(*run) for run in runs.values()] for _ in range(15)]
+    times = dict(zip(runs, np.median(rounds, 0), strict=True))
     print("| Whole command | Time | Against the imports |\n|---|---|---|")
     for name in runs:
         print(f"| {name} | {times[name]:.2f} s | {times[name] / times[FLOOR]:.2f}x |")

@@ -118,14 +118,15 @@ def _png(draw: Callable[[], Any]) -> str:
     from matplotlib import image, pyplot
     from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-    # The page looks the same whatever style the analyst has set.
-    with style.styled("default"), pyplot.ioff():
+    # The page looks the same whatever style the analyst has set. Titles stay put, as placing them is slow.
+    with style.styled(["default", {"axes.titley": 1.0}]), pyplot.ioff():
         figure = np.ravel(draw())[0].figure
         pyplot.close(figure)
         canvas = FigureCanvasAgg(figure)
         figure.set_dpi(130)
         canvas.draw()  # once, where `savefig` would draw a second time
-    image.imsave(buffer := io.BytesIO(), np.asarray(canvas.buffer_rgba()), format="png", metadata={"Software": None})
+    buffer, pixels = io.BytesIO(), np.asarray(canvas.buffer_rgba())
+    image.imsave(buffer, pixels, format="png", metadata={"Software": None}, pil_kwargs={"compress_level": 4})
     return base64.b64encode(buffer.getvalue()).decode()
 
 
