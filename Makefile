@@ -18,11 +18,9 @@ test: $(VENV)/.installed-test
 test-slow: $(VENV)/.installed-test
 	$(PYTEST) -m "$(SLOW)" --dist worksteal
 
-# The slow tests that depend on which PyMC and ArviZ are installed. The wide sweep of MCMC against the direct sampler
-# is left to test-slow: it compiles for twenty minutes, and `test` has a part of it.
+# The slow tests that depend on which PyMC and ArviZ are installed.
 test-stack: $(VENV)/.installed-test
-	$(PYTEST) -m slow --dist worksteal --ignore tests/bayes/mcmc/test_sampler.py \
-		tests/bayes/mcmc tests/bayes/graph tests/bayes/test_checks.py tests/priors tests/io tests/test_notebooks.py
+	$(PYTEST) -m stack --dist worksteal
 
 test-floors: .venv-floors/.installed-floors
 	OPENBLAS_NUM_THREADS=1 .venv-floors/bin/python -m pytest $(PYTEST_FLAGS) -m "not slow"

@@ -40,6 +40,7 @@ def test_it_is_committed_with_its_outputs(path):
 
 
 @pytest.mark.slow
+@pytest.mark.stack
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_it_runs(path, monkeypatch):
     monkeypatch.delenv("MPLBACKEND")

@@ -131,7 +131,8 @@ def test_bad_questions_are_refused_by_name(call, message):
         call()
 
 
-@pytest.mark.parametrize("sampler", ["nuts", pytest.param("metropolis", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("sampler", [pytest.param("nuts", marks=pytest.mark.stack), "metropolis"])
 def test_mcmc_answers_alike(sampler):
     model = ss.Model(strength="normal", stress=440)
     ours, theirs = (

@@ -93,6 +93,8 @@ def test_the_draws_look_independent_to_arviz():
     assert table["ess_bulk"].between(3_000, 6_000).all() and (table["r_hat"] < 1.005).all()
 
 
+@pytest.mark.slow
+@pytest.mark.stack
 def test_mcmc_says_when_its_draws_cannot_carry_the_mean():
     fit = ss.Model("normal").fit(**APART, random_seed=1)
     assert "rough" in repr(fit)

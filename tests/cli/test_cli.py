@@ -189,12 +189,13 @@ def test_calibrate(run):
     assert "log_likelihood" in out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [
-        ["--draws", "2000000"],
-        pytest.param(["--draws", "2000000", "--sampler", "metropolis", "--cores", "1"], marks=pytest.mark.slow),
-        pytest.param(["--draws", "2000000", "--nuts-sampler", "pymc"], marks=pytest.mark.slow),
+        pytest.param(["--draws", "2000000"], marks=pytest.mark.stack),
+        ["--draws", "2000000", "--sampler", "metropolis", "--cores", "1"],
+        ["--draws", "2000000", "--nuts-sampler", "pymc"],
     ],
 )
 def test_ctrl_c_ends_cleanly(tmp_path, options):

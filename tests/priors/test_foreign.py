@@ -69,7 +69,7 @@ def test_other_priors_have_pymc_s_density_and_survive_json(name):
     assert foreign.from_dict(foreign.to_dict(prior)) == prior
 
 
-@pytest.mark.parametrize("sampler", ["direct", pytest.param("nuts", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("sampler", ["direct", pytest.param("nuts", marks=[pytest.mark.slow, pytest.mark.stack])])
 def test_a_half_normal_prior_is_a_normal_one_cut_at_zero(sampler):
     theirs = (
         ss.Model("weibull", priors={"shape": extras("HalfNormal", sigma=1)})
@@ -197,7 +197,7 @@ CUT = {
 }
 
 
-@pytest.mark.parametrize("sampler", ["direct", pytest.param("nuts", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("sampler", ["direct", pytest.param("nuts", marks=[pytest.mark.slow, pytest.mark.stack])])
 @pytest.mark.parametrize("case", CUT)
 def test_the_posterior_under_a_cut_or_moved_prior_against_quadrature(case, sampler, tmp_path):
     prior, law = CUT[case]

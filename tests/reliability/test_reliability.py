@@ -69,11 +69,11 @@ def test_reference_values(strength, stress, system, expected):
 @pytest.mark.parametrize(
     "seed",
     [
-        *range(24),
+        *range(8),
         2183,
         2918,
         *range(LATER + 8, LATER + 169, 7),
-        *(pytest.param(s, marks=pytest.mark.slow) for s in [*range(24, 120), *range(LATER + 169, LATER + 300)]),
+        *(pytest.param(s, marks=pytest.mark.slow) for s in [*range(8, 120), *range(LATER + 169, LATER + 300)]),
         *(
             pytest.param(s, marks=[pytest.mark.slow, pytest.mark.wide])
             for s in [*range(120, 320), *range(LATER + 300, LATER + 507)]

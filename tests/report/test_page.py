@@ -96,6 +96,7 @@ def browser():
 
 @pytest.mark.parametrize("width", [360, 1280])
 @pytest.mark.parametrize("name", ["good", "wrong family", "assessment"])
+@pytest.mark.slow
 def test_in_a_browser(pages, browser, name, width):
     page, requests, path = browser.new_page(viewport={"width": width, "height": 800}), [], pages[name][1]
     page.on("request", lambda request: requests.append(request.url))

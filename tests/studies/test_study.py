@@ -100,6 +100,8 @@ def test_failures_are_counted_and_explained():
     assert "improper" in table.loc["bayes_eti", "note"]
 
 
+@pytest.mark.slow
+@pytest.mark.stack
 def test_a_study_can_use_nuts():
     model, options = (
         ss.Model("pareto", known={"scale": 1}, priors={"shape": P.Gamma(2, 1)}),

@@ -110,6 +110,7 @@ def test_each_script_is_the_same_posterior_as_its_model(name):
 
 
 @pytest.mark.slow
+@pytest.mark.stack
 @pytest.mark.parametrize("name", SCRIPTS)
 def test_each_script_runs_by_itself(name, tmp_path):
     run = subprocess.run(
@@ -124,6 +125,7 @@ def test_each_script_runs_by_itself(name, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.stack
 @pytest.mark.parametrize("model", [ss.Model("pareto"), ss.Model(strength="weibull", stress="lognormal")])
 def test_to_pymc_samples_with_improper_priors_and_redraws_the_design(model):
     data = {role: ss.TypeII(1e6 * sample.values, 12) for role, sample in BEARINGS.items()}

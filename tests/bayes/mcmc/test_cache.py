@@ -145,6 +145,8 @@ def test_digamma():
 
 
 @fast_route
+@pytest.mark.slow
+@pytest.mark.stack
 def test_a_new_process_makes_the_same_draws_without_pymc(folder, monkeypatch):
     monkeypatch.setattr(template, "_templates", type(template._templates)())
     here = draws_of(KNOWN.fit(**STEEL, random_seed=1)).mean()
@@ -157,6 +159,7 @@ print(float(draws_of(KNOWN.fit(**STEEL, random_seed=1)).mean()), "pytensor" in s
 
 @fast_route
 @pytest.mark.slow
+@pytest.mark.stack
 def test_a_censored_gamma_is_kept_too(folder, monkeypatch):
     model, data = ss.Model(strength="gamma", stress=2), ss.Censored([3, 4, 5, 6, 7, 8], right=[0, 0, 1, 0, 0, 1])
     runs = []

@@ -9,6 +9,7 @@ RARE_PEAKS = ss.Censored([11, 12, 14, 17, 18, 25, 10], left=np.arange(7) == 6, c
 
 
 @pytest.mark.slow
+@pytest.mark.stack
 @pytest.mark.parametrize(("family", "sample"), [("weibull", FIELD), ("gumbel", RARE_PEAKS)])
 def test_nuts_follows_heavily_censored_data(family, sample):
     model = ss.Model(strength=family, stress=15)

@@ -80,15 +80,16 @@ def sweep():
     """
     for turn, family in enumerate(3 * FAMILIES[:8] + FAMILIES[8:]):
         design = DESIGNS[(2 * turn) % 9]
-        marks = () if (family, design) == ("weibull", "interval_censored") else [pytest.mark.slow]
-        if marks and 8 <= turn < 24:
-            marks.append(pytest.mark.wide)
+        marks = [pytest.mark.wide] if 8 <= turn < 24 else []
+        if (family, design) == ("weibull", "interval_censored"):
+            marks = [pytest.mark.stack]
         yield pytest.param(family, design, turn, marks=marks)
-    yield pytest.param("gamma", "censored", 24, marks=pytest.mark.slow)
+    yield pytest.param("gamma", "censored", 24)
 
 
 @pytest.mark.filterwarnings("ignore::bayes_ss.FitWarning")
 @pytest.mark.parametrize(("family", "design", "turn"), list(sweep()))
+@pytest.mark.slow
 def test_nuts_agrees_with_the_direct_sampler(family, design, turn):
     names = PARAMETERS[family]
     shared = [(), names[:1], names[-1:]][turn % 3] if len(names) > 1 else ()
