@@ -39,6 +39,13 @@ def measurements(free: list[Column]) -> list[Column]:
     return found or [c for c in valued if c.header.meaning is None and not re.fullmatch(_LABELS, c.header.words)]
 
 
+def may_stand_alone(column: Column) -> bool:
+    """Whether a table's only filled column can be the values. The specimens' numbers in a blank form cannot."""
+    header = column.header
+    is_label = header.text and (header.meaning == "index" or re.fullmatch(_LABELS, header.words))
+    return header.role is None and column.valued and not (is_label and column.counts_rows)
+
+
 def check_named(column: Column, free: list[Column], role: str) -> None:
     """Ask if a header such as "Specified strength" stands beside the load at which the units broke."""
     if role == "strength" and quantities.is_requirement(column.header.text):

@@ -42,8 +42,8 @@ def fields(
     if tally and "total" not in given:
         free = [column for column in free if column.header.meaning not in ("total", "censored")]
     filled = [column for column in table.columns if column.present]
-    if not long and len(filled) == 1 and filled == free and free[0].header.role is None and free[0].valued:
-        return {"value": free[0]}  # a lone column holds the values, whatever it is called
+    if not long and len(filled) == 1 and filled == free and choice.may_stand_alone(free[0]):
+        return {"value": free[0]}  # a lone column holds the values, under any other name
     for field in FIELDS:
         if field not in result and (column := _by_header(table, named, free, role, field, long, alone)):
             result[field] = column
