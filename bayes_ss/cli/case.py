@@ -144,9 +144,8 @@ class _Case:
             if guessed and places.count(place) > 1 and not isinstance(data[name], Complete):
                 raise DataError(
                     f"{self.path.name}, variables.{name}: it reads as {data[name].describe()}, but {entry['file']} "
-                    "holds "
-                    'other variables too. If the flags are its own, say columns = { censored = "HEADER" }; if they '
-                    'are another variable\'s, say ignore = "HEADER".'
+                    'holds other variables too. If the flags are its own, say columns = { censored = "HEADER" }; if '
+                    'they are another variable\'s, say ignore = "HEADER".'
                 )
 
     def _table(self, given: Any, valid: Collection[str] | None, where: str) -> Mapping[str, Any]:

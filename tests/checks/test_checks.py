@@ -10,6 +10,7 @@ from pytest import approx
 from scipy import signal, stats
 
 import bayes_ss as ss
+from bayes_ss.bayes import posterior
 from bayes_ss.checks import registry, strays
 from bayes_ss.cli import main, plain
 
@@ -65,6 +66,15 @@ MISLEADING = {
     "lots": ("batches", {"strength": IN_LOTS, "stress": 84}, "bad"),
     "parts": ("agreement", {"strength": ss.Combined(STRENGTHS, 88 + 5 * OTHER[:15]), "stress": 75}, "bad"),
     "pasted": ("copies", {"strength": np.tile(STRENGTHS[:12], 5), "stress": 85}, "bad"),
+    "pasted in part": ("copies", {"strength": np.r_[STRENGTHS[:15], np.tile(STRENGTHS[:12], 3)], "stress": 85}, "bad"),
+    "two units": ("units", {"strength": STRENGTHS * np.where(OTHER > 1, 145, 1), "stress": 85}, "caution"),
+    "strengths below zero": ("families", {"strength": evenly(stats.gamma(6), 30), "stress": 0.1}, "caution"),
+    "a zero among the parts": (
+        "families",
+        {"strength": 15, "stress": ss.Combined([0, 1.2], LOADS), "families": ["gumbel", "lognormal"]},
+        "caution",
+    ),
+    "later is safer": ("order", {"strength": np.linspace(98, 112, 60) + 3 * Z, "stress": 85}, "caution"),
     "clipped": ("clipping", {"strength": 66, "stress": np.minimum(50 + 5 * Z, 55)}, "bad"),
     "screened": ("screening", {"strength": evenly(stats.truncnorm(-0.8, 9, 100, 5), 200), "stress": 85}, "caution"),
     "pascals": ("units", {"strength": STRENGTHS * 1e6, "stress": 85}, "caution"),
@@ -156,6 +166,69 @@ def test_a_doubt_reaches_every_output(tmp_path):
 )
 def test_the_remedies_work(check, mended):
     assert grade(assess(**mended), check) in ("good", None)
+
+
+def text_of(result, check):
+    return " ".join(result.checks.query("check == @check and grade != 'good'")["text"])
+
+
+LOTS_AND_HEAT = IN_LOTS.given({"lot": LOTS, "heat": HEAT, "rig": np.resize([1, 2, 3, 4, 5], 60)})
+
+
+@pytest.mark.parametrize(
+    ("check", "options", "remedy"),
+    [
+        (
+            "batches",
+            {"strength": LOTS_AND_HEAT, "stress": 84, "formula": "strength ~ heat", "at": {"heat": 60}},
+            "formula='strength ~ heat + (1|lot)'",
+        ),
+        (
+            "batches",
+            {"strength": LOTS_AND_HEAT, "stress": 84, "formula": "strength ~ (1|rig)"},
+            "formula='strength ~ (1|rig) + C(lot)', at={'lot': 'A'}",
+        ),
+        (
+            "batches",
+            {"strength": ss.Complete(IN_LOTS.values).given({"colour": LOTS}), "stress": 84},
+            "and for a new one formula='strength ~ (1|colour)'",
+        ),
+        ("batches", {"strength": "fy", "stress": 84, "variables": {"fy": IN_LOTS}}, "Use the rows of A alone"),
+        (
+            "order",
+            {"strength": "fy", "stress": 85, "variables": {"fy": np.linspace(112, 98, 60) + 3 * Z}},
+            "use only that part of the record",
+        ),
+        ("order", {"strength": 66, "stress": ss.Peaks(LOGGED[LOGGED > 50], 50, 60)}, "raise the gap"),
+        ("pairing", SAME_UNITS | {"correlation": {}}, "give correlation={('strength', 'stress'): -0."),
+        ("pairing", SAME_UNITS | {"strength": ss.Modes(STRENGTHS, ["a"] * 60)}, "use a load of 1"),
+    ],
+)
+def test_the_remedy_suits_the_model(check, options, remedy):
+    assert remedy in text_of(assess(**options), check)
+
+
+def test_lots_in_a_file_are_doubted_though_they_were_not_asked_for(tmp_path):
+    rows = (f"{lot},{x}" for lot, x in zip(LOTS, IN_LOTS.values, strict=True))
+    (tmp_path / "a.csv").write_text("\n".join(["Lot,strength", *rows]))
+    result = assess(**ss.read(strength=tmp_path / "a.csv"), stress=84)
+    assert "first read the file with covariates={'strength': ['Lot']}" in text_of(result, "batches")
+
+
+def test_a_family_that_suits_but_cannot_be_sampled_withholds_the_verdict(monkeypatch):
+    def sample(problem, *rest, sample=posterior.sample, **options):
+        if problem.spec.variable("stress").family.name == "lognormal":
+            raise ss.ModelError("It cannot be drawn.")
+        return sample(problem, *rest, **options)
+
+    monkeypatch.setattr(posterior, "sample", sample)
+    result = assess(strength=15, stress=LOADS, families=["gumbel", "lognormal"])
+    assert grade(result, "families") == "bad" and "It cannot be drawn." in text_of(result, "families")
+
+
+def test_many_survivors_demonstrate_what_no_family_fits():
+    verdict = assess(strength=MISLEADING["fit"][1]["strength"], stress=40).verdict(0.98)
+    assert verdict and "distribution-free bound of 0.985" in verdict.text  # 0.05 ** (1 / 200)
 
 
 def test_paired_rows_get_the_noncentral_t_bound_of_their_difference():

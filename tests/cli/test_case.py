@@ -68,6 +68,44 @@ def test_two_sides_need_no_variables(run):
 
 
 @pytest.mark.parametrize(
+    ("lines", "arguments"),
+    [
+        ("strength = { summary = { mean = 10, sd = 1, n = 9 } }", {"strength": ss.Summary(10, 1, 9)}),
+        (f"strength = {{ values = {X}, modes = {['a', 'b'] * 6} }}", {"strength": ss.Modes(X, ["a", "b"] * 6)}),
+        (f"stress = {{ values = {Y}, threshold = 3.8, periods = 5 }}", {"stress": ss.Peaks(Y, 3.8, 5)}),
+        (f'strength = {X}\nsystem = "2/3"', {"strength": X, "system": ss.KOutOfN(2, 3)}),
+    ],
+)
+def test_each_kind_of_entry(run, lines, arguments):
+    other = {"stress": 6} if "strength" in arguments else {"strength": 12}
+    case = 'seed = 1\ndraws = 100\nfamilies = ["normal"]\n{} = {}\n'.format(*next(iter(other.items()))) + lines
+    expected = ss.assess(**arguments, **other, families=["normal"], draws=100, random_seed=1)
+    assert run("run", "case.toml", "--json", case=case)[1]["R"]["lower_bound"] == expected.interval(kind="lower")[0]
+
+
+def test_flags_in_a_file_of_several_variables_must_be_claimed(run, tmp_path):
+    rows = (f"{x},{y},{int(x > 12)}" for x, y in zip(X, Y, strict=False))
+    (tmp_path / "two.csv").write_text("\n".join(["a,b,censored", *rows]))
+    case = 'strength = "a"\nstress = "b"\n[variables]\na = { file = "two.csv" }\nb = { file = "two.csv" }'
+    assert "holds other variables too" in run("run", "case.toml", case=case)[2]
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("assess one.csv --load 5 --strict", "Add --target R"),
+        ("assess --dataset bearings --cv 0.1", "say which --cv is about"),
+        ("assess one.csv --load scipy.gamma(2)", "both loc and scale"),
+        ("fit one.csv --load 5 --stress-family normal", "leave out --stress-family"),
+        ("fit --dataset bearings --known scale=1 --known scale=2", "given twice"),
+    ],
+)
+def test_a_slip_in_the_flags_is_named(run, words, message):
+    status, _, err = run(*words.split())
+    assert status == 2 and message in err
+
+
+@pytest.mark.parametrize(
     ("right", "wrong", "message"),
     [
         ("seed", "sede", "Did you mean 'seed'"),
@@ -79,6 +117,8 @@ def test_two_sides_need_no_variables(run):
         ("values =", 'file = "a", values =', "exactly one of"),
         ("uniform(1, 2)", "unifrom(1, 2)", "no continuous distribution"),
         ('[["dead", "live", 0.5]]', "0.5", "correlation = "),
+        ("cv = [0.08, 0.15]", 'columns = "a"', 'Write it as { censored = "HEADER" }'),
+        (f"values = {Y}", "summary = 3", "a table of keys and values"),
         ("[variables]", "[variables", "not valid TOML"),
     ],
 )

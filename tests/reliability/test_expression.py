@@ -160,11 +160,108 @@ def test_names_and_expressions_stay_text(tmp_path):
         ("fy * area", {"correlation": {("fy", "area"): 2}}, "between -1 and 1"),
         ("fy * area", {"at": {"fy": 3}}, "fitted to data"),
         ("fy * area", {"at": {"aera": 3}}, "Did you mean 'area'"),
+        ("", {}, "it is empty"),
+        ("fy * area *", {}, "it ends too soon"),
+        ("2 fy * area", {}, "nothing joins '2' to 'fy'"),
+        ("(fy * area", {}, "a bracket is not closed"),
+        ("fy * area * 1e999", {}, "too large a number"),
+        ("fy * area * sqrt", {}, "sqrt is a function"),
+        ("fy(area)", {}, "fy is a variable, not a function"),
+        ("fy * sqrt(area, 5)", {}, "takes one value, not 2"),
+        ("area * min(fy)", {}, "use size= or loads="),
+        ("fy * log(-area)", {}, "not a finite real number with area = 70"),
+        ("fy * area" + " + 1" * 300, {}, "Group its terms"),
+        ("fy * area" + " + 1" * 5000, {}, "characters, above the limit"),
+        ("fy * area", {"correlation": 0.5}, "by pairs of variables"),
+        ("fy * area", {"correlation": {"fy": 0.5}}, "not a pair"),
+        ("fy * area", {"correlation": {("fy", "aera"): 0.5}}, "Did you mean 'area'"),
+        ("fy * area", {"correlation": {("fy", "area"): 0.5, ("area", "fy"): 0.6}}, "given twice"),
     ],
 )
 def test_what_is_refused(strength, options, message):
     with pytest.raises(ss.ModelError, match=message):
         ss.assess(strength=strength, stress=2, variables={"fy": FY, "area": 70}, families=["normal"], **options)
+
+
+@pytest.mark.parametrize(
+    ("strength", "stress", "variables", "message"),
+    [
+        ("1", 2, {}, "There are no variables"),
+        ("a", 2, [UNIT], "Give a dict by name"),
+        ("a", None, {"a": UNIT}, "give both sides"),
+        ("a", 2, {"a": UNIT, 3: UNIT}, "A variable is named 3"),
+        ("a0", 2, {f"a{i}": 1 for i in range(500)}, "500 variables, above the limit"),
+        ("2 * strength", 2, {"strength": UNIT}, "Rename the variable"),
+        (FY, "2", {"strength": UNIT}, "Keep one of the two"),
+        ("log(a)", 0, {"a": UNIT}, "give a a law of positive values"),
+    ],
+)
+def test_variables_that_are_refused(strength, stress, variables, message):
+    with pytest.raises(ss.ModelError, match=message):
+        ss.assess(strength=strength, stress=stress, variables=variables)
+
+
+@pytest.mark.parametrize(
+    ("attempt", "message"),
+    [
+        (lambda tie: tie.at(loads={"live": 2}, size={"live": 2}), "both loads and a size"),
+        (lambda tie: tie.at(loads={"liev": 2}), "Did you mean 'live'"),
+        (lambda tie: tie.estimate(of=ss.Required("aera", 0.9)), "Did you mean 'area'"),
+        (lambda tie: tie.estimate(of=ss.Required("fy", 0.9)), "only a constant has a required value"),
+        (lambda tie: tie.basis("B", of="liev"), "Did you mean 'live'"),
+        (lambda _: specified("9 - (a - k)**2", 0, a=UNIT, k=1).estimate(of=ss.Required("k", 0.9)), "neither always"),
+        (lambda _: specified("a + 3", 0, a=UNIT).estimate(of=ss.LoadFactor(0.9)), "needs a stress above zero"),
+        (
+            lambda _: specified("a + b + c", 0, {("a", "b"): 0.9, ("b", "c"): 0.9}, a=UNIT, b=UNIT, c=UNIT),
+            "not positive definite",
+        ),
+    ],
+)
+def test_questions_that_are_refused(tie, attempt, message):
+    with pytest.raises(ss.ModelError, match=message):
+        attempt(tie)
+
+
+@pytest.mark.parametrize(
+    ("strength", "stress", "expected"),
+    [
+        ("16 - (a - 0.2)**2 + 0 * b", "0", UNIT.sf(4.2) + UNIT.sf(3.8)),
+        ("27 - a**3 + 0 * b", "- -0", UNIT.sf(3)),
+        ("81 - a**4 + 0 * b", "0", 2 * UNIT.sf(3)),
+        ("pi + 0 * b", "-a", UNIT.sf(np.pi)),
+        ("3 * b", "a", UNIT.sf(3)),
+    ],
+)
+def test_one_variable_that_may_fail_at_either_end(strength, stress, expected):
+    assert failure(specified(strength, stress, a=UNIT, b=1)) == approx(expected, rel=0.02)
+
+
+def test_the_stronger_of_two_parts_takes_one_quadrature():
+    expected = integrate.quad(lambda x: UNIT.pdf(x) * UNIT.cdf(x - 3) * UNIT.cdf(x - 4), -9, 12)[0]
+    result = specified("max(a, b)", "c", a=stats.norm(3), b=stats.norm(4), c=UNIT)
+    assert failure(result) == approx(expected, rel=1e-5)
+
+
+def test_a_region_that_few_draws_show_is_sought_in_all_of_them():
+    """The island is far likelier than the plane that the search from the mean leads to, and has no slope towards it."""
+    values = np.random.default_rng(0).permutation(UNIT.ppf((np.arange(200) + 0.5) / 200))
+    strength = "6 - a - 20 * exp(-2 * ((a + 2.2)**2 + (b - 2.2)**2))"
+    result = ss.assess(
+        strength=strength, stress=0, variables={"a": values, "b": UNIT}, families=["normal"], draws=100, random_seed=1
+    )
+    draws = result._posterior.likeliest.flat()
+    a = np.linspace(-3, -1.4, 4001)
+    half = np.sqrt(np.maximum(np.log(20 / (6 - a)) / 2 - (a + 2.2) ** 2, 0))
+    law = stats.norm(draws["a_mu"][:, None], draws["a_sigma"][:, None])
+    expected = law.pdf(a) @ (UNIT.cdf(2.2 + half) - UNIT.cdf(2.2 - half)) * (a[1] - a[0]) + law.sf(6)[:, 0]
+    assert np.abs(np.log(draws["failure_probability"] / expected)).max() < 0.2
+    assert draws["failure_probability"].mean() == approx(expected.mean(), rel=0.02)
+
+
+def test_specified_laws_that_only_just_reach_the_target_have_a_reservation():
+    result = specified("5 - a * b", 0, a=UNIT, b=UNIT)
+    assert result.verdict(1 - 2 * failure(result)).text.startswith("Demonstrated: R ≥")
+    assert "three times the error" in result.verdict(1 - 1.0001 * failure(result)).reservations[0]
 
 
 def test_what_needs_two_sides_says_what_to_write(tie):
