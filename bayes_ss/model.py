@@ -21,6 +21,7 @@ from .problem import spec as specs
 from .problem.problem import Problem, bind, check_plans
 from .report import answer, printing
 from .samples import Plan, Sample
+from .samples.peaks import NoPeaksError
 from .support import arguments, limits, progress
 from .systems import KOutOfN
 
@@ -418,6 +419,8 @@ class Model:
             side = spec.variable(role)
             try:
                 samples[role] = plan.observe(plan.draw(side.family, side.arguments(values), rng, 1).take(0))
+            except NoPeaksError:
+                raise
             except DataError as error:
                 raise ModelError(
                     f"The simulated {role} values went beyond the range or precision of floating point under "

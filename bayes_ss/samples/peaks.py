@@ -218,6 +218,10 @@ def with_records(joined: Rows, parts: Sequence[Rows]) -> Rows:
     return PeakRows(**vars(joined), threshold=np.concatenate(thresholds), periods=np.concatenate(periods))
 
 
+class NoPeaksError(DataError):
+    """A simulated record never rose above its threshold."""
+
+
 @dataclass(frozen=True)
 class PeaksPlan(Plan):
     threshold: float
@@ -261,7 +265,7 @@ class PeaksPlan(Plan):
 
     def observe(self, rows: Rows) -> Sample:
         if not rows.count.any():
-            raise DataError(f"No peak came above the threshold of {self!r}. Lower it, or record for longer.")
+            raise NoPeaksError(f"No peak came above the threshold of {self!r}. Lower it, or record for longer.")
         return Peaks(rows.x.value[rows.count > 0], self.threshold, self.periods)
 
     def shortened(self, share: float) -> "PeaksPlan":
