@@ -12,6 +12,7 @@ from ..families.derived import Fixed
 from ..knowledge.stated import in_words
 from ..quantities import basis_of
 from ..reliability.modes import WeakestMode
+from ..samples import Peaks
 from ..samples import modes as labelled
 from ..samples.combined import parts_of
 from ..support import formatting
@@ -37,12 +38,17 @@ def of_assessment(average: AveragedPosterior) -> Lines:
 
 
 def of_any(result: Result) -> Lines:
-    """Where the data came from, and what was known beside them."""
+    """Where the data came from, what one load is, and what was known beside the data."""
     lines = [
         ("Read from", f"{name}: {part.provenance.describe()}")
         for name, sample in variables.as_given(result).items()
         for part in parts_of(sample)
         if part.provenance is not None
+    ]
+    lines += [
+        ("One load", f"{name}: the largest in one period, so n loads are a life of n periods")
+        for name, sample in result.samples.items()
+        if any(isinstance(part, Peaks) for part in parts_of(sample))
     ]
     lines += [("Knowledge", f"{name}: {in_words(each)}") for name, each in result.frame.knowledge.items()]
     if result.frame.knowledge and not result.why_no_posterior:
