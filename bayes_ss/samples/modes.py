@@ -10,6 +10,7 @@ from ..numerics.ops import Array
 from ..support import arguments
 from .base import Sample, plural
 from .censored import Censored
+from .combined import Combined
 from .complete import Complete
 from .interval import IntervalCensored
 
@@ -181,11 +182,12 @@ def from_table(sample: Sample) -> Modes:
 
 
 def joined(modes: Modes, more: Modes) -> Modes:
-    """Those units, and then some more."""
+    """Those units, and then some more, with the columns that both have."""
     samples = modes.sample, more.sample
     low, high = np.hstack([each.rows.limits for each in samples])
     counts = np.concatenate([each.counts for each in samples])
-    return Modes(IntervalCensored(low, high, counts), [*modes.labels, *more.labels])
+    whole, table = IntervalCensored(low, high, counts), Combined(*samples).covariates
+    return Modes(whole.given(table) if table else whole, [*modes.labels, *more.labels])
 
 
 def _text(label: Any) -> str:

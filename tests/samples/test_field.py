@@ -32,6 +32,7 @@ def test_a_life_of_any_length_under_a_gumbel_has_the_posterior_of_its_rate_and_e
     rate, inverse = rng.gamma(80, 1 / 16, 200_000), rng.gamma(79, 1 / (PEAKS - 20).sum(), 200_000)
     expected = np.quantile(-np.expm1(-2.5 * rate * np.exp(-25 * inverse)), 0.95)
     assert fit.at(loads=2.5).interval(kind="upper", of="failure_probability")[1] == approx(expected, rel=0.03)
+    assert "n loads are a life of n periods" in str(fit)
 
 
 @given(st.lists(st.integers(0, 9), min_size=1, max_size=60).filter(lambda x: max(x) > 6), st.integers(0, 5))
@@ -88,6 +89,16 @@ def test_more_units_may_bring_a_new_mode(joint):
     result = ss.assess(strength=joint, stress=24, families=["normal"], draws=100, random_seed=1)
     more = result.update(strength=ss.Modes([28, 29.5, 31], ["stress"] * 3))
     assert list(more.influence.index) == [*joint.failures, "stress mode", "stress"]
+
+
+@pytest.mark.filterwarnings("ignore::bayes_ss.FitWarning")
+def test_more_units_from_a_weaker_lot_are_doubted():
+    def lot(name, shift):
+        return ss.Modes(ss.Complete(np.add(X, shift)).given({"lot": [name] * 12}), ["bolt"] * 12)
+
+    result = ss.assess(strength=lot("A", 0), stress=4, families=["normal"], draws=100, random_seed=1)
+    checks = result.update(strength=lot("B", -2.5)).checks
+    assert "batches" in set(checks.query("grade != 'good'")["check"])
 
 
 @pytest.mark.parametrize(
