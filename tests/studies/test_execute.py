@@ -108,7 +108,8 @@ def test_a_dask_client_that_closes_or_cancels(stop, wrapped, tmp_path, monkeypat
     options = {"methods": "boot_percentile", "resamples": 20, "replications": 3_000, "checkpoint": tmp_path / "study"}
     with (
         distributed.LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **local) as cluster,
-        distributed.Client(cluster) as client,
+        # A default client that is closed within its block leaves Dask looking for it ever after.
+        distributed.Client(cluster, set_as_default=False) as client,
         monkeypatch.context() as patch,
     ):
         patch.setattr(Checkpoint, "record", record_and_stop)
