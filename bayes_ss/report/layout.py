@@ -126,7 +126,8 @@ def _png(draw: Callable[[], Any]) -> str:
         figure.set_dpi(130)
         canvas.draw()  # once, where `savefig` would draw a second time
     buffer, pixels = io.BytesIO(), np.asarray(canvas.buffer_rgba())
-    image.imsave(buffer, pixels, format="png", metadata={"Software": None}, pil_kwargs={"compress_level": 4})
+    unsigned: dict[str, Any] = {"Software": None}  # matplotlib would add its web address
+    image.imsave(buffer, pixels, format="png", metadata=unsigned, pil_kwargs={"compress_level": 4})
     return base64.b64encode(buffer.getvalue()).decode()
 
 
