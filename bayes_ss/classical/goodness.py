@@ -132,11 +132,13 @@ class _Test:
         share = max(rows / len(recorded.sample), _LEAST_FAILURES / max(_informative(sample), 1))
         if share > 0.7 or isinstance(side.family, Rowwise):
             return recorded
+        if recorded.rule and not sample.independent:  # ties add to these statistics in step with the size
+            return recorded
         if isinstance(sample, TypeII):
             n = round(share * len(sample))
-            return recording.as_recorded(TypeII(sample.values[:n], max(round(share * sample.total), n)), recorded.rule)
+            return recording.as_recorded(TypeII(sample.values[:n], max(round(share * sample.total), n)), None)
         if isinstance(sample, Peaks):
-            return recording.with_rounded_draws(sample, sample.design.shortened(share), recorded.rule)
+            return recording.Recorded(sample, sample.design.shortened(share), None)
         if not sample.independent:
             return recorded
         counts = self.rng.binomial(sample.counts.astype(np.int64), share)

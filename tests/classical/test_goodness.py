@@ -178,3 +178,34 @@ def test_the_grade_of_the_screen():
 def test_data_that_cannot_show_a_misfit_get_a_caution(sample):
     result = screened("normal", sample)
     assert (result.verdict, result.note[:10]) == ("caution", "not tested")
+
+
+def evenly(law, n):
+    return law.ppf((np.arange(n) + 0.5) / n)
+
+
+MARKS = np.cumsum(np.linspace(0.1, 0.3, 60) ** 1.1)
+WEIBULL = stats.weibull_min(5, scale=5)
+# The family, values that follow it, and how they are recorded.
+DEPENDENT = {
+    "type II": ("weibull", WEIBULL, lambda x: ss.TypeII(x[:3_000], len(x))),
+    "rounded type II": ("weibull", WEIBULL, lambda x: ss.TypeII(np.round(x[:3_000], 1), len(x))),
+    "type II in classes": (
+        "weibull",
+        WEIBULL,
+        lambda x: ss.TypeII(MARKS[np.abs(x[6::12, None] - MARKS).argmin(1)][:300], len(x[6::12])),
+    ),
+    "peaks": ("gumbel", stats.expon(), lambda x: ss.Peaks(x + 20, 20, 50)),
+    "rounded peaks": ("gumbel", stats.expon(), lambda x: ss.Peaks(np.round(x + 20.05, 1), 20.05, 50)),
+}
+
+
+@pytest.mark.parametrize("kind", DEPENDENT)
+def test_a_large_or_rounded_sample_of_dependent_values_is_judged_rightly(kind):
+    family, right, record = DEPENDENT[kind]
+    spec = ss.Model(strength=90, stress=family)._spec
+    found = [
+        screen(bind(spec, None, record(evenly(law, 5_000))), 1, quick=False)["stress"].verdict
+        for law in (right, stats.lognorm(0.9, 0.2))
+    ]
+    assert found == ["ok", "bad"]
