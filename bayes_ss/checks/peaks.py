@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..averaging import again
+from ..classical import recording
 from ..families.derived import Fixed
 from ..reliability.laws import reliability_index
 from ..samples import Peaks
@@ -21,7 +22,8 @@ _SURPRISING = 2.3  # standard errors
 def check(result: Result, prob: float) -> Iterator[Check]:
     for name, sample in result.samples.items():
         if isinstance(sample, Peaks) and result.limit_state.has_reliability and not result.why_no_posterior:
-            doubts = [*_reaching_below(result, name, sample), *_hanging(result, name, sample, prob)]
+            misplaced = list(_misplaced_by_rounding(result, name, sample, prob))
+            doubts = [*_reaching_below(result, name, sample), *(misplaced or _hanging(result, name, sample, prob))]
             text = f"Nothing shows that the bound hangs on the threshold of the {name}."
             yield from doubts or [Check("peaks", name, "good", text)]
 
@@ -39,12 +41,28 @@ def _reaching_below(result: Result, name: str, peaks: Peaks) -> Iterator[Check]:
         yield Check("peaks", name, "caution", text)
 
 
+def _misplaced_by_rounding(result: Result, name: str, peaks: Peaks, prob: float) -> Iterator[Check]:
+    """The gap between the threshold and the first reading above it passes for a shorter tail."""
+    moved = recording.with_true_threshold(peaks)
+    standard_error = np.mean(peaks.values - peaks.threshold) / np.sqrt(len(peaks))
+    if abs(moved.threshold - peaks.threshold) < standard_error:
+        return
+    other = again.with_sample(result, name, moved) or result
+    before, after = (max(variables.failure_bound(each, prob), formatting.MEANINGLESS) for each in (result, other))
+    text = (
+        f"The {name} readings are rounded, so those above {peaks.threshold:g} are the loads above "
+        f"{moved.threshold:.10g}. With so many peaks that distorts the fit. Use threshold={moved.threshold:.10g} "
+        "(--threshold), which keeps the same peaks."
+    )
+    yield Check("peaks", name, "bad" if after >= grading.SERIOUS * before else "caution", text)
+
+
 def _hanging(result: Result, name: str, peaks: Peaks, prob: float) -> Iterator[Check]:
     """Hausman's (1978) test: if the threshold is high enough, half of the peaks give the same index, less surely."""
     higher = float(np.median(peaks.values))
     if len(peaks) < _FEWEST or (peaks.values > higher).sum() < _FEWEST / 3:
         return
-    other = again.with_sample(result, name, peaks.above(higher))
+    other = again.with_sample(result, name, recording.with_true_threshold(peaks.above(higher)))
     if other is None:
         return
     first, second = (

@@ -10,7 +10,7 @@ from ..families import Family
 from ..numerics.ops import Array, Point, Tensor, quiet
 from ..samples import Censored, Complete, IntervalCensored, Plan, Rows, Sample, Truncated
 from ..samples.censored import CountedCensoring
-from ..samples.peaks import PeakRows
+from ..samples.peaks import PeakRows, Peaks
 from ..samples.truncated import TruncatedPlan
 
 _SLACK = 0.03  # of a step: rounded values are often converted to another unit, and rounded again
@@ -127,6 +127,17 @@ def as_recorded(sample: Sample, rule: Rounding | Classes | None) -> Recorded:
 
 def with_rounded_draws(sample: Sample, plan: Plan, rule: Rounding | Classes | None) -> Recorded:
     return Recorded(sample, plan if rule is None else _Rounded(plan, rule), rule)
+
+
+def with_true_threshold(peaks: Peaks) -> Peaks:
+    """Rounded readings exceed a threshold from where they begin to round to the next mark: above 20 is from 20.05."""
+    rule = detect(peaks)
+    if not isinstance(rule, Rounding):
+        return peaks
+    low, high = rule.cell(np.array(peaks.threshold))
+    mark_is_a_peak = (low + high) / 2 > peaks.threshold + 1e-6 * (high - low)
+    edge = float(f"{low if mark_is_a_peak else high:.12g}")
+    return Peaks(peaks.values, edge, peaks.periods) if edge < peaks.values.min() else peaks
 
 
 @dataclass(frozen=True)

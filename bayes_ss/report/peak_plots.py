@@ -6,6 +6,7 @@ import numpy as np
 
 from ..averaging import again
 from ..checks.record import Result
+from ..classical import recording
 from ..errors import ModelError, unknown_name
 from ..numerics.ops import quiet
 from ..samples import Peaks
@@ -75,7 +76,8 @@ def threshold(result: Result, of: str | None, prob: float, unit: str | None, tit
     found = {peaks.threshold: result}
     with progress(_THRESHOLDS, "Raising the threshold") as advance:
         for level in np.unique(values[counts[counts < len(values)]]):
-            if level < values[0] and (other := again.with_sample(result, name, peaks.above(level))):
+            higher = recording.with_true_threshold(peaks.above(level)) if level < values[0] else None
+            if higher and (other := again.with_sample(result, name, higher)):
                 found[float(level)] = other
             advance(1)
     q = np.array([np.quantile(each.draws["failure_probability"], [0.5, prob]) for each in found.values()])

@@ -168,6 +168,14 @@ def test_the_remedies_work(check, mended):
     assert grade(assess(**mended), check) in ("good", None)
 
 
+@pytest.mark.parametrize(("threshold", "doubted"), [(20, True), (20.09, True), (20.05, False)])
+def test_many_rounded_peaks_need_their_threshold_between_two_readings(threshold, doubted):
+    readings = np.round(evenly(stats.expon(20.05), 1_500), 1)
+    result = assess(strength=32, stress=ss.Peaks(readings, threshold, 50), families=["gumbel"])
+    assert ("Use threshold=20.05" in text_of(result, "peaks")) == doubted
+    assert doubted or set(result.checks["grade"]) == {"good"}
+
+
 def text_of(result, check):
     return " ".join(result.checks.query("check == @check and grade != 'good'")["text"])
 
