@@ -14,7 +14,7 @@ from ..priors import Uniform
 from .base import Family
 
 SHARE = "lower_share"
-_NOTHING = -1e300  # stands for the log of zero, whose differences are not numbers
+_NOTHING = np.float64(-1e300)  # stands for the log of zero, whose differences are not numbers
 
 
 @dataclass(frozen=True, repr=False, init=False)

@@ -106,3 +106,10 @@ def test_a_failed_search_does_not_deny_that_a_maximum_exists():
 def test_what_is_refused(attempt, message):
     with pytest.raises(ss.ModelError, match=message):
         attempt()
+
+
+def test_the_pymc_model_has_no_mass_where_the_labels_are_swapped():
+    model = MODEL.to_pymc(strength=VALUES)
+    logp, point = model.compile_logp(mode="FAST_COMPILE"), model.initial_point()
+    in_order, swapped = (point | {"strength_lower_mu": a, "strength_upper_mu": 170 - a} for a in (70.0, 100.0))
+    assert np.isfinite(logp(in_order)) and logp(swapped) == -np.inf
