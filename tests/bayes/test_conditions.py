@@ -275,3 +275,23 @@ def test_the_plain_script_is_the_same_posterior(tmp_path):
     # Its 4,000 draws are worth at least 500 independent ones.
     assert float(run.stdout.split("R = ")[1][:6]) == pytest.approx(r.mean(), abs=SIGMAS * r.std() / np.sqrt(400))
     assert "after tuning" not in run.stderr  # PyMC's report of divergences
+
+
+def test_the_pymc_model_draws_its_coefficients_from_their_priors():
+    model = ss.Model(
+        strength="normal",
+        stress=5,
+        formula="strength ~ heat",
+        at={"heat": 20},
+        priors={"Intercept": priors.Normal(10, 2), "heat": priors.Normal(0, 0.1), "sigma": priors.LogNormal(0, 1)},
+    ).to_pymc(strength=ss.Complete(VALUES).given({"heat": HEAT}))
+    slopes = stack.pymc().draw(model["strength_heat"], 500, random_seed=1, mode="FAST_COMPILE")
+    assert stats.kstest(slopes, stats.norm(0, 0.1).cdf).pvalue > 1e-5
+
+
+def test_the_default_spread_between_batches_has_no_prior_draws():
+    formula = "strength ~ I(1/kelvin) + (1|lot)"
+    model = ss.Model(strength="weibull", stress=9, formula=formula, at={"kelvin": 320}, priors=PROPER)
+    assert "times the scatter in the data" in repr(model) and "times the scatter" in model._repr_html_()
+    with pytest.raises(ss.ModelError, match="takes its scale from the data"):
+        model.prior_predictive(strength=ss.Complete.plan(12).given({"kelvin": HEAT + 273, "lot": [1, 2, 3] * 4}))

@@ -16,6 +16,17 @@ def test_benard_and_johnson():
     assert plotting_positions(ss.Complete([1, 2], counts=[3, 2]))[1] * 5.4 + 0.3 == approx([2, 4.5])
 
 
+def test_left_censoring_mirrors_right_censoring():
+    x, p = plotting_positions(ss.Censored([1, 2, 3, 4, 5], left=[0, 1, 0, 1, 0]))
+    assert (x.tolist(), (1 - p) * 5.4 + 0.3) == ([1, 3, 5], approx([4.125, 2.25, 1]))
+
+
+def test_the_largest_peak_has_the_median_rate_of_a_first_arrival():
+    records = ss.Peaks([21, 26, 23], 20, 4), ss.Peaks([24], 22, 6)
+    x, p = plotting_positions(ss.Combined(*records))
+    assert x.tolist() == [23, 24, 26] and p[-1] == approx(0.5 ** (1 / 10))
+
+
 def test_shares_that_fall_are_pooled():
     x, p = plotting_positions(samples.PassFail([1, 2, 3, 4, 5], [10, 10, 30, 10, 10], [0, 4, 6, 7, 10]))
     assert (x.tolist(), p) == ([2, 3, 4], approx([0.25, 0.25, 0.7]))

@@ -189,3 +189,11 @@ def test_knowledge_is_planned_with():
 def test_what_is_refused(attempt, message):
     with pytest.raises((ss.ModelError, ss.DataError), match=message):
         attempt()
+
+
+def test_a_summary_with_knowledge_is_as_its_values():
+    values = np.array([9.4, 11.8, 10.3, 8.1, 12.6])
+    summary, known = ss.Summary(values.mean(), values.std(ddof=1), 5), ss.Knowledge(cv=(0.1, 0.2))
+    model = ss.Model(strength="normal", stress=6, knowledge=known)
+    first, second = (model.fit(strength=x, sampler="direct", random_seed=1) for x in (summary, values))
+    assert first.interval(kind="lower") == pytest.approx(second.interval(kind="lower"), abs=1e-4)

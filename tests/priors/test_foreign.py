@@ -11,6 +11,7 @@ from scipy import integrate, stats
 import bayes_ss as ss
 from bayes_ss.numerics.ops import NUMPY, Point
 from bayes_ss.priors import foreign, named
+from bayes_ss.priors.truncated import Truncated
 
 
 @pytest.mark.parametrize(
@@ -218,3 +219,28 @@ def test_the_posterior_under_a_cut_or_moved_prior_against_quadrature(case, sampl
         x, graph = np.array(2.0), model.to_pymc(strength=VALUES)
         found = pm.logp(graph["strength_scale"], x).eval(mode="FAST_COMPILE")
         assert found == approx(law.logpdf(x) - np.log(np.diff(law.cdf(bounds))[0]))
+
+
+@pytest.mark.parametrize(
+    "prior",
+    [
+        ss.priors.Gamma(3, 2),
+        ss.priors.InverseGamma(3, 2),
+        ss.priors.Exponential(2),
+        ss.priors.Uniform(0, 2),
+        ss.priors.Power(3, 2),
+        Truncated(ss.priors.Gamma(3, 2), upper=5),
+        Truncated(ss.priors.InverseGamma(3, 2), lower=1),
+        Truncated(ss.priors.Gamma(3, 2), shift=-1, scale=2),
+    ],
+    ids=repr,
+)
+def test_the_stated_tails_are_the_slopes_of_the_log_density(prior):
+    for stated, ends in zip(prior.tails, ([-30.0, -60.0], [30.0, 60.0]), strict=True):
+        x = np.exp(ends)
+        with np.errstate(all="ignore"):
+            near, far = prior.log_kernel(NUMPY, Point(x), prior.hyperparameters) + np.array(ends)
+        if np.isfinite(stated):
+            assert (far - near) / 30 == pytest.approx(stated, abs=1e-6)
+        else:
+            assert not prior.bounds[0] < x[1] < prior.bounds[1] or far < -1e6

@@ -190,8 +190,5 @@ class Event:
         points = np.broadcast_to(np.hstack([typical, -typical]), (space.size, space.dimension, 16))
         return cls(margin, space, (space.evaluate(margin, np.arange(space.size), points) > 0).mean(1) >= 0.5)
 
-    def take(self, cases: Array) -> "Event":
-        return Event(self.margin, self.space.take(cases), self.failure[cases])
-
     def holds(self, cases: Array, points: Array) -> Array:
         return (self.space.evaluate(self.margin, cases, points) > 0) != self.failure[cases, None]
