@@ -52,11 +52,14 @@ def with_weak_priors(spec: Spec, samples: Mapping[str, Sample]) -> Spec:
 
 
 def has_weak_priors(variable: Variable) -> bool:
-    """Whether it was given such priors. Two populations have proper ones whatever the data, and do not count."""
+    """Whether a variable of an assessment, where the user sets no priors, was given such ones.
+
+    Two populations have proper priors whatever the data, and do not count.
+    """
     if isinstance(variable.family, TwoPopulations):
         return False
-    ours = [p for p in variable.free if p.default_prior and p.base not in variable.family.default_priors]
-    return any(isinstance(p.prior, LogNormal | Normal) for p in ours)
+    general = [p for p in variable.free if p.base not in variable.family.default_priors]
+    return any(isinstance(p.prior, LogNormal | Normal) for p in general)
 
 
 def left_open_by_truncation(block: Block, parameter: Parameter, rows: Mapping[str, Rows]) -> bool:

@@ -118,6 +118,7 @@ TRIED = {"values": [2, 3, 4, 5] * 3, "left": [0, 0, 1, 1, 0, 1, 0, 1, 0, 0, 1, 1
         (ss.Complete([3.1, 4.2, 3.6, 5.0, 4.4, 3.9]), False),
     ],
 )
-def test_an_assessment_says_when_it_has_put_priors_in(sample, told):
-    checks = ss.assess(strength=sample, stress=1.5, families="weibull", random_seed=1).checks
-    assert any("each family has wide priors" in text for text in checks["text"]) == told
+def test_an_assessment_says_when_it_has_put_priors_in(sample, told, tmp_path):
+    result = ss.assess(strength=sample, stress=1.5, families="weibull", random_seed=1)
+    for each in (result, ss.load(result.save(tmp_path / "a.nc"))):
+        assert any("each family has wide priors" in text for text in each.checks["text"]) == told
