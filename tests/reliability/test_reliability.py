@@ -73,10 +73,10 @@ def test_reference_values(strength, stress, system, expected):
         2183,
         2918,
         *range(LATER + 8, LATER + 169, 7),
-        *(pytest.param(s, marks=pytest.mark.slow) for s in [*range(8, 120), *range(LATER + 169, LATER + 300)]),
+        *(pytest.param(s, marks=pytest.mark.slow) for s in [*range(8, 64), *range(LATER + 169, LATER + 230)]),
         *(
             pytest.param(s, marks=[pytest.mark.slow, pytest.mark.wide])
-            for s in [*range(120, 320), *range(LATER + 300, LATER + 507)]
+            for s in [*range(64, 320), *range(LATER + 230, LATER + 507)]
         ),
     ],
 )
