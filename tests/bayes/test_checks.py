@@ -125,7 +125,7 @@ def test_a_fragile_expectation_warns():
     ("sample", "draws", "note"),
     [(ss.Summary(10, 1, 12), 1_000, "a summary has no values"), ([9.4, 11.8, 10.3, 8.1, 12.6], 20, "too few draws")],
 )
-@pytest.mark.filterwarnings("ignore::bayes_ss.SamplingWarning")
+@pytest.mark.filterwarnings("ignore::bayes_ss.FitWarning")
 def test_loo_says_why_it_is_withheld(sample, draws, note):
     fits = {str(load): direct(ss.Model(strength="normal", stress=load), {"strength": sample}, draws) for load in (6, 7)}
     assert note in ss.compare_models(fits).to_string()
