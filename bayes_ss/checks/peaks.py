@@ -48,7 +48,7 @@ def _misplaced_by_rounding(result: Result, name: str, peaks: Peaks, prob: float)
     if abs(moved.threshold - peaks.threshold) < standard_error:
         return
     other = again.with_sample(result, name, moved) or result
-    before, after = (max(variables.failure_bound(each, prob), formatting.MEANINGLESS) for each in (result, other))
+    before, after = _failure_bound(result, prob), _failure_bound(other, prob)
     text = (
         f"The {name} readings are rounded, so those above {peaks.threshold:g} are the loads above "
         f"{moved.threshold:.10g}. With so many peaks that distorts the fit. Use threshold={moved.threshold:.10g} "
@@ -69,7 +69,7 @@ def _hanging(result: Result, name: str, peaks: Peaks, prob: float) -> Iterator[C
         np.quantile(reliability_index(each.draws["R"], each.draws["failure_probability"]), [0.16, 0.5, 0.84])
         for each in (result, other)
     )
-    before, after = (max(variables.failure_bound(each, prob), formatting.MEANINGLESS) for each in (result, other))
+    before, after = _failure_bound(result, prob), _failure_bound(other, prob)
     # Only the lower side is compared, since a bounded tail makes the index endless on the upper one.
     variances = [(each[1] - each[0]) ** 2 for each in (first, second)]
     error = np.sqrt(max(variances[1] - variances[0], variances[0] / 2))
@@ -80,3 +80,8 @@ def _hanging(result: Result, name: str, peaks: Peaks, prob: float) -> Iterator[C
             "explain. Look at plot_threshold, and raise the threshold to where the answer is level."
         )
         yield Check("peaks", name, "caution", text)
+
+
+def _failure_bound(result: Result, prob: float) -> float:
+    """No smaller than means anything, so that two negligible bounds do not seem to differ."""
+    return max(variables.failure_bound(result, prob), formatting.MEANINGLESS)

@@ -183,11 +183,9 @@ def from_table(sample: Sample) -> Modes:
 
 def joined(modes: Modes, more: Modes) -> Modes:
     """Those units, and then some more, with the columns that both have."""
-    samples = modes.sample, more.sample
-    low, high = np.hstack([each.rows.limits for each in samples])
-    counts = np.concatenate([each.counts for each in samples])
-    whole, table = IntervalCensored(low, high, counts), Combined(*samples).covariates
-    return Modes(whole.given(table) if table else whole, [*modes.labels, *more.labels])
+    both = Combined(modes.sample, more.sample)
+    whole = IntervalCensored(*both.rows.limits, both.counts)
+    return Modes(whole.given(both.covariates) if both.covariates else whole, [*modes.labels, *more.labels])
 
 
 def _text(label: Any) -> str:
