@@ -11,3 +11,7 @@ def read(text, *design, codec="utf-8", **options):
 
 def lines(text):
     return io.StringIO(text.replace(" / ", "\n"))
+
+
+def strength(text, **options):
+    return ss.read(strength=lines(text), **options)["strength"]

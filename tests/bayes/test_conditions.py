@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from examples import SIGMAS
 from scipy import stats
 
 import bayes_ss as ss
@@ -20,7 +21,6 @@ from bayes_ss.problem import spec as specs
 from bayes_ss.problem.problem import bind
 from bayes_ss.samples import PassFail, Truncated
 
-SIGMAS = 4.5
 SCRIPT = Path(__file__).parents[2] / "models" / "conditions_and_batches.py"
 RAILS = ss.Complete([55, 53, 54, 26, 37, 32, 78, 91, 85, 92, 100, 96, 49, 51, 50, 80, 85, 83])  # Devore (2000)
 HEAT = np.repeat([20.0, 60, 100], 4)

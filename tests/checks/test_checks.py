@@ -4,6 +4,7 @@ import json
 from functools import cache
 
 import numpy as np
+import parts
 import pytest
 from parts import X
 from pytest import approx
@@ -19,7 +20,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::bayes_ss.FitWarning")
 
 def evenly(law, n, seed=0):
     """A sample with no sampling error, in no order."""
-    return np.random.default_rng(seed).permutation(law.ppf((np.arange(n) + 0.5) / n))
+    return np.random.default_rng(seed).permutation(parts.evenly(law, n))
 
 
 def assess(**options):

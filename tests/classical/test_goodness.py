@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from examples import BEARINGS, CARBON, DESIGNS, GOS, LOMAX, SIGMAS, direct, plan
+from parts import evenly
 from pytest import approx
 from scipy import stats
 
@@ -178,10 +179,6 @@ def test_the_grade_of_the_screen():
 def test_data_that_cannot_show_a_misfit_get_a_caution(sample):
     result = screened("normal", sample)
     assert (result.verdict, result.note[:10]) == ("caution", "not tested")
-
-
-def evenly(law, n):
-    return law.ppf((np.arange(n) + 0.5) / n)
 
 
 MARKS = np.cumsum(np.linspace(0.1, 0.3, 60) ** 1.1)

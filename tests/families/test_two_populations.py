@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from parts import evenly
 from pytest import approx
 from scipy import optimize, special, stats
 
@@ -10,10 +11,6 @@ from bayes_ss.numerics.ops import NUMPY, Point
 
 NORMAL = ss.TwoPopulations("normal")
 MODEL = ss.Model(strength=NORMAL, stress=62)
-
-
-def evenly(law, n):
-    return law.ppf((np.arange(n) + 0.5) / n)
 
 
 VALUES = np.random.default_rng(0).permutation(np.r_[evenly(stats.norm(100, 4), 135), evenly(stats.norm(70, 6), 15)])

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from parts import evenly
 from pytest import approx
 from scipy import integrate, stats
 
@@ -244,7 +245,7 @@ def test_the_stronger_of_two_parts_takes_one_quadrature():
 
 def test_a_region_that_few_draws_show_is_sought_in_all_of_them():
     """The island is far likelier than the plane that the search from the mean leads to, and has no slope towards it."""
-    values = np.random.default_rng(0).permutation(UNIT.ppf((np.arange(200) + 0.5) / 200))
+    values = np.random.default_rng(0).permutation(evenly(UNIT, 200))
     strength = "6 - a - 20 * exp(-2 * ((a + 2.2)**2 + (b - 2.2)**2))"
     result = ss.assess(
         strength=strength, stress=0, variables={"a": values, "b": UNIT}, families=["normal"], draws=100, random_seed=1

@@ -2,14 +2,13 @@
 
 import numpy as np
 import pytest
-from examples import direct
+from examples import SIGMAS, direct
 from parts import X, Y
 from pytest import approx
 from scipy import stats
 
 import bayes_ss as ss
 
-SIGMAS = 4.5
 MODEL = ss.Model(strength="normal", stress=7)
 TRUTH = {"mu": 10, "sigma": 1}
 HEAT = np.resize([20.0, 60, 100], 12)

@@ -1,17 +1,13 @@
 """A column is used because of what its header says, and never because it was left over."""
 
 import pytest
-from reading import lines
+from reading import strength
 
 import bayes_ss as ss
 
 pytestmark = pytest.mark.filterwarnings("error::bayes_ss.FitWarning")
 ROWS = "1,61.2,3110 / 2,58.7,3052 / 3,63.9,3187"
 BREAKS = ss.Complete([61.2, 58.7, 63.9])
-
-
-def strength(text, **options):
-    return ss.read(strength=lines(text), **options)["strength"]
 
 
 @pytest.mark.parametrize(

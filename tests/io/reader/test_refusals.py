@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from reading import lines, read
+from reading import lines, read, strength
 
 import bayes_ss as ss
 
@@ -18,10 +18,6 @@ GROUPS = {"groups": {"strength": "a", "stress": "b"}}
 LOGGER = {"threshold": 3, "per": 2, "gap": 1}
 PASS_FAIL = {"design": "pass_fail"}
 VALUES = [5.5, 6.25, 7.5, 4.75]
-
-
-def strength(text, **options):
-    return ss.read(strength=lines(text), **options)["strength"]
 
 
 @pytest.mark.parametrize(
