@@ -123,11 +123,8 @@ class Whitening:
     def joint(self, z: Array) -> Array:
         """The log posterior density of z with the effects in it, for a side that has batches."""
         values, log_prior, scores, scale = self._with_scores(z)
-        coefficients, others, spread, _ = self.family.split(self.side.arguments(values))
-        design, spread = self.family.design, np.asarray(spread)[..., None]
-        predictor = np.stack(np.broadcast_arrays(*coefficients), -1) @ design.matrix.T
-        predictor = predictor + (spread * scores)[..., design.groups]
-        columns = self.family.location.place(NUMPY, predictor, [np.asarray(p)[..., None] for p in others])
+        effects = np.moveaxis(np.asarray(self.spread(values))[..., None] * scores, -1, 0)
+        columns = self.family.by_row(self.likelihood.rows, (*self.side.arguments(values), *effects))[1]
         return finite(log_prior + (np.log(scale) - 0.5 * scores**2).sum(-1) + self.likelihood.by_row(columns).sum(-1))
 
     @quiet
