@@ -10,13 +10,13 @@ from .averaging import analysis, framing, predictive
 from .averaging.expression import AveragedExpression
 from .averaging.extrapolation import extrapolation
 from .averaging.posterior import AveragedPosterior, Choice
-from .bayes import idata, settings, stack
-from .bayes.estimates import Of
-from .bayes.posterior import Posterior
 from .checks import registry
 from .classical.mle import MLE
 from .errors import FitWarning, ModelError, SamplingWarning, unknown_name, warn
 from .fit import Fit
+from .inference import idata, settings, stack
+from .inference.estimates import Of
+from .inference.posterior import Posterior
 from .io import saved
 from .io.files import FilePath
 from .knowledge.stated import Knowledge
@@ -25,10 +25,10 @@ from .model import Model
 from .problem.problem import Problem
 from .problem.spec import Frame
 from .questions import Questions
-from .reliability.modes import WeakestMode
 from .reliability.two_sides import TwoSides
+from .reliability.weakest_mode import WeakestMode
 from .report import answer, assessment_page, assessment_plots, distribution_plots, printing, variable_plots
-from .samples import modes as labelled
+from .samples import labelled
 from .support import arguments
 from .support.progress import progress
 from .systems import KOutOfN
@@ -356,7 +356,7 @@ class Assessment(Questions):
         average = self._posterior
         assessment_plots.require_families(average)
         problem = Problem(average.spec_of(self._choice(families or {})), average.samples)
-        from .bayes.graph import model as pymc_model  # loads PyMC
+        from .inference.graph import model as pymc_model  # loads PyMC
 
         return pymc_model.build(problem)
 

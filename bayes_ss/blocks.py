@@ -50,7 +50,7 @@ def observe(name: str, family: str, sample: Any, **params: Tensor) -> Tensor:
     >>> model.observed_RVs
     [strength]
     """
-    from .bayes.graph import variables
+    from .inference.graph import variables
 
     law, data = families.get(family), as_sample(sample, name)
     check_support(law, data, name)
@@ -89,7 +89,7 @@ def bounded_scale(name: str, *samples: Any, prior: Any = None) -> Tensor:
     >>> scale.name
     'scale'
     """
-    from .bayes.graph import variables
+    from .inference.graph import variables
 
     if not samples:
         raise ModelError(f"bounded_scale needs the data that bound it: bounded_scale({name!r}, sample, prior=...).")
@@ -142,8 +142,8 @@ def reliability(
     >>> model.deterministics
     [failure_probability, R]
     """
-    from .bayes import stack
-    from .bayes.graph import reliability as node
+    from .inference import stack
+    from .inference.graph import reliability as node
 
     sides: list[Any] = []
     for role, side in (("strength", strength), ("stress", stress)):

@@ -8,10 +8,10 @@ from typing import Any, Generic, Self, TypeVar
 
 from . import losses
 from .averaging.framing import require_data_for
-from .bayes import idata, predictive, sensitivity, stack
-from .bayes.posterior import Posterior
 from .classical import goodness
 from .classical.mle import MLE
+from .inference import idata, predictive, sensitivity, stack
+from .inference.posterior import Posterior
 from .io.files import FilePath
 from .methods import table as method_table
 from .problem.spec import Frame

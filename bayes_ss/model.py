@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .bayes import posterior, predictive, settings, stack
 from .classical import mle, residuals
 from .errors import DataError, ModelError, SamplingWarning, warn
 from .fit import Fit
+from .inference import posterior, predictive, settings, stack
 from .io.files import FilePath
 from .knowledge.stated import Knowledge
 from .losses import Loss
@@ -263,7 +263,7 @@ class Model:
         ['R', 'failure_probability']
         """
         problem = self._bind(strength, stress)
-        from .bayes.graph import model as pymc_model  # loads PyMC
+        from .inference.graph import model as pymc_model  # loads PyMC
 
         return pymc_model.build(problem)
 

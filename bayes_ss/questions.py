@@ -9,13 +9,13 @@ from typing import Any, Self
 import numpy as np
 
 from . import losses
-from .bayes import influence, stack
-from .bayes.diagnostics import Diagnostics
-from .bayes.estimates import PROBABILITIES, ROUGH, Of
 from .checks import registry
 from .checks.record import Check
 from .checks.verdict import Verdict, decide
 from .errors import ModelError, unknown_name, warn
+from .inference import influence, stack
+from .inference.diagnostics import Diagnostics
+from .inference.estimates import PROBABILITIES, ROUGH, Of
 from .io import saved
 from .io.files import FilePath
 from .numerics.ops import NUMPY, Point, quiet

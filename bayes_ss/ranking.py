@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from .averaging import weights
-from .bayes.loo import loo
-from .bayes.posterior import Posterior
 from .classical.curvature import thresholds
 from .errors import DataError, ModelError
 from .fit import Fit
+from .inference.loo import loo
+from .inference.posterior import Posterior
 from .numerics.ops import Array
 from .problem.spec import ROLES
 from .report import printing

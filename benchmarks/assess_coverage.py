@@ -18,8 +18,8 @@ import bayes_ss as ss
 from bayes_ss import families
 from bayes_ss.averaging.candidates import DEFAULTS
 from bayes_ss.averaging.posterior import PLAUSIBLE
-from bayes_ss.bayes.direct import batch
 from bayes_ss.classical import mle
+from bayes_ss.inference.direct import batch
 from bayes_ss.likelihood import Likelihood
 from bayes_ss.reliability import quadrature
 from bayes_ss.reliability.two_sides import of_pair

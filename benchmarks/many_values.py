@@ -13,7 +13,7 @@ import numpy as np
 
 import bayes_ss as ss
 from bayes_ss import families
-from bayes_ss.bayes.direct import nested
+from bayes_ss.inference.direct import nested
 from bayes_ss.problem import compression
 
 N = 10_000

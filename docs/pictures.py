@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib import pyplot
 
 import bayes_ss as ss
-from bayes_ss.bayes.density import Density
-from bayes_ss.bayes.direct import grid
-from bayes_ss.bayes.direct.factored import Factored
+from bayes_ss.inference.density import Density
+from bayes_ss.inference.direct import grid
+from bayes_ss.inference.direct.factored import Factored
 from bayes_ss.problem.problem import bind
 from bayes_ss.report import style
 

@@ -26,6 +26,6 @@ def _own_cache(tmp_path_factory):
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_setupnodes():
     """ArviZ 0.23 writes a file on the day's first import, and fails if two workers do so at once."""
-    from bayes_ss.bayes import stack
+    from bayes_ss.inference import stack
 
     stack.arviz()

@@ -8,7 +8,7 @@ from pytest import approx
 from reference import PARAMETERS, scipy_law
 
 import bayes_ss as ss
-from bayes_ss.bayes import stack
+from bayes_ss.inference import stack
 
 P = ss.priors
 BEARINGS, FLUID, STEEL, CARBON = map(ss.datasets.load, ("bearings", "fluid", "steel", "carbon_rss"))

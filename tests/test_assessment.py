@@ -9,7 +9,7 @@ from pytest import approx
 from scipy import stats
 
 import bayes_ss as ss
-from bayes_ss.bayes import posterior
+from bayes_ss.inference import posterior
 
 Q = "failure_probability"
 CANDIDATES = {"strength": ["weibull", "lognormal", "normal"], "stress": ["lognormal", "gumbel", "normal"]}

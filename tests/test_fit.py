@@ -8,7 +8,7 @@ from pytest import approx
 from scipy import stats
 
 import bayes_ss as ss
-from bayes_ss.bayes import stack
+from bayes_ss.inference import stack
 from bayes_ss.support import formatting
 
 SAFE = {

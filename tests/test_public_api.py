@@ -9,9 +9,9 @@ import inspect
 from pathlib import Path
 
 import bayes_ss as ss
-from bayes_ss.bayes.diagnostics import Diagnostics
 from bayes_ss.classical.mle import MLE
 from bayes_ss.cli.parser import build_parser
+from bayes_ss.inference.diagnostics import Diagnostics
 from bayes_ss.methods.table import METHODS
 
 # Classes whose other attributes are internal, with the ones that are public.

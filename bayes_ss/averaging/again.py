@@ -7,10 +7,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from .. import families
-from ..bayes import posterior
-from ..bayes.posterior import Posterior
-from ..bayes.settings import Settings
 from ..errors import DataError, ModelError
+from ..inference import posterior
+from ..inference.posterior import Posterior
+from ..inference.settings import Settings
 from ..problem.problem import bind
 from ..problem.spec import ROLES, Frame
 from ..samples import Sample

@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..bayes.settings import Settings
 from ..errors import DataError, ModelError
+from ..inference.settings import Settings
 from ..reliability.expression import Expression
-from ..reliability.modes import WeakestMode
 from ..reliability.paired import Paired
+from ..reliability.weakest_mode import WeakestMode
 from ..samples.combined import parts_of
 from . import again, candidates, populations
 from .candidates import DEFAULTS, Candidate, Odds

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import families
-from ..bayes import posterior as posteriors
-from ..bayes.direct import cubature, evidence
-from ..bayes.posterior import Posterior
-from ..bayes.settings import Settings
 from ..classical import mle
 from ..errors import DataError, ModelError
 from ..families import Family
+from ..inference import posterior as posteriors
+from ..inference.direct import cubature, evidence
+from ..inference.posterior import Posterior
+from ..inference.settings import Settings
 from ..numerics.ops import Array
 from ..problem import spec as specs
 from ..problem.problem import Problem, bind

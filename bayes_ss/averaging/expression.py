@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 import scipy
 
-from ..bayes.estimates import PROBABILITIES, Estimate
+from ..inference.estimates import PROBABILITIES, Estimate
 from ..numerics.ops import Array, quiet
 from ..problem.spec import Frame, Spec
 from ..reliability.expression import Expression, Integral

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..bayes.posterior import Posterior
 from ..classical.goodness import DOUBTFUL, Screen
+from ..inference.posterior import Posterior
 
 _MOST_DOUBTED = 0.5  # of the weight, above which the doubted families set the answer
 _MOST_REJECTED = 0.75

@@ -14,11 +14,10 @@ from ..problem.spec import ROLES, Frame
 from ..reliability.alone import Alone
 from ..reliability.expression import Expression
 from ..reliability.limit_state import LimitState
-from ..reliability.modes import WeakestMode
 from ..reliability.paired import Paired
 from ..reliability.two_sides import TwoSides
-from ..samples import Combined, Complete, Modes, Sample, as_sample
-from ..samples import modes as labelled
+from ..reliability.weakest_mode import WeakestMode
+from ..samples import Combined, Complete, Modes, Sample, as_sample, labelled
 from ..samples.margin import margin
 
 

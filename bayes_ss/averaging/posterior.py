@@ -7,14 +7,14 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from ..bayes.diagnostics import Diagnostics
-from ..bayes.direct import cubature
-from ..bayes.estimates import PROBABILITIES, Estimate, Of, PosteriorDraws
-from ..bayes.posterior import Posterior
-from ..bayes.settings import Settings
 from ..classical import goodness
 from ..errors import ModelError
 from ..families.by_draw import by_draw
+from ..inference.diagnostics import Diagnostics
+from ..inference.direct import cubature
+from ..inference.estimates import PROBABILITIES, Estimate, Of, PosteriorDraws
+from ..inference.posterior import Posterior
+from ..inference.settings import Settings
 from ..numerics import sobol
 from ..numerics.ops import Array
 from ..problem.problem import Problem

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..bayes import idata, predictive
 from ..errors import ModelError
+from ..inference import idata, predictive
 from ..numerics.ops import Array
 from ..support import arguments, formatting, limits
 from .candidates import Candidate

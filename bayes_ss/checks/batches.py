@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ..conditions.design import level_text
 from ..numerics.ops import Array
+from ..regression.design import level_text
 from ..samples import Sample, covariates
 from . import grading, remedies, variables
 from .record import Check, Result

@@ -7,8 +7,8 @@ import numpy as np
 from .. import families
 from ..averaging import again, candidates
 from ..averaging.posterior import PLAUSIBLE, AveragedPosterior
-from ..bayes.posterior import Posterior
 from ..errors import ModelError
+from ..inference.posterior import Posterior
 from ..numerics.ops import Point
 from ..reliability.two_sides import TwoSides
 from ..samples import Censored, Complete, IntervalCensored, Sample

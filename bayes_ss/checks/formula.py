@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import scipy
 
-from ..bayes.posterior import Posterior
-from ..conditions import search
-from ..conditions.family import Regression
+from ..inference.posterior import Posterior
 from ..problem.spec import Variable
+from ..regression import search
+from ..regression.family import Regression
 from .record import Check, Result
 
 _LEVEL = 0.01

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ..conditions.design import level_text
 from ..families.derived import Fixed
 from ..numerics.ops import Array, Point
+from ..regression.design import level_text
 from ..reliability.expression import Expression
 from ..reliability.expression.service import ServiceByVariable
 from ..reliability.limit_state import LimitState

@@ -8,7 +8,7 @@ import scipy
 
 from ..numerics.ops import Array
 from ..reliability.expression import Expression
-from ..reliability.modes import WeakestMode
+from ..reliability.weakest_mode import WeakestMode
 from . import grading, scores, variables
 from .record import Check, Result
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..averaging.posterior import AveragedPosterior
-from ..bayes import sensitivity
-from ..bayes.posterior import Posterior
-from ..conditions.family import Regression
+from ..inference import sensitivity
+from ..inference.posterior import Posterior
 from ..numerics.ops import NUMPY, Array, Point
 from ..problem.shortfall import has_weak_priors
 from ..problem.spec import Parameter
+from ..regression.family import Regression
 from ..support import formatting
 from .record import Check, Result
 

@@ -3,7 +3,7 @@
 from typing import Literal, NamedTuple
 
 from ..averaging.posterior import AveragedPosterior
-from ..bayes.posterior import Posterior
+from ..inference.posterior import Posterior
 
 Grade = Literal["good", "caution", "bad"]
 GRADES: tuple[Grade, ...] = ("good", "caution", "bad")

@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from ..bayes.direct import sampler as direct
-from ..bayes.posterior import Posterior
 from ..classical import recording
 from ..errors import DataError, ModelError
+from ..inference.direct import sampler as direct
+from ..inference.posterior import Posterior
 from ..likelihood import Likelihood
 from ..numerics.ops import Array
 from ..samples import Sample

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
-from ..conditions.design import Design, find, level_text
 from ..numerics.ops import Array
+from ..regression.design import Design, find, level_text
 from . import grading, variables
 from .record import Check, Result
 from .scores import Scores

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..conditions import stated
+from ..regression import stated
 from .record import Check, Result
 
 

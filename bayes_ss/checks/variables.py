@@ -5,9 +5,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..bayes.posterior import Posterior
-from ..conditions.family import Regression
+from ..inference.posterior import Posterior
 from ..numerics.ops import Tensor
+from ..regression.family import Regression
 from ..reliability.laws import Law
 from ..reliability.two_sides import TwoSides
 from ..samples import Sample

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..bayes.estimates import Estimate
 from ..errors import ModelError
+from ..inference.estimates import Estimate
 from ..quantities import LoadFactor
 from ..reliability.two_sides import TwoSides
 from ..support import formatting

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..conditions import search
 from ..numerics.ops import Array
 from ..problem.spec import Variable
+from ..regression import search
 
 
 def maximise(side: Variable, likelihood: Any) -> tuple[dict[str, Array], Array, Array]:

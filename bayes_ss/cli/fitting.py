@@ -7,15 +7,15 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from .. import assessment
-from ..bayes.posterior import Posterior
-from ..bayes.settings import SAMPLERS
 from ..checks.verdict import Verdict
-from ..conditions.formula import parse
 from ..errors import ModelError
+from ..inference.posterior import Posterior
+from ..inference.settings import SAMPLERS
 from ..io import files, text
 from ..methods import table as methods
 from ..problem.problem import bind
 from ..problem.spec import ROLES
+from ..regression.formula import parse
 from ..reliability.service import Service
 from ..report import answer, printing
 from ..support import arguments, formatting, limits, progress

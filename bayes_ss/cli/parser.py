@@ -3,7 +3,7 @@
 import argparse
 from typing import Any, NoReturn
 
-from ..bayes.settings import NUTS_SAMPLERS, SAMPLERS
+from ..inference.settings import NUTS_SAMPLERS, SAMPLERS
 from ..version import __version__
 from . import case, data, fitting, models, planning, simulation
 

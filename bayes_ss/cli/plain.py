@@ -10,14 +10,14 @@ from ..averaging import again
 from ..averaging.expression import AveragedExpression
 from ..averaging.extrapolation import extrapolation
 from ..averaging.posterior import AveragedPosterior
-from ..bayes import influence, stack
-from ..bayes.posterior import Posterior
 from ..checks import registry
 from ..checks.record import GRADES, Result
 from ..checks.verdict import Verdict
+from ..inference import influence, stack
+from ..inference.posterior import Posterior
 from ..problem import spec as specs
 from ..quantities import basis_of
-from ..reliability.modes import WeakestMode
+from ..reliability.weakest_mode import WeakestMode
 from ..report import facts, printing
 from ..samples import Sample
 from ..samples.combined import parts_of

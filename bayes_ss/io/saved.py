@@ -16,9 +16,9 @@ from .. import families, samples
 from ..averaging import analysis, framing
 from ..averaging.candidates import Candidate
 from ..averaging.posterior import AveragedPosterior
-from ..bayes.posterior import Posterior
-from ..bayes.settings import Settings
 from ..errors import ModelError
+from ..inference.posterior import Posterior
+from ..inference.settings import Settings
 from ..priors import foreign
 from ..problem import spec as specs
 from ..problem.problem import Problem

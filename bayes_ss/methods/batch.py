@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ..bayes import posterior as posteriors
-from ..bayes.direct import batch as direct
-from ..bayes.posterior import Posterior
-from ..bayes.settings import Settings
 from ..classical import bootstrap, curvature, mle, profile
 from ..classical.answer import Level, pair
+from ..inference import posterior as posteriors
+from ..inference.direct import batch as direct
+from ..inference.posterior import Posterior
+from ..inference.settings import Settings
 from ..numerics.ops import Array
 from ..problem.problem import Likelihoods, Problem, bind
 from ..problem.spec import ROLES, Spec

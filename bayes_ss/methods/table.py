@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import losses
-from ..bayes.posterior import Posterior
-from ..bayes.settings import Settings
 from ..classical import ratio
 from ..classical.answer import IntervalEstimate, Level, pair, unanswered
 from ..errors import DataError, ModelError, unknown_name
+from ..inference.posterior import Posterior
+from ..inference.settings import Settings
 from ..losses import Loss
 from ..numerics.ops import quiet
 from ..problem.problem import Problem

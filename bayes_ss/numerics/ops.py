@@ -1,6 +1,6 @@
 """The array functions that formulas are written in, so that one formula serves NumPy and PyTensor.
 
-A formula takes an `Ops` as `xp`. This module holds NumPy's; `bayes.graph.tensor_ops` holds PyTensor's.
+A formula takes an `Ops` as `xp`. This module holds NumPy's; `inference.graph.tensor_ops` holds PyTensor's.
 """
 
 import math

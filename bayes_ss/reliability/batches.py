@@ -8,10 +8,10 @@ from functools import partial
 
 import numpy as np
 
-from ..conditions.new_batch import NewBatch
 from ..families import BUILT_IN, Family
 from ..numerics.expectation import expect
 from ..numerics.ops import NUMPY, Array, Point, Tensor
+from ..regression.new_batch import NewBatch
 from ..systems import KOutOfN
 from .service import Service
 

@@ -7,10 +7,10 @@ from ..systems import KOutOfN
 from .alone import Alone
 from .expression import Expression
 from .limit_state import LimitState
-from .modes import WeakestMode
 from .paired import Paired
 from .service import Service
 from .two_sides import TwoSides
+from .weakest_mode import WeakestMode
 
 
 def from_plain(plain: Mapping[str, Any]) -> LimitState:

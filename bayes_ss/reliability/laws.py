@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
-from ..conditions.new_batch import NewBatch
 from ..families import Family
 from ..numerics.ops import NUMPY, Array, Point, Tensor
+from ..regression.new_batch import NewBatch
 
 
 class Order(NamedTuple):

@@ -8,11 +8,11 @@ from typing import Any, Self
 import numpy as np
 import scipy
 
-from ..conditions.new_batch import NewBatch
 from ..errors import ModelError, unknown_name
 from ..families import Family
 from ..families.derived import Fixed, Scaled, Survivors
 from ..numerics.ops import NUMPY, Array, Point, Tensor, quiet
+from ..regression.new_batch import NewBatch
 from ..systems import SINGLE, KOutOfN, check_system
 from . import batches, closed, load_factor, quadrature
 from .batches import Distribution

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..bayes.estimates import ROUGH, Estimate, PosteriorDraws
+from ..inference.estimates import ROUGH, Estimate, PosteriorDraws
 from ..problem.spec import Frame
 from ..support import formatting
 

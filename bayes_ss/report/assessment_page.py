@@ -7,7 +7,7 @@ from typing import Any
 
 from ..averaging.expression import AveragedExpression
 from ..averaging.posterior import AveragedPosterior
-from ..bayes import stack
+from ..inference import stack
 from ..io import files
 from . import answer, assessment_plots, facts, layout, variable_plots
 

@@ -8,9 +8,9 @@ import numpy as np
 import scipy
 
 from ..averaging.posterior import PLAUSIBLE, AveragedPosterior
-from ..bayes.estimates import NEAR
 from ..classical.positions import plotting_positions
 from ..errors import ModelError
+from ..inference.estimates import NEAR
 from ..numerics.ops import Array, Point, quiet
 from ..reliability import interference
 from ..reliability.two_sides import TwoSides

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
-from ..bayes.posterior import Posterior
 from ..classical.residuals import uniforms
-from ..conditions.design import Design
 from ..errors import ModelError, unknown_name
+from ..inference.posterior import Posterior
 from ..numerics.ops import Array, quiet
 from ..problem.spec import Spec
+from ..regression.design import Design
 from ..support import formatting
 from . import style
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ..bayes.posterior import Posterior
-from ..bayes.predictive import replicates
 from ..classical import mle
 from ..classical.residuals import uniforms
 from ..families.derived import Fixed
+from ..inference.posterior import Posterior
+from ..inference.predictive import replicates
 from ..numerics.ops import NUMPY, Array, Point, quiet
 from ..problem.spec import Spec
 from ..reliability.batches import Distribution

@@ -11,9 +11,8 @@ from ..checks.record import Result
 from ..families.derived import Fixed
 from ..knowledge.stated import in_words
 from ..quantities import basis_of
-from ..reliability.modes import WeakestMode
-from ..samples import Peaks
-from ..samples import modes as labelled
+from ..reliability.weakest_mode import WeakestMode
+from ..samples import Peaks, labelled
 from ..samples.combined import parts_of
 from ..support import formatting
 from . import answer

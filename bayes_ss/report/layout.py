@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from ..bayes import stack
 from ..checks import registry
 from ..checks.record import Result
 from ..checks.verdict import Verdict, decide
 from ..families.derived import Fixed
+from ..inference import stack
 from ..io import files
 from ..reliability.expression import Expression
 from ..samples import Peaks

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..bayes import idata, sensitivity
-from ..bayes.estimates import PROBABILITIES
-from ..bayes.posterior import Posterior
 from ..classical.answer import Level
 from ..classical.goodness import goodness_of_fit
+from ..inference import idata, sensitivity
+from ..inference.estimates import PROBABILITIES
+from ..inference.posterior import Posterior
 from ..io import files
 from ..methods import table as methods
 from ..support import formatting

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..bayes import idata, stack
-from ..bayes.estimates import NEAR, PosteriorDraws
-from ..bayes.posterior import Posterior
-from ..bayes.predictive import prior_draws
 from ..errors import ModelError
+from ..inference import idata, stack
+from ..inference.estimates import NEAR, PosteriorDraws
+from ..inference.posterior import Posterior
+from ..inference.predictive import prior_draws
 from ..methods.table import title as method_title
 from ..numerics.ops import NUMPY, Array, Point, quiet
 from ..support import formatting

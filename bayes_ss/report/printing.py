@@ -4,9 +4,9 @@ from html import escape
 from typing import Any
 
 from ..averaging.posterior import AveragedPosterior
-from ..bayes.posterior import Posterior
 from ..checks import registry, verdict
 from ..checks.record import Result
+from ..inference.posterior import Posterior
 from ..methods import table as methods
 from ..problem.spec import Spec
 from ..support import formatting

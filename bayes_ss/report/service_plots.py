@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..bayes.estimates import NEAR, PosteriorDraws
 from ..errors import ModelError, unknown_name
 from ..families.derived import Fixed
+from ..inference.estimates import NEAR, PosteriorDraws
 from ..numerics.ops import Array, quiet
 from ..problem.spec import Spec
 from ..quantities import LoadFactor, Quantity

@@ -6,10 +6,10 @@ import numpy as np
 
 from ..averaging import again
 from ..averaging.expression import AveragedExpression
-from ..bayes import influence as influences
 from ..checks.knowledge import moments_of
 from ..checks.record import Result
 from ..errors import ModelError
+from ..inference import influence as influences
 from ..knowledge.prior import CentralRange
 from ..knowledge.stated import settings
 from ..numerics.ops import NUMPY, Array, Point, quiet

@@ -7,7 +7,7 @@ from .complete import Complete
 from .hybrid import Hybrid
 from .interval import IntervalCensored
 from .kinds import KINDS, as_sample
-from .modes import Modes
+from .labelled import Modes
 from .ordered import GeneralizedOrder, LowerRecords, Ordered, Progressive, TypeII, UpperRecords
 from .pass_fail import PassFail
 from .peaks import Peaks

@@ -10,7 +10,7 @@ from .combined import Combined
 from .complete import Complete
 from .hybrid import Hybrid
 from .interval import IntervalCensored
-from .modes import Modes
+from .labelled import Modes
 from .ordered import GeneralizedOrder, LowerRecords, Progressive, TypeII, UpperRecords
 from .pass_fail import PassFail
 from .peaks import Peaks

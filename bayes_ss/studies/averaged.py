@@ -9,10 +9,10 @@ import numpy as np
 
 from ..averaging import weights
 from ..averaging.candidates import Odds, alone, bind_alone, by_evidence
-from ..bayes.direct import batch, evidence, sampler
 from ..classical import mle
 from ..errors import DataError, ModelError
 from ..families import Family
+from ..inference.direct import batch, evidence, sampler
 from ..likelihood import Likelihood
 from ..numerics import sobol
 from ..numerics.ops import Array

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ..bayes.direct import batch, sampler
 from ..classical import exact
 from ..classical.answer import Level, to_log_odds
 from ..classical.distribution_free import at_best, distribution_free
 from ..errors import DataError, ModelError
+from ..inference.direct import batch, sampler
 from ..likelihood import Likelihood
 from ..methods.named import valid
 from ..numerics.ops import Array, quiet

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ..bayes import posterior, predictive, settings
 from ..errors import DataError, ModelError
+from ..inference import posterior, predictive, settings
 from ..model import Model
 from ..numerics.ops import quiet
 from ..problem import spec as specs

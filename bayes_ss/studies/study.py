@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..bayes import settings
 from ..classical.answer import Level, pair
+from ..inference import settings
 from ..io.files import FilePath
 from ..losses import Loss
 from ..methods import table as method_table

@@ -9,10 +9,10 @@ import numpy as np
 from ..averaging import again
 from ..averaging.candidates import Odds
 from ..averaging.posterior import AveragedPosterior
-from ..bayes.posterior import Posterior
 from ..errors import ModelError
 from ..families.derived import Fixed
 from ..families.specified import Specified
+from ..inference.posterior import Posterior
 from ..model import Model
 from ..numerics.ops import Array
 from ..problem.spec import Spec, Variable

@@ -11,9 +11,9 @@ from pytest import approx
 from scipy import signal, stats
 
 import bayes_ss as ss
-from bayes_ss.bayes import posterior
 from bayes_ss.checks import registry, strays
 from bayes_ss.cli import main, plain
+from bayes_ss.inference import posterior
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_ss.FitWarning")
 

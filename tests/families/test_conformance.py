@@ -12,10 +12,10 @@ from numpy.testing import assert_allclose
 from reference import PARAMETERS, THREE, exact, scipy_law
 
 from bayes_ss import families
-from bayes_ss.bayes.graph.gamma_tail import GammaTail
-from bayes_ss.bayes.graph.tensor_ops import TENSOR
 from bayes_ss.families.base import log_interval
 from bayes_ss.families.verify import verify
+from bayes_ss.inference.graph.gamma_tail import GammaTail
+from bayes_ss.inference.graph.tensor_ops import TENSOR
 from bayes_ss.numerics.ops import NUMPY, Point, quiet
 
 FUNCTIONS = ("logpdf", "logcdf", "logsf")

@@ -6,13 +6,13 @@ from pytest import approx
 from scipy import integrate, stats
 
 import bayes_ss as ss
-from bayes_ss.conditions.new_batch import NewBatch
 from bayes_ss.families.by_draw import ByDraw
 from bayes_ss.families.derived import Scaled, Survivors
 from bayes_ss.families.from_scipy import FromScipy
 from bayes_ss.knowledge.moments import ByMoments
 from bayes_ss.numerics.ops import NUMPY, Point, quiet
 from bayes_ss.problem import spec as specs
+from bayes_ss.regression.new_batch import NewBatch
 
 WEIBULL, NORMAL, THRESHOLD = map(ss.families.get, ("weibull", "normal", "weibull3"))
 PLAIN = stats.weibull_min(4, scale=10)

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 
 import bayes_ss as ss
-from bayes_ss.bayes import stack
+from bayes_ss.inference import stack
 from bayes_ss.io import attributes, netcdf
 
 ACTIVE = [

@@ -10,7 +10,7 @@ from pandas.testing import assert_frame_equal
 
 import bayes_ss as ss
 from bayes_ss import families
-from bayes_ss.bayes import stack
+from bayes_ss.inference import stack
 
 FIXTURES = sorted((Path(__file__).parent / "saved").glob("*_pymc*.nc"))
 

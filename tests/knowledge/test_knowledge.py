@@ -8,8 +8,8 @@ from reference import scipy_law
 from scipy import integrate, stats
 
 import bayes_ss as ss
-from bayes_ss.bayes import stack
 from bayes_ss.checks import knowledge as check
+from bayes_ss.inference import stack
 from bayes_ss.knowledge import moments
 from bayes_ss.knowledge.prior import CentralRange
 from bayes_ss.numerics.ops import NUMPY, Point

@@ -10,10 +10,10 @@ from scipy import special, stats
 
 import bayes_ss as ss
 from bayes_ss import families
-from bayes_ss.conditions.new_batch import NewBatch
 from bayes_ss.numerics.expectation import expect
 from bayes_ss.numerics.ops import NUMPY, Point
 from bayes_ss.problem import spec as specs
+from bayes_ss.regression.new_batch import NewBatch
 from bayes_ss.reliability.service import Service
 from bayes_ss.reliability.two_sides import TwoSides
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import bayes_ss as ss
-from bayes_ss.bayes import posterior, settings
+from bayes_ss.inference import posterior, settings
 from bayes_ss.problem import spec as specs
 from bayes_ss.problem.problem import bind
 from bayes_ss.report import condition_plots

@@ -10,8 +10,8 @@ from parts import X
 from pytest import approx
 
 import bayes_ss as ss
-from bayes_ss.bayes.mcmc import cache, template
-from bayes_ss.bayes.mcmc.standard import standardise
+from bayes_ss.inference.mcmc import cache, template
+from bayes_ss.inference.mcmc.standard import standardise
 from bayes_ss.priors.truncated import Truncated
 from bayes_ss.problem.problem import bind
 

@@ -5,8 +5,8 @@ import sys
 import pytest
 
 import bayes_ss as ss
-from bayes_ss.bayes.mcmc import template
 from bayes_ss.classical import bootstrap
+from bayes_ss.inference.mcmc import template
 from bayes_ss.support import progress
 
 APART = {

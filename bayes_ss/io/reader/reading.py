@@ -9,7 +9,7 @@ from ...problem.spec import ROLES
 from . import cells, choice, designs, extract, layout, logger, provenance, sources
 from .assign import Assignment, assign
 from .covariates import check_covariates, read_covariates
-from .modes import labelled
+from .mode_column import labelled
 from .options import ReadOptions
 from .table import DataTable
 

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from ...conditions import defaults, stated
 from ...errors import ModelError
 from ...priors import Prior
+from ...regression import defaults, stated
 from ...reliability.two_sides import ROLES
 from ...samples import Sample
 from .building import build

@@ -3,8 +3,6 @@
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from ...conditions import defaults, stated
-from ...conditions.family import Regression
 from ...errors import ModelError
 from ...families import Family
 from ...families.specified import specified
@@ -12,6 +10,8 @@ from ...families.two_populations import SHARE, TwoPopulations
 from ...knowledge import stated as knowing
 from ...knowledge.stated import Knowledge
 from ...priors import Flat, LogFlat, Prior, foreign
+from ...regression import defaults, stated
+from ...regression.family import Regression
 from ...reliability.two_sides import ROLES, TwoSides
 from ...support import arguments
 from ...systems import KOutOfN, check_system

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ...conditions import stated
-from ...conditions.design import Design
-from ...conditions.stated import Conditions
 from ...errors import ModelError, unknown_name, warn
 from ...families import specified
 from ...families.specified import Specified
 from ...knowledge import stated as knowing
 from ...knowledge.stated import Knowledge
+from ...regression import stated
+from ...regression.design import Design
+from ...regression.stated import Conditions
 from ...reliability import kinds
 from ...reliability.expression import Expression
 from ...reliability.limit_state import LimitState

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ...conditions import defaults
-from ...conditions.family import Regression
-from ...conditions.stated import Conditions
 from ...errors import ModelError
 from ...families.specified import Specified
 from ...knowledge.stated import Knowledge
 from ...numerics.ops import Array, Tensor
 from ...priors import Prior
+from ...regression import defaults
+from ...regression.family import Regression
+from ...regression.stated import Conditions
 from ...reliability.batches import Distribution
 from ...reliability.laws import Law
 from ...reliability.limit_state import LimitState

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ... import families
-from ...conditions import stated
 from ...errors import ModelError, unknown_name
 from ...families import Family
 from ...families.two_populations import SHARE, TwoPopulations
+from ...regression import stated
 from .variables import Parameter
 
 

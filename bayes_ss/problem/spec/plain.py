@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from ... import families
-from ...conditions.defaults import ScaledToData
 from ...families import Family
 from ...families.specified import Specified, from_plain
 from ...knowledge import stated as knowing
 from ...priors import foreign
+from ...regression.defaults import ScaledToData
 from ...reliability import kinds
 from ...reliability.two_sides import ROLES
 from .binding import bound_to

@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from ...conditions.family import Regression
 from ...families import Family
 from ...families.specified import Specified
 from ...knowledge import moments
@@ -14,6 +13,7 @@ from ...knowledge.stated import Knowledge, settings
 from ...numerics import sobol
 from ...numerics.ops import NUMPY, Ops, Tensor
 from ...priors import Prior
+from ...regression.family import Regression
 
 
 @dataclass(frozen=True)

@@ -12,13 +12,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...conditions import search
-from ...conditions.marginal import Marginal
 from ...errors import ModelError
 from ...numerics import newton
 from ...numerics.ops import NUMPY, Array, Ops, Point, Tensor, quiet
 from ...problem.coordinates import Axis
 from ...problem.spec import Parameter, Variable
+from ...regression import search
+from ...regression.marginal import Marginal
 from ..density import finite, prior_term
 from .mixed import Mixed, mix
 

@@ -22,9 +22,9 @@ from reference import FAMILIES, PARAMETERS
 from scipy import stats
 
 import bayes_ss as ss
-from bayes_ss.bayes.density import Density
-from bayes_ss.bayes.direct import sampler
-from bayes_ss.bayes.direct.factored import Factored
+from bayes_ss.inference.density import Density
+from bayes_ss.inference.direct import sampler
+from bayes_ss.inference.direct.factored import Factored
 from bayes_ss.numerics.ops import quiet
 from bayes_ss.problem.coordinates import ceiling
 from bayes_ss.problem.problem import bind, block_loglik, total_loglik

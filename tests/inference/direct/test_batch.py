@@ -9,7 +9,7 @@ from pytest import approx
 from scipy import stats
 
 import bayes_ss as ss
-from bayes_ss.bayes.direct import batch, sampler
+from bayes_ss.inference.direct import batch, sampler
 from bayes_ss.problem.problem import bind, simulate
 from bayes_ss.samples import Hybrid, Summary, Truncated
 

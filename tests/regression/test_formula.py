@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bayes_ss as ss
-from bayes_ss.conditions.design import Design
-from bayes_ss.conditions.formula import parse
+from bayes_ss.regression.design import Design
+from bayes_ss.regression.formula import parse
 from bayes_ss.samples.covariates import columns
 
 RNG = np.random.default_rng(0)

@@ -9,7 +9,7 @@ from ...numerics.ops import LOG_LIMIT, Array, quiet
 from ...numerics.sobol import Stream
 from ...problem.problem import Problem
 from ..density import Density
-from . import formulas, modes, particles, propriety
+from . import formulas, particles, propriety, second_peak
 from .factored import Factored, can_factor
 from .nested import Nested, can_nest
 
@@ -48,7 +48,11 @@ def sample(
         rim = 0.0
         for part, own in zip(parts, noise, strict=True):
             missed, drawn = _tabulate(part, level), _draw(part, own, probes=not exact)
-            if isinstance(part, Factored) and modes.suspect(part.density.block, drawn) and modes.move_to_best(part):
+            if (
+                isinstance(part, Factored)
+                and second_peak.suspect(part.density.block, drawn)
+                and second_peak.move_to_best(part)
+            ):
                 missed, drawn = _tabulate(part, level), _draw(part, own, probes=not exact)
             values, rim = values | drawn, rim + missed
         r, q = problem.spec.reliability(values, draws=True)
@@ -62,12 +66,12 @@ def sample(
 @quiet
 def missed_mode(problem: Problem, draws: Mapping[str, Array]) -> str | None:
     """A remark if MCMC's draws come from just one of several modes, which R-hat does not show."""
-    if not any(modes.suspect(block, draws) for block in problem.spec.blocks):
+    if not any(second_peak.suspect(block, draws) for block in problem.spec.blocks):
         return None
     try:
         check, _ = sample(problem, 1_000, np.random.default_rng(0))
     except ModelError as error:
-        return str(error) if isinstance(error, modes.SeveralModesError) else None
+        return str(error) if isinstance(error, second_peak.SeveralModesError) else None
     for p in problem.spec.free:
         if not check[p.name].min() <= np.median(draws[p.name]) <= check[p.name].max():
             return (

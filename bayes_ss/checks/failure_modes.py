@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..reliability.modes import WeakestMode
-from ..samples import modes as labelled
-from ..samples.modes import FEWEST
+from ..reliability.weakest_mode import WeakestMode
+from ..samples import labelled
+from ..samples.labelled import FEWEST
 from . import batches, grading, scores, variables
 from .record import Check, Result
 

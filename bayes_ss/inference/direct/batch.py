@@ -15,7 +15,7 @@ from ...numerics.ops import LOG_LIMIT, NUMPY, Array, quiet
 from ...problem.problem import Likelihoods, rough_error
 from ...problem.spec import Block, Parameter, Spec
 from ..density import finite
-from . import grid, modes, propriety
+from . import grid, propriety, second_peak
 from .batch_density import Densities, count
 from .factored import _choose_outer, can_factor
 
@@ -86,7 +86,7 @@ class _Tables:
         self._sd = np.sqrt(self._covariance[:, at, at])
         best = self._values(dict(zip(self.block.free, peak.point.T, strict=True)), np.arange(total))
         sets = sets[peak.converged[sets]]
-        sets = sets[[not modes.suspect(self.block, {name: x[i] for name, x in best.items()}) for i in sets]]
+        sets = sets[[not second_peak.suspect(self.block, {name: x[i] for name, x in best.items()}) for i in sets]]
 
         self._fine = (_NODES[0] - 1) * grid.FINER + 1
         self._fractions = np.empty((total, self._fine))

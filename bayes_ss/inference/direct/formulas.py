@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ...conditions.new_batch import NewBatch
-from ...conditions.stated import Conditions
 from ...errors import ModelError
 from ...families.specified import Specified
 from ...numerics.ops import Array, Point, quiet
 from ...problem.problem import Problem
 from ...problem.spec import Parameter, Spec, Variable
+from ...regression.new_batch import NewBatch
+from ...regression.stated import Conditions
 from ...support.formatting import counted
 from . import rejection
 from .whitening import Whitening

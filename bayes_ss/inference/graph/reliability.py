@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pytensor.tensor as pt
 
-from ...conditions.new_batch import NewBatch
 from ...families import Family
 from ...families.derived import Fixed
 from ...numerics.ops import Array, Point, Tensor
+from ...regression.new_batch import NewBatch
 from ...reliability import batches, closed
 from ...reliability.service import Service
 from ...reliability.two_sides import of_sides

@@ -6,7 +6,7 @@ import scipy
 from examples import BEARINGS, arviz_power_scaling, direct
 
 import bayes_ss as ss
-from bayes_ss.bayes import stack
+from bayes_ss.inference import stack
 
 az = stack.arviz()
 LEGACY = az.__version__.startswith("0.")

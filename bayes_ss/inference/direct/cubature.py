@@ -15,7 +15,7 @@ from ...problem.spec import Block, Spec
 from ...reliability import interference
 from ...reliability.interference import AverageLaw
 from ..density import Density
-from . import conditional, grid, modes
+from . import conditional, grid, second_peak
 from .factored import Factored, can_factor
 
 TOLERANCE = 0.01  # relative
@@ -47,7 +47,7 @@ def nodes(block: Block, likelihoods: Likelihoods, depth: Depth, draws: dict[str,
     """`draws` are the block's own, which tell whether to look for a better mode as the sampler did."""
     part = Factored(Density(block, likelihoods), closed_forms=False, drop=depth.drop)
     part.tabulate(depth.level)
-    if modes.suspect(block, draws) and modes.move_to_best(part):
+    if second_peak.suspect(block, draws) and second_peak.move_to_best(part):
         part.tabulate(depth.level)
     assert part.table is not None and part.outer is not None
     u, weights = _rule(part.table)

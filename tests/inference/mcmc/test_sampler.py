@@ -19,7 +19,7 @@ from examples import (
 from reference import FAMILIES, PARAMETERS
 
 import bayes_ss as ss
-from bayes_ss.bayes.mcmc import native, template
+from bayes_ss.inference.mcmc import native, template
 
 QUICK = ("multi",)  # each of the others compiles a model of its own
 

@@ -9,9 +9,9 @@ import scipy
 from examples import KNOWN, STEEL, P, draws_of
 
 import bayes_ss as ss
-from bayes_ss.bayes import stack
-from bayes_ss.bayes.mcmc import cache, callbacks, machine, native, template
 from bayes_ss.families import get
+from bayes_ss.inference import stack
+from bayes_ss.inference.mcmc import cache, callbacks, machine, native, template
 
 pytestmark = pytest.mark.skipif(machine.target() is None, reason="there is no disk cache on this platform")
 fast_route = pytest.mark.skipif(not native.applies({"numbers": np.zeros(1)}), reason="this nutpie takes its own route")

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from bayes_ss.bayes.diagnostics import diagnose
-from bayes_ss.bayes.settings import resolve
+from bayes_ss.inference.diagnostics import diagnose
+from bayes_ss.inference.settings import resolve
 
 NOISE = np.random.default_rng(1).normal(size=(2, 4, 1_000))
 WALK = NOISE[1].cumsum(1)

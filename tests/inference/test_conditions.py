@@ -12,11 +12,11 @@ from scipy import stats
 
 import bayes_ss as ss
 from bayes_ss import priors
-from bayes_ss.bayes import posterior, settings, stack
-from bayes_ss.bayes.direct import rejection
 from bayes_ss.checks import formula, prior
 from bayes_ss.families.gev import GEV
 from bayes_ss.families.weibull3 import Weibull3
+from bayes_ss.inference import posterior, settings, stack
+from bayes_ss.inference.direct import rejection
 from bayes_ss.problem import spec as specs
 from bayes_ss.problem.problem import bind
 from bayes_ss.samples import PassFail, Truncated
@@ -208,7 +208,7 @@ def log_jacobian(function, z):
 
 
 def test_the_template_is_the_textbook_density_after_its_change_of_variables():
-    from bayes_ss.bayes.mcmc.regression_template import Prepared
+    from bayes_ss.inference.mcmc.regression_template import Prepared
 
     problem = lots(priors=PROPER)
     prepared = Prepared(problem)
@@ -225,7 +225,7 @@ def test_the_template_is_the_textbook_density_after_its_change_of_variables():
 
 
 def test_the_pymc_model_is_the_textbook_density_with_named_dims():
-    from bayes_ss.bayes.graph.model import build
+    from bayes_ss.inference.graph.model import build
 
     problem = lots(priors=PROPER)
     model = build(problem)

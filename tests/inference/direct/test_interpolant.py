@@ -4,8 +4,8 @@ from examples import direct
 from pytest import approx
 
 import bayes_ss as ss
-from bayes_ss.bayes.direct import nested
-from bayes_ss.bayes.direct.interpolant import Interpolant
+from bayes_ss.inference.direct import nested
+from bayes_ss.inference.direct.interpolant import Interpolant
 from bayes_ss.problem.compression import TOLERANCE
 
 CENTRE, COVARIANCE = np.array([1.0, 0.0, 0.0]), np.diag([0.01, 0.04, 1.0])
