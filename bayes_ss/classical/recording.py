@@ -137,7 +137,7 @@ def with_true_threshold(peaks: Peaks) -> Peaks:
     low, high = rule.cell(np.array(peaks.threshold))
     mark_is_a_peak = (low + high) / 2 > peaks.threshold + 1e-6 * (high - low)
     edge = float(f"{low if mark_is_a_peak else high:.12g}")
-    return Peaks(peaks.values, edge, peaks.periods) if edge < peaks.values.min() else peaks
+    return Peaks(peaks.values, edge, peaks.periods, times=peaks.times) if edge < peaks.values.min() else peaks
 
 
 @dataclass(frozen=True)

@@ -181,6 +181,11 @@ class Sample(ABC):
         return given | {"counts": self.counts} if self.countable and self.rows.counted else given
 
     @property
+    def saved_arguments(self) -> dict[str, Any]:
+        """The `arguments`, and any others that a saved fit keeps although they play no part in equality."""
+        return self.arguments
+
+    @property
     @abstractmethod
     def design(self) -> Plan:
         """The plan that redraws this sample's design."""

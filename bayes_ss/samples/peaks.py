@@ -36,6 +36,10 @@ class Peaks(Sample):
         The level above which every event was recorded.
     periods
         The length of the record, in years or any other period. It need not be whole.
+    times
+        When each peak came, if that is known: the recorded time before it, in periods, from 0 to `periods`. Outages
+        do not count, so peaks at a steady rate are uniform over that range. `from_series` fills it in, and it is kept
+        as `times`, or None. Only the checks use it, and it plays no part in equality.
 
     Examples
     --------
@@ -52,9 +56,12 @@ class Peaks(Sample):
     candidates = ("gumbel", "frechet", "gev")
     threshold: float
     periods: float
+    #: For each peak, the recorded time before it, in periods; or None if that is not known.
+    times: Array | None = None
 
-    def __init__(self, values: ArrayLike, threshold: float, periods: float) -> None:
-        x, plan = arguments.values(values), self.plan(threshold, periods)
+    def __init__(self, values: ArrayLike, threshold: float, periods: float, *, times: ArrayLike | None = None) -> None:
+        x = arguments.values(values)
+        plan = self.plan(threshold, periods)
         if (low := x <= plan.threshold).any():
             i = int(low.argmax())
             raise DataError(
@@ -62,6 +69,14 @@ class Peaks(Sample):
                 "the last digit if the values are rounded, or use ss.Peaks.from_series for a whole record."
             )
         self._set(values=x, threshold=plan.threshold, periods=plan.periods, rows=plan.rows(Point(x)))
+        if times is not None:
+            self._set(times=_checked_times(times, len(x), plan.periods))
+
+    @property
+    def saved_arguments(self) -> dict[str, Any]:
+        if self.times is None:
+            return self.arguments
+        return self.arguments | {"times": self.times}
 
     @classmethod
     def from_series(cls, series: Any, threshold: float, *, per: Any, gap: Any) -> Self:
@@ -85,7 +100,7 @@ class Peaks(Sample):
         Returns
         -------
         Peaks
-            With the peaks in the order of time, and the recorded time as its `periods`.
+            With the peaks in the order of time, the recorded time as its `periods`, and when each came as `times`.
 
         Examples
         --------
@@ -94,8 +109,8 @@ class Peaks(Sample):
         <Peaks: 2 peaks above 10 in 2 periods: 14, 13>
         """
         threshold = arguments.number(threshold, "threshold", error=DataError)
-        values, periods = peaks_series.decluster(series, threshold, per, gap)
-        return cls(values, threshold, periods)
+        values, times, periods = peaks_series.decluster(series, threshold, per, gap)
+        return cls(values, threshold, periods, times=times)
 
     @staticmethod
     def plan(threshold: float, periods: float) -> "PeaksPlan":
@@ -146,7 +161,9 @@ class Peaks(Sample):
         >>> ss.Peaks([23.1, 21.0, 26.8], threshold=20, periods=2).above(22)
         <Peaks: 2 peaks above 22 in 2 periods: 23.1, 26.8>
         """
-        return Peaks(self.values[self.values > threshold], threshold, self.periods)
+        kept = self.values > threshold
+        times = None if self.times is None else self.times[kept]
+        return Peaks(self.values[kept], threshold, self.periods, times=times)
 
     def describe(self) -> str:
         """The number of peaks, the threshold and the length of the record.
@@ -164,6 +181,21 @@ class Peaks(Sample):
         """
         length = f"{self.periods:,.0f}" if self.periods >= 1_000 else f"{self.periods:.4g}"
         return f"{plural(len(self), 'peak')} above {self.threshold:g} in {length} period{'' if length == '1' else 's'}"
+
+
+def _checked_times(given: ArrayLike, peaks: int, periods: float) -> Array:
+    """The peaks' times as an array, if there is one for each peak and all lie within the record."""
+    times = arguments.values(given, "times")
+    if len(times) != peaks:
+        raise DataError(f"times has {len(times):,} entries for {plural(peaks, 'peak')}. Give one for each peak.")
+    outside = (times < 0) | (times > periods)
+    if outside.any():
+        i = int(outside.argmax())
+        raise DataError(
+            f"times[{i}] = {times[i]:g} is not within the record, from 0 to {periods:g}. Give the recorded time before "
+            "each peak, in periods."
+        )
+    return times
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -27,8 +27,8 @@ class _Record(NamedTuple):
     ticks_per_second: float = 1.0
 
 
-def decluster(series: Any, threshold: float, per: Any, gap: Any) -> tuple[Array, float]:
-    """The largest reading of each event, and the number of periods recorded. `Peaks.from_series` says more."""
+def decluster(series: Any, threshold: float, per: Any, gap: Any) -> tuple[Array, Array, float]:
+    """The largest reading of each event, when it came, and the number of periods recorded."""
     record = _record(series)
     period, period_is_time = _length(per, "per", record)
     apart, apart_is_time = _length(gap, "gap", record)
@@ -48,8 +48,15 @@ def decluster(series: Any, threshold: float, per: Any, gap: Any) -> tuple[Array,
         raise DataError(
             f"There are {len(starts):,} peaks, above the limit of {limits.OBSERVATIONS:,}. Raise the threshold or gap."
         )
-    length = _recorded_time(record, recorded) if period_is_time else float(np.count_nonzero(recorded))
-    return np.maximum.reduceat(record.values[places], starts), length / period
+    highest = np.array([event[record.values[event].argmax()] for event in np.split(places, starts[1:])])
+    if period_is_time:
+        stamps, lengths = _recorded_time(record, recorded)
+        where = np.searchsorted(stamps, record.times[highest])  # type: ignore[index]
+    else:
+        lengths = recorded.astype(float)
+        where = highest
+    elapsed = lengths.cumsum()
+    return record.values[highest], (elapsed[where] - lengths[where] / 2) / period, elapsed[-1] / period
 
 
 def _record(series: Any) -> _Record:
@@ -130,7 +137,7 @@ def _seconds(span: Any, name: str) -> float:
     return seconds
 
 
-def _recorded_time(record: _Record, recorded: Array) -> float:
+def _recorded_time(record: _Record, recorded: Array) -> tuple[Array, Array]:
     """In ticks. A reading stands for the time until the next; but before an outage, for one usual step."""
     assert record.times is not None
     steps = np.diff(record.times)
@@ -139,20 +146,21 @@ def _recorded_time(record: _Record, recorded: Array) -> float:
         steps = steps[steps > 0]
     if not len(steps):
         raise DataError("All the readings have the same time. Check the index, or give per and gap in readings.")
-    total = float(steps.sum(where=recorded[:-1])) + recorded[-1] * float(_usual_steps(steps, [len(steps) - 1])[0])
+    lengths = np.append(steps, _usual_steps(steps, [len(steps) - 1])).astype(float) * recorded
     long, outages = np.flatnonzero((steps > _OUTAGE * steps.min()) & recorded[:-1]), 0
     for first in range(0, len(long), _PIECE):
         places = long[first : first + _PIECE]
         own, usual = steps[places], _usual_steps(steps, places)
         out = own > _OUTAGE * usual
-        total, outages = total - float((own - usual)[out].sum()), outages + int(out.sum())
+        lengths[places[out]] = usual[out]
+        outages += int(out.sum())
     if outages > max(_IRREGULAR * len(steps), _NEIGHBOURS):
         warn(
             f"The readings are irregularly spaced. {outages:,} long steps were taken as time not recorded, which "
-            f"leaves {total / float(steps.sum()):.0%} of the record. If the logger was watching all along, use "
+            f"leaves {lengths.sum() / float(steps.sum()):.0%} of the record. If the logger was watching all along, use "
             "ss.Peaks(peaks.values, threshold, periods) with the true length."
         )
-    return total
+    return np.unique(record.times), lengths
 
 
 def _usual_steps(steps: Array, places: Any) -> Array:

@@ -19,7 +19,7 @@ def to_arrays(sample: Sample, prefix: str) -> tuple[Any, dict[str, Array]]:
     """
     arrays: dict[str, Array] = {}
     nested, levels = {}, {}
-    for name, value in sample.arguments.items():
+    for name, value in sample.saved_arguments.items():
         if isinstance(value, Sample):
             nested[name], inner = to_arrays(value, f"{prefix}_{name}")
             arrays |= inner
@@ -27,11 +27,16 @@ def to_arrays(sample: Sample, prefix: str) -> tuple[Any, dict[str, Array]]:
             arrays[f"{prefix}_{name}"] = np.asarray(value)
     for i, (name, column) in enumerate(() if nested else sample.covariates.items()):
         levels[name], arrays[f"{prefix}_covariate_{i}"] = covariates.encode(column)
-    description = {"kind": sample.kind, "arguments": list(sample.arguments), "nested": nested, "covariates": levels}
+    description = {
+        "kind": sample.kind,
+        "arguments": list(sample.saved_arguments),
+        "nested": nested,
+        "covariates": levels,
+    }
     if sample.provenance is not None and not nested:
         description["provenance"], labels = sample.provenance.to_arrays(prefix)
         return description, arrays | labels
-    if not nested and not levels and tuple(sample.arguments) == sample.fields:
+    if not nested and not levels and tuple(sample.saved_arguments) == sample.fields:
         return sample.kind, arrays
     return description, arrays
 

@@ -59,3 +59,18 @@ def test_a_logger_that_records_only_when_it_pleases_is_noted():
 def test_what_is_refused(series, options, message):
     with pytest.raises(ss.DataError, match=re.escape(message)):
         peaks(series, **options)
+
+
+def test_the_peaks_times_leave_out_outages_and_are_saved(tmp_path):
+    days = pd.Series(1.0, pd.date_range("2020-01-01", periods=100, freq="D"))
+    days.iloc[[10, 11, 60, 80, 95]] = [12, 13, 14, 11, 16]
+    days.iloc[20:30] = np.nan
+    peaks = ss.Peaks.from_series(days.drop(days.index[40:50]), 10, per="10D", gap="2D")
+    assert peaks.periods == 8
+    assert list(peaks.times) == pytest.approx([1.15, 4.05, 6.05, 7.55])
+    assert list(peaks.above(13.5).times) == pytest.approx([4.05, 7.55])
+    model = ss.Model(strength="normal", stress="gumbel")
+    fit = model.fit(strength=[30, 32, 35, 31], stress=peaks, sampler="direct", random_seed=1)
+    assert list(ss.load(fit.save(tmp_path / "fit.nc"))._posterior.samples["stress"].times) == list(peaks.times)
+    with pytest.raises(ss.DataError, match="within the record"):
+        ss.Peaks([12, 13], 10, 2, times=[1, 2020])
