@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 PYTEST_FLAGS := -q -n auto --maxprocesses 4 --dist loadfile
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest $(PYTEST_FLAGS)
 
-.PHONY: demo test test-slow test-stack test-floors coverage lint docs bench notebooks
+.PHONY: demo test test-slow test-stack test-floors coverage lint docs bench notebooks answers
 
 demo: $(VENV)/.installed
 	mkdir -p build
@@ -41,6 +41,11 @@ lint: $(VENV)/.installed-lint
 
 bench: $(VENV)/.installed
 	for each in speed waiting many_values planning conditions; do $(BIN)/python benchmarks/$$each.py || exit; done
+
+# What this tree answers differently from a commit: make answers BASE=77b6bff OPTIONS='--skip mcmc'
+BASE ?= HEAD
+answers: $(VENV)/.installed
+	$(BIN)/python -m tools.answers $(BASE) $(OPTIONS)
 
 notebooks: $(VENV)/.installed-test
 	$(BIN)/python tests/test_notebooks.py
