@@ -81,6 +81,8 @@ DESIGNS = [
     "censored",
     "interval_censored",
 ]
+#: Designs that a limit stops or changes. Their samples are made of censored units.
+SCHEMES = ["type_ii_hybrid", "progressive_hybrid", "adaptive_progressive"]
 SIGMAS = 4.5  # Monte Carlo errors allowed: a right result fails once in 150,000 comparisons
 
 
@@ -90,6 +92,9 @@ def plan(design, family, params, n=12):
         "complete": lambda: ss.Complete.plan(n),
         "type_ii": lambda: ss.TypeII.plan(n, n + 6),
         "progressive": lambda: ss.Progressive.plan([i % 3 for i in range(n)]),
+        "type_ii_hybrid": lambda: ss.Hybrid.plan(n, n + 6, q(0.65), stop="last"),
+        "progressive_hybrid": lambda: ss.Progressive.plan([i % 3 for i in range(n)], limit=q(0.6)),
+        "adaptive_progressive": lambda: ss.Progressive.plan([i % 3 for i in range(n)], limit=q(0.3), adaptive=True),
         "upper_records": lambda: ss.UpperRecords.plan(min(n, 8)),
         "lower_records": lambda: ss.LowerRecords.plan(min(n, 6)),
         "generalized_order": lambda: ss.GeneralizedOrder.plan(n, m=-0.5, k=2.5),

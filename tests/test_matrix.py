@@ -6,7 +6,7 @@ import warnings
 
 import numpy as np
 import pytest
-from examples import DESIGNS, direct, simulate
+from examples import DESIGNS, SCHEMES, direct, simulate
 from matplotlib import pyplot
 from parts import EVERYDAY, X, Y
 from scipy import stats
@@ -59,7 +59,7 @@ RESULTS = QUICK | {
     **{family.name: fit(family.name, family.name, EVERYDAY) for family in ss.families.BUILT_IN},
     **{
         f"assess {design}": assess(**simulate("lognormal", design), families=["weibull", "lognormal"])
-        for design in DESIGNS
+        for design in DESIGNS + SCHEMES
     },
     **{f"assess {name}": assess(strength=sample, stress=Y) for name, sample in EVIDENCE.items()},
     **{name: fit("normal", "gumbel", {"strength": sample, "stress": Y}) for name, sample in EVIDENCE.items()},

@@ -13,6 +13,7 @@ from ..problem.problem import Likelihoods
 from ..problem.spec import Spec, Variable
 from ..samples import Plan
 from ..samples.pass_fail import PassFailPlan
+from ..samples.progressive_limit import ProgressiveHybridPlan
 from ..samples.truncated import TruncatedPlan
 from . import ratio
 from .answer import IntervalEstimate, Level, ordered, pair
@@ -33,6 +34,8 @@ def counts_failures(spec: Spec, plans: Mapping[str, Plan]) -> bool:
     side, *others = (side for side in spec.variables if side.free)
     form, plan = side.family.power, plans[side.name]
     if others or form is None or plan.fixed_count or isinstance(plan, TruncatedPlan):
+        return False
+    if isinstance(plan, ProgressiveHybridPlan):  # its units leave at others' failures, and not at limits set beforehand
         return False
     return isinstance(plan, PassFailPlan) or plan.tails == {form.tail}
 

@@ -148,7 +148,7 @@ class _Test:
         # Under a formula, only the location and the spread move the statistics' distributions much.
         below = _PLAINLY_GOOD.get(2 if isinstance(side.family, Rowwise) else len(side.free))
         sample, _, rule = self.recorded[side.name]
-        regular = sample.kind in ("complete", "type_ii", "progressive") and rule is None and sample.units >= _FEW
+        regular = sample.scheme in ("complete", "type_ii", "progressive") and rule is None and sample.units >= _FEW
         return bool(regular and below and side.name in self.observed and (self.observed[side.name] < below).all())
 
     def p_values(self, role: str) -> Array:

@@ -4,7 +4,7 @@ import numpy as np
 import scipy
 
 from ..numerics.ops import Array, quiet
-from ..samples import Combined, Ordered, Peaks, RankedSet, Sample
+from ..samples import Combined, LowerRecords, Ordered, Peaks, RankedSet, Sample
 from ..samples.combined import parts_of
 from ..samples.units import Units, units_of
 
@@ -117,7 +117,7 @@ def _ordered(sample: Ordered) -> tuple[Array, Array]:
     """Each value's cumulative hazard is a sum of exponentials: the median of the gamma law with the same moments."""
     mean, variance = ((sample.design.at_risk**-power).cumsum() for power in (1.0, 2.0))
     depth = scipy.special.gammaincinv(mean**2 / variance, 0.5) * variance / mean
-    if sample.design.descending:
+    if isinstance(sample, LowerRecords):
         return sample.values[::-1], np.exp(-depth[::-1])
     return sample.values, -np.expm1(-depth)
 

@@ -14,12 +14,12 @@ from . import words
 
 # Options that take a number, or one for each side.
 _NUMBERS = {
-    "total": "units on test, for type_ii and hybrid",
+    "total": "units on test, for type_ii and the hybrid designs",
     "set_size": "for ranked_set",
     "m": "for generalized_order",
     "k": "for generalized_order",
-    "failures": "for hybrid: the number of failures at which the test stops",
-    "limit": "for hybrid: the value at which it stops otherwise",
+    "failures": "for hybrid and type_ii_hybrid: the number of failures at which the test stops",
+    "limit": "for the hybrid designs and adaptive_progressive: the value at which the test stops or adapts",
     "truncated_below": "units below this were never recorded",
     "truncated_above": "units above this were never recorded",
     "skip_rows": "rows to pass over at the top of the file",

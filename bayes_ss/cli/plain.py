@@ -121,7 +121,7 @@ def _figures(fit: Result, prob: float, name: str) -> dict[str, Any]:
 def _data(samples: Mapping[str, Sample]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for name, sample in samples.items():
-        found[name] = {"design": sample.kind, "n": sample.units}
+        found[name] = {"design": sample.scheme, "n": sample.units}
         if sources := [part.provenance.to_plain() for part in parts_of(sample) if part.provenance is not None]:
             found[name]["read_from"] = sources
     return found

@@ -12,6 +12,7 @@ from ..families import Family
 from ..likelihood import Likelihood
 from ..numerics.ops import Array, Tensor, quiet
 from ..samples import GivenPlan, Plan, Sample, as_sample
+from ..samples.components import pooled_components
 from ..samples.peaks import PeakRows
 from ..samples.summary import require_normal
 from . import spec as specs
@@ -52,7 +53,7 @@ def bind(spec: Spec, strength: Any, stress: Any) -> Problem:
     for side, data in zip(spec.variables, (strength, stress), strict=True):
         if data is not None:
             _refuse_if_specified(side, "data", DataError)
-            samples[side.name] = as_sample(data, side.name)
+            samples[side.name] = as_sample(pooled_components(data, side.name, spec.system), side.name)
             check_support(side.family, samples[side.name], side.name)
             _check_threshold(side, samples[side.name])
         elif side.free:

@@ -3,7 +3,7 @@
 import copy
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from dataclasses import replace
 from types import MappingProxyType
 from typing import Any, ClassVar, Self
@@ -155,6 +155,11 @@ class Sample(ABC):
     _source: tuple[int, Array] | None = None
 
     @property
+    def scheme(self) -> str:
+        """Its `design` when it is read from a file: the `kind`, unless that has variants."""
+        return self.kind
+
+    @property
     def counts(self) -> Array:
         """The number of units that each row stands for."""
         return _frozen(self.rows.count.view())
@@ -287,10 +292,7 @@ class Sample(ABC):
 
     def digest(self) -> str:
         """A few characters that tell this sample from others."""
-        content = b"".join(
-            value.digest().encode() if isinstance(value, Sample) else np.asarray(value, float).tobytes()
-            for value in self.arguments.values()
-        )
+        content = b"".join(map(_as_bytes, self.arguments.values()))
         content += b"".join(repr((name, column.tolist())).encode() for name, column in self._covariates.items())
         return hashlib.sha256(content).hexdigest()[:8]
 
@@ -306,10 +308,11 @@ class Sample(ABC):
     def __eq__(self, other: object) -> bool:
         if not (isinstance(other, Sample) and self.kind == other.kind):
             return False
-        own, others = self.arguments, other.arguments
+        ours = self.arguments
+        theirs = other.arguments
         return (
-            own.keys() == others.keys()
-            and all(x == others[k] if isinstance(x, Sample) else np.array_equal(x, others[k]) for k, x in own.items())
+            ours.keys() == theirs.keys()
+            and all(x == theirs[k] if isinstance(x, Sample) else np.array_equal(x, theirs[k]) for k, x in ours.items())
             and covariates.same(self._covariates, other._covariates)
         )
 
@@ -321,8 +324,23 @@ class Sample(ABC):
         return f"<{type(self).__name__}: {self.describe()}: {shown}>"
 
 
+def _as_bytes(argument: Any) -> bytes:
+    if isinstance(argument, Sample):
+        return argument.digest().encode()
+    if isinstance(argument, str):
+        return argument.encode()
+    return np.asarray(argument, float).tobytes()
+
+
 def sample_size(n: Any, name: str = "n") -> int:
     return arguments.count(n, name, most=limits.OBSERVATIONS, error=DataError)
+
+
+def values_or_none(data: Any, name: str) -> Array:
+    """A read-only column of numbers that may be empty, as the failures are of a test that a limit ended."""
+    if isinstance(data, Sized) and np.size(np.asarray(data, object)) == 0:
+        return _frozen(np.empty(0))
+    return arguments.values(data, name)
 
 
 def total_units(counts: Array, name: str) -> int:

@@ -16,7 +16,8 @@ from ..errors import DataError
 from ..families import Family
 from ..numerics.ops import NUMPY, Array, Point, Tensor
 from ..support import arguments, limits
-from .base import Plan, Sample, plural, sample_size
+from .base import Plan, Sample, plural, sample_size, values_or_none
+from .progressive_limit import AdaptivePlan, LimitedProgressivePlan, ProgressiveHybridPlan
 from .rows import Rows
 
 
@@ -79,13 +80,14 @@ class Ordered(Sample):
     """Values that arise in order, each depending on the one before."""
 
     independent = False
-    _design: OrderedPlan
+    #: An `OrderedPlan`, but for a progressive test with a limit.
+    _design: OrderedPlan | LimitedProgressivePlan
 
     def __init__(self, values: Array, design: OrderedPlan) -> None:
         self._set(values=values, rows=design.rows(Point(values)), _design=design, **design.arguments)
 
     @property
-    def design(self) -> OrderedPlan:
+    def design(self) -> OrderedPlan | LimitedProgressivePlan:
         return self._design
 
 
@@ -162,38 +164,76 @@ class TypeII(Ordered):
 class Progressive(Ordered):
     """Failures in rising order, with some surviving units withdrawn at each.
 
+    With a `limit`, its `values` are the `failures`, and then each value at which survivors were taken off test.
+
     Parameters
     ----------
     values
         The failures, in rising order.
     removed
-        How many survivors were withdrawn at each.
+        How many survivors were withdrawn at each. With a `limit`, give the whole scheme as it was planned, with the
+        failures that the test ended too soon to see.
+    limit
+        The value at which all survivors left, if it came before the last failure: progressive hybrid censoring.
+    adaptive
+        The test went on past the `limit`, and withdrew no more units until the last failure.
 
     Examples
     --------
     >>> import bayes_ss as ss
     >>> ss.Progressive([3.1, 4.7, 5.2], removed=[2, 0, 3])
     <Progressive: 3 failures of 8 units, progressively censored: 3.1, 4.7, 5.2>
+    >>> ss.Progressive([3.1, 4.7], removed=[2, 0, 3], limit=5).describe()
+    '2 failures of 8 units, progressively censored, stopped at the limit of 5'
     """
 
     kind = "progressive"
     fields = ("values", "removed")
+    failures: Array
     removed: Array
+    limit: float | None = None
+    adaptive: bool = False
 
-    def __init__(self, values: ArrayLike, removed: ArrayLike) -> None:
-        x, design = arguments.values(values), self.plan(removed)
-        arguments.same_length(design.at_risk, "removed", len(x))
+    def __init__(
+        self, values: ArrayLike, removed: ArrayLike, limit: float | None = None, *, adaptive: bool = False
+    ) -> None:
+        design = self.plan(removed, limit, adaptive=adaptive)
+        x = values_or_none(values, "values") if isinstance(design, ProgressiveHybridPlan) else arguments.values(values)
+        if not isinstance(design, ProgressiveHybridPlan) or len(x) > len(design.at_risk):
+            arguments.same_length(design.at_risk, "removed", len(x))
         _require_order(x, np.diff(x) >= 0, "Sort the failures from the smallest, keeping each removal with its value.")
-        super().__init__(x, design)
+        self._set(failures=x)
+        if isinstance(design, OrderedPlan):
+            super().__init__(x, design)
+        else:
+            self._set_limited(x, design)
+
+    def _set_limited(self, failures: Array, design: LimitedProgressivePlan) -> None:
+        adaptive = isinstance(design, AdaptivePlan)
+        if not adaptive and (failures > design.limit).any():
+            raise DataError(
+                f"A failure at {failures[-1]:g} lies beyond the limit, {design.limit:g}. Correct it, or the limit; "
+                "or, if the test went on past the limit, give it as an adaptive one."
+            )
+        unseen = np.full(len(design.removed) - len(failures), np.inf)
+        rows = design.rows(Point(np.append(failures, unseen))).filled()
+        self._set(values=arguments.values(rows.x.value), rows=rows, _design=design)
+        self._set(removed=_removals(design.removed), limit=design.limit, adaptive=adaptive)
 
     @staticmethod
-    def plan(removed: ArrayLike) -> OrderedPlan:
+    def plan(
+        removed: ArrayLike, limit: float | None = None, *, adaptive: bool = False
+    ) -> OrderedPlan | LimitedProgressivePlan:
         """Withdraw `removed[i]` survivors at the i-th failure.
 
         Parameters
         ----------
         removed
             How many survivors to withdraw at each failure.
+        limit
+            All survivors leave at this value, if it comes before the last failure: progressive hybrid censoring.
+        adaptive
+            Go on past the `limit`, but withdraw no more units until the last failure.
 
         Returns
         -------
@@ -205,12 +245,33 @@ class Progressive(Ordered):
         >>> import bayes_ss as ss
         >>> ss.Progressive.plan([2, 0, 3])
         Progressive.plan(removed=[2, 0, 3])
+        >>> ss.Progressive.plan([2, 0, 3], limit=5, adaptive=True)
+        Progressive.plan(removed=[2, 0, 3], limit=5.0, adaptive=True)
         """
-        counts = arguments.counts(removed, "removed", least=0).astype(np.int64)
-        counts.flags.writeable = False
+        counts = _removals(removed)
         at_risk = np.cumsum(counts[::-1] + 1.0)[::-1]
         arguments.count(at_risk[0], "The number of units on test", most=limits.UNITS, error=DataError)
+        if np.ndim(adaptive) or adaptive not in (True, False):
+            raise DataError(f"adaptive is {adaptive!r:.40}. Give True or False.")
+        if limit is not None:
+            scheme = AdaptivePlan if adaptive else ProgressiveHybridPlan
+            return scheme(tuple(counts.tolist()), arguments.number(limit, "limit", error=DataError))
+        if adaptive:
+            raise DataError("An adaptive test changes its plan at a limit. Give that as limit=, or drop adaptive.")
         return OrderedPlan(Progressive, at_risk, {"removed": counts})
+
+    @property
+    def scheme(self) -> str:
+        if self.limit is None:
+            return self.kind
+        return "adaptive_progressive" if self.adaptive else "progressive_hybrid"
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        given = {"values": self.failures, "removed": self.removed}
+        if self.limit is None:
+            return given
+        return given | {"limit": self.limit, "adaptive": self.adaptive}
 
     def describe(self) -> str:
         """The size and the design, as printed results give them.
@@ -226,7 +287,18 @@ class Progressive(Ordered):
         >>> ss.Progressive([3.1, 4.7, 5.2], removed=[2, 0, 3]).describe()
         '3 failures of 8 units, progressively censored'
         """
-        return f"{plural(len(self), 'failure')} of {self.design.at_risk[0]:,.0f} units, progressively censored"
+        text = f"{plural(len(self.failures), 'failure')} of {self.design.at_risk[0]:,.0f} units, progressively censored"
+        if self.adaptive:
+            return f"{text}, adapting at {self.limit:g}"
+        if len(self.failures) < len(self.removed):
+            return f"{text}, stopped at the limit of {self.limit:g}"
+        return text
+
+
+def _removals(removed: ArrayLike) -> Array:
+    counts = arguments.counts(removed, "removed", least=0).astype(np.int64)
+    counts.flags.writeable = False
+    return counts
 
 
 class GeneralizedOrder(Ordered):

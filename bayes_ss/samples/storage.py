@@ -18,11 +18,15 @@ def to_arrays(sample: Sample, prefix: str) -> tuple[Any, dict[str, Array]]:
     The description of a sample that is no more than its `fields` is just its kind.
     """
     arrays: dict[str, Array] = {}
-    nested, levels = {}, {}
+    nested = {}
+    levels = {}
+    words = {}
     for name, value in sample.saved_arguments.items():
         if isinstance(value, Sample):
             nested[name], inner = to_arrays(value, f"{prefix}_{name}")
             arrays |= inner
+        elif isinstance(value, str):
+            words[name] = value
         else:
             arrays[f"{prefix}_{name}"] = np.asarray(value)
     for i, (name, column) in enumerate(() if nested else sample.covariates.items()):
@@ -33,6 +37,8 @@ def to_arrays(sample: Sample, prefix: str) -> tuple[Any, dict[str, Array]]:
         "nested": nested,
         "covariates": levels,
     }
+    if words:
+        description["words"] = words
     if sample.provenance is not None and not nested:
         description["provenance"], labels = sample.provenance.to_arrays(prefix)
         return description, arrays | labels
@@ -46,8 +52,9 @@ def from_arrays(description: Any, prefix: str, array: Callable[[str], Array]) ->
     if isinstance(description, str):
         description = {"kind": description, "arguments": KINDS[description].fields, "nested": {}, "covariates": {}}
     nested = {name: from_arrays(inner, f"{prefix}_{name}", array) for name, inner in description["nested"].items()}
-    given = {name: array(f"{prefix}_{name}")[()] for name in description["arguments"] if name not in nested}
-    sample: Sample = KINDS[description["kind"]](**given, **nested)
+    others = nested | description.get("words", {})
+    numbers = {name: array(f"{prefix}_{name}")[()] for name in description["arguments"] if name not in others}
+    sample: Sample = KINDS[description["kind"]](**numbers, **others)
     if "provenance" in description:
         sample = sample.with_provenance(Provenance.from_arrays(description["provenance"], prefix, array))
     table = {}

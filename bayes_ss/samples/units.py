@@ -33,6 +33,8 @@ def units_of(sample: Sample) -> Units | None:
     rows = sample.rows
     if isinstance(rows, PeakRows):
         return None  # they are a record's exceedances, and not units
+    if isinstance(sample, Progressive) and sample.limit is not None:  # its survivors have rows already
+        return Units(*rows.limits, rows.count)
     if isinstance(sample, TypeII | Progressive):
         x, withdrawn = sample.values, rows.sf > 0
         return Units(

@@ -1,7 +1,7 @@
 """Make samples of the columns that were read."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from ... import samples
 from ...errors import DataError, unknown_name, warn
 from ...numerics.ops import Array
 from ...support import limits
+from . import stopped_tests
 from .extract import SideData
 from .options import ReadOptions, for_side, option
 
@@ -23,7 +24,7 @@ _ALIASES = {
     "gonogo": "pass_fail",
 }
 #: The designs that a file can have. Truncation is an option of any.
-NAMES = tuple(kind for kind in samples.KINDS if kind not in ("truncated", "combined", "peaks"))
+NAMES = (*(kind for kind in samples.KINDS if kind not in ("truncated", "combined", "peaks")), *stopped_tests.USES)
 _SORTED_BY_CHANCE = 8  # one cycle of smaller ranked sets often comes out in order
 # What each design can make use of, beside the values.
 _USES = {
@@ -36,6 +37,7 @@ _USES = {
     "hybrid": {"total", "censored", "failures", "limit"},
     "generalized_order": {"m", "k"},
     "censored": {"censored", "left_censored"},
+    **stopped_tests.USES,
 }
 
 
@@ -120,7 +122,7 @@ def _entries(side: SideData, kind: str, keep_counts: bool) -> Array | None:
         raise DataError(f"{where} add up to {counts.sum():,.0f}. Use 1 to {limits.UNITS:,} units.")
     if not keep_counts and counts.sum() <= limits.OBSERVATIONS and kind != "pass_fail":
         return np.repeat(np.arange(len(counts)), counts.astype(int))
-    if kind == "pass_fail" or samples.KINDS[kind].countable:
+    if kind == "pass_fail" or (kind in samples.KINDS and samples.KINDS[kind].countable):
         return None
     if counts.sum() <= limits.OBSERVATIONS:
         return np.repeat(np.arange(len(counts)), counts.astype(int))
@@ -136,7 +138,7 @@ def _kind(role: str, side: SideData, options: ReadOptions, given: set[str], argu
         decisive = (
             kind for kind, uses in _USES.items() if given & (uses if kind == "censored" else uses - _USES["censored"])
         )
-        kind = "hybrid" if given & {"failures", "limit"} else next(decisive, "complete")
+        kind = stopped_tests.guess_design(given) if given & {"failures", "limit"} else next(decisive, "complete")
     elif design == "truncated":
         raise DataError(
             f"Truncation is no design of its own. Give its limit, as {option('truncated_below', 9)}, with no design."
@@ -180,19 +182,14 @@ def _sample(kind: str, fields: Mapping[str, Any], from_series: bool) -> samples.
         return samples.Summary(mean[0], sd[0], int(n[0]))
     if kind == "pass_fail":
         return _pass_fail(fields)
+    if kind == "hybrid" or kind in stopped_tests.USES:
+        return _stopped_test(kind, fields, need)
     values, made = fields["value"], samples.KINDS[kind]
     sample: samples.Sample
     if kind == "censored":
         sample = made(values, fields.get("censored"), fields.get("left_censored"), fields.get("count"))
     elif kind == "complete":
         sample = made(values, fields.get("count"))
-    elif kind == "hybrid":
-        running = fields.get("censored", np.zeros(len(values), bool))
-        total = _constant(fields.get("total", len(values)) if running.any() else need("total"), "total")
-        sample = made(values[~running], need("failures"), total, need("limit"))
-        stop = values[~running].max() if (~running).sum() == fields["failures"] else fields["limit"]
-        if (values[running] != stop).any():
-            raise DataError(f"in this hybrid test, survivors are censored at {stop:g}. Correct them, or the limit.")
     elif kind == "progressive":
         sample = made(values, need("removed"))
     elif kind == "ranked_set":
@@ -211,6 +208,19 @@ def _sample(kind: str, fields: Mapping[str, Any], from_series: bool) -> samples.
     else:
         sample = made.from_series(values) if from_series else made(values)
     return sample
+
+
+def _stopped_test(kind: str, fields: Mapping[str, Any], need: Callable[[str], Any]) -> samples.Sample:
+    values = fields["value"]
+    if kind == "adaptive_progressive":
+        return samples.Progressive(values, need("removed"), need("limit"), adaptive=True)
+    running = stopped_tests.running_in(fields)
+    # Where no survivor is listed, only the total can tell whether there were any.
+    total = _constant(fields.get("total") if running.any() else need("total"), "total")
+    if kind == "progressive_hybrid":
+        return stopped_tests.progressive_hybrid(values, running, need("removed"), total, need("limit"))
+    total = len(values) if total is None else total
+    return stopped_tests.hybrid(kind, values, running, need("failures"), total, need("limit"))
 
 
 def _pass_fail(fields: Mapping[str, Any]) -> samples.Sample:

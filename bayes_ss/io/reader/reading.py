@@ -64,8 +64,8 @@ def read(
         The path of a CSV, TSV, xlsx, xls or ods file; "-" for standard input; an open file; or a DataFrame.
     design
         "complete", "type_ii", "progressive", "upper_records", "lower_records", "generalized_order", "ranked_set",
-        "censored", "interval_censored", "hybrid", "pass_fail" or "summary"; or a dict by role. By default it follows
-        from the columns.
+        "censored", "interval_censored", "hybrid", "type_ii_hybrid", "progressive_hybrid", "adaptive_progressive",
+        "pass_fail" or "summary"; or a dict by role. By default it follows from the columns.
     strength, stress
         A source for each side, in place of `source`.
     columns
