@@ -13,6 +13,7 @@ from ..inference.posterior import Posterior
 from ..inference.settings import Settings
 from ..problem.problem import bind
 from ..problem.spec import ROLES, Frame
+from ..problem.spec.binding import without_priors
 from ..samples import Sample
 from . import candidates
 from .candidates import Candidate
@@ -50,6 +51,15 @@ def with_sample(result: Result, name: str, sample: Sample) -> Result | None:
             return posterior.sample(bind(result.spec, *map(samples.get, ROLES)), settings)
         thinned = {other: [_thinned(each, settings) for each in own] for other, own in result.candidates.items()}
         return _refitted(replace(result, candidates=thinned, settings=settings), result.frame, {name: sample}, settings)
+    except (DataError, ModelError):
+        return None
+
+
+def with_default_priors(fit: Posterior) -> Posterior | None:
+    """With no prior stated, from fewer draws; or None if that has no posterior."""
+    settings = replace(_direct(fit.settings), draws=_DRAWS // 4, chains=4)
+    try:
+        return posterior.sample(bind(without_priors(fit.spec), *map(fit.samples.get, ROLES)), settings)
     except (DataError, ModelError):
         return None
 

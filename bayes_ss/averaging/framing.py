@@ -18,6 +18,7 @@ from ..reliability.paired import Paired
 from ..reliability.two_sides import TwoSides
 from ..reliability.weakest_mode import WeakestMode
 from ..samples import Combined, Complete, Modes, Sample, as_sample, labelled
+from ..samples.combined import with_unit_of
 from ..samples.margin import margin
 
 
@@ -195,7 +196,8 @@ def _more_modes(state: WeakestMode, table: Sample, more: Any, frame: Frame) -> t
 def _more_rows(first: Sample, second: Sample) -> Sample:
     if not (isinstance(first, Complete) and isinstance(second, Complete)) or first.covariates:
         raise DataError("Only paired rows of plain values can be added to. Assess all the rows afresh.")
-    return Complete(np.append(first.values, second.values), counts=np.append(first.counts, second.counts))
+    whole = Complete(np.append(first.values, second.values), counts=np.append(first.counts, second.counts))
+    return with_unit_of(whole, [first, second])
 
 
 def _require_plain(formula: Any, paired: bool, what: str) -> None:

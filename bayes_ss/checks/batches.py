@@ -41,7 +41,7 @@ class Difference(NamedTuple):
 def check(result: Result, prob: float) -> Iterator[Check]:
     for name, sample in result.samples.items():
         regression = variables.regression_of(result, name)
-        columns = list(_pooled(sample, tuple(regression.design.table) if regression else ()))
+        columns = list(pooled(sample, tuple(regression.design.table) if regression else ()))
         own = variables.scores_of(result, name) if columns else None
         if own is None:
             continue
@@ -64,7 +64,8 @@ def check(result: Result, prob: float) -> Iterator[Check]:
             )
 
 
-def _pooled(sample: Sample, used: tuple[str, ...]) -> Iterator[Column]:
+def pooled(sample: Sample, used: tuple[str, ...]) -> Iterator[Column]:
+    """The sample's columns of labels, other than those `used` and those that the test settled."""
     columns = [Column(name, x, bool(_BATCH.search(name.lower())), True) for name, x in sample.covariates.items()]
     if sample.provenance is not None:
         batches = sample.provenance.batches

@@ -1,4 +1,4 @@
-"""Do the values drift, or follow one another, in the order of their rows?"""
+"""Do the values drift, or follow one another, in the order of their rows? Do peaks come ever more often?"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -8,11 +8,12 @@ import scipy
 
 from ..numerics.ops import Array
 from ..samples import Peaks
+from ..samples.combined import parts_of
 from . import grading, remedies, scores, variables
 from .record import Check, Result
 from .scores import Scores
 
-LEVEL = 0.01  # for each of the two tests
+LEVEL = 0.01  # for each of the tests
 _FEWEST = 8
 _STRETCHES = 8  # into which a record is cut, to see a slow wander under quick noise
 _LONGEST_TALLY = 30
@@ -28,12 +29,43 @@ class Pattern(NamedTuple):
 
 def check(result: Result, prob: float) -> Iterator[Check]:
     for name, sample in result.samples.items():
-        own = scores.of_values(sample.values) if isinstance(sample, Peaks) else variables.scores_of(result, name)
-        if own is None or sample.rows.counted:
-            continue
-        found = patterns(sample.values, own)
-        if found is not None:
-            yield _judge(result, name, *found)
+        of_rows = scores.of_values(sample.values) if isinstance(sample, Peaks) else variables.scores_of(result, name)
+        found = None if of_rows is None or sample.rows.counted else patterns(sample.values, of_rows)
+        findings = [] if found is None else [_judge(result, name, *found)]
+        for part in parts_of(sample):
+            if isinstance(part, Peaks) and part.times is not None and len(part) >= _FEWEST:
+                findings.append(_judge_rate(name, part.times / part.periods))
+        yield from [each for each in findings if each.grade != "good"] or findings[:1]
+
+
+def change_of_rate(times: Array) -> tuple[float, float]:
+    """From events' times, as shares of the record: the p-value of a steady rate, and the rate's logarithmic rise.
+
+    At a steady rate the times are uniform, which is Laplace's test of their mean (Cox and Lewis, 1966). The rise is b
+    in the likeliest rate of the form exp(b t), under which the times have the mean that was seen.
+    """
+    offset = float(np.clip(times.mean() - 0.5, -0.499, 0.499))
+    p = 2 * scipy.special.ndtr(-abs(offset) * np.sqrt(12 * len(times)))
+    rises = np.geomspace(1e-3, 1e3, 400)
+    offsets = 0.5 / np.tanh(rises / 2) - 1 / rises
+    return float(p), float(np.sign(offset) * np.interp(abs(offset), offsets, rises))
+
+
+def _judge_rate(name: str, times: Array) -> Check:
+    p, rise = change_of_rate(times)
+    # A small failure probability is in proportion to the rate, so this is the factor at the record's worse end.
+    factor = float(1 / scipy.special.exprel(-abs(rise)))
+    grade = grading.grade(p, factor, LEVEL)
+    if grade == "good":
+        return Check("order", name, grade, f"The {name} peaks come at a steady enough rate.")
+    way, end = ("more", "last") if rise > 0 else ("less", "first")
+    text = (
+        f"The {name} peaks come {way} and {way} often: {np.sum(times < 1 / 3):,} in the first third of the record, and "
+        f"{np.sum(times > 2 / 3):,} in the last ({grading.p_text(p)}). R is for their mean rate, and the worse end has "
+        f"about {factor:.2g} times that. Find the cause. For R at that end, take the peaks of the {end} part of the "
+        "record alone."
+    )
+    return Check("order", name, grade if rise > 0 else "caution", text)
 
 
 def patterns(values: Array, own: Scores) -> tuple[Pattern, Pattern] | None:

@@ -38,12 +38,14 @@ class Entry(NamedTuple):
     run: Callable[[Result, float], Iterable[Check]]
     #: Whether it doubts the data themselves, such as their independence, and so the distribution-free bound too.
     doubts_the_data: bool
+    #: From a result, the level and a target, to whether its cautions bear on that verdict. By default they all do.
+    matters: Callable[[Result, float, float], bool] | None = None
 
 
 CHECKS = {
     "sampling": Entry(sampling.check, doubts_the_data=False),
     "integration": Entry(integration.check, doubts_the_data=False),
-    "prior": Entry(prior.check, doubts_the_data=False),
+    "prior": Entry(prior.check, doubts_the_data=False, matters=prior.could_change_the_verdict),
     "knowledge": Entry(knowledge.check, doubts_the_data=False),
     "fit": Entry(fit.check, doubts_the_data=False),
     "observed": Entry(observed.check, doubts_the_data=False),

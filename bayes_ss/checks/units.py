@@ -4,9 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..families.specified import Specified
 from ..numerics.ops import Array
-from ..reliability.two_sides import TwoSides
-from . import variables
+from ..reliability.expression import Expression, tree
+from ..reliability.laws import Law, Order
+from ..reliability.two_sides import ROLES, TwoSides
+from ..reliability.weakest_mode import WeakestMode
+from . import stated_units, variables
 from .record import Check, Result
 
 _FEWEST = 8
@@ -17,7 +21,8 @@ _APART = 100.0  # a strength that many times the stress: a megapascal is 145 psi
 
 
 def check(result: Result, prob: float) -> Iterator[Check]:
-    doubts, tested = list(_between_sides(result)), False
+    doubts = list(_as_read(result)) or list(_between_sides(result))
+    tested = sum(bool(sample.unit) for sample in variables.as_given(result).values()) > 1
     for name, sample in variables.as_given(result).items():
         values = sample.values[sample.rows.pdf != 0]
         if not sample.itemised or name in result.frame.designs or len(values) < _FEWEST:
@@ -45,6 +50,35 @@ def gap(values: Array) -> tuple[float, float] | None:
     if width < np.log(_GAP) or width < _TIGHT * scatter or scatter > _WIDEST:
         return None
     return float(np.exp(logs[at - 1])), float(np.exp(logs[at]))
+
+
+def _as_read(result: Result) -> Iterator[Check]:
+    state = result.limit_state
+    samples = variables.as_given(result)
+    if sum(bool(sample.unit) for sample in samples.values()) < 2:
+        return
+    if isinstance(state, Expression) and not isinstance(state, WeakestMode):
+        names = state.names
+        margin = tree.apply("-", state.strength, state.stress)
+    else:
+        names = ROLES
+        margin = tree.apply("-", *(tree.variable(i)._replace(text=f"the {role}") for i, role in enumerate(ROLES)))
+    units = [samples[name].unit if name in samples else None for name in names]
+    typical = [
+        float(np.median(samples[name].values)) if name in samples else _median(result.frame.specified[name])
+        for name in names
+    ]
+    for found in stated_units.mismatches(margin, units, typical):
+        text = (
+            f"The units differ: {found.first.text} was read in {found.first.unit}, and {found.second.text} in "
+            f"{found.second.unit}. Nothing is converted for you. Convert the data, or write the factor into an "
+            "expression; or, if the units do agree, read the files with same_unit=True (--same-unit)."
+        )
+        yield Check("units", "", "bad" if found.certain else "caution", text)
+
+
+def _median(law: Specified) -> float:
+    return float(Law.of(*law, Order()).at((0.0,)).value[0, 0])
 
 
 def _between_sides(result: Result) -> Iterator[Check]:

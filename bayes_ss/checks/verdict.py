@@ -52,6 +52,7 @@ def decide(result: Result, target: float, prob: float) -> Verdict:
     without = _without_a_family(result, target, prob, checks)
     if result.why_no_posterior:
         return without
+    checks = _bearing_on(result, target, prob, checks)
     by_posterior = (_by_posterior if result.samples else _by_specified_laws)(result, target, prob, checks)
     fewer_doubts = len(without.reservations) < len(by_posterior.reservations)
     if without.demonstrated and (fewer_doubts or not by_posterior.demonstrated):
@@ -62,6 +63,16 @@ def decide(result: Result, target: float, prob: float) -> Verdict:
 def reaches(r: float, q: float, target: float) -> bool:
     """Whether R, given also as 1 - R, is at least the target. It is compared where the digits are."""
     return bool(r >= target if target < 0.5 else q <= 1 - target)
+
+
+def _bearing_on(result: Result, target: float, prob: float, checks: Sequence[Check]) -> tuple[Check, ...]:
+    """Without the cautions that could not change this verdict."""
+    idle = set()
+    for name in {each.check for each in checks if each.grade == "caution"}:
+        matters = registry.CHECKS[name].matters
+        if matters is not None and not matters(result, prob, target):
+            idle.add(name)
+    return tuple(each for each in checks if each.grade != "caution" or each.check not in idle)
 
 
 def _without_a_family(result: Result, target: float, prob: float, checks: Sequence[Check]) -> Verdict:

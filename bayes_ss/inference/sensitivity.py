@@ -1,5 +1,6 @@
 """Whether the posterior hangs on the prior, by power-scaling (Kallioinen and others, 2024)."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -45,13 +46,17 @@ def prior_sensitivity(posterior: Posterior) -> Any:
 
 
 @quiet
-def of_reliability(posterior: Posterior) -> tuple[float, list[str]]:
-    """R's figure in the table's `prior` column, and the parameters that press on a bound of their prior."""
+def of_reliability(posterior: Posterior, but: Collection[str] = ()) -> tuple[float, list[str]]:
+    """R's figure in the table's `prior` column, and the parameters that press on a bound of their prior.
+
+    The priors of the parameters in `but` are left as they are.
+    """
     problem = posterior.problem
     draws = _draws(posterior)
-    log_prior, r = np.sum(list(idata.log_prior(problem, draws).values()), 0), _tame(draws[posterior.smaller])
+    log_prior = np.sum([term for name, term in idata.log_prior(problem, draws).items() if name not in but], 0)
+    r = _tame(draws[posterior.smaller])
     distance = _power_scaling(r, log_prior) if np.ptp(r) > 1e-12 and np.ptp(log_prior) > 0 else 0.0
-    return distance, [p.name for p in problem.spec.free if _presses_on_bound(draws[p.name], p)]
+    return distance, [p.name for p in problem.spec.free if p.name not in but and _presses_on_bound(draws[p.name], p)]
 
 
 def _draws(posterior: Posterior) -> dict[str, Array]:

@@ -170,6 +170,11 @@ class Sample(ABC):
         return round(float(self.rows.count.sum()))
 
     @property
+    def unit(self) -> str | None:
+        """The unit of measurement that the values were read with, such as "MPa"; or None if none is known."""
+        return self.provenance.unit if self.provenance else None
+
+    @property
     def covariates(self) -> Mapping[str, Array]:
         """The columns attached by `given`, each with an entry for each of `values`."""
         return MappingProxyType(self._covariates)

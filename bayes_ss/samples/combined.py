@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import DataError
 from ..families import Family
 from ..numerics.ops import Array, Point, Tensor
-from ..support import arguments
+from ..support import arguments, unit_names
 from . import covariates
 from .base import Plan, Sample
 from .complete import Complete
@@ -49,6 +49,7 @@ class Combined(Sample):
         if not parts:
             raise DataError("Combined was given no sample. Write ss.Combined(first, second).")
         own = list(parts.values())
+        _require_one_unit(own)
         shared = [name for name in own[0].covariates if all(name in each.covariates for each in own)]
         self._set(
             parts=parts,
@@ -82,6 +83,10 @@ class Combined(Sample):
         if not plans or not all(isinstance(each, Plan) for each in plans):
             raise DataError(f"Combined.plan takes plans, such as ss.Complete.plan(10), not {plans!r:.60}.")
         return CombinedPlan(plans, tuple(each.table_rows or each.n for each in plans))
+
+    @property
+    def unit(self) -> str | None:
+        return next((part.unit for part in self.parts.values() if part.unit), None)
 
     @property
     def arguments(self) -> dict[str, Any]:
@@ -133,6 +138,23 @@ class Combined(Sample):
 def parts_of(sample: Sample) -> list[Sample]:
     """The parts of a combined sample; or any other sample by itself."""
     return list(sample.parts.values()) if isinstance(sample, Combined) else [sample]
+
+
+def with_unit_of(whole: Sample, parts: Sequence[Sample]) -> Sample:
+    """A sample that was made from the rows of some parts, with the record of the first that was read with a unit."""
+    _require_one_unit(parts)
+    records = [each.provenance for part in parts for each in parts_of(part) if each.provenance and each.unit]
+    return whole.with_provenance(replace(records[0], unused={}, batches={})) if records else whole
+
+
+def _require_one_unit(parts: Sequence[Sample]) -> None:
+    units = [part.unit for part in parts if part.unit]
+    for unit in units[1:]:
+        if not unit_names.same(units[0], unit):
+            raise DataError(
+                f"Values that were read in {units[0]!r} cannot be joined with values in {unit!r}. Convert them to one "
+                "unit; or, if the two are the same, read them with same_unit=True."
+            )
 
 
 @dataclass(frozen=True)

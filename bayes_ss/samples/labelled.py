@@ -10,7 +10,7 @@ from ..numerics.ops import Array
 from ..support import arguments
 from .base import Sample, plural
 from .censored import Censored
-from .combined import Combined
+from .combined import Combined, with_unit_of
 from .complete import Complete
 from .interval import IntervalCensored
 
@@ -184,7 +184,7 @@ def from_table(sample: Sample) -> Modes:
 def joined(modes: Modes, more: Modes) -> Modes:
     """Those units, and then some more, with the columns that both have."""
     both = Combined(modes.sample, more.sample)
-    whole = IntervalCensored(*both.rows.limits, both.counts)
+    whole = with_unit_of(IntervalCensored(*both.rows.limits, both.counts), [both])
     return Modes(whole.given(both.covariates) if both.covariates else whole, [*modes.labels, *more.labels])
 
 

@@ -51,6 +51,8 @@ class Provenance:
         operators or failure modes. Each has a text, or None for an empty cell, for each row of the sample.
     batches
         The headers in `unused` that name batches, each with its name in a formula and in `covariates=`.
+    unit
+        The unit of measurement that the header or the cells name, or None. It is checked, and never converted.
 
     Examples
     --------
@@ -67,6 +69,7 @@ class Provenance:
     greatest: float
     unused: Mapping[str, Sequence[str | None]] = field(default_factory=dict, repr=False, hash=False)
     batches: Mapping[str, str] = field(default_factory=dict, repr=False, hash=False)
+    unit: str | None = None
 
     def __post_init__(self) -> None:
         if unknown := [header for header in self.batches if header not in self.unused]:
@@ -91,6 +94,7 @@ class Provenance:
             "least": float(self.least),
             "greatest": float(self.greatest),
             "unused": list(self.unused),
+            "unit": self.unit,
         }
 
     def subset(self, index: Any) -> "Provenance":

@@ -178,8 +178,7 @@ def test_few_batches_are_noted_with_the_bound_under_other_priors():
         # The note's figure is rounded down to three decimals, and rests on at least 4,000 effective draws.
         slack = SIGMAS * np.sqrt(0.05 * 0.95 * (1 / 4000 + 1 / r.size))
         assert (r < stated).mean() - slack < 0.05 < (r < stated + 1e-3).mean() + slack
-    (found,) = prior.check(sampled(lots("lognormal", 6), draws=100), 0.95)
-    assert "batches" not in found.text
+    assert not list(prior.check(sampled(lots("lognormal", 6), draws=100), 0.95))
 
 
 def test_a_bend_is_noted_by_the_f_test():

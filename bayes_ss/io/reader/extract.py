@@ -9,6 +9,7 @@ import numpy as np
 
 from ...errors import DataError, warn
 from ...numerics.ops import Array
+from ...support import unit_names
 from . import cells, flags, headers, numbers, statistics, tallies
 from .assign import Assignment
 from .numbers import MEASURED, WHOLE
@@ -99,7 +100,7 @@ def ambiguous(column: Column, cell: str) -> DataError:
 
 def check_units(sides: Mapping[str, SideData], another: str | None = None) -> None:
     named = [*(unit for side in sides.values() for unit in sorted(side.units)), *filter(None, [another])]
-    units = {headers.canonical_unit(unit): unit for unit in named}
+    units = {unit_names.canonical(unit): unit for unit in named}
     if len(units) > 1:
         raise DataError(
             f"The data are in different units: {' and '.join(map(repr, units.values()))}. Convert them to one unit, "

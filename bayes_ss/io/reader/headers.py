@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ...problem.spec import ROLES
+from ...support import unit_names
 from . import quantities
 
 _DOUBTFUL = "status|state|delta|indicator|outcome|cens|censor|censoring|censored|observed"
@@ -47,10 +48,6 @@ _CELL_UNIT = re.compile(
     rf"({_UNIT.pattern}|dan|cn|kips|tf?|tonnes?|[km]?[jw]|k?hz|rpm|ft|mils?|nm|us|ue|uε|atm|mile|hour|day|week|month|"
     r"year|cycle|rev|revs|db|hv|hrc)[23]?"
 )
-_SAME_UNITS = {"n/mm2": "mpa", "kn/mm2": "gpa", "n/m2": "pa", "kn/m2": "kpa", "lbs": "lb", "minutes": "min"}
-_SAME_UNITS |= dict.fromkeys(("hr", "hrs", "hours"), "h") | dict.fromkeys(("sec", "seconds"), "s")
-_SAME_UNITS |= {f"{unit}s": unit for unit in ("kip", "cycle", "day", "week", "month", "year", "mile", "tonne")}
-_SAME_UNITS |= {"hour": "h", "inch": "in"}
 _YES_OR_NO = r"y/n|yes/no|[01]/[01]|true/false|t/f|1=(yes|true)(,0=(no|false))?|0=(no|false),1=(yes|true)"
 
 
@@ -93,7 +90,12 @@ def parse(cell: Any) -> Header:
         role, meaning = None, None
     elif role == "stress" and meaning == "value" and quantities.is_at_failure(text):
         role, meaning = None, "at_failure"
-    elif meaning in _NUMBERS_OF_UNITS and unit and unit.casefold() != "n" and _CELL_UNIT.fullmatch(_plain_unit(unit)):
+    elif (
+        meaning in _NUMBERS_OF_UNITS
+        and unit
+        and unit.casefold() != "n"
+        and _CELL_UNIT.fullmatch(unit_names.plain(unit))
+    ):
         meaning = None  # as in "Frequency (Hz)"
     if meaning in ("censored", "failed"):
         remarks = [b.casefold().replace(" ", "") for b in brackets if b not in ("left", "right")]
@@ -134,7 +136,7 @@ def _renamed(header: Header, names: tuple[str, str]) -> Header:
 
 
 def is_unit(text: str) -> bool:
-    return bool(_UNIT.fullmatch(_plain_unit(text)))
+    return bool(_UNIT.fullmatch(unit_names.plain(text)))
 
 
 def is_cell_unit(text: str) -> bool:
@@ -144,15 +146,4 @@ def is_cell_unit(text: str) -> bool:
     """
     if text.strip() in ("k", "K", "M", "G", "F", "f", "S", "C", "c") or text == "m":
         return False
-    return all(_CELL_UNIT.fullmatch(_plain_unit(part)) for part in re.split(r"[/·⋅*.\s-]", text.strip(" .")))
-
-
-def canonical_unit(text: str) -> str:
-    """The same for two spellings of one unit. Case does not matter, except in telling milli from mega."""
-    milli = "milli" if re.match(r"m[NP]", text.strip("([ ")) else ""
-    mega = "mega" if re.fullmatch(r"M[VJW]", text.strip("([ ])")) else ""
-    return milli + mega + _SAME_UNITS.get(_plain_unit(text), _plain_unit(text))
-
-
-def _plain_unit(text: str) -> str:
-    return re.sub(r"[\s^()\[\]]", "", unicodedata.normalize("NFKC", text).casefold()).replace("\u03bc", "u")
+    return all(_CELL_UNIT.fullmatch(unit_names.plain(part)) for part in re.split(r"[/·⋅*.\s-]", text.strip(" .")))

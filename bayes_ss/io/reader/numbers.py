@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...numerics.ops import Array
-from . import cells, headers
+from ...support import unit_names
+from . import cells
 from .options import option
 from .table import Column
 
@@ -58,7 +59,7 @@ def check_cell_units(column: Column, units: dict[str | None, int], stated: set[s
         return
     first = next(iter(sorted(stated) or written))
     for unit, i in written.items():
-        if headers.canonical_unit(unit) != headers.canonical_unit(first):
+        if unit_names.canonical(unit) != unit_names.canonical(first):
             raise column.error(
                 i,
                 f"the data are in different units: {first!r} and {unit!r}. Convert them to one unit, or, if they are "

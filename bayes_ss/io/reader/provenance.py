@@ -1,12 +1,13 @@
 """Record where each side was read from, with the labels beside it that nothing used."""
 
 import os
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...numerics.ops import Array
-from ...samples import Provenance
+from ...samples import Provenance, Sample
 from . import cells, labels
 from .extract import SideData
 
@@ -34,3 +35,9 @@ def record(role: str, side: SideData, source: Any, entries: Array | None) -> Pro
     column_name = " and ".join(column.key for column in columns)
     least, greatest = float(finite.min()), float(finite.max())
     return Provenance(file, title[1:-1] or None, column_name, len(side.rows), least, greatest, unused, batches)
+
+
+def with_unit(sample: Sample, unit: str | None) -> Sample:
+    """A sample that has been read, with the unit that its file names."""
+    assert sample.provenance is not None
+    return sample.with_provenance(replace(sample.provenance, unit=unit))

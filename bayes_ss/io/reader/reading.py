@@ -139,6 +139,7 @@ def read(
         if "stress" not in opened:
             raise DataError("A logger's record is a file of its own. Give it as stress= (--stress FILE).")
         result["stress"], logged_unit = logger.read(opened.pop("stress"), options, threshold, per, gap)
+        result["stress"] = provenance.with_unit(result["stress"], None if same_unit else logged_unit)
         options = replace(options, columns={key: x for key, x in options.columns.items() if key != "time"})
     elif "time" in options.columns:
         raise DataError("A column of times is for a logger's record. Add threshold, per and gap, or leave it out.")
@@ -162,6 +163,7 @@ def read(
     for role, side in sides.items():
         sample, entries = designs.build(role, side, options, arguments, conditions[role])
         result[role] = sample.with_provenance(provenance.record(role, side, opened.get(role, source), entries))
+        result[role] = provenance.with_unit(result[role], None if same_unit else min(side.units, default=None))
         if role == "strength" and options.modes is not None:
             result[role] = labelled(result[role], side, entries, options.modes)
     if options.modes is not None and "strength" not in result:

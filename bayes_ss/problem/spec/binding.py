@@ -49,6 +49,11 @@ def varied(spec: Spec, priors: Mapping[str, Any], system: Any) -> Spec:
     return result.with_defaults({p.name: p.prior for p in spec.free if p.name in unset and p.prior})
 
 
+def without_priors(spec: Spec) -> Spec:
+    """The same model with the default priors in place of those that the user stated."""
+    return _stated_again(spec, {}, {role: family.design for role, family in spec.regressions.items()})
+
+
 def without_knowledge(spec: Spec) -> Spec:
     """The same model under its families' own parameters and default priors, wherever it had knowledge."""
     names, places = [side.name for side in spec.variables], [side.place for side in spec.variables]

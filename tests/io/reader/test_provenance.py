@@ -24,7 +24,7 @@ def test_the_file_is_named_as_it_was_given(tmp_path, monkeypatch):
     assert data["strength"].provenance.describe() == "lab/d.csv, column 'Strength (kN)': 2 rows from 9.5 to 12"
     assert data["stress"].provenance.describe() == "lab/d.csv, column 'stress': 1 row at 3"
     plain = {"file": "lab/d.csv", "sheet": None, "column": "stress", "rows": 1, "least": 3, "greatest": 3, "unused": []}
-    assert json.loads(json.dumps(data["stress"].provenance.to_plain())) == plain
+    assert json.loads(json.dumps(data["stress"].provenance.to_plain())) == plain | {"unit": None}
 
 
 def test_a_sheet_a_frame_and_a_column_with_no_header(tmp_path):
