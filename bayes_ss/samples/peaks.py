@@ -17,6 +17,8 @@ from ..numerics.ops import NUMPY, Array, Point, Tensor, quiet
 from ..support import arguments, limits
 from . import peaks_series
 from .base import Plan, Sample, plural
+from .peaks_events import Request
+from .peaks_missing import Codes
 from .rows import Rows
 
 _USUAL_RATE = 5  # peaks in a period, from which a plan's memory is judged before any are drawn
@@ -79,7 +81,7 @@ class Peaks(Sample):
         return self.arguments | {"times": self.times}
 
     @classmethod
-    def from_series(cls, series: Any, threshold: float, *, per: Any, gap: Any) -> Self:
+    def from_series(cls, series: Any, threshold: float, *, per: Any, gap: Any, missing: Any = None) -> Self:
         """The peaks of a logger's record: the largest reading of each event above the threshold.
 
         Time that was not recorded does not count. That is a reading of NaN, or in a dated series a step of more than
@@ -96,6 +98,9 @@ class Peaks(Sample):
         gap
             Exceedances at most this far apart belong to one event: a number of readings, or a span such as "36h".
             With 0, each is an event of its own.
+        missing
+            The logger's code for a missing reading, such as -9999, or a list of codes. A usual code that lies far
+            from the other readings is refused until it is named here. An empty list says that there is none.
 
         Returns
         -------
@@ -109,8 +114,8 @@ class Peaks(Sample):
         <Peaks: 2 peaks above 10 in 2 periods: 14, 13>
         """
         threshold = arguments.number(threshold, "threshold", error=DataError)
-        values, times, periods = peaks_series.decluster(series, threshold, per, gap)
-        return cls(values, threshold, periods, times=times)
+        found = peaks_series.peaks_of(series, Request(threshold, per, gap, Codes.of(missing)))
+        return cls(found.values, threshold, found.periods, times=found.times)
 
     @staticmethod
     def plan(threshold: float, periods: float) -> "PeaksPlan":

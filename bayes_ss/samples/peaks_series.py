@@ -1,172 +1,81 @@
-"""From a logger's readings to the peaks of its events, and the time for which it was really recording."""
+"""A list, an array or a pandas Series of a logger's readings, as the record in which peaks are looked for."""
 
-import datetime
-import re
-from collections.abc import Mapping, Set, Sized
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Mapping, Set, Sized
+from typing import Any
 
 import numpy as np
 
-from ..errors import DataError, warn
+from ..errors import DataError
 from ..numerics.ops import Array
-from ..support import arguments, limits
+from .peaks_clock import Clock, Piece, in_order
+from .peaks_events import Found, Request, decluster
 
-_OUTAGE = 1.5  # a step of more than this many usual ones is an outage
-_NEIGHBOURS = 10  # on each side of a step: their median is the usual step there
-_PIECE = 200_000  # steps whose neighbours are in memory at once
-_IRREGULAR = 0.2  # the share of the steps that are outages, from which the user is told
-_YEAR = 365.25 * 86_400  # in seconds
-_NUMBER = r"(\d+\.?\d*|\.\d+)"
+_PIECE = 100_000  # readings that are worked on at once
 
 
-class _Record(NamedTuple):
-    #: In the order of time, with NaN where nothing was recorded.
-    values: Array
-    #: Whole ticks of a clock, or None if the series is not dated.
-    times: Array | None = None
-    ticks_per_second: float = 1.0
+def peaks_of(series: Any, request: Request) -> Found:
+    """The peaks of a series. `Peaks.from_series` says more."""
+    values = _readings(series, request)
+    index = _dated_index(series)
+    if index is None:
+        return decluster(in_pieces(Piece(values, None)), None, request)
+    ticks_per_second = float(np.timedelta64(1, "s") / np.timedelta64(1, index.unit))
+    clock = Clock(ticks_per_second, is_calendar=index.dtype.kind == "M")
+    return decluster(in_pieces(in_order(values, index.asi8, clock)), clock, request)
 
 
-def decluster(series: Any, threshold: float, per: Any, gap: Any) -> tuple[Array, Array, float]:
-    """The largest reading of each event, when it came, and the number of periods recorded."""
-    record = _record(series)
-    period, period_is_time = _length(per, "per", record)
-    apart, apart_is_time = _length(gap, "gap", record)
-    if period == 0:
-        raise DataError("per is 0. Give the length of one period, such as the number of readings in a year.")
-    recorded = ~np.isnan(record.values)
-    if not recorded.any():
-        raise DataError("Every reading in series is missing (NaN). Check the column.")
-    places = np.flatnonzero(record.values > threshold)
-    if not len(places):
-        raise DataError(
-            f"No reading is above the threshold, {threshold:g}: the largest is {np.nanmax(record.values):g}. Lower it."
-        )
-    when = record.times[places] if apart_is_time and record.times is not None else places
-    starts = np.append(0, 1 + np.flatnonzero(np.diff(when) > apart))
-    if len(starts) > limits.OBSERVATIONS:
-        raise DataError(
-            f"There are {len(starts):,} peaks, above the limit of {limits.OBSERVATIONS:,}. Raise the threshold or gap."
-        )
-    highest = np.array([event[record.values[event].argmax()] for event in np.split(places, starts[1:])])
-    if period_is_time:
-        stamps, lengths = _recorded_time(record, recorded)
-        where = np.searchsorted(stamps, record.times[highest])  # type: ignore[index]
-    else:
-        lengths = recorded.astype(float)
-        where = highest
-    elapsed = lengths.cumsum()
-    return record.values[highest], (elapsed[where] - lengths[where] / 2) / period, elapsed[-1] / period
+def in_pieces(record: Piece) -> Iterator[Piece]:
+    for start in range(0, len(record.values), _PIECE):
+        part = slice(start, start + _PIECE)
+        yield Piece(record.values[part], None if record.times is None else record.times[part])
 
 
-def _record(series: Any) -> _Record:
-    values, index = _readings(series), getattr(series, "index", None)
+def _dated_index(series: Any) -> Any:
+    """The series' index as a DatetimeIndex or a TimedeltaIndex, or None if it holds no times."""
+    index: Any = getattr(series, "index", None)
     if hasattr(index, "to_timestamp"):  # pandas' periods, such as days
-        index = index.to_timestamp()  # type: ignore[union-attr]
-    if index is None or getattr(getattr(index, "dtype", None), "kind", "") not in ("M", "m"):
-        return _Record(values)
+        index = index.to_timestamp()
+    kind = getattr(getattr(index, "dtype", None), "kind", "")
+    if kind not in ("M", "m"):
+        return None
     if index.hasnans:
         raise DataError(f"The time of series[{int(index.isna().argmax())}] is missing. Correct it, or drop that row.")
-    times = index.asi8
-    if not index.is_monotonic_increasing:
-        order = times.argsort(kind="stable")
-        values, times = values[order], times[order]
-    return _Record(values, times, float(np.timedelta64(1, "s") / np.timedelta64(1, index.unit)))
+    if hasattr(index.dtype, "pyarrow_dtype"):
+        import pandas as pd
+
+        return pd.Index(index.array.__arrow_array__().to_numpy())
+    return index
 
 
-def _readings(series: Any) -> Array:
-    """As floats, and with no copy where they are floats already."""
+def _readings(series: Any, request: Request) -> Array:
+    """The readings as floats, with no copy where they are floats already."""
     if isinstance(series, str | bytes | Mapping | Set) or not isinstance(series, Sized):
         raise DataError(f"series must be a list, array or Series of numbers, not {series!r:.40}.")
-    if np.ma.isMaskedArray(series):
-        series = np.ma.filled(np.ma.asarray(series, float), np.nan)
-    try:
-        if getattr(getattr(series, "dtype", None), "kind", "") in ("M", "m", "b", "c"):
-            raise TypeError
-        values = series.to_numpy(float, na_value=np.nan) if hasattr(series, "iloc") else np.asarray(series, float)
-    except (TypeError, ValueError):
-        raise DataError(
-            "series holds something other than plain numbers. Convert it, with NaN where nothing was recorded."
-        ) from None
+    values = _floats(series, request.missing.texts)
     if values.ndim != 1 or not len(values):
         raise DataError(f"series has shape {values.shape}. Give one column of readings.")
+    if np.isinf(values).any():
+        values = request.missing.blanked(values)
     if np.isinf(values).any():
         i = int(np.isinf(values).argmax())
         raise DataError(f"series[{i}] is {values[i]}. Correct it, or use NaN if nothing was recorded.")
     return values
 
 
-def _length(given: Any, name: str, record: _Record) -> tuple[float, bool]:
-    """In readings or in ticks, and whether it is in ticks."""
-    is_time = isinstance(given, str | datetime.timedelta | np.timedelta64)
-    if is_time and record.times is None:
-        raise DataError(
-            f"{name} is {given!r}, but the series has no dates. Give it as a number of readings, or give a pandas "
-            "Series with dates as its index."
-        )
-    if is_time:
-        length = round(_seconds(given, name) * record.ticks_per_second, 3)
-    else:
-        length = arguments.number(given, name, error=DataError)
-    if length < 0:
-        raise DataError(f"{name} is {given!r}. It cannot be negative.")
-    return length, is_time
-
-
-def _seconds(span: Any, name: str) -> float:
-    import pandas as pd
-
+def _floats(series: Any, codes: Set[str]) -> Array:
     problem = DataError(
-        f'{name} is {span!r}, which is not a span of time. Write it as "1 year", "30D", "36h" or "90s".'
+        "series holds something other than plain numbers. Convert it, with NaN where nothing was recorded."
     )
-    if isinstance(span, str):
-        if years := re.fullmatch(rf"\s*{_NUMBER}?\s*(y|yr|years?)\s*", span, re.IGNORECASE):
-            return float(years[1] or 1) * _YEAR
-        if weeks := re.fullmatch(rf"\s*{_NUMBER}?\s*(w|weeks?)\s*", span, re.IGNORECASE):
-            return float(weeks[1] or 1) * 7 * 86_400
-        # Pandas reads a bare number as nanoseconds, and "m" as minutes where months may be meant.
-        if re.fullmatch(rf"\s*{_NUMBER}?\s*m?\s*", span, re.IGNORECASE):
-            raise problem
-        span = re.sub(r"(?<=[\d ])[HSd]\b", lambda unit: unit[0].swapcase(), span)  # spellings that pandas is dropping
-    try:
-        seconds = float(pd.Timedelta(span) / pd.Timedelta(seconds=1))
-    except (ValueError, TypeError, OverflowError):
-        raise problem from None
-    if np.isnan(seconds):
+    if getattr(getattr(series, "dtype", None), "kind", "") in ("M", "m", "b", "c"):
         raise problem
-    return seconds
-
-
-def _recorded_time(record: _Record, recorded: Array) -> tuple[Array, Array]:
-    """In ticks. A reading stands for the time until the next; but before an outage, for one usual step."""
-    assert record.times is not None
-    steps = np.diff(record.times)
-    if not steps.all():  # the clock is coarser than the readings, or it was put back
-        recorded = np.logical_or.reduceat(recorded, np.append(0, 1 + np.flatnonzero(steps)))
-        steps = steps[steps > 0]
-    if not len(steps):
-        raise DataError("All the readings have the same time. Check the index, or give per and gap in readings.")
-    lengths = np.append(steps, _usual_steps(steps, [len(steps) - 1])).astype(float) * recorded
-    long, outages = np.flatnonzero((steps > _OUTAGE * steps.min()) & recorded[:-1]), 0
-    for first in range(0, len(long), _PIECE):
-        places = long[first : first + _PIECE]
-        own, usual = steps[places], _usual_steps(steps, places)
-        out = own > _OUTAGE * usual
-        lengths[places[out]] = usual[out]
-        outages += int(out.sum())
-    if outages > max(_IRREGULAR * len(steps), _NEIGHBOURS):
-        warn(
-            f"The readings are irregularly spaced. {outages:,} long steps were taken as time not recorded, which "
-            f"leaves {lengths.sum() / float(steps.sum()):.0%} of the record. If the logger was watching all along, use "
-            "ss.Peaks(peaks.values, threshold, periods) with the true length."
-        )
-    return np.unique(record.times), lengths
-
-
-def _usual_steps(steps: Array, places: Any) -> Array:
-    """The median of the steps around each of those places."""
-    width = min(2 * _NEIGHBOURS + 1, len(steps))
-    first = np.clip(np.asarray(places) - _NEIGHBOURS, 0, len(steps) - width)
-    around = np.lib.stride_tricks.sliding_window_view(steps, width)[first]
-    around.sort()
-    return around[:, (width - 1) // 2]
+    try:
+        if np.ma.isMaskedArray(series):
+            return np.ma.filled(np.ma.asarray(series, float), np.nan)
+        if codes:
+            items = series.to_numpy(object, na_value=np.nan) if hasattr(series, "iloc") else series
+            return np.array([np.nan if str(item).strip().casefold() in codes else item for item in items], float)
+        if hasattr(series, "iloc"):
+            return np.asarray(series.to_numpy(float, na_value=np.nan))
+        return np.asarray(series, float)
+    except (TypeError, ValueError):
+        raise problem from None
