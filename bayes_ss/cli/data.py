@@ -45,6 +45,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--threshold", type=float, metavar="X", help="take the peaks above this from a logger's file of stresses")
     add("--per", metavar="SPAN", help="for peaks: the period that R is for, as '1 year' or a number of readings")
     add("--gap", metavar="SPAN", help="for peaks: exceedances this close are one event, as 36h or a number of readings")
+    codes = "a code for a missing reading, such as -9999; or none, if such readings are real"
+    add("--missing", action="append", default=[], metavar="CODE", help=codes)
     add("--keep-counts", action="store_true", help="keep a count column as weights, however few units it counts")
     add("--from-series", action="store_true", help="pick the records out of a whole series")
     add(
@@ -98,6 +100,7 @@ def _options(args: Namespace) -> dict[str, Any]:
     }
     options |= {"threshold": args.threshold, "modes": getattr(args, "modes", None)}
     options |= {name: words.number_or_text(getattr(args, name)) for name in ("per", "gap")}
+    options["missing"] = [] if args.missing == ["none"] else args.missing or None
     options["design"] = words.by_role(args.design, "--design", str)
     by_side = any(title.startswith(("strength=", "stress=")) for title in args.sheet)  # a title may hold "=" too
     options["sheet"] = words.pairs(args.sheet, "--sheet", str) if by_side else next(reversed(args.sheet), None)

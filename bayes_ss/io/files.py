@@ -6,6 +6,7 @@ import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from ..errors import DataError
 
@@ -23,6 +24,14 @@ def existing(path: FilePath) -> Path:
     if source.is_dir():
         raise DataError(f"{str(path)!r} is a folder. Name a file in it.")
     return source
+
+
+def opened(path: Path) -> BinaryIO:
+    """An existing file, open for reading its bytes."""
+    try:
+        return path.open("rb")
+    except OSError as error:
+        raise DataError(f"Cannot read {path.name}: {error.strerror}. Check its permissions.") from None
 
 
 def writable(path: FilePath) -> Path:

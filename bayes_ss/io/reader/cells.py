@@ -40,7 +40,12 @@ _REMARKED = re.compile(
     r"(?P<sign>[<>]=?|[≤≥])? *(?P<number>[-+]?[.,]?\d(?:[\d.,'’]| (?=\d))*(?:[eE][-+]?\d+)?)"
     r"(?P<early> *\+)?(?P<unit> *[^\s\d+.,-][^+]*?)?(?P<late> *\+)?"
 )
+_DATE = re.compile(r'"?(\d{4}([-/])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3\d{4})')
 _DROPPED = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
+
+
+def starts_with_date(cell: Any) -> bool:
+    return bool(_DATE.match(str(cell)))
 
 
 def is_missing(cell: Any) -> bool:

@@ -12,16 +12,17 @@ from . import cells, preamble
 from .options import ReadOptions
 from .sheet import Sheet, check_cells, check_rows, collect
 
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
 _ONE_COLUMN = "\x1f"
 
 
 def sheet(name: str, text: str, options: ReadOptions, skipped: int = 0) -> Sheet:
-    text, delimiter = text.translate(_INVISIBLE), options.delimiter
+    text = normalised(text)
+    delimiter = options.delimiter
     if declared := re.match(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', text, re.I):
         text, delimiter = text[declared.end() :], delimiter or declared[1]
-    text = preamble.cleared(name, text, skipped)
-    check_rows(name, max(text.count("\n"), text.count("\r")) // 2)  # at once, with room for blank lines
+    text = preamble.cleared(name, text, skipped, options.logged)
+    check_rows(name, text.count("\n") // 2)  # at once, with room for blank lines
     delimiter = delimiter or guess_delimiter(text)
     check_cells(name, text.count(delimiter) if delimiter != " " else 0)
     reader = _reader(text, delimiter, strict=True)
@@ -37,12 +38,25 @@ def sheet(name: str, text: str, options: ReadOptions, skipped: int = 0) -> Sheet
     raise DataError(fault)
 
 
-def _reader(text: str, delimiter: str, *, strict: bool = False) -> Any:
+def normalised(text: str) -> str:
+    """The text without invisible characters, and with a line feed alone at the end of each line."""
+    if not text.isascii() or "\x1a" in text:
+        text = _INVISIBLE.sub("", text)
+    if "\r" in text:  # Windows doubles the return when a program writes its own
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text
+
+
+def unpadded(text: str, delimiter: str) -> str:
+    """The text without the spaces that would make an empty last cell, or that follow a closing quote."""
     if delimiter == " ":
-        text = re.sub(r"(?m)(?<![ \t])[ \t]+(?=\r?$)", "", text)
-    else:  # padding after a closing quote
-        text = re.sub(f'" +(?={re.escape(delimiter)}|\r|\n|$)', '"', text)
-    return csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True, strict=strict)
+        return re.sub(r"(?m)(?<![ \t])[ \t]+$", "", text)
+    return re.sub(f'" +(?={re.escape(delimiter)}|\n|$)', '"', text)
+
+
+def _reader(text: str, delimiter: str, *, strict: bool = False) -> Any:
+    lines = io.StringIO(unpadded(text, delimiter))
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
 def guess_delimiter(text: str) -> str:
@@ -69,7 +83,7 @@ def _has_digits(cell: str) -> bool:
 
 
 def _is_value(cell: str) -> bool:
-    return _has_digits(cell) or cells.is_value(cell)
+    return _has_digits(cell) or cells.is_value(cell) or cells.starts_with_date(cell)
 
 
 def _mostly(rows: list[list[str]]) -> bool:

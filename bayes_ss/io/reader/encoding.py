@@ -29,9 +29,18 @@ _HEAD = 20_000  # characters in which cells are judged
 
 
 def decode(name: str, content: bytes, options: ReadOptions) -> str:
-    encoding = options.encoding
-    if encoding is None:
-        encoding = next((codec for mark, codec in _MARKS if content.startswith(mark)), None) or _guess(content, options)
+    return decoded(name, content, codec_of(content, options))
+
+
+def codec_of(content: bytes, options: ReadOptions) -> str:
+    """The encoding that the user named, or that the file marks, or else the likeliest."""
+    if options.encoding is not None:
+        return options.encoding
+    return next((codec for mark, codec in _MARKS if content.startswith(mark)), None) or _guess(content, options)
+
+
+def decoded(name: str, content: bytes, encoding: str) -> str:
+    """The text in that encoding. Bytes that are no such text are refused."""
     try:
         text = content.decode(encoding)
     except LookupError:

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from ...errors import DataError, warn
-from . import cells, headers, preamble, quantities
+from . import cells, headers, preamble, quantities, unit_rows
 from .options import ReadOptions, option
-from .sheet import Sheet
+from .sheet import Row, Sheet
 from .table import DataTable
 
 _TOP = 50  # rows in which the header is looked for
@@ -17,7 +17,8 @@ _FORMAT = re.compile(r"\d{1,3}[sdnSDN]")
 
 def find(sheets: list[Sheet], options: ReadOptions, role: str | None) -> DataTable:
     """The one table among the sheets."""
-    filled = [sheet for each in sheets if (sheet := _from_near_header(_without_rule(each), options)).rows]
+    tidied = [_from_near_header(unit_rows.lifted(_without_rule(each)), options) for each in sheets]
+    filled = [sheet for sheet in tidied if sheet.rows]
     if not filled:
         raise DataError(
             f"{sheets[0].name if sheets else 'The workbook'} is empty"
@@ -27,7 +28,7 @@ def find(sheets: list[Sheet], options: ReadOptions, role: str | None) -> DataTab
     if sheet.hidden and options.sheet_of(role) is None:
         warn(f"The data were read from {sheet.name}, which is hidden. No sheet that is shown has numbers.")
     at = 0 if sheet.headed else _header_row(sheet, options, role)
-    above_values = next((i - 1 for i in range(len(sheet.rows[:_TOP])) if _resembles_data(sheet, i)), 0)
+    above_values = _above_values(sheet, options)
     if at is None or (not sheet.headed and at < above_values and _is_title(sheet, at, above_values)):
         at = above_values
     if at < 0:
@@ -42,6 +43,21 @@ def find(sheets: list[Sheet], options: ReadOptions, role: str | None) -> DataTab
                 f"only notes, say {option('skip_rows', sheet.rows[at][0] - 1, role)}."
             )
     return _table(sheet, at)
+
+
+def _above_values(sheet: Sheet, options: ReadOptions) -> int:
+    """The place of the last row before the data, which is -1 if they begin at once."""
+    for i, (number, _) in enumerate(sheet.rows[:_TOP]):
+        if number in sheet.units:
+            return i
+        if _resembles_data(sheet, i) or _begins_record(sheet, i, options):
+            return i - 1
+    return 0
+
+
+def _begins_record(sheet: Sheet, i: int, options: ReadOptions) -> bool:
+    """Whether a logger's dated rows begin here, with or without readings."""
+    return options.logged and sum(cells.starts_with_date(row[0]) for _, row in sheet.rows[i : i + 3]) == 3
 
 
 def _without_rule(sheet: Sheet) -> Sheet:
@@ -66,6 +82,8 @@ def _from_near_header(sheet: Sheet, options: ReadOptions) -> Sheet:
         texts = [cell for cell in row[:1_000] if cell is not None]
         if all(map(cells.is_value, texts)):
             break
+        if _begins_record(sheet, i, options):
+            return replace(sheet, rows=sheet.rows[i - 2 :]) if i >= _TOP - 2 else sheet
         if any(map(cells.is_value, texts)) or not any(map(cells.is_value, sheet.rows[i + 1][1])):
             continue
         # This is a row of text over a row with numbers.
@@ -253,33 +271,55 @@ def _is_unit_cell(cell: Any) -> bool:
 
 
 def _table(sheet: Sheet, at: int) -> DataTable:
-    header, rows = [headers.parse(cell) for cell in sheet.rows[at][1]], sheet.rows[at + 1 :]
-    if rows and not sheet.headed:
-        first = rows[0][1]
-        if all(map(_is_unit_cell, first)):
-            units = [None if cells.is_missing(cell) else cell for cell in (*first, *[None] * len(header))]
-            header, rows = [h._replace(unit=unit or h.unit) for h, unit in zip(header, units, strict=False)], rows[1:]
+    """The table whose header is in that place."""
+    number, names = sheet.rows[at]
+    header = [headers.parse(cell) for cell in names]
+    rows = sheet.rows[at + 1 :]
+    if number in sheet.units:
+        header = _with_units(header, sheet.units[number])
+    elif rows and not sheet.headed and all(map(_is_unit_cell, rows[0][1])):
+        header = _with_units(header, rows[0][1])
+        rows = rows[1:]
     if not rows:
         raise DataError(f"{sheet.name} has a header but no values. Put each side's values in a column under it.")
-    # R's write.table gives its row names no header.
-    if len(header) > 1 and all(
-        len(row) == len(header) + 1 and (row[0] == str(i) or (sheet.delimiter != "," and str(row[0]).isdigit()))
-        for i, (_, row) in enumerate(rows, 1)
-    ):
+    if _has_row_names(sheet, len(header), rows):
         header = [headers.parse(None), *header]
-    skip = f"If row {sheet.rows[at][0]} is not the header, pass over the rows above that with skip_rows= (--skip-rows)."
+    skip = f" If row {number} is not the header, pass over the rows above that with skip_rows= (--skip-rows)."
     named = _width([h.text or None for h in header])
-    for number, row in rows if sheet.delimiter else ():
-        if len(row) > named and any(
-            cell is not None and (i >= len(header) or cells.is_number(cell)) for i, cell in enumerate(row) if i >= named
-        ):
-            raise DataError(
-                f"{sheet.name}, row {number}: it has {_width(row)} cells, but the header has {named}. Quote numbers "
-                f"that hold a comma, name every column, or give the {option('delimiter', ';')}. {skip}"
-            )
-        if sheet.delimiter == " " and len(row) < len(header):
-            raise DataError(
-                f"{sheet.name}, row {number}: a cell is missing, and spaces do not show which. Write NA in its "
-                f"place, or separate the columns with commas or tabs. {skip}"
-            )
+    for row in rows if sheet.delimiter else ():
+        if not len(row[1]) == len(header) == named:
+            check_width(sheet, header, row, skip)
     return DataTable(sheet, header, rows)
+
+
+def _with_units(header: list[headers.Header], units: Any) -> list[headers.Header]:
+    result = list(header)
+    for i, unit in enumerate(units[: len(header)]):
+        if not cells.is_missing(unit):
+            result[i] = header[i]._replace(unit=str(unit))
+    return result
+
+
+def _has_row_names(sheet: Sheet, width: int, rows: list[Row]) -> bool:
+    """Whether each row starts with a number that has no header, as R's write.table leaves them."""
+    return width > 1 and all(
+        len(row) == width + 1 and (row[0] == str(i) or (sheet.delimiter != "," and str(row[0]).isdigit()))
+        for i, (_, row) in enumerate(rows, 1)
+    )
+
+
+def check_width(sheet: Sheet, header: list[headers.Header], numbered: Row, hint: str = "") -> None:
+    """Refuse a row of text whose cells may have slipped out of their columns."""
+    number, row = numbered
+    named = _width([h.text or None for h in header]) or len(header)
+    beyond_header = any(cell is not None for cell in row[len(header) :])
+    if beyond_header or any(map(cells.is_number, row[named:])):
+        raise DataError(
+            f"{sheet.name}, row {number}: it has {_width(row)} cells, but the header has {named}. Quote numbers "
+            f"that hold a comma, name every column, or give the {option('delimiter', ';')}.{hint}"
+        )
+    if sheet.delimiter == " " and len(row) < len(header):
+        raise DataError(
+            f"{sheet.name}, row {number}: a cell is missing, and spaces do not show which. Write NA in its "
+            f"place, or separate the columns with commas or tabs.{hint}"
+        )

@@ -3,11 +3,12 @@
 import re
 import shlex
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ...errors import DataError
 from ...problem.spec import ROLES
+from ...samples.peaks_missing import Codes
 from ...support import arguments, limits
 
 #: What a column can mean for one side. In a wide table it carries the side's name, as in `strength_censored`.
@@ -31,7 +32,7 @@ FIELDS = (
     "sd",
     "n",
 )
-_KEYS = ("role", "time", *ROLES, *FIELDS, *(f"{role}_{field}" for role in ROLES for field in FIELDS[1:]))
+_KEYS = ("role", "time", *ROLES, *FIELDS, *(f"{role}_{name}" for role in ROLES for name in FIELDS[1:]))
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,10 @@ class ReadOptions:
     skip_rows: Any
     #: The header of the column that says how each unit broke.
     modes: str | None = None
+    #: Whether the source is a logger's record, whose first rows may have a date and no reading.
+    logged: bool = False
+    #: What stands for a missing value, beside the usual words.
+    missing: Codes = field(default_factory=Codes)
 
     @classmethod
     def of(
@@ -135,7 +140,10 @@ def option(name: str, value: Any = True, key: str | None = None) -> str:
     flag = "--" + name.replace("_", "-")
     if key is not None:
         return f"{name}={{{key!r}: {value!r}}} ({flag.removesuffix('s')} {_quoted(f'{key}={value}')})"
-    return f"{name}={value!r} ({flag}{'' if value is True else ' ' + _quoted(str(value))})"
+    if value is True:
+        return f"{name}=True ({flag})"
+    joint = "=" if str(value).startswith("-") else " "  # or the value would be taken for a flag
+    return f"{name}={value!r} ({flag}{joint}{_quoted(str(value))})"
 
 
 def _quoted(text: str) -> str:

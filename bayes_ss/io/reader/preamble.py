@@ -21,7 +21,7 @@ _TABLE = 200  # like lines of values in a row, which are no prose
 _KEPT = 3  # lines above the values that may be their header and units
 
 
-def cleared(name: str, text: str, skipped: int) -> str:
+def cleared(name: str, text: str, skipped: int, logged: bool) -> str:
     """The text with its first `skipped` lines emptied, and any comments and prose after them."""
     lines: list[str] = []
     end = 0
@@ -32,7 +32,7 @@ def cleared(name: str, text: str, skipped: int) -> str:
     filled = [i for i in range(skipped, len(lines)) if lines[i].strip()]
     own = [lines[i].strip()[:2_000] for i in filled]
     comments = _comments(own)
-    start = comments + _prose(own[comments:])
+    start = comments + _prose(own[comments:], logged)
     first = filled[start] if filled else len(lines)
     body = "".join(lines[first:]) + text[end:]
     if comments and own[0][0] == "#" and own[start][0] != "#":
@@ -65,10 +65,12 @@ def _comments(lines: list[str]) -> int:
     return max(count - _KEPT, 0)
 
 
-def _prose(lines: list[str]) -> int:
+def _prose(lines: list[str], logged: bool) -> int:
     """How many lines come before the heading. None is dropped if any of them could be a row of values."""
     bare = False  # whether a line of nothing but values has been seen
     for i, line in enumerate(lines):
+        if logged and sum(map(cells.starts_with_date, lines[i : i + 3])) == 3:
+            return i - _KEPT if i > _LONG else 0
         if i and i % _TABLE == 0 and _starts_values(lines[i - _TABLE : i]):
             break
         if i and RULE.fullmatch(lines[i - 1]) and _starts_values(lines[i : i + 2]):

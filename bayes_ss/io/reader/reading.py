@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from ...errors import DataError
 from ...problem.spec import ROLES
+from ...samples.peaks_missing import Codes
 from . import cells, choice, designs, extract, layout, logger, provenance, sources
 from .assign import Assignment, assign
 from .covariates import check_covariates, read_covariates
@@ -42,6 +43,7 @@ def read(
     threshold: float | None = None,
     per: float | str | None = None,
     gap: float | str | None = None,
+    missing: float | str | Sequence[float | str] | None = None,
     keep_counts: bool = False,
     from_series: bool = False,
     skip_missing: bool = False,
@@ -85,6 +87,9 @@ def read(
     threshold, per, gap
         These make the `stress` source a logger's record, and are as in `ss.Peaks.from_series`. A column of times is
         found by its header, or named with `columns={"time": ...}`.
+    missing
+        The code for a missing value, such as -9999 or "ERR", or a list of codes. With a logger's record they apply to
+        that alone, and an empty list says that a reading such as -9999 was really measured.
     keep_counts
         Keep a `count` column as weights. By default its rows are repeated, unless they stand for over a million units.
     from_series
@@ -124,6 +129,7 @@ def read(
         encoding=encoding,
         sheet=sheet,
         skip_rows=skip_rows,
+        missing=Codes.of(missing),
         modes=None if modes is None else str(modes),
     )
     pair: dict[str | None, Any] = {
@@ -140,11 +146,13 @@ def read(
             raise DataError("A logger's record is a file of its own. Give it as stress= (--stress FILE).")
         result["stress"], logged_unit = logger.read(opened.pop("stress"), options, threshold, per, gap)
         result["stress"] = provenance.with_unit(result["stress"], None if same_unit else logged_unit)
-        options = replace(options, columns={key: x for key, x in options.columns.items() if key != "time"})
+        columns = {key: header for key, header in options.columns.items() if key != "time"}
+        options = replace(options, columns=columns, missing=Codes())
     elif "time" in options.columns:
         raise DataError("A column of times is for a logger's record. Add threshold, per and gap, or leave it out.")
     assigned: dict[str, Assignment] = {}
     tables = {role: layout.find(sheets, options, role) for role, sheets in sources.sheets(opened, options).items()}
+    tables = {role: table.without_codes(options) for role, table in tables.items()}
     if len(tables) == 2:  # two materials are compared, and both files call their values the stress at failure
         shared = {column.header.words for column in tables["strength"].columns}
         alike = [c for c in tables["stress"].columns if c.header.meaning == "at_failure" and c.header.words in shared]

@@ -1,7 +1,7 @@
 """A sheet of cells, with empty rows dropped and every row's number kept, and the limits on its size."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...errors import DataError
@@ -23,6 +23,8 @@ class Sheet:
     hidden: bool = False
     #: The row's number and the column of each cell that repeats the merged cell above it.
     merged: frozenset[tuple[int, int]] = frozenset()
+    #: A row of units that was taken out, by the number of the header's row.
+    units: Mapping[Any, Sequence[Any]] = field(default_factory=dict)
 
     def below(self, number: int) -> "Sheet":
         return replace(self, rows=[row for row in self.rows if row[0] > number]) if number else self

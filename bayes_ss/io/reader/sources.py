@@ -27,7 +27,7 @@ def sheets(sources: dict[str | None, Any], options: ReadOptions) -> dict[str | N
                 raise DataError("skip_rows is for files. Leave it out, and drop the rows from the table itself.")
             result[role] = [_frame(source)]
             continue
-        name, content = _content(source)
+        name, content = content_of(source)
         if isinstance(content, bytes) and workbooks.is_workbook(content):
             book = workbooks.sheets(name, content, options.sheet_of(role))
             result[role] = [sheet.below(options.skipped(role)) for sheet in book]
@@ -42,7 +42,8 @@ def sheets(sources: dict[str | None, Any], options: ReadOptions) -> dict[str | N
     return result
 
 
-def _content(source: Any) -> tuple[str, bytes | str]:
+def content_of(source: Any) -> tuple[str, bytes | str]:
+    """The name of a path or a stream, and all that it holds."""
     if isinstance(source, str) and source == "-":
         name, content = "standard input", getattr(sys.stdin, "buffer", sys.stdin).read(limits.FILE_BYTES + 1)
     elif hasattr(source, "read"):
@@ -51,11 +52,8 @@ def _content(source: Any) -> tuple[str, bytes | str]:
         path = files.existing(source)
         name = path.name
         check_size(name, path.stat().st_size, limits.FILE_BYTES)
-        try:
-            with path.open("rb") as file:
-                content = file.read(limits.FILE_BYTES + 1)
-        except OSError as error:
-            raise DataError(f"Cannot read {name}: {error.strerror}. Check its permissions.") from None
+        with files.opened(path) as file:
+            content = file.read(limits.FILE_BYTES + 1)
     check_size(name, len(content), limits.FILE_BYTES)
     return name, content
 

@@ -40,6 +40,16 @@ def _label(cell: Any) -> str:
     return cells.word(re.sub(r"[(\[].*|[.:%=]", " ", cell))
 
 
+def is_label(cell: Any) -> bool:
+    """Whether a cell names a statistic, as "Mean" and "Total" do."""
+    return bool(_STATISTIC.fullmatch(_label(cell)))
+
+
+def is_companion(cell: Any) -> bool:
+    """Whether a cell names a statistic if it stands among others, as "n" and "Range" do."""
+    return bool(_COMPANION.fullmatch(_label(cell)))
+
+
 def set_aside(table: DataTable, options: ReadOptions) -> DataTable:
     """The table without a block of statistics at its foot or head. If it is all statistics, it is a data sheet."""
     skipped = {column for text in (*options.ignore, *options.covariate_names) for column in table.matching(text)}

@@ -8,7 +8,10 @@ from typing import Any
 from ...errors import DataError
 from . import cells
 from .headers import Header
+from .options import ReadOptions
 from .sheet import Row, Sheet
+
+_MEASURED = (None, "value", "at_failure", "lower", "upper")
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +87,24 @@ class DataTable:
             return self
         header = [c.header._replace(role=role, meaning="value") if c in columns else c.header for c in self.columns]
         return self.changed(header=header)
+
+    def without_codes(self, options: ReadOptions) -> "DataTable":
+        """The same table with "NA" for each measurement that is one of the user's codes for a missing value."""
+        codes = options.missing
+        if not (codes.numbers or codes.texts):
+            return self
+        measured = {c.position for c in self.columns if c.header.meaning in _MEASURED}
+
+        def is_code(cell: Any) -> bool:
+            numbers = (cells.number(cell, mark) for mark in options.decimal or ".,")
+            return str(cell).casefold() in codes.texts or any(number in codes.numbers for number in numbers)
+
+        def cleared(row: Any) -> list[Any]:
+            return [
+                "NA" if i in measured and cell is not None and is_code(cell) else cell for i, cell in enumerate(row)
+            ]
+
+        return self.changed(rows=[(number, cleared(row)) for number, row in self.rows])
 
     def matching(self, text: str) -> list[Column]:
         """The columns of that name: exactly, or else without regard to case, spacing or unit, or else by place."""

@@ -1,0 +1,220 @@
+"""A logger's source as a table of its first rows, and all its rows in batches that can be gone through again."""
+
+import csv
+import io
+import os
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import chain, islice
+from operator import itemgetter
+from typing import IO, Any, NamedTuple
+
+from ....errors import DataError
+from ....support import limits
+from ... import files
+from .. import cells, delimited, encoding, layout, sources, workbooks
+from ..options import ReadOptions
+from ..sheet import check_size
+from ..table import Column, DataTable
+
+_HEAD = 200_000  # characters in which the header is looked for
+_BLOCK = 1_000_000  # characters that are read at once
+_BATCH = 50_000  # cells that are worked on at once
+_STARTS_WITH_NUMBER = re.compile(r'[ "]*[-+.]?\d')
+_COMMENT = re.compile(r"^#(?:[ \t#].*)?$", re.MULTILINE)
+
+
+class Batch(NamedTuple):
+    """Some rows, each as text with a cell for every column."""
+
+    #: Each row's number in the file, or its label in a DataFrame.
+    numbers: Sequence[Any]
+    rows: Sequence[Sequence[str]]
+
+    def cells(self, column: Column) -> list[str]:
+        return list(map(itemgetter(column.position), self.rows))
+
+    def only(self, places: Sequence[int]) -> "Batch":
+        return Batch([self.numbers[i] for i in places], [self.rows[i] for i in places])
+
+    def error(self, index: int, column: Column, fault: str) -> DataError:
+        return DataError(f"{column.table.name}, row {self.numbers[index]}, column {column.name}: {fault}")
+
+
+Batches = Callable[[], Iterator[Batch]]
+
+
+def open_source(source: Any, options: ReadOptions) -> tuple[DataTable, Batches]:
+    """The table at the start of a source, and a function that gives all the rows under its header."""
+    if not (isinstance(source, str | os.PathLike) or hasattr(source, "read")):
+        return _held(source, options)
+    name, opener = _opener(source)
+    with opener() as file:
+        start = file.read(8)
+    if isinstance(start, bytes) and workbooks.is_workbook(start):
+        with opener() as file:
+            return _held(_named(io.BytesIO(file.read(limits.FILE_BYTES + 1)), name), options)
+    codec = None if isinstance(start, str) else _codec(name, opener, options)
+    blocks = partial(_blocks, name, opener, codec)
+    head = _named(io.StringIO(_head(blocks(), options.skipped("stress"))), name)
+    table = layout.find(sources.sheets({"stress": head}, options)["stress"], options, "stress")
+    return table, partial(_text_batches, blocks, table)
+
+
+def _held(source: Any, options: ReadOptions) -> tuple[DataTable, Batches]:
+    """A workbook or a DataFrame, which is in memory whole."""
+    table = layout.find(sources.sheets({"stress": source}, options)["stress"], options, "stress")
+    width = len(table.columns)
+
+    def batches() -> Iterator[Batch]:
+        for start in range(0, len(table.rows), _BATCH):
+            numbers, rows = zip(*table.rows[start : start + _BATCH], strict=True)
+            yield Batch(numbers, [_padded([_as_text(cell) for cell in row], width) for row in rows])
+
+    return table, batches
+
+
+def _as_text(cell: Any) -> str:
+    """A number gets an exponent and no decimal mark, so that it reads the same whichever mark the texts have."""
+    if cell is None:
+        return ""
+    if isinstance(cell, str) or not cells.is_number(cell):
+        return str(cell)
+    digits, _, exponent = repr(float(cell)).removesuffix(".0").partition("e")
+    whole, _, decimals = digits.partition(".")
+    power = int(exponent or 0) - len(decimals)
+    return f"{whole}{decimals}e{power}" if power else whole + decimals
+
+
+def _padded(row: Sequence[str], width: int) -> list[str]:
+    return [*row, *[""] * (width - len(row))]
+
+
+def _named(stream: Any, name: str) -> Any:
+    stream.name = name
+    return stream
+
+
+def _opener(source: Any) -> tuple[str, Callable[[], IO[Any]]]:
+    """The source's name, and a function that opens it at its start. A pipe cannot go back, so it is held in memory."""
+    if isinstance(source, str | os.PathLike) and source != "-" and (path := files.existing(source)).is_file():
+        check_size(path.name, path.stat().st_size, limits.LOGGER_BYTES)
+        return path.name, partial(files.opened, path)
+    name, content = sources.content_of(source)
+    if isinstance(content, str):
+        return name, partial(io.StringIO, content, newline="")
+    return name, partial(io.BytesIO, content)
+
+
+def _codec(name: str, opener: Callable[[], IO[bytes]], options: ReadOptions) -> str:
+    """The encoding, as told from the start of the file and from the first part of it that is not ASCII."""
+    with opener() as file:
+        sample = file.read(_HEAD)
+        if b"\0" in sample[:4096]:  # as in UTF-16, whose lines do not end at a single byte
+            codec = encoding.codec_of(sample, options)
+            encoding.decoded(name, sample[:4096], codec)  # or refuse it
+            return codec
+        sample += file.readline(_BLOCK)
+        while sample.isascii() and (block := file.read(_BLOCK) + file.readline(_BLOCK)):
+            if not block.isascii():
+                sample += block
+    codec = encoding.codec_of(sample, options)
+    encoding.decoded(name, sample[: sample.rfind(b"\n") + 1].replace(b"\0", b""), codec)  # or refuse it
+    return codec
+
+
+def _blocks(name: str, opener: Callable[[], IO[Any]], codec: str | None) -> Iterator[str]:
+    """The text in blocks of whole lines, each of which ends in a line feed."""
+    with opener() as file:
+        text = file if codec is None else io.TextIOWrapper(file, codec, errors="replace", newline="")
+        rest = ""
+        while block := text.read(_BLOCK):
+            block = rest + block
+            # Returns at the very end may belong to a line feed that is still to come.
+            end = max(block.rfind("\n"), block.rstrip("\r").rfind("\r")) + 1
+            rest = block[end:]
+            if len(rest) > 1_000_000:
+                raise DataError(f"{name} has a line of over a million characters. Put each reading on its own line.")
+            yield delimited.normalised(block[:end])
+        if rest:
+            yield delimited.normalised(rest + "\n")
+
+
+def _head(blocks: Iterator[str], skipped: int) -> str:
+    """The lines that the user skips, and enough after them to find the header. It does not end within quotes."""
+    kept = []
+    size = 0
+    quotes = 0
+    among_values = False
+    for number, line in enumerate(chain.from_iterable(map(io.StringIO, blocks)), 1):
+        if number <= skipped:
+            kept.append("\n")
+            continue
+        kept.append("\n" if among_values and _COMMENT.match(line) else line)
+        among_values = among_values or bool(_STARTS_WITH_NUMBER.match(line))
+        size += len(line)
+        quotes += line.count('"')
+        if size > (2 * _HEAD if quotes % 2 else _HEAD):
+            break
+    return "".join(kept)
+
+
+def _text_batches(blocks: Callable[[], Iterator[str]], table: DataTable) -> Iterator[Batch]:
+    delimiter = table.delimiter or ","
+    tidied = (delimited.unpadded(_COMMENT.sub("", block) if "#" in block else block, delimiter) for block in blocks())
+    lines = chain.from_iterable(map(io.StringIO, tidied))
+    above = table.rows[0][0] - 1 - "".join(filter(None, table.rows[0][1])).count("\n")
+    reader = csv.reader(islice(lines, above, None), delimiter=delimiter, skipinitialspace=True)
+    size = max(_BATCH // len(table.columns), 1)
+    while True:
+        first = above + reader.line_num + 1
+        try:
+            rows = list(islice(reader, size))
+        except csv.Error as error:
+            raise _stray_quote(table, above + reader.line_num) from error
+        if not rows:
+            return
+        batch = Batch(range(first, above + reader.line_num + 1), rows)
+        if len(batch.numbers) != len(rows):
+            batch = Batch(_numbers_over_lines(table, rows, first), rows)
+        yield _rectangular(batch, table)
+
+
+def _numbers_over_lines(table: DataTable, rows: list[list[str]], first: int) -> list[int]:
+    """The rows' numbers, where some cell runs over several lines. That may be a note, but not more rows."""
+    numbers = []
+    for row in rows:
+        numbers.append(first)
+        lines = "".join(row).split("\n")
+        if any(re.match(r"[-+.]?\d", line) and line.count(str(table.delimiter)) >= len(row) - 1 for line in lines[1:]):
+            raise _stray_quote(table, first)
+        first += len(lines)
+    return numbers
+
+
+def _stray_quote(table: DataTable, number: int) -> DataError:
+    return DataError(f"{table.name}, row {number}: a quotation mark at or above it is not closed. Remove that mark.")
+
+
+def _rectangular(batch: Batch, table: DataTable) -> Batch:
+    """The batch without blank lines, and with short rows filled out. A row with a cell too many is refused."""
+    width = len(table.columns)
+    if set(map(len, batch.rows)) == {width} and table.columns[-1].header.text:
+        return batch
+    header = [column.header for column in table.columns]
+    usual = max(width, min(len(row) for _, row in table.rows[:3]))
+    unnamed = max((i + 1 for i, each in enumerate(header) if each.text), default=width)
+    for number, row in zip(batch.numbers, batch.rows, strict=True):
+        if row and (len(row) != width or any(row[unnamed:])):
+            filled = [cell.strip() or None for cell in row]
+            if len(row) > usual and table.delimiter == "," and _has_split_number(row):
+                filled[-1] = filled[-1] or "0"  # the cell that was pushed beyond the header counts, although empty
+            layout.check_width(table.sheet, header, (number, filled))
+    places = [i for i, row in enumerate(batch.rows) if row]
+    return Batch([batch.numbers[i] for i in places], [_padded(batch.rows[i], width) for i in places])
+
+
+def _has_split_number(row: Sequence[str]) -> bool:
+    """Whether two neighbouring cells could be one number with a comma in it."""
+    return bool(re.search(r"(^|,)[-+]?\d+,\d+(\.\d+)?(,|$)", ",".join(row)))
