@@ -14,6 +14,7 @@ from .likelihood import Likelihood
 from .numerics.ops import Tensor, quiet
 from .priors import foreign
 from .problem.problem import check_support
+from .regression.new_batch import Location, NewBatch
 from .samples import as_sample
 from .support import arguments
 from .systems import KOutOfN, check_system
@@ -111,6 +112,7 @@ def reliability(
     system: KOutOfN | None = None,
     failure_name: str | None = None,
     dims: Any = None,
+    new_batch: Mapping[str, Tensor] | None = None,
 ) -> Tensor:
     """Add R to the PyMC model in context, as a Deterministic, with 1 - R beside it.
 
@@ -126,6 +128,10 @@ def reliability(
         The name of 1 - R: by default "failure_probability" for "R", and otherwise `name + "_failure"`.
     dims
         PyMC's dimensions, if the parameters are arrays.
+    new_batch
+        For R of a batch that is not yet made: by side, the standard deviation between batches of the family's `mu`
+        or `loc`, or else of the logarithm of its `scale`, as in `{"strength": spread}`. That side's parameters are
+        those of the median batch, and R is averaged over the batches.
 
     Returns
     -------
@@ -145,15 +151,34 @@ def reliability(
     from .inference import stack
     from .inference.graph import reliability as node
 
+    if not isinstance(new_batch, Mapping | None) or not set(new_batch or ()) <= {"strength", "stress"}:
+        raise ModelError(f"new_batch is {new_batch!r:.60}. Give a spread by side, as in {{'strength': spread}}.")
     sides: list[Any] = []
     for role, side in (("strength", strength), ("stress", stress)):
         if not (isinstance(side, tuple | list) and len(side) == 2 and isinstance(side[1], Mapping)):
             raise ModelError(f"{role} is {side!r:.60}. Give a pair such as ('weibull', {{'shape': k, 'scale': s}}).")
-        sides += [families.get(side[0]), _arguments(families.get(side[0]), side[1])]
+        family = families.get(side[0])
+        params = _arguments(family, side[1])
+        if new_batch and role in new_batch:
+            sides += _of_a_new_batch(family, params, new_batch[role], role)
+        else:
+            sides += [family, params]
     r, q = node.reliability_nodes(*sides, check_system(system))  # type: ignore[call-arg]
     pm = stack.pymc()
     pm.Deterministic(failure_name or ("failure_probability" if name == "R" else f"{name}_failure"), q, dims=dims)
     return pm.Deterministic(name, r, dims=dims)
+
+
+def _of_a_new_batch(family: Family, params: list[Tensor], spread: Tensor, role: str) -> tuple[Family, list[Tensor]]:
+    try:
+        Location.of(family)
+    except ModelError:
+        raise ModelError(
+            f"The {family.name} family has no location or scale for a batch to move. Use weibull or lognormal."
+        ) from None
+    if isinstance(spread, int | float) and arguments.number(spread, f"new_batch[{role!r}]") < 0:
+        raise ModelError(f"new_batch[{role!r}] is {spread:g}. Give a standard deviation, of zero or more.")
+    return NewBatch(family), [*params, spread]
 
 
 def _arguments(family: Family, params: Mapping[str, Tensor]) -> list[Tensor]:

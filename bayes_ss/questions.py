@@ -230,7 +230,9 @@ class Questions(Plots, ABC):
         return self.interval(0.95, side, of=quantile, guarded=guarded)[side == "upper"]
 
     def characteristic(self, p: float | None = None, *, of: str | None = None) -> float:
-        """The characteristic value of EN 1990, Annex D: a quantile of the posterior predictive law.
+        """The characteristic value: a quantile of the posterior predictive law.
+
+        The manual's page on decisions says where this agrees with EN 1990, Annex D, and where it does not.
 
         Parameters
         ----------

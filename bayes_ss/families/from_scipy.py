@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,13 @@ import scipy
 
 from ..errors import ModelError
 from ..numerics.ops import LOG_2, Array, Ops, Point, Tensor
+from . import tabulated
 from .base import Family
+
+# These have quantile functions of their own, which are searches all the same, or which raise an error far out.
+_SEARCHING = ("kstwo", "ksone", "norminvgauss", "ncf")
+# And these have distribution functions of their own, which are integrals or long sums.
+_INTEGRATING = (*_SEARCHING, "genhyperbolic", "geninvgauss", "levy_stable", "studentized_range")
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,13 +59,19 @@ class FromScipy(Family):
         return self.generator.logpdf(x.value, *self.shapes, loc, scale)
 
     def logcdf(self, xp: Ops, x: Point, loc: Tensor, scale: Tensor) -> Tensor:
+        if self._tails_are_slow and (table := self._table):
+            return scipy.special.log_ndtr(table.scores((x.value - loc) / scale))
         return self._tail(self.generator.logcdf, self.generator.sf, (x.value - loc) / scale)
 
     def logsf(self, xp: Ops, x: Point, loc: Tensor, scale: Tensor) -> Tensor:
+        if self._tails_are_slow and (table := self._table):
+            return scipy.special.log_ndtr(-table.scores((x.value - loc) / scale))
         return self._tail(self.generator.logsf, self.generator.cdf, (x.value - loc) / scale)
 
     def from_hazard(self, hazard: Array, *params: Tensor) -> Point:
         hazard = np.asarray(hazard, float)
+        if table := self._table:
+            return Point(params[0] + params[1] * table.values(-scipy.special.ndtri_exp(-hazard)))
         low, z = hazard < LOG_2, np.empty(hazard.shape)
         with warnings.catch_warnings():  # SciPy 1.14 warns of quantiles at the very edge of floating point
             warnings.filterwarnings("ignore", "Error in function boost", RuntimeWarning)
@@ -69,7 +82,28 @@ class FromScipy(Family):
     def scaled(self, factor: Any, *params: Any) -> tuple[Any, ...]:
         return params[0] * factor, params[1] * factor
 
+    def _lacks(self, method: str) -> bool:
+        """Whether the distribution leaves that method to SciPy's general routine."""
+        return getattr(type(self.generator), method) is getattr(scipy.stats.rv_continuous, method)
+
+    @property
+    def _tails_are_slow(self) -> bool:
+        return self._lacks("_cdf") or self.name in _INTEGRATING
+
+    @property
+    def _table(self) -> tabulated.Table | None:
+        """Where SciPy would search for each quantile."""
+        return _table_of(self) if self._lacks("_ppf") or self.name in _SEARCHING else None
+
     def _tail(self, log_own: Any, other: Any, z: Array) -> Array:
         """Where a tail is near 1, its logarithm has its digits only from the other tail."""
         rest = other(z, *self.shapes)
         return np.where(rest < 0.5, np.log1p(-np.minimum(rest, 0.5)), log_own(z, *self.shapes))
+
+
+@lru_cache(maxsize=64)
+def _table_of(family: FromScipy) -> tabulated.Table | None:
+    law = family.generator(*family.shapes)
+    with warnings.catch_warnings():  # of densities far out, which the table's total mass puts to the test
+        warnings.simplefilter("ignore")
+        return tabulated.of_density(law.logpdf, law.support(), law.ppf([0.25, 0.5, 0.75]))

@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 
 from ..errors import ModelError
+from ..numerics.ops import quiet
 from ..support import arguments
 from . import BUILT_IN, built_in
 from .base import Family
@@ -36,7 +37,8 @@ class Specified(NamedTuple):
                 f"The specified law {self} is a distribution of your own, and code is never stored. To save or "
                 "checkpoint this analysis, use one of the distributions in scipy.stats."
             )
-        return {"scipy": self.family.name, "shapes": list(self.family.shapes)} | values
+        shapes = [each if np.isfinite(each) else str(each) for each in self.family.shapes]  # JSON has no infinity
+        return {"scipy": self.family.name, "shapes": shapes} | values
 
 
 def from_plain(plain: Any, role: str) -> Specified:
@@ -66,9 +68,9 @@ def specified(given: Any, role: str) -> Specified | None:
         raise ModelError(f"The {role} is SciPy's {generator.name}, which is discrete. Use a continuous distribution.")
     names = [*(generator.shapes or "").replace(",", " ").split(), "loc", "scale"]
     bound = {"loc": 0, "scale": 1} | dict(zip(names, given.args, strict=False)) | given.kwds
-    *shapes, loc, scale = (
-        arguments.number(bound[key], f"The {role}'s {key}", positive=key == "scale") for key in names
-    )
+    shapes = [_shape(bound[key], f"The {role}'s {key}") for key in names[:-2]]
+    loc = arguments.number(bound["loc"], f"The {role}'s loc")
+    scale = arguments.number(bound["scale"], f"The {role}'s scale", positive=True)
     own: Any = getattr(scipy.stats, str(generator.name), None)
     if type(own) is type(generator):  # freezing copies it
         generator = own
@@ -78,10 +80,30 @@ def specified(given: Any, role: str) -> Specified | None:
     return _of_scipy(FromScipy(generator, tuple(shapes)), loc, scale, role)
 
 
+def _shape(value: Any, label: str) -> float:
+    """It may be infinite, as the open end of a truncated law is."""
+    if isinstance(value, numbers.Real) and abs(value) == np.inf:
+        return float(value)
+    return arguments.number(value, label)
+
+
 def _of_scipy(family: FromScipy, loc: float, scale: float, role: str) -> Specified:
+    if family.generator is scipy.stats.vonmises:  # whose density repeats for ever, so one turn of it is taken
+        family = FromScipy(scipy.stats.vonmises_line, family.shapes)
     if np.isnan(family.generator.support(*family.shapes)).any():
         raise ModelError(f"SciPy's {family.name} does not allow the {role}'s shapes, {family.shapes}. Correct them.")
+    if np.isinf(family.shapes).any() and not _has_a_density(family):
+        raise ModelError(f"SciPy's {family.name} has no density at the {role}'s shapes, {family.shapes}. Change them.")
     return _checked(family, (loc, scale), role)
+
+
+@quiet
+def _has_a_density(family: FromScipy) -> bool:
+    try:
+        density = family.generator.pdf(family.generator.median(*family.shapes), *family.shapes)
+    except (ValueError, RuntimeError, OverflowError):
+        return False
+    return bool(0 < density < np.inf)
 
 
 def _checked(family: Family, values: Any, role: str) -> Specified:

@@ -74,7 +74,7 @@ def test_the_answer_does_not_depend_on_the_unit():
 
 
 @pytest.mark.parametrize("known", [False, True])
-def test_characteristic_values_are_those_of_en_1990(known):
+def test_lognormal_characteristic_values_follow_the_formulas_of_en_1990(known):
     logs, knowledge = np.log(FIVE), ss.Knowledge(cv=0.05) if known else None
     factor = (stats.norm.ppf(0.95) * np.log1p(0.05**2) ** 0.5) if known else stats.t.ppf(0.95, 4) * logs.std(ddof=1)
     for role, sign in (("strength", -1), ("stress", 1)):

@@ -96,8 +96,9 @@ class Expression(LimitState):
         if proof_load is not None:
             raise ModelError(
                 "proof_load does not apply to an expression: a proof test tells of all the strength's variables at "
-                f'once. For a cautious answer, assess strength="max({self.strength_text}, {proof_load})", which '
-                "counts each part that would have broken as just passing."
+                f'once. Write "max(S, {proof_load})", with S the strength at the time of the test, which counts each '
+                "part that would have broken as just passing. Keep any later wear or heat outside it, as in "
+                f'"max(S, {proof_load}) * (1 - wear)". That is cautious if S is independent of the stress and the wear.'
             )
         if check_system(system) != SINGLE:
             raise ModelError(

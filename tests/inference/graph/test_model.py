@@ -169,3 +169,16 @@ def test_parameters_may_differ_between_observations():
 def test_misused_blocks_say_so(call, message):
     with pm.Model(), pytest.raises((ss.DataError, ss.ModelError), match=message):
         call()
+
+
+def test_a_block_averages_r_over_a_new_batch():
+    def within(z):
+        return stats.weibull_min.cdf(6, 20, scale=10 * np.exp(0.1 * z))
+
+    with pm.Model() as model:
+        strength = "weibull", {"shape": 20, "scale": 10}
+        load = "normal", {"mu": 6, "sigma": 1e-3}
+        ss.blocks.reliability(strength=strength, stress=load, new_batch={"strength": 0.1})
+        with pytest.raises(ss.ModelError, match="new_batch"):
+            ss.blocks.reliability("other", strength=strength, stress=load, new_batch=0.1)
+    assert float(model["failure_probability"].eval()) == pytest.approx(stats.norm.expect(within, lb=-9, ub=9), rel=1e-3)
