@@ -117,7 +117,9 @@ def _remedies(side: Variable, rows: Rows, tail: str | None) -> str:
         others = [p.name for p in side.free if p.base != family.power.parameter]
         first = f"put {' and '.join(others)} in known=, " if others else ""
         remedies.append(f'{first}specify the other side and use model.compare(methods="exact", kind="lower")')
-    if rows.window is None:
+    # Strengths known only to be low, or stresses only to be high, bound R by zero, and `assess` refuses them.
+    only_dangerous = (side.name, tail) in (("strength", "cdf"), ("stress", "sf"))
+    if rows.window is None and not only_dangerous:
         remedies.append("use ss.assess for a bound that needs no family")
     return f"You can {'; or '.join(remedies)}."
 
