@@ -1,5 +1,8 @@
 """The papers' examples with brute-force reference values, and what the tests build their cases from."""
 
+import contextlib
+import io
+import json
 from types import SimpleNamespace
 
 import arviz as az
@@ -8,6 +11,7 @@ from pytest import approx
 from reference import PARAMETERS, scipy_law
 
 import bayes_ss as ss
+from bayes_ss.cli import main
 from bayes_ss.inference import stack
 
 P = ss.priors
@@ -143,6 +147,56 @@ def direct(model, data, draws=1000, **options):
 
 def draws_of(fit, name="R"):
     return fit.idata.posterior[name].to_numpy()
+
+
+def posterior_of(fit):
+    """Every variable's draws, by chain and draw."""
+    return {name: draws_of(fit, name) for name in fit.idata.posterior.data_vars}
+
+
+def in_service(model, data, **service):
+    """The model in a service. Only a fit can be put in one, so any data that suit the model will do."""
+    return direct(model, data, 100).at(**service).model
+
+
+def found(result, check):
+    """The rows of `result.checks` for one check."""
+    return result.checks[result.checks["check"] == check]
+
+
+def grade(result, check):
+    """The worst grade that a check gives to any side, or None if it does not apply."""
+    grades = set(found(result, check)["grade"])
+    return next((each for each in ("bad", "caution", "good") if each in grades), None)
+
+
+def doubts(result, check):
+    """All that a check says of the sides that it doubts."""
+    return " ".join(found(result, check).query("grade != 'good'")["text"])
+
+
+def command_json(*words):
+    """What the command prints with --json."""
+    printed = io.StringIO()
+    with contextlib.redirect_stdout(printed):
+        main([*map(str, words), "--json"])
+    return json.loads(printed.getvalue())
+
+
+def write_sides(path, **sides):
+    """A data file with a row for each value of the strength and the stress."""
+    rows = [f"{side},{float(x)!r}" for side, values in sides.items() for x in values]
+    path.write_text("\n".join(["side,value", *rows]))
+    return path
+
+
+def assert_same_bound(first, second, of="R"):
+    """Each result's 95% lower bound is the other's too, to within the error of the share of draws below it."""
+    worth = min(each.summary().loc["R", "ess_tail"] for each in (first, second))
+    slack = SIGMAS * np.sqrt(2 * 0.05 * 0.95 / worth)
+    assert slack < 0.04, "there are too few effective draws to tell"
+    low, high = (second.interval(0.95 + step, "lower", of=of)[0] for step in (slack, -slack))
+    assert low < first.interval(0.95, "lower", of=of)[0] < high
 
 
 def mean_and_error(draws):

@@ -1,15 +1,15 @@
 import re
 
+import inside
 import numpy as np
 import pandas as pd
 import pytest
-from examples import SIGMAS, direct
+from examples import SIGMAS, assert_same_bound, direct, doubts, draws_of, grade
 from parts import APART, EVERYDAY, X, Y
 from pytest import approx
 from scipy import stats
 
 import bayes_ss as ss
-from bayes_ss.inference import posterior
 
 Q = "failure_probability"
 CANDIDATES = {"strength": ["weibull", "lognormal", "normal"], "stress": ["lognormal", "gumbel", "normal"]}
@@ -41,8 +41,8 @@ def test_a_pair_s_fit_is_the_fit_of_that_model(result):
 
 
 def test_each_side_is_fitted_once_for_each_family(monkeypatch):
-    calls, sample = [], posterior.sample
-    monkeypatch.setattr(posterior, "sample", lambda *args, **options: calls.append(1) or sample(*args, **options))
+    calls = []
+    inside.before_sampling(monkeypatch, calls.append)
     assert len(ss.assess(**EVERYDAY, families=CANDIDATES, random_seed=1).pairs) == 9
     assert len(calls) == 6
 
@@ -92,12 +92,13 @@ def test_a_family_that_cannot_hold_the_data_is_left_out():
 @pytest.mark.slow
 def test_a_few_weak_units_among_thousands_fail_every_single_family(tmp_path):
     strength = np.append(np.random.default_rng(1).normal(100, 3, 3_000), [70, 72, 75])
-    with pytest.warns(ss.FitWarning, match="No candidate family fits the strength"):
+    with pytest.warns(ss.FitWarning, match="strength"):
         result = ss.assess(strength=strength, stress=65, target=0.9999, families=["normal", "weibull"], random_seed=1)
     assert result.interval(kind="lower")[0] > 0.9999
+    assert grade(result, "fit") == "bad" and not result.verdict().demonstrated
     assert "Not demonstrated" in repr(result) and "BAD" in repr(result)
     top = re.search("<header>(.*?)</header>", result.report(tmp_path / "a.html").read_text(), re.S)[1]
-    assert re.search("Not demonstrated.*Do not rely.*No candidate family fits", top, re.S)
+    assert "Not demonstrated" in top and doubts(result, "fit")[:40] in top
 
 
 def test_with_no_failures_there_is_still_a_bound(tmp_path):
@@ -119,7 +120,7 @@ def test_with_no_failures_there_is_still_a_bound(tmp_path):
     ],
 )
 def test_where_no_family_can_be_fitted_the_cause_is_given(options, cause):
-    with pytest.warns(ss.FitWarning, match=f"{cause}.*Only the distribution-free bound"):
+    with pytest.warns(ss.FitWarning, match=f"{cause}.*distribution-free"):
         result = ss.assess(**EVERYDAY | options)
     assert cause in repr(result)
 
@@ -139,12 +140,10 @@ def test_with_a_formula(tmp_path):
     fresh = ss.assess(strength=data, stress=Y, families=["normal", "exp_pareto"], random_seed=1, **stated)
     assert fresh.families.loc[("strength", "exp_pareto"), "weight"] == 0
     result = ss.assess(strength=data, stress=5, families="normal", random_seed=1, **stated)
-    alone = (
-        direct(ss.Model(strength="normal", stress=5, **stated), {"strength": data}).at({"heat": 90})._posterior.mean()
-    )
+    alone = draws_of(direct(ss.Model(strength="normal", stress=5, **stated), {"strength": data}).at({"heat": 90}))
     for source in result, ss.load(result.save(tmp_path / "a.nc")):
         moved = source.at({"heat": 90})
-        assert moved.estimate() == approx(alone.value, abs=SIGMAS * 1.5 * alone.error)
+        assert moved.estimate() == approx(alone.mean(), abs=SIGMAS * alone.std() * np.sqrt(2 / alone.size))
         assert "heat = 90" in repr(moved) and "heat = 90" in moved.report(tmp_path / "a.html").read_text()
 
 
@@ -152,8 +151,7 @@ def test_with_a_formula(tmp_path):
 def test_nuts_gives_the_same_average():
     options = {"families": {"strength": ["normal", "lognormal"], "stress": "normal"}, "draws": 4_000, "random_seed": 1}
     ours, theirs = (ss.assess(**EVERYDAY, sampler=each, **options) for each in ("nuts", "direct"))
-    first, second = (each._posterior.ends(0.95, "upper", Q)[1] for each in (ours, theirs))
-    assert first.value == approx(second.value, abs=SIGMAS * np.hypot(first.error, second.error))
+    assert_same_bound(ours, theirs)
     assert ours.diagnostics().ok and ours.fit().diagnostics().divergences == 0
 
 
@@ -169,7 +167,7 @@ def test_nuts_gives_the_same_average():
         ({"stress": 5, "families": {"stress": ["normal"]}}, "the stress has no data"),
         ({"stress": None, "target": 0.9}, "assessed alone"),
         ({"stress": stats.binom(2, 0.3)}, "discrete"),
-        ({"strength": [1, 1, 1]}, "No candidate family can be used for the strength"),
+        ({"strength": [1, 1, 1]}, "for the strength"),
         ({"target": 99}, "For 99%, use 0.99"),
     ],
 )

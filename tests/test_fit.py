@@ -1,7 +1,19 @@
 import arviz as az
 import numpy as np
 import pytest
-from examples import BEARINGS, CARBON, FLUID, LOMAX, MULTI, arviz_power_scaling, direct, draws_of, simulate
+from examples import (
+    BEARINGS,
+    CARBON,
+    FLUID,
+    LOMAX,
+    MULTI,
+    arviz_power_scaling,
+    direct,
+    doubts,
+    draws_of,
+    grade,
+    simulate,
+)
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
@@ -79,15 +91,14 @@ def test_an_r_near_one_shows_its_failure_probability(shift):
     assert 0 < fit.interval(of="failure_probability")[0] < q
 
 
-def test_the_verdict_on_the_family_waits_until_it_is_shown():
+def test_a_wrong_family_is_shown_as_bad():
     fit = direct(ss.Model("pareto"), simulate("weibull", "complete", 60))
-    assert "screens" not in vars(fit._posterior)
-    assert "BAD: The strength data reject pareto" in repr(fit)
+    assert grade(fit, "fit") == "bad" and "BAD" in repr(fit) and "pareto" in doubts(fit, "fit")
 
 
-def test_two_small_samples_get_one_caution():
-    text = repr(direct(ss.Model("normal"), {"strength": [9, 10, 11, 10.4, 9.5], "stress": [5, 6, 7.2, 6.1]}))
-    assert ", but with 4 values the test has little power." in text
+def test_a_sample_too_small_to_test_its_family_gets_a_caution():
+    fit = direct(ss.Model("normal"), {"strength": [9, 10, 11, 10.4, 9.5], "stress": [5, 6, 7.2, 6.1]})
+    assert grade(fit, "fit") == "caution" and "4 values" in doubts(fit, "fit")
 
 
 def value_of(text):
@@ -112,5 +123,5 @@ def test_an_r_near_zero_has_a_bound_of_zero():
 
 
 def test_the_share_in_which_failure_is_impossible_is_shown():
-    fit = direct(ss.Model(strength="pareto", stress=3.0), {"strength": BEARINGS["strength"]})
-    assert f"In {(draws_of(fit, 'strength_scale') >= 3).mean():.0%} of the draws" in repr(fit)
+    fit = direct(ss.Model(strength="pareto", stress=2.5), {"strength": BEARINGS["strength"]})
+    assert f"{(draws_of(fit, 'strength_scale') >= 2.5).mean():.0%}" in doubts(fit, "threshold")

@@ -1,18 +1,18 @@
 """Every kind of result against every question, plot, page and file."""
 
 import io
-import json
 import warnings
 
 import numpy as np
 import pytest
-from examples import DESIGNS, SCHEMES, direct, simulate
+from examples import DESIGNS, SCHEMES, SIGMAS, direct, simulate
 from matplotlib import pyplot
 from parts import EVERYDAY, X, Y
-from scipy import stats
+from pytest import approx
+from scipy import integrate, stats
+from second_route import SHARE_ERROR, Q, assert_average_is_right, assert_fit_is_right, new_units
 
 import bayes_ss as ss
-from bayes_ss.cli import plain
 
 TABLE = {"heat": np.tile([20.0, 60, 100], 4), "lot": np.repeat(list("ABCD"), 3)}
 EVIDENCE = {
@@ -27,11 +27,14 @@ KNOWN = ss.Knowledge(cv=(0.08, 0.15), mean=(9, 12))
 
 
 def fit(strength, stress, data, **options):
-    return lambda: direct(ss.Model(strength=strength, stress=stress, **options), data, 250)
+    """How to make a `Fit`, and what was stated of its sides."""
+    sides = {"strength": strength, "stress": stress}
+    return (lambda: direct(ss.Model(**sides, **options), data, 250)), sides
 
 
 def assess(**options):
-    return lambda: ss.assess(**options, draws=250, random_seed=1)
+    """How to make an `Assessment`, and what was stated of its sides."""
+    return (lambda: ss.assess(**options, draws=250, random_seed=1)), options
 
 
 QUICK = {
@@ -45,7 +48,9 @@ RESULTS = QUICK | {
     "assess a threshold": assess(**EVERYDAY, families={"strength": ["weibull3", "normal"], "stress": ["gev"]}),
     "any of SciPy's": fit("weibull", stats.triang(0.3, 3, 5), {"strength": X}),
     "knowledge": fit("weibull", "gumbel", EVERYDAY, knowledge={"strength": KNOWN}),
-    "assess knowledge": assess(**EVERYDAY, knowledge={"strength": KNOWN}),
+    "assess knowledge": assess(
+        **EVERYDAY, knowledge={"strength": KNOWN}, families={"strength": ["weibull", "lognormal", "normal"]}
+    ),
     "two populations": fit(ss.TwoPopulations("normal"), 6, {"strength": [*X, *np.add(X, 6)]}),
     "peaks": fit("weibull", "gev", {"strength": X, "stress": PEAKS}),
     "assess peaks": assess(strength=X, stress=PEAKS),
@@ -76,13 +81,19 @@ def answers(result):
 def test_everything_works_with_everything(name, tmp_path):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ss.FitWarning)  # most of these families are wrong for the data
-        base = RESULTS[name]()
+        make, stated = RESULTS[name]
+        base = make()
         proof = base.interval(0.5, "lower", of=ss.Quantile("strength", 0.02))[0] - 1e-9
-        served = base.at(loads=20, size=1.5, stress_factor=1.05, proof_load=proof)
+        service = {"loads": 20, "size": 1.5, "stress_factor": 1.05, "proof_load": proof}
+        served = base.at(**service)
+        (assert_fit_is_right if isinstance(base, ss.Fit) else assert_average_is_right)(base, served, stated, service)
         loaded = ss.load(served.save(tmp_path / "saved.nc"))
         assert not np.isnan(answers(base)).any()
         assert answers(loaded) == answers(served) and repr(loaded) == repr(served)
-        assert base.at(loads=20, stress_factor=1.05).estimate() <= base.estimate() + 1e-3
+        factor = base.interval(kind="lower", of=ss.LoadFactor(0.9))[0]
+        if factor > 0:
+            assert base.at(stress_factor=factor).probability(0.9 - 1e-6) >= 0.95 - SHARE_ERROR
+            assert base.at(stress_factor=factor * (1 + 1e-6)).probability(0.9 + 1e-6) <= 0.95 + SHARE_ERROR
     for plot in (base.plot_posterior, base.plot_load_factor, base.plot_densities, base.plot_influence):
         plot().figure.savefig(io.BytesIO(), format="raw", dpi=20)
     options = {"resamples": 50} if isinstance(loaded, ss.Fit) else {}
@@ -96,29 +107,72 @@ VARIABLES = {"fy": X, "area": 1.2, "dead": stats.uniform(0.5, 1), "live": Y}
 OF_OTHER_SHAPES = {
     "modes": (
         assess(strength=ss.Modes(X, ["bolt", "weld"] * 6), stress=Y, families=["weibull"]),
-        {"loads": 3, "size": 2},
+        {"loads": 3, "size": 2, "stress_factor": 1.5},
         {"strength": ss.Modes([10], ["weld"])},
     ),
-    "alone": (assess(stress=Y, knowledge=ss.Knowledge(cv=(0.1, 0.3))), {"loads": 2.5}, {"stress": [5.2]}),
+    "alone": (
+        assess(stress=Y, knowledge=ss.Knowledge(cv=(0.1, 0.3)), families=["lognormal", "normal"]),
+        {"loads": 2.5},
+        {"stress": [5.2]},
+    ),
     "paired": (
         assess(strength=X, stress=Y[:12], paired=True),
-        {"stress_factor": 1.1},
+        {"stress_factor": 1.6},
         {"strength": [10], "stress": [5]},
     ),
     "specified": (assess(strength="a * b", stress=1, variables={"a": stats.gamma(9), "b": stats.beta(9, 2)}), {}, {}),
     **{
         f"variables, {name}": (
-            assess(**PART, variables=VARIABLES | own, knowledge={"fy": KNOWN} if name == "knowledge" else None),
-            {"conditions": {"area": 1.5}, "loads": {"live": 3}, "size": {"fy": 2}},
+            assess(**PART, variables=VARIABLES | changed, knowledge={"fy": KNOWN} if name == "knowledge" else None),
+            {"conditions": {"area": 0.8}, "loads": {"live": 3}, "size": {"fy": 2}},
             {"fy": [10.4]},
         )
-        for name, own in {
+        for name, changed in {
             "knowledge": {},
             "peaks": {"live": PEAKS},
             **{k: {"fy": x} for k, x in EVIDENCE.items()},
         }.items()
     },
 }
+
+
+def assert_right_by_another_route(name, result, stated):
+    """The result's mean against a simulation of new units in its service, or for one side alone its quantile."""
+    if name == "specified":
+        expected = integrate.quad(lambda b: stats.gamma(9).cdf(1 / b) * stats.beta(9, 2).pdf(b), 0, 1)[0]
+        assert result.estimate(of=Q) == approx(expected, rel=0.01)
+        return
+    rng = np.random.default_rng(1)
+    weights = result.families["weight"]
+
+    def units(variable, sample, repeats=1, **options):
+        """Each draw's parameters serve all the `repeats` of a unit, which lie along the last axis."""
+        return new_units(sample, weights[variable], rng, **options)[:, : 200 // repeats * repeats].reshape(
+            1000, -1, repeats
+        )
+
+    if name == "alone":
+        # The worst of 2.5 loads is below x as often as F(x) ** 2.5.
+        below = units("stress", Y, role="stress", knowledge={"stress": stated["knowledge"]}) < result.characteristic()
+        found = below.mean(axis=(1, 2))
+        assert np.mean(found**2.5) == approx(0.95, abs=SIGMAS * 2.5 * found.std() * np.sqrt(2 / 1000))
+        return
+    if name == "modes":
+        bolt, weld = (ss.Censored(X, right=np.resize(flags, 12)) for flags in ([0, 1], [1, 0]))
+        weakest = np.minimum(units("bolt", bolt, 2), units("weld", weld, 2)).min(-1)[:, :66]
+        failed = weakest < 1.5 * units("stress", Y, 3, role="stress").max(-1)
+    elif name == "paired":
+        failed = units(weights.index[0][0], np.divide(X, Y[:12]))[..., 0] < 1.6
+    else:
+        knowledge = {"strength": KNOWN} if stated["knowledge"] else None
+        weakest = units("fy", stated["variables"]["fy"], 2, knowledge=knowledge).min(-1)[:, :66]
+        worst = units("live", stated["variables"]["live"], 3, role="stress").max(-1)
+        failed = 0.8 * weakest < rng.uniform(0.5, 1.5, worst.shape) + worst
+    # Both have the error of 1,000 draws.
+    shares = failed.mean(axis=1)
+    assert result.estimate(of=Q) == approx(shares.mean(), abs=SIGMAS * shares.std() * np.sqrt(2 / 1000))
+
+
 _ARGUMENTS = {"verdict": [0.9], "probability": [0.9], "basis": ["B"]}
 
 
@@ -127,11 +181,11 @@ _ARGUMENTS = {"verdict": [0.9], "probability": [0.9], "basis": ["B"]}
     "name", [pytest.param(n, marks=[] if n in ("modes", "alone") else [pytest.mark.slow]) for n in OF_OTHER_SHAPES]
 )
 def test_every_method_answers_or_says_why_not(name, tmp_path):
-    make, service, more = OF_OTHER_SHAPES[name]
+    (make, stated), service, more = OF_OTHER_SHAPES[name]
     served = make().at(**service)
     result = ss.load(served.save(tmp_path / "saved.nc"))
     assert repr(result) == repr(served) and ">nan" not in result.report(tmp_path / "page.html").read_text()
-    assert json.loads(plain.of_assessment(result._posterior, None))["checks"]
+    assert_right_by_another_route(name, result, stated)
     assert not more or result.update(**more).data != result.data
     refused = {}
     for member in set(dir(ss.Assessment)) - {"save", "report", "update"}:
@@ -142,4 +196,6 @@ def test_every_method_answers_or_says_why_not(name, tmp_path):
             refused[member] = str(error)
         pyplot.close("all")
     assert refused.keys().isdisjoint({"checks", "summary", "idata", "plot_densities", "diagnostics", "at"})
+    if name != "alone":
+        assert refused.keys().isdisjoint({"estimate", "interval", "probability", "verdict", "plot_posterior"})
     assert all(text.count(". ") or ", so " in text for text in refused.values()), refused

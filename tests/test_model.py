@@ -6,7 +6,6 @@ from examples import BEARINGS, GOS, P, direct, extras
 from pytest import approx
 
 import bayes_ss as ss
-from bayes_ss.problem import spec as specs
 
 
 def test_a_prefixed_name_wins_over_a_bare_one():
@@ -32,10 +31,10 @@ def test_the_repr_shows_the_resolved_priors():
     ]
 
 
-def test_a_model_is_a_plain_value():
+def test_a_model_is_a_plain_value(tmp_path):
     assert pickle.loads(pickle.dumps(GOS)) == GOS
     assert len({GOS, ss.Model("pareto", priors=GOS.priors), ss.Model("pareto")}) == 2
-    assert specs.from_dict(specs.to_dict(GOS._spec)) == GOS._spec
+    assert ss.load(direct(GOS, BEARINGS, 100).save(tmp_path / "a.nc")).model == GOS
     assert ss.Parallel(3) == ss.KOutOfN(1, 3) != ss.Series(3)
     with pytest.raises(AttributeError):
         GOS.system = ss.Series(2)

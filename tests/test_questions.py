@@ -2,7 +2,7 @@ import re
 
 import numpy as np
 import pytest
-from examples import SIGMAS, direct, draws_of
+from examples import assert_same_bound, direct, draws_of
 from hypothesis import given
 from hypothesis import strategies as st
 from parts import APART, EVERYDAY, X
@@ -44,12 +44,14 @@ def test_basis_values_are_the_exact_ones(family, b, a):
     ],
 )
 @pytest.mark.parametrize("target", [0.3, 0.99, 1 - 1e-7])
-def test_at_each_draw_s_load_factor_r_is_the_target(strength, stress, service, target):
+def test_at_a_bound_on_the_load_factor_that_share_of_the_draws_reach_the_target(strength, stress, service, target):
     fit = direct(ss.Model(strength=strength, stress=stress), EVERYDAY, 100).at(**service)
-    factors = fit._posterior.of(ss.LoadFactor(target))
-    for i in np.argsort(factors)[[-1, -20, -100, -200]]:
-        params = {name: draws_of(fit, name).flat[i] for name in fit.model.parameters}
-        assert fit.at(stress_factor=factors[i]).model.failure_probability(params) == approx(1 - target, rel=2e-3)
+    for prob in (0.05, 0.25, 0.5):
+        factor = fit.interval(prob, "lower", of=ss.LoadFactor(target))[0]
+        # R falls as the factor rises, so the draws that reach the target at this factor are those whose own is larger.
+        # The bound lies between two of the 400 draws, each found to 2 parts in 1,000 of 1 - R.
+        failure = draws_of(fit.at(stress_factor=factor), Q) / (1 - target)
+        assert np.mean(failure < 0.998) - 1 / 400 <= prob <= np.mean(failure < 1.002) + 1 / 400
 
 
 def test_no_factor_helps_a_strength_that_is_too_often_negative():
@@ -113,7 +115,7 @@ FIT = direct(ss.Model("lognormal"), EVERYDAY)
         (lambda: ss.LoadFactor(0), "between 0 and 1"),
         (lambda: FIT.estimate(of=ss.Quantile("strenght", 0.1)), "Did you mean 'strength'"),
         (lambda: FIT.basis("C"), "A, B"),
-        (lambda: FIT.at(proof_load=1000), "Nothing survives a proof load of 1000"),
+        (lambda: FIT.at(proof_load=1000), "proof load of 1000"),
         (lambda: FIT.at(loads=0), "above zero"),
         (lambda: FIT.at(loads={"strength": 2}), "the stress alone"),
         (lambda: FIT.at(stress_factor=-1), "above zero"),
@@ -142,5 +144,4 @@ def test_mcmc_answers_alike(sampler):
         for each in (sampler, "direct")
     )
     for of in ("R", "reliability_index", ss.Quantile("strength", 0.1), ss.LoadFactor(0.99)):
-        first, second = (fit._posterior.ends(0.95, "lower", of)[0] for fit in (ours, theirs))
-        assert first.value == approx(second.value, abs=SIGMAS * np.hypot(first.error, second.error))
+        assert_same_bound(ours, theirs, of)

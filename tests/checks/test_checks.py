@@ -1,19 +1,19 @@
 """Each check doubts the data that it is for, leaves clean data alone, and reaches every output."""
 
-import json
 from functools import cache
 
+import inside
 import numpy as np
 import parts
 import pytest
+from examples import command_json, doubts, grade, write_sides
 from parts import X
 from pytest import approx
 from scipy import signal, stats
 
 import bayes_ss as ss
 from bayes_ss.checks import registry, strays
-from bayes_ss.cli import main, plain
-from bayes_ss.inference import posterior
+from bayes_ss.cli import main
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_ss.FitWarning")
 
@@ -25,11 +25,6 @@ def evenly(law, n, seed=0):
 
 def assess(**options):
     return ss.assess(**{"families": ["normal"], **options}, draws=250, random_seed=1)
-
-
-def grade(result, check):
-    grades = set(result.checks.query("check == @check")["grade"])
-    return next((each for each in ("bad", "caution", "good") if each in grades), None)
 
 
 Z, OTHER = evenly(stats.norm, 60), evenly(stats.norm, 60, seed=1)
@@ -139,7 +134,8 @@ def test_every_check_has_such_data_or_a_test_elsewhere():
 )
 def test_clean_data_take_one_line(options):
     result = assess(**options, target=0.99)
-    assert set(result.checks["grade"]) == {"good"} and result.verdict().text.startswith("Demonstrated: ")
+    assert set(result.checks["grade"]) == {"good"} and result.verdict().demonstrated
+    assert not result.verdict().reservations
     assert str(result).count("Check") == 1
 
 
@@ -151,8 +147,13 @@ def test_a_doubt_reaches_every_output(tmp_path):
         verdict = each.verdict(0.9)
         assert verdict.bound_reaches_target and not verdict and text in str(each)
     assert text[:60] in result.report(tmp_path / "a.html", target=0.9).read_text()
-    found = json.loads(plain.of_assessment(result._posterior, result.verdict(0.9)))
-    assert text in [each["text"] for each in found["checks"]] and not found["target"]["demonstrated"]
+
+
+def test_a_doubt_reaches_the_json(tmp_path):
+    path = write_sides(tmp_path / "a.csv", strength=MISLEADING["drift"][1]["strength"])
+    printed = command_json("assess", path, "--load", 85, "--families", "normal", "--target", 0.9, "--seed", 1)
+    assert [each["check"] for each in printed["checks"] if each["grade"] == "bad"] == ["order"]
+    assert printed["target"]["bound_reaches_target"] and not printed["target"]["demonstrated"]
 
 
 @pytest.mark.parametrize(
@@ -173,12 +174,8 @@ def test_the_remedies_work(check, mended):
 def test_many_rounded_peaks_need_their_threshold_between_two_readings(threshold, doubted):
     readings = np.round(evenly(stats.expon(20.05), 1_500), 1)
     result = assess(strength=32, stress=ss.Peaks(readings, threshold, 50), families=["gumbel"])
-    assert ("Use threshold=20.05" in text_of(result, "peaks")) == doubted
+    assert ("threshold=20.05" in doubts(result, "peaks")) == doubted
     assert doubted or set(result.checks["grade"]) == {"good"}
-
-
-def text_of(result, check):
-    return " ".join(result.checks.query("check == @check and grade != 'good'")["text"])
 
 
 LOTS_AND_HEAT = IN_LOTS.given({"lot": LOTS, "heat": HEAT, "rig": np.resize([1, 2, 3, 4, 5], 60)})
@@ -200,44 +197,46 @@ LOTS_AND_HEAT = IN_LOTS.given({"lot": LOTS, "heat": HEAT, "rig": np.resize([1, 2
         (
             "batches",
             {"strength": ss.Complete(IN_LOTS.values).given({"colour": LOTS}), "stress": 84},
-            "and for a new one formula='strength ~ (1|colour)'",
+            "formula='strength ~ (1|colour)'",
         ),
-        ("batches", {"strength": "fy", "stress": 84, "variables": {"fy": IN_LOTS}}, "Use the rows of A alone"),
+        ("batches", {"strength": "fy", "stress": 84, "variables": {"fy": IN_LOTS}}, "A alone"),
         (
             "order",
             {"strength": "fy", "stress": 85, "variables": {"fy": np.linspace(112, 98, 60) + 3 * Z}},
-            "use only that part of the record",
+            "that part",
         ),
         ("order", {"strength": 66, "stress": ss.Peaks(LOGGED[LOGGED > 50], 50, 60)}, "raise the gap"),
-        ("pairing", SAME_UNITS | {"correlation": {}}, "give correlation={('strength', 'stress'): -0."),
+        ("pairing", SAME_UNITS | {"correlation": {}}, "correlation={('strength', 'stress'): -0."),
         ("pairing", SAME_UNITS | {"strength": ss.Modes(STRENGTHS, ["a"] * 60)}, "use a load of 1"),
     ],
 )
 def test_the_remedy_suits_the_model(check, options, remedy):
-    assert remedy in text_of(assess(**options), check)
+    assert remedy in doubts(assess(**options), check)
 
 
 def test_lots_in_a_file_are_doubted_though_they_were_not_asked_for(tmp_path):
     rows = (f"{lot},{x}" for lot, x in zip(LOTS, IN_LOTS.values, strict=True))
     (tmp_path / "a.csv").write_text("\n".join(["Lot,strength", *rows]))
     result = assess(**ss.read(strength=tmp_path / "a.csv"), stress=84)
-    assert "first read the file with covariates={'strength': ['Lot']}" in text_of(result, "batches")
+    assert "covariates={'strength': ['Lot']}" in doubts(result, "batches")
 
 
 def test_a_family_that_suits_but_cannot_be_sampled_withholds_the_verdict(monkeypatch):
-    def sample(problem, *rest, sample=posterior.sample, **options):
-        if problem.spec.variable("stress").family.name == "lognormal":
-            raise ss.ModelError("It cannot be drawn.")
-        return sample(problem, *rest, **options)
-
-    monkeypatch.setattr(posterior, "sample", sample)
+    inside.before_sampling(monkeypatch, refuse_lognormal)
     result = assess(strength=15, stress=LOADS, families=["gumbel", "lognormal"])
-    assert grade(result, "families") == "bad" and "It cannot be drawn." in text_of(result, "families")
+    assert grade(result, "families") == "bad" and "It cannot be drawn." in doubts(result, "families")
+
+
+def refuse_lognormal(families):
+    if "lognormal" in families:
+        raise ss.ModelError("It cannot be drawn.")
 
 
 def test_many_survivors_demonstrate_what_no_family_fits():
-    verdict = assess(strength=MISLEADING["fit"][1]["strength"], stress=40).verdict(0.98)
-    assert verdict and "distribution-free bound of 0.985" in verdict.text  # 0.05 ** (1 / 200)
+    result = misled("fit")
+    assert result.distribution_free == approx(0.05 ** (1 / 200))
+    assert result.verdict(0.985) and "0.985" in result.verdict(0.98).text
+    assert not result.verdict(0.986)
 
 
 def test_paired_rows_get_the_noncentral_t_bound_of_their_difference():
@@ -274,8 +273,9 @@ def test_one_failure_among_survivors_is_bounded_without_a_family():
 
 def test_one_weak_unit_that_rejects_no_family_is_still_a_reservation():
     sound = np.random.default_rng(0).permutation(100 + 4 * stats.norm.ppf((np.arange(49) + 0.5) / 49))
-    verdicts = [ss.assess(strength=[*sound, x], stress=65, random_seed=1).verdict(0.99) for x in (89, 76)]
-    assert [any("gap between 76" in text for text in each.reservations) for each in verdicts] == [False, True]
+    near, far = (ss.assess(strength=[*sound, x], stress=65, random_seed=1) for x in (89, 76))
+    assert (grade(near, "strays"), grade(far, "strays")) == ("good", "caution")
+    assert "76" in doubts(far, "strays") and doubts(far, "strays") in far.verdict(0.99).reservations
 
 
 @pytest.mark.parametrize("step", [None, 0.5])

@@ -1,11 +1,9 @@
 """Exact intervals against a known side, and in other service."""
 
-from dataclasses import replace
-
 import mpmath as mp
 import numpy as np
 import pytest
-from examples import assert_rate, bounds
+from examples import assert_rate, bounds, in_service
 from pytest import approx
 from scipy import stats
 
@@ -18,7 +16,8 @@ SHAPE_KNOWN = ss.Model(strength="weibull", stress=500, known={"strength_shape": 
 
 
 def serving(model, **service):
-    return ss.Model._of(replace(model._spec, limit_state=model._spec.limit_state.then(**service)))
+    roles = {name.partition("_")[0] for name in model.parameters}
+    return in_service(model, dict.fromkeys(roles, X), **service)
 
 
 def ends(model, kind="two-sided", of="R", **data):

@@ -1,5 +1,6 @@
 """The short routes to the MLE and its information, against the general ones."""
 
+import inside
 import numpy as np
 import pytest
 from examples import arguments, plan, truth
@@ -28,7 +29,7 @@ from bayes_ss.samples import Hybrid
 )
 @np.errstate(all="ignore")
 def test_the_extreme_value_route(family, design, monkeypatch):
-    spec, values = ss.Model(strength=family, stress=1)._spec, truth(family)
+    spec, values = inside.spec(ss.Model(strength=family, stress=1)), truth(family)
     design = plan(design, family, arguments(family, "strength", values)) if isinstance(design, str) else design
     likelihoods = simulate(spec, {"strength": design}, values, np.random.default_rng(1), 200)
     (top, height, found), general = (fit(spec.blocks[0], likelihoods) for fit in (extreme.maximise, maximum.numerical))
@@ -46,7 +47,7 @@ def test_the_extreme_value_route(family, design, monkeypatch):
 
 
 def test_a_resamples_standard_error_is_that_of_observed_data():
-    spec, values = ss.Model("weibull")._spec, truth("weibull")
+    spec, values = inside.spec(ss.Model("weibull")), truth("weibull")
     plans = dict.fromkeys(("strength", "stress"), ss.Complete.plan(8))
     drawn = bootstrap.resample(spec, plans, values, 300, np.random.default_rng(1), errors=True)
     ((likelihoods, fits),) = bootstrap.refits(spec, plans, values, 300, np.random.default_rng(1))

@@ -1,3 +1,4 @@
+import inside
 import numpy as np
 import pytest
 from examples import BEARINGS, CARBON, DESIGNS, GOS, LOMAX, SIGMAS, direct, plan
@@ -7,7 +8,6 @@ from scipy import stats
 
 import bayes_ss as ss
 from bayes_ss import samples
-from bayes_ss.checks import fit as fit_check
 from bayes_ss.classical.goodness import goodness_of_fit, screen
 from bayes_ss.classical.recording import detect
 from bayes_ss.classical.residuals import distances, extremes
@@ -53,7 +53,7 @@ def p_values(design, true_family, params, repeats, n):
     known = {"stress_scale": 1}
     source, spec = (
         ss.Model(strength=true_family, stress="exponential", known=known),
-        ss.Model("exponential", known=known)._spec,
+        inside.spec(ss.Model("exponential", known=known)),
     )
     own = plan(design, true_family, params.values(), n)
     drawn = (source.simulate(params, strength=own, random_seed=seed)["strength"] for seed in range(repeats))
@@ -81,7 +81,7 @@ def test_a_side_without_a_maximum_does_not_cost_the_other_its_test():
 
 
 def screened(family, sample, seed=1, **options):
-    return screen(bind(ss.Model(strength=family, stress=1)._spec, sample, None), seed, **options)["strength"]
+    return screen(inside.problem(ss.Model(strength=family, stress=1), sample), seed, **options)["strength"]
 
 
 def stopped(x, limit):
@@ -147,7 +147,7 @@ def test_a_few_values_near_a_step_are_not_taken_as_rounded():
 @pytest.mark.parametrize("strays", [[5.0, 5.2, 5.4], [15.0, 14.8, 14.6]])
 def test_a_few_stray_units_among_thousands(strays):
     values = np.append(stats.norm(10).ppf((np.arange(5_000) + 0.5) / 5_000), strays)
-    problem = bind(ss.Model(strength="normal", stress=1)._spec, values, None)
+    problem = inside.problem(ss.Model(strength="normal", stress=1), values)
     row = goodness_of_fit(problem, 199, 1).loc["strength"]
     assert min(row["p_value"], row["ad_p_value"]) > 0.5
     assert (row["extreme_p_value"], row["verdict"]) == (1 / 200, "bad")
@@ -164,9 +164,8 @@ def test_counted_residuals_give_the_statistics_of_the_units():
 
 def test_the_grade_of_the_screen():
     data = dict.fromkeys(("strength", "stress"), stats.weibull_min(4).ppf((np.arange(30) + 0.5) / 30))
-    good, bad = (direct(ss.Model(family), data)._posterior for family in ("weibull", "exponential"))
-    for posterior, grade in ((good, "good"), (bad, "bad")):
-        assert {found.grade for found in fit_check.check(posterior, 0.95)} == {grade}
+    for family, grade in (("weibull", "good"), ("exponential", "bad")):
+        assert set(direct(ss.Model(family), data, 100).checks.query("check == 'fit'")["grade"]) == {grade}
     ideal = stats.norm(10).ppf((np.arange(30) + 0.5) / 30)
     assert np.isnan(screened("normal", ideal).p_value)
     assert screened("normal", ideal, quick=False) == (approx(1, abs=0.1), "ok", "")
@@ -200,7 +199,7 @@ DEPENDENT = {
 @pytest.mark.parametrize("kind", DEPENDENT)
 def test_a_large_or_rounded_sample_of_dependent_values_is_judged_rightly(kind):
     family, right, record = DEPENDENT[kind]
-    spec = ss.Model(strength=90, stress=family)._spec
+    spec = inside.spec(ss.Model(strength=90, stress=family))
     found = [
         screen(bind(spec, None, record(evenly(law, 5_000))), 1, quick=False)["stress"].verdict
         for law in (right, stats.lognorm(0.9, 0.2))

@@ -1,3 +1,4 @@
+import inside
 import numpy as np
 import pytest
 from examples import (
@@ -26,7 +27,6 @@ from scipy import optimize, stats
 
 import bayes_ss as ss
 from bayes_ss.classical import maximum, mle
-from bayes_ss.problem.problem import bind
 
 
 @pytest.mark.parametrize(
@@ -90,7 +90,7 @@ def test_no_nearby_point_is_more_likely_by_scipy(family, design):
 )
 @np.errstate(all="ignore")
 def test_closed_forms_against_the_optimiser(family, options, design):
-    problem = bind(ss.Model(family, **options)._spec, **simulate(family, design))
+    problem = inside.problem(ss.Model(family, **options), **simulate(family, design))
     for block in problem.spec.blocks:
         closed, general = (route(block, mle.as_batch(problem)) for route in (maximum.closed_form, maximum.numerical))
         assert general.found

@@ -1,5 +1,6 @@
 """The families that are made from others: each one's functions agree with one another, and with SciPy's."""
 
+import inside
 import numpy as np
 import pytest
 from pytest import approx
@@ -11,12 +12,15 @@ from bayes_ss.families.derived import Scaled, Survivors
 from bayes_ss.families.from_scipy import FromScipy
 from bayes_ss.knowledge.moments import ByMoments
 from bayes_ss.numerics.ops import NUMPY, Point, quiet
-from bayes_ss.problem import spec as specs
 from bayes_ss.regression.new_batch import NewBatch
 
 WEIBULL, NORMAL, THRESHOLD = map(ss.families.get, ("weibull", "normal", "weibull3"))
 PLAIN = stats.weibull_min(4, scale=10)
-BY_HEAT = specs.build("weibull", 1.0, formula="strength ~ heat", at={"heat": 2}).variable("strength").family
+BY_HEAT = (
+    inside.spec(ss.Model(strength="weibull", stress=1.0, formula="strength ~ heat", at={"heat": 2}))
+    .variable("strength")
+    .family
+)
 
 
 def over_batches(law):

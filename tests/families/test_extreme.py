@@ -1,5 +1,6 @@
 """The three-parameter families, whose support moves, through every engine."""
 
+import inside
 import numpy as np
 import pytest
 from examples import DESIGNS, SIGMAS, assert_rate, assert_same_distribution, direct, draws_of, plan
@@ -13,7 +14,7 @@ import bayes_ss as ss
 from bayes_ss import families
 from bayes_ss.numerics.ops import NUMPY, Point, quiet
 from bayes_ss.problem.chart import _WIDTH, Chart
-from bayes_ss.problem.problem import bind, total_loglik
+from bayes_ss.problem.problem import total_loglik
 from bayes_ss.samples import Hybrid, PassFail, Summary, Truncated
 
 P = ss.priors
@@ -72,7 +73,7 @@ def test_the_gev_passes_smoothly_through_the_gumbel(z, log_xi, sign):
 @BOTH
 @given(level=st.floats(-3, 3), u=st.floats(-1, 2), bend=st.floats(0.02, 1), flip=st.booleans())
 def test_a_chart_against_its_inverse_and_its_jacobian(family, level, u, bend, flip):
-    chart = Chart(model_of(family)._spec.strength, 2.0, 3.0)
+    chart = Chart(inside.spec(model_of(family)).strength, 2.0, 3.0)
     shape = 1 / bend if family == "weibull3" else -bend if flip else bend
     location, log_scale, log_jacobian = chart.place(NUMPY, level, u, shape)
     assert chart.coordinates(location, np.exp(log_scale), shape) == approx((level, u), abs=1e-8)
@@ -133,7 +134,7 @@ def assert_is_the_posterior(model, data):
     """Importance sampling in the ordinary parameters. The draws only suggest where to look."""
     fit, problem, rng = (
         direct(model, data),
-        bind(model._spec, data["strength"], data.get("stress")),
+        inside.problem(model, data["strength"], data.get("stress")),
         np.random.default_rng(1),
     )
     free = problem.spec.free

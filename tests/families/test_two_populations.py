@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from examples import draws_of, mean_and_error
 from hypothesis import given
 from hypothesis import strategies as st
 from parts import evenly
@@ -56,14 +57,14 @@ def test_the_share_of_populations_far_apart_has_its_beta_posterior():
 
 def test_the_prior_has_no_unit(fit):
     scaled = ss.Model(strength=NORMAL, stress=62e6).fit(strength=VALUES * 1e6, sampler="direct", random_seed=1)
-    assert scaled.estimate() == approx(fit.estimate(), abs=4 * 2**0.5 * fit._posterior.mean().error)
+    assert scaled.estimate() == approx(fit.estimate(), abs=4 * 2**0.5 * mean_and_error(draws_of(fit))[1])
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("sampler", ["nuts", "metropolis"])
 def test_mcmc_agrees_and_keeps_the_labels_in_order(fit, sampler):
     other = MODEL.fit(strength=VALUES, sampler=sampler, draws=4000, random_seed=1, progressbar=False)
-    error = np.hypot(fit._posterior.mean().error, other._posterior.mean().error)
+    error = np.hypot(mean_and_error(draws_of(fit))[1], mean_and_error(draws_of(other))[1])
     assert other.estimate() == approx(fit.estimate(), abs=4 * error)
     assert (other.idata.posterior["strength_lower_mu"] < other.idata.posterior["strength_upper_mu"]).all()
 

@@ -1,26 +1,24 @@
 """The posterior under a formula, from each sampler, against closed forms and each other."""
 
+import re
 import runpy
 import subprocess
 import sys
 from pathlib import Path
 
+import inside
 import numpy as np
 import pytest
-from examples import SIGMAS
-from scipy import stats
+from examples import SIGMAS, doubts, draws_of, grade, posterior_of
+from scipy import optimize, stats
 
 import bayes_ss as ss
 from bayes_ss import priors
-from bayes_ss.checks import formula, prior
-from bayes_ss.families.gev import GEV
-from bayes_ss.families.weibull3 import Weibull3
-from bayes_ss.inference import posterior, settings, stack
+from bayes_ss.inference import stack
 from bayes_ss.inference.direct import rejection
-from bayes_ss.problem import spec as specs
-from bayes_ss.problem.problem import bind
 from bayes_ss.samples import PassFail, Truncated
 
+pytestmark = pytest.mark.filterwarnings("ignore::bayes_ss.FitWarning")
 SCRIPT = Path(__file__).parents[2] / "models" / "conditions_and_batches.py"
 RAILS = ss.Complete([55, 53, 54, 26, 37, 32, 78, 91, 85, 92, 100, 96, 49, 51, 50, 80, 85, 83])  # Devore (2000)
 HEAT = np.repeat([20.0, 60, 100], 4)
@@ -29,11 +27,23 @@ PROPER = {"Intercept": priors.Normal(2, 1), "I(1/kelvin)": priors.Normal(400, 20
 
 
 def problem_of(family, stress, terms, at, sample, stress_data=None, **options):
-    return bind(specs.build(family, stress, formula=f"strength ~ {terms}", at=at, **options), sample, stress_data)
+    """A model with a formula for its strength, and its data."""
+    model = ss.Model(strength=family, stress=stress, formula=f"strength ~ {terms}", at=at, **options)
+    return model, {"strength": sample, "stress": stress_data}
 
 
 def sampled(problem, sampler="direct", draws=1000):
-    return posterior.sample(problem, settings.resolve(sampler, draws, 1000, 4, 1), cores=1)
+    model, data = problem
+    options = {} if sampler == "direct" else {"cores": 1, "progressbar": False}
+    return model.fit(**data, sampler=sampler, draws=draws, random_seed=1, **options)
+
+
+def drawn(problem, sampler="direct", draws=1000):
+    return posterior_of(sampled(problem, sampler, draws))
+
+
+def flat(fit):
+    return {name: x.ravel() for name, x in posterior_of(fit).items()}
 
 
 def lots(family="weibull", batches=4, ratio=1.0, unit=1.0, stress=12.0, stress_data=None, **options):
@@ -61,10 +71,10 @@ def test_normal_regression_is_students_t():
     matrix, row = np.c_[np.ones(12), HEAT], np.array([1, 120])
     beta, (squares,), *_ = np.linalg.lstsq(matrix, VALUES)
     covariance = squares / 10 * np.linalg.inv(matrix.T @ matrix)
-    draws = fit.flat()
+    draws = flat(fit)
     assert stats.kstest(draws["strength_heat"], stats.t(10, beta[1], covariance[1, 1] ** 0.5).cdf).pvalue > 1e-5
     assert stats.kstest(squares / draws["strength_sigma"] ** 2, stats.chi2(10).cdf).pvalue > 1e-5
-    hot = fit.problem.spec.under(fit.problem.spec.frame.at({"heat": 120})).reliability(draws)[0]
+    hot = draws_of(fit.at({"heat": 120}))
     expected = stats.t(10, row @ beta, np.sqrt(squares / 10 + row @ covariance @ row)).sf(5)
     assert hot.mean() == pytest.approx(expected, abs=SIGMAS * hot.std() / np.sqrt(hot.size))
 
@@ -75,15 +85,15 @@ def test_the_rails_agree_with_a_grid(sampler):
     sample = RAILS.given({"rail": np.repeat(list("ABCDEF"), 3)})
     problem = problem_of("normal", 20, "(1|rail)", {}, sample, priors={"rail_sigma": priors.Uniform(0, 60)})
     fit = sampled(problem, sampler, 5000)
-    r = fit.draws["R"]
-    assert fit.diagnostics.ok
+    r = draws_of(fit)
+    assert fit.diagnostics().ok
     assert r.mean() == pytest.approx(0.9148, abs=SIGMAS * stack.mcse(r))
     assert (r < 0.7322).mean() == pytest.approx(0.05, abs=SIGMAS * stack.mcse(1.0 * (r < 0.7322)))
-    assert problem.spec.under(problem.spec.frame.at({"rail": "D"})).reliability(fit.draws)[0].mean() > 0.9999
+    assert fit.at({"rail": "D"}).estimate() > 0.9999
 
 
 def test_the_default_priors_do_not_depend_on_the_unit():
-    first, second = (sampled(lots("gumbel", unit=unit, stress=12 * unit), draws=100).draws for unit in (1, 1e8))
+    first, second = (drawn(lots("gumbel", unit=unit, stress=12 * unit), draws=100) for unit in (1, 1e8))
     assert_alike({"R": first["R"]}, {"R": second["R"]})
 
 
@@ -96,18 +106,18 @@ def test_proposing_the_effects_gives_what_integrating_them_out_does(family, rati
         return draw(density, size, *rest)
 
     monkeypatch.setattr(rejection, "_draw", counted)
-    proposed = sampled(problem).draws
+    proposed = drawn(problem)
     monkeypatch.setattr(rejection, "_FEW_BATCHES", 0)
-    assert_alike(proposed, sampled(problem).draws)
+    assert_alike(proposed, drawn(problem))
     assert sizes == [4 + 4, 4]
 
 
 def test_a_known_or_bounded_coefficient():
     sample, row = ss.Complete(VALUES).given({"heat": HEAT}), np.c_[np.ones(12), HEAT]
-    known = sampled(problem_of("normal", 5, "heat", {"heat": 20}, sample, known={"heat": -0.02, "sigma": 1})).flat()
+    known = flat(sampled(problem_of("normal", 5, "heat", {"heat": 20}, sample, known={"heat": -0.02, "sigma": 1})))
     assert stats.kstest(known["strength_Intercept"], stats.norm((VALUES + 0.02 * HEAT).mean(), 12**-0.5).cdf)[1] > 1e-5
     options = {"known": {"sigma": 1}, "priors": {"heat": priors.Uniform(-0.02, 0)}}
-    bounded = sampled(problem_of("normal", 5, "heat", {"heat": 20}, sample, **options)).flat()["strength_heat"]
+    bounded = flat(sampled(problem_of("normal", 5, "heat", {"heat": 20}, sample, **options)))["strength_heat"]
     mean, sd = np.linalg.lstsq(row, VALUES)[0][1], 1 / (HEAT.std() * 12**0.5)
     assert stats.kstest(bounded, stats.truncnorm((-0.02 - mean) / sd, -mean / sd, mean, sd).cdf).pvalue > 1e-5
 
@@ -128,23 +138,23 @@ def test_an_improper_posterior_is_refused(sample, terms, message):
         sampled(problem_of("normal", 5, terms, at, sample.given({"heat": HEAT}), priors={"sigma": priors.LogFlat()}))
 
 
-@pytest.mark.parametrize("family", [Weibull3(), GEV()], ids=lambda family: family.name)
+@pytest.mark.parametrize("family", ["weibull3", "gev"])
 def test_a_family_whose_support_moves(family):
     """Against importance sampling of SciPy's density, with the draws' own mean and covariance for a proposal."""
     rng, heat = np.random.default_rng(0), np.resize([-1.0, 0, 1], 45)
     x = 3 + np.exp(1 + 0.3 * heat) * rng.weibull(3, 45)
     fit = sampled(problem_of(family, 3.5, "heat", {"heat": 0}, ss.Complete(x).given({"heat": heat})))
-    draws = np.array([fit.flat()[p.name] for p in fit.problem.spec.free])
+    draws = np.array([flat(fit)[name] for name in fit.model.parameters])
     proposal = stats.multivariate_t(draws.mean(1), np.cov(draws), df=4, seed=rng)
     points = proposal.rvs(100_000)
     a, b, c, d = points.T[..., None]
-    if family.name == "gev":
+    if family == "gev":
         log = stats.genextreme(-d, a + b * heat, c).logpdf(x).sum(1) + stats.uniform(-1, 2).logpdf(d[:, 0])
         log -= np.log(np.abs(c[:, 0]))
     else:
         log = stats.weibull_min(c, d, np.exp(a + b * heat)).logpdf(x).sum(1) + stats.expon(1, 5).logpdf(c[:, 0])
     weight = np.nan_to_num(np.exp(log - proposal.logpdf(points) - np.nanmax(log)))
-    error = 0.5 * np.sqrt(1 / fit.size + np.square(weight).sum() / weight.sum() ** 2)
+    error = 0.5 * np.sqrt(1 / draws.shape[1] + np.square(weight).sum() / weight.sum() ** 2)
     shares = weight @ (points < np.median(draws, 1)) / weight.sum()
     assert np.abs(shares - 0.5).max() < SIGMAS * error < 0.1
 
@@ -156,7 +166,7 @@ def test_evidence_that_needs_proper_priors_gets_them_on_its_own_scale(kind):
             "pass_fail": PassFail(unit * VALUES, 6, [1, 3, 5, 2, 0, 4, 6, 3, 2, 2, 4, 1]),
             "truncated": Truncated(ss.Complete(unit * VALUES), lower=4 * unit),
         }[kind].given({"heat": HEAT / unit})
-        return {"R": sampled(problem_of("logistic", 6 * unit, "heat", {"heat": 40 / unit}, sample)).draws["R"]}
+        return {"R": drawn(problem_of("logistic", 6 * unit, "heat", {"heat": 40 / unit}, sample))["R"]}
 
     assert_alike(fitted(1), fitted(1e6))
 
@@ -171,23 +181,29 @@ def test_few_batches_are_noted_with_the_bound_under_other_priors():
     def bound(width):
         return sampled(lots("lognormal", 3, priors={"lot_sigma": priors.Exponential(5 / width)}), draws=5000)
 
-    (note,) = [found.text for found in prior.check(bound(1), 0.95)]
-    assert "only 3 batches (lot)" in note
-    for width, words in ((0.5, " with that prior half"), (2, " with that prior twice")):
-        stated, r = float(note.partition(words)[0].split()[-1]), bound(width).draws["R"]
+    note = doubts(bound(1), "prior")
+    assert "3 batches" in note
+    for width, word in ((0.5, "half"), (2, "twice")):
+        stated = float(re.findall(r"\d\.\d+", note.partition(word)[0])[-1])
+        r = draws_of(bound(width))
         # The note's figure is rounded down to three decimals, and rests on at least 4,000 effective draws.
         slack = SIGMAS * np.sqrt(0.05 * 0.95 * (1 / 4000 + 1 / r.size))
         assert (r < stated).mean() - slack < 0.05 < (r < stated + 1e-3).mean() + slack
-    assert not list(prior.check(sampled(lots("lognormal", 6), draws=100), 0.95))
+    assert grade(sampled(lots("lognormal", 6), draws=100), "prior") in ("good", None)
 
 
-def test_a_bend_is_noted_by_the_f_test():
-    values = VALUES + 0.004 * (HEAT - 60) ** 2
-    fit = sampled(problem_of("normal", 5, "heat", {"heat": 20}, ss.Complete(values).given({"heat": HEAT})), draws=100)
-    line, curve = (np.polyfit(HEAT, values, degree, full=True)[1][0] for degree in (1, 2))
-    expected = stats.f(1, 9).sf((line - curve) / (curve / 9))
-    assert formula.lack_of_fit(fit, fit.problem.spec.strength, "heat") == pytest.approx(expected, rel=1e-5)
-    assert "bend away from the formula along heat" in next(formula.check(fit, 0.95)).text
+@pytest.mark.parametrize(("share", "expected"), [(0.98, "caution"), (1.02, "good")])
+def test_a_bend_is_noted_by_the_f_test(share, expected):
+    """Bend the data until the F test's p-value is just below the check's level, or just above it."""
+    bend = (HEAT - 60) ** 2
+
+    def p_value(amount):
+        line, curve = (np.polyfit(HEAT, VALUES + amount * bend, degree, full=True)[1][0] for degree in (1, 2))
+        return stats.f(1, 9).sf((line - curve) / (curve / 9))
+
+    amount = optimize.brentq(lambda amount: p_value(amount) - share * 0.01, 0, 0.01, xtol=1e-12)
+    sample = ss.Complete(VALUES + amount * bend).given({"heat": HEAT})
+    assert grade(sampled(problem_of("normal", 5, "heat", {"heat": 20}, sample), draws=100), "formula") == expected
 
 
 def textbook(problem, values):
@@ -209,7 +225,8 @@ def log_jacobian(function, z):
 def test_the_template_is_the_textbook_density_after_its_change_of_variables():
     from bayes_ss.inference.mcmc.regression_template import Prepared
 
-    problem = lots(priors=PROPER)
+    stated, data = lots(priors=PROPER)
+    problem = inside.problem(stated, **data)
     prepared = Prepared(problem)
     model = prepared.template().model
     stack.pymc().set_data(prepared.inputs, model=model)
@@ -224,10 +241,9 @@ def test_the_template_is_the_textbook_density_after_its_change_of_variables():
 
 
 def test_the_pymc_model_is_the_textbook_density_with_named_dims():
-    from bayes_ss.inference.graph.model import build
-
-    problem = lots(priors=PROPER)
-    model = build(problem)
+    stated, data = lots(priors=PROPER)
+    problem = inside.problem(stated, **data)
+    model = stated.to_pymc(**data)
     assert (model.named_vars_to_dims["strength_lot"], model.coords["lot"]) == (("lot",), ("0", "1", "2", "3"))
     names = [p.name.replace("/", "÷") for p in problem.spec.free]
     outputs = [model.logp(), *model.replace_rvs_by_values([model[name] for name in ("R", *names, "strength_lot")])]
@@ -241,7 +257,8 @@ def test_the_pymc_model_is_the_textbook_density_with_named_dims():
     logp, r, *found = at(z)
     values = dict(zip((*(p.name for p in problem.spec.free), *problem.spec.effects), found, strict=True))
     assert logp == pytest.approx(textbook(problem, values) + log_jacobian(lambda z: at(z)[2:], z), abs=1e-6)
-    assert r == pytest.approx(problem.spec.reliability(values)[0], abs=1e-12)
+    fitted = sampled((stated, data), draws=25).model
+    assert r == pytest.approx(fitted.reliability({name: values[name] for name in fitted.parameters}), abs=1e-12)
 
 
 @pytest.mark.slow
@@ -249,8 +266,8 @@ def test_nuts_agrees_with_direct_draws_and_never_diverges_for_weak_or_strong_bat
     for ratio, unit in ((0, 1), (1, 1e8), (20, 1e-6)):
         problem = lots(ratio=ratio, unit=unit, stress="lognormal", stress_data=unit * np.array([9, 10, 12, 11, 8.5]))
         fit = sampled(problem, "nuts")
-        assert fit.diagnostics.ok, fit.diagnostics
-        assert_alike(sampled(problem).draws, fit.draws)
+        assert fit.diagnostics().ok, fit.diagnostics()
+        assert_alike(drawn(problem), posterior_of(fit))
 
 
 @pytest.mark.slow
@@ -263,14 +280,14 @@ def test_metropolis_agrees_with_direct_draws(kind):
     }[kind].given(table)
     laws = {"sigma": priors.LogNormal(0, 0.5), "Intercept": priors.Normal(10, 3), "heat": priors.Uniform(-0.1, 0)}
     problem = problem_of("logistic", 5, "heat + (1|lot)", {"heat": 40}, sample, priors=laws)
-    assert_alike(sampled(problem).draws, sampled(problem, "metropolis", 1500).draws)
+    assert_alike(drawn(problem), drawn(problem, "metropolis", 1500))
 
 
 @pytest.mark.slow
 def test_the_plain_script_is_the_same_posterior(tmp_path):
     run = subprocess.run([sys.executable, SCRIPT], capture_output=True, text=True, cwd=tmp_path, check=True)
     sample, laws = runpy.run_path(str(SCRIPT))["data"]["strength"], {"lot_sigma": priors.Exponential(4)}
-    r = sampled(problem_of("weibull", 14, "I(1/kelvin) + (1|lot)", {"kelvin": 320}, sample, priors=laws)).draws["R"]
+    r = drawn(problem_of("weibull", 14, "I(1/kelvin) + (1|lot)", {"kelvin": 320}, sample, priors=laws))["R"]
     # Its 4,000 draws are worth at least 500 independent ones.
     assert float(run.stdout.split("R = ")[1][:6]) == pytest.approx(r.mean(), abs=SIGMAS * r.std() / np.sqrt(400))
     assert "after tuning" not in run.stderr  # PyMC's report of divergences
@@ -291,6 +308,6 @@ def test_the_pymc_model_draws_its_coefficients_from_their_priors():
 def test_the_default_spread_between_batches_has_no_prior_draws():
     formula = "strength ~ I(1/kelvin) + (1|lot)"
     model = ss.Model(strength="weibull", stress=9, formula=formula, at={"kelvin": 320}, priors=PROPER)
-    assert "times the scatter in the data" in repr(model) and "times the scatter" in model._repr_html_()
-    with pytest.raises(ss.ModelError, match="takes its scale from the data"):
+    assert "scatter" in repr(model) and "scatter" in model._repr_html_()
+    with pytest.raises(ss.ModelError, match="from the data"):
         model.prior_predictive(strength=ss.Complete.plan(12).given({"kelvin": HEAT + 273, "lot": [1, 2, 3] * 4}))

@@ -141,11 +141,11 @@ def test_a_family_registered_before_it_was_built_in_wins(monkeypatch, tmp_path):
         ss.load(old)
     monkeypatch.setattr(families.registry, "_REGISTRY", dict(families.registry._REGISTRY))
     own = ss.register_family(type("Own", (type(families.built_in("loglogistic")),), {}))
-    assert isinstance(ss.Model("loglogistic")._spec.stress.family, own)
+    assert ss.Model("loglogistic") == ss.Model(own())
     fit = ss.load(ss.load(old).save(tmp_path / "again.nc"))
-    assert isinstance(fit.model._spec.stress.family, own)
+    assert fit.model == ss.Model(own())
     assert (fit.estimate(), *fit.interval()) == pytest.approx((0.2536834825348716, 0.06459023636668, 0.45691894043144))
-    assert not isinstance(ss.load(built_in).model._spec.stress.family, own)
+    assert ss.load(built_in).model != ss.Model(own())
 
 
 @pytest.mark.parametrize(
@@ -157,9 +157,9 @@ def test_a_family_registered_before_it_was_built_in_wins(monkeypatch, tmp_path):
 )
 def test_files_of_format_2_open_whole(name, figures, stated):
     result = ss.load(Path(__file__).parent / "saved" / f"format2_{name}.nc")
-    # Figures that go beyond the stored draws are computed afresh, and so are held to their stated error.
-    mean, bound = result._posterior.mean(), result._posterior.ends(0.95, "lower")[0]
-    assert abs(mean.value - figures[0]) <= mean.error and abs(bound.value - figures[1]) <= bound.error
+    # Figures that go beyond the stored draws are computed afresh, and so are held to one standard error of 400 draws.
+    assert result.estimate() == pytest.approx(figures[0], abs=draws_of(result).std() / 20)
+    assert result.probability(figures[1]) == pytest.approx(0.95, abs=np.sqrt(0.05 * 0.95) / 20)
     assert stated in repr(result) and draws_of(result).shape == (4, 100)
 
 

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from examples import grade
 from hypothesis import given
 from hypothesis import strategies as st
 from parts import X
@@ -8,7 +9,6 @@ from reference import scipy_law
 from scipy import integrate, stats
 
 import bayes_ss as ss
-from bayes_ss.checks import knowledge as check
 from bayes_ss.inference import stack
 from bayes_ss.knowledge import moments
 from bayes_ss.knowledge.prior import CentralRange
@@ -100,17 +100,22 @@ def test_one_side_alone_has_basis_values_and_no_r(tmp_path):
             question()
 
 
-def test_the_check_is_the_chi_square_test_when_the_cv_is_taken_as_known():
-    alone = ss.assess(strength=FIVE, families=["lognormal"], random_seed=1)._posterior
-    seen = check.moments_of(alone, "strength")
-    expected = stats.chi2.sf(4 * np.log(FIVE).var(ddof=1) / np.log1p(0.03**2), 4)
-    assert check.p_value(0.03, seen.cv, seen.weight) == (approx(expected, abs=0.003), 1)
+@pytest.mark.filterwarnings("ignore::bayes_ss.FitWarning")
+@pytest.mark.parametrize(
+    ("p", "expected"),
+    [(0.006, "bad"), (0.014, "caution"), (0.09, "caution"), (0.11, "good"), (0.99, "good"), (0.9995, "caution")],
+)
+def test_the_check_is_the_chi_square_test_when_the_cv_is_taken_as_known(p, expected):
+    """State the cv at which the scatter seen has the p-value p, on either side of each of the check's levels."""
+    variance = 4 * np.log(FIVE).var(ddof=1) / stats.chi2.isf(p, 4)
+    result = assess(knowledge=ss.Knowledge(cv=np.sqrt(np.expm1(variance))), families=["lognormal"])
+    assert grade(result, "knowledge") == expected
 
 
 def test_a_test_with_no_failures_has_a_posterior_if_the_mean_is_known_too():
     survivors = ss.Censored([450], right=[1], counts=[10])
     result = assess(survivors, ss.Knowledge(cv=(0.03, 0.06), mean=(440, 560)))
-    assert 0.9 < result.interval(kind="lower")[0] < 1 and "rests on it" in str(result)
+    assert 0.9 < result.interval(kind="lower")[0] < 1 and grade(result, "knowledge") == "caution"
     with pytest.warns(ss.FitWarning, match="knowledge"):
         assert assess(survivors).interval(kind="lower")[0] == approx(0.05**0.1)
 

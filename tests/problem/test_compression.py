@@ -1,13 +1,13 @@
+import inside
 import numpy as np
 import pytest
-from examples import TYPICAL, direct
+from examples import TYPICAL, direct, posterior_of
 from pytest import approx
 
 import bayes_ss as ss
 from bayes_ss import families
 from bayes_ss.likelihood import pointwise
 from bayes_ss.problem import compression
-from bayes_ss.problem.problem import bind
 
 N = 2_000
 
@@ -28,8 +28,8 @@ def points(problem):
 
 def error_at_the_draws(model, **data):
     """The largest error in the log-likelihood where the posterior lies, against the sum over every row."""
-    posterior = direct(model, data, 100)._posterior
-    problem, draws = posterior.problem, posterior.flat(100)
+    problem = inside.problem(model, **data)
+    draws = {name: x[0] for name, x in posterior_of(direct(model, data, 100)).items()}
     with np.errstate(all="ignore"):
         return max(
             np.abs(
@@ -54,7 +54,7 @@ def test_a_gauss_rule_keeps_the_moments():
 @pytest.mark.parametrize("family", [name for name, (params, _) in TYPICAL.items() if len(params) <= 2])
 def test_few_points_give_the_same_likelihood(family, design):
     model, data = ss.Model(strength=family, stress=2), sample(family, design)
-    assert points(bind(model._spec, data, None)) < N / 10
+    assert points(inside.problem(model, data)) < N / 10
     assert error_at_the_draws(model, strength=data) < 3 * compression.TOLERANCE  # up to three terms
 
 
@@ -98,7 +98,7 @@ def test_a_shared_parameter_and_the_mle(monkeypatch):
     assert error_at_the_draws(model, **data) < 3 * compression.TOLERANCE
     short = model.mle(**data)
     monkeypatch.setattr(compression, "LEAST", np.inf)
-    assert points(bind(model._spec, **data)) > 2 * N
+    assert points(inside.problem(model, **data)) > 2 * N
     whole = model.mle(**data)
     assert (short.params, short.loglik) == (approx(whole.params, rel=1e-6), approx(whole.loglik, abs=1e-6))
 
@@ -110,5 +110,5 @@ def test_a_shared_parameter_and_the_mle(monkeypatch):
 def test_families_whose_support_moves(family, params):
     model = ss.Model(strength=family, stress=7.5)
     data = model.simulate(params, strength=ss.RankedSet.plan(4, N // 4), random_seed=1)
-    assert points(bind(model._spec, data["strength"], None)) < N / 10
+    assert points(inside.problem(model, data["strength"])) < N / 10
     assert error_at_the_draws(model, **data) < 3 * compression.TOLERANCE

@@ -2,6 +2,7 @@
 
 import re
 
+import inside
 import numpy as np
 import pytest
 from examples import TYPICAL, direct
@@ -9,7 +10,6 @@ from pytest import approx
 from reference import PARAMETERS
 
 import bayes_ss as ss
-from bayes_ss.classical.distribution_free import distribution_free
 from bayes_ss.samples import Hybrid, PassFail, Truncated
 
 P = ss.priors
@@ -48,7 +48,8 @@ def test_every_remedy_works(family, case):
             table = ss.Model(strength=family, stress=2, known=named).compare(**data, methods="exact", kind="lower")
             assert 0 <= table.loc["exact", "lower"] < 1
         elif "assess" in remedy:
-            assert 0 <= distribution_free(model._spec.frame, data, 0.95)[0] < 1
+            with pytest.warns(ss.FitWarning, match="distribution-free"):
+                assert 0 <= ss.assess(**data, stress=2, families=[family]).distribution_free < 1
         else:
             known = ss.Model(strength=family, stress=2, known=named)
             assert known.mle(**data).exists
@@ -82,7 +83,7 @@ LOADS, FAILED = [284, 294, 304, 314, 324], [1, 2, 4, 5, 5]
 
 
 def priors_for(model, sample):
-    return [x for prior in model._bind(sample, None).spec.priors.values() for x in prior.hyperparameters.values()]
+    return [x for prior in inside.problem(model, sample).spec.priors.values() for x in prior.hyperparameters.values()]
 
 
 @pytest.mark.parametrize("family", ["lognormal", "weibull", "normal", "gamma", "gumbel_min"])

@@ -1,12 +1,12 @@
 """The likelihood with the batches integrated out, and its maximum, against SciPy and published values."""
 
+import inside
 import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
 
 import bayes_ss as ss
 from bayes_ss.classical import mle
-from bayes_ss.problem import spec as specs
 from bayes_ss.problem.problem import bind, simulate
 from bayes_ss.samples import PassFail, Truncated
 
@@ -49,8 +49,8 @@ def sample_and_terms(kind, x):
 
 
 def problem_of(family, sample, terms="heat + (1|lot)", **settings):
-    spec = specs.build(family, 1.0, formula=f"strength ~ {terms}", at={"heat": 0}, **settings)
-    return bind(spec, sample.given({"heat": HEAT, "lot": LOT}), None)
+    model = ss.Model(strength=family, stress=1.0, formula=f"strength ~ {terms}", at={"heat": 0}, **settings)
+    return inside.problem(model, sample.given({"heat": HEAT, "lot": LOT}))
 
 
 def values_of(family):
@@ -106,8 +106,8 @@ def fitted(problem):
 
 
 def test_the_rails_agree_with_lme():
-    spec = specs.build("normal", 20, formula="strength ~ (1|rail)")
-    found = fitted(bind(spec, RAILS.given({"rail": np.repeat(list("ABCDEF"), 3)}), None))
+    model = ss.Model(strength="normal", stress=20, formula="strength ~ (1|rail)")
+    found = fitted(inside.problem(model, RAILS.given({"rail": np.repeat(list("ABCDEF"), 3)})))
     assert list(found.params.values()) == pytest.approx([66.5, 4.020779, 22.62435], rel=1e-6)
     assert found.loglik == pytest.approx(-64.28002, abs=1e-5)
     assert pytest.approx(stats.norm(66.5, np.hypot(4.020779, 22.62435)).sf(20), rel=1e-6) == found.R
@@ -127,16 +127,16 @@ def test_censored_weibull_regression_agrees_with_scipy():
 def test_the_units_and_origins_of_raw_columns_do_not_matter():
     x, kelvin = values_of("gumbel"), 3_000 + HEAT
     plain = fitted(problem_of("gumbel", ss.Complete(x), "heat + I(heat ** 2) + (1|lot)"))
-    spec = specs.build("gumbel", 1e9, formula="strength ~ k + I(k ** 2) + (1|lot)", at={"k": 3_000})
-    raw = fitted(bind(spec, ss.Complete(1e9 * x).given({"k": kelvin, "lot": LOT}), None))
+    model = ss.Model(strength="gumbel", stress=1e9, formula="strength ~ k + I(k ** 2) + (1|lot)", at={"k": 3_000})
+    raw = fitted(inside.problem(model, ss.Complete(1e9 * x).given({"k": kelvin, "lot": LOT})))
     assert raw.failure_probability == pytest.approx(plain.failure_probability, rel=1e-4)
     assert raw.loglik + 18 * np.log(1e9) == pytest.approx(plain.loglik, abs=1e-6)
 
 
 def test_equal_batches_give_a_spread_of_zero_and_the_pooled_fit():
     x = np.tile([4.0, 5, 7, 9, 6, 8], 3)
-    spec = specs.build("weibull", 1.0, formula="strength ~ (1|lot)")
-    found = fitted(bind(spec, ss.Complete(x).given({"lot": np.repeat([1, 2, 3], 6)}), None))
+    model = ss.Model(strength="weibull", stress=1.0, formula="strength ~ (1|lot)")
+    found = fitted(inside.problem(model, ss.Complete(x).given({"lot": np.repeat([1, 2, 3], 6)})))
     pooled = ss.Model(strength="weibull", stress=1.0).mle(strength=x)
     assert found.params["strength_lot_sigma"] == 0
     assert (found.loglik, found.failure_probability) == pytest.approx((pooled.loglik, pooled.failure_probability))

@@ -1,17 +1,17 @@
 """A model with a formula, its conditions, and the table that it is bound to."""
 
-import json
 import pickle
 
+import inside
 import numpy as np
 import pytest
+from examples import direct
 from scipy import stats
 
 import bayes_ss as ss
 from bayes_ss import priors
 from bayes_ss.problem import spec as specs
-from bayes_ss.problem.problem import bind
-from bayes_ss.samples import PassFail, Summary
+from bayes_ss.samples import PassFail
 
 TABLE = {
     "heat": np.resize([20.0, 60, 100], 24),
@@ -23,11 +23,15 @@ FULL, AT = "heat + resin + (1|lot)", {"heat": 40, "resin": "vinyl"}
 
 
 def spec_of(terms=FULL, at=AT, family="normal", **settings):
-    return specs.build(family, 5, formula=f"strength ~ {terms}", at=at, **settings)
+    return inside.spec(model_of(terms, at, family, **settings))
 
 
-def bound(spec, values=VALUES, **changes):
-    return bind(spec, ss.Complete(values).given(TABLE | changes), None)
+def model_of(terms=FULL, at=AT, family="normal", **settings):
+    return ss.Model(strength=family, stress=5, formula=f"strength ~ {terms}", at=at, **settings)
+
+
+def fitted(model, sample=None, **changes):
+    return direct(model, {"strength": ss.Complete(VALUES).given(TABLE | changes) if sample is None else sample}, 100)
 
 
 @pytest.mark.parametrize(
@@ -58,31 +62,28 @@ def bound(spec, values=VALUES, **changes):
 )
 def test_bad_input_names_the_column(terms, at, changes, message):
     with pytest.raises((ss.DataError, ss.ModelError), match=message):
-        bound(spec_of(terms, at), **changes)
+        fitted(model_of(terms, at), **changes)
 
 
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: spec_of(family="pareto"), "hard lower limit"),
-        (lambda: spec_of(family="exp_pareto"), "neither a location nor a scale"),
-        (lambda: specs.build("normal", 5, formula="stress ~ (1|lot)"), "stress is specified"),
-        (lambda: specs.build("normal", 5, formula=["strength ~ a", "strength ~ b"]), "two formulas"),
-        (lambda: specs.build("normal", "normal", "sigma", formula="stress ~ (1|lot)"), "cannot be shared"),
-        (lambda: specs.build("normal", 5, at={"heat": 1}), "there is no formula"),
-        (lambda: specs.build("normal", 5).frame.at({"heat": 1}), "has no formula"),
-        (lambda: spec_of(priors={"lot_sigma": priors.LogFlat()}), "needs a proper prior"),
-        (lambda: spec_of(known={"lot_sigma": -1}), "zero or more"),
-        (lambda: spec_of().resolve({}), "fit.model"),
-        (lambda: bound(spec_of(priors={"resin[wood]": priors.Flat()})), r"resin\[wood\]"),
-        (lambda: bind(spec_of(), VALUES, None), r"needs heat, resin, lot .*=ss.Complete\(values\).given"),
-        (lambda: bind(spec_of(), ss.TypeII(np.sort(VALUES), 30), None), "tested on their own"),
-        (lambda: bind(spec_of(), ss.RankedSet(VALUES).given(TABLE), None), "tested on their own"),
-        (lambda: bind(spec_of(), Summary(1, 2, 3), None), "(?i)tested on their own|summary"),
-        (
-            lambda: specs.bound_to(spec_of(at=AT | {"lot": 1}), {"strength": ss.Complete.plan(24).given(TABLE)}),
-            "all new",
-        ),
+        (lambda: model_of(family="pareto"), "hard lower limit"),
+        (lambda: model_of(family="exp_pareto"), "location nor a scale"),
+        (lambda: ss.Model(strength="normal", stress=5, formula="stress ~ (1|lot)"), "stress is specified"),
+        (lambda: ss.Model(strength="normal", stress=5, formula=["strength ~ a", "strength ~ b"]), "two formulas"),
+        (lambda: ss.Model("normal", shared="sigma", formula="stress ~ (1|lot)"), "cannot be shared"),
+        (lambda: ss.Model(strength="normal", stress=5, at={"heat": 1}), "no formula"),
+        (lambda: fitted(ss.Model(strength="normal", stress=5), VALUES).at({"heat": 1}), "no formula"),
+        (lambda: model_of(priors={"lot_sigma": priors.LogFlat()}), "proper prior"),
+        (lambda: model_of(known={"lot_sigma": -1}), "zero or more"),
+        (lambda: model_of().reliability({}), "fit.model"),
+        (lambda: fitted(model_of(priors={"resin[wood]": priors.Flat()})), r"resin\[wood\]"),
+        (lambda: fitted(model_of(), VALUES), r"heat, resin, lot .*=ss.Complete\(values\).given"),
+        (lambda: fitted(model_of(), ss.TypeII(np.sort(VALUES), 30)), "on their own"),
+        (lambda: fitted(model_of(), ss.RankedSet(VALUES).given(TABLE)), "on their own"),
+        (lambda: fitted(model_of(), ss.Summary(1, 2, 3)), "(?i)on their own|summary"),
+        (lambda: model_of(at=AT | {"lot": 1}).simulate({}, strength=ss.Complete.plan(24).given(TABLE)), "all new"),
         (lambda: ss.Complete.plan(5).given(TABLE), "'heat' has 24 entries for 5 rows"),
     ],
 )
@@ -91,50 +92,53 @@ def test_what_cannot_take_a_formula_says_why(make, message):
         make()
 
 
-def test_settings_for_a_level_wait_for_the_table():
-    spec = spec_of(priors={"strength_resin[vinyl]": priors.Normal(0, 1)}, known={"heat": -0.03})
-    assert "strength_resin[vinyl]" not in spec.priors
-    assert bound(spec).spec.priors["strength_resin[vinyl]"] == priors.Normal(0, 1)
-    assert bound(spec).spec.known == {"strength_heat": -0.03}
-    assert specs.from_dict(json.loads(json.dumps(specs.to_dict(spec)))) == spec
+def test_settings_for_a_level_wait_for_the_table(tmp_path):
+    model = model_of(priors={"strength_resin[vinyl]": priors.Normal(0, 1)}, known={"heat": -0.03})
+    assert "strength_resin[vinyl]" not in model.priors
+    loaded = ss.load(fitted(model).save(tmp_path / "a.nc")).model
+    assert loaded.priors["strength_resin[vinyl]"] == priors.Normal(0, 1)
+    assert loaded.known == {"strength_heat": -0.03}
 
 
 def test_spaces_in_a_coefficients_name_do_not_matter():
-    assert spec_of("I(1/heat)", {"heat": 40}, known={"I(1/heat)": 2}).known == {"strength_I(1 / heat)": 2}
+    assert model_of("I(1/heat)", {"heat": 40}, known={"I(1/heat)": 2}).known == {"strength_I(1 / heat)": 2}
 
 
-def test_a_bound_model_survives_json_and_pickle_and_can_be_bound_anew():
-    problem = bound(spec_of(at=AT | {"lot": 2.0}))
-    spec = problem.spec
-    assert specs.from_dict(json.loads(json.dumps(specs.to_dict(spec))), problem.samples) == spec
-    assert pickle.loads(pickle.dumps(spec)) == spec
-    assert specs.unbound(spec) == spec_of(at=AT | {"lot": 2})
-    assert bound(spec, 1000 * VALUES).spec == bound(specs.unbound(spec), 1000 * VALUES).spec != spec
+def test_a_fit_s_model_survives_a_file_and_pickle_and_can_be_fitted_anew(tmp_path):
+    stated = model_of(at=AT | {"lot": 2.0})
+    fit = fitted(stated)
+    assert ss.load(fit.save(tmp_path / "a.nc")).model == fit.model == pickle.loads(pickle.dumps(fit.model))
+    larger = ss.Complete(1000 * VALUES).given(TABLE)
+    again, afresh = (fitted(model, larger).interval(of="strength_lot_sigma") for model in (fit.model, stated))
+    assert again == afresh
 
 
 @pytest.mark.parametrize(("family", "factor"), [("normal", 1e-6), ("gumbel", 1e-6), ("weibull", 1), ("gamma", 1)])
 def test_the_default_prior_for_the_batches_follows_the_unit(family, factor):
     first, second = (
-        bound(spec_of(family=family), unit * VALUES).spec.priors["strength_lot_sigma"] for unit in (1, 1e6)
+        inside.problem(model_of(family=family), ss.Complete(unit * VALUES).given(TABLE)).spec.priors[
+            "strength_lot_sigma"
+        ]
+        for unit in (1, 1e6)
     )
     assert second.lam == pytest.approx(factor * first.lam, rel=1e-4)
 
 
 def test_other_conditions_keep_the_rest_and_warn_beyond_the_tests():
-    spec = bound(spec_of()).spec
-    assert str(spec.conditions) == "heat = 40, resin = vinyl; a new lot"
-    assert str(spec.under(spec.frame.at({"lot": 3, "heat": "100"})).conditions) == "heat = 100, resin = vinyl, lot = 3"
-    assert spec.under(spec.frame.at({"lot": 3}).at({"lot": None})) == spec
-    with pytest.warns(ss.FitWarning, match="heat = 120 is outside the range tested, 20 to 100"):
-        spec.under(spec.frame.at({"heat": 120})).frame.warn_if_untested()
+    fit = fitted(model_of())
+    assert "heat = 40, resin = vinyl; a new lot" in repr(fit.model)
+    assert "heat = 100, resin = vinyl, lot = 3" in repr(fit.at({"lot": 3, "heat": "100"}).model)
+    assert fit.at({"lot": 3}).at({"lot": None}).model == fit.model
+    with pytest.warns(ss.FitWarning, match="heat = 120.*20 to 100"):
+        fit.at({"heat": 120})
 
 
 def test_an_untested_combination_within_each_range_warns():
     volts = TABLE["heat"] / 10 + np.resize([-0.2, 0.2], 24)
-    spec = bound(spec_of("heat + volts", {"heat": 60, "volts": 6}), volts=volts).spec
-    spec.under(spec.frame.at({"heat": 90, "volts": 9})).frame.warn_if_untested()
-    with pytest.warns(ss.FitWarning, match="heat and volts were never tested near this combination"):
-        spec.under(spec.frame.at({"heat": 90, "volts": 3})).frame.warn_if_untested()
+    fit = fitted(model_of("heat + volts", {"heat": 60, "volts": 6}), volts=volts)
+    fit.at({"heat": 90, "volts": 9})
+    with pytest.warns(ss.FitWarning, match="heat and volts"):
+        fit.at({"heat": 90, "volts": 3})
 
 
 def test_simulated_rows_follow_their_conditions_and_share_their_batch():

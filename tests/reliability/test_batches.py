@@ -1,23 +1,26 @@
 """R and quantiles for a new batch, against closed forms, brute-force sums and simulation."""
 
-from dataclasses import replace
-
+import inside
 import numpy as np
 import pytest
+from examples import direct, in_service
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from parts import X
 from scipy import special, stats
 
 import bayes_ss as ss
 from bayes_ss import families
 from bayes_ss.numerics.expectation import expect
 from bayes_ss.numerics.ops import NUMPY, Point
-from bayes_ss.problem import spec as specs
 from bayes_ss.regression.new_batch import NewBatch
-from bayes_ss.reliability.service import Service
-from bayes_ss.reliability.two_sides import TwoSides
 
 Z = np.linspace(-30, 30, 60_001)
+
+
+def from_batches(column):
+    """Any data from batches, with which to put a model in a service."""
+    return ss.Complete(np.divide(X, 2)).given({column: np.repeat(list("ABCD"), 3)})
 
 
 def over_batches(values):
@@ -35,8 +38,10 @@ def test_an_expectation_keeps_its_digits_however_small_or_sharp(score, log_ratio
 @pytest.mark.parametrize("system", [ss.KOutOfN(1, 1), ss.Series(4), ss.Parallel(3), ss.KOutOfN(2, 4)], ids=repr)
 @pytest.mark.parametrize(("load", "spread"), [(0.7, 0.2), (0.01, 0.05), (0.01, 0.5), (4.0, 0.2)])
 def test_a_systems_components_come_from_one_batch(system, load, spread):
-    spec = specs.build("weibull", load, system=system, formula="strength ~ (1|lot)")
-    r, q = spec.reliability(spec.resolve({"Intercept": 0, "shape": 12, "lot_sigma": spread}))
+    model = ss.Model(strength="weibull", stress=load, system=system, formula="strength ~ (1|lot)")
+    params = {"Intercept": 0, "shape": 12, "lot_sigma": spread}
+    r = model.reliability(params)
+    q = model.failure_probability(params)
     each = stats.weibull_min(12, scale=np.exp(spread * Z))
     assert q == pytest.approx(over_batches(stats.binom.sf(system.n - system.k, system.n, each.cdf(load))), 1e-7, 0)
     assert r == pytest.approx(over_batches(stats.binom.sf(system.k - 1, system.n, each.sf(load))), 1e-7, 0)
@@ -45,9 +50,10 @@ def test_a_systems_components_come_from_one_batch(system, load, spread):
 @pytest.mark.parametrize("draws", [False, True])
 def test_a_tiny_failure_probability_against_a_random_stress(draws):
     """A normal batch effect on a Gumbel strength can as well be put on the normal stress."""
-    spec = specs.build("gumbel", stats.norm(0, 1), formula="strength ~ (1|lot)")
+    model = ss.Model(strength="gumbel", stress=stats.norm(0, 1), formula="strength ~ (1|lot)")
     spreads = np.array([0.1, 1.0, 4.0])
-    found = spec.reliability(spec.resolve({"Intercept": 20, "sigma": 1, "lot_sigma": spreads}), draws=draws)[1]
+    params = {"Intercept": 20, "sigma": 1, "lot_sigma": spreads}
+    found = inside.failure_as_for_draws(model, params) if draws else model.failure_probability(params)
     expected = [over_batches(stats.gumbel_r(20).cdf(np.hypot(1, spread) * Z)) for spread in spreads]
     assert expected[0] < 1e-50
     np.testing.assert_allclose(found, expected, rtol=1e-4 if draws else 1e-7)
@@ -60,23 +66,25 @@ STRESSES = {
 
 
 @pytest.mark.parametrize("stress", STRESSES)
-@pytest.mark.parametrize("service", [Service(), Service(loads=3, stress_factor=1.2), Service(proof_load=3.5)], ids=str)
+@pytest.mark.parametrize("service", [{}, {"loads": 3, "stress_factor": 1.2}, {"proof_load": 3.5}], ids=str)
 def test_batches_on_both_sides_in_other_service_agree_with_simulation(stress, service):
-    spec = specs.build("weibull", stress, system=ss.Series(2), formula=["strength ~ (1|lot)", "stress ~ (1|site)"])
+    model = ss.Model(
+        strength="weibull", stress=stress, system=ss.Series(2), formula=["strength ~ (1|lot)", "stress ~ (1|site)"]
+    )
     params = {"strength_Intercept": 1.6, "shape": 8, "lot_sigma": 0.25, "site_sigma": 0.3} | STRESSES[stress][0]
-    q = replace(spec, limit_state=TwoSides(spec.system, service)).reliability(spec.resolve(params), draws=True)[1]
+    q = inside.failure_as_for_draws(model, params, **service)
     rng, size = np.random.default_rng(0), 200_000
     weakest = (np.exp(1.6 + 0.25 * rng.standard_normal(size)) * rng.weibull(8, (2, size))).min(0)
-    loads = STRESSES[stress][1](0.3 * rng.standard_normal(size)).rvs((service.loads, size), random_state=rng)
-    failed = (weakest < service.stress_factor * loads.max(0))[weakest > (service.proof_load or 0)]
+    loads = STRESSES[stress][1](0.3 * rng.standard_normal(size)).rvs((service.get("loads", 1), size), random_state=rng)
+    failed = (weakest < service.get("stress_factor", 1) * loads.max(0))[weakest > service.get("proof_load", 0)]
     assert abs(failed.mean() - q) < 4.5 * np.sqrt(q * (1 - q) / len(failed))
 
 
 def test_a_proof_load_just_below_the_load_is_not_missed_between_nodes():
-    spec = specs.build("lognormal", 0.5, system=ss.Series(2), formula="strength ~ (1|lot)")
-    values = spec.resolve({"Intercept": 0, "sigma": 0.002, "lot_sigma": 0.3})
+    model = ss.Model(strength="lognormal", stress=0.5, system=ss.Series(2), formula="strength ~ (1|lot)")
+    proved = in_service(model, {"strength": from_batches("lot")}, proof_load=0.499)
     held, passed = (over_batches(stats.norm(0.3 * Z, 0.002).sf(np.log(x)) ** 2) for x in (0.5, 0.499))
-    q = replace(spec, limit_state=spec.limit_state.then(proof_load=0.499)).reliability(values)[1]
+    q = proved.failure_probability({"Intercept": 0, "sigma": 0.002, "lot_sigma": 0.3})
     assert q == pytest.approx(1 - held / passed, rel=1e-6)
 
 
@@ -91,23 +99,24 @@ def test_the_law_of_a_unit_from_a_new_batch(spread):
 
 
 def test_the_worst_of_many_loads_is_that_of_one_site():
-    spec = replace(
-        specs.build(9.0, "normal", formula="stress ~ (1|site)"), limit_state=TwoSides().then(loads=50, stress_factor=2)
-    )
-    worst = spec.law("stress", spec.resolve({"Intercept": 3, "sigma": 0.2, "site_sigma": 0.5}))
-    x = worst.at((1.0,)).value.item()
-    assert over_batches(stats.norm(3 + 0.5 * Z, 0.2).cdf(x / 2) ** 50) == pytest.approx(special.ndtr(1), rel=1e-7)
+    known = {"sigma": 0.2, "site_sigma": 0.5}
+    model = ss.Model(strength=9.0, stress="normal", formula="stress ~ (1|site)", known=known)
+    fit = direct(model, {"stress": from_batches("site")}, 100).at(loads=50, stress_factor=2)
+    # The quantile rises with the one free parameter, so their medians go together.
+    middle = fit.interval(0.5, "lower", of="stress_Intercept")[0]
+    x = fit.interval(0.5, "lower", of=ss.Quantile("stress", 0.84))[0]
+    assert over_batches(stats.norm(middle + 0.5 * Z, 0.2).cdf(x / 2) ** 50) == pytest.approx(0.84, rel=1e-6)
 
 
 def test_a_named_batch_is_at_its_own_effect():
-    spec = specs.build("normal", 1.0, formula="strength ~ heat + (1|lot)", at={"heat": 2, "lot": "B"})
-    values = spec.resolve({"Intercept": 5, "heat": -1, "sigma": 0.5, "lot_sigma": 9, "lot[B]": 0.5})
-    assert spec.reliability(values)[1] == pytest.approx(stats.norm(3.5, 0.5).cdf(1))
+    model = ss.Model(strength="normal", stress=1.0, formula="strength ~ heat + (1|lot)", at={"heat": 2, "lot": "B"})
+    params = {"Intercept": 5, "heat": -1, "sigma": 0.5, "lot_sigma": 9, "lot[B]": 0.5}
+    assert model.failure_probability(params) == pytest.approx(stats.norm(3.5, 0.5).cdf(1))
 
 
 @pytest.mark.parametrize("family", ["weibull3", "gev"])
 @pytest.mark.parametrize("formula", [None, "strength ~ (1|lot)"])
 def test_a_failed_fit_has_no_r_against_a_fixed_load(family, formula):
-    spec = specs.build(family, 0.9, formula=formula)
+    spec = inside.spec(ss.Model(strength=family, stress=0.9, formula=formula))
     r, q = spec.reliability({p.name: np.array([0.5, np.nan]) for p in spec.free})
     assert np.isnan([r, q]).tolist() == [[False, True]] * 2

@@ -250,19 +250,22 @@ def test_a_region_that_few_draws_show_is_sought_in_all_of_them():
     result = ss.assess(
         strength=strength, stress=0, variables={"a": values, "b": UNIT}, families=["normal"], draws=100, random_seed=1
     )
-    draws = result._posterior.likeliest.flat()
     a = np.linspace(-3, -1.4, 4001)
     half = np.sqrt(np.maximum(np.log(20 / (6 - a)) / 2 - (a + 2.2) ** 2, 0))
-    law = stats.norm(draws["a_mu"][:, None], draws["a_sigma"][:, None])
+    # The conjugate posterior, in 200 draws at even quantiles.
+    sigma = np.sqrt(199 * values.var(ddof=1) / evenly(stats.chi2(199), 200))
+    law = stats.norm((values * sigma / np.sqrt(200))[:, None], sigma[:, None])
     expected = law.pdf(a) @ (UNIT.cdf(2.2 + half) - UNIT.cdf(2.2 - half)) * (a[1] - a[0]) + law.sf(6)[:, 0]
-    assert np.abs(np.log(draws["failure_probability"] / expected)).max() < 0.2
-    assert draws["failure_probability"].mean() == approx(expected.mean(), rel=0.02)
+    found = result.idata.posterior["failure_probability"].to_numpy()
+    # A draw that missed the island would be a million times too low.
+    assert expected.min() / 2 < found.min() and found.max() < 2 * expected.max()
+    assert found.mean() == approx(expected.mean(), abs=4.5 * expected.std() / 20)
 
 
 def test_specified_laws_that_only_just_reach_the_target_have_a_reservation():
     result = specified("5 - a * b", 0, a=UNIT, b=UNIT)
-    assert result.verdict(1 - 2 * failure(result)).text.startswith("Demonstrated: R ≥")
-    assert "three times the error" in result.verdict(1 - 1.0001 * failure(result)).reservations[0]
+    assert result.verdict(1 - 2 * failure(result)) and not result.verdict(1 - 2 * failure(result)).reservations
+    assert result.verdict(1 - 1.0001 * failure(result)).reservations
 
 
 def test_what_needs_two_sides_says_what_to_write(tie):

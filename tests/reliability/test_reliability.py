@@ -1,3 +1,4 @@
+import inside
 import numpy as np
 import pymc as pm
 import pytensor
@@ -13,7 +14,6 @@ import bayes_ss as ss
 from bayes_ss import families
 from bayes_ss.numerics.ops import quiet
 from bayes_ss.reliability import quadrature
-from bayes_ss.reliability.two_sides import of_pair
 
 
 def model_and_params(strength, stress, system=(1, 1)):
@@ -116,7 +116,8 @@ def test_closed_forms_against_quadrature(name, alike, system, monkeypatch):
         theirs[alike] = ours[alike]
     general = quadrature.integrate(family, ours, family, theirs, ss.KOutOfN(*system))
     monkeypatch.delattr(quadrature, "integrate")
-    assert_allclose(of_pair(family, ours, family, theirs, ss.KOutOfN(*system)), general, rtol=1e-7, atol=1e-21)
+    model, params = model_and_params((name, ours), (name, theirs), system)
+    assert_allclose([model.reliability(params), model.failure_probability(params)], general, rtol=1e-7, atol=1e-21)
 
 
 @pytest.mark.parametrize("pair", [("weibull", "lognormal"), ("pareto", "pareto"), ("normal", "normal")])
@@ -142,7 +143,9 @@ def test_swapping_the_sides_swaps_r_and_its_complement(seed):
 @given(st.sampled_from(FAMILIES), st.integers(1, 200), st.floats(0, 1))
 @quiet
 def test_a_stress_like_the_strengths_is_equally_likely_to_take_any_place(name, n, share):
-    k, family, params = 1 + int(share * (n - 1)), families.get(name), TYPICAL[name][0]
+    k = 1 + int(share * (n - 1))
+    family = families.get(name)
+    params = TYPICAL[name][0]
     assert quadrature.integrate(family, params, family, params, ss.KOutOfN(k, n))[1] == pytest.approx(
         k / (n + 1), rel=1e-7
     )
@@ -151,9 +154,10 @@ def test_a_stress_like_the_strengths_is_equally_likely_to_take_any_place(name, n
 @quiet
 def test_the_quicker_rule_for_draws_is_close():
     for seed in range(400):
-        (ours, our_params), (theirs, their_params), system = random_pair(seed)
-        arguments = families.get(ours), our_params, families.get(theirs), their_params, ss.KOutOfN(*system)
-        assert_allclose(of_pair(*arguments, quadrature.FOR_DRAWS), of_pair(*arguments), rtol=1e-5, atol=1e-21)
+        model, params = model_and_params(*random_pair(seed))
+        exact = model.failure_probability(params)
+        quick = inside.failure_as_for_draws(model, params)
+        assert abs(quick - exact) <= 1e-5 * min(exact, model.reliability(params)) + 1e-15 * exact + 1e-21
 
 
 def test_arrays_broadcast():

@@ -71,7 +71,7 @@ def test_the_peaks_times_leave_out_outages_and_are_saved(tmp_path):
     assert list(peaks.above(13.5).times) == pytest.approx([4.05, 7.55])
     model = ss.Model(strength="normal", stress="gumbel")
     fit = model.fit(strength=[30, 32, 35, 31], stress=peaks, sampler="direct", random_seed=1)
-    assert list(ss.load(fit.save(tmp_path / "fit.nc"))._posterior.samples["stress"].times) == list(peaks.times)
+    assert list(ss.load(fit.save(tmp_path / "fit.nc")).data["stress"].times) == list(peaks.times)
     with pytest.raises(ss.DataError, match="within the record"):
         ss.Peaks([12, 13], 10, 2, times=[1, 2020])
 

@@ -1,5 +1,6 @@
 """Planning with an assessment as the pilot, and as the final analysis."""
 
+import inside
 import numpy as np
 import pytest
 from examples import SIGMAS
@@ -24,7 +25,7 @@ def pilot():
 @pytest.mark.parametrize("families", [None, {"strength": ["exponential", "weibull3", "gamma"], "stress": ["normal"]}])
 def test_each_data_set_gets_the_posterior_of_assess(families):
     """The stresses may be negative, which rules out some families on some data sets."""
-    spec, rng, size = ss.Model(strength="gamma", stress="normal")._spec, np.random.default_rng(1), 4096
+    spec, rng, size = inside.spec(ss.Model(strength="gamma", stress="normal")), np.random.default_rng(1), 4096
     values = {"strength_shape": 3, "strength_scale": 3, "stress_mu": 1.4, "stress_sigma": 1}
     plans = {"strength": ss.Censored.plan(20, right_at=15), "stress": ss.Complete.plan(8)}
     rows = {role: each.rows for role, each in simulate(spec, plans, values, rng, 4).items()}

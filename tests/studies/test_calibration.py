@@ -1,11 +1,11 @@
 from pathlib import Path
 
+import inside
 import pytest
 from examples import MULTI
 
 import bayes_ss as ss
 from bayes_ss.families.pareto import Pareto
-from bayes_ss.problem import spec as specs
 from bayes_ss.studies import config, grid
 
 MODELS = Path(__file__).parents[2] / "models"
@@ -24,7 +24,7 @@ RECORDS = {
 @pytest.mark.parametrize("entry", PAPERS, ids=lambda entry: entry.name)
 def test_each_paper_s_model_is_calibrated(entry, sampler, replications):
     arguments = entry.arguments | {"replications": replications, "sampler": sampler}
-    model = ss.Model._of(specs.varied(entry.model._spec, arguments.pop("priors"), arguments.pop("system", None)))
+    model = inside.varied(entry.model, arguments.pop("priors"), arguments.pop("system", None))
     table = ss.studies.calibrate(model, **arguments, progressbar=False)
     assert set(table.index) == {"R", "log_likelihood", *model.parameters}
     assert table["p_value"].min() > 1e-4
@@ -53,6 +53,8 @@ def test_it_needs_proper_priors():
 @pytest.mark.parametrize("script", [MODELS / f"{paper.name}.py" for paper in PAPERS], ids=lambda script: script.stem)
 def test_each_paper_s_script_has_a_study_file_whose_studies_run(script):
     for _, model, arguments in config.load(script.with_suffix(".toml")):
-        cell = grid.cells(model._spec, *map(arguments.get, ("truth", "strength", "stress", "system", "priors")))[-1]
+        cell = grid.cells(inside.spec(model), *map(arguments.get, ("truth", "strength", "stress", "system", "priors")))[
+            -1
+        ]
         one = {"truth": cell.truth, **cell.plans, "system": None, "priors": None, "replications": 3, "resamples": 20}
-        assert ss.study(ss.Model._of(cell.spec), **arguments | one)["mean"].notna().any()
+        assert ss.study(inside.model_of(cell.spec), **arguments | one)["mean"].notna().any()

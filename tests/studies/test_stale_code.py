@@ -5,6 +5,7 @@ import multiprocessing
 import sys
 from dataclasses import dataclass
 
+import inside
 import pytest
 from parts import X
 from pytest import approx
@@ -13,7 +14,6 @@ import bayes_ss as ss
 from bayes_ss.inference.mcmc import cache, template
 from bayes_ss.inference.mcmc.standard import standardise
 from bayes_ss.priors.truncated import Truncated
-from bayes_ss.problem.problem import bind
 
 FAMILY = """
 import bayes_ss as ss
@@ -47,7 +47,7 @@ def bias(family, workers=2):
 
 def test_a_template_is_kept_only_while_the_family_builds_the_same_graph(own):
     def prepared():
-        problem = bind(ss.Model(strength=own.Steep(), stress=5)._spec, X, None)
+        problem = inside.problem(ss.Model(strength=own.Steep(), stress=5), X)
         return template.prepare(problem, standardise(problem))[0]
 
     first = prepared()

@@ -2,6 +2,7 @@
 
 import tracemalloc
 
+import inside
 import numpy as np
 import pytest
 from examples import DESIGNS, TYPICAL, arguments, plan, prior_in_turn, truth
@@ -19,7 +20,7 @@ FAMILIES = [name for name, (own, _) in TYPICAL.items() if len(own) <= 2]
 
 
 def simulated(model, values, plans, count):
-    spec = model._spec
+    spec = inside.spec(model)
     likelihoods = simulate(spec, plans, spec.resolve_one(values), np.random.default_rng(1), count)
 
     def problem(i):
@@ -32,7 +33,7 @@ def simulated(model, values, plans, count):
 def assert_agrees(model, values, plans, count=3, least=2):
     """Both sets of draws are stratified, so the error of independent ones is a generous allowance for their noise."""
     (likelihoods, problem), size, rng = simulated(model, values, plans, count), 2**13, np.random.default_rng(2)
-    covered = {i: draws for i, draws in enumerate(batch.sample(model._spec, likelihoods, size, rng)) if draws}
+    covered = {i: draws for i, draws in enumerate(batch.sample(inside.spec(model), likelihoods, size, rng)) if draws}
     assert len(covered) >= least
     for i, draws in covered.items():
         for name, theirs in sampler.sample(problem(i), size, rng)[0].items():
@@ -98,7 +99,7 @@ def test_against_the_exact_normal_posterior(n):
     """With this many draws, what is left is the error of the grids."""
     model = ss.Model(strength="normal", stress=0)
     likelihoods, problem = simulated(model, {"mu": 2, "sigma": 1}, {"strength": ss.Complete.plan(n)}, 2)
-    for i, draws in enumerate(batch.sample(model._spec, likelihoods, 2**17, np.random.default_rng(0))):
+    for i, draws in enumerate(batch.sample(inside.spec(model), likelihoods, 2**17, np.random.default_rng(0))):
         x, margin = problem(i).samples["strength"].values, draws["strength_mu"] / draws["strength_sigma"]
         shares = stats.nct.sf(x.mean() / x.std(ddof=1) * n**0.5, n - 1, np.quantile(margin, LEVELS) * n**0.5)
         assert shares == approx(LEVELS, abs=1e-3)
@@ -108,7 +109,7 @@ def test_what_the_direct_sampler_refuses_is_never_covered():
     model, plans = ss.Model(strength="weibull", stress=1), {"strength": ss.Censored.plan(8, right_at=2.6)}
     likelihoods, problem = simulated(model, {"shape": 3, "scale": 4}, plans, 40)
     outcomes = set()
-    for i, draws in enumerate(batch.sample(model._spec, likelihoods, 64, np.random.default_rng(0))):
+    for i, draws in enumerate(batch.sample(inside.spec(model), likelihoods, 64, np.random.default_rng(0))):
         try:
             sampler.sample(problem(i), 64, np.random.default_rng(0))
             outcomes.add((True, draws is not None))
@@ -128,7 +129,7 @@ def test_what_the_direct_sampler_refuses_is_never_covered():
 def test_doubtful_posteriors_are_left_out(family, options):
     model, values = ss.Model(family, **options), truth(family, shared=[options.get("shared")])
     likelihoods, _ = simulated(model, values, both(family, "complete", values, 30), 5)
-    assert list(batch.sample(model._spec, likelihoods, 64, np.random.default_rng(0))) == [None] * 5
+    assert list(batch.sample(inside.spec(model), likelihoods, 64, np.random.default_rng(0))) == [None] * 5
 
 
 def test_memory_does_not_grow_with_the_batch():
@@ -136,7 +137,7 @@ def test_memory_does_not_grow_with_the_batch():
     for count in (200, 800):
         likelihoods, _ = simulated(model, {"mu": 3, "sigma": 1}, {"strength": ss.Complete.plan(10)}, count)
         tracemalloc.start()
-        assert sum(map(bool, batch.sample(model._spec, likelihoods, 1024, np.random.default_rng(0)))) == count
+        assert sum(map(bool, batch.sample(inside.spec(model), likelihoods, 1024, np.random.default_rng(0)))) == count
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.2 * peaks[0]

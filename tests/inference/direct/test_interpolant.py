@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from examples import direct
+from examples import direct, posterior_of
 from pytest import approx
 
 import bayes_ss as ss
@@ -50,9 +50,9 @@ def test_the_draws_are_those_of_the_exact_density(model, truth, monkeypatch):
     data, used = model.simulate(truth, **plans, random_seed=1), set()
     given = Interpolant.given
     monkeypatch.setattr(Interpolant, "given", lambda self, others: used.add(self) or given(self, others))
-    quick = direct(model, data, 250)._posterior.draws
+    quick = posterior_of(direct(model, data, 250))
     monkeypatch.setattr(nested, "MANY", np.inf)
-    exact = direct(model, data, 250)._posterior.draws
+    exact = posterior_of(direct(model, data, 250))
     assert len(used) == len(plans)
     for name, draws in exact.items():  # a hundredth of a standard deviation is under the Monte Carlo error
         assert quick[name] == approx(draws, abs=0.01 * draws.std())

@@ -1,3 +1,4 @@
+import inside
 import numpy as np
 import pytest
 from examples import (
@@ -27,7 +28,7 @@ from bayes_ss.inference.direct import sampler
 from bayes_ss.inference.direct.factored import Factored
 from bayes_ss.numerics.ops import quiet
 from bayes_ss.problem.coordinates import ceiling
-from bayes_ss.problem.problem import bind, block_loglik, total_loglik
+from bayes_ss.problem.problem import block_loglik, total_loglik
 
 LOADS = np.arange(200)
 PASS_OR_FAIL = ss.Censored(LOADS, right=LOADS % 20 + 90 > LOADS, left=LOADS % 20 + 90 <= LOADS)
@@ -56,7 +57,7 @@ def test_losses():
 def test_grid_quantiles_against_the_exact_law_without_monte_carlo_error(n, closed_forms):
     """Chosen normal scores go in as the noise, so only the grid's error comes out."""
     x = 1e6 + stats.norm.ppf((np.arange(n) + 0.5) / n)
-    problem = bind(ss.Model("normal", known={"stress_mu": 0, "stress_sigma": 1})._spec, x, None)
+    problem = inside.problem(ss.Model("normal", known={"stress_mu": 0, "stress_sigma": 1}), x)
     part = Factored(Density(problem.spec.blocks[0], problem.likelihoods), closed_forms=closed_forms)
     part.tabulate(0)
     inner, outer = np.meshgrid(np.linspace(-3, 3, 7), np.linspace(-3, 3, 13))
@@ -77,7 +78,7 @@ def test_against_importance_sampling_from_the_prior(family, design):
     shared = [(), names[:1], names[-1:], names][turn % 4]
     priors = {name: P.Normal(0.5, 1) if name == "mu" else prior_in_turn(turn + 3 * i) for i, name in enumerate(names)}
     model, data = ss.Model(family, shared=shared, priors=priors), simulate(family, design, 6, shared)
-    fit, problem, rng = direct(model, data), bind(model._spec, **data), np.random.default_rng(1)
+    fit, problem, rng = direct(model, data), inside.problem(model, **data), np.random.default_rng(1)
     for block in problem.spec.blocks:
         # Draws above a Pareto scale's bound would all be wasted.
         ranges = {p: (0 if p.positive else -np.inf, ceiling(block, p, problem.likelihoods)) for p in block.free}
@@ -112,7 +113,7 @@ def test_against_importance_sampling_from_the_prior(family, design):
     ],
 )
 def test_closed_forms_against_grids(family, options):
-    problem = bind(ss.Model(family, **options)._spec, **simulate(family, "complete", 6))
+    problem = inside.problem(ss.Model(family, **options), **simulate(family, "complete", 6))
     first, second = (
         sampler.sample(problem, 40_000, np.random.default_rng(seed), closed_forms=bool(seed))[0] for seed in (0, 1)
     )

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import inside
 import numpy as np
 import pymc as pm
 import pytest
@@ -32,7 +33,7 @@ from scipy import stats
 
 import bayes_ss as ss
 from bayes_ss.numerics.ops import quiet
-from bayes_ss.problem.problem import bind, total_loglik
+from bayes_ss.problem.problem import total_loglik
 
 MODELS = Path(__file__).parents[3] / "models"
 SCRIPTS = {
@@ -75,7 +76,7 @@ def test_to_pymc_has_the_likelihood_the_priors_and_r(turn):
         for i, name in enumerate(names)
     }
     model, data = ss.Model(family, priors={name: pair[0] for name, pair in chosen.items()}), simulate(family, design)
-    points, problem = some_draws(direct(model, data)), bind(model._spec, **data)
+    points, problem = some_draws(direct(model, data)), inside.problem(model, **data)
     for point, (logp, r) in zip(points, evaluate(model.to_pymc(**data), points), strict=True):
         log_prior = sum(chosen[name][1].logpdf(value) for name, value in point.items())
         assert logp == approx(total_loglik(problem.spec, problem.likelihoods, point) + log_prior, abs=1e-8)
