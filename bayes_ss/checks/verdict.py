@@ -9,7 +9,7 @@ from ..errors import ModelError
 from ..inference.estimates import Estimate
 from ..quantities import LoadFactor
 from ..reliability.two_sides import TwoSides
-from ..support import formatting
+from ..support import console, formatting
 from . import registry
 from .record import Check, Result
 
@@ -32,11 +32,14 @@ class Verdict:
     #: One for each doubt that remains.
     reservations: list[str]
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "verdict", console.printable(self.verdict))
+
     @property
     def text(self) -> str:
         """The whole verdict."""
         lines = [self.verdict, self.advice, *(f"- {each}" for each in self.reservations)]
-        return "\n".join(filter(None, lines))
+        return console.printable("\n".join(filter(None, lines)))
 
     def __bool__(self) -> bool:
         return self.demonstrated

@@ -14,7 +14,7 @@ from ..numerics.ops import Array, quiet
 from ..problem import populations, shortfall
 from ..problem.problem import Likelihoods, Problem
 from ..problem.spec import Block, Parameter, Spec, Variable
-from ..support import formatting
+from ..support import console, formatting
 from . import interior
 from .maximum import maximise
 
@@ -71,9 +71,8 @@ class MLE:
     def __repr__(self) -> str:
         params = ", ".join(f"{name} = {value:.6g}" for name, value in self.params.items())
         head = f"MLE: R = {formatting.reliability(self.R, self.failure_probability)}"
-        return "\n".join(
-            filter(None, [head, f"  {params}", f"  log-likelihood {self.loglik:.6g}", self.note and f"  {self.note}"])
-        )
+        lines = [head, f"  {params}", f"  log-likelihood {self.loglik:.6g}", self.note and f"  {self.note}"]
+        return console.printable("\n".join(filter(None, lines)))
 
 
 @quiet

@@ -63,12 +63,14 @@ def _interruptible() -> Iterator[None]:
 def _run(argv: Sequence[str] | None) -> int:
     # Imported here, where Ctrl-C is caught.
     from ..errors import DataError, FitWarning, ModelError
+    from ..support import console
     from .parser import build_parser
 
     args = build_parser().parse_args(argv)
     out = sys.stdout
-    if hasattr(out, "reconfigure"):
-        out.reconfigure(errors="backslashreplace")
+    for stream in (out, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors=console.SPELL_OUT)
     os.environ.setdefault("MPLBACKEND", "agg")
     try:
         with warnings.catch_warnings(), redirect_stdout(sys.stderr):  # PyMC draws its progress on standard output

@@ -2,7 +2,6 @@
 
 import difflib
 import inspect
-import tomllib
 from argparse import Namespace
 from collections.abc import Collection, Mapping
 from pathlib import Path
@@ -10,12 +9,12 @@ from typing import Any, TextIO
 
 from .. import assessment
 from ..errors import DataError, ModelError
-from ..io import files, text
+from ..io import files, text, toml_files
 from ..io.reader import read, reading
 from ..knowledge.stated import Knowledge
 from ..problem.spec import ROLES
 from ..samples import Complete, Modes, Peaks, Sample, Summary
-from ..support import progress
+from ..support import limits, progress
 from . import fitting, models
 
 _AS_GIVEN = ("target", "prob", "paired", "formula", "sampler", "draws", "tune", "chains")
@@ -51,10 +50,7 @@ class _Case:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.files: list[Path] = []
-        try:
-            self.content = tomllib.loads(path.read_text("utf-8-sig"))
-        except (tomllib.TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
-            raise DataError(f"{path.name} is not valid TOML in UTF-8: {error}. Correct it.") from None
+        self.content = toml_files.load(path, limits.CASE_BYTES)
         self._table(self.content, _KEYS, "the top level")
 
     def arguments(self) -> dict[str, Any]:

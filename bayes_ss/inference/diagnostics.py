@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..numerics.ops import Array
+from ..support import console
 from . import stack
 from .settings import Settings
 
@@ -39,7 +40,8 @@ class Diagnostics:
         return not self.problems
 
     def __repr__(self) -> str:
-        return "\n".join([f"{'OK' if self.ok else 'NOT OK'}: {self.summary}", *(f"- {p}" for p in self.problems)])
+        lines = [f"{'OK' if self.ok else 'NOT OK'}: {self.summary}", *(f"- {p}" for p in self.problems)]
+        return console.printable("\n".join(lines))
 
 
 def diagnose(

@@ -1,14 +1,17 @@
 """Open files with clear errors, and write them whole or not at all."""
 
+import errno
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from ..errors import DataError
+from ..support import signals
 
 FilePath = str | os.PathLike[str]
 
@@ -17,13 +20,25 @@ class MissingFileError(DataError, FileNotFoundError):
     """Bad input, and also what Python code expects of a missing file."""
 
 
+class WriteError(DataError, OSError):
+    """A file could not be written, as on a full disk."""
+
+
 def existing(path: FilePath) -> Path:
     source = _as_path(path)
     if not source.exists():
-        raise MissingFileError(f"There is no file {str(path)!r}. Check its name and folder.")
+        raise MissingFileError(f"There is no file {str(path)!r}. {_remedy_for_missing(str(path))}")
     if source.is_dir():
         raise DataError(f"{str(path)!r} is a folder. Name a file in it.")
     return source
+
+
+def _remedy_for_missing(path: str) -> str:
+    if re.search(r"[\a\b\t\n\v\f\r]", path):
+        return 'A backslash in its name was taken for an escape. Write the path with slashes, as in "C:/data/a.csv".'
+    if "\\" in path and os.sep != "\\":
+        return "Check its name and folder, and write the path with slashes in place of backslashes."
+    return "Check its name and folder."
 
 
 def opened(path: Path) -> BinaryIO:
@@ -60,15 +75,27 @@ def atomic(path: FilePath) -> Iterator[Path]:
     """A temporary file beside `path`, which takes its place only if the block ends without an error."""
     target = writable(path)
     temporary = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
-    try:
-        yield temporary
-        with temporary.open("rb+") as file:
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, temporary)
-        temporary.replace(target)
-    finally:
-        temporary.unlink(missing_ok=True)
+    with signals.postponed():  # or the temporary file could be left behind
+        try:
+            yield temporary
+            with temporary.open("rb+") as file:
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, temporary)
+            temporary.replace(target)
+        except OSError as error:
+            raise _write_error(path, error) from error
+        finally:
+            with suppress(OSError):
+                temporary.unlink()
+
+
+def _write_error(path: FilePath, cause: OSError) -> WriteError:
+    is_full = cause.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
+    remedy = "Free some space, or choose another disk." if is_full else "Close it elsewhere, or choose another name."
+    error = WriteError(f"Cannot write {str(path)!r}: {cause.strerror or cause}. Nothing was changed. {remedy}")
+    error.errno = cause.errno
+    return error
 
 
 def write_text(path: FilePath, text: str) -> Path:

@@ -5,6 +5,7 @@ the harmless ones, for other programs to see, and the exact attributes and dtype
 """
 
 import hashlib
+import io
 import json
 import re
 import sys
@@ -16,12 +17,13 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ..errors import DataError
-from . import attributes
-from .files import FilePath, atomic, existing
+from ..support import signals
+from . import attributes, seal
+from .files import FilePath, atomic, existing, writable
 
 ROOT = "/"
 _VERSION, _CHECKSUMS, _EXACT = (f"bayes_ss_{key}" for key in ("format_version", "checksums", "attributes"))
-_SEAL = b"bayes_ss sha256 "  # with the digest of all before it, it ends the file; HDF5 ignores both
+_MARK = "bayes_ss_mark"
 _PACKING = {"scale_factor", "add_offset", "missing_value", "_FillValue", "_Unsigned", "_Encoding"}
 _ACTIVE = _PACKING | {"calendar", "dtype", "coordinates", "bounds"}
 _TIME_UNITS = re.compile(r"since|^(day|hour|minute|(milli|micro|nano)?second)s$")
@@ -34,25 +36,28 @@ def write(path: FilePath, groups: Mapping[str, Any], texts: Mapping[str, str], v
     """Write the datasets by name, with `texts` as attributes of the file. Their keys start with `bayes_ss_`."""
     import xarray
 
+    writable(path)
     groups = {ROOT: xarray.Dataset(), **groups}
     plain, exact = {}, {}
     for name, dataset in groups.items():
         plain[name], exact[name] = _split(name, dataset)
     sums = {key: _sum(text.encode()) for key, text in texts.items()} | _array_sums(groups)
     plain[ROOT].attrs |= {**texts, _VERSION: version, _CHECKSUMS: json.dumps(sums), _EXACT: json.dumps(exact)}
-    with atomic(path) as temporary:
+    plain[ROOT].attrs[_MARK] = seal.BLANK_MARK
+    # HDF5 writes to memory, since a full disk or an interrupt in the middle of its work can crash the process.
+    content = io.BytesIO()
+    with signals.postponed():
         try:
-            xarray.DataTree.from_dict(plain).to_netcdf(temporary, engine="h5netcdf", write_inherited_coords=True)
-            with temporary.open("rb") as file:
-                found = _decode(_raw(file))[0]
-        except (OSError, MemoryError):
+            xarray.DataTree.from_dict(plain).to_netcdf(content, engine="h5netcdf", write_inherited_coords=True)
+            seal.append(content)
+            found = _decode(_raw(content))[0]
+        except MemoryError:
             raise
         except Exception as error:  # xarray, h5netcdf and h5py each refuse in their own way
             raise _refusal("something added to it", f"netCDF cannot hold it ({error})") from error
-        _check_same(groups, found)
-        with temporary.open("rb+") as file:
-            seal = _SEAL + _digest(file, temporary.stat().st_size)
-            file.write(seal)
+    _check_same(groups, found)
+    with atomic(path) as temporary:
+        temporary.write_bytes(content.getbuffer())
     return Path(path)
 
 
@@ -67,8 +72,10 @@ def read(path: FilePath, newest: int) -> tuple[dict[str, Any], dict[str, str], i
         ) from error
     with file:
         try:
-            _check_seal(file)
+            sealed = seal.is_present(file)
             raw = _raw(file)
+            if not sealed and _MARK in raw[ROOT].attrs and seal.is_cut_off(file, raw[ROOT].attrs[_MARK]):
+                raise ValueError("the end is missing")
             version = int(raw[ROOT].attrs.get(_VERSION, 0))
             if 0 < version <= newest:
                 return *_decode(raw), version
@@ -235,25 +242,6 @@ def _array_sum(variable: Any) -> str:
 
 def _sum(content: bytes | memoryview) -> str:
     return hashlib.sha256(content).hexdigest()
-
-
-def _check_seal(file: BinaryIO) -> None:
-    """Damage to its structure can hang HDF5, so the bytes are checked first. A file rewritten by ArviZ has no seal."""
-    size = file.seek(max(file.seek(0, 2) - len(_SEAL) - 32, 0))
-    end = file.read()
-    if end.startswith(_SEAL) and end != _SEAL + _digest(file, size):
-        raise ValueError("the seal is broken")
-
-
-def _digest(file: BinaryIO, size: int) -> bytes:
-    digest = hashlib.sha256()
-    file.seek(0)
-    for start in range(0, size, 1 << 20):
-        chunk = file.read(min(1 << 20, size - start))
-        if start == 0 and chunk[8:9] == b"\0" and chunk[20:21] == b"\1":
-            chunk = chunk[:20] + b"\0" + chunk[21:]  # HDF5's mark that some program has the file open
-        digest.update(chunk)
-    return digest.digest()
 
 
 def _is_locked(file: BinaryIO) -> bool:

@@ -23,7 +23,7 @@ from ..priors import foreign
 from ..problem import spec as specs
 from ..problem.problem import Problem
 from ..reliability import kinds
-from ..support.formatting import storable
+from ..support.formatting import storable, stored_as
 from . import netcdf
 from .files import FilePath
 
@@ -105,10 +105,11 @@ def load(path: FilePath) -> tuple[Posterior | AveragedPosterior, dict[str, Any]]
     groups, texts, version = netcdf.read(path, FORMAT_VERSION)
     try:
         model, run = _upgrade(json.loads(texts[_MODEL]), json.loads(texts[_RUN]), groups, version)
-        own = {name: groups.pop(_ASIDE + name) for name in _our_groups(run) if _ASIDE + name in groups}
+        keys = {name: stored_as(_ASIDE + name, groups) for name in _our_groups(run)}
+        own = {name: groups.pop(key) for name, key in keys.items() if key in groups}
         arrays = groups | own
         observed = {
-            role: samples.from_arrays(description, storable(role), lambda name: arrays[_DATA][name].to_numpy())
+            role: samples.from_arrays(description, storable(role), lambda name: _array(arrays, _DATA, name))
             for role, description in run["samples"].items()
         }
         if "candidates" in run:
@@ -121,6 +122,10 @@ def load(path: FilePath) -> tuple[Posterior | AveragedPosterior, dict[str, Any]]
         ) from None
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise netcdf.damaged(path) from error
+
+
+def _array(arrays: Mapping[str, Any], group: str, name: str) -> Any:
+    return arrays[group][stored_as(name, arrays[group])].to_numpy().copy()
 
 
 def _upgrade(model: Any, run: Any, groups: Mapping[str, Any], version: int) -> tuple[Any, Any]:
@@ -140,8 +145,8 @@ def _our_groups(run: Mapping[str, Any]) -> list[str]:
 def _restore(model: Any, run: Any, observed: Any, arrays: Mapping[str, Any], label: str = "") -> Posterior:
     problem = Problem(specs.from_dict(model, observed), observed)
     names = ["R", "failure_probability", *(p.name for p in problem.spec.free), *problem.spec.effects]
-    draws = {name: arrays[label + _DRAWS][storable(name)].to_numpy().copy() for name in names}
-    stats = {name: arrays[label + _STATISTICS][name].to_numpy().copy() for name in run["statistics"]}
+    draws = {name: _array(arrays, label + _DRAWS, storable(name)) for name in names}
+    stats = {name: _array(arrays, label + _STATISTICS, name) for name in run["statistics"]}
     rest = run["grid_error"], run["pointwise"], run["versions"], tuple(run["caveats"]), run["integrated"]
     return Posterior(problem, draws, Settings(**run["settings"]), stats, *rest)
 

@@ -9,7 +9,7 @@ from ..checks.record import Result
 from ..inference.posterior import Posterior
 from ..methods import table as methods
 from ..problem.spec import Spec
-from ..support import formatting
+from ..support import console, formatting
 from . import answer, facts
 from .answer import Lines
 
@@ -98,7 +98,7 @@ def method_rows(table: Any) -> list[list[str]]:
 
 def as_text(title: str, lines: Lines) -> str:
     width = max(len(label) for label, _ in lines)
-    return "\n".join([title, *(f"  {label:<{width}}  {text}" for label, text in lines)])
+    return console.printable("\n".join([title, *(f"  {label:<{width}}  {text}" for label, text in lines)]))
 
 
 def as_html(title: str, lines: Lines) -> str:

@@ -7,12 +7,13 @@ import numpy as np
 
 from ..errors import DataError
 from ..numerics.ops import Array
-from ..support import arguments
+from ..support import arguments, console
 from .base import Sample, plural
 from .censored import Censored
 from .combined import Combined, with_unit_of
 from .complete import Complete
 from .interval import IntervalCensored
+from .provenance import Provenance
 
 FEWEST = 3  # failures at distinct values, for a mode to be fitted by itself
 COLUMN = "failure mode"
@@ -75,6 +76,25 @@ class Modes:
             other = spelt.setdefault(name.casefold(), name)
             if other != name:
                 raise DataError(f"The labels {other!r} and {name!r} differ only in case. Spell one mode one way.")
+
+    @property
+    def provenance(self) -> Provenance | None:
+        """Where the strengths were read from, if from a file.
+
+        Returns
+        -------
+        Provenance or None
+            That of `sample`.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> import io
+        >>> table = io.StringIO("strength,broke at\\n31,bolt\\n29,weld\\n33,bolt")
+        >>> ss.read(strength=table, modes="broke at")["strength"].provenance.rows
+        3
+        """
+        return self.sample.provenance
 
     @property
     def failures(self) -> dict[str, int]:
@@ -155,7 +175,7 @@ class Modes:
         return hash(self.sample)
 
     def __repr__(self) -> str:
-        return f"<Modes: {self.describe()}>"
+        return console.printable(f"<Modes: {self.describe()}>")
 
 
 def grouped(modes: Modes, alone: Collection[str] = ()) -> dict[str, list[str]]:

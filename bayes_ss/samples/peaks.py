@@ -141,6 +141,11 @@ class Peaks(Sample):
         """
         threshold = arguments.number(threshold, "threshold", error=DataError)
         periods = arguments.number(periods, "periods", positive=True, error=DataError)
+        if not 1 / limits.PERIODS <= periods <= limits.PERIODS:
+            raise DataError(
+                f"periods is {periods:g}, beyond the limits of {1 / limits.PERIODS:g} and {limits.PERIODS:g}. Give the "
+                "length of the record in the period that R is for, such as years."
+            )
         return PeaksPlan(threshold, periods, int(np.clip(_USUAL_RATE * periods, 20, limits.OBSERVATIONS)))
 
     @property

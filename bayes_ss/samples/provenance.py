@@ -1,13 +1,14 @@
 """Where a sample was read from, so that every result can say so."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
 from ..errors import DataError
 from ..numerics.ops import Array
+from ..support import console
 from . import covariates
 
 _Value = TypeVar("_Value")
@@ -76,6 +77,10 @@ class Provenance:
             raise DataError(f"batches names {unknown[0]!r}, which has no labels. Give them in unused.")
         object.__setattr__(self, "unused", _ReadOnly({header: tuple(x) for header, x in self.unused.items()}))
         object.__setattr__(self, "batches", _ReadOnly(self.batches))
+
+    def __repr__(self) -> str:
+        shown = (f"{each.name}={getattr(self, each.name)!r}" for each in fields(self) if each.repr)
+        return console.printable(f"Provenance({', '.join(shown)})")
 
     def describe(self) -> str:
         """The place, the number of rows and their range, in a few words."""

@@ -1,8 +1,10 @@
 """Numbers as text. Rounding is for display only, and never turns a small risk into none."""
 
 import math
+from collections.abc import Container
 
 MEANINGLESS = 1e-12  # no test, and no family's tail, supports a probability below this
+_ESCAPED_DIVISION = "%C3%B7"  # "÷" as in a URL
 
 
 def small(p: float, digits: int = 3) -> str:
@@ -102,5 +104,10 @@ def aligned(rows: list[list[str]]) -> str:
 
 
 def storable(name: str) -> str:
-    """Neither netCDF nor xarray's trees allow a slash, which the name of a coefficient or a variable may hold."""
-    return name.replace("/", "÷")
+    """A name with "÷" for each slash, which netCDF and xarray's trees do not allow. A "÷" of its own is escaped."""
+    return name.replace("÷", _ESCAPED_DIVISION).replace("/", "÷")
+
+
+def stored_as(name: str, held: Container[str]) -> str:
+    """The key under which a saved file holds a `storable` name. Up to format 3, nothing was escaped."""
+    return name if name in held else name.replace(_ESCAPED_DIVISION, "÷")

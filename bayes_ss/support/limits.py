@@ -2,12 +2,14 @@
 
 FILE_BYTES = 100_000_000
 LOGGER_BYTES = 2_000_000_000  # of a text file from which peaks are taken
+CASE_BYTES = 25_000_000  # enough for the largest sample, written out in full
 WORKBOOK_BYTES = 500_000_000  # unpacked
 CELLS = 12_000_000
 OBSERVATIONS = 1_000_000  # in one sample
 UNITS = 1_000_000_000  # on test, or in one ranked set
 COMPONENTS = 1_000
 LOADS = 1_000_000_000_000  # of which the worst is the stress
+PERIODS = 1_000_000_000_000  # in a record of peaks; and its reciprocal is the least
 DRAWS = 10_000_000  # over all chains; the same again for tuning
 CHAINS = 256
 WORKERS = 1_024

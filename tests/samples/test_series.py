@@ -44,6 +44,7 @@ def test_a_logger_that_records_only_when_it_pleases_is_noted():
     [
         (READINGS, {"per": 0}, "per is 0"),
         (READINGS, {"gap": -1}, "cannot be negative"),
+        (READINGS, {"per": 1e-18}, "beyond the limits"),
         (READINGS, {"threshold": 7}, "the largest is 6.5"),
         (READINGS * np.nan, {}, "Every reading in series is missing"),
         ([1, np.inf], {}, "series[1] is inf"),

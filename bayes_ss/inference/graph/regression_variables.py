@@ -12,6 +12,7 @@ import pytensor.tensor as pt
 
 from ...numerics.ops import Array, Tensor
 from ...samples import Sample
+from ...support.formatting import storable
 from .. import stack
 from ..direct.mixed import Mixed, State, mix
 from ..direct.whitening import Whitening
@@ -30,7 +31,7 @@ def side(whitening: Whitening, sample: Sample) -> dict[str, Tensor]:
     for p in whitening.outer:
         assert p.prior is not None
         values[p.name] = variables.parameter(
-            _storable(p.name), p.prior, positive=p.positive, ceiling=whitening.ceiling(p), start=whitening.mode[p.name]
+            storable(p.name), p.prior, positive=p.positive, ceiling=whitening.ceiling(p), start=whitening.mode[p.name]
         )
     mixed = Mixed(*map(pt.as_tensor, whitening.mixed))
     state = mixed.given(TENSOR, whitening.drivers(TENSOR, values, mixed), as_double(whitening.spread(values)))
@@ -39,14 +40,14 @@ def side(whitening: Whitening, sample: Sample) -> dict[str, Tensor]:
         model.add_coord(f"{role}_direction", range(len(whitening.inner)))
         moves = state.centre + state.scale * _standard_coefficients(whitening, state)
         inner = mixed.origin + mix(TENSOR, moves, mixed.basis.T)
-        values |= {p.name: pm.Deterministic(_storable(p.name), inner[i]) for i, p in enumerate(whitening.inner)}
+        values |= {p.name: pm.Deterministic(storable(p.name), inner[i]) for i, p in enumerate(whitening.inner)}
     coefficients, others, spread, _ = family.split(own.arguments(values))
     model.add_coord(f"{role}_unit", range(len(sample)))
     model.add_coord(f"{role}_term", design.names)
     matrix = pm.Data(f"{role}_design", design.matrix, dims=(f"{role}_unit", f"{role}_term"))
     predictor = (matrix * pt.stack(coefficients)).sum(1)
     if family.batch:
-        name, dim = _storable(f"{role}_{family.batch}"), _dimension(model, role, family.batch, design.batches)
+        name, dim = storable(f"{role}_{family.batch}"), _dimension(model, role, family.batch, design.batches)
         centre, scale = mixed.effects(TENSOR, state, moves)
         standard = pm.Normal(f"{name}_standard", -centre / scale, 1 / scale, dims=dim)
         effects = pm.Deterministic(name, spread * (centre + scale * standard), dims=dim)
@@ -91,14 +92,9 @@ def _standard_coefficients(whitening: Whitening, state: State) -> Tensor:
 
 def _dimension(model: Any, role: str, column: str, levels: tuple[str, ...]) -> str:
     """The column's own name, unless something else has it."""
-    name = _storable(column)
+    name = storable(column)
     taken = name in ("chain", "draw", "R", "failure_probability") or name.startswith(("strength", "stress"))
     if taken or tuple(model.coords.get(name, levels)) != levels:
         name = f"{role}_{name}_level"
     model.add_coord(name, levels)
     return name
-
-
-def _storable(name: str) -> str:
-    """xarray's trees and netCDF take a slash for a path."""
-    return name.replace("/", "÷")

@@ -33,9 +33,12 @@ _COMPANION = _labels(
     r"(mean|x̄) ?[+−]? ?\d ?(sd|s)|(lower |upper )?(quartile|confidence (limit|interval))"
 )
 
+# "=SUM(A1)" and "@SUM(A1)" are text that looks like a formula, and not the caption of a sum.
+_FORMULA = re.compile(r"[-+=@]+[\w.]+\(")
+
 
 def _label(cell: Any) -> str:
-    if not isinstance(cell, str) or len(cell) > 60:
+    if not isinstance(cell, str) or len(cell) > 60 or _FORMULA.match(cell):
         return ""
     return cells.word(re.sub(r"[(\[].*|[.:%=]", " ", cell))
 

@@ -1,5 +1,6 @@
 """Every sample that is read says where from, and keeps the labels that stood beside its rows."""
 
+import io
 import json
 import pickle
 
@@ -101,3 +102,17 @@ def test_a_saved_fit_keeps_it(tmp_path):
     data = read("strength,stress,lot / 9,4,a / 10,5,b / 12,7,a")
     ss.Model("exponential").fit(**data, sampler="direct", draws=100, progressbar=False).save(tmp_path / "f.nc")
     assert ss.load(tmp_path / "f.nc").data["strength"].provenance == data["strength"].provenance
+
+
+def test_modes_have_a_provenance():
+    modes = ss.read(strength=io.StringIO("strength,how\n31,bolt\n29,weld\n33,bolt"), modes="how")["strength"]
+    assert (modes.provenance.column, modes.provenance.rows) == ("strength", 3)
+
+
+@pytest.mark.parametrize("label", ["=SUM(A1)", "=AVERAGE(A1:A3)", "@SUM(A1)", "-MAX(1)"])
+@pytest.mark.parametrize("place", [0, 2, 4])
+def test_a_label_that_looks_like_a_formula_is_no_summary(label, place):
+    lots = ["a", "a", "b", "b"]
+    lots.insert(place, label)
+    text = "lot,strength\n" + "".join(f"{lot},{30.5 + i}\n" for i, lot in enumerate(lots))
+    assert list(ss.read(strength=io.StringIO(text))["strength"].provenance.unused["lot"]) == lots
