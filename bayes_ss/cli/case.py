@@ -11,6 +11,7 @@ from .. import assessment
 from ..errors import DataError, ModelError
 from ..io import files, text, toml_files
 from ..io.reader import read, reading
+from ..io.reader.remedies import in_toml
 from ..knowledge.stated import Knowledge
 from ..problem.spec import ROLES
 from ..samples import Complete, Modes, Peaks, Sample, Summary
@@ -113,7 +114,7 @@ class _Case:
         try:
             return self._data(name, entry)
         except (DataError, ModelError) as error:
-            raise type(error)(f"{self.path.name}, {where}: {error}") from None
+            raise type(error)(f"{self.path.name}, {where}: {in_toml(str(error))}") from None
 
     def _data(self, name: str, entry: Any) -> Any:
         if not isinstance(entry, dict):

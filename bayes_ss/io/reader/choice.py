@@ -61,8 +61,8 @@ def check_ends(lower: Column, upper: Column, free: list[Column], rows: list[int]
     if others := [column for column in others if constant or quantities.is_at_failure(column.header.text)]:
         raise DataError(
             f"{lower.table.name} has the limits {lower.name} and {upper.name}, and measurements in {others[0].name}. "
-            f"If those are the {role} values, pass over both limits with ignore={[lower.key, upper.key]} (--ignore for "
-            f"each). If each value is known only to lie between the limits, say {option('ignore', others[0].key)}."
+            f"If those are the {role} values, pass over both limits with {option('ignore', [lower.key, upper.key])}. "
+            f"If each value is known only to lie between the limits, say {option('ignore', others[0].key)}."
         )
 
 

@@ -29,7 +29,7 @@ def find(sheets: list[Sheet], options: ReadOptions, role: str | None) -> DataTab
         warn(f"The data were read from {sheet.name}, which is hidden. No sheet that is shown has numbers.")
     at = 0 if sheet.headed else _header_row(sheet, options, role)
     above_values = _above_values(sheet, options)
-    if at is None or (not sheet.headed and at < above_values and _is_title(sheet, at, above_values)):
+    if at is None or (not sheet.headed and at < above_values and _is_title(sheet, at, above_values, options)):
         at = above_values
     if at < 0:
         return _without_header(sheet, role)
@@ -193,8 +193,10 @@ def _over_values(sheet: Sheet, i: int) -> bool:
     return False
 
 
-def _is_title(sheet: Sheet, at: int, below: int) -> bool:
+def _is_title(sheet: Sheet, at: int, below: int, options: ReadOptions) -> bool:
     """Whether a lone cell such as "Tensile strength" stands over the real header, and not over a bad value."""
+    if options.logged and None in sheet.rows[at][1] and None not in sheet.rows[below][1]:
+        return True  # headings over groups of columns
     names = [headers.parse(cell) for cell in sheet.rows[below][1] if cell is not None]
     return (
         sum(cell is not None for cell in sheet.rows[at][1]) == 1

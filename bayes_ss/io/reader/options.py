@@ -142,6 +142,8 @@ def option(name: str, value: Any = True, key: str | None = None) -> str:
         return f"{name}={{{key!r}: {value!r}}} ({flag.removesuffix('s')} {_quoted(f'{key}={value}')})"
     if value is True:
         return f"{name}=True ({flag})"
+    if isinstance(value, list):
+        return f"{name}={value!r} ({' '.join(f'{flag}={_quoted(str(each))}' for each in value)})"
     joint = "=" if str(value).startswith("-") else " "  # or the value would be taken for a flag
     return f"{name}={value!r} ({flag}{joint}{_quoted(str(value))})"
 

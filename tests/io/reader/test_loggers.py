@@ -86,6 +86,8 @@ ORDINARY = {
     "time, then date": lambda log: log.table(**{"Time (UTC)": log.hours.strftime("%H:%M"), "Date": log.dates}),
     "day of year": lambda log: log.table(year=log.hours.year, doy=log.hours.day_of_year, hour=log.hours.hour),
     "American": lambda log: log.table(time=log.hours.strftime("%m/%d/%Y %I:%M %p")),
+    "month by name": lambda log: log.table(time=log.hours.strftime("%d %b %Y %H:%M")),
+    "groups of columns": lambda log: "Details,,Value\n" + log.table(time=log.stamps, mast="A"),
     "no header for the time": lambda log: log.under(",load\n"),
     "elapsed": lambda log: log.table(**{"Time (h)": log.count}),
     "wave periods": lambda log: log.table(time=log.stamps, **periods_of_waves(log)),

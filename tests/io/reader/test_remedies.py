@@ -5,17 +5,20 @@ import ast
 import contextlib
 import re
 import shlex
+import warnings
 
 import pytest
 
 import bayes_ss as ss
-from bayes_ss.cli import data
+from bayes_ss.cli import case, data
 from bayes_ss.samples import PassFail
 
 pytestmark = pytest.mark.filterwarnings("error::bayes_ss.FitWarning")
 
-OFFER = re.compile(r"(\w+)=(\{[^}]*\}|'[^']*'|\w+) \((--[\w-]+(?: '[^']*'| [^\s)]+)?)\)")
+OFFER = re.compile(r"(\w+)=(\{[^}]*\}|\[[^]]*\]|'[^']*'|\w+) \((--(?:'[^']*'|[^)])*)\)")
 ONE_TWO, LAST_RAN_OUT, FIRST_RAN_OUT = ss.Complete([1, 2]), ss.Censored([1, 2], [0, 1]), ss.Censored([1, 2], [1, 0])
+ONE_TO_FOUR = ss.Complete([1, 2, 3, 4])
+WITHIN_NINE = ss.IntervalCensored([0] * 3, [9] * 3)
 STAIRS = [1, 1, 2, 2], [0, 1, 0, 1]
 
 
@@ -51,6 +54,14 @@ def command(*words, **keywords):
         ("strength;stress / 1,000 kN;3 kN / 2,000 kN;", False, "", [ss.Complete([1000, 2000]), ONE_TWO]),
         ("role,value,removed,censored / strength,1,1,1", False, "", []),  # to pass over either would lose units
         ("strength,lot size,failed / 1,5,2 / 2,6,3", True, "lot size", [PassFail([1, 2], [5, 6], [2, 3])]),
+        ("strength,rank / 1,1 / 2,2 / 3,3 / 4,4", True, "", [ONE_TO_FOUR, ss.RankedSet([1, 2, 3, 4], [1, 2, 3, 4])]),
+        ("strength,frequency / 1,2 / 2,2 / 3,2", True, "", [ss.Complete([1, 1, 2, 2, 3, 3]), ss.Complete([1, 2, 3])]),
+        ("strength / 1 / NA / 2", True, "", [ONE_TWO]),
+        ("5,6 / strength,stress / 1,3 / 2,4", False, "", [ONE_TWO]),
+        ("a,b,value / strength,strength,1 / strength,strength,2", False, "", [ONE_TWO]),
+        ("strength,end / 1,failed / 2,survived", True, "", [PassFail([1, 2], 1, [1, 0]), LAST_RAN_OUT]),
+        ("lower,upper,UTS / 0,9,1 / 0,9,2 / 0,9,3", True, "", [ss.Complete([1, 2, 3]), WITHIN_NINE]),
+        ("value,lower,upper / 1,0,9 / 2,0,9 / 3,0,9", True, "value", [WITHIN_NINE]),
         ("load,result / 1,pass / 2,fail", True, "", [PassFail([1, 2], 1, [0, 1]), ONE_TWO]),
         (
             "load,failed / 1,0 / 1,1 / 2,0 / 2,1",
@@ -65,6 +76,7 @@ def test_what_a_message_offers_works(tmp_path, text, alone, header, results):
     source, words = ({"strength": path}, ["--strength", path]) if alone else ({"source": path}, [path])
     with pytest.raises((ss.DataError, ss.FitWarning)) as caught:
         ss.read(**source)
+    warnings.filterwarnings("ignore", ".*were left out")
     offers = [offer for offer in OFFER.findall(str(caught.value)) if offer[0] != "groups"]
     for (name, value, flag), expected in zip(offers, results, strict=True):
         value = ast.literal_eval(value.replace("HEADER", header))
@@ -72,6 +84,58 @@ def test_what_a_message_offers_works(tmp_path, text, alone, header, results):
         assert (
             command(*words, *(word.replace("HEADER", header) for word in shlex.split(flag))).get("strength") == expected
         )
+
+
+@pytest.mark.parametrize(
+    ("text", "given", "header", "expected"),
+    [
+        ("strength / 1 / 3 / 2", {"from_series": True}, "", ss.UpperRecords([1, 3])),
+        ("strength / 1 / 3 / 2", {"design": "upper_records"}, "", ss.UpperRecords([1, 3])),
+        ("strength / 1 / 2", {"design": "type_ii"}, "", ss.TypeII([1, 2], 10)),
+        ("strength,censored / 1,0 / 2,1", {"design": "type_ii"}, "", LAST_RAN_OUT),
+        ("strength,x / 1,3 / 2,4", {"design": "progressive"}, "x", ss.Progressive([1, 2], [3, 4])),
+        ("strength,x / 1,0 / 2,1", {"design": "pass_fail"}, "x", PassFail([1, 2], 1, [0, 1])),
+        ("strength,failed,x / 1,0,4 / 2,3,4", {"design": "pass_fail"}, "x", PassFail([1, 2], 4, [0, 3])),
+        ("strength,failed,x / 1,0,4 / 2,3,4", {}, "x", PassFail([1, 2], 4, [0, 3])),
+        ("strength,rank / 1,2 / 2,1", {"design": "complete"}, "", ONE_TWO),
+        ("strength,how,x / 1,a,0 / 2,,1", {"modes": "how"}, "x", ss.Modes(LAST_RAN_OUT, ["a", ""])),
+        ("strength,count,censored / 1,1,0 / 1,2000000,1", {"design": "type_ii"}, "", None),
+        ("strength / 10 / 12", {"design": "truncated"}, "", None),
+    ],
+)
+def test_what_is_offered_after_an_option_works(tmp_path, text, given, header, expected):
+    path = write(tmp_path, text)
+    warnings.filterwarnings("ignore", "Column 'x'.*was not used")
+    with pytest.raises(ss.DataError) as caught:
+        ss.read(strength=path, **given)
+    name, value, _ = OFFER.findall(str(caught.value))[0]
+    given = {} if "with no design" in str(caught.value) else given
+    found = ss.read(strength=path, **given | {name: ast.literal_eval(value.replace("HEADER", header))})["strength"]
+    assert found == expected if expected is not None else found.units in (2, 2_000_001)
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "header"),
+    [
+        ("no,a,b / 1,5.5,1.0 kN / 2,7,2.0 kN", "", "b"),
+        ("strength / 1 / NA / 2", "", ""),
+        ("strength,status (a) / 1,1 / 2,1", "", ""),
+        ("a,load / x,1 / x,-9999 / x,0 / x,-1 / x,2", "threshold = 0.5, per = 2, gap = 0,", ""),
+    ],
+)
+def test_a_case_file_is_offered_its_own_syntax(tmp_path, text, keys, header):
+    write(tmp_path, text)
+    warnings.filterwarnings("ignore", ".*were left out")
+    role = "stress" if keys else "strength"
+
+    def values(more):
+        (tmp_path / "case.toml").write_text(f'{role} = {{ {keys} {more} file = "d.csv" }}')
+        return list(case._Case(tmp_path / "case.toml").arguments()[role].values)
+
+    with pytest.raises(ss.DataError) as caught:
+        values("")
+    offer = re.search(r"\w+ = (\{.*?\}|\[.*?\]|\".*?\"|\w+)", str(caught.value))[0]
+    assert "--" not in str(caught.value) and values(offer.replace("HEADER", header) + ",") == [1, 2]
 
 
 def test_a_named_status_can_still_be_explained_or_passed_over(tmp_path):

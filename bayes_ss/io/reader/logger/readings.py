@@ -64,6 +64,8 @@ class NumberColumn:
             return number
         if number is None and cells.is_number(text):
             remedy = f"The decimal mark in this column is {self._decimal!r}: use one mark throughout."
+        elif re.search(r"\d", text) and text[0] != "#":  # to call it missing would lose a reading
+            remedy = "Write a plain number, with any minus sign in front and any unit in the header."
         else:
             remedy = f"Correct it; or, if it means that nothing was recorded, say {option('missing', text[:40])}."
         raise batch.error(batch.cells(self.column).index(cell), self.column, f"{text!r:.40} is not a number. {remedy}")

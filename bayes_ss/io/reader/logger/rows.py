@@ -111,7 +111,7 @@ def _codec(name: str, opener: Callable[[], IO[bytes]], options: ReadOptions) -> 
     """The encoding, as told from the start of the file and from the first part of it that is not ASCII."""
     with opener() as file:
         sample = file.read(_HEAD)
-        if b"\0" in sample[:4096]:  # as in UTF-16, whose lines do not end at a single byte
+        if sample[:4096].count(0) > len(sample[:4096]) / 8:  # as in UTF-16, whose lines do not end at a single byte
             codec = encoding.codec_of(sample, options)
             encoding.decoded(name, sample[:4096], codec)  # or refuse it
             return codec

@@ -23,7 +23,7 @@ _RANGES = {"year": (1, 9999), "month": (1, 12), "day": (1, 31), "day of year": (
 _RANGES |= {"hour": (0, 24), "minute": (0, 59), "second": (0, 61)}
 _ISO = "ISO8601"
 _DAY_AND_MONTH = re.compile(
-    r"\d{1,2}(?P<mark>[./-])\d{1,2}(?P=mark)\d{4}"
+    r"\d{1,2}(?P<mark>[./ -])(\d{1,2}|(?P<name>[A-Za-z]{3,9}))(?P=mark)\d{4}"
     r"(?P<minutes> \d{1,2}:\d\d(?P<seconds>:\d\d(?P<fraction>\.\d+)?)?(?P<half> [AP]M)?)?"
 )
 
@@ -127,17 +127,20 @@ class Dates:
 def without_clock(columns: list[Column]) -> str:
     """The remedy for any fault in the times."""
     keys = [column.key for column in columns]
-    ignore = option("ignore", keys[0]) if len(keys) == 1 else f"ignore={keys} (--ignore for each)"
+    ignore = option("ignore", keys[0] if len(keys) == 1 else keys)
     return f"or say {ignore}, and give per and gap as numbers of readings."
 
 
 def _day_and_month_forms(text: str) -> list[str]:
+    """The two formats that a date such as that one could have, or none if it starts with its year."""
     found = _DAY_AND_MONTH.fullmatch(text)
     if found is None:
         return []
     pieces = {"minutes": " %I:%M" if found["half"] else " %H:%M", "seconds": ":%S", "fraction": ".%f", "half": " %p"}
     clock = "".join(piece for name, piece in pieces.items() if found[name])
     mark = found["mark"]
+    if found["name"]:
+        return [f"%d{mark}%b{mark}%Y{clock}", f"%d{mark}%B{mark}%Y{clock}"]
     return [f"%d{mark}%m{mark}%Y{clock}", f"%m{mark}%d{mark}%Y{clock}"]
 
 
