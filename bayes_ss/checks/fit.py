@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from ..averaging import fitting
 from ..averaging.posterior import AveragedPosterior
-from ..classical.goodness import Screen
-from . import rounding
+from ..classical.goodness import DOUBTFUL, Screen
+from . import grading, rounding
 from .record import Check, Result
 
 
@@ -22,6 +22,9 @@ def check(result: Result, prob: float) -> Iterator[Check]:
 def _of_variable(result: Result, name: str) -> Check:
     tested = fitting.of_variable(result.fits(name), name)
     failing = [(family, screen) for family, screen in tested.screens.items() if fitting.is_doubted(screen)]
+    if tested.is_doubted and all(_is_chance(screen, len(result.samples)) for _, screen in failing):
+        text = f"The evidence against {_described(*failing[0])} for the {name} is slight, among so many variables."
+        return Check("fit", name, "good", text)
     if tested.is_doubted:
         return _doubt(result, name, failing, tested.doubted, bad=tested.is_rejected)
     family, screen = next(each for each in tested.screens.items() if each not in failing)
@@ -33,6 +36,12 @@ def _of_variable(result: Result, name: str) -> Check:
         spread_over_families = len(result.fits(name)) > 1
         return Check("fit", name, "good" if spread_over_families else "caution", f"{text}, but {screen.note}.")
     return Check("fit", name, "good", f"{text}.")
+
+
+def _is_chance(screen: Screen, variables: int) -> bool:
+    """Whether a mild doubt is no more than one of so many variables would raise. A rejection always stands."""
+    mild = screen.verdict != "bad" and "extreme" not in screen.note
+    return mild and screen.p_value <= DOUBTFUL < grading.among(screen.p_value, variables)
 
 
 def _described(family: str, screen: Screen) -> str:

@@ -27,6 +27,11 @@ def grade(p_value: float, factor: float, level: float, bad_level: float = BAD_LE
     return "caution" if p_value < level and factor >= NOTABLE else "good"
 
 
+def among(p_value: float, variables: int) -> float:
+    """One variable's p-value, raised so that many variables together give no more false alarms than two sides do."""
+    return min(p_value * max(variables / 2, 1), 1.0)
+
+
 def factor_of(loss: float) -> float:
     """The factor by which that loss raises a failure probability of 0.001."""
     return float(scipy.special.ndtr(loss - INDEX) / scipy.special.ndtr(-INDEX))

@@ -116,6 +116,9 @@ def _unit(x: Array) -> Array:
 
 
 def _judge(result: Result, name: str, trend: Pattern, following: Pattern) -> Check:
+    trend, following = (
+        each._replace(p_value=grading.among(each.p_value, len(result.samples))) for each in (trend, following)
+    )
     if min(trend.p_value, following.p_value) >= LEVEL:
         return Check("order", name, "good", f"The {name} values show no drift or serial correlation.")
     importance = variables.importance(result, name)
