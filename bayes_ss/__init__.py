@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from . import blocks, datasets, priors, studies
     from .assessment import Assessment, assess, load
     from .errors import DataError, FitWarning, ModelError
-    from .families import Family, register_family
+    from .families import Family, PowerForm, register_family
     from .families.two_populations import TwoPopulations
     from .fit import Fit
     from .io.reader import read
@@ -43,7 +43,7 @@ if TYPE_CHECKING:
 # Each name loads on first use, so that the command can answer Ctrl-C and --help before NumPy is imported.
 _HOMES = {
     "errors": ("DataError", "FitWarning", "ModelError"),
-    "families": ("Family", "register_family"),
+    "families": ("Family", "PowerForm", "register_family"),
     "families.two_populations": ("TwoPopulations",),
     "fit": ("Fit",),
     "io.reader": ("read",),
@@ -83,6 +83,7 @@ __all__ = [
     "Parallel",
     "PassFail",
     "Peaks",
+    "PowerForm",
     "Progressive",
     "Quantile",
     "RankedSet",

@@ -109,9 +109,9 @@ def relative(errors: Array, lower: Array, upper: Array) -> Array:
     return np.append(0.0, np.where(smaller > 0, errors / smaller, 0.0))[:, None]
 
 
-def percentiles(draws: Array, level: Level) -> tuple[Array, Array, Array]:
+def percentiles(draws: Array, tail: float) -> tuple[Array, Array, Array]:
     """The lower and upper ends from a pair of draws, each as a pair for a batch of one, and their errors."""
-    ((r_low, q_low), (r_high, q_high)), errors = quantiles(draws, level.tail)
+    ((r_low, q_low), (r_high, q_high)), errors = quantiles(draws, tail)
     lower, upper = np.array([[r_low], [q_high]]), np.array([[r_high], [q_low]])
     errors = np.where([r_low < q_high, r_high < q_low], errors[:, 0], errors[::-1, 1])
     return lower, upper, relative(errors, lower, upper)

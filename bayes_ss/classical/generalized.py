@@ -46,7 +46,7 @@ def generalized(
     values: dict[str, Array] = {}
     for block in problem.spec.blocks:
         values |= (_gaussian if block.family.gaussian else _power)(block, problem, size, rng)
-    answer = IntervalEstimate(estimate, *percentiles(pair(*problem.spec.reliability(values, draws=True)), level))
+    answer = IntervalEstimate(estimate, *percentiles(pair(*problem.spec.reliability(values, draws=True)), level.tail))
     spec = problem.spec
     apart = any(p.base == spec.strength.family.threshold and p.name in spec.shared for p in spec.free)
     return answer.note(apart, "each side is measured from its own smallest value, so the shared scale goes unused")

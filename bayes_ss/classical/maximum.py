@@ -8,10 +8,14 @@ from ..families.extreme import Extreme
 from ..families.two_populations import TwoPopulations
 from ..numerics import newton
 from ..numerics.ops import LOG_LIMIT, Array
-from ..problem import coordinates, populations, reduction, starts
+from ..problem import coordinates, matching, populations, reduction, starts
 from ..problem.problem import Likelihoods, block_loglik, rough_error
 from ..problem.spec import Block
 from . import extreme, interior, regression
+
+_LONG_CLIMB = 200  # iterations, for a narrow ridge that bends
+_SAME_HEIGHT = 1e-6  # in log-likelihood
+_CLEARLY_HIGHER = 1e-3
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,8 @@ class BlockMaximum:
     values: dict[str, Array]
     loglik: Array
     found: Array
+    #: Where another search climbed above the maximum and found no top, so that the maximum is only a local one.
+    local: Array | bool = False
 
 
 class Coordinates:
@@ -95,14 +101,47 @@ def closed_form(block: Block, likelihoods: Likelihoods) -> BlockMaximum | None:
 
 
 def numerical(block: Block, likelihoods: Likelihoods) -> BlockMaximum:
+    """Newton's method from the best guess, and for a user's own family from other starts too."""
     space = Coordinates(block, likelihoods)
-    top = newton.maximise(
-        space.loglik, space.of(starts.best_guess(block, likelihoods)), rough_error(block, likelihoods)
-    )
+    start = space.of(starts.best_guess(block, likelihoods))
+    top = newton.maximise(space.loglik, start, rough_error(block, likelihoods))
+    highest = top.value
+    if starts.is_unfamiliar(block):
+        top, highest = _search_widely(space, top)
     point = np.where(space.bounded & (np.abs(top.point) < 1e-6), 0.0, top.point)
+    found = top.converged & ~_collapses(block, likelihoods)
     return BlockMaximum(
-        space.values(point, np.arange(space.size)), top.value, top.converged & ~_collapses(block, likelihoods)
+        space.values(point, np.arange(space.size)), top.value, found, highest > top.value + _CLEARLY_HIGHER
     )
+
+
+def _search_widely(space: Coordinates, first: newton.Maximum) -> tuple[newton.Maximum, Array]:
+    """The first search, mended from several starts wherever it failed; and the greatest height that any reached.
+
+    Observed data, which are a batch of one, always get those starts, in case there is a higher maximum.
+    """
+    rows = np.flatnonzero(~first.converged | (space.size == 1))
+    if not len(rows):
+        return first, first.value
+    block = space.block
+    some = {side.name: space.likelihoods[side.name].take(rows) for side in block.variables}
+    matched = Coordinates(block, some).of(matching.matches(block, some, pooled=False))
+    origins = np.concatenate([first.point[None, rows], matched])
+    owner = np.tile(rows, len(origins))
+    again = newton.maximise(
+        lambda u, searches: space.loglik(u, owner[searches]),
+        origins.reshape(len(owner), -1),
+        rough_error(block, some),
+        iterations=_LONG_CLIMB,
+    )
+    heights = np.where(again.converged, again.value, -np.inf).reshape(len(origins), -1)
+    best = heights.argmax(0) * len(rows) + np.arange(len(rows))
+    highest = first.value.copy()
+    highest[rows] = again.value.reshape(heights.shape).max(0)
+    better = heights.max(0) > np.where(first.converged, first.value + _SAME_HEIGHT, -np.inf)[rows]
+    for whole, part in zip(first, again, strict=True):
+        whole[rows[better]] = part[best[better]]
+    return first, highest
 
 
 def _collapses(block: Block, likelihoods: Likelihoods) -> Array:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
+import scipy
 
 from .. import families
 from ..errors import DataError, NoMaximumWarning, warn
@@ -16,11 +17,24 @@ from ..problem.problem import Likelihoods, Problem
 from ..problem.spec import Block, Parameter, Spec, Variable
 from ..support import console, formatting
 from . import interior
-from .maximum import maximise
+from .maximum import BlockMaximum, maximise
 
 # A shape at which a Lomax is its exponential limit to floating-point precision. Using it in place of infinity lets
 # R, simulation and residuals treat the limit like any other fit.
 LIMIT_SHAPE = 1e20
+LOCAL_MAXIMUM = "This is a local maximum: the likelihood rises above it as a parameter runs to the end of its range."
+
+
+@dataclass(frozen=True)
+class SharedTest:
+    """The likelihood-ratio test of a model's shared parameters, against the same model with nothing shared."""
+
+    #: Twice the gain in log-likelihood when nothing is shared. NaN if there is then no maximum.
+    statistic: float
+    #: The number of shared parameters. A Pareto scale counts twice, as its MLE lies on a boundary.
+    df: int
+    #: From the chi-squared law, which holds for large samples.
+    p_value: float
 
 
 @dataclass(frozen=True)
@@ -36,6 +50,10 @@ class Estimates:
     failed: dict[str, Array]
     #: For observed data, the sides of two populations whose upper one never failed.
     unseen: tuple[str, ...] = ()
+    #: Where the likelihood is known to rise above the maximum somewhere else.
+    local: Array | bool = False
+    #: For observed data under a model that shares a free parameter.
+    shared_test: SharedTest | None = None
 
     @property
     def any_limit(self) -> Array:
@@ -65,14 +83,22 @@ class MLE:
     params: Mapping[str, float]
     loglik: float
     exists: bool
-    #: Why there is no maximum, or "".
+    #: Why there is no maximum, or what is in doubt about it; or "".
     note: str = ""
+    #: None unless the model shares a free parameter.
+    shared_test: SharedTest | None = None
 
     def __repr__(self) -> str:
         params = ", ".join(f"{name} = {value:.6g}" for name, value in self.params.items())
-        head = f"MLE: R = {formatting.reliability(self.R, self.failure_probability)}"
-        lines = [head, f"  {params}", f"  log-likelihood {self.loglik:.6g}", self.note and f"  {self.note}"]
-        return console.printable("\n".join(filter(None, lines)))
+        lines = [f"MLE: R = {formatting.reliability(self.R, self.failure_probability)}", params]
+        lines.append(f"log-likelihood {self.loglik:.6g}")
+        if (test := self.shared_test) and not np.isnan(test.statistic):
+            lines.append(
+                f"against nothing shared: chi-squared {test.statistic:.3g} on {test.df} df, p = {test.p_value:.2g}"
+            )
+        if self.note:
+            lines.append(self.note)
+        return console.printable("\n  ".join(lines))
 
 
 @quiet
@@ -83,18 +109,20 @@ def fit_batch(spec: Spec, likelihoods: Likelihoods) -> Estimates:
     at_limit: dict[str, Array] = {}
     failed: dict[str, Array] = {}
     loglik = np.zeros(size)
+    local = np.zeros(size, bool)
     for block in spec.blocks:
         if block.variables[0].name not in likelihoods:
             continue
-        top, height, limit, found = _fit_block(block, likelihoods)
-        values |= {name: np.where(found, value, np.nan) for name, value in top.items()}
-        loglik = loglik + np.where(found, height, np.nan)
+        top, limit = _fit_block(block, likelihoods)
+        values |= {name: np.where(top.found, value, np.nan) for name, value in top.values.items()}
+        loglik = loglik + np.where(top.found, top.loglik, np.nan)
+        local |= top.found & top.local
         at_limit |= {side.name: limit for side in block.variables}
-        failed |= {side.name: ~found for side in block.variables}
+        failed |= {side.name: ~top.found for side in block.variables}
     for side in spec.variables:
         if not side.free and side.name in likelihoods:
             loglik = loglik + likelihoods[side.name](*side.arguments({}))
-    return Estimates(spec, values, loglik, at_limit, failed)
+    return Estimates(spec, values, loglik, at_limit, failed, local=local)
 
 
 def as_batch(problem: Problem) -> Likelihoods:
@@ -109,14 +137,36 @@ def fit(problem: Problem) -> Estimates:
             raise DataError(interior.why_none(block, as_batch(problem)) or _no_maximum(block, problem))
     mixed = (side for side in problem.observed if isinstance(side.family, TwoPopulations))
     seen = {x.name: populations.expected_in_upper(x, problem.samples[x.name].rows, estimates.first()) for x in mixed}
-    return replace(estimates, unseen=tuple(name for name, count in seen.items() if count < populations.UNSEEN))
+    unseen = tuple(name for name, count in seen.items() if count < populations.UNSEEN)
+    return replace(estimates, unseen=unseen, shared_test=_shared_test(problem, float(estimates.loglik[0])))
+
+
+def nothing_shared(spec: Spec) -> Spec:
+    """The same model with parameters of its own for each variable."""
+    return spec.with_variables({x.name: x.renamed(x.name, x.place) for x in spec.variables if not x.specified})
+
+
+def _shared_test(problem: Problem, loglik: float) -> SharedTest | None:
+    """The test for a problem whose greatest log-likelihood is `loglik`."""
+    # Twice the gain from freeing a threshold is exponential with mean 2, which is chi-squared on two degrees.
+    df = sum(
+        (len(block.variables_of(p)) - 1) * (2 if p.base == block.family.threshold else 1)
+        for block in problem.spec.blocks
+        for p in block.free
+    )
+    if not df:
+        return None
+    apart = Problem(nothing_shared(problem.spec), problem.samples)
+    gain = fit_batch(apart.spec, as_batch(apart)).loglik[0] - loglik
+    statistic = float(np.maximum(2 * gain, 0.0))
+    return SharedTest(statistic, df, float(scipy.special.chdtrc(df, statistic)))
 
 
 def summarise(estimates: Estimates, *, warning: bool) -> MLE:
     spec, values = estimates.spec, estimates.first()
     r, q = spec.reliability(values)
     limited = [side for side in spec.variables if side.free and estimates.at_limit[side.name][0]]
-    note = ""
+    note = LOCAL_MAXIMUM if np.any(estimates.local) else ""
     if limited:
         family = limited[0].family
         note = (
@@ -132,20 +182,20 @@ def summarise(estimates: Estimates, *, warning: bool) -> MLE:
             f"None of the upper {name} population failed, so its parameters are only one of many that fit as well. "
             "R holds for loads within the test's range."
         )
-    return MLE(float(r), float(q), params, float(estimates.loglik[0]), not limited, note)
+    return MLE(float(r), float(q), params, float(estimates.loglik[0]), not limited, note, estimates.shared_test)
 
 
-def _fit_block(block: Block, likelihoods: Likelihoods) -> tuple[dict[str, Array], Array, Array, Array]:
-    """The block's values, log-likelihood, and where it is at a limit and where it has any answer."""
+def _fit_block(block: Block, likelihoods: Likelihoods) -> tuple[BlockMaximum, Array]:
+    """The block's maximum, with its family's limit in place of one that does not exist; and where that is so."""
     top = maximise(block, likelihoods)
     if not block.can_reach_limit:
-        return top.values, top.loglik, np.zeros_like(top.found), top.found
+        return top, np.zeros_like(top.found)
     limit_values, limit_height = _limit(block, likelihoods)
     limit = np.isfinite(limit_height) & ~(top.loglik > limit_height + 1e-9 + 1e-13 * np.abs(limit_height))
     values = {name: np.where(limit, limit_values[name], value) for name, value in top.values.items()}
     # Just above the limit the ridge is too flat for Newton's test, but every point on it is the same distribution.
     found = limit | top.found | (np.abs(top.loglik - limit_height) < 1e-4)
-    return values, np.where(limit, limit_height, top.loglik), limit, found
+    return BlockMaximum(values, np.where(limit, limit_height, top.loglik), found), limit
 
 
 def _limit(block: Block, likelihoods: Likelihoods) -> tuple[dict[str, Array], Array]:
@@ -188,7 +238,7 @@ def _no_maximum(block: Block, problem: Problem) -> str:
         else ""
     )
     if not families.is_built_in(block.variables[0].named_family):
-        hint += " A maximum may exist all the same: give your family a `guess` method that starts the search near it."
+        hint += " Several starts were tried. If you know of a maximum, give your family a `guess` method near it."
     return (
         f"No maximum-likelihood estimate was found for the {block.label} data ({exact:,.0f} of {total:,} values exact) "
         f"under the {block.family.name} family: the search reached no maximum at finite values of "

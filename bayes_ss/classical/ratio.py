@@ -10,6 +10,8 @@ import numpy as np
 import scipy
 
 from .. import losses
+from ..families import Family, is_users
+from ..families.verify import power_declaration
 from ..numerics.ops import NUMPY, Array
 from ..problem import reduction
 from ..problem.problem import Likelihoods
@@ -23,11 +25,25 @@ def why_not_side(side: Variable, plan: Plan, *, pivot: bool = True) -> str | Non
     """Why this side's data do not reduce to n and T, or None."""
     form = side.family.power
     if form is None:
-        return f"the {side.family.name} family is not a power of a baseline distribution"
+        return _why_no_power(side.family)
     if plan.tails - {form.tail} or (pivot and not plan.fixed_count):
         designs = "type II, progressive, upper-record or generalized order" if form.tail == "sf" else "lower-record"
         return f"the {side.name} sample is not a complete or {designs} sample"
     return None
+
+
+def _why_no_power(family: Family) -> str:
+    if not is_users(family):
+        return f"the {family.name} family is not a power of a baseline distribution"
+    if declaration := power_declaration(family):
+        return (
+            f"the {family.name} family is a power of a baseline distribution, but does not declare it. "
+            f"Add {declaration} to its class, and register it again"
+        )
+    return (
+        f"the {family.name} family declares no power of a baseline distribution. If a tail is a baseline's to the "
+        'power k, add power = ss.PowerForm("k") to its class, and register it again'
+    )
 
 
 def why_not(spec: Spec, plans: Mapping[str, Plan], *, pivot: bool = True) -> str | None:
@@ -40,11 +56,18 @@ def why_not(spec: Spec, plans: Mapping[str, Plan], *, pivot: bool = True) -> str
     for side in spec.variables:
         if reason := why_not_side(side, plans[side.name], pivot=pivot):
             return reason
+    return _why_not_one_baseline(spec)
+
+
+def _why_not_one_baseline(spec: Spec) -> str | None:
+    family = spec.strength.family
     assert family.power is not None
     for base in family.parameters:
         if base != family.power.parameter and (spec.strength.parameter(base).value is None or not spec.alike(base)):
             return f"it needs the {base} to be known, and equal on both sides"
-    if spec.service.proof_load is not None or (spec.service.stress_factor != 1 and family.power.parameter != "scale"):
+    # A factor on the stress only moves a true scale. A user's parameter may have that name and be none.
+    is_scale = family.power.parameter == "scale" and not is_users(family)
+    if spec.service.proof_load is not None or (spec.service.stress_factor != 1 and not is_scale):
         return f"with {spec.service}, R depends on more than the ratio of the two sides' {family.power.parameter}s"
     return f"it needs a separate {family.power.parameter} on each side" if spec.alike(family.power.parameter) else None
 

@@ -13,16 +13,60 @@ from ..priors import Prior
 Support = Literal["positive", "nonnegative", "real"]
 
 
+class _One:
+    """The exponent of a power that is the parameter itself."""
+
+    def __call__(self, *params: Tensor) -> float:
+        return 1.0
+
+    def __repr__(self) -> str:
+        return "<1>"
+
+
+_one = _One()
+
+
 @dataclass(frozen=True)
 class PowerForm:
-    """One tail is a power of a baseline: tail(x) = baseline(x) ** (parameter ** exponent).
+    """Declares that one tail of a family is a baseline's, raised to a power that one parameter sets.
 
-    The baseline depends on the other parameter alone. `exponent` takes all the family's parameters.
+    Set it as the `power` of an `ss.Family`. With the other parameters known, the family then has the methods
+    `exact`, `umvue`, `generalized` and `empirical_bayes`. `ss.register_family` checks the declaration.
+
+    Parameters
+    ----------
+    parameter
+        The positive parameter that sets the power. The baseline depends only on the others.
+    tail
+        "sf" if S(x) = S0(x) ** power, or "cdf" if F(x) = F0(x) ** power.
+    exponent
+        For a power that is not the parameter itself but `parameter ** exponent`: a function of all the family's
+        parameters that gives the exponent. For the Weibull's scale it is `lambda shape, scale: -shape`.
+
+    Examples
+    --------
+    >>> import bayes_ss as ss
+    >>> @ss.register_family
+    ... class Burr(ss.Family):
+    ...     name, parameters = "burr", ("c", "k")
+    ...     power = ss.PowerForm("k")
+    ...
+    ...     def logsf(self, xp, x, c, k):
+    ...         return -k * xp.softplus(c * x.log)
+    ...
+    ...     def logcdf(self, xp, x, c, k):
+    ...         return xp.log1mexp(self.logsf(xp, x, c, k))
+    ...
+    ...     def logpdf(self, xp, x, c, k):
+    ...         return xp.log(c * k) + (c - 1) * x.log - (k + 1) * xp.softplus(c * x.log)
+    >>> model = ss.Model("burr", known={"c": 2})
+    >>> list(model.compare(strength=[0.9, 1.4, 2.2], stress=[0.3, 0.8], methods=["exact", "umvue"]).index)
+    ['exact', 'umvue']
     """
 
     parameter: str
     tail: Literal["sf", "cdf"] = "sf"
-    exponent: Callable[..., Tensor] = lambda *params: 1.0
+    exponent: Callable[..., Tensor] = _one
 
 
 class Family:
@@ -44,6 +88,8 @@ class Family:
         "positive", "nonnegative" or "real".
     default_priors
         By parameter, defaults other than `LogFlat` for a positive parameter and `Flat` for a real one.
+    power
+        An `ss.PowerForm`, if a tail is a power of a baseline's. It unlocks the exact methods.
 
     Examples
     --------
@@ -71,8 +117,9 @@ class Family:
     #: Defaults other than `LogFlat` for a positive parameter and `Flat` for a real one.
     default_priors: ClassVar[Mapping[str, Prior]] = MappingProxyType({})
 
-    # Structure, declared by the built-in families. Each unlocks a closed form or a check.
     power: ClassVar[PowerForm | None] = None
+
+    # Structure, declared by the built-in families. Each unlocks a closed form or a check.
     #: The parameter that is the lower end of the support.
     threshold: ClassVar[str | None] = None
     #: A real parameter that is the lower end of the support, and that the likelihood does not push up to the data.
@@ -136,6 +183,8 @@ class Family:
 
     def guess(self, x: Point) -> tuple[Any, ...]:
         """Rough parameters for the values along the last axis, from which searches start. NumPy only.
+
+        A family that leaves this as it is gets its starts by matching quantiles of the data, which takes longer.
 
         Parameters
         ----------

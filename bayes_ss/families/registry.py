@@ -50,15 +50,20 @@ def built_in(name: str) -> Family:
     """The package's own family of that name, whatever has been registered over it."""
     if base := _base_of_two(name):
         return TwoPopulations(built_in(base))
-    own = {family.name: family for family in BUILT_IN}
-    if name not in own:
-        raise unknown_name("family", name, own)
-    return own[name]
+    by_name = {family.name: family for family in BUILT_IN}
+    if name not in by_name:
+        raise unknown_name("family", name, by_name)
+    return by_name[name]
 
 
 def is_built_in(family: Family) -> bool:
     """Whether `built_in` gives it by its name."""
     return (family.base if isinstance(family, TwoPopulations) else family) in BUILT_IN
+
+
+def is_users(family: Family) -> bool:
+    """Whether its class was written outside this package, so that nothing is known of it but what it declares."""
+    return type(family).__module__.partition(".")[0] != __name__.partition(".")[0]
 
 
 def registered(name: str) -> Family:
@@ -79,8 +84,9 @@ def _base_of_two(name: object) -> str | None:
 def register_family(family: type[Family]) -> type[Family]:
     """Make a subclass of `ss.Family` available under its `name`. It can be used as a class decorator.
 
-    The density, distribution and survival functions are checked against each other first. Registering a name
-    again replaces the earlier family, even a built-in one, except for the eight in `RESERVED`.
+    The density, distribution and survival functions are checked against each other first, and so is any
+    `ss.PowerForm`. Registering a name again replaces the earlier family,
+    even a built-in one, except for the eight in `RESERVED`.
 
     Parameters
     ----------

@@ -29,6 +29,8 @@ class Options:
     settings: Settings
     #: Whether the resamples need standard errors.
     studentise: bool = False
+    #: Whether they need scores, for the acceleration of the BCa interval.
+    accelerate: bool = field(default=False, kw_only=True)
     #: The least number of draws of a generalized pivot, which are far cheaper than resamples.
     least_pivots: int = 0
     #: Whether to studentise R itself and not its logit, as a study that the first release began did.
@@ -112,9 +114,16 @@ class MethodRun:
 
     @cached_property
     def resamples(self) -> bootstrap.Resamples:
-        values, count = self.estimates.first(), self.options.resamples
+        options = self.options
+        either_side = bootstrap.least_favourable(self.likelihoods, self.estimates) if options.accelerate else None
         return bootstrap.resample(
-            self.spec, self.plans, values, count, self.rng("bootstrap"), errors=self.options.studentise
+            self.spec,
+            self.plans,
+            self.estimates.first(),
+            options.resamples,
+            self.rng("bootstrap"),
+            errors=options.studentise,
+            either_side=either_side,
         )
 
     @cached_property

@@ -7,14 +7,25 @@ from functools import partial
 import numpy as np
 
 from .. import losses
-from ..classical import curvature, exact, generalized, lindley, nonparametric, profile, ratio, rstar, umvue
+from ..classical import (
+    curvature,
+    exact,
+    generalized,
+    lindley,
+    nonparametric,
+    profile,
+    ratio,
+    rstar,
+    tierney_kadane,
+    umvue,
+)
 from ..classical.answer import IntervalEstimate, pair, relative, shifted, unanswered
 from ..losses import Loss
 from ..problem.spec import Spec
 from ..samples import Plan
 from .batch import MethodRun
 
-_WITHOUT_FORMULA = ("umvue", "lindley", "exact", "generalized", "empirical_bayes", "nonparametric")
+_WITHOUT_FORMULA = ("umvue", "lindley", "tierney_kadane", "exact", "generalized", "empirical_bayes", "nonparametric")
 
 
 @dataclass(frozen=True)
@@ -31,6 +42,9 @@ class Method:
     uses_loss: bool = False
     uses_mle: bool = True
     uses_posterior: bool = False
+    uses_prior: bool = False
+    #: Whether it is there for comparison with papers, and so is run only if it is named.
+    baseline: bool = False
 
 
 def _regular(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
@@ -101,6 +115,16 @@ METHODS: dict[str, Method] = {
         "Lindley's approximation",
         lambda a, loss: lindley.lindley(a.likelihoods, a.estimates, a.estimate, loss),
         uses_loss=True,
+        uses_prior=True,
+    ),
+    "tierney_kadane": Method(
+        "Tierney and Kadane's approximation",
+        lambda a, loss: tierney_kadane.tierney_kadane(a.likelihoods, a.estimates, loss),
+        tierney_kadane.why_not,
+        uses_loss=True,
+        uses_mle=False,
+        uses_prior=True,
+        baseline=True,
     ),
     "exact": Method(
         "Exact",
@@ -129,6 +153,7 @@ METHODS: dict[str, Method] = {
             "t": "studentised",
         }.items()
     },
+    "boot_bca": Method("Bootstrap, BCa", partial(_bootstrap, kind="bca"), singly=True, baseline=True),
     "empirical_bayes": Method(
         "Empirical Bayes",
         lambda a, loss: ratio.empirical_bayes(a.spec, a.likelihoods, a.options.level, loss),
@@ -144,6 +169,7 @@ METHODS: dict[str, Method] = {
             uses_loss=True,
             uses_mle=False,
             uses_posterior=True,
+            uses_prior=True,
         )
         for kind, words in {"hdi": "highest density", "eti": "equal tails"}.items()
     },
@@ -151,7 +177,7 @@ METHODS: dict[str, Method] = {
 
 
 def valid(spec: Spec, plans: Mapping[str, Plan]) -> list[str]:
-    """The methods that are run unless others are named."""
+    """The methods that apply, and whose theory holds."""
     return [name for name, m in METHODS.items() if not (why_not(name, spec, plans) or m.doubt(spec, plans))]
 
 

@@ -47,10 +47,7 @@ def select(
     `first_release` gives the rows that were then the default, to resume a study begun then.
     """
     if names is None:
-        names = [n for n in valid(spec, plans) if posterior or not METHODS[n].uses_posterior]
-        if first_release:
-            later = ["rstar", "profile", "exact"] if ratio.why_not_exact(spec, plans) else ["rstar", "profile"]
-            names = [n for n in names if n not in later]
+        names = _defaults(spec, plans, posterior=posterior, first_release=first_release)
     names = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
     several = isinstance(loss, list | tuple)
     each = list(dict.fromkeys(losses.check(one) for one in (loss if several else [loss])))
@@ -58,14 +55,29 @@ def select(
         raise ModelError(f"{'loss' if names else 'methods'} is empty. Name at least one, or use None.")
     rows = []
     for name in names:
-        if not isinstance(name, str) or name not in METHODS:
-            raise unknown_name("method", name, METHODS)
-        if reason := why_not(name, spec, plans):
-            others = ", ".join(valid(spec, plans))
-            raise ModelError(f"The method {name!r} does not apply here: {reason}. These do: {others}.")
+        _require_applicable(name, spec, plans)
         for one in each if METHODS[name].uses_loss else [None]:
             rows.append(Row(f"{name} {one!r}" if several and one else name, name, one))
     return list(dict.fromkeys(rows))
+
+
+def _defaults(spec: Spec, plans: Mapping[str, Plan], *, posterior: bool, first_release: bool) -> list[str]:
+    names = [name for name in valid(spec, plans) if posterior or not METHODS[name].uses_posterior]
+    names = [name for name in names if not METHODS[name].baseline]
+    if not first_release:
+        return names
+    later = ["rstar", "profile"]
+    if ratio.why_not_exact(spec, plans):
+        later.append("exact")
+    return [name for name in names if name not in later]
+
+
+def _require_applicable(name: Any, spec: Spec, plans: Mapping[str, Plan]) -> None:
+    if not isinstance(name, str) or name not in METHODS:
+        raise unknown_name("method", name, METHODS)
+    if reason := why_not(name, spec, plans):
+        others = ", ".join(valid(spec, plans))
+        raise ModelError(f"The method {name!r} does not apply here: {reason}. These do: {others}.")
 
 
 @quiet
@@ -83,6 +95,7 @@ def evaluate(analysis: MethodRun, rows: list[Row]) -> dict[str, IntervalEstimate
         if method.uses_mle:
             fits = analysis.estimates
             answer.note(fits.any_limit & (row.method != "lindley"), "no MLE exists, so the limiting model is used")
+            answer.note(fits.local, "the MLE is a local maximum, and the likelihood rises above it elsewhere")
             answer.note(fits.any_failed & np.isnan(answer.estimate[0]), _NO_MLE)
         if analysis.options.level.kind == "lower" and answer.lower is not None:
             answer.upper = pair(answer.lower[0] * 0 + 1)
@@ -121,7 +134,8 @@ def level_for(prob: float, kind: str, of: str) -> Level:
 
 
 def options_for(rows: list[Row], **options: Any) -> Options:
-    return Options(studentise=any(row.method == "boot_t" for row in rows), **options)
+    names = {row.method for row in rows}
+    return Options(studentise="boot_t" in names, accelerate="boot_bca" in names, **options)
 
 
 def _attempt(analysis: MethodRun, row: Row) -> IntervalEstimate:

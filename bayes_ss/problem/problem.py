@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import DataError, ModelError
-from ..families import Family
+from ..families import Family, is_users
+from ..families.trials import is_possible
 from ..likelihood import Likelihood
 from ..numerics.ops import Array, Tensor, quiet
 from ..samples import GivenPlan, Plan, Sample, as_sample
@@ -137,8 +138,27 @@ def check_support(family: Family, sample: Sample, name: str) -> None:
             f"The threshold of the {name} peaks is {_lowest_threshold(sample):g}, but the {family.name} family takes "
             "positive values. Raise the threshold, or use the gumbel or gev family."
         )
-    if family.support == "real" or sample.rows.x.value.min() > 0:
-        return
+    if family.support != "real" and sample.rows.x.value.min() <= 0:
+        _check_positive(family, sample, name)
+    if is_users(family):
+        _check_formulas(family, sample, name)
+
+
+def _check_formulas(family: Family, sample: Sample, name: str) -> None:
+    """Raise if a user's formulas fail at an extreme value whatever the parameters, as beyond a bounded support."""
+    rows = sample.rows
+    x = rows.x.value
+    for function, weight in (("logpdf", rows.pdf), ("logsf", rows.sf + rows.inside), ("logcdf", rows.cdf)):
+        used = np.flatnonzero((weight > 0) & ((x > 0) | (family.support == "real")))
+        for i in used[[x[used].argmax(), x[used].argmin()]] if len(used) else ():
+            if not is_possible(family, x[i], function):
+                raise DataError(
+                    f"{name}[{i}] is {x[i]:.10g}, which lies outside the support of the {family.name} family: no "
+                    "parameters that were tried make it possible. Correct it, rescale the data, or use another family."
+                )
+
+
+def _check_positive(family: Family, sample: Sample, name: str) -> None:
     high = sample.rows.limits[1]
     exact_zero_allowed = family.support == "nonnegative" and (sample.rows.pdf != 0) & (sample.rows.cdf == 0)
     bad = (high < 0) | ((high == 0) & ~np.asarray(exact_zero_allowed))
