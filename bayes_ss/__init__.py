@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from .errors import DataError, FitWarning, ModelError
     from .families import Family, PowerForm, register_family
     from .families.two_populations import TwoPopulations
+    from .family_table import compare_families
     from .fit import Fit
     from .io.reader import read
     from .knowledge.stated import Knowledge
@@ -45,6 +46,7 @@ _HOMES = {
     "errors": ("DataError", "FitWarning", "ModelError"),
     "families": ("Family", "PowerForm", "register_family"),
     "families.two_populations": ("TwoPopulations",),
+    "family_table": ("compare_families",),
     "fit": ("Fit",),
     "io.reader": ("read",),
     "losses": ("Entropy", "Linex"),
@@ -98,6 +100,7 @@ __all__ = [
     "assess",
     "assurance",
     "blocks",
+    "compare_families",
     "compare_models",
     "datasets",
     "load",

@@ -11,7 +11,7 @@ from ..io import files
 from ..methods import table as methods
 from ..model import Model
 from ..problem import spec as specs
-from ..studies import calibrate, config, grid, output
+from ..studies import calibrate, config, grid, lost, output, plot, to_latex
 from ..studies.study import study
 from ..support import formatting
 
@@ -51,13 +51,13 @@ def run_studies(args: Namespace, out: TextIO) -> int:
     if args.csv:
         output.to_csv(whole, args.csv)
     if args.latex:
-        output.to_latex(
+        to_latex(
             whole.droplevel([n for n in levels if whole.index.get_level_values(n).nunique(dropna=False) == 1]),
             args.latex,
         )
     if args.plot:
         with files.atomic(args.plot) as temporary:
-            output.plot(whole)[0].figure.savefig(temporary, format=Path(args.plot).suffix[1:].lower(), dpi=150)
+            plot(whole)[0].figure.savefig(temporary, format=Path(args.plot).suffix[1:].lower(), dpi=150)
     return 0
 
 
@@ -72,7 +72,7 @@ def run_calibrations(args: Namespace, out: TextIO) -> int:
             for key, value in arguments.items()
             if key not in ("truth", "methods", "loss", "prob", "kind", "resamples")
         }
-        if lists := [key for key, value in arguments.items() if isinstance(value, list)]:
+        if lists := [key for key, value in arguments.items() if _is_several(key, value)]:
             raise ModelError(
                 f"In study {name!r}, {lists[0]} is a list, but a calibration takes one. Make a study of each."
             )
@@ -83,6 +83,10 @@ def run_calibrations(args: Namespace, out: TextIO) -> int:
     if args.csv:
         output.to_csv(whole, args.csv)
     return 0 if whole["ok"].all() else 1
+
+
+def _is_several(key: str, value: Any) -> bool:
+    return isinstance(value, list) or (key in ("strength", "stress") and isinstance(value, dict))
 
 
 def _entries(args: Namespace) -> list[config.Entry]:
@@ -109,6 +113,8 @@ def _entries(args: Namespace) -> list[config.Entry]:
 def _print(heading: str, table: Any, out: TextIO) -> None:
     flat = output.readable(table)
     lines = [heading, formatting.aligned([list(flat.columns), *flat.astype(str).to_numpy().tolist()])]
+    if lost.rows(table).any():
+        lines.append(f"{output.LOST_MARK} {lost.EXPLANATION}")
     if "note" in table:
         # A failure's reason is always shown; other remarks are left to the CSV.
         lines += dict.fromkeys(f"{row.method}: {row.note}" for row in table.reset_index().itertuples() if row.failed)

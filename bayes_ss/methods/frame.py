@@ -94,6 +94,20 @@ def build(
     return table
 
 
+def figures_as_text(table: Any) -> dict[str, list[str]]:
+    """By name, those columns of any part of a methods table that still hold what its `attrs` describe."""
+    try:
+        figures = np.array([_on_scale(table.attrs, label) for label in table.index])
+        texts = [cells(table.attrs, label) for label in table.index]
+        return {
+            name: [row[place] for row in texts]
+            for place, name in enumerate(_FIGURES)
+            if name in table and np.array_equal(table[name].to_numpy(float), figures[:, place], equal_nan=True)
+        }
+    except (KeyError, TypeError, ValueError, IndexError):
+        return {}
+
+
 def cells(attrs: Mapping[str, Any], label: str) -> list[str]:
     """A row's three figures as text on the table's scale, with each end rounded outwards."""
     parts = (attrs[key][label] for key in ("reliability", "failure_probability", "error"))

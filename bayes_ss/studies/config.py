@@ -42,9 +42,16 @@ def _plan(given: Any) -> Any:
     return text.plan(given["plan"]).given(given["given"])
 
 
+def _plans(given: Any) -> Any:
+    """One plan, or a table of plans by label."""
+    if isinstance(given, Mapping) and given and set(given).isdisjoint({"plan", "given"}):
+        return {label: _plan(each) for label, each in given.items()}
+    return _plan(given)
+
+
 _PARSED: dict[str, Callable[[Any], Any]] = {
-    "strength": _plan,
-    "stress": _plan,
+    "strength": _plans,
+    "stress": _plans,
     "system": text.system,
     "loss": text.loss,
     "priors": _priors,

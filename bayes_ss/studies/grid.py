@@ -28,14 +28,28 @@ class Cell:
 def cells(spec: Spec, truth: Any, strength: Any, stress: Any, system: Any, priors: Any) -> list[Cell]:
     if not spec.free:
         raise ModelError("Every parameter is known, so there is nothing to estimate. Leave some out of known=.")
-    axes = (list(_priors(priors).items()), listed(system, "system"), _truths(truth), designs(spec, strength, stress))
+    axes = (list(_priors(priors).items()), listed(system, "system"), _truths(truth), _labelled(spec, strength, stress))
     arguments.count(math.prod(map(len, axes)), "The number of cells", most=limits.STUDY_CELLS)
     result = []
-    for (label, laws), structure, given, plans in product(*axes):
+    for (label, laws), structure, given, (plans, labels) in product(*axes):
         varied = specs.bound_to(specs.varied(spec, laws, structure), plans)
         values = varied.resolve_one(given, "truth")
         factors = {"priors": label, "system": f"{varied.system.k}/{varied.system.n}"} | values
-        result.append(Cell(varied, values, plans, factors | {role: repr(plan) for role, plan in plans.items()}))
+        result.append(Cell(varied, values, plans, factors | labels))
+    return result
+
+
+def _labelled(spec: Spec, strength: Any, stress: Any) -> list[tuple[dict[str, Plan], dict[str, str]]]:
+    """Each design's plans and their labels, by role. A plan that came with no label has its repr."""
+    if isinstance(strength, Mapping) and isinstance(stress, Mapping) and set(strength) == set(stress):
+        stress = {label: stress[label] for label in strength}  # equal labels go together, in whatever order
+    sides = {"strength": strength, "stress": stress}
+    labels = {role: [str(label) for label in side] for role, side in sides.items() if isinstance(side, Mapping)}
+    plain = [list(side.values()) if role in labels else side for role, side in sides.items()]
+    result = []
+    for i, plans in enumerate(designs(spec, *plain)):
+        names = {role: labels[role][i % len(labels[role])] if role in labels else repr(plans[role]) for role in plans}
+        result.append((plans, names))
     return result
 
 

@@ -17,7 +17,7 @@ from ..problem.problem import simulate
 from ..samples import Plan
 from ..support import arguments, limits
 from ..systems import KOutOfN
-from . import execute, grid, schedule, tally
+from . import execute, grid, lost, schedule, tally
 from .checkpoint import Checkpoint
 
 
@@ -25,8 +25,8 @@ def study(
     model: Model,
     *,
     truth: Mapping[str, Any] | Sequence[Mapping[str, Any]],
-    strength: Plan | Sequence[Plan] | None = None,
-    stress: Plan | Sequence[Plan] | None = None,
+    strength: Plan | Sequence[Plan] | Mapping[str, Plan] | None = None,
+    stress: Plan | Sequence[Plan] | Mapping[str, Plan] | None = None,
     methods: str | Sequence[str] | None = None,
     system: KOutOfN | Sequence[KOutOfN] | None = None,
     priors: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None = None,
@@ -56,9 +56,10 @@ def study(
     truth
         The true parameters. A list of dicts gives a cell for each; lists within a dict are crossed.
     strength, stress
-        Plans, such as `ss.Complete.plan(10)`. Two lists are taken in pairs.
+        Plans, such as `ss.Complete.plan(10)`: one, a list, or a dict by label. Those of two sides are taken in pairs.
     methods
-        The names of the methods, such as "rstar" or "boot_t". By default, every one that is valid here.
+        The names of the methods, such as "rstar" or "boot_t". By default, every one that is valid here,
+        but "boot_bca" and "tierney_kadane".
     system
         A list of systems that replace the model's own.
     priors
@@ -97,7 +98,8 @@ def study(
     -------
     pandas.DataFrame
         Indexed by each factor that varies, and then by method. Every figure has its Monte Carlo error in a column that
-        ends in `_mcse`. `failed` counts the replications with no answer, and `note` says why.
+        ends in `_mcse`. `failed` counts the replications with no answer, and `note` says why. If they are over 5% of
+        a row's, the study warns, and the row is marked in every output.
 
     Examples
     --------
@@ -133,10 +135,11 @@ def study(
     by_cell: list[dict[int, int]] = [{} for _ in cells]
     for key, (i, _, size) in enumerate(plan.batches):
         by_cell[i][key] = size
-    results = [[store.finished[key] for key in own] for own in by_cell]
-    table = _table(cells, results, [schedule.provenance(store, own) for own in by_cell])
+    results = [[store.finished[key] for key in batches] for batches in by_cell]
+    table = _table(cells, results, [schedule.provenance(store, batches) for batches in by_cell])
     table.attrs |= {"prob": level.prob, "kind": level.kind, "random_seed": plan.seed}
     table.attrs["note"] = schedule.provenance(store, sizes)
+    lost.mark(table)
     return table
 
 
