@@ -89,7 +89,7 @@ def _families_of(role: str, sample: Sample, families: Any) -> list[Any]:
 
 def _alone(role: str, family: Any) -> specs.Spec:
     """A model of that side alone. The number on the other side plays no part in a fit."""
-    spec = specs.build(*(family if name == role else 1.0 for name in ROLES))
+    spec = specs.build(family, 1.0) if role == "strength" else specs.build(1.0, family)
     if not spec.free:
         raise ModelError(f"families holds {family!r:.40}, which has nothing to fit. Give a name, such as 'weibull'.")
     return spec

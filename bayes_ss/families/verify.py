@@ -119,12 +119,12 @@ def _usual_forms(family: Family) -> Iterator[tuple[str, PowerForm]]:
     names = family.parameters
     exponents = {str(number): lambda *params, n=float(number): n for number in (1, -1, 2, -2)}
     for place, name in enumerate(names):
-        exponents[name] = lambda *params, i=place: params[i]  # type: ignore[misc]
-        exponents[f"-{name}"] = lambda *params, i=place: -params[i]  # type: ignore[misc]
+        exponents[name] = lambda *params, i=place: params[i]
+        exponents[f"-{name}"] = lambda *params, i=place: -params[i]
     for (written, exponent), parameter, tail in product(exponents.items(), _positive(family), ("sf", "cdf")):
         text = f'"{parameter}"'
         if tail == "cdf":
             text += ', tail="cdf"'
         if written != "1":
             text += f", exponent=lambda {', '.join(names)}: {written}"
-        yield text, PowerForm(parameter, tail, exponent)  # type: ignore[arg-type]
+        yield text, PowerForm(parameter, tail, exponent)

@@ -115,7 +115,8 @@ def _down(shown: Printable, letters: Mapping[str, str]) -> tuple[list[_Column], 
     """The columns that name the rows, and the others."""
     keys = [_Column("", name, list(column)) for name, column in shown.keys.items()]
     cells = _cells(shown, letters)
-    return keys, [_Column("", name, list(cells[name]), name in shown.numeric) for name in cells]
+    filled = [name for name in cells if any(cells[name])] or cells
+    return keys, [_Column("", name, list(cells[name]), name in shown.numeric) for name in filled]
 
 
 def _across(shown: Printable, level: Any, letters: Mapping[str, str]) -> tuple[list[_Column], list[_Column]]:

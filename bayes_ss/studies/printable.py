@@ -146,8 +146,9 @@ def _column(column: Any) -> list[str]:
 def _number(x: float, decimals: int) -> str:
     if not math.isfinite(x):
         return _text(x)
-    if 0.999 < x < 1:  # which may be an R, and must not pass for 1
-        return formatting.reliability(x)
+    if 0.9 < x < 1:  # which may be an R, so its distance from 1 needs two digits
+        decimals = max(min(decimals, 6), 1 - math.floor(math.log10(1 - x)))
+        return f"{x:.{decimals}f}" if decimals <= 6 else formatting.reliability(x)
     too_few_digits = abs(x) < 10.0 ** (1 - decimals)
     if x and (too_few_digits or decimals > 6 or abs(x) >= 1e7):
         return f"{x:.3g}" if 1e-4 <= abs(x) < 1e3 else f"{x:.2e}"

@@ -93,7 +93,8 @@ def test_a_grid_is_one_tidy_table_whose_cells_stand_alone():
 
 def test_failures_are_counted_and_explained():
     plans = {"strength": ss.Censored.plan(3, right_at=0.5), "stress": ss.Complete.plan(3)}
-    table = run(ss.Model("exponential"), truth={"scale": 1}, **plans, replications=600)
+    with pytest.warns(ss.FitWarning, match="lost"):
+        table = run(ss.Model("exponential"), truth={"scale": 1}, **plans, replications=600)
     assert table["failed"].nunique() == 1
     assert_rate(table.loc["mle", "failed"], 600, np.exp(-1.5))
     assert f"{table.loc['mle', 'failed']} times: no maximum-likelihood" in table.loc["mle", "note"]
@@ -250,14 +251,14 @@ def test_text_stays_text_in_csv_and_latex(tmp_path):
     assert [float(row["bias"]) for row in rows] == table["bias"].tolist()
     latex = ss.studies.to_latex(table)
     assert r"50\% \textbackslash{}input\{x\} \& \$\_" in latex
-    assert "\n{[}1]" in latex
+    assert "{[}1]" in latex
 
 
 def test_a_true_r_near_one_is_not_written_as_one():
     table = run(
         ss.Model("exponential"), truth={"strength_scale": 1e20, "stress_scale": 1}, methods="exact", replications=400
     )
-    assert "1 - 1.0e-20 & 1 - 1." in ss.studies.to_latex(table)
+    assert r"$1 - 1.0{\times}10^{-20}$ & $1 - 1." in ss.studies.to_latex(table)
     assert_rate(table["coverage"].item() * 400, 400, 0.95)
 
 

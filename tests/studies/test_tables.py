@@ -159,6 +159,11 @@ def test_latex_compiles_every_table(every_table, tmp_path):
     assert run.returncode == 0, run.stdout[-2000:]
 
 
+def test_an_r_beside_larger_numbers_is_not_rounded_to_one(every_table):
+    means = every_table[3][["mean"]]
+    assert 1 - number(body(ss.studies.to_latex(means))[0][1]) == approx(1 - means.loc["R", "mean"], rel=0.051)
+
+
 def test_a_bound_near_one_keeps_its_digits_and_is_rounded_outwards():
     methods = ss.Model(strength="normal", stress=2).compare(strength=X, methods="exact")
     printed = body(ss.studies.to_latex(methods[["lower"]]))[0][1]
@@ -168,7 +173,7 @@ def test_a_bound_near_one_keeps_its_digits_and_is_rounded_outwards():
 
 @settings(max_examples=50, deadline=None, derandomize=True)
 @given(
-    st.lists(st.floats(-1e12, 1e12, allow_subnormal=False).filter(lambda x: not 0.999 < x < 1), min_size=1, max_size=4)
+    st.lists(st.floats(-1e12, 1e12, allow_subnormal=False).filter(lambda x: not 0.9999 < x < 1), min_size=1, max_size=4)
 )
 def test_every_number_keeps_two_digits(values):
     import pandas as pd
