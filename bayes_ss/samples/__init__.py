@@ -1,5 +1,6 @@
 """Observed samples, their likelihood terms, and the plans that simulate them."""
 
+from ..numerics.ops import Point
 from .base import GivenPlan, Plan, Sample
 from .censored import Censored
 from .combined import Combined
@@ -33,6 +34,7 @@ __all__ = [
     "PassFail",
     "Peaks",
     "Plan",
+    "Point",
     "Progressive",
     "Provenance",
     "RankedSet",
