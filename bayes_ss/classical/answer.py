@@ -95,9 +95,11 @@ def quantiles(draws: Array, tail: float) -> tuple[Array, Array]:
 
     An error is a quarter of the way between the quantiles two binomial standard errors either side.
     """
-    size, levels = draws.shape[-1], np.array([tail, 1 - tail])
+    size = draws.shape[-1]
+    levels = np.array([tail, 1 - tail])
     places = np.clip(levels + np.array([[0], [-2], [2]]) * np.sqrt(tail * (1 - tail) / size), 0, 1) * (size - 1)
-    ordered, below = np.moveaxis(np.sort(draws), -1, 0), np.minimum(places.astype(int), size - 2)
+    ordered = np.moveaxis(np.sort(draws), -1, 0)
+    below = np.minimum(places.astype(int), size - 2)
     share = (places - below).reshape(3, 2, *[1] * (draws.ndim - 1))
     at, less, more = ordered[below] + share * (ordered[below + 1] - ordered[below])
     return np.where(np.isnan(ordered[-1]), np.nan, at), (more - less) / 4
@@ -112,6 +114,7 @@ def relative(errors: Array, lower: Array, upper: Array) -> Array:
 def percentiles(draws: Array, tail: float) -> tuple[Array, Array, Array]:
     """The lower and upper ends from a pair of draws, each as a pair for a batch of one, and their errors."""
     ((r_low, q_low), (r_high, q_high)), errors = quantiles(draws, tail)
-    lower, upper = np.array([[r_low], [q_high]]), np.array([[r_high], [q_low]])
+    lower = np.array([[r_low], [q_high]])
+    upper = np.array([[r_high], [q_low]])
     errors = np.where([r_low < q_high, r_high < q_low], errors[:, 0], errors[::-1, 1])
     return lower, upper, relative(errors, lower, upper)

@@ -42,7 +42,8 @@ class Canonical:
     """For a batch. Its first variant is the one to use, and any others each leave out one group of simulations."""
 
     def __init__(self, frame: Frame, plans: Mapping[str, Plan]) -> None:
-        self._frame, self._size = frame, len(frame.origin)
+        self._frame = frame
+        self._size = len(frame.origin)
         sides = [side for side in frame.spec.variables if side.free]
         self._others = [
             _moved(frame, side)
@@ -54,12 +55,14 @@ class Canonical:
 
     def at(self, frame: Frame, rows: Array, offset: Array, axes: Array) -> tuple[Array, Array]:
         """phi and its derivatives along the axes, for those `rows` of the batch, whose own frame is given."""
-        phi, slopes = np.zeros(()), np.zeros(())
+        phi = np.zeros(())
+        slopes = np.zeros(())
         for side, count, likelihood, weights in self._others:
             part = likelihood.take((self._size * np.arange(count)[:, None] + rows).ravel())
             points, chain = _star(frame, side, offset, axes)
             heights = _logliks(side, part, frame.values(points), count) @ weights[:, rows]
-            phi, slopes = phi + heights[..., 0, :], slopes + heights[..., 1:, :].mT @ chain
+            phi = phi + heights[..., 0, :]
+            slopes = slopes + heights[..., 1:, :].mT @ chain
         return phi, slopes
 
 
@@ -81,13 +84,16 @@ def _has_pivot(frame: Frame, side: Variable, plan: Plan) -> bool:
 
 
 def _moved(frame: Frame, side: Variable) -> _Others:
-    family, rows, size = side.family, frame.likelihoods[side.name].rows, len(frame.origin)
+    family = side.family
+    rows = frame.likelihoods[side.name].rows
+    size = len(frame.origin)
     points, chain = _star(frame, side, frame.origin, frame.axes)
 
     def columns(values: Mapping[str, Array]) -> list[Array]:
         return [np.asarray(value)[..., None] for value in side.arguments(values)]
 
-    hazard, count = -family.logsf(NUMPY, rows.x, *columns(frame.estimates.values)), len(points) - 1
+    hazard = -family.logsf(NUMPY, rows.x, *columns(frame.estimates.values))
+    count = len(points) - 1
     every = np.tile(np.arange(size), count)
     values = {name: np.ravel(value) for name, value in frame.values(points[1:]).items()}
     x = family.from_hazard(hazard[every], *columns(values))
@@ -103,7 +109,8 @@ def _simulations(frame: Frame, side: Variable) -> int:
 
 
 def _simulated(frame: Frame, side: Variable, plan: Plan) -> _Others:
-    size, count = len(frame.origin), _simulations(frame, side)
+    size = len(frame.origin)
+    count = _simulations(frame, side)
     truth = {name: np.tile(value, count) for name, value in frame.estimates.values.items()}
     # The draws stand in for an integral, so they have a seed of their own and the interval does not move.
     rng = np.random.default_rng(0)
@@ -121,10 +128,10 @@ def _star(frame: Frame, side: Variable, offset: Array, axes: Array) -> tuple[Arr
     """The offset and steps either side of it that move only this side's parameters; and the weights, of shape
     (batch, steps, axes), that make the derivatives along the axes from a function's values at those steps.
     """
-    own = [frame.moving.index(p) for p in side.free]
-    turn, triangle = np.linalg.qr(axes[:, own].mT)
-    steps = np.zeros((len(own), *offset.shape))
-    steps[..., own] = STEP * triangle.transpose(1, 0, 2)
+    columns = [frame.moving.index(p) for p in side.free]
+    turn, triangle = np.linalg.qr(axes[:, columns].mT)
+    steps = np.zeros((len(columns), *offset.shape))
+    steps[..., columns] = STEP * triangle.transpose(1, 0, 2)
     points = np.concatenate([offset[None], offset + steps, offset - steps])
     return points, np.concatenate([turn.mT, -turn.mT], 1) / (2 * STEP)
 

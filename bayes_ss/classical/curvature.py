@@ -26,7 +26,10 @@ class Frame:
     """Offsets from the MLE for a batch: in the log of a positive parameter, and relative for a threshold."""
 
     def __init__(self, likelihoods: Likelihoods, estimates: Estimates, moving: Sequence[Parameter]) -> None:
-        self.spec, self.likelihoods, self.estimates, self.moving = estimates.spec, likelihoods, estimates, moving
+        self.spec = estimates.spec
+        self.likelihoods = likelihoods
+        self.estimates = estimates
+        self.moving = moving
         self._thresholds = thresholds(self.spec)
         self._units = {p: scales.unit(block, p, likelihoods) for block in self.spec.blocks for p in block.free}
         self.origin = np.zeros((len(estimates.loglik), len(moving)))
@@ -38,8 +41,10 @@ class Frame:
         """Some of the data sets, which may be repeated."""
         part = copy.copy(self)
         part.likelihoods = {role: each.take(rows) for role, each in self.likelihoods.items()}
-        part.estimates, part.origin = self.estimates.take(rows), self.origin[rows]
-        part.axes, part.regular = self.axes[rows], self.regular[rows]
+        part.estimates = self.estimates.take(rows)
+        part.origin = self.origin[rows]
+        part.axes = self.axes[rows]
+        part.regular = self.regular[rows]
         part._units = {p: unit[rows] if np.ndim(unit) else unit for p, unit in self._units.items()}
         return part
 
@@ -71,25 +76,32 @@ class Frame:
 
     def _whiten(self) -> tuple[Array, Array]:
         size, d = self.origin.shape
-        axes, regular = np.zeros((size, d, d)), np.ones(size, bool)
+        axes = np.zeros((size, d, d))
+        regular = np.ones(size, bool)
         for block in self.spec.blocks:  # the information between blocks is zero
-            if not (own := np.array([i for i, p in enumerate(self.moving) if p in block.free], int)).size:
+            columns = np.array([i for i, p in enumerate(self.moving) if p in block.free], int)
+            if not columns.size:
                 continue
             part = extreme.axes(block, self.likelihoods, self.estimates.values)
             if part is None:
-                part, peaked = self._differenced(block, own)
+                part, peaked = self._differenced(block, columns)
             else:
                 part = part / np.stack([self._units[p] + np.zeros(size) for p in block.free], 1)[..., None]
                 peaked = np.isfinite(part).all((1, 2))
-            axes[:, own[:, None], own], regular = part, regular & peaked
+            axes[:, columns[:, None], columns] = part
+            regular = regular & peaked
         return axes, regular
 
-    def _differenced(self, block: Block, own: Array) -> tuple[Array, Array]:
-        """The axes among a block's `own` columns, and where the information is positive."""
-        size, d, place = len(self.origin), len(own), np.eye(len(self.moving))[own]
+    def _differenced(self, block: Block, columns: Array) -> tuple[Array, Array]:
+        """The axes among a block's `columns`, and where the information is positive."""
+        size = len(self.origin)
+        d = len(columns)
+        place = np.eye(len(self.moving))[columns]
         axes = np.tile(self.rough * np.eye(d), (size, 1, 1))
         for _ in range(3):
-            hessian = newton.derivatives(lambda u: self.loglik(u @ place, block), self.origin[:, own], axes, 2e-3)[1]
+            hessian = newton.derivatives(lambda u: self.loglik(u @ place, block), self.origin[:, columns], axes, 2e-3)[
+                1
+            ]
             regular: Any = np.isfinite(hessian).all((1, 2))
             curvature, turn = newton.eigh(np.where(regular[:, None, None], -hessian, 1e4 * np.eye(d)))
             axes = axes @ turn
@@ -151,7 +163,8 @@ def log_odds_error(
     to studentise a bootstrap. A `frame` that is at hand saves making one. For resamples, which need less
     precision, `drawn` is their logit R.
     """
-    spec, bounds = estimates.spec, thresholds(estimates.spec)
+    spec = estimates.spec
+    bounds = thresholds(estimates.spec)
     if frame is None or bounds:
         frame = Frame(likelihoods, estimates, [p for p in spec.free if p not in bounds])
     variance = np.zeros(len(frame.origin))

@@ -1,6 +1,7 @@
 """Exact intervals. R is monotone in one quantity that has a pivot, or that fixes the law of the count of failures."""
 
 from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -32,7 +33,8 @@ def why_not(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
 def counts_failures(spec: Spec, plans: Mapping[str, Plan]) -> bool:
     """Whether the one unknown side is a power of a baseline, and its units are tried up to set limits."""
     side, *others = (side for side in spec.variables if side.free)
-    form, plan = side.family.power, plans[side.name]
+    form = side.family.power
+    plan = plans[side.name]
     if others or form is None or plan.fixed_count or isinstance(plan, TruncatedPlan):
         return False
     if isinstance(plan, ProgressiveHybridPlan):  # its units leave at others' failures, and not at limits set beforehand
@@ -84,8 +86,11 @@ def _why_not_gaussian(spec: Spec, side: Variable, plan: Plan) -> str | None:
 
 def _gaussian(spec: Spec, side: Variable, likelihood: Likelihood, level: Level) -> Array:
     """The margin over a fixed number, in standard deviations, has a noncentral t. One parameter alone is simpler."""
-    t, weight, n = side.family.natural(likelihood.rows.x), likelihood.rows.pdf, likelihood.failures
-    mu, sigma = side.parameter("mu"), side.parameter("sigma")
+    t = side.family.natural(likelihood.rows.x)
+    weight = likelihood.rows.pdf
+    n = likelihood.failures
+    mu = side.parameter("mu")
+    sigma = side.parameter("sigma")
     tails = np.array([[level.tail], [1 - level.tail]])
     mean = (weight * t).sum(-1) / n if mu.value is None else np.array(mu.value)
     squares = (weight * np.square(t - mean[..., None])).sum(-1)
@@ -94,7 +99,8 @@ def _gaussian(spec: Spec, side: Variable, likelihood: Likelihood, level: Level) 
     elif mu.value is not None:
         values = {sigma.name: np.sqrt(squares / (2 * scipy.special.gammaincinv(n / 2, tails)))}
     else:
-        limit, spread = np.array(_limit(spec, side)), np.sqrt(squares / (n - 1))
+        limit = np.array(_limit(spec, side))
+        spread = np.sqrt(squares / (n - 1))
         limit = limit if side.family.support == "real" else np.log(limit)
         margin = noncentrality(np.sqrt(n) * (mean - limit) / spread, n - 1, level.tail) / np.sqrt(n)
         values = {mu.name: limit + margin * spread, sigma.name: spread}
@@ -126,55 +132,89 @@ def _bisect(rising: Callable[[Array], Array], low: Array, high: Array) -> Array:
     for _ in range(30):
         middle = (low + high) / 2
         miss = rising(middle)
-        low, high = np.where(miss > 0, low, middle), np.where(miss > 0, middle, high) + 0 * miss
+        low = np.where(miss > 0, low, middle)
+        high = np.where(miss > 0, middle, high) + 0 * miss
     return (low + high) / 2
 
 
-def _counted(spec: Spec, side: Variable, likelihood: Likelihood, estimate: Array, level: Level) -> IntervalEstimate:
-    """A unit tried to depth D = -log(baseline) is seen to fail with chance 1 - exp(-theta D).
+class _Trials(NamedTuple):
+    """For each data set, how many units were tried and failed, and to what depth D = -log(baseline)."""
+
+    units: Array
+    failures: Array
+    #: For each row: its limit, or its own value if it failed there.
+    depth: Array
+    #: Whether every survivor has the one, deepest limit.
+    common: Array
+    #: Whether that limit is in the rows. It is not if every unit was seen to fail.
+    closed: Array
+
+
+def _trials(likelihood: Likelihood, part: reduction.Reduction) -> _Trials:
+    family = likelihood.family
+    rows = likelihood.rows
+    assert family.power is not None
+    log_tail = getattr(family, f"log{family.power.tail}")
+    depth = -log_tail(NUMPY, rows.x, *(np.asarray(p)[..., None] for p in part.arguments))
+    lasted = np.broadcast_to(getattr(rows, family.power.tail), depth.shape)
+    units = np.broadcast_to(rows.count, depth.shape).sum(-1)
+    depth = np.where(rows.count > 0, depth, 0.0)
+    at_limit = np.isclose(depth, depth.max(-1, keepdims=True), rtol=1e-12, atol=0)
+    common = (at_limit | (rows.pdf != 0) | (rows.count == 0)).all(-1)
+    closed = common & (at_limit & (rows.pdf == 0) & (rows.count > 0)).any(-1)
+    return _Trials(units, units - lasted.sum(-1), depth, common, closed)
+
+
+def _bounds_on_theta(trials: _Trials, counts: Array, total: Array, tail: float) -> Array:
+    """The least and the most that the power theta can be, where a unit fails with chance 1 - exp(-theta D).
 
     With no failures the bound is exp(-theta T) = tail. Under one limit the count is binomial (Clopper and Pearson,
     1934). Under several, the binomial bound holds for the mean chance (Hoeffding, 1956), and taking a failed unit's
     own value as its limit can only raise the bound on theta. Nothing then bounds theta from below.
     """
-    family, rows, name = side.family, likelihood.rows, side.free[0].name
-    assert family.power is not None
-    part = reduction.Reduction(likelihood, side.arguments({name: np.ones(rows.x.shape[0])}))
-    depth = -getattr(family, f"log{family.power.tail}")(
-        NUMPY, rows.x, *(np.asarray(p)[..., None] for p in part.arguments)
-    )
-    lasted = np.broadcast_to(getattr(rows, family.power.tail), depth.shape)
-    n = np.broadcast_to(rows.count, depth.shape).sum(-1)
-    failures, depth = n - lasted.sum(-1), np.where(rows.count > 0, depth, 0.0)
-    deepest = depth.max(-1, keepdims=True)
-    at_limit = np.isclose(depth, deepest, rtol=1e-12, atol=0)
-    common = (at_limit | (rows.pdf != 0) | (rows.count == 0)).all(-1)
-    # If every unit was seen to fail, the limit is not in the rows, and the lower end would be too high without it.
-    closed = common & (at_limit & (rows.pdf == 0) & (rows.count > 0)).any(-1)
+    n, failures, depth, common, closed = trials
+    most = np.where(failures < n, scipy.special.betaincinv(failures + 1, n - failures, 1 - tail), 1.0)
+    # Without the limit in the rows, the lower end would be too high.
+    least = np.where(closed & (failures > 0), scipy.special.betaincinv(failures, n - failures + 1, tail), 0.0)
+    thetas = -np.log1p(-np.array([least, most])) / depth.max(-1)
+    if common.all():
+        return thetas
+    most = np.maximum(most, (failures + 1) / n)
 
-    most = np.where(failures < n, scipy.special.betaincinv(failures + 1, n - failures, 1 - level.tail), 1.0)
-    least = np.where(closed & (failures > 0), scipy.special.betaincinv(failures, n - failures + 1, level.tail), 0.0)
-    thetas = -np.log1p(-np.array([least, most])) / deepest[..., 0]
-    if not common.all():
-        most = np.maximum(most, (failures + 1) / n)
+    def excess(log_theta: Array) -> Array:
+        mean_chance = (counts * -np.expm1(-np.exp(log_theta)[:, None] * depth)).sum(-1) / n
+        return mean_chance - most
 
-        def excess(log_theta: Array) -> Array:
-            return (rows.count * -np.expm1(-np.exp(log_theta)[:, None] * depth)).sum(-1) / n - most
+    start = np.log(np.where(np.isfinite(thetas[1]), thetas[1], 1.0))
+    uneven = np.where(excess(start + 200) > 0, np.exp(_bisect(excess, start, start + 200)), np.inf)
+    uneven = np.where(failures > 0, uneven, -np.log(tail) / total)
+    thetas[1] = np.where(common, thetas[1], uneven)
+    return thetas
 
-        start = np.log(np.where(np.isfinite(thetas[1]), thetas[1], 1.0))
-        uneven = np.where(excess(start + 200) > 0, np.exp(_bisect(excess, start, start + 200)), np.inf)
-        thetas[1] = np.where(common, thetas[1], np.where(failures > 0, uneven, -np.log(level.tail) / part.total))
+
+def _counted(spec: Spec, side: Variable, likelihood: Likelihood, estimate: Array, level: Level) -> IntervalEstimate:
+    """The interval from the number of units that failed before their limits."""
+    assert side.family.power is not None
+    name = side.free[0].name
+    part = reduction.Reduction(likelihood, side.arguments({name: np.ones(likelihood.rows.x.shape[0])}))
+    trials = _trials(likelihood, part)
+    thetas = _bounds_on_theta(trials, likelihood.rows.count, part.total, level.tail)
+    none_failed = trials.failures == 0
+    all_failed = trials.failures == trials.units
+    some_failed = (trials.failures > 0) & (trials.failures < trials.units)
 
     # At theta = 0 all the side's values lie beyond every limit, and at infinity before.
-    safe = float((family.power.tail == "sf") == (side is spec.strength))
-    sure = np.array([safe, 1 - safe])[:, None, None]
-    usual = pair(*spec.reliability({name: np.exp(part.log_parameter(np.log(thetas)))}))
-    ends = np.where(thetas == 0, sure, np.where(np.isinf(thetas), 1 - sure, usual))
-    estimate = np.where(
-        failures == 0, sure[:, 0], np.where(np.isnan(estimate) & (failures == n), 1 - sure[:, 0], estimate)
-    )
-    answer = IntervalEstimate(estimate, ends[:, int(safe)], ends[:, 1 - int(safe)])
-    answer.note(failures == 0, "every unit outlasted its test, so only the bound says anything")
-    answer.note(failures == n, "no unit outlasted its test, so one end is open")
-    answer.note((failures > 0) & (failures < n), "from the number of failures alone, so it is cautious")
-    return answer.note(~common & (failures > 0) & (failures < n), "the limits differ, so one end is open")
+    r_at_zero = int((side.family.power.tail == "sf") == (side is spec.strength))
+    at_zero = pair(np.array([float(r_at_zero)]))
+    at_infinity = 1 - at_zero
+    ends = pair(*spec.reliability({name: np.exp(part.log_parameter(np.log(thetas)))}))
+    ends = np.where(np.isinf(thetas), at_infinity[..., None], ends)
+    ends = np.where(thetas == 0, at_zero[..., None], ends)
+    estimate = np.where(np.isnan(estimate) & all_failed, at_infinity, estimate)
+    estimate = np.where(none_failed, at_zero, estimate)
+
+    answer = IntervalEstimate(estimate, ends[:, r_at_zero], ends[:, 1 - r_at_zero])
+    answer.note(none_failed, "every unit outlasted its test, so only the bound says anything")
+    answer.note(all_failed, "no unit outlasted its test, so one end is open")
+    answer.note(some_failed, "from the number of failures alone, so it is cautious")
+    return answer.note(~trials.common & some_failed, "the limits differ, so one end is open")

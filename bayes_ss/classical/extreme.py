@@ -45,9 +45,9 @@ def _values(block: Block, likelihoods: Likelihoods) -> _Values | None:
     rows = likelihoods[block.variables[0].name].rows
     if isinstance(rows, PeakRows):
         return None
-    own, other = (rows.sf, rows.cdf)[::sign]
-    weight = rows.pdf + own
-    if rows.window is not None or other.any() or rows.inside.any() or (weight < 0).any():
+    in_hazard, in_other_tail = (rows.sf, rows.cdf) if sign > 0 else (rows.cdf, rows.sf)
+    weight = rows.pdf + in_hazard
+    if rows.window is not None or in_other_tail.any() or rows.inside.any() or (weight < 0).any():
         return None
     t = sign * block.family.natural(rows.x)
     top = (t if weight.all() else np.where(weight > 0, t, -np.inf)).max(-1)
@@ -59,8 +59,10 @@ def maximise(block: Block, likelihoods: Likelihoods) -> tuple[dict[str, Array], 
     """The values, the log-likelihood and where there is a maximum; or None if this route does not serve."""
     if (data := _values(block, likelihoods)) is None:
         return None
-    likelihood, real = likelihoods[block.variables[0].name], block.family.support == "real"
-    n, exact = likelihood.failures, likelihood.rows.pdf
+    likelihood = likelihoods[block.variables[0].name]
+    real = block.family.support == "real"
+    n = likelihood.failures
+    exact = likelihood.rows.pdf
     mean = np.vecdot(data.t, exact) / n
     found = mean < 0  # or there is no exact value, or none below the top, and the likelihood has no maximum
     rate = np.where(found, 1.28 / np.sqrt(np.vecdot(np.square(data.t - mean[:, None]), exact) / n), np.nan)
@@ -78,7 +80,8 @@ def maximise(block: Block, likelihoods: Likelihoods) -> tuple[dict[str, Array], 
     location = data.sign * (data.top + shift)
     loglik = likelihood.constant + n * (np.log(rate) + rate * (mean - shift) - 1)
     if not real:
-        loglik, found = loglik - n * data.sign * (data.top + mean), found & (np.abs(location) < LOG_LIMIT)
+        loglik = loglik - n * data.sign * (data.top + mean)
+        found = found & (np.abs(location) < LOG_LIMIT)
     values = (location, 1 / rate) if real else (rate, np.exp(location))
     return {p.name: x for p, x in zip(block.free, values, strict=True)}, loglik, found & np.isfinite(loglik)
 
@@ -87,7 +90,8 @@ def axes(block: Block, likelihoods: Likelihoods, values: dict[str, Array]) -> Ar
     """At the MLE, matrices L with L L' the inverse of the information about the parameters' natural scales."""
     if (data := _values(block, likelihoods)) is None:
         return None
-    (first, second), real = (values[p.name] for p in block.free), block.family.support == "real"
+    first, second = (values[p.name] for p in block.free)
+    real = block.family.support == "real"
     location, rate = (first, 1 / second) if real else (np.log(second), first)
     _, centre, variance = data.moments(rate)
     error = likelihoods[block.variables[0].name].failures ** -0.5

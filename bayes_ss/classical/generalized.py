@@ -21,23 +21,35 @@ def why_not(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
 
 
 def _why_not_side(spec: Spec, side: Variable, plan: Plan) -> str | None:
-    family = side.family
-    if family.gaussian:
-        if plan.tails or not plan.fixed_count:
-            return f"the {side.name} sample is not complete"
-        if side.parameter("mu").name in spec.shared and side.parameter("mu").value is None:
-            return "a shared mu has no pivot"
-    elif reason := ratio.why_not_side(side, plan):
-        return reason
+    if side.family.gaussian:
+        reason = _why_not_gaussian(spec, side, plan)
     else:
-        assert family.power is not None
-        if others := [p.name for p in side.free if p.base not in (family.power.parameter, family.threshold)]:
-            return f"{others[0]} has no pivot, so it would have to be known"
-        if family.power.parameter == "scale" and side.free[0].name in spec.shared:
-            return "it needs a separate scale on each side"
-        if family.threshold in spec.shared and family.power.parameter not in (p.base for p in side.free):
-            return f"it needs the {family.power.parameter} to be unknown when the {family.threshold} is shared"
-    return f"the {side.name} sample has too few values" if plan.units < len(side.free) else None
+        reason = ratio.why_not_side(side, plan) or _why_not_power(spec, side)
+    if reason is None and plan.units < len(side.free):
+        return f"the {side.name} sample has too few values"
+    return reason
+
+
+def _why_not_gaussian(spec: Spec, side: Variable, plan: Plan) -> str | None:
+    if plan.tails or not plan.fixed_count:
+        return f"the {side.name} sample is not complete"
+    location = side.parameter("mu")
+    if location.name in spec.shared and location.value is None:
+        return "a shared mu has no pivot"
+    return None
+
+
+def _why_not_power(spec: Spec, side: Variable) -> str | None:
+    assert side.family.power is not None
+    power = side.family.power.parameter
+    threshold = side.family.threshold
+    if others := [p.name for p in side.free if p.base not in (power, threshold)]:
+        return f"{others[0]} has no pivot, so it would have to be known"
+    if power == "scale" and side.free[0].name in spec.shared:
+        return "it needs a separate scale on each side"
+    if threshold in spec.shared and power not in (p.base for p in side.free):
+        return f"it needs the {power} to be unknown when the {threshold} is shared"
+    return None
 
 
 def generalized(
@@ -54,7 +66,8 @@ def generalized(
 
 def _power(block: Block, problem: Problem, size: int, rng: np.random.Generator) -> dict[str, Array]:
     """theta T is Gamma(n), less one for each Pareto scale that T is measured from; that scale's gap is exponential."""
-    family, values = block.family, {}
+    family = block.family
+    values = {}
     assert family.power is not None
     floor = {side.name: float(problem.likelihoods[side.name].ceiling) for side in block.variables}
     parts = {
@@ -87,12 +100,14 @@ def _gaussian(block: Block, problem: Problem, size: int, rng: np.random.Generato
         if p.base == "sigma":
             squares = freedom = 0.0
             for side in block.variables_of(p):
-                t, mu = data[side.name], side.parameter("mu").value
+                t = data[side.name]
+                mu = side.parameter("mu").value
                 squares += np.square(t - (means[side.name] if mu is None else mu)) @ counts[side.name]
                 freedom += counts[side.name].sum() - (mu is None)
             values[p.name] = np.sqrt(squares / rng.chisquare(freedom, size))
     for side in block.variables:
         if (location := side.parameter("mu")).value is None:
-            n, sigma = counts[side.name].sum(), side.arguments(values | {location.name: np.zeros(1)})[1]
+            n = counts[side.name].sum()
+            sigma = side.arguments(values | {location.name: np.zeros(1)})[1]
             values[location.name] = means[side.name] + sigma * rng.standard_normal(size) / np.sqrt(n)
     return values

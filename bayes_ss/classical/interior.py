@@ -22,7 +22,9 @@ _CLEAR = 1e-10  # the least distance from an end of the support to the data, as 
 class _Space:
     def __init__(self, block: Block, likelihoods: Likelihoods) -> None:
         assert isinstance(block.family, Extreme)
-        self.block, self.family, self.likelihoods = block, block.family, likelihoods
+        self.block = block
+        self.family = block.family
+        self.likelihoods = likelihoods
         self.anchors = {side: np.array(charting.anchors(likelihoods[side.name])) for side in block.variables}
         self.size = self.anchors[block.variables[0]].shape[1]
         self.ends = {
@@ -40,12 +42,13 @@ class _Space:
 
     def values(self, u: Array, rows: Array) -> dict[str, Array]:
         axes, charts = self._parts(rows)
-        own = dict(zip(axes, np.moveaxis(u, -1, 0), strict=True))
-        values = {name: axis.value(axis.natural(NUMPY, own[name])[0]) for name, axis in axes.items()}
+        by_name = dict(zip(axes, np.moveaxis(u, -1, 0), strict=True))
+        values = {name: axis.value(axis.natural(NUMPY, by_name[name])[0]) for name, axis in axes.items()}
         for chart in charts:
             location, scale, shape = (p.name for p in chart.parameters)
-            placed = chart.place(NUMPY, own[location], own[scale], values.get(shape, chart.parameters[2].value))
-            values[location], values[scale] = placed[0], np.exp(placed[1])
+            placed = chart.place(NUMPY, by_name[location], by_name[scale], values.get(shape, chart.parameters[2].value))
+            values[location] = placed[0]
+            values[scale] = np.exp(placed[1])
         return values
 
     def loglik(self, u: Array, rows: Array) -> Array:
@@ -54,7 +57,8 @@ class _Space:
 
     def start(self, bend: float) -> Array:
         rows = np.arange(self.size)
-        (axes, charts), shape = self._parts(rows), -np.log(bend) if self.family.sign > 0 else -bend
+        axes, charts = self._parts(rows)
+        shape = -np.log(bend) if self.family.sign > 0 else -bend
         options = []
         for guess in charting.guesses(self.block, self.likelihoods):
             guess = guess | {
@@ -78,15 +82,20 @@ class _Space:
 
 def maximise(block: Block, likelihoods: Likelihoods) -> tuple[dict[str, Array], Array, Array]:
     """The values, the log-likelihood and where a maximum was found. Elsewhere the values are where the search ended."""
-    space, error = _Space(block, likelihoods), rough_error(block, likelihoods)
-    point, height = np.full((space.size, len(block.free)), np.nan), np.full(space.size, -np.inf)
-    found, rows = np.zeros(space.size, bool), np.arange(space.size)
+    space = _Space(block, likelihoods)
+    error = rough_error(block, likelihoods)
+    point = np.full((space.size, len(block.free)), np.nan)
+    height = np.full(space.size, -np.inf)
+    found = np.zeros(space.size, bool)
+    rows = np.arange(space.size)
     for bend in _BENDS:
         start = np.where(found[:, None], np.nan, space.start(bend))
         top = newton.maximise(space.loglik, start, error, iterations=40)
         good = ~found & top.converged & space.clear(space.values(top.point, rows))
         better = good | (~found & (top.value > height))
-        point[better], height[better], found = top.point[better], top.value[better], found | good
+        point[better] = top.point[better]
+        height[better] = top.value[better]
+        found = found | good
         if found.all() or block.variables[0].parameter(space.family.roles[2]).value is not None:
             break
     return space.values(point, rows), height, found
@@ -102,9 +111,8 @@ def why_none(block: Block, likelihoods: Likelihoods) -> str | None:
         bend = float(np.squeeze(family.bend(values.get(shape.name, shape.value))))
         start = f"No maximum-likelihood estimate exists for the {side.name} data under the {family.name} family: "
         if family.sign * bend >= 1 or bend > 2:
-            end, simpler = (
-                ("smallest", "weibull") if family.origin else ("largest" if bend < 0 else "smallest", "gumbel")
-            )
+            end = "largest" if bend < 0 and not family.origin else "smallest"
+            simpler = "weibull" if family.origin else "gumbel"
             return start + (
                 f"the likelihood has no interior maximum, and rises as the end of the support closes on the "
                 f"{end} value. Use the {simpler} family, or model.fit(), whose default priors rule that out."

@@ -24,35 +24,48 @@ _SECOND = np.array([-1, 16, -30, 16, -1]) / 12
 
 
 def lindley(likelihoods: Likelihoods, estimates: Estimates, estimate: Array, loss: Loss | None) -> IntervalEstimate:
-    spec, bounds = estimates.spec, thresholds(estimates.spec)
-    held, result = np.ones(estimate.shape[1], bool), np.full(estimate.shape, np.nan)
-    if all(reduction.is_conjugate(likelihoods[side.name]) for side in spec.variables if set(bounds) & set(side.free)):
-        frame = Frame(likelihoods, estimates, spec.free)
-        result, held = _expand(frame, estimate, loss), ~frame.regular
-    if bounds and held.any():
-        frame = Frame(likelihoods, estimates, [p for p in spec.free if p not in bounds])
-        result = np.where(held, _expand(frame, estimate, loss) if frame.moving else estimate, result)
-
+    """The Bayes estimate of R for each data set of a batch, from the MLE of the parameters and of R."""
+    result, held = _expand_where_possible(likelihoods, estimates, estimate, loss)
     inside = np.ones(estimate.shape[1], bool)
-    for name, prior in spec.priors.items():
+    for name, prior in estimates.spec.priors.items():
         inside &= (prior.bounds[0] <= estimates.values[name]) & (estimates.values[name] <= prior.bounds[1])
     fitted = ~estimates.any_failed & ~estimates.any_limit
     answer = IntervalEstimate(np.where(inside & fitted, result, np.nan))
     answer.note(estimates.any_limit, "no estimate: there is no MLE to expand around")
     answer.note(fitted & ~inside, "no estimate: the MLE lies outside the prior's range")
     answer.note(fitted & inside & np.isnan(result[0]), "no estimate: the expansion breaks down for these data")
-    shown = ~np.isnan(answer.estimate[0])
-    answer.note(shown & bool(bounds), "the scale's MLE is on a boundary, so the expansion is only formal")
-    answer.note(shown & bool(bounds) & held, "the scale is held at its MLE, as its information is not positive")
-    answer.note((answer.estimate < 0).any(0), "outside [0, 1]: the approximation is poor here")
+    if thresholds(estimates.spec):
+        shown = ~np.isnan(answer.estimate[0])
+        answer.note(shown, "the scale's MLE is on a boundary, so the expansion is only formal")
+        answer.note(shown & held, "the scale is held at its MLE, as its information is not positive")
+    outside = (answer.estimate < 0).any(0)
+    answer.note(outside, "outside [0, 1]: the approximation is poor here")
     far = np.abs(answer.estimate[0] - estimate[0]) > np.minimum(0.15, estimate.min(0))
-    return answer.note(
-        far & ~(answer.estimate < 0).any(0), "a large correction to the MLE, so the approximation is rough"
-    )
+    return answer.note(far & ~outside, "a large correction to the MLE, so the approximation is rough")
+
+
+def _expand_where_possible(
+    likelihoods: Likelihoods, estimates: Estimates, estimate: Array, loss: Loss | None
+) -> tuple[Array, Array]:
+    """The expansion in all the parameters, or else with any thresholds held at their MLE; and where they were held."""
+    spec = estimates.spec
+    bounds = thresholds(spec)
+    held = np.ones(estimate.shape[1], bool)
+    result = np.full(estimate.shape, np.nan)
+    # Only a conjugate likelihood can be continued past the bound on its threshold.
+    if all(reduction.is_conjugate(likelihoods[side.name]) for side in spec.variables if set(bounds) & set(side.free)):
+        frame = Frame(likelihoods, estimates, spec.free)
+        result = _expand(frame, estimate, loss)
+        held = ~frame.regular
+    if bounds and held.any():
+        frame = Frame(likelihoods, estimates, [p for p in spec.free if p not in bounds])
+        result = np.where(held, _expand(frame, estimate, loss) if frame.moving else estimate, result)
+    return result, held
 
 
 def _expand(frame: Frame, estimate: Array, loss: Loss | None) -> Array:
-    spec, axes = frame.spec, np.moveaxis(frame.axes, 2, 0)
+    spec = frame.spec
+    axes = np.moveaxis(frame.axes, 2, 0)
     step = 0.02 / np.maximum(np.linalg.norm(axes, axis=-1), 1.0)  # (axes, batch)
     offsets = _NODES[:, None, None, None] * step[..., None] * axes  # (nodes, axes, batch, parameters)
 
@@ -86,7 +99,9 @@ def _bend(function: Callable[[Array], Array], at: Array, axis: Array, step: Arra
 
 
 def _log_prior(frame: Frame, offset: Array) -> Array:
-    values, bounds, total = frame.values(offset), thresholds(frame.spec), np.zeros(offset.shape[:-1])
+    values = frame.values(offset)
+    bounds = thresholds(frame.spec)
+    total = np.zeros(offset.shape[:-1])
     for p in frame.moving:
         assert p.prior is not None
         x = Point(values[p.name])

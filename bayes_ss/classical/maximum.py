@@ -10,7 +10,7 @@ from ..numerics import newton
 from ..numerics.ops import LOG_LIMIT, Array
 from ..problem import coordinates, matching, populations, reduction, starts
 from ..problem.problem import Likelihoods, block_loglik, rough_error
-from ..problem.spec import Block
+from ..problem.spec import Block, Parameter
 from . import extreme, interior, regression
 
 _LONG_CLIMB = 200  # iterations, for a narrow ridge that bends
@@ -36,7 +36,8 @@ class Coordinates:
     """
 
     def __init__(self, block: Block, likelihoods: Likelihoods) -> None:
-        self.block, self.likelihoods = block, likelihoods
+        self.block = block
+        self.likelihoods = likelihoods
         self.size = likelihoods[block.variables[0].name].rows.x.shape[0]
         self.units = [np.broadcast_to(coordinates.unit(block, p, likelihoods), self.size) for p in block.free]
         self.ceilings = [coordinates.ceiling(block, p, likelihoods) for p in block.free]
@@ -90,7 +91,8 @@ def closed_form(block: Block, likelihoods: Likelihoods) -> BlockMaximum | None:
             parts = [reduction.Reduction(likelihoods[side.name], side.arguments(values)) for side in sides]
             if len(parts) > 1 and p.base == "scale":
                 return None  # each side's T is on a reference of its own
-            n, total = sum(part.n for part in parts), sum(part.total for part in parts)
+            n = sum(part.n for part in parts)
+            total = sum(part.total for part in parts)
             # T is a difference of logarithms, so a true zero comes out as rounding error.
             log_theta = np.log(n / np.where(total > 1e-13 * n * (family.threshold is not None), total, 0.0))
             values[p.name] = np.exp(parts[0].log_parameter(log_theta))
@@ -146,22 +148,24 @@ def _search_widely(space: Coordinates, first: newton.Maximum) -> tuple[newton.Ma
 
 def _collapses(block: Block, likelihoods: Likelihoods) -> Array:
     """Where one value agrees with every observation, so that the likelihood rises as the spread shrinks onto it."""
-    family, result = block.family, np.zeros((), bool)
-    for spread in block.free:
-        sides = block.variables_of(spread)
-        locations = {p for side in sides for p in side.free if p != spread}
-        if (
-            family.spread
-            and spread.base == family.spread[0]
-            and locations
-            and all(len(side.free) == 2 for side in sides)
-        ):
-            limits = [likelihoods[side.name].rows.limits for side in sides]
-            low, high = (
-                np.array([pick(each[end], -1) for each in limits]) for end, pick in enumerate((np.max, np.min))
-            )
-            if len(locations) < len(sides):
-                result = result | (low.max(0) <= high.min(0))
-            elif all(set(block.variables_of(p)) <= set(sides) for p in locations):
-                result = result | (low <= high).all(0)
+    result = np.zeros((), bool)
+    for p in block.free:
+        if block.family.spread and p.base == block.family.spread[0]:
+            result = result | _can_shrink(block, p, likelihoods)
     return np.asarray(result)
+
+
+def _can_shrink(block: Block, spread: Parameter, likelihoods: Likelihoods) -> Array | bool:
+    """Where the locations that go with one spread can each be put at a value that fits all of their observations."""
+    sides = block.variables_of(spread)
+    locations = {p for side in sides for p in side.free if p != spread}
+    if not locations or any(len(side.free) != 2 for side in sides):
+        return False
+    limits = [likelihoods[side.name].rows.limits for side in sides]
+    highest_low = np.array([low.max(-1) for low, _ in limits])
+    lowest_high = np.array([high.min(-1) for _, high in limits])
+    if len(locations) < len(sides):  # one location must suit both sides
+        return np.asarray(highest_low.max(0) <= lowest_high.min(0))
+    if all(set(block.variables_of(p)) <= set(sides) for p in locations):
+        return np.asarray((highest_low <= lowest_high).all(0))
+    return False

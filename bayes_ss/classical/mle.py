@@ -163,7 +163,8 @@ def _shared_test(problem: Problem, loglik: float) -> SharedTest | None:
 
 
 def summarise(estimates: Estimates, *, warning: bool) -> MLE:
-    spec, values = estimates.spec, estimates.first()
+    spec = estimates.spec
+    values = estimates.first()
     r, q = spec.reliability(values)
     limited = [side for side in spec.variables if side.free and estimates.at_limit[side.name][0]]
     note = LOCAL_MAXIMUM if np.any(estimates.local) else ""
@@ -206,14 +207,14 @@ def _limit(block: Block, likelihoods: Likelihoods) -> tuple[dict[str, Array], Ar
     names = {side.name: "mean" if common else side.name for side in block.variables}
     sides = [Variable(role, family, (Parameter(name, "scale", True),)) for role, name in names.items()]
     limits = {role: Likelihood.of(family, likelihoods[role].rows) for role in names}
-    tops = [
-        maximise(part, limits) for part in ([Block(tuple(sides))] if common else [Block((side,)) for side in sides])
-    ]
+    blocks = [Block(tuple(sides))] if common else [Block((side,)) for side in sides]
+    tops = [maximise(part, limits) for part in blocks]
     means = {name: value for top in tops for name, value in top.values.items()}
     first = means[names[block.variables[0].name]]
     values = {}
     for side, base in product(block.variables, block.family.parameters):
-        mean, shared_scale = means[names[side.name]], side.parameter("scale").name == "scale"
+        mean = means[names[side.name]]
+        shared_scale = side.parameter("scale").name == "scale"
         shape = LIMIT_SHAPE * (first / mean if shared_scale else np.ones_like(mean))
         values[side.parameter(base).name] = shape if base == "shape" else shape * mean
     return values, sum(np.where(top.found, top.loglik, np.nan) for top in tops)  # type: ignore[return-value]
@@ -230,13 +231,11 @@ def _no_maximum(block: Block, problem: Problem) -> str:
         )
     exact = sum(problem.likelihoods[side.name].failures for side in block.variables)
     total = sum(problem.samples[side.name].units for side in block.variables)
-    hint = (
-        " The exp_pareto family has no scale: try the data in a larger unit."
-        if block.family.name == "exp_pareto"
-        else " Truncated data may be fitted best by a population that lies almost wholly beyond the limit."
-        if any(problem.samples[side.name].rows.window for side in block.variables)
-        else ""
-    )
+    hint = ""
+    if block.family.name == "exp_pareto":
+        hint = " The exp_pareto family has no scale: try the data in a larger unit."
+    elif any(problem.samples[side.name].rows.window for side in block.variables):
+        hint = " Truncated data may be fitted best by a population that lies almost wholly beyond the limit."
     if not families.is_built_in(block.variables[0].named_family):
         hint += " Several starts were tried. If you know of a maximum, give your family a `guess` method near it."
     return (

@@ -39,29 +39,45 @@ def mann_whitney(
     and a Wilson score interval, which holds up when the samples barely overlap or not at all. Little overlap says
     little about the variance, so for the second it is drawn towards its upper bound, R (1 - R) / min(n, m).
     """
-    own, other = counts or (np.ones(len(strength)), np.ones(len(stress)))
-    n, m = own.sum(), other.sum()
-    of_strength, of_stress = _placements(strength, stress, other), _placements(stress, strength, own)
-    r = of_strength @ own / n
-    parts = np.array([(of_strength - r) ** 2 @ own / (n * (n - 1)), (of_stress - 1 + r) ** 2 @ other / (m * (m - 1))])
-    least, z = min(n, m), -scipy.special.ndtri(level.tail)
-    overlap = least * r * (1 - r)
-    size = least * (overlap + _CAUTION) / min(least**2 * parts.sum() + _CAUTION, overlap + _CAUTION)
-    centre, half = r + z**2 / (2 * size), z * np.sqrt(r * (1 - r) / size + (z / (2 * size)) ** 2)
-    lower, upper = np.clip(np.array([centre - half, centre + half]) / (1 + z**2 / size), 0, 1)
+    strength_counts, stress_counts = counts or (np.ones(len(strength)), np.ones(len(stress)))
+    n = strength_counts.sum()
+    m = stress_counts.sum()
+    of_strength = _placements(strength, stress, stress_counts)
+    of_stress = _placements(stress, strength, strength_counts)
+    r = of_strength @ strength_counts / n
+    # What each sample adds to the variance of the estimate.
+    from_strength = (of_strength - r) ** 2 @ strength_counts / (n * (n - 1))
+    from_stress = (of_stress - 1 + r) ** 2 @ stress_counts / (m * (m - 1))
+    parts = np.array([from_strength, from_stress])
+    lower, upper = _wilson(r, parts.sum(), min(n, m), level)
     if parts.sum() > 0:
-        freedom = parts.sum() ** 2 / (parts**2 / [n - 1, m - 1]).sum()
+        freedom = parts.sum() ** 2 / (parts**2 / [n - 1, m - 1]).sum()  # Welch's
         half = -scipy.special.stdtrit(freedom, level.tail) * np.sqrt(parts.sum()) / (r * (1 - r))
         low, high = from_log_odds(np.log(r / (1 - r)) + np.array([-half, half]))[0]
-        lower, upper = min(lower, low), max(upper, high)
-    lower, upper = 0.0 if r == 0 else lower, 1.0 if r == 1 else upper
+        lower = min(lower, low)
+        upper = max(upper, high)
+    if r == 0:
+        lower = 0.0
+    if r == 1:
+        upper = 1.0
     answer = IntervalEstimate(pair(np.array([r])), pair(np.array([lower])), pair(np.array([upper])))
     answer.note(r in (0, 1), "the samples do not overlap, so only one end of the interval says anything")
     return answer.note(bool(np.isin(strength, stress).any()), "ties are counted as halves")
 
 
+def _wilson(r: float, variance: float, least: float, level: Level) -> Array:
+    """Wilson's ends, for the number of trials that has about that variance. `least` is the smaller sample's size."""
+    z = -scipy.special.ndtri(level.tail)
+    overlap = least * r * (1 - r)
+    size = least * (overlap + _CAUTION) / min(least**2 * variance + _CAUTION, overlap + _CAUTION)
+    centre = r + z**2 / (2 * size)
+    half = z * np.sqrt(r * (1 - r) / size + (z / (2 * size)) ** 2)
+    return np.clip(np.array([centre - half, centre + half]) / (1 + z**2 / size), 0, 1)
+
+
 def _placements(x: Array, others: Array, counts: Array) -> Array:
     """For each value, the share of the others below it."""
     order = others.argsort()
-    ordered, below = others[order], np.append(0.0, counts[order].cumsum())
+    ordered = others[order]
+    below = np.append(0.0, counts[order].cumsum())
     return (below[np.searchsorted(ordered, x, "left")] + below[np.searchsorted(ordered, x, "right")]) / (2 * below[-1])

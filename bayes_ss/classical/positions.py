@@ -33,10 +33,12 @@ def plotting_positions(sample: Sample) -> tuple[Array, Array] | None:
     else:
         return None
     usable = (p > 0) & (p < 1)
-    x, p = x[usable], p[usable]
+    x = x[usable]
+    p = p[usable]
     if len(x) > _MOST_POINTS:
         keep = _thin(len(x))
-        x, p = x[keep], p[keep]
+        x = x[keep]
+        p = p[keep]
     return (x, p) if len(x) else None
 
 
@@ -62,7 +64,9 @@ def _thin(n: int) -> Array:
 
 def _independent(units: Units) -> tuple[Array, Array]:
     low, high, count = units
-    exact, left, right = low == high, np.isinf(low), np.isinf(high)
+    exact = low == high
+    left = np.isinf(low)
+    right = np.isinf(high)
     if (exact | right).all():
         return _median_ranks(low, exact, count)
     if (exact | left).all():
@@ -78,8 +82,10 @@ def _independent(units: Units) -> tuple[Array, Array]:
 def _median_ranks(x: Array, failed: Array, count: Array) -> tuple[Array, Array]:
     """Benard's positions of Johnson's ranks, which are Kaplan-Meier's with one more unit. Ties get their mean rank."""
     values, at = np.unique(x, return_inverse=True)
-    failures, leaving = np.bincount(at, count * failed), np.bincount(at, count)
-    at_risk, n = leaving[::-1].cumsum()[::-1] + 1, count.sum()
+    failures = np.bincount(at, count * failed)
+    leaving = np.bincount(at, count)
+    at_risk = leaving[::-1].cumsum()[::-1] + 1
+    n = count.sum()
     before = np.append(1.0, np.cumprod(1 - failures / at_risk)[:-1])
     rank = (n + 1) * (1 - before * (1 - (failures + 1) / (2 * at_risk)))
     return values[failures > 0], ((rank - 0.3) / (n + 0.4))[failures > 0]
@@ -89,14 +95,19 @@ def _turnbull(units: Units) -> tuple[Array, Array]:
     """Turnbull's (1976) estimate. Each step shares out the bounded units, and then applies Kaplan-Meier to them."""
     low, high, count = units
     exact = low == high
-    starts, ends = np.unique(np.where(exact, np.nextafter(low, -np.inf), low)), np.unique(high)
+    starts = np.unique(np.where(exact, np.nextafter(low, -np.inf), low))
+    ends = np.unique(high)
     # Mass can lie only between a lower limit and an upper limit that follows it directly.
     latest = np.searchsorted(starts, ends) - 1
     ends = ends[np.diff(latest, prepend=-1) > 0]
     first = np.where(exact, np.searchsorted(ends, low), np.searchsorted(ends, low, "right"))
-    last, size, bounded = np.searchsorted(ends, high, "right"), len(ends), np.isfinite(high)
+    last = np.searchsorted(ends, high, "right")
+    size = len(ends)
+    bounded = np.isfinite(high)
     withdrawn = np.bincount(first[~bounded], count[~bounded], size + 1)[::-1].cumsum()[-2::-1]
-    first, last, weight = first[bounded], last[bounded], count[bounded]
+    first = first[bounded]
+    last = last[bounded]
+    weight = count[bounded]
     below = np.arange(size + 1) / size
     for _ in range(int(np.clip(_WORK // len(count), 50, 2_000))):
         rate = weight / np.maximum(below[last] - below[first], 1e-300)
@@ -104,7 +115,8 @@ def _turnbull(units: Units) -> tuple[Array, Array]:
             np.diff(below) * (np.bincount(first, rate, size + 1) - np.bincount(last, rate, size + 1)).cumsum()[:-1]
         )
         hazard = np.clip(np.nan_to_num(failures / (failures[::-1].cumsum()[::-1] + withdrawn)), 0, 1)
-        earlier, below = below, np.append(0.0, -np.expm1(np.log1p(-hazard).cumsum()))
+        earlier = below
+        below = np.append(0.0, -np.expm1(np.log1p(-hazard).cumsum()))
         if (np.abs(below - earlier) <= 1e-7 * np.minimum(below, 1 - below) + 1e-15).all():
             break
     mass = np.diff(below)

@@ -38,12 +38,16 @@ def irregularity(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
 
 def search(frame: Frame, estimate: Array, level: Level) -> Ends | None:
     """The ridge where the signed root equals the level's quantiles. None if no data set has an MLE."""
-    fitted, z = np.flatnonzero(~np.isnan(estimate[0])), -scipy.special.ndtri(level.tail)
+    fitted = np.flatnonzero(~np.isnan(estimate[0]))
+    z = -scipy.special.ndtri(level.tail)
     if not len(fitted):
         return None
     quantiles = [z] if level.kind == "lower" else [z, -z]
-    rows, quantile = np.tile(fitted, len(quantiles)), np.repeat(quantiles, len(fitted))
-    frame, centre, root = frame.take(rows), to_log_odds(estimate)[rows], away(quantile, _LEAST_ROOT)
+    rows = np.tile(fitted, len(quantiles))
+    quantile = np.repeat(quantiles, len(fitted))
+    frame = frame.take(rows)
+    centre = to_log_odds(estimate)[rows]
+    root = away(quantile, _LEAST_ROOT)
     point = ridge.find(frame, root, *start(frame, root, centre))
     for p in thresholds(frame.spec):  # the contour can have one peak with a threshold at its bound, and one far below
         offset, axes = start(frame, root, centre)
@@ -58,7 +62,8 @@ def search(frame: Frame, estimate: Array, level: Level) -> Ends | None:
 def profile(ends: Ends | None, estimate: Array, level: Level) -> IntervalEstimate:
     if ends is None:
         return unanswered(estimate.shape[1], "")
-    share, found = ends.quantile / away(ends.quantile, _LEAST_ROOT), ends.point.log_odds
+    share = ends.quantile / away(ends.quantile, _LEAST_ROOT)
+    found = ends.point.log_odds
     odds = np.where((share < 1) & np.isfinite(ends.centre), ends.centre + share * (found - ends.centre), found)
     answer = interval(ends, odds, estimate, level)
     if reason := irregularity(ends.frame.spec, {}):
@@ -70,10 +75,8 @@ def interval(ends: Ends, odds: Array, estimate: Array, level: Level) -> Interval
     """From the log odds that each search came to."""
     figures = np.full((1 if level.kind == "lower" else 2, estimate.shape[1]), np.nan)
     figures[:, ends.rows[: len(odds) // len(figures)]] = odds.reshape(len(figures), -1)
-    answer, fitted = (
-        IntervalEstimate(estimate, from_log_odds(figures[0]), from_log_odds(figures[-1])),
-        ~np.isnan(estimate[0]),
-    )
+    answer = IntervalEstimate(estimate, from_log_odds(figures[0]), from_log_odds(figures[-1]))
+    fitted = ~np.isnan(estimate[0])
     for end, name in zip(figures, ("lower", "upper"), strict=False):
         answer.note(fitted & np.isnan(end), f"no root was found for the {name} end of R")
         answer.note(np.isinf(end), f"the {name} end of R is {int(name == 'upper')} to floating point")
@@ -94,7 +97,9 @@ def away(root: Array, least: float) -> Array:
 
 def start(frame: Frame, root: Array, centre: Array) -> tuple[Array, Array]:
     """Offsets and axes from which to search: the MLE's, unless R or the likelihood is flat there."""
-    offset, axes, values = frame.origin.copy(), frame.axes.copy(), frame.estimates.values
+    offset = frame.origin.copy()
+    axes = frame.axes.copy()
+    values = frame.estimates.values
     rough = ~frame.regular
     for block in frame.spec.blocks:
         if block.can_reach_limit:
@@ -112,9 +117,11 @@ def start(frame: Frame, root: Array, centre: Array) -> tuple[Array, Array]:
 
 def _foothold(frame: Frame, reach: Array, offset: Array, axes: Array) -> tuple[Array, Array]:
     """Where R is 0 or 1 around the MLE: the point on any parameter's own ridge at which it is furthest from that."""
-    size, shares = len(reach), np.array([-1.0, -0.7, -0.4, 0.4, 0.7, 1.0])
+    size = len(reach)
+    shares = np.array([-1.0, -0.7, -0.4, 0.4, 0.7, 1.0])
     rows = np.tile(np.arange(size), len(shares))
-    many, root = frame.take(rows), np.outer(shares, reach).ravel()
+    many = frame.take(rows)
+    root = np.outer(shares, reach).ravel()
     found = [ridge.find(many, root, offset[rows], axes[rows], column) for column in range(offset.shape[1])]
     points = np.vstack([each.offset for each in found]).reshape(-1, *offset.shape)
     odds = np.abs(log_odds(frame.spec, frame.values(points)))

@@ -86,7 +86,8 @@ def detect(sample: Sample) -> Rounding | Classes | None:
     if len(marks) < 2 or count.max() < 2 or not sample.itemised:
         return None
     total = count.sum()
-    lattice, digits = _lattice(marks), _in_digits(marks)
+    lattice = _lattice(marks)
+    digits = _in_digits(marks)
     rule: Rounding | Classes | None = digits if digits and not (lattice and lattice.step > 3 * digits.step) else lattice
     rule = rule or (Classes(marks) if total >= _CLASSES * len(marks) else None)
     if rule is None:
@@ -106,18 +107,23 @@ def as_recorded(sample: Sample, rule: Rounding | Classes | None) -> Recorded:
         return with_rounded_draws(sample, sample.design, rule)
     low, high = sample.rows.limits
     if rule is not None:
-        exact, (start, end) = low == high, rule.cell(low)
-        left, right = high[np.isinf(low)].min(initial=np.inf), low[np.isinf(high)].max(initial=-np.inf)
+        exact = low == high
+        start, end = rule.cell(low)
+        left = high[np.isinf(low)].min(initial=np.inf)
+        right = low[np.isinf(high)].max(initial=-np.inf)
         # No cell reaches past a limit of censoring that holds for every unit.
         start = np.maximum(start, left) if left <= low[exact].min() else start
         end = np.minimum(end, right) if right >= high[exact].max() else end
-        low, high = np.where(exact, start, low), np.where(exact, end, high)
+        low = np.where(exact, start, low)
+        high = np.where(exact, end, high)
     elif len(sample) <= _FEW_ROWS:
         return Recorded(sample, sample.design, None)
     (ends, which) = np.unique(_pairs(low, high), return_inverse=True)
     if rule is None and 2 * len(ends) > len(sample):
         return Recorded(sample, sample.design, None)
-    low, high, counts = ends.real, ends.imag, np.bincount(which, sample.counts)
+    low = ends.real
+    high = ends.imag
+    counts = np.bincount(which, sample.counts)
     if rule is None and not sample.rows.inside.any():
         merged: Sample = Censored(np.where(np.isinf(low), high, low), np.isinf(high), np.isinf(low), counts)
     else:
@@ -156,10 +162,13 @@ class _InCells(CountedCensoring):
         rows = super().draw(family, params, rng, size)
         ends = _pairs(*rows.limits)
         order = ends.argsort()
-        ends, count = np.take_along_axis(ends, order, 1), np.take_along_axis(rows.count, order, 1)
+        ends = np.take_along_axis(ends, order, 1)
+        count = np.take_along_axis(rows.count, order, 1)
         column = np.hstack([np.zeros((size, 1), int), (ends[:, 1:] != ends[:, :-1]).cumsum(1)])
-        at, shape = (np.arange(size)[:, None], column), (size, column.max() + 1)
-        merged, total = np.zeros(shape, complex), np.zeros(shape)
+        at = (np.arange(size)[:, None], column)
+        shape = (size, column.max() + 1)
+        merged = np.zeros(shape, complex)
+        total = np.zeros(shape)
         merged[at] = ends
         np.add.at(total, at, count)
         return Rows.between(merged.real, merged.imag, total)
@@ -171,7 +180,9 @@ class _InCells(CountedCensoring):
 
 class _Rounded(Plan):
     def __init__(self, plan: Plan, rule: Rounding | Classes) -> None:
-        self.plan, self.rule, self.n = plan, rule, plan.n
+        self.plan = plan
+        self.rule = rule
+        self.n = plan.n
 
     def draw(self, family: Family, params: Sequence[Tensor], rng: np.random.Generator, size: int) -> Rows:
         rows = self.plan.draw(family, params, rng, size)
@@ -213,6 +224,6 @@ def _in_digits(marks: Array) -> Rounding | None:
     digits = next((digits for digits in range(1, 7) if on(_digit_step(marks, digits))), None)
     if digits is None:
         return None
-    own = _digit_step(marks, digits)
-    step = next(float(step) for step in np.unique(own)[::-1] if on(step))
-    return Rounding(step, 0.0, digits) if (own > 2 * step).sum() > 2 else None
+    last_digit = _digit_step(marks, digits)
+    step = next(float(step) for step in np.unique(last_digit)[::-1] if on(step))
+    return Rounding(step, 0.0, digits) if (last_digit > 2 * step).sum() > 2 else None

@@ -33,10 +33,14 @@ def _uniforms(family: Family, plan: Plan, rows: Rows, columns: Sequence[Tensor])
     if isinstance(plan, GivenPlan):
         plan = plan.plan
     if isinstance(plan, CombinedPlan):
-        parts = [_uniforms(family, own, part, columns_at(columns, at)) for own, part, at in plan.split(rows)]
+        parts = [
+            _uniforms(family, part_plan, part, columns_at(columns, at)) for part_plan, part, at in plan.split(rows)
+        ]
         return np.concatenate([low for low, _ in parts], -1), np.concatenate([high for _, high in parts], -1)
     if isinstance(plan, TruncatedPlan) and rows.window is not None:
-        family, plan, columns = Windowed(family), plan.plan, [*columns, *rows.window]
+        family = Windowed(family)
+        plan = plan.plan
+        columns = [*columns, *rows.window]
     if isinstance(plan, PeaksPlan):
         u = plan.residuals(family, rows.x, columns)
         return u, u
@@ -54,11 +58,9 @@ def _uniforms(family: Family, plan: Plan, rows: Rows, columns: Sequence[Tensor])
         return u, u
     if rows.pdf.all():
         return u, u
-    top = (
-        np.where(rows.inside != 0, np.exp(family.logcdf(NUMPY, rows.upper, *columns)), 1.0)
-        if rows.inside.any()
-        else 1.0
-    )
+    top = np.ones(())
+    if rows.inside.any():
+        top = np.where(rows.inside != 0, np.exp(family.logcdf(NUMPY, rows.upper, *columns)), 1.0)
     nothing = (rows.pdf == 0) & (rows.sf == 0) & (rows.inside == 0)  # below a limit, or censored at zero
     return np.where(nothing, 0.0, u), np.where((rows.pdf != 0) | (rows.cdf != 0), u, top)
 
@@ -93,7 +95,8 @@ def extremes(low: Array, high: Array, count: Array | None = None, *, pinned: boo
     extreme, and one on a threshold is passed over.
     """
     n = low.shape[-1] if count is None else count.sum(-1, keepdims=True)  # resamples of peaks differ in size
-    ranks, least = _RANKS[: max(np.searchsorted(_RANKS, np.mean(n) / 4, "right"), 1)], np.ones(low.shape[:-1])
+    ranks = _RANKS[: max(np.searchsorted(_RANKS, np.mean(n) / 4, "right"), 1)]
+    least = np.ones(low.shape[:-1])
     for tail in (np.where(high < 1e-12, 1.0, high) if pinned else high, 1 - low):
         if count is None:
             at = np.sort(np.partition(tail, ranks[-1] - 1)[..., : ranks[-1]])[..., ranks - 1]
@@ -112,8 +115,10 @@ def surprise_of_count(family: Family, rows: Rows, params: Sequence[Tensor]) -> A
     """For peaks, -log10 of the chance of so many or so few, on the scale of `extremes`. For other samples, 0."""
     if not isinstance(rows, PeakRows):
         return 0.0
-    (family, columns), (thresholds, periods) = by_row(family, rows, params), rows.records
-    expected, seen = -family.logcdf(NUMPY, Point(thresholds), *columns) @ periods, rows.count @ rows.is_peak
+    family, columns = by_row(family, rows, params)
+    thresholds, periods = rows.records
+    expected = -family.logcdf(NUMPY, Point(thresholds), *columns) @ periods
+    seen = rows.count @ rows.is_peak
     chance = np.minimum(scipy.special.pdtr(seen, expected), scipy.special.gammainc(seen, expected))
     return -np.log10(np.maximum(chance, 1e-300))
 
@@ -124,21 +129,27 @@ def _distances(low: Array, high: Array, count: Array | None) -> tuple[Array, Arr
     share = 1 / n if count is None else count / count.sum(-1, keepdims=True)
     spread = high - low > _NARROW
     if spread.any() or count is not None:
-        rate, middle = np.where(spread, share / (high - low), 0.0), (low + high) / 2
+        rate = np.where(spread, share / (high - low), 0.0)
+        middle = (low + high) / 2
         at = np.concatenate([np.where(spread, low, middle), np.where(spread, high, middle)], -1)
         order = at.argsort(-1)
         at = np.take_along_axis(at, order, -1)
         jump = np.take_along_axis(np.tile(~spread * share / 2, 2), order, -1)
         slope = np.take_along_axis(np.concatenate([rate, -rate], -1), order, -1).cumsum(-1)
     else:
-        at, jump, slope = np.sort((low + high) / 2), np.full(low.shape, 1 / n), np.zeros(low.shape)
+        at = np.sort((low + high) / 2)
+        jump = np.full(low.shape, 1 / n)
+        slope = np.zeros(low.shape)
     zero = np.zeros((*at.shape[:-1], 1))
-    start, end = np.concatenate([zero, at], -1), np.concatenate([at, zero + 1], -1)
+    start = np.concatenate([zero, at], -1)
+    end = np.concatenate([at, zero + 1], -1)
     slope = np.concatenate([zero, slope], -1)
     height = np.concatenate([zero, (jump + (slope * (end - start))[..., :-1]).cumsum(-1)], -1)
     # On each piece, the excess over the uniform is a + b t.
-    a, b = height - slope * start, slope - 1
+    a = height - slope * start
+    b = slope - 1
     ks = np.maximum(np.abs(a + b * start), np.abs(a + b * end)).max(-1)
-    start, end = np.clip(start, _EDGE, 1 - _EDGE), np.clip(end, _EDGE, 1 - _EDGE)
+    start = np.clip(start, _EDGE, 1 - _EDGE)
+    end = np.clip(end, _EDGE, 1 - _EDGE)
     ad = a**2 * np.log(end / start) - (a + b) ** 2 * np.log((1 - end) / (1 - start)) - b**2 * (end - start)
     return ks, n * ad.sum(-1)

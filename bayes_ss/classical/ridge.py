@@ -47,9 +47,13 @@ def find(frame: Frame, root: Array, offset: Array, axes: Array, column: int | No
     size, d = offset.shape
     zero = np.zeros(size)
     found = Ridge(zero * np.nan, offset.copy(), axes.copy(), zero.copy(), zero.copy(), offset * 0, zero.copy())
-    rows, sign, goal = np.arange(size), -np.sign(root), np.abs(root)
+    rows = np.arange(size)
+    sign = -np.sign(root)
+    goal = np.abs(root)
     longest = np.maximum(np.linalg.norm(axes, axis=1).max(1), _LONG_AXIS)
-    step, radius, allowed = np.zeros((size, d)), np.full(size, 2.5), np.full(size, np.inf)
+    step = np.zeros((size, d))
+    radius = np.full(size, 2.5)
+    allowed = np.full(size, np.inf)
     for _ in range(_ITERATIONS):
         here = offset + step
         points = newton.stencil(here, axes, STEP)
@@ -60,7 +64,8 @@ def find(frame: Frame, root: Array, offset: Array, axes: Array, column: int | No
         smooth: Any = np.isfinite(bends).all((1, 2)).reshape(2, -1).all(0)
         good = smooth & (distance <= allowed)
         if not smooth.all():
-            slopes[np.tile(~smooth, 2)], bends[np.tile(~smooth, 2)] = 1.0, -np.eye(d)
+            slopes[np.tile(~smooth, 2)] = 1.0
+            bends[np.tile(~smooth, 2)] = -np.eye(d)
         move = _Move(slopes.reshape(2, -1, d), bends.reshape(2, -1, d, d), distance, goal)
         # A flat direction, such as the way to a family's limit, is followed only while that gains anything.
         arrived = good & (move.gain < 1e-7 * np.minimum(goal, 3) ** 2) & (np.abs(move.short) < 1e-3)
@@ -75,7 +80,8 @@ def find(frame: Frame, root: Array, offset: Array, axes: Array, column: int | No
         starting = np.isinf(allowed) & np.isfinite(height[0] + odds[0])
         length = np.linalg.norm(move.step, axis=1)
         onward = _times(axes, move.step) * np.minimum(radius / length, 1)[:, None]
-        offset, step = np.where(good[:, None], here, offset), np.where(good[:, None], onward, step * 0.3)
+        offset = np.where(good[:, None], here, offset)
+        step = np.where(good[:, None], onward, step * 0.3)
         radius = np.where(good, np.minimum(radius * 1.5, np.maximum(3 * length, 0.3)), radius * 0.3)
         allowed = np.where(good, np.maximum(distance + 0.01, goal + 0.5), allowed)
         turned = axes @ move.axes
@@ -96,7 +102,8 @@ class _Move:
 
     def __init__(self, slopes: Array, bends: Array, distance: Array, goal: Array) -> None:
         """The gradients and Hessians are those of the log-likelihood, and of the log odds in the direction sought."""
-        (pull, push), (bend, curve) = slopes, bends
+        pull, push = slopes
+        bend, curve = bends
         steepness = np.maximum(np.linalg.norm(push, axis=1), 1e-300)
         self.normal = push / steepness[:, None]
         multiplier = np.maximum(-np.vecdot(pull, self.normal), 0) / steepness
@@ -107,9 +114,11 @@ class _Move:
         across = (np.eye(push.shape[1]) - mirror[:, :, None] * mirror[:, None] / np.abs(mirror[:, :1, None]))[..., 1:]
         curvature, turn = np.linalg.eigh(np.nan_to_num(across.mT @ weights @ across))
         self.information = np.where((curvature > 0).all(1), curvature.prod(1), np.nan)
-        curvature, across = np.maximum(np.abs(curvature), 1e-9), across @ turn
+        curvature = np.maximum(np.abs(curvature), 1e-9)
+        across = across @ turn
         inverse = (across / curvature[:, None]) @ across.mT
-        sideways, along = _times(inverse, pull), self.normal - _times(inverse @ weights, self.normal)
+        sideways = _times(inverse, pull)
+        along = self.normal - _times(inverse @ weights, self.normal)
         self.gain = np.vecdot(pull, sideways)
         reached = np.sqrt(np.maximum(distance**2 - self.gain, distance**2 / 4))
         # How fast the root grows along the ridge. At the top it follows from the curvature.
@@ -119,7 +128,8 @@ class _Move:
             np.sqrt(np.abs(np.vecdot(along, _times(weights, along)))),
         )
         rate = np.maximum(rate, 0.05)
-        self.short, self.rise = goal - reached, steepness / rate
+        self.short = goal - reached
+        self.rise = steepness / rate
         self.step = sideways + along * (self.short / rate)[:, None]
         across = across * np.clip(curvature**-0.5, 0.1, 10)[:, None]
         self.axes = np.concatenate([(self.normal / np.clip(rate, 0.3, 10)[:, None])[..., None], across], axis=2)

@@ -28,18 +28,19 @@ def rstar(
         return unanswered(estimate.shape[1], "")
     regular = frame.regular & ~frame.estimates.any_limit & ~np.isnan(estimate[0])
     odds, error = np.full((2, len(ends.rows)), np.nan)
-    usable, step = np.flatnonzero(regular), max(_BATCH_VALUES // canonical.values_held(frame, plans), 1)
+    usable = np.flatnonzero(regular)
+    step = max(_BATCH_VALUES // canonical.values_held(frame, plans), 1)
     for first in range(0, len(usable), step):
         rows = usable[first : first + step]
-        own = np.flatnonzero(np.isin(ends.rows, rows))
+        searches = np.flatnonzero(np.isin(ends.rows, rows))
         part = profile.Ends(
-            ends.frame.take(own),
-            np.searchsorted(rows, ends.rows[own]),
-            ends.quantile[own],
-            ends.centre[own],
-            ends.point.take(own),
+            ends.frame.take(searches),
+            np.searchsorted(rows, ends.rows[searches]),
+            ends.quantile[searches],
+            ends.centre[searches],
+            ends.point.take(searches),
         )
-        odds[own], error[own] = _solve(canonical.Canonical(frame.take(rows), plans), part)
+        odds[searches], error[searches] = _solve(canonical.Canonical(frame.take(rows), plans), part)
     answer = profile.interval(ends, odds, estimate, level)
     answer.notes = [(where & regular, text) for where, text in answer.notes if np.any(where & regular)]
     answer.error = np.zeros((3, estimate.shape[1]))
@@ -54,8 +55,11 @@ def _without_interval(estimate: Array, reason: str) -> IntervalEstimate:
 def _solve(phi: canonical.Canonical, ends: profile.Ends) -> tuple[Array, Array]:
     """The log odds at which r* equals each quantile, and their Monte Carlo errors, by the secant method in r."""
     size = len(ends.rows)
-    odds, error = np.full(size, np.nan), np.zeros(size)
-    live, root, point = np.arange(size), ends.quantile, ends.point
+    odds = np.full(size, np.nan)
+    error = np.zeros(size)
+    live = np.arange(size)
+    root = ends.quantile
+    point = ends.point
     last_root, last_miss, low, high = (np.full(size, x) for x in (np.nan, np.nan, -np.inf, np.inf))
     for turn in range(_ITERATIONS):
         if turn:
@@ -69,7 +73,8 @@ def _solve(phi: canonical.Canonical, ends: profile.Ends) -> tuple[Array, Array]:
         odds[live[done]] = np.where(np.isinf(at), at, at - slope * miss / rate)[done]
         if len(change) > 1:  # the jackknife
             error[live[done]] = np.abs(slope * change[1:].std(0) * np.sqrt(len(change) - 2) / rate)[done]
-        low, high = np.where(miss < 0, root, low), np.where(miss > 0, root, high)
+        low = np.where(miss < 0, root, low)
+        high = np.where(miss > 0, root, high)
         onward = root - np.clip(miss / rate, -1.5, 1.5)
         onward = np.where((low < onward) & (onward < high), onward, (low + high) / 2)
         # Where r* could not be had, it may be nearer the top.
@@ -82,7 +87,8 @@ def _solve(phi: canonical.Canonical, ends: profile.Ends) -> tuple[Array, Array]:
             x[going] for x in (live, onward, last_root, last_miss, low, high)
         )
         if len(going) < len(miss):
-            ends, point = _take(ends, going), point.take(going)
+            ends = _take(ends, going)
+            point = point.take(going)
     return odds, error
 
 
@@ -97,10 +103,12 @@ def _follow(ends: profile.Ends, root: Array, known: ridge.Ridge, known_root: Arr
     root = profile.away(root, _NEAR_TOP)
     ratio = root / (np.where(known_root < 0, -1, 1) * known.distance)
     near = (ratio > 0) & (ratio < 3) & np.isfinite(known.log_odds + known_root)
-    offset, axes = known.offset * np.where(np.isinf(ends.centre), 1, np.minimum(ratio, 1.2))[:, None], known.axes
+    offset = known.offset * np.where(np.isinf(ends.centre), 1, np.minimum(ratio, 1.2))[:, None]
+    axes = known.axes
     if not near.all():
         fresh = profile.start(ends.frame, root, ends.centre)
-        offset, axes = np.where(near[:, None], offset, fresh[0]), np.where(near[:, None, None], axes, fresh[1])
+        offset = np.where(near[:, None], offset, fresh[0])
+        axes = np.where(near[:, None, None], axes, fresh[1])
     return ridge.find(ends.frame, root, offset, axes)
 
 
@@ -109,13 +117,18 @@ def _examine(
 ) -> tuple[Array, Array, Array]:
     """At each root: the log odds, their slope in the root, and r* less r for each variant of phi."""
     sign = np.where(root < 0, -1, 1)
-    odds, slope, change = point.log_odds.copy(), sign * point.slope, _adjustment(phi, ends, sign, point)
+    odds = point.log_odds.copy()
+    slope = sign * point.slope
+    change = _adjustment(phi, ends, sign, point)
     near = np.flatnonzero(np.abs(root) < _NEAR_TOP)
     if len(near):
-        both, edges = _take(ends, np.tile(near, 2)), np.repeat([_NEAR_TOP, -_NEAR_TOP], len(near))
+        both = _take(ends, np.tile(near, 2))
+        edges = np.repeat([_NEAR_TOP, -_NEAR_TOP], len(near))
         around = ridge.find(both.frame, edges, *profile.start(both.frame, edges, both.centre))
         ahead, behind = np.split(_adjustment(phi, both, np.sign(edges), around), 2, axis=1)
-        (lower, upper), t, centre = np.split(around.log_odds, 2), root[near] / _NEAR_TOP, ends.centre[near]
+        lower, upper = np.split(around.log_odds, 2)
+        t = root[near] / _NEAR_TOP
+        centre = ends.centre[near]
         change[:, near] = (ahead + behind + t * (ahead - behind)) / 2
         odds[near] = centre + t * (lower - upper) / 2 + t**2 * ((lower + upper) / 2 - centre)
         slope[near] = ((lower - upper) / 2 + t * (lower + upper - 2 * centre)) / _NEAR_TOP

@@ -71,7 +71,8 @@ def _stratify(family: Family, params: Sequence[Tensor], plan: Censoring, rng: np
         return None
     below = -np.expm1(-hazard_at(family, pairs[used][0], *params))
     angles, weights = gauss_rule(np.arcsin(np.sqrt(below)), counts.astype(float), _STRATA)
-    shares, units = np.array([np.sin(angles), np.cos(angles)]) ** 2, np.round(weights)
+    shares = np.array([np.sin(angles), np.cos(angles)]) ** 2
+    units = np.round(weights)
     if not np.all(shares @ np.abs(units - weights) <= _ROUNDING * (shares @ weights)):
         return None
     pairs = np.repeat([[-np.inf], [np.inf]], len(units), 1)

@@ -170,7 +170,8 @@ class Family:
         20.0
         """
         shape = np.broadcast_shapes(np.shape(hazard), *map(np.shape, params))
-        low, high = np.full(shape, -LOG_LIMIT), np.full(shape, LOG_LIMIT)
+        low = np.full(shape, -LOG_LIMIT)
+        high = np.full(shape, LOG_LIMIT)
 
         def point(t: Array) -> Point:
             return Point(np.sinh(t)) if self.support == "real" else Point(log=np.sinh(t / 50))
@@ -178,7 +179,8 @@ class Family:
         for _ in range(64):
             middle = (low + high) / 2
             short = -self.logsf(NUMPY, point(middle), *params) < hazard
-            low, high = np.where(short, middle, low), np.where(short, high, middle)
+            low = np.where(short, middle, low)
+            high = np.where(short, high, middle)
         return point((low + high) / 2)
 
     def guess(self, x: Point) -> tuple[Any, ...]:
@@ -270,8 +272,11 @@ def swap_tails(log_h: Array) -> Array:
 
 def log_interval(family: Family, xp: Ops, lower: Point, upper: Point, *params: Tensor) -> Tensor:
     """log P(lower < X <= upper), from whichever tail is smaller, so that it stays finite far out."""
-    cdf_low, cdf_high = family.logcdf(xp, lower, *params), family.logcdf(xp, upper, *params)
-    sf_low, sf_high = family.logsf(xp, lower, *params), family.logsf(xp, upper, *params)
+    cdf_low = family.logcdf(xp, lower, *params)
+    cdf_high = family.logcdf(xp, upper, *params)
+    sf_low = family.logsf(xp, lower, *params)
+    sf_high = family.logsf(xp, upper, *params)
     use_cdf = cdf_high < sf_low
-    large, small = xp.where(use_cdf, cdf_high, sf_low), xp.where(use_cdf, cdf_low, sf_high)
+    large = xp.where(use_cdf, cdf_high, sf_low)
+    small = xp.where(use_cdf, cdf_low, sf_high)
     return xp.where(large > -np.inf, large + xp.log1mexp(xp.minimum(small - large, 0.0)), -np.inf)

@@ -31,7 +31,8 @@ def recommended(problem: Problem, valid: Sequence[str], answers: Mapping[str, In
 
 def remedy(problem: Problem) -> str:
     """What would give a bound when there is no MLE."""
-    spec, ways = problem.spec, "a posterior under proper priors needs none"
+    spec = problem.spec
+    ways = "a posterior under proper priors needs none"
     if not exact.counts_failures(spec, problem.plans):
         return ways
     unknown = exact.baseline(spec.blocks[0].variables[0])

@@ -12,7 +12,7 @@ import scipy
 
 from ..classical.answer import IntervalEstimate, Level
 from ..errors import unknown_name
-from ..numerics.ops import quiet
+from ..numerics.ops import Array, quiet
 from ..support import formatting
 
 SCALES = ("R", "failure_probability", "reliability_index")
@@ -71,7 +71,8 @@ def build(
     """
     attrs: dict[str, Any] = {"prob": level.prob, "kind": level.kind, "random_seed": seed, "of": of}
     attrs |= {"recommended": recommended, "reliability": {}, "failure_probability": {}, "error": {}}
-    records, order = {}, [0, 2, 1] if of == "failure_probability" else [0, 1, 2]
+    records = {}
+    order = [0, 2, 1] if of == "failure_probability" else [0, 1, 2]
     for label, answer in answers.items():
         parts = answer.estimate, answer.lower, answer.upper
         r, q = np.hstack([np.full((2, 1), np.nan) if part is None else part for part in parts])
@@ -80,18 +81,25 @@ def build(
         for key, values in (("reliability", r), ("failure_probability", q), ("error", error)):
             attrs[key][label] = [None if np.isnan(x) else float(x) for x in values[order]]
         notes = ["recommended"] if label == recommended else []
-        if of == "R" and (0 < q[0] < _NEAR_ONE or 0 < q[1] < _NEAR_ONE):
-            told = [_small(q[0], error[0], 0)] if q[0] > 0 else []
-            notes.append(
-                "failure probability "
-                + ", ".join(
-                    told + ([f"at most {_small(max(q[1], formatting.MEANINGLESS), error[1], 1)}"] if q[1] > 0 else [])
-                )
-            )
+        if of == "R":
+            notes += _near_one_note(q, error)
         records[label] = [*_on_scale(attrs, label), "; ".join(notes + [text for _, text in answer.notes])]
     table = MethodsTable(list(records.values()), pd.Index(list(records), name="method"), [*_FIGURES, "note"])
     table.attrs = attrs
     return table
+
+
+def _near_one_note(q: Array, error: Array) -> list[str]:
+    """The failure probabilities of the estimate and of the lower end, if R itself would hide them; or no note."""
+    estimate, at_most, _ = q
+    if not (0 < estimate < _NEAR_ONE or 0 < at_most < _NEAR_ONE):
+        return []
+    told = []
+    if estimate > 0:
+        told.append(_small(estimate, error[0], 0))
+    if at_most > 0:
+        told.append(f"at most {_small(max(at_most, formatting.MEANINGLESS), error[1], 1)}")
+    return [f"failure probability {', '.join(told)}"]
 
 
 def figures_as_text(table: Any) -> dict[str, list[str]]:

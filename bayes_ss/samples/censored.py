@@ -51,7 +51,8 @@ class Censored(Sample):
         counts: ArrayLike | None = None,
     ) -> None:
         x = arguments.values(values)
-        above, below = arguments.flags(right, "right", len(x)), arguments.flags(left, "left", len(x))
+        above = arguments.flags(right, "right", len(x))
+        below = arguments.flags(left, "left", len(x))
         if (above & below).any():
             i = int((above & below).argmax())
             raise DataError(
@@ -148,7 +149,8 @@ class CensoredPlan(Censoring):
         return frozenset(tail for tail, at in (("sf", self.right_at), ("cdf", self.left_at)) if at is not None)
 
     def limits(self, rng: np.random.Generator, size: int) -> tuple[Array, Array]:
-        left, right = self.left_at, self.right_at
+        left = self.left_at
+        right = self.right_at
         return np.array(-np.inf if left is None else left), np.array(np.inf if right is None else right)
 
     def __repr__(self) -> str:
@@ -210,7 +212,10 @@ class CountedCensoring(GroupedCensoring):
 
 def redraw_limits(sample: Sample, rng: np.random.Generator, size: int) -> tuple[Array, Array]:
     """Each row's left and right limit in `size` resamples."""
-    x, left, right, count = sample.values, sample.rows.cdf != 0, sample.rows.sf != 0, sample.counts
+    x = sample.values
+    left = sample.rows.cdf != 0
+    right = sample.rows.sf != 0
+    count = sample.counts
     if (left | right).all() and x[left].max(initial=-np.inf) >= x[right].min(initial=np.inf):
         return x, x  # pass or fail: each unit was tried at one load, and no value is ever seen
     return -_redraw_limits(-x, left, count, rng, size), _redraw_limits(x, right, count, rng, size)
@@ -218,7 +223,8 @@ def redraw_limits(sample: Sample, rng: np.random.Generator, size: int) -> tuple[
 
 def _redraw_limits(x: Array, censored: Array, count: Array, rng: np.random.Generator, size: int) -> Array:
     limits, which = np.unique(x[censored], return_inverse=True)
-    ties, order = np.bincount(which, count[censored]), x.argsort()
+    ties = np.bincount(which, count[censored])
+    order = x.argsort()
     # A unit that failed exactly at a limit was seen before that limit could act.
     at_risk = count.sum() - count[order].cumsum()[np.searchsorted(x[order], limits, side="right") - 1] + ties
     beyond = np.append(1.0, np.cumprod(1 - ties / at_risk))

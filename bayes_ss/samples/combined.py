@@ -48,16 +48,16 @@ class Combined(Sample):
         parts = _by_name([*((None, each) for each in samples), *named.items()])
         if not parts:
             raise DataError("Combined was given no sample. Write ss.Combined(first, second).")
-        own = list(parts.values())
-        _require_one_unit(own)
-        shared = [name for name in own[0].covariates if all(name in each.covariates for each in own)]
+        members = list(parts.values())
+        _require_one_unit(members)
+        shared = [name for name in members[0].covariates if all(name in each.covariates for each in members)]
         self._set(
             parts=parts,
-            values=arguments.values(np.concatenate([each.values for each in own])),
-            rows=_side_by_side([each.rows for each in own]),
-            independent=all(each.independent for each in own),
-            itemised=all(each.itemised for each in own),
-            _covariates=covariates.columns({name: _column(own, name) for name in shared}) if shared else {},
+            values=arguments.values(np.concatenate([each.values for each in members])),
+            rows=_side_by_side([each.rows for each in members]),
+            independent=all(each.independent for each in members),
+            itemised=all(each.itemised for each in members),
+            _covariates=covariates.columns({name: _column(members, name) for name in shared}) if shared else {},
         )
 
     @staticmethod
@@ -184,7 +184,9 @@ class CombinedPlan(Plan):
         return frozenset().union(*(plan.tails for plan in self.plans))
 
     def draw(self, family: Family, params: Sequence[Tensor], rng: np.random.Generator, size: int) -> Rows:
-        drawn, origins, start = [], [], 0
+        drawn = []
+        origins = []
+        start = 0
         for plan, length in zip(self.plans, self.lengths, strict=True):
             rows = plan.draw(family, columns_at(params, slice(start, start + length)), rng, size)
             origin = np.arange(len(rows)) if rows.origin is None else rows.origin
@@ -207,7 +209,7 @@ class CombinedPlan(Plan):
             yield plan, Rows(rows.x[..., at], upper=rows.upper[..., at], window=window, origin=origin, **weights), at
 
     def observe(self, rows: Rows) -> Sample:
-        return Combined(*(plan.observe(own) for plan, own, _ in self.split(rows)))
+        return Combined(*(plan.observe(part_rows) for plan, part_rows, _ in self.split(rows)))
 
     def observe_by_row(self, rows: Rows) -> Sample:
         # Only independent units carry a table, and their limits say all that there is to say of them.

@@ -56,15 +56,10 @@ def encode(column: Array) -> tuple[list[str | None] | None, Array]:
 
 
 def _column(data: Any, name: str) -> Array:
+    """One column as an array of numbers, with NaN where one is missing; or of levels as text, with None there."""
     kind = str(getattr(data, "dtype", None) or getattr(data, "type", "")).lower()
     are_levels = kind.startswith(("categor", "dictionary", "enum"))
-    if isinstance(data, np.ma.MaskedArray) and np.ma.is_masked(data) and data.ndim == 1:
-        data = [None if hidden else item for item, hidden in zip(data.data, np.ma.getmaskarray(data), strict=True)]
-    elif _is_arrow(data) or is_polars(data):
-        data = as_list(data)
-    column = np.array(data, dtype=None if hasattr(data, "dtype") else object)
-    if column.ndim != 1:
-        raise DataError(f"Column {name!r} is {data!r:.40}. Give a list with one entry for each row of the sample.")
+    column = _as_array(data, name)
     if column.dtype.kind in "biuf" and not are_levels:
         return column
     items = [None if _is_missing(item) else item for item in column]
@@ -73,10 +68,28 @@ def _column(data: Any, name: str) -> Array:
             f"Column {name!r} holds spans of time, which have no unit here. Give them as numbers, as in "
             f"table[{name!r}] / pd.Timedelta(hours=1); or drop the column."
         )
-    if not are_levels and all(item is None or isinstance(item, numbers.Real | Decimal | np.bool_) for item in items):
-        items = [float(item) if isinstance(item, Decimal) else item for item in items]
-        return np.array([np.nan if item is None else item for item in items], float if None in items else None)
+    if not are_levels and all(isinstance(item, numbers.Real | Decimal | np.bool_ | None) for item in items):
+        return _as_numbers(items)
     return np.array([None if item is None else level_text(item) for item in items], object)
+
+
+def _as_array(data: Any, name: str) -> Array:
+    if isinstance(data, np.ma.MaskedArray) and np.ma.is_masked(data) and data.ndim == 1:
+        data = [None if hidden else item for item, hidden in zip(data.data, np.ma.getmaskarray(data), strict=True)]
+    elif _is_arrow(data) or is_polars(data):
+        data = as_list(data)
+    column = np.array(data, dtype=None if hasattr(data, "dtype") else object)
+    if column.ndim != 1:
+        raise DataError(f"Column {name!r} is {data!r:.40}. Give a list with one entry for each row of the sample.")
+    return column
+
+
+def _as_numbers(items: list[Any]) -> Array:
+    """Whole numbers and flags keep their type, unless one is missing."""
+    items = [float(item) if isinstance(item, Decimal) else item for item in items]
+    if None in items:
+        return np.array([np.nan if item is None else item for item in items], float)
+    return np.array(items)
 
 
 def level_text(item: Any) -> str:

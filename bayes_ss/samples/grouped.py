@@ -60,8 +60,10 @@ class GroupedPlan(Plan):
         if any(p.shape[-1] > 1 for p in columns):
             keys.append(np.arange(len(left)))
         _, first, group = np.unique(np.stack(keys, 1), axis=0, return_index=True, return_inverse=True)
-        units, most = np.bincount(group.ravel(), self.counts), _POINTS + _PER_ROW * np.bincount(group.ravel())
-        left, right = left[first], right[first]
+        units = np.bincount(group.ravel(), self.counts)
+        most = _POINTS + _PER_ROW * np.bincount(group.ravel())
+        left = left[first]
+        right = right[first]
 
         def at(groups: Array) -> list[Array]:
             return [p[:, first[groups]] if p.shape[-1] > 1 else p for p in columns]
@@ -114,7 +116,8 @@ def order_statistics(total: Array, points: int, rng: np.random.Generator) -> tup
     count = np.diff(edges)
     rank = edges[:, :-1] + (count + 1) / 2 - np.where(count > 1, np.gradient(count, axis=1) / 12, 0.0)
     gaps = rng.standard_gamma(np.diff(np.where(count > 0, rank, total), prepend=0.0, append=total + 1.0))
-    before, after = gaps.cumsum(1)[:, :-1], gaps[:, ::-1].cumsum(1)[:, -2::-1]
+    before = gaps.cumsum(1)[:, :-1]
+    after = gaps[:, ::-1].cumsum(1)[:, -2::-1]
     return np.log1p(np.maximum(before, 1e-300) / after), count
 
 

@@ -43,7 +43,8 @@ class IntervalCensored(Sample):
     upper: Array
 
     def __init__(self, lower: ArrayLike, upper: ArrayLike, counts: ArrayLike | None = None) -> None:
-        low, high = arguments.values(lower, "lower", infinite=True), arguments.values(upper, "upper", infinite=True)
+        low = arguments.values(lower, "lower", infinite=True)
+        high = arguments.values(upper, "upper", infinite=True)
         arguments.same_length(high, "upper", len(low))
         for bad, remedy in (
             (low > high, "Its lower limit is above its upper limit: swap them."),
@@ -153,8 +154,10 @@ class ObservedInspections(_Inspections):
     @cached_property
     def schedule(self) -> Array | None:
         """The limits that all units share, if they do."""
-        low, high = self.sample.lower, self.sample.upper
-        width, schedule = high - low, np.setdiff1d([low, high], [-np.inf, np.inf])
+        low = self.sample.lower
+        high = self.sample.upper
+        width = high - low
+        schedule = np.setdiff1d([low, high], [-np.inf, np.inf])
         closed = np.isfinite(width)
         shared = (np.searchsorted(schedule, high) <= np.searchsorted(schedule, low, side="right")).all()
         rounded = closed.all() and np.allclose(width, width.max(), atol=0)
@@ -163,7 +166,8 @@ class ObservedInspections(_Inspections):
     @cached_property
     def steps(self) -> Array:
         """The width of each row's cells. A unit with an open end would have been seen as most of the others were."""
-        width, count = self.sample.upper - self.sample.lower, self.sample.counts
+        width = self.sample.upper - self.sample.lower
+        count = self.sample.counts
         closed = np.isfinite(width) & (width > 0)
         usual = np.median(width[closed]) if count[closed].sum() > count[width == 0].sum() else 0.0
         return np.where(np.isinf(width), usual, width)
@@ -214,5 +218,6 @@ def _step_cell(x: Array, anchor: Array, step: Array) -> tuple[Array, Array]:
 
 
 def _cell(schedule: Array, x: Array) -> tuple[Array, Array]:
-    edges, index = np.concatenate([[-np.inf], schedule, [np.inf]]), np.searchsorted(schedule, x)
+    edges = np.concatenate([[-np.inf], schedule, [np.inf]])
+    index = np.searchsorted(schedule, x)
     return edges[index], edges[index + 1]

@@ -135,11 +135,13 @@ class Modes:
         >>> modes.of(["bolt"])
         <Censored: 4 values, 1 right-censored: 31, 29, 33, 30>
         """
-        sample, own = self.sample, np.isin(self.labels, list(names))
+        sample = self.sample
+        in_mode = np.isin(self.labels, list(names))
         low, high = sample.rows.limits
         # A unit that broke below some limit in another mode says nothing of this one.
-        keep = own | np.isfinite(low)
-        low, high = low[keep], np.where(own, high, np.inf)[keep]
+        keep = in_mode | np.isfinite(low)
+        low = low[keep]
+        high = np.where(in_mode, high, np.inf)[keep]
         counts = sample.counts[keep] if sample.rows.counted else None
         result: Sample
         if ((low == high) | np.isinf(high)).all():

@@ -26,14 +26,18 @@ def margin(strength: Sample, stress: Sample) -> tuple[Literal["ratio", "differen
             f"paired=True needs a strength and a stress for every unit, but there are {strength.units:,} strengths in "
             f"{len(strength):,} rows and {stress.units:,} stresses in {len(stress):,}. Keep the units that have both."
         )
-    (weakest, strongest), (least, most) = strength.rows.limits, stress.rows.limits
+    weakest, strongest = strength.rows.limits
+    least, most = stress.rows.limits
     kind: Literal["ratio", "difference"]
     if min(strength.rows.shown.min(), stress.rows.shown.min()) > 0:
         kind = "ratio"
-        low, high = np.where(weakest > 0, weakest / most, 0.0), np.where(least > 0, strongest / least, np.inf)
+        low = np.where(weakest > 0, weakest / most, 0.0)
+        high = np.where(least > 0, strongest / least, np.inf)
         low = np.where(low > 0, low, -np.inf)
     else:
-        kind, low, high = "difference", weakest - most, strongest - least
+        kind = "difference"
+        low = weakest - most
+        high = strongest - least
     if (unknown := np.isinf(low) & np.isinf(high)).any():
         raise DataError(
             f"In row {int(unknown.argmax())} (counting from 0) the strength and the stress are both censored the same "

@@ -139,7 +139,8 @@ class TypeII(Ordered):
         >>> ss.TypeII.plan(5, total=10)
         TypeII.plan(5, total=10)
         """
-        n, total = sample_size(n), arguments.count(total, "total", most=limits.UNITS, error=DataError)
+        n = sample_size(n)
+        total = arguments.count(total, "total", most=limits.UNITS, error=DataError)
         if total < n:
             raise DataError(f"total is {total}, fewer than the {n} failures. Count every unit on test, failed or not.")
         return OrderedPlan(TypeII, total - np.arange(float(n)), {"total": total})
@@ -354,7 +355,8 @@ class GeneralizedOrder(Ordered):
         >>> ss.GeneralizedOrder.plan(5, m=1, k=2)
         GeneralizedOrder.plan(5, m=1.0, k=2.0)
         """
-        n, k = sample_size(n), arguments.number(k, "k", positive=True, error=DataError)
+        n = sample_size(n)
+        k = arguments.number(k, "k", positive=True, error=DataError)
         given: Any
         if np.ndim(m) == 0:
             given = arguments.number(m, "m", error=DataError)
@@ -395,7 +397,8 @@ class Records(Ordered):
     _sign: int
 
     def __init__(self, values: ArrayLike) -> None:
-        x, name = arguments.values(values), type(self).__name__
+        x = arguments.values(values)
+        name = type(self).__name__
         remedy = (
             f"Each record must be {'above' if self._sign > 0 else 'below'} the one before. "
             f"To pick the records out of a whole series, use {name}.from_series(series)."

@@ -108,7 +108,8 @@ class Provenance:
 
     def to_arrays(self, prefix: str) -> tuple[dict[str, Any], dict[str, Array]]:
         """A description for JSON, and the labels as arrays of numbers whose names begin with `prefix`."""
-        levels, arrays = {}, {}
+        levels = {}
+        arrays = {}
         for i, (header, labels) in enumerate(self.unused.items()):
             levels[header], arrays[f"{prefix}_unused_{i}"] = covariates.encode(np.array(labels, object))
         return self.to_plain() | {"unused": levels, "batches": dict(self.batches)}, arrays

@@ -77,7 +77,8 @@ class RankedSet(Sample):
         >>> ss.RankedSet.plan(4, cycles=5)
         RankedSet.plan(4, cycles=5)
         """
-        set_size, cycles = sample_size(set_size, "set_size"), sample_size(cycles, "cycles")
+        set_size = sample_size(set_size, "set_size")
+        cycles = sample_size(cycles, "cycles")
         sample_size(set_size * cycles, "set_size times cycles")
         return RankedPlan(tuple(range(1, set_size + 1)) * cycles, set_size)
 

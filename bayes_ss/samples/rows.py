@@ -48,9 +48,12 @@ class Rows:
             fullest = (count * usable).argmax(-1)[..., None]
             low, high = (np.where(usable, x, np.take_along_axis(x, fullest, -1)) for x in (low, high))
             count = count * usable
-        exact, left, right = low == high, np.isinf(low), np.isinf(high)
+        exact = low == high
+        left = np.isinf(low)
+        right = np.isinf(high)
         x = np.where(left, high, low)
-        upper, inside = Point(np.where(right, x, high)), ~(exact | left | right)
+        upper = Point(np.where(right, x, high))
+        inside = ~(exact | left | right)
         return cls.of(Point(x), upper=upper, count=count, pdf=exact, cdf=left, sf=right, inside=inside)
 
     def __len__(self) -> int:
@@ -86,11 +89,13 @@ class Rows:
     @property
     def limits(self) -> tuple[Array, Array]:
         """The least and the most that each unit's value can be: equal for an exact value, infinite if open."""
-        x, exact = self.x.value, self.pdf != 0
+        x = self.x.value
+        exact = self.pdf != 0
         low = np.where(~exact & (self.cdf != 0), -np.inf, x)
         high = np.where(exact | (self.cdf != 0), x, np.where(self.inside != 0, self.upper.value, np.inf))
         if not self.count.all():
-            low, high = np.where(self.count > 0, low, -np.inf), np.where(self.count > 0, high, np.inf)
+            low = np.where(self.count > 0, low, -np.inf)
+            high = np.where(self.count > 0, high, np.inf)
         return (
             (low, high) if self.window is None else (np.maximum(low, self.window[0]), np.minimum(high, self.window[1]))
         )

@@ -45,7 +45,8 @@ class Summary(Sample):
 
     def __init__(self, mean: float, sd: float, n: int) -> None:
         mean = arguments.number(mean, "mean", error=DataError)
-        sd, n = arguments.number(sd, "sd", positive=True, error=DataError), self.plan(n).units
+        sd = arguments.number(sd, "sd", positive=True, error=DataError)
+        n = self.plan(n).units
         if sd < 1e-10 * abs(mean):
             raise DataError(f"sd = {sd:g} is lost in rounding beside mean = {mean:g}. Subtract a nominal value first.")
         rows = _rows(mean, sd * np.sqrt((n - 1) / n), n)
@@ -117,12 +118,14 @@ class SummaryPlan(Plan):
 
     def draw(self, family: Family, params: Sequence[Tensor], rng: np.random.Generator, size: int) -> Rows:
         require_normal(family, "planned")
-        (mu, sigma), n = params, self.total
+        mu, sigma = params
+        n = self.total
         mean = mu + sigma * rng.standard_normal((size, 1)) / np.sqrt(n)
         return _rows(mean, sigma * np.sqrt(rng.chisquare(n - 1, (size, 1)) / n), n)
 
     def observe(self, rows: Rows) -> Sample:
-        (low, high), n = rows.x.value, self.total
+        low, high = rows.x.value
+        n = self.total
         return Summary((low + high) / 2, (high - low) / 2 * np.sqrt(n / (n - 1)), n)
 
     def __repr__(self) -> str:
@@ -130,8 +133,8 @@ class SummaryPlan(Plan):
 
 
 def require_normal(family: Family, name: str) -> None:
-    own = getattr(family, "equivalent", family)
-    if not (own.gaussian and own.support == "real"):
+    plain = getattr(family, "equivalent", family)
+    if not (plain.gaussian and plain.support == "real"):
         raise DataError(
             f"The {name} data are a Summary, which only the normal family can use: the {family.name} family is "
             "fitted to the values themselves. Use the normal family for this side, or give the values."

@@ -197,7 +197,8 @@ def _require_meaning(itemised: bool, truncated: bool) -> None:
 def _window(lower: Any, upper: Any, sample: Sample | None) -> tuple[Limit, Limit]:
     if lower is None and upper is None:
         raise DataError("Truncated needs lower=, upper= or both. Without a limit, use the sample as it is.")
-    floor, roof = _limit(lower, "lower", -np.inf, sample), _limit(upper, "upper", np.inf, sample)
+    floor = _limit(lower, "lower", -np.inf, sample)
+    roof = _limit(upper, "upper", np.inf, sample)
     low, high = np.broadcast_arrays(np.atleast_1d(floor), roof)
     if (low >= high).any():
         i = int((low >= high).argmax())

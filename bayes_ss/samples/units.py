@@ -36,7 +36,8 @@ def units_of(sample: Sample) -> Units | None:
     if isinstance(sample, Progressive) and sample.limit is not None:  # its survivors have rows already
         return Units(*rows.limits, rows.count)
     if isinstance(sample, TypeII | Progressive):
-        x, withdrawn = sample.values, rows.sf > 0
+        x = sample.values
+        withdrawn = rows.sf > 0
         return Units(
             np.append(x, x[withdrawn]),
             np.append(x, np.full(withdrawn.sum(), np.inf)),

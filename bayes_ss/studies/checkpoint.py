@@ -22,7 +22,8 @@ class Checkpoint:
     """Without a path, it keeps nothing. Nothing is written before `begin` or `resume`."""
 
     def __init__(self, path: files.FilePath | None) -> None:
-        self.path, self._name = None if path is None else files.writable(path), repr(str(path))
+        self.path = None if path is None else files.writable(path)
+        self._name = repr(str(path))
         #: The first line, or nothing if there is no file yet.
         self.header: dict[str, Any] = {}
         self.finished: dict[int, Any] = {}
@@ -69,7 +70,8 @@ class Checkpoint:
         )
 
     def record(self, task: int, result: Any) -> None:
-        self.finished[task], self.versions[task] = result, __version__
+        self.finished[task] = result
+        self.versions[task] = __version__
         entry = {"task": task, "result": result, "version": __version__}
         self._append(json.dumps(entry | {"crc": _crc(list(entry.values()))}))
 

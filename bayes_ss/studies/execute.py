@@ -4,9 +4,9 @@ import pickle
 import queue
 import time
 import traceback
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent import futures
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from itertools import chain, islice, repeat
 from typing import Any, NamedTuple
 
@@ -17,7 +17,8 @@ from ..support.progress import hidden
 from . import workers as local
 
 _IN_FLIGHT = 2_000
-_POLL, _GRACE = 0.2, 5.0  # seconds between looks at the executor, and for running batches to end once work is lost
+_POLL = 0.2  # seconds between looks at the executor
+_GRACE = 5.0  # seconds for running batches to end once work is lost
 
 
 class LostWorkError(ModelError, futures.BrokenExecutor):
@@ -59,27 +60,13 @@ def run(
         return
     if not tasks:
         return
-    waiting, left = iter(tasks.items()), len(tasks)
-    client = executor if hasattr(executor, "get_executor") else getattr(executor, "_client", None)
     with _pool(min(workers or 1, len(tasks)), executor) as pool:
-        flight = _Flight(pool, client)
-        stop = flight.cancel if executor is not None else lambda: None  # a pool of our own is stopped whole
-        try:
-            while left and flight.trouble is None:
-                for key, task in islice(waiting, _IN_FLIGHT - len(flight.running)):
-                    if not flight.submit(key, local.pickled(task)):
-                        break
-                for key, result in flight.collect():
-                    finish(key, result)
-                    left -= 1
-            stop()
-            deadline = time.monotonic() + (_GRACE if executor is not None else 0)
-            while flight.running and time.monotonic() < deadline:  # keep what can be kept
-                for key, result in flight.collect():
-                    finish(key, result)
-                    left -= 1
-        finally:
-            stop()
+        flight = _Flight(pool, executor)
+        left = len(tasks)
+        with closing(flight.results(tasks)) as results:
+            for key, result in results:
+                finish(key, result)
+                left -= 1
         if isinstance(flight.trouble, _Raised):
             flight.trouble.error.add_note(f"In a worker:\n{flight.trouble.trace}")
             raise flight.trouble.error
@@ -94,12 +81,37 @@ def run(
 class _Flight:
     """The futures under way. `futures.wait` would sleep through a cancellation that no worker acknowledges."""
 
-    def __init__(self, pool: Any, client: Any) -> None:
-        self._pool, self._client = pool, client
+    def __init__(self, pool: Any, executor: Any) -> None:
+        """`executor` is the user's, or None if the pool is ours."""
+        self._pool = pool
+        self._is_users = executor is not None
+        self._client = executor if hasattr(executor, "get_executor") else getattr(executor, "_client", None)
         self._ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self.running: dict[Any, int] = {}
         #: The first thing that went wrong.
         self.trouble: BaseException | _Raised | None = None
+
+    def results(self, tasks: Mapping[int, Callable[[], Any]]) -> Generator[tuple[int, Any], None, None]:
+        """Each task's key and result as it ends, until all are in or something goes wrong."""
+        waiting = iter(tasks.items())
+        try:
+            self._top_up(waiting)
+            while self.running and self.trouble is None:
+                yield from self.collect()
+                self._top_up(waiting)
+            self.cancel()
+            deadline = time.monotonic() + (_GRACE if self._is_users else 0)
+            while self.running and time.monotonic() < deadline:  # keep what can be kept
+                yield from self.collect()
+        finally:
+            self.cancel()
+
+    def _top_up(self, waiting: Iterator[tuple[int, Callable[[], Any]]]) -> None:
+        if self.trouble is not None:
+            return
+        for key, task in islice(waiting, _IN_FLIGHT - len(self.running)):
+            if not self.submit(key, local.pickled(task)):
+                break
 
     def submit(self, key: int, payload: bytes) -> bool:
         try:
@@ -130,6 +142,8 @@ class _Flight:
             self.running.clear()
 
     def cancel(self) -> None:
+        if not self._is_users:  # a pool of our own is stopped whole
+            return
         for future in list(self.running):
             with suppress(Exception):
                 future.cancel()

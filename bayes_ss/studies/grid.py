@@ -55,7 +55,8 @@ def _labelled(spec: Spec, strength: Any, stress: Any) -> list[tuple[dict[str, Pl
 
 def designs(spec: Spec, strength: Any, stress: Any) -> list[dict[str, Plan]]:
     """Two lists of plans are taken in pairs, and a single plan goes with each of the other side's."""
-    strengths, stresses = listed(strength, "strength"), listed(stress, "stress")
+    strengths = listed(strength, "strength")
+    stresses = listed(stress, "stress")
     size = max(len(strengths), len(stresses))
     if {len(strengths), len(stresses)} - {1, size}:
         raise ModelError(
@@ -68,11 +69,8 @@ def designs(spec: Spec, strength: Any, stress: Any) -> list[dict[str, Plan]]:
 def listed(given: Any, name: str) -> list[Any]:
     if isinstance(given, range):
         arguments.count(len(given), f"The length of {name}", least=0, most=limits.STUDY_CELLS)
-    items = (
-        list(given)
-        if isinstance(given, list | tuple | range) or (np.ndim(given) and isinstance(given, np.ndarray))
-        else [given]
-    )
+    several = isinstance(given, list | tuple | range) or (isinstance(given, np.ndarray) and given.ndim > 0)
+    items = list(given) if several else [given]
     if not items:
         raise ModelError(f"{name} is an empty list. Give at least one.")
     return items

@@ -20,7 +20,8 @@ _FIRST_BATCH_VALUES = 200_000
 
 def fingerprint(cells: Sequence[Cell], rows: Sequence[list[Row]], options: Options, replications: int) -> str:
     """Of what was asked, and not of the release. A setting added later may enter only where it is not its default."""
-    run, level = options.settings, options.level
+    run = options.settings
+    level = options.level
     asked = {
         "replications": replications,
         "level": [float(level.prob), level.kind],
@@ -31,9 +32,9 @@ def fingerprint(cells: Sequence[Cell], rows: Sequence[list[Row]], options: Optio
                 "model": _model(cell),
                 "truth": cell.truth,
                 "plans": {role: repr(plan) for role, plan in cell.plans.items()},
-                "rows": sorted([row.label, row.method, _loss(row.loss)] for row in own),
+                "rows": sorted([row.label, row.method, _loss(row.loss)] for row in cell_rows),
             }
-            for cell, own in zip(cells, rows, strict=True)
+            for cell, cell_rows in zip(cells, rows, strict=True)
         ],
     }
     return hashlib.sha256(json.dumps(asked, sort_keys=True).encode()).hexdigest()
@@ -43,20 +44,24 @@ def first_fingerprint(
     cells: Sequence[Cell], rows: Sequence[list[Row]], options: Options, replications: int
 ) -> str | None:
     """What the first release wrote, which hashed its own reprs. None for a study that it could not have run."""
-    run, level, described = options.settings, options.level, []
+    run = options.settings
+    level = options.level
+    described = []
     nuts = "'nutpie', target_accept=0.9" if run.sampler == "nuts" else "None, target_accept=None"
-    for cell, own in zip(cells, rows, strict=True):
+    for cell, cell_rows in zip(cells, rows, strict=True):
         model = _model(cell)
         registered = model.pop("registered", ())
         families = [side.family for side in cell.spec.variables if side.name not in registered]
         if set(model) != set(_FIRST_KEYS) or any(family not in RESERVED for family in families):
             return None
-        listed = ", ".join(f"Row(label={row.label!r}, method={row.method!r}, loss={_loss(row.loss)})" for row in own)
+        listed = ", ".join(
+            f"Row(label={row.label!r}, method={row.method!r}, loss={_loss(row.loss)})" for row in cell_rows
+        )
         settings = (
             f"Options(level=Level(prob={level.prob!r}, kind={level.kind!r}), resamples={options.resamples}, "
             f"settings=Settings(sampler={run.sampler!r}, draws={run.draws}, tune={run.tune}, chains={run.chains}, "
             f"random_seed=0, nuts_sampler={nuts}), "
-            f"studentise={any(row.method == 'boot_t' for row in own)}, least_pivots=0)"
+            f"studentise={any(row.method == 'boot_t' for row in cell_rows)}, least_pivots=0)"
         )
         described.append([{key: model[key] for key in _FIRST_KEYS}, cell.factors, f"[{listed}]", settings])
     return hashlib.sha256(json.dumps([FIRST_VERSION, replications, described]).encode()).hexdigest()

@@ -128,18 +128,24 @@ def _across(shown: Printable, level: Any, letters: Mapping[str, str]) -> tuple[l
     if len(place) < len(rows):
         raise ModelError(f"Some rows have the same index, so {level} cannot go across the page. Keep all its levels.")
     cells = _cells(shown, letters)
-    columns = []
-    for name in (name for name in cells if name in _CONSTANT):
-        pairs = dict.fromkeys(zip(rows, cells[name], strict=True))
-        if len(pairs) == len(distinct):
-            columns.append(_Column("", name, [cell for _, cell in pairs], True))
-            cells = cells.drop(columns=name)
+    columns = _constant_columns(cells, rows)
+    cells = cells.drop(columns=[column.heading for column in columns])
     for group in dict.fromkeys(groups):
         for name, column in cells.items():
             text = [column[place[row, group]] if (row, group) in place else "" for row in distinct]
             if any(text):  # a method with no interval has no coverage
                 columns.append(_Column(group, name, text, name in shown.numeric))
     return [_Column("", name, [row[i] for row in distinct]) for i, name in enumerate(keys)], columns
+
+
+def _constant_columns(cells: Any, rows: Sequence[tuple[str, ...]]) -> list[_Column]:
+    """The truths that are the same all across a row of the page, and so are printed once."""
+    columns = []
+    for name in cells:
+        pairs = dict.fromkeys(zip(rows, cells[name], strict=True))
+        if name in _CONSTANT and len(pairs) == len(set(rows)):
+            columns.append(_Column("", name, [cell for _, cell in pairs], True))
+    return columns
 
 
 def _groups(keys: Any, level: Any) -> tuple[list[str], Any]:

@@ -172,7 +172,8 @@ def sample_size(
     30
     """
     trial = _Trial(model, target, truth, prob, replications, random_seed, workers, executor)
-    goal, limit = arguments.number(assurance, "assurance"), arguments.count(limit, "limit", most=limits.OBSERVATIONS)
+    goal = arguments.number(assurance, "assurance")
+    limit = arguments.count(limit, "limit", most=limits.OBSERVATIONS)
     if not 0 < goal < 1:
         raise ModelError(f"assurance must lie between 0 and 1, not {goal:g}. For a chance of 80%, use 0.8.")
     if goal >= trial.truth.ceiling:
@@ -181,8 +182,8 @@ def sample_size(
             f"probability that R is above {trial.target:.12g} at all. Ask for less assurance, or lower the target."
         )
     given: dict[str, Any] = {
-        side.name: Complete.plan if own is None and side.free else own
-        for side, own in zip(trial.spec.variables, (strength, stress), strict=True)
+        side.name: Complete.plan if plan is None and side.free else plan
+        for side, plan in zip(trial.spec.variables, (strength, stress), strict=True)
     }
     if not any(map(callable, given.values())):
         raise ModelError(
@@ -191,7 +192,7 @@ def sample_size(
         )
 
     def design(n: int) -> dict[str, Plan]:
-        plans = (_plan(own(n) if callable(own) else own, role) for role, own in given.items())
+        plans = (_plan(plan(n) if callable(plan) else plan, role) for role, plan in given.items())
         return trial.checked(check_plans(trial.spec, *plans))
 
     design(limit)
@@ -213,18 +214,22 @@ def sample_size(
 
 def _search(chance: Callable[[int, int], float], goal: float, limit: int, replications: int) -> int:
     """A size that reaches the goal, next to one that does not: or within 1% of it, far less than can be told apart."""
-    scouts, n = min(_SCOUTS, replications), min(8, limit)
+    scouts = min(_SCOUTS, replications)
+    n = min(8, limit)
     while n < limit and chance(n, scouts) < goal:
         n = min(2 * n, limit)
     hopeless = chance(n, scouts) < goal - 4 * math.sqrt(goal * (1 - goal) / scouts)
-    count, low, high = scouts if hopeless else replications, n // 2, n
+    count = scouts if hopeless else replications
+    low = n // 2
+    high = n
     while chance(high, count) < goal:
         if high == limit:
             raise ModelError(
                 f"The search passed its limit of {limit:,}, where the assurance is about {chance(limit, count):.2f} "
                 f"and not {goal:g}. Raise limit, ask for less assurance, or lower the target."
             )
-        low, high = high, min(math.ceil(1.4 * high), limit)
+        low = high
+        high = min(math.ceil(1.4 * high), limit)
     while low and chance(low, count) >= goal:
         low, high = int(low / 1.4), low
     while high - low > max(1, high // 100):
@@ -240,15 +245,19 @@ class _Trial:
         self, model: Any, target: Any, truth: Any, prob: Any, replications: Any, seed: Any, workers: Any, executor: Any
     ) -> None:
         planned = truths.analysis(model, truth)
-        self.spec, prob = planned.spec, planned.prob if prob is None else prob
+        self.spec = planned.spec
+        prob = planned.prob if prob is None else prob
         execute.check(Model._of(self.spec), workers, executor)
-        self.target, self.prob = arguments.share(target, "target"), arguments.probability(prob)
+        self.target = arguments.share(target, "target")
+        self.prob = arguments.probability(prob)
         if not 1 - _MOST_PROB <= self.prob <= _MOST_PROB:
             raise ModelError(f"prob is {prob:.12g}, too far in the tail to simulate. Use a level up to {_MOST_PROB}.")
         self._analysis = planned._replace(prob=self.prob)
         self.replications = arguments.count(replications, "replications", most=limits.REPLICATIONS)
-        self.truth, self.seed = truths.resolve(self.spec, truth, self.target), arguments.seed(seed)
-        self._workers, self._executor = workers, executor
+        self.truth = truths.resolve(self.spec, truth, self.target)
+        self.seed = arguments.seed(seed)
+        self._workers = workers
+        self._executor = executor
 
     def checked(self, plans: Mapping[str, Plan]) -> dict[str, Plan]:
         """The plans of the sides that have something to estimate."""
@@ -265,7 +274,8 @@ class _Trial:
     ) -> list[bounds.Bounds]:
         """Every design meets the same truths."""
         tasks: dict[int, Callable[[], Any]] = {}
-        owners, worlds = [], self.truth.draw(count, np.random.default_rng(self.seed))
+        owners = []
+        worlds = self.truth.draw(count, np.random.default_rng(self.seed))
         for i, plans in enumerate(designs):
             for j, (spec, values) in enumerate(worlds):
                 first = 0
@@ -286,7 +296,7 @@ class _Trial:
         results: list[list[bounds.Bounds]] = [[] for _ in designs]
         for key, i in enumerate(owners):
             results[i].append(done[key])
-        return [bounds.Bounds.joined(own) for own in results]
+        return [bounds.Bounds.joined(batches) for batches in results]
 
     def chance(self, log_odds: Array) -> float:
         return float(np.mean(log_odds >= scipy.special.logit(self.target)))
@@ -296,8 +306,10 @@ class _Trial:
         return bool(result.no_posterior.all() and not (result.log_odds > 0).any() and not self.chance(result.log_odds))
 
     def row(self, result: bounds.Bounds) -> dict[str, Any]:
-        share, failed = self.chance(result.log_odds), np.isnan(result.log_odds)
-        median, ceiling = np.median(np.where(failed, -np.inf, result.log_odds)), self.truth.ceiling
+        share = self.chance(result.log_odds)
+        failed = np.isnan(result.log_odds)
+        median = np.median(np.where(failed, -np.inf, result.log_odds))
+        ceiling = self.truth.ceiling
         notes = [f"levels off at {ceiling:.3g}"] if ceiling < _NOTICEABLE else []
         if rescued := int((result.no_posterior & ~failed).sum()):
             notes.append(f"{rescued:,} {RESCUED}")

@@ -37,16 +37,20 @@ def plot_assurance(table: Any, *, title: str | None = None, ax: Any = None) -> A
     """
     if not {"assurance", "assurance_se"} <= set(getattr(table, "columns", ())) or "target" not in table.attrs:
         raise ModelError("plot_assurance takes the table that ss.assurance returns.")
-    index, ceiling = table.index.to_frame(index=False), table.attrs["ceiling"]
+    index = table.index.to_frame(index=False)
+    ceiling = table.attrs["ceiling"]
     varying = [name for name in index if index[name].nunique() > 1] or list(index)
-    first, share, error = index[varying[0]], table["assurance"].to_numpy(), 2 * table["assurance_se"].to_numpy()
+    first = index[varying[0]]
+    share = table["assurance"].to_numpy()
+    error = 2 * table["assurance_se"].to_numpy()
     name = (
         f"Chance that the {formatting.percent(table.attrs['prob'])} lower bound\n"
         f"on R reaches {table.attrs['target']:.12g}"
     )
     look = {"color": style.BLUE, "markersize": 4, "linewidth": 1.2, "clip_on": False}
     if first.dtype.kind == "i" and first.is_unique and all(index[other].equals(first) for other in varying):
-        ax, order = style.panel(ax), np.argsort(first.to_numpy())
+        ax = style.panel(ax)
+        order = np.argsort(first.to_numpy())
         ax.errorbar(first.to_numpy()[order], share[order], error[order], fmt="o-", **look)
         if first.max() > 12 * first.min():
             ax.set_xscale("log")
@@ -59,7 +63,8 @@ def plot_assurance(table: Any, *, title: str | None = None, ax: Any = None) -> A
         style.label(ax, title, f"Number of {' and of '.join(varying)} values", name)
         line = ax.axhline
     else:
-        ax, rows = style.panel(ax, (7.5, 1.4 + 0.25 * len(table) * (1 + len(varying)))), np.arange(len(table))
+        ax = style.panel(ax, (7.5, 1.4 + 0.25 * len(table) * (1 + len(varying))))
+        rows = np.arange(len(table))
         labels = ["\n".join(f"{role}: {index[role][i]!s:.60}" for role in varying) for i in rows]
         ax.errorbar(share, rows, xerr=error, fmt="o", **look)
         ax.set_yticks(rows, labels, **style.PLAIN)

@@ -33,36 +33,54 @@ def settle(
     store: Checkpoint, cells: list[Cell], methods: Any, loss: Any, replications: int, seed: arguments.Seed, **asked: Any
 ) -> Schedule:
     """Begin or resume `store`. `asked` holds the arguments of `Options`."""
-    chosen, plain, header, first = arguments.seed(seed), Options(**asked), store.header, store.is_first_format
+    chosen = arguments.seed(seed)
+    plain = Options(**asked)
+    first = store.is_first_format
     rows = [
         method_table.select(cell.spec, cell.plans, methods, loss, posterior=True, first_release=first) for cell in cells
     ]
-    if not header:
+    if store.header:
+        if methods is None:
+            rows = _defaults_as_begun(store, cells, loss) or rows
+        fingerprint = identity.first_fingerprint if first else identity.fingerprint
+        same_study = store.header.get("study", "") == fingerprint(cells, rows, plain, replications)
+        same_seed = seed is None or store.header["seed"] == chosen
+        if not (same_study and same_seed):
+            raise store.refusal()
+        steps = [identity.first_batch(cell) for cell in cells] if first else store.header["batches"]
+        store.resume()
+    else:
         steps = [batch_sizes(min(replications, _BATCH), cell.plans, _BATCH)[0] for cell in cells]
-        defaults = [" ".join(dict.fromkeys(row.method for row in own)) for own in rows] if methods is None else None
+        defaults = list(map(_method_names, rows)) if methods is None else None
         study = identity.fingerprint(cells, rows, plain, replications)
         store.begin(study=study, seed=chosen, batches=steps, default_methods=defaults)
-    else:
-        if methods is None and header.get("default_methods"):  # the default may have grown since
-            try:
-                held = zip(cells, header["default_methods"], strict=True)
-                rows = [method_table.select(c.spec, c.plans, names.split(), loss, posterior=True) for c, names in held]
-            except (ModelError, ValueError):
-                raise store.refusal() from None
-        study_of = identity.first_fingerprint if first else identity.fingerprint
-        same = header.get("study", "") == study_of(cells, rows, plain, replications)
-        if not same or (seed is not None and header["seed"] != chosen):
-            raise store.refusal()
-        steps = [identity.first_batch(cell) for cell in cells] if first else header["batches"]
-        store.resume()
-    batches = [
-        (i, number, min(step, replications - start))
-        for i, step in enumerate(steps)
+    # One row must not mix two definitions of a method.
+    options = [method_table.options_for(cell_rows, **asked, plain_t=first) for cell_rows in rows]
+    return Schedule(rows, options, _batches(steps, replications), store.header["seed"])
+
+
+def _method_names(rows: list[Row]) -> str:
+    return " ".join(dict.fromkeys(row.method for row in rows))
+
+
+def _defaults_as_begun(store: Checkpoint, cells: list[Cell], loss: Any) -> list[list[Row]] | None:
+    """Each cell's rows from the methods that the checkpoint lists, if any, since the default may have grown."""
+    if not store.header.get("default_methods"):
+        return None
+    try:
+        held = zip(cells, store.header["default_methods"], strict=True)
+        return [method_table.select(cell.spec, cell.plans, names.split(), loss, posterior=True) for cell, names in held]
+    except (ModelError, ValueError):
+        raise store.refusal() from None
+
+
+def _batches(steps: list[int], replications: int) -> list[tuple[int, int, int]]:
+    """`Schedule.batches`, from the replications in a full batch of each cell."""
+    return [
+        (cell, number, min(step, replications - start))
+        for cell, step in enumerate(steps)
         for number, start in enumerate(range(0, replications, step))
     ]
-    # One row must not mix two definitions of a method.
-    options = [method_table.options_for(own, **asked, plain_t=first) for own in rows]
-    return Schedule(rows, options, batches, store.header["seed"])
 
 
 def provenance(store: Checkpoint, sizes: Mapping[int, int]) -> str:

@@ -112,9 +112,11 @@ def study(
     """
     execute.check(model, workers, executor)
     replications = arguments.count(replications, "replications", most=limits.REPLICATIONS)
-    cells, level = grid.cells(model._spec, truth, strength, stress, system, priors), Level(prob, kind)
+    cells = grid.cells(model._spec, truth, strength, stress, system, priors)
+    level = Level(prob, kind)
     arguments.count(replications * len(cells), "replications times cells", most=limits.STUDY_REPLICATIONS)
-    run, store = settings.resolve(sampler, draws, tune, chains, 0), Checkpoint(checkpoint)
+    run = settings.resolve(sampler, draws, tune, chains, 0)
+    store = Checkpoint(checkpoint)
     plan = schedule.settle(
         store, cells, methods, loss, replications, random_seed, level=level, resamples=resamples, settings=run
     )

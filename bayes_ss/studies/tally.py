@@ -17,13 +17,16 @@ _MEASURES = {"bias": "error", "mse": "squared_error", "coverage": "covered", "le
 def tally(answer: IntervalEstimate, truth: Array) -> dict[str, Any]:
     """Plain numbers for one batch. `truth` is the pair (R, 1 - R)."""
     error = difference(answer.estimate, truth)
-    measures, done = {"error": error, "squared_error": error**2}, np.isfinite(error)
+    measures = {"error": error, "squared_error": error**2}
+    done = np.isfinite(error)
     if answer.lower is not None and answer.upper is not None:
-        below, above = difference(answer.lower, truth), difference(answer.upper, truth)
+        below = difference(answer.lower, truth)
+        above = difference(answer.upper, truth)
         done &= np.isfinite(below) & np.isfinite(above)
         slack = 1e-12 * truth.min()
         measures |= {"covered": (below <= slack) & (above >= -slack), "length": above - below}
-    notes, causes = Counter[str](), Counter[str]()
+    notes = Counter[str]()
+    causes = Counter[str]()
     for where, text in answer.notes:
         # Remarks that differ only in their figures are counted together.
         general = re.sub(
@@ -57,9 +60,11 @@ def summarise(tallies: Iterable[Mapping[str, Any]], true_r: float, true_q: float
         row[column] = row[f"{column}_mcse"] = np.nan
         if used and measure in used[0]["moments"]:
             sums, squares = np.array([each["moments"][measure] for each in used]).T
-            n, mean = counts.sum(), sums.sum() / counts.sum()
+            n = counts.sum()
+            mean = sums.sum() / counts.sum()
             spread = squares.sum() + counts @ np.square(sums / counts - mean)
-            row[column], row[f"{column}_mcse"] = mean, np.sqrt(spread / (n - 1) / n)
+            row[column] = mean
+            row[f"{column}_mcse"] = np.sqrt(spread / (n - 1) / n)
     failed = sum(each["failed"] for each in tallies)
     total = int(counts.sum()) + failed
     notes, causes = (sum((Counter(each[key]) for each in tallies), Counter[str]()) for key in ("notes", "causes"))

@@ -31,24 +31,24 @@ def pool(workers: int) -> Iterator[Any]:
     import loky  # unlike multiprocessing, it neither forks threads nor runs the user's script again
 
     key = os.getpid(), workers
-    own = _still_good(_IDLE.pop(key, None))
-    if own is None:
-        own = loky.ProcessPoolExecutor(workers, timeout=10, env=_ONE_THREAD, initializer=_ignore_interrupts)
+    executor = _still_good(_IDLE.pop(key, None))
+    if executor is None:
+        executor = loky.ProcessPoolExecutor(workers, timeout=10, env=_ONE_THREAD, initializer=_ignore_interrupts)
     try:
-        yield own
+        yield executor
     except BaseException:
-        own.shutdown(kill_workers=True)
+        executor.shutdown(kill_workers=True)
         raise
     _stop_at_exit()
-    if _IDLE.setdefault(key, _Idle(own, _specs())).pool is not own:
-        own.shutdown()
+    if _IDLE.setdefault(key, _Idle(executor, _specs())).pool is not executor:
+        executor.shutdown()
 
 
 def pickled(task: Callable[[], Any]) -> bytes:
     """With the user's own families and priors as they are now, and the globals that they read."""
     import cloudpickle
 
-    names = {own.__module__ for base in (Family, Prior) for own in users_subclasses(base)}
+    names = {subclass.__module__ for base in (Family, Prior) for subclass in users_subclasses(base)}
     names -= {"__main__", *cloudpickle.list_registry_pickle_by_value()}
     modules = [sys.modules[name] for name in names if name in sys.modules]
     for module in modules:
