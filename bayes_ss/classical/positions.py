@@ -42,6 +42,28 @@ def plotting_positions(sample: Sample) -> tuple[Array, Array] | None:
     return (x, p) if len(x) else None
 
 
+def kaplan_meier(sample: Sample) -> tuple[Array, Array] | None:
+    """The values at which the empirical distribution function steps, and its height from each on.
+
+    With right-censored units it is Kaplan and Meier's (1958) estimate. For any other censoring there is none.
+    """
+    units = units_of(sample)
+    if units is None:
+        return None
+    low, high, count = units
+    failed = low == high
+    if not failed.any() or not (failed | np.isinf(high)).all():
+        return None
+    values, at = np.unique(low, return_inverse=True)
+    failures = np.bincount(at, count * failed)
+    at_risk = np.bincount(at, count)[::-1].cumsum()[::-1]
+    below = 1 - np.cumprod(1 - failures / at_risk)
+    steps = np.flatnonzero(failures)
+    if len(steps) > _MOST_POINTS:
+        steps = steps[_thin(len(steps))]
+    return values[steps], below[steps]
+
+
 def pooled(sample: Sample) -> Peaks | None:
     """A sample that is all peaks, as one record at the highest of its thresholds; and for any other sample, None."""
     parts = [part for part in parts_of(sample) if isinstance(part, Peaks)]

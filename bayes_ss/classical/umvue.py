@@ -29,11 +29,11 @@ def umvue(spec: Spec, likelihoods: Likelihoods) -> IntervalEstimate:
     orders = closed.product_orders(tail, spec.system)
     first, last = orders[0], orders[-1]
     weights = [(-1) ** (j - first) * math.comb(last, j) * math.comb(j - 1, first - 1) for j in orders]
-    n, m, ratios = ratio.totals(spec, likelihoods)
+    n, m, ratios = np.broadcast_arrays(*ratio.totals(spec, likelihoods))
     products = np.full((2, len(ratios)), np.nan)
     with localcontext(Context(prec=40 + len(str(max(map(abs, weights)))))):
         for i in np.flatnonzero(ratios > 0):
-            terms = (_beats(int(m), int(n), Decimal(ratios[i]) / j) for j in orders)
+            terms = (_beats(int(m[i]), int(n[i]), Decimal(ratios[i]) / j) for j in orders)
             product = round(
                 sum((c * term for c, term in zip(weights, terms, strict=True)), Decimal(0)).scaleb(32)
             ) / Decimal(10**32)

@@ -140,16 +140,17 @@ def _column(column: Any) -> list[str]:
         return [_text(cell) for cell in values]
     power = math.floor(math.log10(np.abs(finite).max()))
     decimals = max(3 - power, 2 if power < 4 else 0)
-    return [_number(x, decimals) for x in values]
+    least_digits = 1 if column.name == "bias" else 2  # a bias near zero has none that mean anything
+    return [_number(x, decimals, least_digits) for x in values]
 
 
-def _number(x: float, decimals: int) -> str:
+def _number(x: float, decimals: int, least_digits: int) -> str:
     if not math.isfinite(x):
         return _text(x)
     if 0.9 < x < 1:  # which may be an R, so its distance from 1 needs two digits
         decimals = max(min(decimals, 6), 1 - math.floor(math.log10(1 - x)))
         return f"{x:.{decimals}f}" if decimals <= 6 else formatting.reliability(x)
-    too_few_digits = abs(x) < 10.0 ** (1 - decimals)
+    too_few_digits = abs(x) < 10.0 ** (least_digits - 1 - decimals)
     if x and (too_few_digits or decimals > 6 or abs(x) >= 1e7):
         return f"{x:.3g}" if 1e-4 <= abs(x) < 1e3 else f"{x:.2e}"
     return f"{x:.{min(decimals, 6)}f}"

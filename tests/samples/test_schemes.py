@@ -100,6 +100,24 @@ def test_the_exact_bound_holds(scheme):
     assert 0.9 - slack < coverage < (0.9 + slack if scheme == "adaptive_progressive" else 1)
 
 
+def test_an_adaptive_test_has_an_unbiased_estimate():
+    plans = dict.fromkeys(["strength", "stress"], CASES["adaptive_progressive"][0])
+    truth = {"strength_scale": 2, "stress_scale": 0.5}
+    table = ss.study(ss.Model("exponential"), truth=truth, **plans, methods="umvue", replications=2000, random_seed=1)
+    assert abs(table["bias"].item()) < SIGMAS * table["bias_mcse"].item()
+
+
+@pytest.mark.filterwarnings("ignore::bayes_ss.FitWarning")
+@pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.parametrize("family", ["exponential", "pareto"])
+def test_every_method_runs_on_a_batch(family, scheme):
+    model = ss.Model(family)
+    truth = dict.fromkeys(ss.families.get(family).parameters, 2)
+    plans = dict.fromkeys(["strength", "stress"], plan(scheme, family, tuple(truth.values())))
+    table = ss.study(model, truth=truth, **plans, replications=3, resamples=20, draws=100, random_seed=1)
+    assert (table["failed"] < 3).all()
+
+
 def test_no_exact_bound_is_claimed_where_units_leave_at_others_failures():
     with pytest.raises(ss.ModelError, match="does not apply"):
         EXPONENTIAL.compare(strength=ss.Progressive([1, 2], REMOVED, limit=2.5), methods="exact")
