@@ -7,6 +7,7 @@ from types import SimpleNamespace
 
 import arviz as az
 import numpy as np
+import pytest
 from pytest import approx
 from reference import PARAMETERS, scipy_law
 
@@ -88,6 +89,25 @@ DESIGNS = [
 #: Designs that a limit stops or changes. Their samples are made of censored units.
 SCHEMES = ["type_ii_hybrid", "progressive_hybrid", "adaptive_progressive"]
 SIGMAS = 4.5  # Monte Carlo errors allowed: a right result fails once in 150,000 comparisons
+
+
+def sweep(values, *, quick=(), slow=(), stack=()):
+    """A sweep's cases for `parametrize`. Those that are not named as `quick`, `slow` or `stack` are `wide`.
+
+    Cases that each compile a model, or take seconds, would otherwise make up most of the time of .ci/run.
+    """
+    params = []
+    for value in values:
+        if value in quick:
+            marks = []
+        elif value in stack:
+            marks = [pytest.mark.slow, pytest.mark.stack]
+        elif value in slow:
+            marks = [pytest.mark.slow]
+        else:
+            marks = [pytest.mark.slow, pytest.mark.wide]
+        params.append(pytest.param(*(value if isinstance(value, tuple) else (value,)), marks=marks))
+    return params
 
 
 def plan(design, family, params, n=12):

@@ -56,7 +56,7 @@ def strength_survival(fit, stated, draw):
     return law.sf, np.ones(1)
 
 
-def failure_by_scipy(fit, sides, draw, loads=1, size=1, stress_factor=1, proof_load=-np.inf):
+def failure_by_scipy(fit, sides, draw, loads=1, size=1, stress_factor=1, proof_load=None):
     """1 - R in one draw of a fit, by a sum over 20,000 quantiles of the worst load."""
     survival, batches = strength_survival(fit, sides["strength"], draw)
     stress = law_by_scipy(fit, "stress", sides["stress"], draw)
@@ -66,7 +66,7 @@ def failure_by_scipy(fit, sides, draw, loads=1, size=1, stress_factor=1, proof_l
 
     # Each component has passed the proof load, and a batch is in service as often as all of a system's do.
     with np.errstate(all="ignore"):
-        passed = np.reshape(survival(proof_load), (-1, 1)) ** size
+        passed = np.ones((1, 1)) if proof_load is None else np.reshape(survival(proof_load), (-1, 1)) ** size
         holds = np.minimum(survival(stress_factor * worst) ** size / np.maximum(passed, 1e-300), 1)
     failing = special.bdtr(k - 1, n, holds) @ special.softmax(-(z**2) / 2)
     return np.average(failing, weights=batches * passed[:, 0] ** n)

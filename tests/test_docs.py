@@ -27,6 +27,7 @@ def has_code(page):
     return any(language == "python" or "bayes-ss " in code for language, code in blocks(page))
 
 
+@pytest.mark.example
 @pytest.mark.filterwarnings("ignore::bayes_ss.FitWarning")
 @pytest.mark.parametrize(
     "page",

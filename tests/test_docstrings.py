@@ -64,6 +64,7 @@ def test_arguments_result_and_example_are_there(thing):
 
 
 @pytest.mark.slow
+@pytest.mark.example
 @pytest.mark.filterwarnings("ignore::bayes_ss.FitWarning")
 @PUBLIC
 def test_the_example_runs(thing, tmp_path, monkeypatch):

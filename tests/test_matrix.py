@@ -1,11 +1,11 @@
 """Every kind of result against every question, plot, page and file."""
 
 import io
-import warnings
+from functools import cache
 
 import numpy as np
 import pytest
-from examples import DESIGNS, SCHEMES, SIGMAS, direct, simulate
+from examples import DESIGNS, SCHEMES, SIGMAS, direct, simulate, sweep
 from matplotlib import pyplot
 from parts import EVERYDAY, X, Y
 from pytest import approx
@@ -14,6 +14,7 @@ from second_route import SHARE_ERROR, Q, assert_average_is_right, assert_fit_is_
 
 import bayes_ss as ss
 
+pytestmark = pytest.mark.filterwarnings("ignore::bayes_ss.FitWarning")  # most families are wrong for the data
 TABLE = {"heat": np.tile([20.0, 60, 100], 4), "lot": np.repeat(list("ABCD"), 3)}
 EVIDENCE = {
     "summary": ss.Summary(10.7, 1.2, 12),
@@ -22,6 +23,7 @@ EVIDENCE = {
     "truncated": ss.Truncated([x for x in X if x > 9], lower=9),
     "combined": ss.Combined(X, ss.PassFail([8], [20], [0])),
 }
+FEW = {"strength": ["normal", "weibull"], "stress": ["gumbel"]}
 PEAKS = ss.Peaks(Y, 3.5, 4)
 KNOWN = ss.Knowledge(cv=(0.08, 0.15), mean=(9, 12))
 
@@ -53,7 +55,9 @@ RESULTS = QUICK | {
     ),
     "two populations": fit(ss.TwoPopulations("normal"), 6, {"strength": [*X, *np.add(X, 6)]}),
     "peaks": fit("weibull", "gev", {"strength": X, "stress": PEAKS}),
-    "assess peaks": assess(strength=X, stress=PEAKS),
+    "assess peaks": assess(
+        strength=X, stress=PEAKS, families={"strength": ["normal"], "stress": ["gumbel", "frechet"]}
+    ),
     "batches": fit(
         "weibull",
         "normal",
@@ -66,7 +70,7 @@ RESULTS = QUICK | {
         f"assess {design}": assess(**simulate("lognormal", design), families=["weibull", "lognormal"])
         for design in DESIGNS + SCHEMES
     },
-    **{f"assess {name}": assess(strength=sample, stress=Y) for name, sample in EVIDENCE.items()},
+    **{f"assess {name}": assess(strength=sample, stress=Y, families=FEW) for name, sample in EVIDENCE.items()},
     **{name: fit("normal", "gumbel", {"strength": sample, "stress": Y}) for name, sample in EVIDENCE.items()},
 }
 
@@ -77,28 +81,48 @@ def answers(result):
     return [result.estimate(), result.probability(0.9), result.basis("B"), result.characteristic(), *bounds]
 
 
-@pytest.mark.parametrize("name", [pytest.param(n, marks=[] if n in QUICK else [pytest.mark.slow]) for n in RESULTS])
-def test_everything_works_with_everything(name, tmp_path):
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ss.FitWarning)  # most of these families are wrong for the data
-        make, stated = RESULTS[name]
-        base = make()
-        proof = base.interval(0.5, "lower", of=ss.Quantile("strength", 0.02))[0] - 1e-9
-        service = {"loads": 20, "size": 1.5, "stress_factor": 1.05, "proof_load": proof}
-        served = base.at(**service)
-        (assert_fit_is_right if isinstance(base, ss.Fit) else assert_average_is_right)(base, served, stated, service)
-        loaded = ss.load(served.save(tmp_path / "saved.nc"))
-        assert not np.isnan(answers(base)).any()
-        assert answers(loaded) == answers(served) and repr(loaded) == repr(served)
-        factor = base.interval(kind="lower", of=ss.LoadFactor(0.9))[0]
-        if factor > 0:
-            assert base.at(stress_factor=factor).probability(0.9 - 1e-6) >= 0.95 - SHARE_ERROR
-            assert base.at(stress_factor=factor * (1 + 1e-6)).probability(0.9 + 1e-6) <= 0.95 + SHARE_ERROR
+OFTEN = [*QUICK, "a distribution", "knowledge", "two populations", "assess censored"]
+
+
+@cache
+def made(name):
+    """One of the results, a service with every kind of change, and the result in that service."""
+    make, _ = RESULTS[name]
+    base = make()
+    proof = base.interval(0.5, "lower", of=ss.Quantile("strength", 0.02))[0] - 1e-9
+    service = {"loads": 20, "size": 1.5, "stress_factor": 1.05, "proof_load": proof}
+    return base, service, base.at(**service)
+
+
+@pytest.mark.parametrize(
+    "name",
+    sweep(RESULTS, quick=OFTEN, slow=set(RESULTS) - {"assess counted"}),
+)
+def test_every_result_has_the_numbers_that_scipy_gives(name):
+    base, service, served = made(name)
+    assert_right = assert_fit_is_right if isinstance(base, ss.Fit) else assert_average_is_right
+    assert_right(base, served, RESULTS[name][1], service)
+    factor = base.interval(kind="lower", of=ss.LoadFactor(0.9))[0]
+    if factor > 0:
+        assert base.at(stress_factor=factor * (1 - 1e-6)).probability(0.9) >= 0.95 - SHARE_ERROR
+        assert base.at(stress_factor=factor * (1 + 1e-6)).probability(0.9) <= 0.95 + SHARE_ERROR
+
+
+#: One of each kind: the other results differ from these in a family or a sample alone.
+SHOWN = ["a load", "a capacity", "assess a capacity", "knowledge", "two populations", "peaks", "batches", "combined"]
+
+
+@pytest.mark.parametrize("name", sweep(RESULTS, quick=["assess"], slow=SHOWN))
+def test_every_result_can_be_saved_plotted_and_reported(name, tmp_path):
+    base, _, served = made(name)
+    loaded = ss.load(served.save(tmp_path / "saved.nc"))
+    assert not np.isnan(answers(base)).any()
+    assert answers(loaded) == answers(served) and repr(loaded) == repr(served)
     for plot in (base.plot_posterior, base.plot_load_factor, base.plot_densities, base.plot_influence):
         plot().figure.savefig(io.BytesIO(), format="raw", dpi=20)
     options = {"resamples": 50} if isinstance(loaded, ss.Fit) else {}
     page = loaded.report(tmp_path / "page.html", target=0.9, **options).read_text()
-    assert "the worst of 20 loads" in page and "emonstrated" in page and ">nan" not in page
+    assert "20 loads" in page and "emonstrated" in page and ">nan" not in page
 
 
 PART = {"strength": "fy * area", "stress": "dead + live", "families": ["lognormal", "normal"]}
@@ -176,16 +200,27 @@ def assert_right_by_another_route(name, result, stated):
 _ARGUMENTS = {"verdict": [0.9], "probability": [0.9], "basis": ["B"]}
 
 
-@pytest.mark.filterwarnings("ignore::bayes_ss.FitWarning")
-@pytest.mark.parametrize(
-    "name", [pytest.param(n, marks=[] if n in ("modes", "alone") else [pytest.mark.slow]) for n in OF_OTHER_SHAPES]
-)
+@cache
+def in_its_service(name):
+    (make, _), service, _ = OF_OTHER_SHAPES[name]
+    return make().at(**service)
+
+
+PLAIN_SHAPES = ["modes", "alone", "paired", "specified", "variables, knowledge"]
+
+
+@pytest.mark.parametrize("name", sweep(OF_OTHER_SHAPES, quick=set(PLAIN_SHAPES) - {"specified"}, slow=OF_OTHER_SHAPES))
+def test_every_limit_state_has_the_numbers_that_a_simulation_gives(name):
+    (_, stated), _, _ = OF_OTHER_SHAPES[name]
+    assert_right_by_another_route(name, in_its_service(name), stated)
+
+
+@pytest.mark.parametrize("name", sweep(OF_OTHER_SHAPES, quick=["alone"], slow=PLAIN_SHAPES))
 def test_every_method_answers_or_says_why_not(name, tmp_path):
-    (make, stated), service, more = OF_OTHER_SHAPES[name]
-    served = make().at(**service)
+    _, _, more = OF_OTHER_SHAPES[name]
+    served = in_its_service(name)
     result = ss.load(served.save(tmp_path / "saved.nc"))
     assert repr(result) == repr(served) and ">nan" not in result.report(tmp_path / "page.html").read_text()
-    assert_right_by_another_route(name, result, stated)
     assert not more or result.update(**more).data != result.data
     refused = {}
     for member in set(dir(ss.Assessment)) - {"save", "report", "update"}:

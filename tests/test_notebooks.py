@@ -40,8 +40,11 @@ def test_it_is_committed_with_its_outputs(path):
 
 
 @pytest.mark.slow
-@pytest.mark.stack
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    # That one draws ArviZ's plots, and a quick test compiles its model.
+    "path",
+    [pytest.param(p, id=p.stem, marks=[pytest.mark.stack] if "multicomponent" in p.stem else []) for p in NOTEBOOKS],
+)
 def test_it_runs(path, monkeypatch):
     monkeypatch.delenv("MPLBACKEND")
     assert_clean(execute(path))

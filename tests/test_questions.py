@@ -134,7 +134,7 @@ def test_bad_questions_are_refused_by_name(call, message):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("sampler", [pytest.param("nuts", marks=pytest.mark.stack), "metropolis"])
+@pytest.mark.parametrize("sampler", ["nuts", "metropolis"])
 def test_mcmc_answers_alike(sampler):
     model = ss.Model(strength="normal", stress=440)
     ours, theirs = (

@@ -109,7 +109,7 @@ RIGHT_FAMILY = {
 
 
 @pytest.mark.parametrize("case", RIGHT_FAMILY)
-@pytest.mark.parametrize("repeats", [6, pytest.param(60, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("repeats", [6, pytest.param(60, marks=[pytest.mark.slow, pytest.mark.wide])])
 def test_the_screen_seldom_rejects_the_right_family(case, repeats):
     (family, make), rng = RIGHT_FAMILY[case], np.random.default_rng(1)
     results = [screened(family, make(rng), seed, quick=False) for seed in range(repeats)]

@@ -195,7 +195,7 @@ def test_calibrate(run):
     [
         pytest.param(["--draws", "2000000"], marks=pytest.mark.stack),
         ["--draws", "2000000", "--sampler", "metropolis", "--cores", "1"],
-        ["--draws", "2000000", "--nuts-sampler", "pymc"],
+        pytest.param(["--draws", "2000000", "--nuts-sampler", "pymc"], marks=pytest.mark.wide),
     ],
 )
 def test_ctrl_c_ends_cleanly(tmp_path, options):

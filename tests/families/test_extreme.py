@@ -3,7 +3,7 @@
 import inside
 import numpy as np
 import pytest
-from examples import DESIGNS, SIGMAS, assert_rate, assert_same_distribution, direct, draws_of, plan
+from examples import DESIGNS, SIGMAS, assert_rate, assert_same_distribution, direct, draws_of, plan, sweep
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
@@ -49,9 +49,7 @@ def test_a_known_failure_probability():
     assert failure(("weibull3", (2.5, 4, 6)), ("gev", (3, 0.4, 0.1))) == approx(1.7746442956e-04, rel=1e-9)
 
 
-@pytest.mark.parametrize(
-    "seed", [0, 1, 2, 3, 14, 33, *(pytest.param(s, marks=pytest.mark.slow) for s in range(60, 120))]
-)
+@pytest.mark.parametrize("seed", sweep([0, 1, 2, 3, 14, 33, *range(60, 120)], quick=range(34), slow=range(60, 66)))
 def test_the_failure_probability_against_mpmath(seed):
     strength, stress, system = random_pair(seed, PAIRS[seed % len(PAIRS)])
     assert failure(strength, stress, system) == approx(exact_failure(strength, stress, *system), rel=1e-6, abs=1e-45)
@@ -293,8 +291,7 @@ def test_data_that_cannot_be_used():
         model_of("gev").mle(strength=Summary(5, 1, 20))
 
 
-@pytest.mark.slow
-@BOTH
+@pytest.mark.parametrize("family", sweep(THREE, slow=["weibull3"]))
 def test_nuts_does_not_diverge_and_agrees(family):
     for n in (8, 200):
         data = {"strength": values(family, n)}
@@ -304,7 +301,18 @@ def test_nuts_does_not_diverge_and_agrees(family):
             assert_same_distribution(draws_of(fit, name), draws_of(other, name))
 
 
+@BOTH
+def test_the_pymc_variable_has_scipy_s_likelihood(family):
+    import pymc as pm
+
+    x = values(family, 25)
+    with pm.Model():
+        variable = ss.blocks.observe("x", family, x, **dict(zip(PARAMETERS[family], THREE[family], strict=True)))
+    assert pm.logp(variable, x).eval(mode="FAST_COMPILE") == approx(scipy_law(family, *THREE[family]).logpdf(x))
+
+
 @pytest.mark.slow
+@pytest.mark.wide
 def test_the_pymc_model_has_the_same_posterior():
     import pymc as pm
 

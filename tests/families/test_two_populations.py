@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from examples import draws_of, mean_and_error
+from examples import draws_of, mean_and_error, sweep
 from hypothesis import given
 from hypothesis import strategies as st
 from parts import evenly
@@ -60,8 +60,7 @@ def test_the_prior_has_no_unit(fit):
     assert scaled.estimate() == approx(fit.estimate(), abs=4 * 2**0.5 * mean_and_error(draws_of(fit))[1])
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("sampler", ["nuts", "metropolis"])
+@pytest.mark.parametrize("sampler", sweep(["nuts", "metropolis"], slow=["nuts"]))
 def test_mcmc_agrees_and_keeps_the_labels_in_order(fit, sampler):
     other = MODEL.fit(strength=VALUES, sampler=sampler, draws=4000, random_seed=1, progressbar=False)
     error = np.hypot(mean_and_error(draws_of(fit))[1], mean_and_error(draws_of(other))[1])

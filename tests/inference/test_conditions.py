@@ -9,7 +9,7 @@ from pathlib import Path
 import inside
 import numpy as np
 import pytest
-from examples import SIGMAS, doubts, draws_of, grade, posterior_of
+from examples import SIGMAS, doubts, draws_of, grade, posterior_of, sweep
 from scipy import optimize, stats
 
 import bayes_ss as ss
@@ -79,7 +79,7 @@ def test_normal_regression_is_students_t():
     assert hot.mean() == pytest.approx(expected, abs=SIGMAS * hot.std() / np.sqrt(hot.size))
 
 
-@pytest.mark.parametrize("sampler", ["direct", pytest.param("nuts", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("sampler", ["direct", pytest.param("nuts", marks=[pytest.mark.slow, pytest.mark.wide])])
 def test_the_rails_agree_with_a_grid(sampler):
     """The expected values are from a brute-force grid over the three parameters."""
     sample = RAILS.given({"rail": np.repeat(list("ABCDEF"), 3)})
@@ -270,8 +270,7 @@ def test_nuts_agrees_with_direct_draws_and_never_diverges_for_weak_or_strong_bat
         assert_alike(drawn(problem), posterior_of(fit))
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("kind", ["pass_fail", "truncated"])
+@pytest.mark.parametrize("kind", sweep(["pass_fail", "truncated"], slow=["pass_fail"]))
 def test_metropolis_agrees_with_direct_draws(kind):
     table = {"heat": HEAT, "lot": np.resize([1, 2, 3, 4], 12)}
     sample = {

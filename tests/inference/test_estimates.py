@@ -4,7 +4,7 @@ import arviz as az
 import inside
 import numpy as np
 import pytest
-from examples import BEARINGS, SIGMAS, command_json, direct, draws_of, write_sides
+from examples import BEARINGS, SIGMAS, command_json, direct, draws_of, sweep, write_sides
 from parts import APART, EVERYDAY, X
 from pytest import approx
 from scipy import integrate, special, stats
@@ -61,11 +61,11 @@ def test_a_weibull_against_a_number_by_a_one_dimensional_integral():
     assert direct(ss.Model(strength="weibull", stress=0.5), {"strength": X}).estimate(of=Q) == approx(exact, rel=0.005)
 
 
-FAMILIES = ["normal", "weibull", "pareto", "gumbel"]
-SLOW = ["lognormal", "gamma", "exp_pareto", "gumbel_min", "logistic", "loglogistic", "frechet", "lomax", "exponential"]
+FAMILIES = ["normal", "weibull", "pareto", "gumbel", "lognormal", "gamma"]
+FAMILIES += ["exp_pareto", "gumbel_min", "logistic", "loglogistic", "frechet", "lomax", "exponential"]
 
 
-@pytest.mark.parametrize("family", [*FAMILIES, *(pytest.param(name, marks=pytest.mark.slow) for name in SLOW)])
+@pytest.mark.parametrize("family", sweep(FAMILIES, quick=["normal", "pareto"], slow=["weibull", "gumbel"]))
 def test_the_figures_do_not_move_with_the_seed_and_their_errors_are_true(family, tmp_path):
     # The exp_pareto has no scale, and in the original unit its power would exceed floating point.
     data = {role: np.divide(x, 100) for role, x in APART.items()}
@@ -105,7 +105,6 @@ def test_the_draws_look_independent_to_arviz():
 
 
 @pytest.mark.slow
-@pytest.mark.stack
 def test_mcmc_says_when_its_draws_cannot_carry_the_mean():
     fit = ss.Model("normal").fit(**APART, random_seed=1)
     assert "rough" in repr(fit)

@@ -4,7 +4,7 @@ import sys
 import numpy as np
 import pymc as pm
 import pytest
-from examples import BEARINGS, SIGMAS, P, direct, draws_of, extras
+from examples import BEARINGS, SIGMAS, P, direct, draws_of, extras, sweep
 from pytest import approx
 from scipy import integrate, stats
 
@@ -70,7 +70,7 @@ def test_other_priors_have_pymc_s_density_and_survive_json(name):
     assert foreign.from_dict(foreign.to_dict(prior)) == prior
 
 
-@pytest.mark.parametrize("sampler", ["direct", pytest.param("nuts", marks=[pytest.mark.slow, pytest.mark.stack])])
+@pytest.mark.parametrize("sampler", ["direct", pytest.param("nuts", marks=[pytest.mark.slow, pytest.mark.wide])])
 def test_a_half_normal_prior_is_a_normal_one_cut_at_zero(sampler):
     theirs = (
         ss.Model("weibull", priors={"shape": extras("HalfNormal", sigma=1)})
@@ -198,8 +198,10 @@ CUT = {
 }
 
 
-@pytest.mark.parametrize("sampler", ["direct", pytest.param("nuts", marks=[pytest.mark.slow, pytest.mark.stack])])
-@pytest.mark.parametrize("case", CUT)
+@pytest.mark.parametrize(
+    ("case", "sampler"),
+    [*((case, "direct") for case in CUT), *sweep([(case, "nuts") for case in CUT], stack=[("stretched", "nuts")])],
+)
 def test_the_posterior_under_a_cut_or_moved_prior_against_quadrature(case, sampler, tmp_path):
     prior, law = CUT[case]
     model, law = (

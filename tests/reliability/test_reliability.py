@@ -4,7 +4,7 @@ import pymc as pm
 import pytensor
 import pytensor.tensor as pt
 import pytest
-from examples import TYPICAL
+from examples import TYPICAL, sweep
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -68,17 +68,11 @@ def test_reference_values(strength, stress, system, expected):
 # Seeds 0 to 63 are each pair of families once. 2183 and 2918 put a kink where it barely shows.
 @pytest.mark.parametrize(
     "seed",
-    [
-        *range(8),
-        2183,
-        2918,
-        *range(LATER + 8, LATER + 169, 7),
-        *(pytest.param(s, marks=pytest.mark.slow) for s in [*range(8, 64), *range(LATER + 169, LATER + 230)]),
-        *(
-            pytest.param(s, marks=[pytest.mark.slow, pytest.mark.wide])
-            for s in [*range(64, 320), *range(LATER + 230, LATER + 507)]
-        ),
-    ],
+    sweep(
+        [*range(320), 2183, 2918, *range(LATER + 8, LATER + 169, 7), *range(LATER + 169, LATER + 507)],
+        quick=[*range(8), 2183, 2918, *range(LATER + 8, LATER + 169, 14)],
+        slow=[*range(8, 64, 3), *range(LATER + 8, LATER + 169)],
+    ),
 )
 def test_numpy_and_the_pytensor_node_against_mpmath(seed):
     strength, stress, system = random_pair(seed)

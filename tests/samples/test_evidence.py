@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from examples import SIGMAS, TYPICAL, assert_same_distribution, direct, draws_of
+from examples import SIGMAS, TYPICAL, assert_same_distribution, direct, draws_of, sweep
 from matplotlib import pyplot
 from pytest import approx
 from reference import PARAMETERS, scipy_law
@@ -159,9 +159,16 @@ def test_arrays_and_pickles_keep_everything(family, case):
     assert samples.from_arrays(description, "strength", arrays.get) == sample == pickle.loads(pickle.dumps(sample))
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(("family", "case"), [("weibull", "pass_fail"), ("weibull", "lower"), ("normal", "summary")])
-@pytest.mark.parametrize("sampler", ["nuts", "metropolis"])
+BY_MCMC = [("weibull", "pass_fail"), ("weibull", "lower"), ("normal", "summary")]
+
+
+@pytest.mark.parametrize(
+    ("family", "case", "sampler"),
+    sweep(
+        [(*each, sampler) for each in BY_MCMC for sampler in ("nuts", "metropolis")],
+        slow=[("weibull", "lower", "nuts"), ("normal", "summary", "metropolis")],
+    ),
+)
 def test_mcmc_agrees(family, case, sampler):
     model, sample, _ = setting(family, case)
     model = ss.Model(strength=family, stress=2, priors=dict.fromkeys(PARAMETERS[family], P.LogNormal(1, 0.5)))

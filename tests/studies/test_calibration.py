@@ -2,7 +2,7 @@ from pathlib import Path
 
 import inside
 import pytest
-from examples import MULTI
+from examples import MULTI, sweep
 
 import bayes_ss as ss
 from bayes_ss.families.pareto import Pareto
@@ -19,10 +19,14 @@ RECORDS = {
 
 
 @pytest.mark.parametrize(
-    ("sampler", "replications"), [("direct", 200), pytest.param("nuts", 300, marks=pytest.mark.slow)]
+    ("name", "sampler", "replications"),
+    [
+        *((paper.name, "direct", 200) for paper in PAPERS),
+        *sweep([(paper.name, "nuts", 300) for paper in PAPERS], slow=[("records_known_scale", "nuts", 300)]),
+    ],
 )
-@pytest.mark.parametrize("entry", PAPERS, ids=lambda entry: entry.name)
-def test_each_paper_s_model_is_calibrated(entry, sampler, replications):
+def test_each_paper_s_model_is_calibrated(name, sampler, replications):
+    (entry,) = (paper for paper in PAPERS if paper.name == name)
     arguments = entry.arguments | {"replications": replications, "sampler": sampler}
     model = inside.varied(entry.model, arguments.pop("priors"), arguments.pop("system", None))
     table = ss.studies.calibrate(model, **arguments, progressbar=False)

@@ -26,6 +26,7 @@ from examples import (
     direct,
     draws_of,
     simulate,
+    sweep,
 )
 from pytest import approx
 from reference import FAMILIES
@@ -110,9 +111,7 @@ def test_each_script_is_the_same_posterior_as_its_model(name):
     assert ours[:, 0] == approx(theirs[:, 0], abs=10 * 2.0**-23)
 
 
-@pytest.mark.slow
-@pytest.mark.stack
-@pytest.mark.parametrize("name", SCRIPTS)
+@pytest.mark.parametrize("name", sweep(SCRIPTS, stack=["records_known_scale"]))
 def test_each_script_runs_by_itself(name, tmp_path):
     run = subprocess.run(
         [sys.executable, MODELS / f"{name}.py"], capture_output=True, text=True, cwd=tmp_path, check=True
@@ -127,7 +126,10 @@ def test_each_script_runs_by_itself(name, tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.stack
-@pytest.mark.parametrize("model", [ss.Model("pareto"), ss.Model(strength="weibull", stress="lognormal")])
+@pytest.mark.parametrize(
+    "model",
+    [ss.Model("pareto"), pytest.param(ss.Model(strength="weibull", stress="lognormal"), marks=pytest.mark.wide)],
+)
 def test_to_pymc_samples_with_improper_priors_and_redraws_the_design(model):
     data = {role: ss.TypeII(1e6 * sample.values, 12) for role, sample in BEARINGS.items()}
     with model.to_pymc(**data):

@@ -9,8 +9,9 @@ RARE_PEAKS = ss.Censored([11, 12, 14, 17, 18, 25, 10], left=np.arange(7) == 6, c
 
 
 @pytest.mark.slow
-@pytest.mark.stack
-@pytest.mark.parametrize(("family", "sample"), [("weibull", FIELD), ("gumbel", RARE_PEAKS)])
+@pytest.mark.parametrize(
+    ("family", "sample"), [("weibull", FIELD), pytest.param("gumbel", RARE_PEAKS, marks=pytest.mark.wide)]
+)
 def test_nuts_follows_heavily_censored_data(family, sample):
     model = ss.Model(strength=family, stress=15)
     fit = model.fit(strength=sample, random_seed=1, progressbar=False)

@@ -15,18 +15,16 @@ from examples import (
     draws_of,
     prior_in_turn,
     simulate,
+    sweep,
 )
 from reference import FAMILIES, PARAMETERS
 
 import bayes_ss as ss
 from bayes_ss.inference.mcmc import native, template
 
-QUICK = ("multi",)  # each of the others compiles a model of its own
 
-
-@pytest.mark.parametrize(
-    "name", [name if name in QUICK else pytest.param(name, marks=pytest.mark.slow) for name in POSTERIORS]
-)
+# Each of these compiles a model of its own. The notebooks use the same four as here.
+@pytest.mark.parametrize("name", sweep(POSTERIORS, quick=["multi"], slow=["gos", "known", "lomax"]))
 def test_nuts_on_the_papers(name):
     model, data, mean, interval = POSTERIORS[name]
     fit = model.fit(**data, draws=5_000, random_seed=1)
@@ -36,6 +34,7 @@ def test_nuts_on_the_papers(name):
     assert fit.idata.posterior.attrs["nuts_sampler"] == "nutpie"
 
 
+@pytest.mark.stack
 @pytest.mark.parametrize(
     "options",
     [{"sampler": "metropolis", "draws": 2_500}, {"nuts_sampler": "pymc", "tune": 400}],
@@ -73,22 +72,20 @@ def test_new_data_hyperparameters_and_systems_reuse_the_compiled_model(monkeypat
     assert_same_distribution(draws_of(direct(model, data)), draws_of(model.fit(**data, random_seed=1)))
 
 
-def sweep():
+def families_and_designs():
     """Eight families with three designs, so that every design comes up, and the rest with one.
 
     Sharing and priors take turns.
     """
     for turn, family in enumerate(3 * FAMILIES[:8] + FAMILIES[8:]):
         design = DESIGNS[(2 * turn) % 9]
-        marks = [pytest.mark.wide] if 8 <= turn < 24 else []
-        if (family, design) == ("weibull", "interval_censored"):
-            marks = [pytest.mark.stack]
+        marks = [] if (family, design) == ("weibull", "interval_censored") else [pytest.mark.wide]
         yield pytest.param(family, design, turn, marks=marks)
-    yield pytest.param("gamma", "censored", 24)
+    yield pytest.param("gamma", "censored", 24, marks=pytest.mark.wide)
 
 
 @pytest.mark.filterwarnings("ignore::bayes_ss.FitWarning")
-@pytest.mark.parametrize(("family", "design", "turn"), list(sweep()))
+@pytest.mark.parametrize(("family", "design", "turn"), list(families_and_designs()))
 @pytest.mark.slow
 def test_nuts_agrees_with_the_direct_sampler(family, design, turn):
     names = PARAMETERS[family]
