@@ -73,12 +73,11 @@ def test_files_of_every_released_format_open_whole(fixture, tmp_path):
 
 @pytest.mark.parametrize("failure", [OSError("disk full"), KeyboardInterrupt()])
 def test_a_failed_save_leaves_the_earlier_file_whole(path, monkeypatch, failure):
-    def fail(tree, target, **options):
-        Path(target).write_bytes(b"half")
+    def fail(descriptor):
         raise failure
 
     before = path.read_bytes()
-    monkeypatch.setattr(xarray.DataTree, "to_netcdf", fail)
+    monkeypatch.setattr("os.fsync", fail)  # once the bytes are written
     with pytest.raises(type(failure)):
         direct(ss.Model("weibull"), BEARINGS).save(path)
     assert list(path.parent.iterdir()) == [path]
