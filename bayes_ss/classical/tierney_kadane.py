@@ -41,39 +41,40 @@ def tierney_kadane(likelihoods: Likelihoods, estimates: Estimates, loss: Loss | 
     """The Bayes estimate of R for each data set of a batch. The MLE serves only as a start."""
     posterior = _Posterior(estimates.spec, likelihoods)
     mode, log_mass = posterior.laplace(posterior.log_density, posterior.start(estimates))
-    r, q = posterior.reliability(mode, np.arange(len(mode)))
-    near_one = q < _NEAR_ONE
+    q_at_mode = posterior.reliability(mode, np.arange(len(mode)))[1]
 
-    def tilted(u: Array, rows: Array) -> Array:
-        return posterior.log_density(u, rows) + _log_g(*posterior.reliability(u, rows), loss, near_one[rows])
+    def log_mean(log_g: Callable[[Array, Array], Array]) -> Array:
+        """The log of the posterior mean of a positive function of R and 1 - R, given by its logarithm."""
 
-    log_mean = posterior.laplace(tilted, mode)[1] - log_mass
-    answer = IntervalEstimate(_estimate(log_mean, loss, near_one, np.sign(_exponent(r, q, loss))))
+        def tilted(u: Array, rows: Array) -> Array:
+            return posterior.log_density(u, rows) + log_g(*posterior.reliability(u, rows))
+
+        return posterior.laplace(tilted, mode)[1] - log_mass
+
+    from_r, from_q = _both_ways(log_mean, loss)
+    near_one = (q_at_mode < _NEAR_ONE) & (from_q[1] < 10 * _NEAR_ONE)  # a wide posterior's mean is far from its mode
+    answer = IntervalEstimate(np.where(near_one, from_q, from_r))
     failed = np.isnan(answer.estimate[0])
     answer.note(np.isnan(log_mass), "no estimate: the posterior has no mode inside the priors' range")
     answer.note(failed & ~np.isnan(log_mass), "no estimate: the approximation breaks down for these data")
-    answer.note(near_one & ~failed, "applied to the failure probability, as R is near 1")
-    return answer.note((answer.estimate < 0).any(0), "outside [0, 1]: the approximation is poor here")
+    answer.note(near_one, "applied to the failure probability, as R is near 1")
+    outside = (answer.estimate < 0).any(0)
+    answer.note(outside, "outside [0, 1]: the approximation is poor here")
+    apart = np.abs(from_r[0] - from_q[0]) > np.maximum(from_r.min(0) / 2, _NEAR_ONE)
+    return answer.note(apart & ~near_one & ~outside, "rough, as the same approximation of 1 - R disagrees with it")
 
 
-def _exponent(r: Array, q: Array, loss: Loss | None) -> Array:
-    """Near R = 1, the log of what the loss averages. It is in proportion to 1 - R there, and has one sign."""
-    return q if loss is None else to_exponent(loss, r, q, True)
-
-
-def _log_g(r: Array, q: Array, loss: Loss | None, near_one: Array) -> Array:
-    """The log of the function to average. Near R = 1 that is its distance from 1, which has the digits."""
+def _both_ways(log_mean: Callable[..., Array], loss: Loss | None) -> tuple[Array, Array]:
+    """The estimate as a pair (R, 1 - R): from the mean of the usual function, and from that of its distance from 1."""
     if loss is None:
-        return np.log(np.where(near_one, q, r))
-    return np.where(near_one, np.log(np.abs(np.expm1(_exponent(r, q, loss)))), to_exponent(loss, r, q, False))
-
-
-def _estimate(log_mean: Array, loss: Loss | None, near_one: Array, sign: Array) -> Array:
-    """R and 1 - R from the log of the mean of that function."""
-    mean = np.exp(log_mean)
-    if loss is None:
-        return np.where(near_one, pair(mean)[::-1], pair(mean))
-    return from_exponent(loss, np.where(near_one, np.log1p(sign * mean), log_mean), near_one)
+        r = np.exp(log_mean(lambda r, q: np.log(r)))
+        q = np.exp(log_mean(lambda r, q: np.log(q)))
+        return pair(r), pair(q)[::-1]
+    usual = log_mean(lambda r, q: to_exponent(loss, r, q, False))
+    # Taken from 1 - R, the exponent is 0 at R = 1 and has one sign elsewhere.
+    sign = np.sign(to_exponent(loss, np.array(0.9), np.array(0.1), True))
+    distance = np.exp(log_mean(lambda r, q: np.log(np.abs(np.expm1(to_exponent(loss, r, q, True))))))
+    return from_exponent(loss, usual, False), from_exponent(loss, np.log1p(sign * distance), True)
 
 
 class _Posterior:

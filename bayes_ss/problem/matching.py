@@ -8,11 +8,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ..families import Family, is_users
 from ..families.trials import trials
 from ..likelihood import Likelihood
 from ..numerics.ops import NUMPY, Array, Point, quiet
-from .problem import Likelihoods
-from .spec import Block
+from ..samples import Rows
+from .spec import Block, Variable
 
 _LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
 _LATE_STARTS = 2
@@ -21,8 +22,19 @@ _STEP = 1e-6  # of the differences, in a parameter's unit
 _SETTLED = 1e-3  # the relative fall in the misfit below which a search has ended
 
 
+def has_no_guess(family: Family) -> bool:
+    """Whether it is a user's own family that leaves its starts to us."""
+    return is_users(family) and type(family).guess is Family.guess
+
+
+def closest_match(side: Variable, x: Point) -> dict[str, float]:
+    """One variable's free parameters on their natural scales, for values taken as a complete sample."""
+    found = matches(Block((side,)), {side.name: Likelihood.of(side.family, Rows.of(x))}, pooled=True)
+    return {name: float(starts[0, 0]) for name, starts in found.items()}
+
+
 @quiet
-def matches(block: Block, likelihoods: Likelihoods, *, pooled: bool) -> dict[str, Array]:
+def matches(block: Block, likelihoods: Mapping[str, Likelihood], *, pooled: bool) -> dict[str, Array]:
     """Several starts for each free parameter on its natural scale, with shape (starts, data sets).
 
     If `pooled`, the data sets of a batch are taken to be alike, and one column serves them all.
@@ -47,7 +59,7 @@ def from_natural(block: Block, natural: Mapping[str, Array]) -> dict[str, Array]
 class _Misfit:
     """How far the model's log odds at each side's quantiles are from the data's."""
 
-    def __init__(self, block: Block, likelihoods: Likelihoods, pooled: bool) -> None:
+    def __init__(self, block: Block, likelihoods: Mapping[str, Likelihood], pooled: bool) -> None:
         self._block = block
         #: By side, with shape (data sets, levels).
         self.quantiles: dict[str, Point] = {}

@@ -13,7 +13,7 @@ from ..likelihood import Likelihood
 from ..numerics.ops import Array, Point
 from ..priors import Flat, LogFlat, LogNormal, Normal, Prior
 from ..samples import Rows, Sample
-from . import populations
+from . import matching, populations
 from .spec import Block, Parameter, Spec, Variable
 
 _SPREAD = 1.5  # the standard deviation of the log of a spread: a factor of 20 either way holds 95%
@@ -157,11 +157,27 @@ def _cut_tails(side: Variable, rows: Rows) -> set[str]:
 def _weak(side: Variable, parameter: Parameter, rows: Rows, *, is_spread: bool) -> Prior:
     family = side.row_family
     x = _typical(side, family, rows)
+    if matching.has_no_guess(side.family):
+        return _weak_by_matching(side, parameter, x)
     guess = float(family.guess(x)[family.parameters.index(parameter.base)])
     width = _LOCATION * float(moments(family.natural(x))[1])
     if not parameter.positive:
         return Normal(guess, width)
     return LogNormal(float(np.log(guess)), _SPREAD if is_spread else width if family.location_scale else _SCALE)
+
+
+def _weak_by_matching(side: Variable, parameter: Parameter, x: Point) -> Prior:
+    """For a family of unknown form, in which a rate may move by many powers of ten when the spread doubles."""
+    t = side.family.natural(x)
+    middle, width = moments(t)
+    centre, narrower, wider = (
+        matching.closest_match(side, side.family.from_natural(middle + stretch * (t - middle)))[parameter.name]
+        for stretch in (1.0, 0.5, 2.0)
+    )
+    moved = max(abs(narrower - centre), abs(wider - centre))
+    if parameter.positive:
+        return LogNormal(centre, max(_SCALE, moved))
+    return Normal(centre, max(_LOCATION * float(width), moved))
 
 
 def _typical(side: Variable, family: Family, rows: Rows) -> Point:

@@ -24,7 +24,7 @@ def is_unfamiliar(block: Block) -> bool:
 def guess(block: Block, likelihoods: Likelihoods) -> Values:
     """Each free parameter on its natural scale: the family's guess, or a match of quantiles if it has none."""
     start = _guess_of_family(block, likelihoods)
-    if is_unfamiliar(block) and type(block.family).guess is families.Family.guess:
+    if matching.has_no_guess(block.family):
         return _likeliest(block, likelihoods, start, matching.matches(block, likelihoods, pooled=True))
     return start
 

@@ -47,6 +47,14 @@ def test_a_weibull_by_its_rate_has_the_weibull_fit(unit):
     assert (ours.loglik, ours.failure_probability) == approx((expected.loglik, expected.failure_probability), rel=1e-4)
 
 
+def test_truncated_data_far_from_one_get_priors_that_leave_them_their_say():
+    x = 1000 * np.random.default_rng(1).weibull(6, 300)
+    data = {"strength": ss.Truncated(x[x > 700], lower=700)}
+    model = ss.Model(strength="users_weibull", stress=800)
+    fit = direct(model, data)
+    assert abs(fit.estimate() - model.mle(**data).R) < draws_of(fit).std() / 2
+
+
 def test_a_study_keeps_its_replications():
     model = ss.Model(strength="users_chen", stress=300)
     options = {"strength": ss.Complete.plan(8), "methods": "mle", "replications": 100, "random_seed": 1}
