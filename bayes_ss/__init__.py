@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from .knowledge.stated import Knowledge
     from .losses import Entropy, Linex
     from .model import Model
+    from .posterior import Posterior
     from .quantities import LoadFactor, Quantile, Required
     from .ranking import compare_models
     from .samples import (
@@ -52,6 +53,7 @@ _HOMES = {
     "losses": ("Entropy", "Linex"),
     "model": ("Model",),
     "assessment": ("Assessment", "assess", "load"),
+    "posterior": ("Posterior",),
     "ranking": ("compare_models",),
     "studies.planning": ("assurance", "sample_size"),
     "quantities": ("LoadFactor", "Quantile", "Required"),
@@ -85,6 +87,7 @@ __all__ = [
     "Parallel",
     "PassFail",
     "Peaks",
+    "Posterior",
     "PowerForm",
     "Progressive",
     "Quantile",

@@ -15,9 +15,10 @@ from .numerics.ops import Tensor, quiet
 from .priors import foreign
 from .problem.problem import check_support
 from .regression.new_batch import Location, NewBatch
+from .reliability import two_sides
 from .samples import as_sample
 from .support import arguments
-from .systems import KOutOfN, check_system
+from .systems import KOutOfN
 
 __all__ = ["bounded_scale", "observe", "reliability"]
 
@@ -160,10 +161,10 @@ def reliability(
         family = families.get(side[0])
         params = _arguments(family, side[1])
         if new_batch and role in new_batch:
-            sides += _of_a_new_batch(family, params, new_batch[role], role)
+            sides.append(_of_a_new_batch(family, params, new_batch[role], role))
         else:
-            sides += [family, params]
-    r, q = node.reliability_nodes(*sides, check_system(system))  # type: ignore[call-arg]
+            sides.append((family, params))
+    r, q = node.nodes(two_sides().then(system=system), sides)
     pm = stack.pymc()
     pm.Deterministic(failure_name or ("failure_probability" if name == "R" else f"{name}_failure"), q, dims=dims)
     return pm.Deterministic(name, r, dims=dims)

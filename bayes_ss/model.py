@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .classical import mle, residuals
-from .errors import DataError, ModelError, SamplingWarning, warn
+from .errors import DataError, ModelError, warn
 from .fit import Fit
-from .inference import posterior, predictive, settings, stack
+from .inference import predictive, settings, stack
 from .io.files import FilePath
 from .knowledge.stated import Knowledge
 from .losses import Loss
@@ -20,10 +20,12 @@ from .priors import Prior
 from .problem import spec as specs
 from .problem.problem import Problem, bind, check_plans
 from .report import answer, printing
+from .result import analysis
 from .samples import Plan, Sample
 from .samples.peaks import NoPeaksError
 from .support import arguments, limits, progress
 from .systems import KOutOfN
+from .workflow import announced
 
 Data = Sample | ArrayLike | None
 
@@ -320,10 +322,9 @@ class Model:
         run = settings.resolve(sampler, draws, tune, chains, random_seed, nuts_sampler, target_accept)
         cores = None if cores is None else arguments.count(cores, "cores", most=limits.WORKERS)
         with progress.hidden(progressbar is False):
-            result = posterior.sample(self._bind(strength, stress), run, cores, progressbar, log_likelihood)
-        if not result.diagnostics.ok:
-            warn("The draws may not represent the posterior. " + " ".join(result.diagnostics.problems), SamplingWarning)
-        return Fit(self if result.problem.spec == self._spec else Model._of(result.problem.spec), result)
+            problem = self._bind(strength, stress)
+            result = analysis.of_model(problem, run, cores=cores, progressbar=progressbar, pointwise=log_likelihood)
+        return Fit(self, announced(result))
 
     def compare(
         self,

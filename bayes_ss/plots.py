@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from .checks.record import Result
-from .report import condition_plots, peak_plots, posterior_plots, service_plots, variable_plots
+from .report import condition_plots, distribution_plots, peak_plots, posterior_plots, service_plots, variable_plots
+from .result.result import Result
 from .support import arguments
 
 
 class Plots:
-    _posterior: Result
+    _result: Result
 
     def plot_posterior(self, *, prob: float = 0.95, title: str | None = None, ax: Any = None) -> Any:
         """The posterior of R with its bound and HPD interval; near 1, as failure probability on a log scale.
@@ -33,7 +33,7 @@ class Plots:
         >>> result = ss.assess(strength=[9.4, 11.8, 10.3, 8.1, 12.6, 10.9, 9.7, 11.2], stress=6, random_seed=1)
         >>> ax = result.plot_posterior()
         """
-        return posterior_plots.posterior(self._posterior, arguments.probability(prob), title, ax)
+        return posterior_plots.posterior(self._result, arguments.probability(prob), title, ax)
 
     def plot_load_factor(
         self, target: float | None = None, *, prob: float = 0.95, title: str | None = None, ax: Any = None
@@ -62,7 +62,7 @@ class Plots:
         >>> result = ss.assess(strength=[9.4, 11.8, 10.3, 8.1, 12.6, 10.9, 9.7, 11.2], stress=6, random_seed=1)
         >>> ax = result.plot_load_factor(0.99)
         """
-        return service_plots.load_factor(self._posterior, self._target(target), arguments.probability(prob), title, ax)
+        return service_plots.load_factor(self._result, self._target(target), arguments.probability(prob), title, ax)
 
     def plot_loads(
         self,
@@ -103,9 +103,7 @@ class Plots:
         >>> result = ss.assess(strength=pulls, stress=loads, families=["normal"], random_seed=1)
         >>> ax = result.plot_loads(1000)
         """
-        return service_plots.loads(
-            self._posterior, most, self._target(target), arguments.probability(prob), title, ax, of
-        )
+        return service_plots.loads(self._result, most, self._target(target), arguments.probability(prob), title, ax, of)
 
     def plot_conditions(
         self, covariate: str | None = None, *, prob: float = 0.95, title: str | None = None, ax: Any = None
@@ -137,7 +135,7 @@ class Plots:
         >>> fit = model.fit(strength=sample, sampler="direct", random_seed=1)
         >>> ax = fit.plot_conditions("heat")
         """
-        return condition_plots.along(self._posterior, covariate, arguments.probability(prob), title, ax)
+        return condition_plots.along(self._result, covariate, arguments.probability(prob), title, ax)
 
     def plot_batches(self, *, prob: float = 0.95, title: str | None = None) -> Any:
         """Each batch's effect with its interval, and the range in which a new batch would lie.
@@ -163,7 +161,7 @@ class Plots:
         >>> fit = model.fit(strength=sample, sampler="direct", random_seed=1)
         >>> axes = fit.plot_batches()
         """
-        return condition_plots.batches(self._posterior, arguments.probability(prob), title)
+        return condition_plots.batches(self._result, arguments.probability(prob), title)
 
     def plot_influence(self, *, title: str | None = None, ax: Any = None) -> Any:
         """The table `influence` as bars.
@@ -187,7 +185,7 @@ class Plots:
         >>> result = ss.assess(strength=pulls, stress=loads, families=["normal"], random_seed=1)
         >>> ax = result.plot_influence()
         """
-        return variable_plots.influence(self._posterior, title, ax)
+        return variable_plots.influence(self._result, title, ax)
 
     def plot_knowledge(self, *, title: str | None = None) -> Any:
         """The coefficient of variation by the knowledge alone, by the data alone, and by both.
@@ -209,7 +207,7 @@ class Plots:
         >>> result = ss.assess(strength=[9.4, 11.8, 10.3], stress=6, knowledge=known, random_seed=1)
         >>> axes = result.plot_knowledge()
         """
-        return variable_plots.knowledge(self._posterior, title)
+        return variable_plots.knowledge(self._result, title)
 
     def plot_return_levels(
         self,
@@ -247,7 +245,7 @@ class Plots:
         >>> result = ss.assess(strength=45, stress=peaks, families=["gumbel"], random_seed=1)
         >>> ax = result.plot_return_levels()
         """
-        return peak_plots.return_levels(self._posterior, of, arguments.probability(prob), unit, title, ax)
+        return peak_plots.return_levels(self._result, of, arguments.probability(prob), unit, title, ax)
 
     def plot_threshold(
         self,
@@ -285,7 +283,123 @@ class Plots:
         >>> result = ss.assess(strength=45, stress=peaks, families=["gumbel"], random_seed=1)
         >>> ax = result.plot_threshold()
         """
-        return peak_plots.threshold(self._posterior, of, arguments.probability(prob), unit, title, ax)
+        return peak_plots.threshold(self._result, of, arguments.probability(prob), unit, title, ax)
+
+    def plot_densities(
+        self, *, prob: float = 0.95, unit: str | None = None, title: str | None = None, ax: Any = None
+    ) -> Any:
+        """The densities of the stress and of one component's strength, under the heaviest families.
+
+        Two plain sides are shown with credible bands and their data. Expressions are shown by simulation.
+
+        Parameters
+        ----------
+        prob
+            The probability that an interval or a bound holds.
+        unit
+            The data's unit, for the labels.
+        title
+            A title in place of the usual one. It is shown as plain text.
+        ax
+            The matplotlib axes to draw on; by default, new ones.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> result = ss.assess(strength=[9.4, 11.8, 10.3, 8.1, 12.6, 10.9, 9.7, 11.2], stress=6, random_seed=1)
+        >>> ax = result.plot_densities(unit="kN")
+        """
+        return distribution_plots.densities(self._result, arguments.probability(prob), unit, title, ax)
+
+    def plot_residuals(self, *, against: str | None = None, prob: float = 0.95, title: str | None = None) -> Any:
+        """A probability plot of each sample's residuals under its heaviest family.
+
+        Parameters
+        ----------
+        against
+            A column of the formula, to plot the residuals by that instead.
+        prob
+            The probability that an interval or a bound holds.
+        title
+            A title in place of the usual one. It is shown as plain text.
+
+        Returns
+        -------
+        numpy.ndarray
+            The axes of the panels.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> result = ss.assess(strength=[9.4, 11.8, 10.3, 8.1, 12.6, 10.9, 9.7, 11.2], stress=6, random_seed=1)
+        >>> axes = result.plot_residuals()
+        """
+        if against is not None:
+            return condition_plots.residuals(self._result, against, title)
+        return distribution_plots.residuals(self._result.likeliest, arguments.probability(prob), title)
+
+    def plot_prior_posterior(self, *, title: str | None = None) -> Any:
+        """Prior against posterior, with a panel for R and for each parameter of the heaviest families.
+
+        Parameters
+        ----------
+        title
+            A title in place of the usual one. It is shown as plain text.
+
+        Returns
+        -------
+        numpy.ndarray
+            The axes of the panels.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> model = ss.Model(strength="normal", stress=6)
+        >>> fit = model.fit(strength=[9.4, 11.8, 10.3, 8.1, 12.6, 10.9, 9.7, 11.2], sampler="direct", random_seed=1)
+        >>> axes = fit.plot_prior_posterior()
+        """
+        self._result.limit_state.require_reliability()
+        self._result.require_likelihood("There is no prior to plot")
+        return posterior_plots.prior_and_posterior(self._result.likeliest, title)
+
+    def plot_trace(self) -> Any:
+        """ArviZ's trace plot of R and the parameters, under the heaviest families.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            ArviZ's figure.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> model = ss.Model(strength="normal", stress=6)
+        >>> fit = model.fit(strength=[9.4, 11.8, 10.3, 8.1, 12.6, 10.9, 9.7, 11.2], sampler="direct", random_seed=1)
+        >>> figure = fit.plot_trace()
+        """
+        return posterior_plots.chains("trace", self._result.likeliest)
+
+    def plot_rank(self) -> Any:
+        """ArviZ's rank plot of R and the parameters, under the heaviest families.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            ArviZ's figure.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> model = ss.Model(strength="normal", stress=6)
+        >>> fit = model.fit(strength=[9.4, 11.8, 10.3, 8.1, 12.6, 10.9, 9.7, 11.2], sampler="direct", random_seed=1)
+        >>> figure = fit.plot_rank()
+        """
+        return posterior_plots.chains("rank", self._result.likeliest)
 
     def _target(self, target: float | None) -> float | None:
-        return self._posterior.target if target is None else arguments.share(target, "target")
+        return self._result.target if target is None else arguments.share(target, "target")

@@ -1,21 +1,34 @@
 """Design values that `of=` takes beside names: each is a function of the parameters, and so has a posterior."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from .errors import ModelError, unknown_name
 from .numerics.ops import Array, quiet
-from .problem.spec import Spec
+from .problem.spec import Frame, Spec
+from .reliability import Distribution, LimitState
 from .support import arguments
 
 
 class Quantity(ABC):
     @abstractmethod
+    def of_laws(self, state: LimitState, laws: Sequence[Distribution]) -> Array:
+        """For each case of the variables' laws. It may be one value that stands for all."""
+
+    def frame_for(self, frame: Frame) -> Frame:
+        """The same problem, written as this quantity needs it."""
+        return frame
+
     def at(self, spec: Spec, values: Mapping[str, Array]) -> Array:
-        """For flat parameter values. It may be one value that stands for all."""
+        """For flat parameter values."""
+        spec = spec.under(self.frame_for(spec.frame))
+        return self.of_laws(spec.limit_state, spec.laws(values))
+
+    def warn_about(self, frame: Frame, value: float) -> None:  # noqa: B027
+        """Warn if that answer rests on more than the data show."""
 
     def least(self, spec: Spec) -> float:
         """The lower end of its range."""
@@ -53,8 +66,8 @@ class Quantile(Quantity):
         object.__setattr__(self, "p", arguments.share(self.p, "Quantile's p"))
 
     @quiet
-    def at(self, spec: Spec, values: Mapping[str, Array]) -> Array:
-        return spec.limit_state.quantile(spec.laws(values), self.side, self.p)
+    def of_laws(self, state: LimitState, laws: Sequence[Distribution]) -> Array:
+        return state.quantile(laws, self.side, self.p)
 
     def least(self, spec: Spec) -> float:
         positive = any(side.name == self.side and side.family.support != "real" for side in spec.variables)
@@ -87,8 +100,8 @@ class LoadFactor(Quantity):
     def __post_init__(self) -> None:
         object.__setattr__(self, "target", arguments.share(self.target, "target"))
 
-    def at(self, spec: Spec, values: Mapping[str, Array]) -> Array:
-        return spec.limit_state.load_factor(spec.laws(values), self.target)
+    def of_laws(self, state: LimitState, laws: Sequence[Distribution]) -> Array:
+        return state.load_factor(laws, self.target)
 
     def __repr__(self) -> str:
         return f"LoadFactor({self.target:.15g})"
@@ -96,7 +109,7 @@ class LoadFactor(Quantity):
 
 @dataclass(frozen=True)
 class Required(Quantity):
-    """For `of=`: the value of a constant at which R equals a target, such as the area that a tie needs.
+    """For `of=`: the value of a constant or a condition at which R equals a target, such as the area of a tie.
 
     Take its upper bound if more of it is safer, and its lower bound if less is.
 
@@ -125,8 +138,15 @@ class Required(Quantity):
         object.__setattr__(self, "target", arguments.share(self.target, "target"))
 
     @quiet
-    def at(self, spec: Spec, values: Mapping[str, Array]) -> Array:
-        return spec.limit_state.required(spec.laws(values), self.name, self.target)
+    def of_laws(self, state: LimitState, laws: Sequence[Distribution]) -> Array:
+        return state.required(laws, self.name, self.target)
+
+    def frame_for(self, frame: Frame) -> Frame:
+        return frame.with_variable_for(self.name)
+
+    def warn_about(self, frame: Frame, value: float) -> None:
+        if self.name in frame.conditions.at and np.isfinite(value):
+            frame.at({self.name: value}).warn_if_untested()
 
     def least(self, spec: Spec) -> float:
         return -np.inf

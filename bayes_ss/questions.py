@@ -1,44 +1,44 @@
 """The questions that a fit and an assessment answer alike."""
 
-from abc import ABC, abstractmethod
+import copy
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
 
 from . import losses
 from .checks import registry
-from .checks.record import Check
+from .checks.record import Check, NotChecked
 from .checks.verdict import Verdict, decide
 from .errors import ModelError, unknown_name, warn
-from .inference import influence, stack
 from .inference.diagnostics import Diagnostics
-from .inference.estimates import PROBABILITIES, ROUGH, Of
-from .io import saved
-from .io.files import FilePath
-from .numerics.ops import NUMPY, Point, quiet
 from .plots import Plots
-from .problem.spec import ROLES, Frame, Spec
-from .quantities import Quantile, Quantity, basis_of
+from .quantities import Quantity, basis_of
+from .reliability import PROBABILITIES, ROLES
 from .report import answer
+from .result import guarding, influence
+from .result.estimates import ROUGH, Of
+from .result.result import Result
 from .support import arguments, formatting
 from .systems import KOutOfN
 
 _NO_SURVIVORS = 1e-6
 
 
-class Questions(Plots, ABC):
-    """What a fit and an assessment have in common."""
+class Questions(Plots):
+    """What an engineer asks of any result."""
 
-    @property
-    @abstractmethod
-    def idata(self) -> Any: ...
+    def __init__(self, result: Result, groups: Mapping[str, Any] | None = None) -> None:
+        self._result, self._groups = result, groups
 
-    @abstractmethod
-    def _under(self, frame: Frame) -> Self:
-        """The same draws in another service, or at other conditions."""
+    def _with(self, result: Result) -> Self:
+        """One of the same class for another result, with nothing kept that was computed from this one."""
+        other = copy.copy(self)
+        for cached in [name for name in vars(other) if not name.startswith("_")]:
+            del vars(other)[cached]
+        other._result, other._groups = result, None
+        return other
 
     @property
     def random_seed(self) -> int:
@@ -56,7 +56,7 @@ class Questions(Plots, ABC):
         >>> result.random_seed
         1
         """
-        return self._posterior.settings.random_seed
+        return self._result.settings.random_seed
 
     def estimate(self, loss: losses.Loss | None = None, *, of: Of = "R") -> float:
         """The posterior mean, or the Bayes estimate under another loss.
@@ -83,7 +83,7 @@ class Questions(Plots, ABC):
         >>> round(result.estimate(), 2)
         0.98
         """
-        fit = self._posterior
+        fit = self._result
         estimate = fit.estimate(loss, of)
         if loss is None and of in PROBABILITIES:
             if (mean := fit.mean(of)).relative_error > ROUGH:
@@ -93,19 +93,21 @@ class Questions(Plots, ABC):
         return estimate
 
     def interval(
-        self, prob: float = 0.95, kind: str = "hdi", *, of: Of = "R", guarded: bool = False
+        self, prob: float | None = None, kind: str = "hdi", *, of: Of = "R", guarded: bool = False
     ) -> tuple[float, float]:
         """A credible interval, or a one-sided bound.
+
+        Where no family could be fitted, the cautious one-sided bound is the distribution-free one.
 
         Parameters
         ----------
         prob
-            The probability that an interval or a bound holds.
+            The probability that it holds; by default 0.95, or the level given to `ss.assess`.
         kind
             "hdi" for the shortest interval, "eti" for equal tails, or "lower" or "upper" for a one-sided bound.
         of
             The quantity: "R", "failure_probability", "reliability_index", `ss.Quantile(side, p)`,
-            `ss.LoadFactor(target)`, `ss.Required(name, target)`, or the name of one of a fit's parameters.
+            `ss.LoadFactor(target)`, `ss.Required(name, target)`, or a parameter of a variable that has one family.
         guarded
             Give the most cautious bound over the plausible families, in place of their average's.
 
@@ -117,16 +119,21 @@ class Questions(Plots, ABC):
         Examples
         --------
         >>> import bayes_ss as ss
-        >>> model = ss.Model(strength="normal", stress=6)
-        >>> fit = model.fit(strength=[9.4, 11.8, 10.3, 8.1, 12.6, 10.9, 9.7, 11.2], sampler="direct", random_seed=1)
-        >>> round(fit.interval(kind="lower")[0], 2)
-        0.95
+        >>> result = ss.assess(strength=[9.4, 11.8, 10.3, 8.1, 12.6, 10.9, 9.7, 11.2], stress=6, random_seed=1)
+        >>> round(result.interval(kind="lower")[0], 2)
+        0.93
         """
-        lower, upper = self._posterior.interval(prob, kind, of)
-        if not guarded:
-            return lower, upper
-        bound = self._posterior.guarded(prob, kind, of)[0].value
-        return (bound, upper) if kind == "lower" else (lower, bound)
+        result, prob = self._result, self._prob(prob)
+        if result.why_no_posterior and (of, kind) in (("R", "lower"), ("failure_probability", "upper")):
+            r, q = result.distribution_free(prob)
+            return (r, 1.0) if of == "R" else (0.0, q)
+        lower, upper = result.interval(prob, kind, of)
+        if guarded:
+            bound = guarding.guarded(result, prob, kind, of)[0].value
+            lower, upper = (bound, upper) if kind == "lower" else (lower, bound)
+        if isinstance(of, Quantity):
+            of.warn_about(result.frame, upper if kind == "upper" else lower)
+        return lower, upper
 
     @property
     def checks(self) -> Any:
@@ -147,7 +154,27 @@ class Questions(Plots, ABC):
         """
         import pandas as pd
 
-        return pd.DataFrame(registry.run(self._posterior, self._posterior.prob), columns=Check._fields)
+        return pd.DataFrame(registry.run(self._result, self._result.prob), columns=Check._fields)
+
+    @property
+    def not_checked(self) -> Any:
+        """The checks that should apply and could not run. None of them is ever shown as good.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each check and variable: `check`, `side` and `reason`.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> result = ss.assess(strength=ss.Summary(10.6, 1.3, 12), stress=6, families=["normal"], random_seed=1)
+        >>> "order" in set(result.not_checked["check"])
+        True
+        """
+        import pandas as pd
+
+        return pd.DataFrame(registry.not_checked(self._result, self._result.prob), columns=NotChecked._fields)
 
     def verdict(self, target: float | None = None, *, prob: float | None = None) -> Verdict:
         """Whether R is demonstrated to reach a target: the bound must reach it, and no check may be bad.
@@ -174,7 +201,7 @@ class Questions(Plots, ABC):
         target = self._target(target)
         if target is None:
             raise ModelError("There is no target to give a verdict on. Name one, as in verdict(0.999).")
-        return decide(self._posterior, target, self._prob(prob))
+        return decide(self._result, target, self._prob(prob))
 
     def probability(self, target: float) -> float:
         """The posterior probability that R is at least a target.
@@ -196,7 +223,7 @@ class Questions(Plots, ABC):
         >>> round(result.probability(0.99), 1)
         0.7
         """
-        return self._posterior.chance(target).value
+        return self._result.chance(target).value
 
     def basis(self, kind: str, *, of: str | None = None, guarded: bool = False) -> float:
         """The A- or B-basis value, which 99% or 90% of units exceed, with probability 95%.
@@ -257,13 +284,13 @@ class Questions(Plots, ABC):
         """
         name, danger = self._subject(of)
         p = (0.95 if danger > 0 else 0.05) if p is None else arguments.share(p, "p")
-        return self._posterior.limit_state.predictive_quantile(self._posterior.laws(), name, p)
+        return self._result.predictive_quantile(name, p)
 
     def _subject(self, of: str | None) -> tuple[str, int]:
         """The side or variable that a design value is of, and its danger."""
-        result = self._posterior
+        result = self._result
         if of is None:
-            of = "strength" if result.limit_state.has_reliability else next(iter(result.samples))
+            of = "strength" if result.limit_state.has_reliability else next(iter(result.source_of))
         names = dict.fromkeys([*ROLES, *result.frame.names])
         if not isinstance(of, str) or of not in names:
             raise unknown_name("side or variable", of, names)
@@ -289,8 +316,8 @@ class Questions(Plots, ABC):
         """
         import pandas as pd
 
-        names = pd.Index(self._posterior.frame.names, name="variable")
-        return pd.DataFrame(influence.of(self._posterior)._asdict(), names)
+        names = pd.Index(self._result.frame.names, name="variable")
+        return pd.DataFrame(influence.of(self._result)._asdict(), names)
 
     def at(
         self,
@@ -334,26 +361,17 @@ class Questions(Plots, ABC):
         >>> result.at(loads=50).estimate() < result.estimate()
         True
         """
-        frame = self._posterior.frame if conditions is None else self._posterior.frame.at(conditions)
+        frame = self._result.frame if conditions is None else self._result.frame.at(conditions)
         state = frame.limit_state.then(
             loads=loads, size=size, stress_factor=stress_factor, proof_load=proof_load, system=system
         )
-        result = self._under(replace(frame, limit_state=state))
+        result = self._result.under(replace(frame, limit_state=state))
+        result.require_defined()
         if conditions is not None:
             frame.warn_if_untested()
-        if proof_load is not None and not result._posterior.why_no_posterior:
-            self._require_survivors(result, state.service.proof_load)
-        return result
-
-    def _require_survivors(self, tested: Self, proof_load: float) -> None:
-        share = float(np.median(tested._posterior.evaluate(_Surviving(proof_load), 1_000)))
-        if share < _NO_SURVIVORS:
-            middle = np.median(self._posterior.evaluate(Quantile("strength", 0.5), 1_000))
-            raise ModelError(
-                f"Nothing survives a proof load of {proof_load:g}: the share that would is "
-                f"{formatting.chance(share, 0)}, as the median strength is {middle:.4g}. Lower proof_load, and "
-                "check its unit."
-            )
+        if proof_load is not None and not result.why_no_posterior:
+            _require_survivors(result)
+        return self._with(result)
 
     def diagnostics(self) -> Diagnostics:
         """Whether the draws can be trusted to represent the posterior.
@@ -371,43 +389,27 @@ class Questions(Plots, ABC):
         >>> fit.diagnostics().ok
         True
         """
-        return self._posterior.diagnostics
-
-    def save(self, path: FilePath) -> Path:
-        """Write one netCDF file, which `ss.load` and ArviZ open.
-
-        Parameters
-        ----------
-        path
-            The file to write. It is written whole or not at all.
-
-        Returns
-        -------
-        pathlib.Path
-            The file that was written.
-
-        Examples
-        --------
-        >>> import bayes_ss as ss
-        >>> result = ss.assess(strength=[9.4, 11.8, 10.3, 8.1, 12.6, 10.9, 9.7, 11.2], stress=6, random_seed=1)
-        >>> ss.load(result.save("bracket.nc")).estimate() == result.estimate()
-        True
-        """
-        return saved.save(self._posterior, {} if self._posterior.why_no_posterior else stack.groups(self.idata), path)
+        return self._result.diagnostics
 
     def _prob(self, prob: float | None) -> float:
-        return self._posterior.prob if prob is None else arguments.probability(prob)
+        return self._result.prob if prob is None else arguments.probability(prob)
 
     def _seed(self, random_seed: arguments.Seed) -> int:
         # Offset, so that a check does not reuse the very noise that made the draws.
         return self.random_seed + 1 if random_seed is None else arguments.seed(random_seed)
 
 
-@dataclass(frozen=True)
-class _Surviving(Quantity):
-    load: float
-
-    @quiet
-    def at(self, spec: Spec, values: Mapping[str, Any]) -> Any:
-        family, params = spec.strength.law(values)
-        return np.exp(family.logsf(NUMPY, Point(np.array([self.load])), *params))
+def _require_survivors(result: Result) -> None:
+    """Raise if the proof load is so high that it must be a slip, such as one of the unit."""
+    proof_load = result.limit_state.service.proof_load
+    assert proof_load is not None
+    untested = result.limit_state.with_service(replace(result.limit_state.service.of_one_unit(), proof_load=None))
+    laws = result.laws(200)
+    share = float(np.median(untested.share_above(laws, proof_load)))
+    if share < _NO_SURVIVORS:
+        middle = np.median(untested.quantile(laws, "strength", 0.5))
+        raise ModelError(
+            f"Nothing survives a proof load of {proof_load:g}: the share that would is "
+            f"{formatting.chance(share, 0)}, as the median strength is {middle:.4g}. Lower proof_load, and "
+            "check its unit."
+        )

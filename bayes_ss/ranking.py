@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from .averaging import weights
 from .classical.curvature import thresholds
 from .errors import DataError, ModelError
 from .fit import Fit
-from .inference.loo import loo
-from .inference.posterior import Posterior
 from .numerics.ops import Array
 from .problem.spec import ROLES
 from .report import printing
+from .result.loo import loo
+from .result.result import Result
+from .sources import weights
 from .support import arguments, formatting
 
 
@@ -47,7 +47,7 @@ def compare_models(fits: Mapping[str, Fit], *, prob: float = 0.95) -> Any:
     arguments.probability(prob)
     if not isinstance(fits, Mapping) or not fits or not all(isinstance(fit, Fit) for fit in fits.values()):
         raise ModelError('compare_models takes fits by name, such as {"weibull": fit1, "gamma": fit2}.')
-    posteriors = {name: fit._posterior for name, fit in fits.items()}
+    posteriors = {name: fit._result for name, fit in fits.items()}
     (first, reference), *_ = posteriors.items()
     for name, posterior in posteriors.items():
         if not np.array_equal(_observations(posterior)[1], _observations(reference)[1]):
@@ -92,7 +92,7 @@ def compare_models(fits: Mapping[str, Fit], *, prob: float = 0.95) -> Any:
     return table.sort_values(["aicc", "elpd_loo"], ascending=[True, False], kind="stable")
 
 
-def _observations(posterior: Posterior) -> tuple[Array, Array]:
+def _observations(posterior: Result) -> tuple[Array, Array]:
     """The order that sorts the observations, and they in that order. The same data may come in any order."""
     tables = []
     for role, sample in posterior.problem.samples.items():
@@ -105,7 +105,7 @@ def _observations(posterior: Posterior) -> tuple[Array, Array]:
     return order, table[:, order]
 
 
-def _aicc(posterior: Posterior) -> tuple[float, list[str]]:
+def _aicc(posterior: Result) -> tuple[float, list[str]]:
     problem, fitted = posterior.problem, posterior.mle
     k, n = len(problem.spec.free), sum(sample.units for sample in problem.samples.values())
     if fitted is None:

@@ -16,13 +16,13 @@ from scipy import optimize
 
 import bayes_ss as ss
 from bayes_ss import families
-from bayes_ss.averaging.candidates import DEFAULTS
-from bayes_ss.averaging.posterior import PLAUSIBLE
 from bayes_ss.classical import mle
 from bayes_ss.inference.direct import batch
 from bayes_ss.likelihood import Likelihood
-from bayes_ss.reliability import quadrature
-from bayes_ss.reliability.two_sides import of_pair
+from bayes_ss.reliability.routes import quadrature
+from bayes_ss.reliability.routes.two_laws import of_pair
+from bayes_ss.sources.candidates import DEFAULTS
+from bayes_ss.sources.source import PLAUSIBLE
 from bayes_ss.systems import SINGLE
 
 # Strengths scatter by about 8% of their mean, and stresses by about 20%.

@@ -74,7 +74,7 @@ def handwritten():
         sample, own = simulated(family, 8, 12, ratio), model(family)
         first, _ = cpu(lambda: own.fit(strength=sample, cores=1, progressbar=False, random_seed=0))
         took, fit = cpu(lambda: own.fit(strength=sample, cores=1, progressbar=False, random_seed=1))
-        draws = [fit._posterior.draws[name] for name in own.parameters]
+        draws = [fit._result.draws[name] for name in own.parameters]
         draws[0] = draws[0] + draws[1] / KELVIN
         rates = [(min(float(az.ess(x)) for x in draws) / took, fit.diagnostics().divergences)]
         for centred in (False, True):

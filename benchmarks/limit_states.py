@@ -63,12 +63,12 @@ def speed():
     def assess():
         families = {"fy": ["lognormal"], "live": ["gumbel"]}
         result = ss.assess(strength="fy * area / 1000", stress="live", variables=data, families=families, random_seed=1)
-        return result, np.quantile(result._posterior.draws["failure_probability"], 0.95)
+        return result, np.quantile(result._result.draws["failure_probability"], 0.95)
 
     assess()
     own_time, (result, own_bound) = min((timed(assess) for _ in range(3)), key=lambda each: each[0])
     further, refined = timed(lambda: result.interval(kind="upper", of="failure_probability")[1])
-    fy, live = (result._posterior.heaviest[name].fitted for name in ("fy", "live"))
+    fy, live = (result._result.fits(name)[0][1] for name in ("fy", "live"))
     draws = [np.transpose([fit.flat()[p.name] for p in fit.spec.free]).tolist() for fit in (fy, live)]
     peer_time, failures = timed(lambda: [by_openturns(*each) for each in zip(*draws, strict=True)])
     print("| 4,000 draws of three variables | Time | 95% bound on 1 − R |\n|---|---|---|")

@@ -68,7 +68,7 @@ def fits() -> None:
             model, given, draws = ss.Model(name), data(name, design), []
 
             def run(model: ss.Model = model, given: dict = given, draws: list = draws) -> None:
-                draws.append(model.fit(**given, sampler="direct", random_seed=1)._posterior.draws["R"])
+                draws.append(model.fit(**given, sampler="direct", random_seed=1)._result.draws["R"])
 
             times[name] = seconds(run)
             threshold = (nested, "MANY") if len(TRUTH[name][0]) == 3 else (compression, "LEAST")

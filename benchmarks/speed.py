@@ -78,7 +78,7 @@ def direct():
     columns = "Model", "direct", "nutpie, compiled", "JAGS", "Ratio for the bound", "Ratio for the mean"
     header("Direct sampler: time, and effective draws for the 95% bound", *columns)
     for name, (model, data) in CASES.items():
-        reference = model.fit(**data, sampler="direct", draws=250_000, random_seed=99)._posterior.draws["R"]
+        reference = model.fit(**data, sampler="direct", draws=250_000, random_seed=99)._result.draws["R"]
         compiled = nutpie.compile_pymc_model(handwritten.build(name, **plain(data)))
 
         def own(seed):

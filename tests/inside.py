@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import bayes_ss as ss
 from bayes_ss.classical import distribution_free as without_family
-from bayes_ss.inference import posterior
 from bayes_ss.problem import spec as specs
 from bayes_ss.problem.problem import bind
+from bayes_ss.sources import fitted
 
 
 def spec(model):
@@ -34,19 +34,19 @@ def problem(model, strength=None, stress=None):
 
 def failure_bound(result, prob=0.95):
     """The upper bound on the failure probability, and the Monte Carlo error that decides its printed digits."""
-    bound = result._posterior.ends(prob, "upper", "failure_probability")[1]
+    bound = result._result.ends(prob, "upper", "failure_probability")[1]
     return bound.value, bound.error
 
 
 def before_sampling(monkeypatch, action):
     """Have `action` called with the names of the families to be fitted, whenever a posterior is about to be drawn."""
-    sample = posterior.sample
+    sample = fitted.sample
 
     def watched(problem, *arguments, **options):
         action([side.family.name for side in problem.observed])
         return sample(problem, *arguments, **options)
 
-    monkeypatch.setattr(posterior, "sample", watched)
+    monkeypatch.setattr(fitted, "sample", watched)
 
 
 def distribution_free(model, prob, **values):

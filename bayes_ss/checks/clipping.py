@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from ..numerics.ops import Array
-from . import grading, remedies, variables
+from . import grading, remedies
 from .record import Check, Result
 
 LEVEL = 0.01
@@ -17,7 +17,7 @@ _SERIOUS_SHARE, _SAFE_END_SHARE = 0.01, 0.05
 
 
 def check(result: Result, prob: float) -> Iterator[Check]:
-    for name, sample in variables.as_given(result).items():
+    for name, sample in result.as_given.items():
         exact = sample.rows.pdf != 0
         marks, place = np.unique(sample.values[exact], return_inverse=True)
         if not sample.itemised or len(marks) < _FEWEST:

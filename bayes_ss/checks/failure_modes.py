@@ -6,7 +6,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..reliability.weakest_mode import WeakestMode
 from ..samples import labelled
 from ..samples.labelled import FEWEST
 from . import batches, grading, scores, variables
@@ -17,15 +16,16 @@ _NAMED = re.compile(r"(?<![a-z])(mode|fracture|failure|cause|origin|break|broke)
 
 
 def check(result: Result, prob: float) -> Iterator[Check]:
-    if isinstance(result.limit_state, WeakestMode):
-        yield from _merged(result, result.limit_state)
-    elif "strength" in result.samples and not result.given:
-        yield from _pooled(result)
+    if result.limit_state.modes:
+        yield from _merged(result)
+    elif not result.given:
+        for name in (name for name in result.samples if result.danger(name) < 0):
+            yield from _pooled(result, name)
 
 
-def _merged(result: Result, state: WeakestMode) -> Iterator[Check]:
-    failures = labelled.from_table(variables.as_given(result)["strength"]).failures
-    for name, (host, *rare) in state.modes.items():
+def _merged(result: Result) -> Iterator[Check]:
+    failures = labelled.from_table(result.as_given["strength"]).failures
+    for name, (host, *rare) in result.limit_state.modes.items():
         if not rare:
             yield Check("modes", name, "good", f"The mode {name} was fitted by itself.")
             continue
@@ -38,11 +38,11 @@ def _merged(result: Result, state: WeakestMode) -> Iterator[Check]:
         yield Check("modes", name, "caution", text)
 
 
-def _pooled(result: Result) -> Iterator[Check]:
-    sample = result.samples["strength"]
+def _pooled(result: Result, name: str) -> Iterator[Check]:
+    sample = result.samples[name]
     columns = {**(sample.provenance.unused if sample.provenance else {}), **sample.covariates}
     columns = {header: labels for header, labels in columns.items() if _NAMED.search(header.lower().replace("_", " "))}
-    own = variables.scores_of(result, "strength") if columns and "strength" not in result.frame.designs else None
+    own = variables.scores_of(result, name) if columns and name not in result.frame.designs else None
     if own is None:
         return
     broke = np.isfinite(sample.rows.limits[1])
@@ -53,10 +53,16 @@ def _pooled(result: Result) -> Iterator[Check]:
         found = [each.p_value for z in (level, spread) if (each := batches.difference(z, labels))]
         if found and 2 * min(found) < LEVEL:
             text = (
-                f"The strength differs by {header} ({grading.p_text(2 * min(found))}). If that column says how each "
-                "unit broke, one family for all of them can miss the mode that governs at the service load. Use "
-                f"ss.Modes(values, labels) (--modes {shlex.quote(header)})."
+                f"The {name} differs by {header} ({grading.p_text(2 * min(found))}). If that column says how each "
+                "unit broke, one family for all of them can miss the mode that governs at the service load. "
+                f"{_remedy(name, header)}"
             )
-            yield Check("modes", "strength", "caution", text)
+            yield Check("modes", name, "caution", text)
         elif found:
-            yield Check("modes", "strength", "good", f"The strength shows no difference by {header}.")
+            yield Check("modes", name, "good", f"The {name} shows no difference by {header}.")
+
+
+def _remedy(name: str, header: str) -> str:
+    if name == "strength":
+        return f"Use ss.Modes(values, labels) (--modes {shlex.quote(header)})."
+    return f"Give each mode a variable, with the units that broke otherwise censored, and write min(...) for {name}."

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from .. import families
-from ..averaging import again, candidates
-from ..averaging.posterior import PLAUSIBLE, AveragedPosterior
 from ..errors import ModelError
-from ..inference.posterior import Posterior
 from ..numerics.ops import Point
-from ..reliability.two_sides import TwoSides
+from ..result import again
 from ..samples import Censored, Complete, IntervalCensored, Sample
+from ..sources import candidates
+from ..sources.source import PLAUSIBLE
 from . import grading, remedies, variables
 from .record import Check, Grade, Result
 
@@ -25,18 +24,17 @@ def check(result: Result, prob: float) -> Iterator[Check]:
     if result.why_no_posterior:
         return
     for name in result.samples:
-        doubts = list(_below_zero(result, name, prob))
-        if isinstance(result, AveragedPosterior):
-            doubts += [*_lost_to_zero(result, name, prob), *_not_sampled(result, name)]
-            doubts = doubts or [Check("families", name, "good", f"No family that matters was lost for the {name}.")]
-        yield from doubts
+        doubts = [*_below_zero(result, name, prob), *_lost_to_zero(result, name, prob), *_not_sampled(result, name)]
+        yield from doubts or [Check("families", name, "good", f"No family that matters was lost for the {name}.")]
 
 
-def _lost_to_zero(result: AveragedPosterior, name: str, prob: float) -> Iterator[Check]:
+def _lost_to_zero(result: Result, name: str, prob: float) -> Iterator[Check]:
     """It applies the remedy, which is to censor the values that are not positive, and sees where the bound goes."""
     sample = result.samples[name]
     high = sample.rows.limits[1]
-    lost = [each.name for each in result.candidates[name] if each.posterior is None and _is_positive(each.name)]
+    lost = [
+        each.name for each in result.source_of[name].candidates if each.posterior is None and _is_positive(each.name)
+    ]
     if not lost or high.min() > 0 or not (high > 0).any():
         return
     positive = np.unique(sample.values[sample.values > 0])
@@ -51,7 +49,7 @@ def _lost_to_zero(result: AveragedPosterior, name: str, prob: float) -> Iterator
             text = f"{cause}, which may have a longer tail. If it only stands for a small value, give a positive one."
             yield Check("families", name, "caution", text)
         return
-    regained = [each for each in mended.usable(name) if each.name in lost and each.weight >= PLAUSIBLE]
+    regained = [each for each in mended.source_of[name].usable if each.name in lost and each.weight >= PLAUSIBLE]
     weight = sum(each.weight for each in regained)
     if not regained or (truly_negative and weight < 0.5):
         return
@@ -76,7 +74,7 @@ def _is_positive(name: str) -> bool:
         return False
 
 
-def _with_censoring(result: AveragedPosterior, name: str, limit: float) -> AveragedPosterior | None:
+def _with_censoring(result: Result, name: str, limit: float) -> Result | None:
     """The assessment with the values up to `limit` left-censored, from fewer draws; or None if they cannot be."""
     sample = result.samples[name]
     if not isinstance(sample, Complete | Censored | IntervalCensored):
@@ -85,14 +83,12 @@ def _with_censoring(result: AveragedPosterior, name: str, limit: float) -> Avera
     small, counts = high <= 0, sample.counts if sample.rows.counted else None
     censored: Sample = IntervalCensored(np.where(small, -np.inf, low), np.where(small, limit, high), counts)
     censored = censored.given(sample.covariates) if sample.covariates else censored
-    found = again.with_sample(result, name, censored)
-    assert not isinstance(found, Posterior)
-    return found
+    return again.with_sample(result, name, censored)
 
 
-def _not_sampled(result: AveragedPosterior, name: str) -> Iterator[Check]:
-    own = result.candidates[name]
-    for each, weight in zip(own, candidates.shares(own, if_all_were_sampled=True), strict=True):
+def _not_sampled(result: Result, name: str) -> Iterator[Check]:
+    tried = result.source_of[name].candidates
+    for each, weight in zip(tried, candidates.shares(tried, if_all_were_sampled=True), strict=True):
         if each.posterior is None and weight >= _SUITS:
             text = (
                 f"The {each.name} family suits the {name}, and would carry {weight:.0%} of the weight, but it could "
@@ -102,15 +98,20 @@ def _not_sampled(result: AveragedPosterior, name: str) -> Iterator[Check]:
 
 
 def _below_zero(result: Result, name: str, prob: float) -> Iterator[Check]:
-    sample = result.samples[name]
-    if not isinstance(result.limit_state, TwoSides) or not result.limit_state.has_reliability:
-        return
-    if result.danger(name) > 0 or sample.values.min() <= 0:
+    sides = result.frame.as_two_sides()
+    if sides is None or sides.variables.get("strength") != name or result.samples[name].values.min() <= 0:
         return
     real = [
         (w, fit) for w, fit in result.fits(name) if fit.spec.variable(name).family.support == "real" and w >= PLAUSIBLE
     ]
-    if not real or variables.typical_law(result, "stress").tails(Point(np.zeros(1)))[0] > 0.001:
+    if not real:
+        return
+    stress = (
+        sides.known_law("stress")
+        if "stress" in sides.known
+        else variables.typical_law(result, sides.variables["stress"])
+    )
+    if stress.tails(Point(np.zeros(1)))[0] > 0.001:
         return
     bound, beyond = variables.failure_bound(result, prob), {}
     if bound < _NEGLIGIBLE:
@@ -121,8 +122,9 @@ def _below_zero(result: Result, name: str, prob: float) -> Iterator[Check]:
     if sum(beyond.values()) >= 1 - prob:
         family = max(beyond, key=beyond.__getitem__)
         remedy = "weibull or lognormal"
-        if isinstance(result, AveragedPosterior):
-            remedy = f"families={{{name!r}: {_POSITIVE}}} (--{name}-families {','.join(_POSITIVE)})"
+        if result.entry == "assess":
+            flags = f" (--{name}-families {','.join(_POSITIVE)})" if name == "strength" else ""
+            remedy = f"families={{{name!r}: {_POSITIVE}}}{flags}"
         text = (
             f"The bound is set by the mass that {family} puts on a {name} below zero, though every value is positive. "
             f"That errs on the safe side. If the {name} cannot be negative, use {remedy}."

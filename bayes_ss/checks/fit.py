@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-from ..averaging import fitting
-from ..averaging.posterior import AveragedPosterior
 from ..classical.goodness import DOUBTFUL, Screen
+from ..sources import fit_tests
 from . import grading, rounding
 from .record import Check, Result
 
@@ -20,15 +19,15 @@ def check(result: Result, prob: float) -> Iterator[Check]:
 
 
 def _of_variable(result: Result, name: str) -> Check:
-    tested = fitting.of_variable(result.fits(name), name)
-    failing = [(family, screen) for family, screen in tested.screens.items() if fitting.is_doubted(screen)]
+    tested = fit_tests.of_variable(result.fits(name), name)
+    failing = [(family, screen) for family, screen in tested.screens.items() if fit_tests.is_doubted(screen)]
     if tested.is_doubted and all(_is_chance(screen, len(result.samples)) for _, screen in failing):
         text = f"The evidence against {_described(*failing[0])} for the {name} is slight, among so many variables."
         return Check("fit", name, "good", text)
     if tested.is_doubted:
         return _doubt(result, name, failing, tested.doubted, bad=tested.is_rejected)
     family, screen = next(each for each in tested.screens.items() if each not in failing)
-    if screen.note.startswith("not tested"):
+    if not screen.tested:
         return Check("fit", name, "caution", f"The {name} family was {screen.note}.")
     text = f"No evidence against {_described(family, screen)} for the {name}"
     if screen.verdict == "caution":
@@ -51,7 +50,7 @@ def _described(family: str, screen: Screen) -> str:
 def _doubt(result: Result, name: str, failing: list[tuple[str, Screen]], weight: float, *, bad: bool) -> Check:
     failing = [(family, screen) for family, screen in failing if screen.verdict == "bad" or not bad]
     families = ", ".join(_described(*each) for each in failing)
-    averaged = isinstance(result, AveragedPosterior)
+    averaged = len(result.source_of[name].candidates) > 1
     if bad and averaged:
         sentences = [f"No candidate family fits the {name} data among those that carry weight: they reject {families}."]
         remedy = "Do not rely on the bound: use the distribution-free one, or split the data by cause or batch."
@@ -60,7 +59,7 @@ def _doubt(result: Result, name: str, failing: list[tuple[str, Screen]], weight:
         remedy = "Look at plot_families for a bend in the tail, and try other families."
     else:
         sentences = [f"The {name} data {'reject' if bad else 'give some evidence against'} {families}."]
-        remedy = "R depends on the family: try ss.assess, or bayes-ss assess."
-    if "extreme" in failing[0][1].note:
+        remedy = "R depends on the family: try ss.assess, or bayes-ss assess, with its default families."
+    if failing[0][1].extreme:
         sentences.append("Their extreme values lie too far out, as a second population would.")
     return Check("fit", name, "bad" if bad else "caution", " ".join([*sentences, remedy]))

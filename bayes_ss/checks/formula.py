@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import scipy
 
-from ..inference.posterior import Posterior
 from ..problem.spec import Variable
 from ..regression import search
 from ..regression.family import Regression
+from ..sources.fitted import Fitted
 from .record import Check, Result
 
 _LEVEL = 0.01
@@ -32,7 +32,7 @@ def check(result: Result, prob: float) -> Iterator[Check]:
                 yield Check("formula", name, "good", f"The {name} data follow the formula along {column}.")
 
 
-def lack_of_fit(posterior: Posterior, side: Variable, covariate: str) -> float:
+def lack_of_fit(posterior: Fitted, side: Variable, covariate: str) -> float:
     """The p-value of one more power of a covariate, or NaN if the data cannot test that.
 
     The likelihood ratio is referred to the F distribution, which is exact for complete normal data without batches.

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ..averaging import again
 from ..knowledge.moments import mean_and_cv
 from ..knowledge.stated import Knowledge, in_words
 from ..numerics.ops import Array
+from ..result import again
 from .record import GRADES, Check, Grade, Result
 
 #: The p-values for a caution and for a bad check, where the knowledge flatters R; and for a caution where it does not.

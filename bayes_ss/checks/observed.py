@@ -7,19 +7,17 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
+from ..classical import trials
 from ..families.derived import Fixed
 from ..numerics.ops import Array, Point
 from ..regression.design import level_text
-from ..reliability.expression import Expression
-from ..reliability.expression.service import ServiceByVariable
-from ..reliability.limit_state import LimitState
-from ..reliability.two_sides import ROLES, TwoSides
+from ..reliability import Service, Sides
+from ..reliability.laws import Law
 from ..samples import Truncated
 from ..samples.units import Units, units_of
 from ..support import formatting
-from ..systems import SINGLE
 from . import grading, variables
-from .record import Check, Grade, Result
+from .record import GRADES, Check, Grade, NotChecked, Result
 
 # The bound is already cautious, so a right model is doubted far less often than these levels say.
 LEVEL, BAD_LEVEL = 0.05, 0.005
@@ -35,41 +33,55 @@ class Seen(NamedTuple):
     words: str
 
 
-def check(result: Result, prob: float) -> Iterator[Check]:
-    state = result.limit_state.as_two_sides()
-    if state is None or result.why_no_posterior:
+def check(result: Result, prob: float) -> Iterator[Check | NotChecked]:
+    state = result.limit_state
+    if result.why_no_posterior or not state.has_reliability or not result.sources:
         return
-    # The data show one component, of the size tested, under one load.
-    single = replace(state, system=SINGLE, service=replace(state.service, loads=1, size=1))
-    seen = _seen(result, single)
-    if seen is None:
-        return
+    sides = result.frame.as_two_sides()
+    # The data show one component, of the size tested, under one load. Only two plain sides show a proof test too.
+    single = state.service.of_one_unit()
+    of_sides = None if sides is None else _seen(result, sides._replace(service=single))
+    views = [(of_sides, single)] if sides else []
+    views += [(seen, replace(single, proof_load=None)) for seen in _parts(result, all_combinations=sides is None)]
+    judged = [_judge(result, seen, service, prob) for seen, service in views if seen is not None]
+    if judged:
+        yield max(judged, key=lambda each: GRADES.index(each.grade))
+    else:
+        yield NotChecked("observed", "", "the rows are not random units at the stated conditions")
+
+
+def _judge(result: Result, seen: Seen, service: Service, prob: float) -> Check:
+    as_stated = service == result.limit_state.service
     grade: Grade = "good"
     bound, p = 1.0, 1.0
     if seen.share > 0:
-        simple = result if single == state else result.under(replace(result.frame, limit_state=_like(result, single)))
-        bound = variables.failure_bound(simple, max(prob, 0.95))
+        frame = replace(result.frame, limit_state=result.limit_state.with_service(service))
+        bound = variables.failure_bound(result if as_stated else result.under(frame), max(prob, 0.95))
         p = p_value(seen, bound)
         grade = grading.grade(p, _odds(seen.share) / _odds(bound), LEVEL, BAD_LEVEL)
     if grade == "good":
-        yield Check("observed", "", "good", "The bound is consistent with the failures seen.")
-        return
-    subject = (
-        "the failure probability" if single == state else "the failure probability of one component under one load"
-    )
+        return Check("observed", "", "good", "The bound is consistent with the failures seen.")
+    subject = "the failure probability" if as_stated else "the failure probability of one component under one load"
     text = (
         f"{seen.words}, yet the bound puts {subject} at no more than {max(bound, 1e-300):.2g} ({grading.p_text(p)}). "
         "The fitted tail misses those values. Find their cause and assess that population on its own; or, without a "
         "formula, go by the distribution-free bound."
     )
-    yield Check("observed", "", grade, text)
+    return Check("observed", "", grade, text)
 
 
-def _like(result: Result, single: TwoSides) -> LimitState:
-    """The result's own kind of limit state, in that service."""
-    if isinstance(result.limit_state, Expression):
-        return replace(result.limit_state, service=ServiceByVariable(stress_factor=single.service.stress_factor))
-    return single
+def _parts(result: Result, *, all_combinations: bool) -> Iterator[Seen]:
+    """What parts put together from the data show: those of a table's own rows, and those of any rows."""
+    if rows := trials.row_by_row(result.frame, result.samples, cautious=False):
+        yield Seen(*rows, _in_words(rows, "rows of the data, taken as parts,"))
+    if all_combinations and (parts := trials.of_all_combinations(result.frame, result.samples, cautious=False)):
+        yield Seen(*parts, _in_words(parts, "parts with the values in the data,"))
+
+
+def _in_words(seen: trials.Trials, what: str) -> str:
+    if seen.counted:
+        return f"Of {seen.units:,.0f} {what} {seen.share * seen.units:,.0f} would fail"
+    return f"The {what} as they are, would fail with probability {formatting.small(seen.share, 2)}"
 
 
 def p_value(seen: Seen, bound: float) -> float:
@@ -88,41 +100,44 @@ def _odds(p: float) -> float:
     return max(p, 1e-300) / max(1 - p, 1e-16)
 
 
-def _seen(result: Result, single: TwoSides) -> Seen | None:
+def _seen(result: Result, sides: Sides) -> Seen | None:
+    """What the values of one side or of both show, in the sides' service."""
     units = {}
-    for name in result.of_two_sides:
-        found = _units(result, name)
+    for role, name in sides.variables.items():
+        found = _units(result, name, role)
         if found is None:
             return None
-        units[name] = found
-    if "strength" in units:
+        units[role] = found._replace(low=sides.factor(role) * found.low, high=sides.factor(role) * found.high)
+    proof = sides.service.proof_load
+    if "strength" in units and proof is not None:
         low, high, weight = units["strength"]
-        kept = high > (-np.inf if single.service.proof_load is None else single.service.proof_load)
+        kept = high > proof
         if not kept.any():
             return None
         # A unit that may have failed the proof load stays in the count, but not among the failures.
-        doubtful = single.service.proof_load is not None and low < single.service.proof_load
-        units["strength"] = Units(low[kept], np.where(doubtful, np.inf, high)[kept], weight[kept])
-    if "stress" in units:
-        units["stress"] = units["stress"]._replace(low=units["stress"].low * single.service.stress_factor)
+        units["strength"] = Units(low[kept], np.where(low < proof, np.inf, high)[kept], weight[kept])
     if len(units) == 2:
         return _overlaps(units["strength"], units["stress"])
-    ((name, own),) = units.items()
-    place = 1 - ROLES.index(name)
-    known = single.law(place, result.spec.variable(ROLES[place]).law({}))
-    values = own.high if name == "strength" else own.low
-    total = own.weight.sum()
+    if not units:
+        return None
+    ((role, of_side),) = units.items()
+    return _against_known(role, of_side, sides.known_law(*sides.known))
+
+
+def _against_known(name: str, units: Units, known: Law) -> Seen:
+    values = units.high if name == "strength" else units.low
+    total = units.weight.sum()
     if isinstance(known.family, Fixed):
         limit = float(np.ravel(known.params)[0])
         # A unit that broke in a test at the very load has failed. A strength equal to it may have been rounded.
-        beyond = (values > limit) if name == "stress" else (values < limit) | ((values == limit) & (own.low < limit))
-        failed, where = own.weight[beyond].sum(), "below the load" if name == "strength" else "above the strength"
+        beyond = (values > limit) if name == "stress" else (values < limit) | ((values == limit) & (units.low < limit))
+        failed, where = units.weight[beyond].sum(), "below the load" if name == "strength" else "above the strength"
         return Seen(
             failed / total, total, True, f"Of {total:,.0f} {name} values, {failed:,.0f} lay {where} of {limit:.6g}"
         )
     inside = np.isfinite(values) & ((values > 0) | (known.family.support == "real"))
     tail = known.tails(Point(np.where(inside, values, 1.0)))[name == "strength"]
-    share = float(np.where(inside, tail, (values <= 0) == (name == "strength")) @ own.weight / total)
+    share = float(np.where(inside, tail, (values <= 0) == (name == "strength")) @ units.weight / total)
     return Seen(
         share, total, False, f"The {name} values as they are would fail with probability {formatting.small(share, 2)}"
     )
@@ -137,17 +152,21 @@ def _overlaps(strength: Units, stress: Units) -> Seen:
     return Seen(failing / np.prod(sizes), min(sizes), False, words)
 
 
-def _units(result: Result, name: str) -> Units | None:
+def _units(result: Result, name: str, role: str) -> Units | None:
     """Those that stand for the variable at the stated conditions."""
-    sample = result.of_two_sides[name]
+    sample = result.evidence.get(name)
+    if sample is None:
+        return None
     if isinstance(sample, Truncated):
         # Units lost at the dangerous end can only hide failures.
-        if np.isfinite(sample.upper if name == "strength" else sample.lower).any():
+        if np.isfinite(sample.upper if role == "strength" else sample.lower).any():
             return None
         sample = sample.sample
     units, design = units_of(sample), result.frame.designs.get(name)
-    if units is None or design is None:
+    if units is None or not (design or (result.limit_state.modes and result.frame.designs)):
         return units
+    if design is None:  # the modes have formulas, and the strengths as given have none of their own
+        return None
     at = result.frame.conditions_of(name)
     if design.formula.batch and design.formula.batch not in at:
         return None  # the units of one batch fail together, so their failures are not binomial

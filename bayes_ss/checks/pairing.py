@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numerics.ops import Array
-from ..reliability.expression import Expression
-from ..reliability.weakest_mode import WeakestMode
+from ..reliability import ROLES
 from . import grading, scores, variables
 from .record import Check, Grade, Result
 
@@ -72,7 +71,7 @@ def check(result: Result, prob: float) -> Iterator[Check]:
     for columns in by_length.values():
         # Sorting the rows by one column keeps the pairs, and sorting each column does not.
         pairs = [pair for pair in combinations(sorted(columns), 2) if not in_order.issuperset(pair)]
-        if isinstance(result.limit_state, WeakestMode):  # the modes' rows are the same units by design
+        if result.limit_state.modes:  # the modes' rows are the same units by design
             pairs = [pair for pair in pairs if names.index("stress") in pair]
         if pairs:
             margin = _margin(result)
@@ -162,13 +161,11 @@ def _p_of_largest(seen: Array, batches: Iterator[Array]) -> float:
 def _margin(result: Result) -> Margin:
     names = result.frame.names
     stated = np.eye(len(names))
-    if isinstance(result.limit_state, Expression):
-        for first, second, value in result.limit_state.correlation:
-            stated[first, second] = stated[second, first] = value
-        shares = np.ones(len(names)) if result.why_no_posterior else result.limit_state.scatter(result.laws(_DRAWS))
-        slopes = np.sqrt(np.nan_to_num(shares, nan=1.0))
-    else:
-        slopes = np.array([variables.importance(result, name) for name in names])
+    for pair, value in result.limit_state.correlations.items():
+        first, second = map(names.index, pair)
+        stated[first, second] = stated[second, first] = value
+    shares = np.ones(len(names)) if result.why_no_posterior else result.limit_state.scatter(result.laws(_DRAWS))
+    slopes = np.sqrt(np.nan_to_num(shares, nan=1.0))
     return Margin(slopes, np.array([result.danger(name) for name in names]), stated)
 
 
@@ -194,9 +191,9 @@ def _finding(result: Result, margin: Margin, pairs: Sequence[tuple[int, int]], f
 
 
 def _remedy(result: Result, seen: Array) -> str:
-    if isinstance(result.limit_state, WeakestMode):
+    if result.limit_state.modes:
         return "If each row is one unit, label each unit's ratio of strength to stress by mode, and use a load of 1."
-    if not isinstance(result.limit_state, Expression):
+    if set(result.samples) == set(ROLES) and not result.limit_state.correlations:
         return "If each row is one unit, use ss.assess with paired=True (assess --paired)."
     names = result.frame.names
     matrix = _possible(seen)

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..averaging import again
 from ..classical import recording
 from ..families.derived import Fixed
 from ..reliability.laws import reliability_index
+from ..result import again
 from ..samples import Peaks
 from ..support import formatting
 from . import grading, variables

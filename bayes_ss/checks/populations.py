@@ -4,20 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..averaging.posterior import AveragedPosterior
 from ..families.two_populations import TwoPopulations
 from ..numerics.ops import NUMPY
 from .record import Check, Result
 
 
 def check(result: Result, prob: float) -> Iterator[Check]:
-    if not isinstance(result, AveragedPosterior) or result.why_no_posterior:
+    if result.why_no_posterior:
         return
-    for name in result.candidates:
-        heaviest = result.usable(name)[0]
-        family, params = heaviest.law(name)
-        if not (heaviest.unasked and isinstance(family, TwoPopulations)):
+    for name, source in result.source_of.items():
+        if not source.usable[0].unasked:
             continue
+        family, params = source.usable[0].fitted.law(name)
+        assert isinstance(family, TwoPopulations)
         lower, upper = (float(family.from_natural(np.median(t)).value) for t in family.medians(NUMPY, params))
         share = 100 * np.quantile(params[0], [0.05, 0.95])
         beyond = f"near {upper:.4g}" if upper <= result.samples[name].values.max() else "beyond the test"

@@ -10,13 +10,12 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from ..averaging import again
-from ..inference import idata, sensitivity
-from ..inference.posterior import Posterior
+from ..inference import idata
 from ..numerics.ops import NUMPY, Array, Point, quiet
 from ..priors import Flat, LogFlat, Prior
 from ..problem.shortfall import has_weak_priors, with_weak_priors
 from ..problem.spec import Spec, Variable
+from ..result import again, sensitivity
 from ..samples import Sample
 from ..support import formatting
 from . import grading, variables
@@ -105,7 +104,7 @@ def _with_few_batches(spec: Spec) -> list[Variable]:
     return [side for side in map(spec.variable, few) if side.parameters[-1].prior]
 
 
-def _by_power_scaling(posterior: Posterior, name: str, remedy: str) -> Check:
+def _by_power_scaling(posterior: Result, name: str, remedy: str) -> Check:
     # A result is meant to lean on knowledge, which has its own check.
     distance, pressed = sensitivity.of_reliability(posterior, but=posterior.spec.informed)
     if distance > sensitivity.THRESHOLD:
@@ -129,7 +128,7 @@ def weights_at_width(prior: Prior, draws: Array, width: float) -> Array | None:
     return _if_enough(np.exp(log_prior(draws / width) - log_prior(draws)))
 
 
-def _at_other_widths(posterior: Posterior, side: Variable) -> dict[str, Array | None]:
+def _at_other_widths(posterior: Result, side: Variable) -> dict[str, Array | None]:
     spread = side.parameters[-1]
     assert spread.prior is not None
     draws = posterior.flat()[spread.name]
@@ -150,7 +149,7 @@ def _log_odds(failure: Array | float) -> Array:
     return scipy.special.logit(np.clip(failure, formatting.MEANINGLESS, 1 - formatting.MEANINGLESS))
 
 
-def _about_few_batches(posterior: Posterior, side: Variable, prob: float) -> str:
+def _about_few_batches(posterior: Result, side: Variable, prob: float) -> str:
     family = side.regression
     assert family is not None
     spread = side.parameters[-1]

@@ -2,13 +2,10 @@
 
 from typing import Literal, NamedTuple
 
-from ..averaging.posterior import AveragedPosterior
-from ..inference.posterior import Posterior
+from ..result.result import Result as Result
 
 Grade = Literal["good", "caution", "bad"]
 GRADES: tuple[Grade, ...] = ("good", "caution", "bad")
-#: What a check looks at: a fit, or an assessment.
-Result = Posterior | AveragedPosterior
 
 
 class Check(NamedTuple):
@@ -20,3 +17,12 @@ class Check(NamedTuple):
     grade: Grade
     #: Whole sentences that stand by themselves. A doubt names its remedy.
     text: str
+
+
+class NotChecked(NamedTuple):
+    """A check that should apply, and cannot run. It is never shown as good."""
+
+    check: str
+    side: str
+    #: What is missing, to follow "as".
+    reason: str

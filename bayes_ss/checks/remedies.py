@@ -4,7 +4,6 @@ import re
 import shlex
 from typing import Any
 
-from ..reliability.two_sides import TwoSides
 from . import variables
 from .record import Result
 
@@ -17,14 +16,14 @@ def quoted(column: str) -> str:
 
 
 def can_take_a_formula(result: Result, name: str) -> bool:
-    return isinstance(result.limit_state, TwoSides) and result.samples[name].independent
+    return result.samples[name].independent and not result.source_of[name].why_no_likelihood
 
 
 def with_batches(result: Result, name: str, column: str) -> str:
     """The variable's formula with that column as its batches, in place of any that it has."""
     regression, term = variables.regression_of(result, name), f"(1|{quoted(column)})"
     if regression is None:
-        return _options(f"{name} ~ {term}")
+        return _options(f"{quoted(name)} ~ {term}")
     text = regression.design.formula.text
     if regression.batch is None:
         return _options(f"{text} + {term}")
@@ -34,7 +33,7 @@ def with_batches(result: Result, name: str, column: str) -> str:
 def with_term(result: Result, name: str, term: str, column: str, value: Any) -> str:
     """The variable's formula with one more term, and the value of its column at which to state R."""
     regression = variables.regression_of(result, name)
-    text = f"{name} ~ {term}" if regression is None else f"{regression.design.formula.text} + {term}"
+    text = f"{quoted(name)} ~ {term}" if regression is None else f"{regression.design.formula.text} + {term}"
     flags = f"--formula {shlex.quote(text)} --at {shlex.quote(f'{column}={value}')}"
     return f"formula={text!r}, at={{{column!r}: {value!r}}} ({flags})"
 

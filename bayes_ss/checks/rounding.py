@@ -11,10 +11,10 @@ import scipy
 from ..classical import recording
 from ..errors import DataError, ModelError
 from ..inference.direct import sampler as direct
-from ..inference.posterior import Posterior
 from ..likelihood import Likelihood
 from ..numerics.ops import Array
 from ..samples import Sample
+from ..sources.fitted import Fitted
 from .record import Check, Result
 
 _DRAWS = 1_000
@@ -28,7 +28,12 @@ def doubt(result: Result, name: str, prob: float) -> Check | None:
     """A bad `fit` check if the bound is far from the one that the classes themselves give; and otherwise None."""
     sample, fit = result.samples[name], result.fits(name)[0][1]
     side = fit.spec.variable(name)
-    if not side.free or side.regression or (rule := recording.detect(sample)) is None:
+    if (
+        result.source_of[name].why_no_likelihood
+        or not side.free
+        or side.regression
+        or (rule := recording.detect(sample)) is None
+    ):
         return None
     classes = recording.as_recorded(sample, rule).sample
     if classes is sample:  # its design has no form in classes
@@ -53,7 +58,7 @@ def doubt(result: Result, name: str, prob: float) -> Check | None:
 
 
 def _in_classes(
-    joint: Posterior, fit: Posterior, name: str, classes: Sample, values: dict[str, Array]
+    joint: Result, fit: Fitted, name: str, classes: Sample, values: dict[str, Array]
 ) -> tuple[Array, Array]:
     """Weighted draws of the failure probability, with that variable's sample replaced by its classes."""
     side = fit.spec.variable(name)
@@ -65,5 +70,5 @@ def _in_classes(
             return values["failure_probability"], weight
     problem = replace(fit.problem, samples={**fit.samples, name: classes})
     size, rng = len(values["R"]), np.random.default_rng(fit.settings.random_seed + 1)
-    draws = direct.sample(problem, size, rng)[0]
+    draws = direct.parameters(problem, size, rng)[0]
     return joint.spec.reliability(values | draws, draws=True)[1], np.ones(size)

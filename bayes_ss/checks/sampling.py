@@ -6,7 +6,7 @@ from .record import Check, Result
 
 
 def check(result: Result, prob: float) -> Iterator[Check]:
-    if result.why_no_posterior or not result.samples:
+    if result.why_no_posterior or not result.sources:
         return
     found = result.diagnostics
     if found.ok:

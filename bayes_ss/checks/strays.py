@@ -9,7 +9,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..averaging.posterior import AveragedPosterior
 from ..families.two_populations import TwoPopulations
 from ..numerics.ops import Array
 from ..samples import Censored, Complete
@@ -22,10 +21,10 @@ _FEWEST, _MOST_GAPS = 20, 15
 
 
 def check(result: Result, prob: float) -> Iterator[Check]:
-    if not isinstance(result, AveragedPosterior) or result.why_no_posterior:
+    if result.why_no_posterior:
         return
     for name, sample in result.samples.items():
-        danger, family = result.danger(name), result.heaviest[name].fitted.spec.variable(name).family
+        danger, family = result.danger(name), result.spec.variable(name).family
         if not danger or name in result.frame.designs or isinstance(family, TwoPopulations):
             continue
         if not isinstance(sample, Complete | Censored) or sample.units < _FEWEST:

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 
-from ..regression import stated
 from .record import Check, Result
 
 
 def check(result: Result, prob: float) -> Iterator[Check]:
     frame = result.frame
-    beyond = stated.untested(frame.designs, frame.conditions.at)
+    beyond = frame.untested()
     for name, design in frame.designs.items():
         if name in beyond:
             yield Check("range", name, "caution", beyond[name])

@@ -11,9 +11,9 @@ from .record import Check, Result
 
 
 def check(result: Result, prob: float) -> Iterator[Check]:
-    if result.why_no_posterior or getattr(result.limit_state.service, "proof_load", None) is not None:
+    if result.why_no_posterior or result.limit_state.service.proof_load is not None:
         return
-    bounded = (fit.spec.variable(name) for name in result.samples for _, fit in result.fits(name))
+    bounded = (fit.spec.variable(name) for name in result.source_of for _, fit in result.fits(name))
     if not any(side.family.moving_support and side.free for side in bounded):
         return
     failure = np.ravel(result.draws["failure_probability"])

@@ -4,13 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..families.specified import Specified
 from ..numerics.ops import Array
-from ..reliability.expression import Expression, tree
+from ..regression.stated import median
 from ..reliability.laws import Law, Order
-from ..reliability.two_sides import ROLES, TwoSides
-from ..reliability.weakest_mode import WeakestMode
-from . import stated_units, variables
+from . import variables
 from .record import Check, Result
 
 _FEWEST = 8
@@ -22,8 +19,8 @@ _APART = 100.0  # a strength that many times the stress: a megapascal is 145 psi
 
 def check(result: Result, prob: float) -> Iterator[Check]:
     doubts = list(_as_read(result)) or list(_between_sides(result))
-    tested = sum(bool(sample.unit) for sample in variables.as_given(result).values()) > 1
-    for name, sample in variables.as_given(result).items():
+    tested = sum(bool(sample.unit) for sample in result.as_given.values()) > 1
+    for name, sample in result.as_given.items():
         values = sample.values[sample.rows.pdf != 0]
         if not sample.itemised or name in result.frame.designs or len(values) < _FEWEST:
             continue
@@ -53,22 +50,13 @@ def gap(values: Array) -> tuple[float, float] | None:
 
 
 def _as_read(result: Result) -> Iterator[Check]:
-    state = result.limit_state
-    samples = variables.as_given(result)
+    samples = result.as_given
     if sum(bool(sample.unit) for sample in samples.values()) < 2:
         return
-    if isinstance(state, Expression) and not isinstance(state, WeakestMode):
-        names = state.names
-        margin = tree.apply("-", state.strength, state.stress)
-    else:
-        names = ROLES
-        margin = tree.apply("-", *(tree.variable(i)._replace(text=f"the {role}") for i, role in enumerate(ROLES)))
-    units = [samples[name].unit if name in samples else None for name in names]
-    typical = [
-        float(np.median(samples[name].values)) if name in samples else _median(result.frame.specified[name])
-        for name in names
-    ]
-    for found in stated_units.mismatches(margin, units, typical):
+    typical = {name: median(law) for name, law in result.frame.specified.items()}
+    typical |= {name: float(np.mean(_range_of(result, name))) for name in result.source_of if name not in samples}
+    typical |= {name: float(np.median(sample.values)) for name, sample in samples.items()}
+    for found in result.limit_state.unit_mismatches({name: x.unit for name, x in samples.items()}, typical):
         text = (
             f"The units differ: {found.first.text} was read in {found.first.unit}, and {found.second.text} in "
             f"{found.second.unit}. Nothing is converted for you. Convert the data, or write the factor into an "
@@ -77,31 +65,32 @@ def _as_read(result: Result) -> Iterator[Check]:
         yield Check("units", "", "bad" if found.certain else "caution", text)
 
 
-def _median(law: Specified) -> float:
-    return float(Law.of(*law, Order()).at((0.0,)).value[0, 0])
+def _range_of(result: Result, name: str) -> Array:
+    """That of the variable's data; or, if it has none, two deviations either side of its median."""
+    sample = result.as_given.get(name) or result.samples.get(name)
+    if sample is not None:
+        measured = sample.values[sample.rows.pdf != 0] if result.limit_state.modes else sample.values
+        return np.array([measured.min(), measured.max()]) if len(measured) else np.full(2, sample.values.max())
+    family, params = result.frame.specified.get(name) or result.fits(name)[0][1].law(name, 100)
+    return np.asarray(np.median(Law.of(family, params, Order()).at((-2.0, 2.0)).value, 1))
 
 
 def _between_sides(result: Result) -> Iterator[Check]:
     """As the sides were tested, so that a service that the user asks about raises no doubt."""
-    if not isinstance(result.limit_state, TwoSides) or result.why_no_posterior or result.frame.designs:
+    state = result.limit_state
+    if result.why_no_posterior or not state.has_reliability or not result.sources:
         return
-    if not result.limit_state.has_reliability:
-        return
-    ranges = []
-    for place, side in enumerate(result.spec.variables):
-        sample = variables.as_given(result).get(side.name)
-        if sample is None:
-            ranges.append(TwoSides().law(place, side.law({})).at((-2.0, 2.0)).value[:, 0])
-        else:
-            ranges.append(np.array([sample.values.min(), sample.values.max()]))
-    (weakest, strongest), (lightest, heaviest) = ranges
-    if heaviest > 0 and weakest > _APART * heaviest and strongest < _GAP * weakest:
+    low, high = np.transpose([_range_of(result, name) for name in state.names])
+    (weakest, strongest), (lightest, heaviest) = state.ranges(low, high).values()
+    # The rows of a formula are from other conditions, so their range says little of the scatter.
+    tight = strongest < _GAP * weakest or bool(result.frame.designs)
+    if heaviest > 0 and weakest > _APART * heaviest and tight:
         text = (
             f"The least strength, {weakest:.6g}, is {weakest / heaviest:,.0f} times the greatest stress, "
             f"{heaviest:.6g}. If they are in different units, convert one of them."
         )
         yield Check("units", "", "caution", text)
-    elif strongest < lightest and variables.failure_bound(result, 0.5) > 0.5:
+    elif strongest < lightest and not result.frame.designs and variables.failure_bound(result, 0.5) > 0.5:
         text = (
             f"Every strength, up to {strongest:.6g}, is below every stress, from {lightest:.6g}. If the two were "
             "swapped, or are in different units, correct that."

@@ -1,16 +1,15 @@
 """What the checks ask about one variable of a result."""
 
-from collections.abc import Mapping
+from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..inference.posterior import Posterior
-from ..numerics.ops import Tensor
+from ..numerics.ops import Tensor, quiet
 from ..regression.family import Regression
+from ..reliability import ROLES
 from ..reliability.laws import Law
-from ..reliability.two_sides import TwoSides
-from ..samples import Sample
+from ..sources.fitted import Fitted
 from . import scores
 from .record import Result
 from .scores import Scores
@@ -18,16 +17,11 @@ from .scores import Scores
 _SCORES: WeakKeyDictionary[Result, dict[str, Scores | None]] = WeakKeyDictionary()
 
 
-def as_given(result: Result) -> Mapping[str, Sample]:
-    """The samples as the user gave them. For paired rows these are not the ones that were fitted."""
-    return result.given or result.samples
-
-
-def heaviest(result: Result, name: str) -> Posterior | None:
+def heaviest(result: Result, name: str) -> Fitted | None:
     return next((fit for _, fit in result.fits(name)), None)
 
 
-def typical(fit: Posterior, name: str) -> dict[str, Tensor]:
+def typical(fit: Fitted, name: str) -> dict[str, Tensor]:
     """One value for each of the variable's free parameters."""
     # The mean keeps correlated coefficients in step with each other, which their medians would not.
     return {p.name: (np.median if p.positive else np.mean)(fit.draws[p.name]) for p in fit.spec.variable(name).free}
@@ -53,20 +47,27 @@ def scores_of(result: Result, name: str) -> Scores | None:
 
 def typical_law(result: Result, name: str) -> Law:
     """The variable as it acts in service, under the heaviest family. The result must have a posterior."""
-    return result.spec.law(name, typical(result.fits(name)[0][1], name) if name in result.samples else {})
+    return result.spec.law(name, typical(result.fits(name)[0][1], name) if name in result.source_of else {})
 
 
+@quiet
 def importance(result: Result, name: str) -> float:
-    """The variable's standard deviation in its dangerous tail, over the margin's; or 1 if that is not known."""
-    state = result.limit_state
-    # Repeated loads reach further into the stress's tail, where an error in its scatter counts for more.
-    if not isinstance(state, TwoSides) or result.why_no_posterior or state.service.loads != 1:
+    """The variable's share of the margin's standard deviation in the dangerous tails; or 1 if that is not known."""
+    state, names = result.limit_state, result.frame.names
+    # Repeated loads reach further into their tail, where an error in its scatter counts for more. And a variable that
+    # decides nothing here, under a `min`, or that is dangerous both ways, may decide everything a little further out.
+    if result.why_no_posterior or state.service.largest_of or state.has_branches or not result.danger(name):
         return 1.0
+    scores = np.array([2.0, 1.5, 2.5])
+    values = [typical_law(result, each).at(tuple(scores * (result.danger(each) or 1))).value[:, 0] for each in names]
+    # The law of a variable that is the whole stress has the service's factor in it already.
+    factor = 1.0 if state.variable_of(ROLES[1]) else state.service.stress_factor
+    state = state.with_service(replace(state.service, stress_factor=factor))
     widths = {}
-    for each in result.frame.names:
-        near, far = typical_law(result, each).at((1.5 * result.danger(each), 2.5 * result.danger(each))).value[:, 0]
+    for place, each in enumerate(names):
+        near, far = np.broadcast_to(state.margins([x[1:] if i == place else x[:1] for i, x in enumerate(values)]), 2)
         widths[each] = abs(far - near)
-    share = widths[name] / np.hypot(*widths.values())
+    share = widths[name] / np.linalg.norm(list(widths.values()))
     return float(share) if np.isfinite(share) else 1.0
 
 

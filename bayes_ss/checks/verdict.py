@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import ModelError
-from ..inference.estimates import Estimate
 from ..quantities import LoadFactor
-from ..reliability.two_sides import TwoSides
+from ..result import guarding
+from ..result.estimates import Estimate
 from ..support import console, formatting
 from . import registry
 from .record import Check, Result
@@ -56,7 +56,7 @@ def decide(result: Result, target: float, prob: float) -> Verdict:
     if result.why_no_posterior:
         return without
     checks = _bearing_on(result, target, prob, checks)
-    by_posterior = (_by_posterior if result.samples else _by_specified_laws)(result, target, prob, checks)
+    by_posterior = (_by_posterior if result.sources else _by_specified_laws)(result, target, prob, checks)
     fewer_doubts = len(without.reservations) < len(by_posterior.reservations)
     if without.demonstrated and (fewer_doubts or not by_posterior.demonstrated):
         return without
@@ -102,6 +102,7 @@ def _without_a_family(result: Result, target: float, prob: float, checks: Sequen
 def _by_posterior(result: Result, target: float, prob: float, checks: Sequence[Check]) -> Verdict:
     chance, (r, q) = result.chance(target), result.bounds(prob, "lower")[0]
     met, failed, reservations = reaches(r, q, target), _failed(checks), _cautions(checks)
+    reservations += _without_data(result)
     if met and not failed:
         reservations += _unguarded(result, target, prob)
     error = result.ends(prob, "upper", "failure_probability")[1].error
@@ -140,13 +141,22 @@ def _load_factor(result: Result, target: float, prob: float) -> Estimate:
 
 def _unguarded(result: Result, target: float, prob: float) -> list[str]:
     """A reservation if some plausible choice of families misses the target."""
-    q, families = result.guarded(prob, "upper", "failure_probability")
+    q, families = guarding.guarded(result, prob, "upper", "failure_probability")
     if not families or reaches(1 - q.value, q.value, target):
         return []
     named = " and ".join(f"{family} for the {name}" for name, family in families.items())
     return [
         f"The data also allow {named}, and then the bound is only {formatting.lower_bound(1 - q.value, *q)}. If you "
         "have grounds to rule that out, name the other candidates with families= (--families). If not, test more."
+    ]
+
+
+def _without_data(result: Result) -> list[str]:
+    """A reservation for each variable whose law nothing here could test."""
+    return [
+        f"The {each.side} was not checked against any data, as {each.reason}. Give them with data=."
+        for each in registry.not_checked(result, result.prob)
+        if each.check == "fit" and each.side not in result.samples
     ]
 
 
@@ -168,7 +178,7 @@ def _on_the_load(factor: Estimate, met: bool) -> list[str]:
 def _on_more_tests(result: Result, chance: Estimate) -> str:
     if chance.value <= 0.5:
         return "R is more likely below the target than above, so more tests alone will probably not show it."
-    guide = "ss.sample_size says how many" if isinstance(result.limit_state, TwoSides) else ".influence says of what"
+    guide = "ss.sample_size says how many" if result.spec.has_sides else ".influence says of what"
     return f"More specimens may show it: {guide}."
 
 

@@ -1,5 +1,6 @@
 """A lower bound on R that assumes no family. A unit that the data leave undecided counts against R."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
@@ -8,15 +9,14 @@ import numpy as np
 import scipy
 
 from ..families.derived import Fixed
-from ..families.specified import Specified
 from ..numerics.ops import Array, Point, quiet
 from ..problem.spec import ROLES, Frame
+from ..reliability import Service, Sides
 from ..reliability.laws import Law
-from ..reliability.service import Service
-from ..reliability.two_sides import STRENGTH, STRESS, TwoSides
 from ..samples import Sample, Truncated
 from ..samples.units import units_of
-from ..systems import KOutOfN
+from ..systems import SINGLE, KOutOfN
+from . import trials
 
 Pair = tuple[float, float]
 _NONE = (np.nan, np.nan)
@@ -38,53 +38,84 @@ def distribution_free(frame: Frame, samples: Mapping[str, Sample], prob: float) 
     Against a fixed value it is Clopper-Pearson's. Otherwise it is Hoeffding's (1963) bound for the mean of bounded
     values or for a U-statistic, which is the same where nothing overlaps.
     """
-    state, known = frame.limit_state.as_two_sides(), frame.specified
-    if frame.designs or state is None:  # the rows are not the strengths and stresses in question
+    if frame.designs:  # the rows are not the strengths and stresses in question
         return _NONE
-    if state.service.size == 1 or "strength" in known:
-        return _as_tested(state, known, samples, prob)
+    sides = frame.as_two_sides()
+    if sides is None:
+        return _of_any_margin(frame, samples, 1 - prob)
+    if not all(name in samples for name in sides.variables.values()):
+        return _NONE
+    service = sides.service
+    if service.size == 1 or "strength" in sides.known:
+        return _as_tested(sides, samples, prob)
     # A piece of another size outlasts a stress as that many tested pieces would.
-    one = _as_tested(TwoSides(service=replace(state.service, size=1)), known, samples, prob)
-    return one if np.isnan(one[0]) else _of_mixed_system(_repeated(one, state.service.size), state.system)
+    piece = replace(service.of_sides(service.loads, 1), system=SINGLE)
+    one = _as_tested(sides._replace(service=piece), samples, prob)
+    return one if np.isnan(one[0]) else _of_mixed_system(_repeated(one, service.size), service.system)
 
 
-def _as_tested(state: TwoSides, known: Mapping[str, Specified], samples: Mapping[str, Sample], prob: float) -> Pair:
-    alpha, loads = 1 - prob, state.service.loads
-    seen = {role: _worst(state.service, role, samples[role]) for role in ROLES if role not in known}
+def _of_any_margin(frame: Frame, samples: Mapping[str, Sample], alpha: float) -> Pair:
+    """From parts that are put together from the data's rows."""
+    state, service = frame.limit_state, frame.limit_state.service
+    strength, stress = (set(state.variables_in(role)) for role in ROLES)
+    tied = strength & stress or any((one in strength) != (other in strength) for one, other in state.correlations)
+    # Leaving out a proof test errs on the safe side, unless passing it also tells of the stress.
+    if service.proof_load is not None and tied:
+        return _NONE
+    multiples = [(name, n, 1) for name, n in service.largest_of] + [(name, n, -1) for name, n in service.least_of]
+    if any(frame.danger(name) != way for name, _, way in multiples):
+        return _NONE
+    seen = trials.of_all_combinations(frame, samples, cautious=True)
+    if seen is None and state.correlations:
+        seen = trials.row_by_row(frame, samples, cautious=True)
+    if seen is None:
+        return _NONE
+    if seen.counted:
+        failed = round(seen.share * seen.units)
+        one = _clopper_pearson(np.array([True, False]), np.array([seen.units - failed, failed]), alpha)
+    else:
+        one = _hoeffding(seen.share, seen.units, alpha)
+    return _of_mixed_system(_repeated(one, math.prod(max(n, 1) for _, n, _ in multiples)), service.system)
+
+
+def _as_tested(sides: Sides, samples: Mapping[str, Sample], prob: float) -> Pair:
+    alpha, loads = 1 - prob, sides.service.loads
+    seen = {role: _worst(sides, role, samples[name]) for role, name in sides.variables.items()}
     if None in seen.values():
         return _NONE
     strength, stress = (seen.get(role) for role in ROLES)
     if strength is not None and stress is not None:
-        return _of_mixed_system(_repeated(_two_samples(strength, stress, alpha), loads), state.system)
+        return _of_mixed_system(_repeated(_two_samples(strength, stress, alpha), loads), sides.service.system)
     if strength is not None:
-        return _against_known_stress(state, known["stress"], strength, alpha)
+        return _against_known_stress(sides, strength, alpha)
     if stress is None:
         return _NONE
-    if isinstance(known["strength"].family, Fixed):
-        capacity = known["strength"].values[0]
-        return _repeated(_clopper_pearson(_beats(-stress.value, stress.strict, -capacity), stress.weight, alpha), loads)
-    failing = np.average(_tails(state.law(STRENGTH, known["strength"]), stress.value)[0], weights=stress.weight)
+    family, params = sides.known["strength"]
+    if isinstance(family, Fixed):
+        passed = _beats(-stress.value, stress.strict, -float(params[0]))
+        return _repeated(_clopper_pearson(passed, stress.weight, alpha), loads)
+    failing = np.average(_tails(sides.known_law("strength"), stress.value)[0], weights=stress.weight)
     return _repeated(_hoeffding(failing, stress.weight.sum(), alpha), loads)
 
 
-def at_best(state: TwoSides, units: float, prob: float) -> float:
+def at_best(service: Service, units: float, prob: float) -> float:
     """No test whose smaller sample has that many units gives a bound above this, unless R is plainly 1."""
     r = (1 - prob) ** (1 / units)
-    return max(r, float(_of_system(r, 1 - r, state.system)[0]))
+    return max(r, float(_of_system(r, 1 - r, service.system)[0]))
 
 
-def _worst(service: Service, role: str, sample: Sample) -> _Worst | None:
-    proof = service.proof_load if role == "strength" else None
+def _worst(sides: Sides, role: str, sample: Sample) -> _Worst | None:
+    proof, factor = sides.service.proof_load if role == "strength" else None, sides.factor(role)
     if isinstance(sample, Truncated):  # it says nothing of the units unseen, unless a proof load removes them too
-        if proof is None or np.max(sample.lower) > proof or np.isfinite(sample.upper).any():
+        if proof is None or factor * np.max(sample.lower) > proof or np.isfinite(sample.upper).any():
             return None
         sample = sample.sample
     units = units_of(sample)
     if units is None:
         return None
-    low, high, count = units
+    low, high, count = factor * units.low, factor * units.high, units.weight
     if role == "stress":
-        return _Worst(high * service.stress_factor, low < high, count)
+        return _Worst(high, low < high, count)
     if proof is None:
         return _Worst(low, low < high, count)
     kept = high > proof
@@ -95,17 +126,17 @@ def _beats(value: Array, strict: Array, limit: float) -> Array:
     return (value > limit) | (strict & (value == limit))
 
 
-def _against_known_stress(state: TwoSides, stress: Specified, strength: _Worst, alpha: float) -> Pair:
-    system, n = state.system, strength.weight.sum()
+def _against_known_stress(sides: Sides, strength: _Worst, alpha: float) -> Pair:
+    system, n, stress = sides.service.system, strength.weight.sum(), sides.known_law("stress")
     if isinstance(stress.family, Fixed):
-        load, proof = stress.values[0] * state.service.stress_factor, state.service.proof_load
+        load, proof = float(stress.params[0, 0]), sides.service.proof_load
         if proof is not None and proof >= load:
             return 1.0, 0.0
         r, q = _of_system(
             *_clopper_pearson(_beats(strength.value, strength.strict, load), strength.weight, alpha), system
         )
         return float(r), float(q)
-    exceeded = _tails(state.law(STRESS, stress), strength.value)[1]
+    exceeded = _tails(stress, strength.value)[1]
     if system.k == system.n:
         return _of_mixed_system(_hoeffding(np.average(exceeded, weights=strength.weight), n, alpha), system)
     # Spare components help only as far as the strengths' distribution is known: bound it at some ranks, all at once.

@@ -45,6 +45,9 @@ class Screen(NamedTuple):
     p_value: float
     verdict: Literal["ok", "caution", "bad"]
     note: str
+    #: Whether the test could be made at all, and whether it was the most extreme values that spoke against the family.
+    tested: bool = True
+    extreme: bool = False
 
 
 @quiet
@@ -166,9 +169,9 @@ class _Test:
     def screen(self, side: Variable, *, losses: bool) -> Screen:
         role, p = side.name, float(self.p_values(side.name)[3])
         if role in self.untestable:
-            return Screen(np.nan, "caution", f"not tested: {self.untestable[role]}")
+            return Screen(np.nan, "caution", f"not tested: {self.untestable[role]}", tested=False)
         if self.null[role] and np.isnan(p):
-            return Screen(np.nan, "caution", "not tested: no resample could be fitted")
+            return Screen(np.nan, "caution", "not tested: no resample could be fitted", tested=False)
         sample, seen = self.problem.samples[role], _informative(self.problem.samples[role])
         notes = (
             [f"it was tested at the {side.family.limit} limit"] if np.any(self.fitted.at_limit.get(role, False)) else []
@@ -177,14 +180,15 @@ class _Test:
             what = "value" if seen == sample.units else "informative value"
             notes.append(f"with {counted(seen, what)} the test has little power")
         verdict: Any = "bad" if p <= BAD else "caution" if p <= DOUBTFUL or notes else "ok"
-        if p <= DOUBTFUL and (each := self.p_values(role))[2] < each[:2].min() / 2:
+        extreme = bool(p <= DOUBTFUL and (each := self.p_values(role))[2] < each[:2].min() / 2)
+        if extreme:
             notes.append("the most extreme values lie too far out")
         if rule := self.recorded[role].rule:
             notes.append(f"allowing for {rule}")
         if losses:
             lost = np.isnan(np.hstack(self.null[role])).any(0)
             notes += bootstrap.describe_losses(len(lost), self.at_limit[role], int(lost.sum()))
-        return Screen(p, verdict, "; ".join(notes))
+        return Screen(p, verdict, "; ".join(notes), extreme=extreme)
 
 
 def _statistics(side: Variable, plan: Plan, likelihoods: Likelihoods, fits: mle.Estimates) -> Array:

@@ -16,7 +16,7 @@ from ..numerics.ops import NUMPY, Array
 from ..problem import reduction
 from ..problem.problem import Likelihoods
 from ..problem.spec import Spec, Variable
-from ..reliability import closed
+from ..reliability import powers
 from ..samples import Plan
 from .answer import IntervalEstimate, Level, ordered, pair
 
@@ -133,7 +133,7 @@ def _at(spec: Spec, v: Array) -> Array:
     form = spec.strength.family.power
     assert form is not None
     if not spec.service:
-        return pair(*closed.from_ratio(NUMPY, form.tail, v, spec.system))
+        return pair(*powers.from_ratio(NUMPY, form.tail, v, spec.system))
     strength, stress = (side.free[0].name for side in spec.variables)
     exponent = form.exponent(*spec.strength.arguments({strength: 1.0}))
     return pair(*spec.reliability({strength: 1.0, stress: v ** (1 / exponent)}))

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..problem.problem import Likelihoods
 from ..problem.spec import Spec
-from ..reliability import closed
+from ..reliability import powers
 from ..samples import Plan
 from . import ratio
 from .answer import IntervalEstimate
@@ -26,7 +26,7 @@ def why_not(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
 def umvue(spec: Spec, likelihoods: Likelihoods) -> IntervalEstimate:
     assert spec.strength.family.power is not None
     tail = spec.strength.family.power.tail
-    orders = closed.product_orders(tail, spec.system)
+    orders = powers.product_orders(tail, spec.system)
     first, last = orders[0], orders[-1]
     weights = [(-1) ** (j - first) * math.comb(last, j) * math.comb(j - 1, first - 1) for j in orders]
     n, m, ratios = np.broadcast_arrays(*ratio.totals(spec, likelihoods))

@@ -9,15 +9,15 @@ from typing import Any, TextIO
 from .. import assessment
 from ..checks.verdict import Verdict
 from ..errors import ModelError
-from ..inference.posterior import Posterior
 from ..inference.settings import SAMPLERS
 from ..io import files, text
 from ..methods import table as methods
 from ..problem.problem import bind
 from ..problem.spec import ROLES
 from ..regression.formula import parse
-from ..reliability.service import Service
+from ..reliability import Service
 from ..report import answer, printing
+from ..result.result import Result
 from ..support import arguments, formatting, limits, progress
 from . import models, plain, words
 from .data import only_side, samples_of
@@ -39,7 +39,7 @@ def fit(args: Namespace, out: TextIO) -> int:
         result = model.fit(**data, **settings, progressbar=False if args.quiet else None)
         service = models.service_of(args)
         result = result.at(**service) if service else result
-        posterior, table = result._posterior, None
+        posterior, table = result._result, None
         if args.save:
             result.save(args.save)
         if compare:
@@ -88,7 +88,7 @@ def present(result: assessment.Assessment, args: Namespace, out: TextIO) -> int:
     if args.save:
         result.save(args.save)
     verdict = None if args.target is None else result.verdict()
-    shown = plain.of_assessment(result._posterior, verdict) if args.json else f"{result}\n\nSeed {result.random_seed}"
+    shown = plain.of_assessment(result._result, verdict) if args.json else f"{result}\n\nSeed {result.random_seed}"
     print(shown, file=out, flush=True)
     if args.report:
         result.report(args.report, **_for_report(args))
@@ -99,8 +99,7 @@ def report(args: Namespace, out: TextIO) -> int:
     result = assessment.load(args.file)
     path = args.output or Path(args.file).with_suffix(".html")
     files.check_outputs([path], [args.file])
-    extra = {} if isinstance(result, assessment.Assessment) else {"resamples": args.resamples}
-    print(result.report(path, **_for_report(args), **extra), file=out)
+    print(result.report(path, **_for_report(args), resamples=args.resamples), file=out)
     return 0
 
 
@@ -154,7 +153,7 @@ def _status(verdict: Verdict | None, args: Namespace) -> int:
     return int(not verdict.demonstrated or (args.strict and bool(verdict.reservations)))
 
 
-def _as_text(posterior: Posterior, table: Any, args: Namespace) -> str:
+def _as_text(posterior: Result, table: Any, args: Namespace) -> str:
     spec, samples = posterior.spec, posterior.problem.samples
     data = [
         (side.name, f"{side.specified}, specified")

@@ -6,24 +6,20 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from ..averaging import again
-from ..averaging.expression import AveragedExpression
-from ..averaging.extrapolation import extrapolation
-from ..averaging.posterior import AveragedPosterior
 from ..checks import registry
 from ..checks.record import GRADES, Result
 from ..checks.verdict import Verdict
-from ..inference import influence, stack
-from ..inference.posterior import Posterior
+from ..inference import stack
 from ..problem import spec as specs
 from ..quantities import basis_of
-from ..reliability.weakest_mode import WeakestMode
 from ..report import facts, printing
+from ..result import again, groups, guarding, influence
+from ..result.extrapolation import extrapolation
 from ..samples import Sample
 from ..samples.combined import parts_of
 
 
-def of_fit(fit: Posterior, prob: float, verdict: Verdict | None, table: Any) -> str:
+def of_fit(fit: Result, prob: float, verdict: Verdict | None, table: Any) -> str:
     content = _common(fit, prob, verdict) | {
         "mle": asdict(fit.mle) if fit.mle else {"R": None, "exists": False, "note": "No MLE was found for these data."},
         "parameters": {p.name: _figures(fit, prob, p.name) for p in fit.spec.free},
@@ -36,40 +32,41 @@ def of_fit(fit: Posterior, prob: float, verdict: Verdict | None, table: Any) -> 
     return _text(content)
 
 
-def of_assessment(average: AveragedPosterior, verdict: Verdict | None) -> str:
-    families: dict[str, Any] = {role: {} for role in average.candidates}
-    for (role, name), row in average.table.items():
+def of_assessment(result: Result, verdict: Verdict | None) -> str:
+    families: dict[str, Any] = {role: {} for role in result.samples}
+    for (role, name), row in groups.family_table(result).items():
         families[role][name] = row
-    content = _common(average, average.prob, verdict) | {
+    content = _common(result, result.prob, verdict) | {
         "families": families,
-        "distribution_free": average.distribution_free(average.prob)[0],
-        "extrapolation": extrapolation(average).share,
-        "model": average.frame.to_plain(),
-        "data": _data(average.given or average.samples),
+        "distribution_free": result.distribution_free(result.prob)[0],
+        "extrapolation": extrapolation(result).share,
+        "model": result.frame.to_plain(),
+        "data": _data(result.as_given),
         "versions": stack.versions(),
     }
-    state = average.limit_state
+    state = result.limit_state
     if not state.has_reliability:
-        content["design_values"] = _design_values(average)
-    if isinstance(average, AveragedExpression) and not average.why_no_posterior:
-        content["integration"] = {"method": average.integral.method, "relative_error": average.integral.error}
-        found = influence.of(average)
-        shares = zip(average.frame.names, found.scatter.tolist(), found.doubt.tolist(), strict=True)
+        content["design_values"] = _design_values(result)
+    if state.has_reliability and not result.why_no_posterior:
+        content["integration"] = {"method": result.integral.method, "relative_error": result.integral.error}
+    if not result.why_no_posterior and influence.can_be_split(result):
+        found = influence.of(result)
+        shares = zip(result.frame.names, found.scatter.tolist(), found.doubt.tolist(), strict=True)
         content["influence"] = {name: {"scatter": scatter, "doubt": doubt} for name, scatter, doubt in shares}
-        if isinstance(state, WeakestMode):
-            content["bounds_by_mode"] = facts.governing(average, state)
+        if state.modes:
+            content["bounds_by_mode"] = facts.governing(result)
     return _text(content)
 
 
 def _design_values(result: Result) -> dict[str, float]:
-    (role,) = result.samples
+    (role,) = result.source_of
     found = {}
     for kind in "AB":
         quantile, side = basis_of(kind, role, result.danger(role))
         found[f"{kind}_basis"] = result.ends(0.95, side, quantile)[side == "upper"].value
-        found[f"{kind}_basis_guarded"] = result.guarded(0.95, side, quantile)[0].value
+        found[f"{kind}_basis_guarded"] = guarding.guarded(result, 0.95, side, quantile)[0].value
     p = 0.05 if role == "strength" else 0.95
-    return found | {"characteristic": result.limit_state.predictive_quantile(result.laws(), role, p)}
+    return found | {"characteristic": result.predictive_quantile(role, p)}
 
 
 def _reliability(fit: Result, prob: float) -> dict[str, Any]:
@@ -77,7 +74,10 @@ def _reliability(fit: Result, prob: float) -> dict[str, Any]:
         r, q = guarded = fit.distribution_free(prob)
     else:
         r, q = fit.bounds(prob, "lower")[0]
-        guarded = fit.guarded(prob, "lower")[0].value, fit.guarded(prob, "upper", "failure_probability")[0].value
+        guarded = (
+            guarding.guarded(fit, prob, "lower")[0].value,
+            guarding.guarded(fit, prob, "upper", "failure_probability")[0].value,
+        )
     of_failure = _figures(fit, prob, "failure_probability") | {"upper_bound": q, "guarded_bound": guarded[1]}
     if fit.frame.knowledge and not fit.why_no_posterior:
         alone = again.without_knowledge(fit)
@@ -99,6 +99,7 @@ def _common(fit: Result, prob: float, verdict: Verdict | None) -> dict[str, Any]
         **({} if verdict is None else {"target": asdict(verdict)}),
         **(_reliability(fit, prob) if fit.limit_state.has_reliability else {}),
         "checks": [each._asdict() for each in checks],
+        "not_checked": [each._asdict() for each in registry.not_checked(fit, prob)],
         "fit": {
             "verdict": "ok" if grade == "good" else grade,
             "text": " ".join(each.text for each in of_fit if each.grade == grade),

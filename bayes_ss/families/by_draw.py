@@ -1,6 +1,6 @@
 """A family that differs from draw to draw, so that a posterior averaged over families is one batch. NumPy only."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +10,7 @@ from ..numerics.ops import Array, Ops, Point, Tensor
 from .base import Family
 
 
-def by_draw(laws: Sequence[tuple[Family, Sequence[Tensor]]], picks: Array) -> tuple[Family, Sequence[Tensor]]:
+def joined(laws: Sequence[tuple[Family, Sequence[Tensor]]], picks: Array) -> tuple[Family, Sequence[Tensor]]:
     """The law that is `laws[picks[i]]` at draw i. Each parameter is a number, or has a value for every draw."""
     if len(laws) == 1:
         return laws[0]
@@ -21,6 +21,22 @@ def by_draw(laws: Sequence[tuple[Family, Sequence[Tensor]]], picks: Array) -> tu
         for row, values in enumerate(params, 1):
             table[row] = np.where(picks == place, values, table[row])
     return family, tuple(table)
+
+
+def split(
+    laws: Sequence[tuple[Family, Sequence[Tensor]]],
+) -> Iterator[tuple[Array, list[tuple[Family, Sequence[Tensor]]]]]:
+    """For each choice of families that some draws make: the places of those draws, and the plain laws there."""
+    mixed = [(family, params) for family, params in laws if isinstance(family, ByDraw)]
+    codes = np.ravel_multi_index([params[0].astype(int) for _, params in mixed], [len(f.families) for f, _ in mixed])
+    for code in np.unique(codes):
+        draws = np.flatnonzero(codes == code)
+        plain = []
+        for family, params in laws:
+            if isinstance(family, ByDraw):
+                family, params = family.members(params)[int(params[0][draws[0]])]
+            plain.append((family, [p[draws] if np.size(p) > 1 else p for p in params]))
+        yield draws, list(plain)
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,6 +53,10 @@ class ByDraw(Family):
             parameters=("family", *(f"parameter_{i}" for i in range(most))),
             support=next(each for each in ("real", "nonnegative", "positive") if each in supports),
         )
+
+    def members(self, params: Sequence[Tensor]) -> list[tuple[Family, Sequence[Tensor]]]:
+        """Each family with its columns of the parameters, which mean something only at the draws that pick it."""
+        return [(family, params[1 : 1 + len(family.parameters)]) for family in self.families]
 
     @property
     def moving_support(self) -> bool:

@@ -1,13 +1,14 @@
 """The verdict on a run of a sampler. Thresholds follow Vehtari and others (2021); ArviZ computes the figures."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ..numerics.ops import Array
 from ..support import console
+from ..support.formatting import counted
 from . import stack
 from .settings import Settings
 
@@ -54,29 +55,10 @@ def diagnose(
         few = [f"Only {total} draws were made, under {LEAST_ESS}. Raise draws."] if total < LEAST_ESS else []
         return Diagnostics(few, f"{total:,} independent draws, {accuracy}", grid_error=grid_error)
 
-    problems = []
-    if np.ptp(draws["R"]) <= 1e-12 * draws["R"].max():  # as when both sides share every parameter
+    if "R" in draws and np.ptp(draws["R"]) <= 1e-12 * draws["R"].max():  # as when both sides share every parameter
         draws = {name: values for name, values in draws.items() if name != "R"}
-    with np.errstate(all="ignore"):
-        worst, rhat = (
-            _worst({name: stack.rhat(x) for name, x in draws.items()}, np.argmax) if settings.chains > 1 else ("", None)
-        )
-        sizes = {
-            kind: _worst({name: stack.ess(x, kind) for name, x in draws.items()}, np.argmin)
-            for kind in ("bulk", "tail")
-        }
-    if rhat is None:
-        problems.append("One chain cannot show that it converged. Use chains=4.")
-    elif not rhat <= MOST_RHAT:
-        problems.append(
-            f"R-hat is {rhat:.3f} for {worst}, above {MOST_RHAT}: the chains disagree. Raise tune and draws."
-        )
-    for kind, (name, size) in sizes.items():
-        if not size >= LEAST_ESS:
-            problems.append(f"The {kind} ESS is {size:.0f} for {name}, under {LEAST_ESS}. Raise draws.")
-    figures = [f"{settings.label}, {total:,} draws", *([] if rhat is None else [f"R-hat {rhat:.3f}"])]
-    figures.append(f"ESS {min(size for _, size in sizes.values()):,.0f}")
-
+    mixing = _mixing(draws, f"{settings.label}, {total:,} draws")
+    problems, figures = mixing.problems, [mixing.summary]
     divergences = deep = bfmi = None
     if settings.method.hamiltonian:
         divergences, deep = int(stats["diverging"].sum()), int(stats["reached_max_treedepth"].sum())
@@ -97,8 +79,47 @@ def diagnose(
                 f"BFMI is {bfmi:.2f}, under {LEAST_BFMI}: the tails are poorly explored. Give tighter priors, or "
                 f"{other}."
             )
-        figures.append(f"{divergences:,} divergence{'' if divergences == 1 else 's'}")
-    return Diagnostics(problems, ", ".join(figures), rhat, sizes["bulk"][1], sizes["tail"][1], bfmi, divergences, deep)
+        figures.append(counted(divergences, "divergence"))
+    return replace(mixing, summary=", ".join(figures), bfmi=bfmi, divergences=divergences, max_tree_depth_hits=deep)
+
+
+def diagnose_chains(draws: Mapping[str, Array], divergences: int | None) -> Diagnostics:
+    """Of chains that any sampler made, each of shape (chains, draws), with its count of divergences if it has one."""
+    total = next(iter(draws.values())).size
+    moving = {name: values for name, values in draws.items() if np.ptp(values) > 0}
+    if not moving:
+        return Diagnostics(["No parameter changes from draw to draw. Sample again."], f"{total:,} draws made elsewhere")
+    found = _mixing(moving, f"{total:,} draws made elsewhere")
+    if divergences is None:
+        return found
+    if divergences:
+        found.problems.append(
+            f"{divergences:,} of {total:,} transitions diverged, so the draws may be biased. Raise target_accept, or "
+            "write the model in other parameters."
+        )
+    return replace(found, summary=f"{found.summary}, {counted(divergences, 'divergence')}", divergences=divergences)
+
+
+def _mixing(draws: Mapping[str, Array], heading: str) -> Diagnostics:
+    """R-hat and the effective sample sizes, each the worst over those quantities."""
+    problems, figures, rhat = [], [heading], None
+    with np.errstate(all="ignore"):
+        if len(next(iter(draws.values()))) == 1:
+            problems.append("One chain cannot show that it converged. Use chains=4.")
+        else:
+            worst, rhat = _worst({name: stack.rhat(x) for name, x in draws.items()}, np.argmax)
+            figures.append(f"R-hat {rhat:.3f}")
+            if not rhat <= MOST_RHAT:
+                problems.append(
+                    f"R-hat is {rhat:.3f} for {worst}, above {MOST_RHAT}: the chains disagree. Raise tune and draws."
+                )
+        sizes = {}
+        for kind in ("bulk", "tail"):
+            worst, sizes[kind] = _worst({name: stack.ess(x, kind) for name, x in draws.items()}, np.argmin)
+            if not sizes[kind] >= LEAST_ESS:
+                problems.append(f"The {kind} ESS is {sizes[kind]:.0f} for {worst}, under {LEAST_ESS}. Raise draws.")
+    figures.append(f"ESS {min(sizes.values()):,.0f}")
+    return Diagnostics(problems, ", ".join(figures), rhat, sizes["bulk"], sizes["tail"])
 
 
 def _worst(figures: Mapping[str, float], pick: Callable[[Array], Any]) -> tuple[str, float]:

@@ -10,7 +10,7 @@ from ..support import arguments, limits
 class Sampler(NamedTuple):
     """All that other code may know of a sampler. None of it compares a sampler's name.
 
-    Through `posterior.sample`, each turns a `Problem` and `Settings` into draws of R, of 1 - R and of every free
+    Through `sources.fitted.sample`, each turns a `Problem` and `Settings` into draws of every free
     parameter, with the shape (chains, draws). Each refuses an improper posterior, and repeats itself under one seed.
     """
 

@@ -47,7 +47,7 @@ def predictive_range(estimates: Array, variances: Array) -> tuple[float, float]:
 
 
 def _sample(test: Any, name: str) -> Sample:
-    result = getattr(test, "_posterior", None)
+    result = getattr(test, "_result", None)
     if result is None:
         return as_sample(test, name)
     own: Sequence[str] = ["strength"] if "strength" in result.samples else list(result.samples)

@@ -8,14 +8,17 @@ import numpy as np
 
 from ..classical import bootstrap, curvature, mle, profile
 from ..classical.answer import Level, pair
-from ..inference import posterior as posteriors
 from ..inference.direct import batch as direct
-from ..inference.posterior import Posterior
 from ..inference.settings import Settings
 from ..numerics.ops import Array
-from ..problem.problem import Likelihoods, Problem, bind
-from ..problem.spec import ROLES, Spec
+from ..problem.problem import Likelihoods, Problem, bind_named
+from ..problem.spec import Spec
+from ..reliability import PROBABILITIES
+from ..result.result import Result
 from ..samples import Plan
+from ..sources import fitted as fitting
+from ..sources.fitted import Fitted
+from ..sources.streams import Stream
 from ..support import arguments, limits
 
 _STREAMS = ("pivots", "bootstrap", "posterior")
@@ -57,7 +60,7 @@ class MethodRun:
     seed: tuple[int, ...]
 
     @classmethod
-    def of(cls, problem: Problem, options: Options, seed: int, posterior: Posterior | None = None) -> "MethodRun":
+    def of(cls, problem: Problem, options: Options, seed: int, posterior: Result | None = None) -> "MethodRun":
         """Observed data, as a batch of one."""
         analysis = cls(problem.spec, problem.plans, mle.as_batch(problem), options, (seed,))
         analysis.problem = problem
@@ -110,7 +113,7 @@ class MethodRun:
     @cached_property
     def problem(self) -> Problem:
         samples = {role: self.plans[role].observe(each.rows.take(0)) for role, each in self.likelihoods.items()}
-        return bind(self.spec, *(samples.get(role) for role in ROLES))
+        return bind_named(self.spec, samples)
 
     @cached_property
     def resamples(self) -> bootstrap.Resamples:
@@ -127,11 +130,11 @@ class MethodRun:
         )
 
     @cached_property
-    def posterior(self) -> Posterior:
+    def posterior(self) -> Result:
         settings = replace(self.options.settings, random_seed=arguments.seed(self.rng("posterior")))
-        return posteriors.sample(
-            self.problem, settings, cores=1, integrated=not isinstance(self, _Member)
-        )  # a study needs less
+        # A study's figures need no more than the draws.
+        fitted = fitting.sample(self.problem, settings, cores=1, integrated=not isinstance(self, _Member))
+        return Result.of_model(fitted, settings, Stream(settings.random_seed))
 
 
 class _Member(MethodRun):
@@ -155,11 +158,13 @@ class _Member(MethodRun):
         return self._batch.log_odds_error[self._at]
 
     @cached_property
-    def posterior(self) -> Posterior:
+    def posterior(self) -> Result:
         run = self.options.settings
         if not run.method.independent or self._draws is None:
             return super().posterior
-        return Posterior(self.problem, {name: x.reshape(run.chains, -1) for name, x in self._draws.items()}, run)
+        draws = {name: x.reshape(run.chains, -1) for name, x in self._draws.items()}
+        computed = {name: draws.pop(name) for name in PROBABILITIES}
+        return Result.of_model(Fitted(self.problem, draws, run), run, Stream(run.random_seed), computed)
 
     @cached_property
     def _draws(self) -> dict[str, Array] | None:

@@ -26,6 +26,7 @@ from ..samples import Plan
 from .batch import MethodRun
 
 _WITHOUT_FORMULA = ("umvue", "lindley", "tierney_kadane", "exact", "generalized", "empirical_bayes", "nonparametric")
+_OF_TWO_SIDES = ("umvue", "exact", "generalized", "empirical_bayes", "nonparametric")
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,10 @@ def _bootstrap(a: MethodRun, loss: Loss | None, *, kind: str) -> IntervalEstimat
 
 
 def _nonparametric(a: MethodRun, loss: Loss | None) -> IntervalEstimate:
-    return nonparametric.estimate(a.problem.samples, a.options.level)
+    return nonparametric.estimate(
+        {"strength": a.problem.samples[a.spec.strength.name], "stress": a.problem.samples[a.spec.stress.name]},
+        a.options.level,
+    )
 
 
 def _why_not_nonparametric(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
@@ -186,6 +190,8 @@ def why_not(name: str, spec: Spec, plans: Mapping[str, Plan]) -> str | None:
     method, families = METHODS[name], spec.regressions.values()
     if families and name in _WITHOUT_FORMULA:
         return "it does not allow for conditions or batches"
+    if name in _OF_TWO_SIDES and not spec.has_sides:
+        return "it is for one strength against one stress"
     if method.uses_mle and name != "mle" and any(family.named_effect for family in families):
         return "a named batch's effect is not a parameter of the likelihood, so only the posterior has its uncertainty"
     return method.why_not(spec, plans)

@@ -9,12 +9,12 @@ from .. import losses
 from ..classical import ratio
 from ..classical.answer import IntervalEstimate, Level, pair, unanswered
 from ..errors import DataError, ModelError, unknown_name
-from ..inference.posterior import Posterior
 from ..inference.settings import Settings
 from ..losses import Loss
 from ..numerics.ops import quiet
 from ..problem.problem import Problem
 from ..problem.spec import Spec
+from ..result.result import Result
 from ..samples import Plan
 from ..support import arguments
 from . import advice
@@ -105,7 +105,7 @@ def evaluate(analysis: MethodRun, rows: list[Row]) -> dict[str, IntervalEstimate
 
 def compare(
     problem: Problem,
-    posterior: Posterior | None,
+    posterior: Result | None,
     names: Any,
     level: Level,
     loss: Any,

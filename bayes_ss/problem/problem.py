@@ -1,6 +1,6 @@
 """A model together with its data, checked against each other."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -41,17 +41,27 @@ class Problem:
     def plans(self) -> dict[str, Plan]:
         return {side.name: _plan_of(side, self.samples[side.name]) for side in self.observed}
 
+    def of_source(self, names: Collection[str]) -> "Problem":
+        """Only those variables and their data, with no margin."""
+        return Problem(self.spec.of_source(names), {name: x for name, x in self.samples.items() if name in names})
+
     @property
     def observed(self) -> tuple[Variable, ...]:
         """The sides that have a sample."""
         return tuple(side for side in self.spec.variables if side.name in self.samples)
 
 
-@quiet
 def bind(spec: Spec, strength: Any, stress: Any) -> Problem:
-    """Check a user's data against the model."""
+    """Check a user's data for the two sides against the model."""
+    return bind_named(spec, {spec.strength.name: strength, spec.stress.name: stress})
+
+
+@quiet
+def bind_named(spec: Spec, given: Mapping[str, Any]) -> Problem:
+    """Check a user's data, by variable, against the model."""
     samples = {}
-    for side, data in zip(spec.variables, (strength, stress), strict=True):
+    for side in spec.variables:
+        data = given.get(side.name)
         if data is not None:
             _refuse_if_specified(side, "data", DataError)
             samples[side.name] = as_sample(pooled_components(data, side.name, spec.system), side.name)
@@ -60,7 +70,7 @@ def bind(spec: Spec, strength: Any, stress: Any) -> Problem:
         elif side.free:
             names = ", ".join(p.name for p in side.free)
             raise DataError(f"No {side.name} data were given. Pass {side.name}=, or put {names} in known=.")
-    if spec.strength.specified and spec.stress.specified:
+    if all(side.specified for side in spec.variables):
         raise ModelError(
             "Both sides are specified, so there is nothing to estimate. Name a family for the side that has data, "
             "or use model.reliability({})."
@@ -76,7 +86,7 @@ def bind(spec: Spec, strength: Any, stress: Any) -> Problem:
 def check_plans(spec: Spec, strength: Any, stress: Any) -> dict[str, Plan]:
     """The plans by role. A sample stands for its own design, and a side with no free parameter needs none."""
     plans = {}
-    for side, plan in zip(spec.variables, (strength, stress), strict=True):
+    for side, plan in zip((spec.strength, spec.stress), (strength, stress), strict=True):
         if plan is not None:
             _refuse_if_specified(side, "plan", ModelError)
         if isinstance(plan, Plan | Sample):

@@ -4,7 +4,7 @@ import copy
 import hashlib
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any
@@ -110,6 +110,26 @@ class Design:
             for column in self.columns
         ]
         return np.array(products).reshape(len(products), len(ones)).T
+
+    @quiet
+    def column(self, index: int, at: Mapping[str, Any]) -> Array:
+        """One column of the design matrix, at conditions of which the numbers may be arrays. NaN where undefined."""
+        product = np.ones(())
+        for i, level in self.columns[index]:
+            factor = self.factors[i]
+            if level is None:
+                product = product * factor.evaluate(at)
+            else:
+                product = product * (find(at[factor.columns[0]], self.levels[i], factor.columns[0]) == level)
+        return product
+
+    def columns_with(self, conditions: Collection[str]) -> tuple[int, ...]:
+        """The places of the columns that depend on any of those conditions."""
+        return tuple(
+            index
+            for index, column in enumerate(self.columns)
+            if any(name in conditions for i, _ in column for name in self.factors[i].columns)
+        )
 
     @cached_property
     def numeric(self) -> tuple[str, ...]:

@@ -1,6 +1,6 @@
 """A family whose location follows a formula."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from ..numerics.ops import NUMPY, Array, Ops, Point, Tensor
 from ..samples import Rows
 from .design import Design, find
 from .marginal import Marginal
+from .moved import Moved
 from .new_batch import Location, NewBatch
 
 
@@ -22,7 +23,8 @@ class Regression(Rowwise):
     The batches' effects may follow the parameters, as further arguments.
     """
 
-    def __init__(self, base: Family, design: Design, at: Mapping[str, Any]) -> None:
+    def __init__(self, base: Family, design: Design, at: Mapping[str, Any], varying: Collection[str] = ()) -> None:
+        """`at` holds the stated conditions, with a typical value for each that is `varying`."""
         self.base, self.design, self.location = base, design, Location.of(base)
         self.batch = batch = design.formula.batch
         self.others = tuple(name for name in base.parameters if name != self.location.name)
@@ -35,6 +37,8 @@ class Regression(Rowwise):
         self.effects = tuple(f"{batch}[{level}]" for level in design.batches) or self.named_effect
         #: The row of the design matrix at the stated conditions.
         self.point = tuple(design.row(at).tolist())
+        self.varying = tuple(name for name in design.covariates if name in varying)
+        self._typical = tuple((name, at[name]) for name in design.covariates)
         parameters = (*design.names, *self.others, *self.batch_spread)
         if len(set(parameters)) < len(parameters):
             name = max(parameters, key=parameters.count)
@@ -66,6 +70,14 @@ class Regression(Rowwise):
             predictor = np.clip(predictor, -690, 690)
         own = self.location.place(xp, predictor, others)
         return (self.base, own) if spread is None else (NewBatch(self.base), [*own, spread])
+
+    def in_service(self, params: Sequence[Tensor], xp: Ops = NUMPY) -> tuple[Family, list[Tensor]]:
+        """As `unit`, with what a limit state needs to move the law to other values of the conditions that vary."""
+        family, arguments = self.unit(params, xp)
+        if not self.varying:
+            return family, arguments
+        moved = Moved(family, self.design, self._typical, self.varying)
+        return moved, [*arguments, *(params[column] for column in moved.columns)]
 
     def require_levels(self) -> None:
         if not self.design.complete:
@@ -112,7 +124,7 @@ class Regression(Rowwise):
         return self.base, self.location.place(NUMPY, predictor, others)
 
     def _key(self) -> tuple[Any, ...]:
-        return self.base, self.design, self.point, self.named_effect
+        return self.base, self.design, self.point, self.named_effect, self.varying
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Regression) and self._key() == other._key()

@@ -6,7 +6,7 @@ checked here against a short list, is computed here, and goes to the library as 
 
 import ast
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -63,6 +63,7 @@ class Factor:
 @dataclass(frozen=True)
 class Formula:
     text: str = field(compare=False)
+    #: The name of the side or variable that it is for.
     role: str
     #: The terms other than the batch, with f0, f1 and so on for the factors.
     structure: str
@@ -70,24 +71,26 @@ class Formula:
     batch: str | None
 
 
-def parse(text: Any) -> Formula:
+def parse(text: Any, variables: Collection[str] = ("strength", "stress")) -> Formula:
+    """The formula of one of those variables, from a user's text."""
     if not isinstance(text, str):
-        raise ModelError(f'formula must be text such as "strength ~ heat", or a list of two, not {text!r:.60}.')
+        raise ModelError(f'formula must be text such as "strength ~ heat", or a list of such, not {text!r:.60}.')
     if len(text) > MOST_CHARACTERS:
         raise ModelError(
             f"The formula has {len(text):,} characters, above the limit of {MOST_CHARACTERS:,}. Shorten it."
         )
     tokens = ["**" if token == "^" else token for token in _TOKEN.findall(text)]
-    if tokens[:2] not in (["strength", "~"], ["stress", "~"]):
+    if tokens[1:2] != ["~"] or tokens[0].strip("`") not in variables:
+        starts = " or ".join(f'"{name} ~"' for name in variables)
         raise ModelError(
-            f'The formula {text!r:.80} must begin with "strength ~" or "stress ~", whatever the column of values is '
+            f"The formula {text!r:.80} must begin with {starts:.200}, whatever the column of values is "
             "called. For logarithms of the values, use a family such as lognormal or weibull."
         )
     reader = _Reader(text, tokens[2:])
     structure, _ = reader.sum(0)
     if reader.tokens:
         raise reader.refusal(f"{reader.tokens[0]!r} is not allowed there")
-    return Formula(" ".join(text.split()), tokens[0], structure, tuple(reader.factors), reader.batch)
+    return Formula(" ".join(text.split()), tokens[0].strip("`"), structure, tuple(reader.factors), reader.batch)
 
 
 class _Reader:

@@ -8,12 +8,15 @@ from typing import Any
 import numpy as np
 
 from ..errors import DataError, ModelError, unknown_name
+from ..families.specified import Specified, specified
 from ..priors import Prior, foreign
 from ..samples import Plan
 from ..support import arguments
 from .design import Design, as_number, find, level_text
 from .family import Regression
 from .formula import Formula, parse
+
+_UNTESTED_SHARE = 0.001
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,8 @@ class Conditions:
     values: tuple[tuple[str, Any], ...] = ()
     #: The columns of batches.
     batches: tuple[str, ...] = ()
+    #: The conditions that are variables of the limit state. `values` has a typical value of each.
+    varying: tuple[str, ...] = ()
     #: Settings for the coefficients of levels that no table has shown yet.
     waiting_known: tuple[tuple[str, float], ...] = ()
     waiting_priors: tuple[tuple[str, Prior], ...] = ()
@@ -32,8 +37,21 @@ class Conditions:
     def at(self) -> dict[str, Any]:
         return dict(self.values)
 
-    def moved(self, at: Any, designs: Sequence[Design]) -> "Conditions":
-        return replace(self, values=_checked(self.at | _as_dict(at), designs))
+    def moved(self, at: Any, designs: Sequence[Design], varying: Collection[str] = ()) -> "Conditions":
+        """With other values for some conditions, and with those that are to vary from now on."""
+        values = _checked(self.at | _as_dict(at), designs)
+        return replace(self, values=values, varying=_checked_varying(varying, values, designs))
+
+    def of(self, designs: Collection[Design]) -> "Conditions":
+        """Only what those formulas use."""
+        used = {name for design in designs for name in (*design.covariates, design.formula.batch)}
+        return replace(
+            self,
+            formulas=tuple(design.formula.text for design in designs),
+            values=tuple(pair for pair in self.values if pair[0] in used),
+            batches=tuple(name for name in self.batches if name in used),
+            varying=tuple(name for name in self.varying if name in used),
+        )
 
     def holding_back(
         self, known: Any, priors: Any, bases: Mapping[str, str], families: Mapping[str, Regression]
@@ -59,30 +77,58 @@ class Conditions:
         return held, known, priors
 
     def to_plain(self) -> dict[str, Any]:
-        plain = {"formula": list(self.formulas), "at": self.at}
+        plain = {"formula": list(self.formulas), "at": self.at, "varying": list(self.varying)}
         return {key: value for key, value in plain.items() if value}
 
     def __bool__(self) -> bool:
         return bool(self.formulas)
 
     def __str__(self) -> str:
-        values = (f"{name} = {x:.12g}" if isinstance(x, float) else f"{name} = {x}" for name, x in self.values)
+        fixed = [pair for pair in self.values if pair[0] not in self.varying]
+        values = (f"{name} = {x:.12g}" if isinstance(x, float) else f"{name} = {x}" for name, x in fixed)
+        varying = (f"{name} as specified" for name in self.varying)
         new = (f"a new {name}" for name in self.batches if name not in self.at)
-        return "; ".join(filter(None, [", ".join(values), *new])) or "any conditions"
+        return "; ".join(filter(None, [", ".join([*values, *varying]), *new])) or "any conditions"
+
+
+def parsed(formula: Any, names: Collection[str]) -> list[Formula]:
+    """A user's `formula=`, which is None, one text or a list, for variables of those names."""
+    if formula is None:
+        return []
+    texts = list(formula) if isinstance(formula, list | tuple) else [formula]
+    return sorted((parse(text, names) for text in texts[: len(names) + 1]), key=lambda each: each.role)
+
+
+def laws_among(at: Any) -> tuple[dict[str, Specified], dict[Any, Any]]:
+    """The conditions that a user gave as distributions; and all the conditions, each such one at its median."""
+    given = {} if at is None else _as_dict(at)
+    laws = {name: law for name, x in given.items() if not _is_one_value(x) and (law := specified(x, str(name)))}
+    return laws, given | {name: median(law) for name, law in laws.items()}
+
+
+def median(law: Specified) -> float:
+    return float(law.family.from_hazard(np.log(np.array(2.0)), *law.values).value)
+
+
+def _is_one_value(value: Any) -> bool:
+    return value is None or np.isscalar(value) or getattr(value, "shape", None) == ()
 
 
 def state(
-    formula: Any, at: Any, estimated: Collection[str], shared: Sequence[str], designs: Mapping[str, Design]
+    formulas: Sequence[Formula],
+    at: Any,
+    estimated: Collection[str],
+    shared: Sequence[str],
+    designs: Mapping[str, Design],
+    varying: Collection[str] = (),
 ) -> tuple[Conditions, dict[str, Design]]:
-    """The conditions, and the design of each side that has a formula. `estimated` names the sides that may."""
-    texts = [] if formula is None else list(formula) if isinstance(formula, list | tuple) else [formula]
-    if not texts:
+    """The conditions, and the design of each variable that has a formula. `estimated` names those that may."""
+    if not formulas:
         if at is not None and _as_dict(at):
             raise ModelError(
                 f'at sets {", ".join(map(str, at))}, but there is no formula. Add formula="strength ~ ...".'
             )
         return Conditions(), {}
-    formulas = sorted(map(parse, texts[:3]), key=lambda each: each.role)
     roles = [each.role for each in formulas]
     for role in roles:
         if roles.count(role) > 1:
@@ -95,13 +141,13 @@ def state(
             "Drop shared, or give both sides one value with known=."
         )
     given = {} if at is None else _as_dict(at)
-    own = [
-        designs.get(each.role) or Design(each, None, {k: x for k, x in given.items() if np.isscalar(x)})
-        for each in formulas
-    ]
+    provisional = {name: x for name, x in given.items() if np.isscalar(x)}
+    applied = [designs.get(each.role) or Design(each, None, provisional) for each in formulas]
     batches = tuple(dict.fromkeys(each.batch for each in formulas if each.batch))
-    conditions = Conditions(tuple(each.text for each in formulas), _checked(given, own), batches)
-    return conditions, {design.formula.role: design for design in own}
+    values = _checked(given, applied)
+    texts = tuple(each.text for each in formulas)
+    conditions = Conditions(texts, values, batches, _checked_varying(varying, values, applied))
+    return conditions, {design.formula.role: design for design in applied}
 
 
 def design_for(formula: Formula, source: Any, at: Mapping[str, Any]) -> Design:
@@ -137,15 +183,34 @@ def design_for(formula: Formula, source: Any, at: Mapping[str, Any]) -> Design:
     return design
 
 
-def untested(designs: Mapping[str, Design], at: Mapping[str, Any]) -> dict[str, str]:
-    """For each side whose tests do not reach the stated conditions, that in words."""
-    found = {role: design.untested(at) for role, design in designs.items() if design.bound}
-    return {
-        role: f"For the {role}, {'; '.join(reasons)}. R there rests on the formula, which the data cannot check so "
-        "far out. Test nearer those conditions, or compare formulas."
-        for role, reasons in found.items()
-        if reasons
-    }
+def untested(
+    designs: Mapping[str, Design], at: Mapping[str, Any], laws: Mapping[str, Specified] | None = None
+) -> dict[str, str]:
+    """For each variable whose tests do not reach the stated conditions, that in words. Some may have `laws`."""
+    found = {}
+    for name, design in designs.items():
+        reasons = design.untested(at) or _beyond_the_tests(design, laws or {}) if design.bound else []
+        if reasons:
+            found[name] = (
+                f"For the {name}, {'; '.join(reasons)}. R there rests on the formula, which the data cannot check so "
+                "far out. Test nearer those conditions, or compare formulas."
+            )
+    return found
+
+
+def _beyond_the_tests(design: Design, laws: Mapping[str, Specified]) -> list[str]:
+    """Failures come from a condition's tail, so even a small share of it beyond the tests counts."""
+    found = []
+    for name in (name for name in design.numeric if name in laws):
+        low = design.table[name].min()
+        high = design.table[name].max()
+        ends = laws[name].family.from_hazard(-np.log([1 - _UNTESTED_SHARE, _UNTESTED_SHARE]), *laws[name].values).value
+        if ends[0] < low or ends[1] > high:
+            found.append(
+                f"{name} varies from about {ends[0]:.3g} to {ends[1]:.3g}, beyond the range tested, "
+                f"{low:.6g} to {high:.6g}"
+            )
+    return found
 
 
 def respelt(given: Mapping[Any, Any], valid: Iterable[str]) -> dict[Any, Any]:
@@ -172,7 +237,7 @@ def _checked(at: Mapping[Any, Any], designs: Collection[Design]) -> tuple[tuple[
         if name not in valid:
             raise unknown_name("column in at:", name, valid)
         if value is not None and not np.isscalar(value):
-            raise ModelError(f"{name} in at is {value!r:.40}. Give one number or level; fit.at() moves to the next.")
+            raise ModelError(f"{name} in at is {value!r:.40}. Give one number, level or frozen SciPy distribution.")
     if missing := [name for name in needed if at.get(name) is None]:
         raise ModelError(
             f"R depends on {', '.join(missing)}, so say where it is wanted: add {missing[0]!r} to at, as in "
@@ -191,3 +256,16 @@ def _checked(at: Mapping[Any, Any], designs: Collection[Design]) -> tuple[tuple[
                 if levels and design.factors[i].columns == (name,):
                     find(at[name], levels, name)
     return tuple(result.items())
+
+
+def _checked_varying(
+    varying: Collection[str], values: Sequence[tuple[str, Any]], designs: Collection[Design]
+) -> tuple[str, ...]:
+    for name in varying:
+        using = [design for design in designs if name in (*design.covariates, design.formula.batch)]
+        if not all(name in design.numeric for design in using):
+            raise ModelError(
+                f"{name} is a column of levels, so it can be neither given a distribution nor solved for. Name one "
+                f"level, as in at={{{name!r}: ...}}."
+            )
+    return tuple(name for name, _ in values if name in varying)

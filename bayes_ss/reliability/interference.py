@@ -21,10 +21,6 @@ class AverageLaw(NamedTuple):
     #: Laws, each with weights for its columns. Every row of weights adds up to 1 over all the parts.
     parts: Sequence[tuple[Law, Array]]
 
-    @classmethod
-    def mixed(cls, shares: Sequence[tuple[float, "AverageLaw"]]) -> "AverageLaw":
-        return cls([(law, share * weights) for share, average in shares for law, weights in average.parts])
-
     @property
     def fixed(self) -> float | None:
         law = self.parts[0][0]

@@ -12,6 +12,11 @@ from ..families import Family
 from ..numerics.ops import NUMPY, Array, Point, Tensor
 from ..regression.new_batch import NewBatch
 
+#: A family with its arguments, each a number or an array with a value for every case, such as every posterior draw.
+Distribution = tuple[Family, Sequence[Tensor]]
+#: A law averaged over its posterior: laws, each with two rows of weights for its cases, from a fine rule and a coarse.
+Mixture = Sequence[tuple[Distribution, Array]]
+
 
 class Order(NamedTuple):
     """The k-th largest of n: a system's strength, or the worst of many loads."""
@@ -51,7 +56,7 @@ class Law(NamedTuple):
     def quantile(self, score: Array) -> Point:
         if joint := self._joint():
             return joint.quantile(score)
-        return self.family.from_hazard(_hazard(score, self.system), *self.params)
+        return self.family.from_hazard(component_hazard(score, self.system), *self.params)
 
     def survival(self, x: Point) -> Array:
         if self.system.k != self.system.n or self._joint():
@@ -104,16 +109,26 @@ class _RankedInBatch(NewBatch):
         return None
 
 
+def shape_of(laws: Sequence[Distribution], factor: Tensor = None) -> tuple[int, ...]:
+    """The shape of the cases that these laws' parameters, and any factor, make together."""
+    return np.broadcast_shapes(np.shape(factor), *(np.shape(p) for _, params in laws for p in params))
+
+
+def take_cases(laws: Sequence[Distribution], cases: Array) -> list[Distribution]:
+    """The same laws in some of their flat cases."""
+    return [(family, [p[cases] if np.size(p) > 1 else p for p in params]) for family, params in laws]
+
+
 def reliability_index(r: Array, q: Array) -> Array:
     """-Phi^-1(1 - R), from whichever probability has the digits. It stops at 38, where floating point does."""
     return np.where(q < r, -1, 1) * scipy.special.ndtri(np.maximum(np.minimum(r, q), 1e-320))
 
 
-def _hazard(score: Array, system: Order) -> Array:
+def component_hazard(score: Array, system: Order) -> Array:
     """One component's cumulative hazard where the system's distribution has the given normal score."""
     k, n, size = system
     if size != 1:
-        return _hazard(score, Order(k, n)) / size
+        return component_hazard(score, Order(k, n)) / size
     if k == n:
         return -scipy.special.log_ndtr(-score) / n
     if k == 1:
@@ -125,4 +140,4 @@ def _hazard(score: Array, system: Order) -> Array:
 
 @lru_cache(maxsize=256)
 def _cached_hazard(scores: tuple[float, ...], system: Order) -> Array:
-    return _hazard(np.array(scores)[:, None], system)
+    return component_hazard(np.array(scores)[:, None], system)

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..inference.estimates import ROUGH, Estimate, PosteriorDraws
 from ..problem.spec import Frame
+from ..result.estimates import ROUGH, Estimate
+from ..result.result import Result
 from ..support import formatting
 
 Lines = list[tuple[str, str]]
@@ -38,7 +39,7 @@ def heading(frame: Frame) -> str:
     return f"{event}, for {stated(frame)}" if stated(frame) else event
 
 
-def of(fit: PosteriorDraws, prob: float) -> Wording:
+def of(fit: Result, prob: float) -> Wording:
     near = fit.near_one
 
     def text(r: Estimate, q: Estimate, cautious: int = 0) -> str:
@@ -67,7 +68,7 @@ def of(fit: PosteriorDraws, prob: float) -> Wording:
     return Wording(near, text(*mean), about, interval, limit("at least", bound), limit("at most", failure), one_sided)
 
 
-def computed(fit: PosteriorDraws) -> str:
+def computed(fit: Result) -> str:
     """R where every variable is specified, so that it has no doubt but the integral's error."""
     r, q = fit.mean("R"), fit.mean("failure_probability")
     failure = formatting.chance(q.value, q.error)
@@ -78,7 +79,7 @@ def limit(words: str, figure: str) -> str:
     return figure if figure.startswith(("above", "below")) else f"{words} {figure}"
 
 
-def lines(fit: PosteriorDraws, prob: float) -> Lines:
+def lines(fit: Result, prob: float) -> Lines:
     answer, level = of(fit, prob), formatting.percent(prob)
     mean, interval, bound = answer.mean, answer.interval, f"R is {answer.bound}"
     if answer.near_one:
@@ -91,7 +92,7 @@ def lines(fit: PosteriorDraws, prob: float) -> Lines:
     return [("Posterior mean", mean), (f"{level} HPD interval", interval), (f"{level} lower bound", bound)]
 
 
-def notes(fit: PosteriorDraws, prob: float) -> list[str]:
+def notes(fit: Result, prob: float) -> list[str]:
     """What the figures alone would hide."""
     found = []
     ends = fit.ends(prob, "upper", "failure_probability")[1] if fit.smaller != "R" else fit.ends(prob, "lower")[0]
@@ -101,7 +102,7 @@ def notes(fit: PosteriorDraws, prob: float) -> list[str]:
     return found
 
 
-def too_few(fit: PosteriorDraws, name: str, figure: Estimate) -> str:
+def too_few(fit: Result, name: str, figure: Estimate) -> str:
     """That the draws cannot carry a figure, and how many would."""
     text = f"{fit.size:,} draws cannot carry the {name}. It needs draws={fit.draws_needed(figure):,} or more"
     if not fit.settings.method.independent and not fit.frame.conditions:

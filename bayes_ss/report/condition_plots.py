@@ -10,10 +10,10 @@ import scipy
 
 from ..classical.residuals import uniforms
 from ..errors import ModelError, unknown_name
-from ..inference.posterior import Posterior
 from ..numerics.ops import Array, quiet
 from ..problem.spec import Spec
 from ..regression.design import Design
+from ..result.result import Result
 from ..support import formatting
 from . import style
 
@@ -30,7 +30,7 @@ class CaptionedPlot(NamedTuple):
     draw: Callable[[], Any]
 
 
-def figures(fit: Any, prob: float) -> dict[str, CaptionedPlot]:
+def figures(fit: Result, prob: float) -> dict[str, CaptionedPlot]:
     """The report's figures for a posterior or an average, by a name of their own. Without a formula there are none."""
     designs, level = _designs(fit.spec), formatting.percent(prob)
     if not designs:
@@ -53,11 +53,11 @@ def figures(fit: Any, prob: float) -> dict[str, CaptionedPlot]:
 
 
 @quiet
-def along(fit: Any, covariate: str | None, prob: float, title: str | None, ax: Any) -> Any:
+def along(fit: Result, covariate: str | None, prob: float, title: str | None, ax: Any) -> Any:
     spec = fit.likeliest.problem.spec
     covariate = _choose(spec, covariate)
     grid, tested = _grid(spec, covariate)
-    r, q = np.concatenate([_curves(part, covariate, grid, round(weight * _DRAWS)) for weight, part in _parts(fit)], -1)
+    r, q = _curves(fit, covariate, grid)
     log = bool(np.median(q, 1).min() < 0.01)
     below, median, above = np.quantile(
         np.maximum(q, 1e-300) if log else r, [(1 - prob) / 2, 0.5, (1 + prob) / 2], axis=1
@@ -89,6 +89,7 @@ def along(fit: Any, covariate: str | None, prob: float, title: str | None, ax: A
         spec.conditions,
         values=tuple(pair for pair in spec.conditions.values if pair[0] != covariate),
         batches=tuple(name for name in spec.conditions.batches if name != covariate),
+        varying=tuple(name for name in spec.conditions.varying if name != covariate),
     )
     name = "Failure probability" if log else "R"
     heading = f"{name} against {covariate}"
@@ -100,7 +101,7 @@ def along(fit: Any, covariate: str | None, prob: float, title: str | None, ax: A
 
 
 @quiet
-def batches(fit: Any, prob: float, title: str | None) -> Array:
+def batches(fit: Result, prob: float, title: str | None) -> Array:
     posterior = fit.likeliest
     sides = [side for side in posterior.problem.spec.variables if side.free and side.effects]
     if not sides:
@@ -108,7 +109,7 @@ def batches(fit: Any, prob: float, title: str | None) -> Array:
     rows = min(max(len(side.effects) for side in sides), _MOST_LABELS)
     axes, draws = style.panels(len(sides), (7.0 / len(sides), 2.2 + 0.18 * rows), title=title), posterior.flat(4_000)
     for ax, side in zip(axes, sides, strict=True):
-        family, colour = side.regression, style.SIDES[side.name][0]
+        family, colour = side.regression, style.colour_of(posterior.danger(side.name))
         assert family is not None
         effects = np.array([draws[name] for name in side.effects])
         below, median, above = np.quantile(effects, [(1 - prob) / 2, 0.5, (1 + prob) / 2], axis=1)
@@ -124,13 +125,15 @@ def batches(fit: Any, prob: float, title: str | None) -> Array:
         _name_ticks(ax.yaxis, [family.design.batches[i] for i in order])
         ax.set_ylim(-0.7, len(y) + len(sides) * max(0.5, 0.07 * len(y)))
         what = side.name if family.location.additive else f"log {side.name}"
-        style.label(ax, f"{side.name.capitalize()}: {family.name}", f"Effect on the {what}", family.batch)
+        style.label(
+            ax, f"{posterior.limit_state.label(side.name)}: {family.name}", f"Effect on the {what}", family.batch
+        )
         style.legend(ax, loc="upper left", ncols=2 if len(sides) == 1 else 1)
     return axes
 
 
 @quiet
-def residuals(fit: Any, against: str | None, title: str | None) -> Array:
+def residuals(fit: Result, against: str | None, title: str | None) -> Array:
     """Normal scores at the posterior median, against one column or against each."""
     posterior = fit.likeliest
     problem = posterior.problem
@@ -159,16 +162,18 @@ def residuals(fit: Any, against: str | None, title: str | None) -> Array:
         shown = np.arange(len(x)) % -(-len(x) // _MOST_MARKS) == 0
         for exact, fill, label in ((True, "full", None), (False, "none", "Censored, at its median")):
             if (at := shown & ((low == high) == exact)).any():
-                options = {"color": style.SIDES[side.name][0], "markersize": 5 if len(x) < 100 else 2.5, "alpha": 0.7}
+                options = {
+                    "color": style.colour_of(posterior.danger(side.name)),
+                    "markersize": 5 if len(x) < 100 else 2.5,
+                    "alpha": 0.7,
+                }
                 ax.plot(x[at], score[at], "o", fillstyle=fill, label=label, **options)
-        style.label(ax, f"{side.name.capitalize()}: {side.family.name}", name, "Residual, as a normal score")
+        style.label(
+            ax, f"{posterior.limit_state.label(side.name)}: {side.family.name}", name, "Residual, as a normal score"
+        )
         if (low != high)[shown].any():
             style.legend(ax, loc="best")
     return axes
-
-
-def _parts(fit: Any) -> list[tuple[float, Posterior]]:
-    return [(weight, part) for weight, part in fit.parts if round(weight * _DRAWS)]
 
 
 def _designs(spec: Spec) -> list[Design]:
@@ -203,14 +208,14 @@ def _grid(spec: Spec, name: str) -> tuple[Sequence[Any], Array | None]:
     return levels + [None] * all(name not in design.covariates for design in designs), None
 
 
-def _curves(fit: Posterior, name: str, grid: Sequence[Any], count: int) -> Array:
+def _curves(fit: Result, name: str, grid: Sequence[Any]) -> Array:
     """R and 1 - R, with a row for each point of the grid and a column for each draw."""
-    draws = {key: np.resize(x, count) for key, x in fit.flat(count).items()}
-    pairs = [
-        fit.problem.spec.under(fit.problem.spec.frame.at({name: value})).reliability(draws, draws=True)
-        for value in grid
-    ]
-    return np.array([[np.broadcast_to(p, count) for p in pair] for pair in pairs]).swapaxes(0, 1)
+    count = _DRAWS if fit.is_smooth else _DRAWS // 3
+    pairs = []
+    for value in grid:
+        moved = fit.under(fit.frame.at({name: value}))
+        pairs.append(np.reshape(moved.limit_state.reliability(moved.laws(count), draws=True), (2, -1)))
+    return np.array(pairs).swapaxes(0, 1)
 
 
 def _name_ticks(axis: Any, names: Sequence[str]) -> None:

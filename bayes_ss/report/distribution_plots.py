@@ -8,18 +8,19 @@ import scipy
 
 from ..classical import mle
 from ..classical.residuals import uniforms
+from ..errors import ModelError
 from ..families.derived import Fixed
-from ..inference.posterior import Posterior
 from ..inference.predictive import replicates
 from ..numerics.ops import NUMPY, Array, Point, quiet
 from ..problem.spec import Spec
-from ..reliability.batches import Distribution
-from ..reliability.two_sides import in_service
+from ..reliability import ROLES, Distribution
+from ..reliability.sides import in_service
+from ..result.result import Result
 from ..samples import PassFail, Rows, Sample, Summary, Truncated
 from ..samples.combined import parts_of
 from ..samples.peaks import PeakRows
 from ..support import formatting
-from . import style
+from . import style, variable_plots
 
 _MOST_POINTS = 300
 _MOST_LOADS = 24
@@ -34,13 +35,13 @@ def _levels(prob: float) -> list[float]:
     return [(1 - prob) / 2, 0.5, (1 + prob) / 2]
 
 
-def _median(fit: Posterior) -> dict[str, float]:
+def _median(fit: Result) -> dict[str, float]:
     return {name: float(np.median(x)) for name, x in fit.draws.items()}
 
 
 def _distribution(spec: Spec, role: str, values: Mapping[str, Any]) -> Distribution:
     """One component's strength or one load, in the model's service."""
-    return in_service(spec.service, spec.frame.names.index(role), spec.variable(role).law(values))
+    return in_service(spec.service, role, spec.variable(role).law(values))
 
 
 def _in_service(spec: Spec, role: str, values: Mapping[str, Any], x: Array, worst_of: float) -> Array:
@@ -54,9 +55,13 @@ def _in_service(spec: Spec, role: str, values: Mapping[str, Any], x: Array, wors
 
 
 @quiet
-def densities(fit: Posterior, prob: float, unit: str | None, title: str | None, ax: Any) -> Any:
+def densities(fit: Result, prob: float, unit: str | None, title: str | None, ax: Any) -> Any:
+    fit.require_posterior()
+    if fit.frame.names != ROLES or not fit.samples:
+        return variable_plots.sides(fit, unit, title, ax)
+    fit = fit.likeliest
     ax, problem, spec, middle = style.panel(ax), fit.problem, fit.problem.spec, _median(fit)
-    laws = {side.name: _distribution(spec, side.name, middle) for side in spec.variables}
+    laws = {role: _distribution(spec, role, middle) for role in ROLES}
     hazards = {"strength": -np.log([0.99, 0.02]), "stress": -np.log([0.99, 0.02 / max(spec.service.loads, 1)])}
     core = np.hstack([family.from_hazard(hazards[role], *params).value for role, (family, params) in laws.items()])
     scale = {"strength": 1.0, "stress": spec.service.stress_factor}
@@ -138,8 +143,10 @@ def _rug(ax: Any, sample: Sample, factor: float, height: float, colour: str) -> 
 
 
 @quiet
-def residuals(fit: Posterior, prob: float, title: str | None) -> Array:
+def residuals(fit: Result, prob: float, title: str | None) -> Array:
     problem = fit.problem
+    if not problem.observed:
+        raise ModelError("No variable has data to plot. Give an outside variable its own with data=.")
     axes = style.panels(len(problem.observed), (3.8, 3.7), title=title)
     fitted = mle.fit_batch(problem.spec, mle.as_batch(problem))
     values = _median(fit) if fitted.any_failed[0] else fitted.first()
@@ -186,7 +193,7 @@ def residuals(fit: Posterior, prob: float, title: str | None) -> Array:
 
 
 @quiet
-def predictive(fit: Posterior, prob: float, unit: str | None, title: str | None, seed: int) -> Array:
+def predictive(fit: Result, prob: float, unit: str | None, title: str | None, seed: int) -> Array:
     problem = fit.problem
     axes = style.panels(len(problem.observed), (3.8, 3.5), title=title)
     count = int(np.clip(2_000_000 // sum(plan.n for plan in problem.plans.values()), 20, 1_000))

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from ..checks import registry
-from ..checks.record import Result
 from ..checks.verdict import Verdict, decide
 from ..families.derived import Fixed
 from ..inference import stack
 from ..io import files
-from ..reliability.expression import Expression
+from ..result import influence
+from ..result.result import Result
 from ..samples import Peaks
 from ..support import formatting
 from ..support.progress import progress
@@ -49,7 +49,7 @@ def write(
     import jinja2
 
     # Whether R has a posterior to show.
-    sampled = bool(fit.samples) and fit.limit_state.has_reliability and not fit.why_no_posterior
+    sampled = bool(fit.sources) and fit.limit_state.has_reliability and not fit.why_no_posterior
     verdict = None if target is None else decide(fit, target, prob)
     extra = {} if fit.why_no_posterior else _figures(fit, verdict, prob, unit)
     first = {"posterior": partial(posterior_plots.posterior, fit, prob, None, None)} if sampled else {}
@@ -74,6 +74,7 @@ def write(
         answer=answer.of(fit, prob) if sampled else None,
         verdict=verdict,
         checks=registry.run(fit, prob),
+        not_checked=printing.not_checked(fit, prob),
         notes=printing.notes(fit, prob),
         samples=listing.of_result(fit),
         images=images,
@@ -92,11 +93,11 @@ def _figures(fit: Result, verdict: Verdict | None, prob: float, unit: str | None
     if verdict is not None and not math.isnan(verdict.load_factor):
         caption = "R against a factor on the stress. The target is met where the bound is on its safe side."
         found["load_factor"] = CaptionedPlot(caption, partial(service_plots.load_factor, fit, target, prob, None, None))
-    sides = state.as_two_sides()
-    if sides is not None and sides.service.loads >= 2 and not isinstance(fit.spec.variables[-1].family, Fixed):
-        draw = partial(service_plots.loads, fit, math.ceil(sides.service.loads), target, prob, None, None)
+    sides = fit.frame.as_two_sides()
+    if state.service.loads >= 2 and not (sides and isinstance(sides.known.get("stress", [None])[0], Fixed)):
+        draw = partial(service_plots.loads, fit, math.ceil(state.service.loads), target, prob, None, None, "stress")
         found["loads"] = CaptionedPlot("R against the number of loads, up to the number stated.", draw)
-    if isinstance(state, Expression):
+    if not fit.spec.has_sides and influence.can_be_split(fit):
         caption = "The variable with the most doubt is the one to test next."
         found["influence"] = CaptionedPlot(caption, partial(variable_plots.influence, fit, None, None))
     for i, name in enumerate(peak_plots.with_peaks(fit)):

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks.record import Result
+from ..result.result import Result
 from ..samples import Combined, PassFail, Sample, Truncated
 
 _SHOWN = 300

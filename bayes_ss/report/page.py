@@ -8,11 +8,11 @@ import numpy as np
 
 from ..classical.answer import Level
 from ..classical.goodness import goodness_of_fit
-from ..inference import idata, sensitivity
-from ..inference.estimates import PROBABILITIES
-from ..inference.posterior import Posterior
 from ..io import files
 from ..methods import table as methods
+from ..reliability import PROBABILITIES
+from ..result import groups, sensitivity
+from ..result.result import Result
 from ..support import formatting
 from . import distribution_plots, facts, layout, posterior_plots, printing
 
@@ -20,7 +20,7 @@ _MOST_ROWS = 2_000  # of a table with a formula, above which refitting it thousa
 
 
 def write(
-    fit: Posterior,
+    fit: Result,
     path: files.FilePath,
     title: str | None,
     unit: str | None,
@@ -77,14 +77,14 @@ def write(
     )
 
 
-def _summary(fit: Posterior, prob: float) -> dict[str, dict[str, Any]]:
+def _summary(fit: Result, prob: float) -> dict[str, dict[str, Any]]:
     """The summary table, with its means and ends as text to the digits that they support."""
     rows: dict[str, dict[str, Any]]
     if fit.settings.method.independent:  # it has no chains to diagnose, so ArviZ need not be loaded
         spreads = {name: fit.draws[fit.smaller if name in PROBABILITIES else name].std() for name in fit.draws}
         rows = {name: {"sd": sd, "mcse_mean": fit.mean(name).error} for name, sd in spreads.items()}
     else:
-        rows = idata.summary(fit, prob).to_dict("index")
+        rows = groups.summary(fit, prob).to_dict("index")
     for name, row in rows.items():
         figures = fit.mean(name), *fit.ends(prob, "hdi", name)
         if name in PROBABILITIES:

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ..averaging import again
-from ..checks.record import Result
 from ..classical import recording
 from ..errors import ModelError, unknown_name
 from ..numerics.ops import quiet
+from ..result import again
+from ..result.result import Result
 from ..samples import Peaks
 from ..samples.combined import parts_of
 from ..support import formatting

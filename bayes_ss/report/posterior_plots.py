@@ -7,18 +7,18 @@ import numpy as np
 
 from ..errors import ModelError
 from ..inference import idata, stack
-from ..inference.estimates import NEAR, PosteriorDraws
-from ..inference.posterior import Posterior
 from ..inference.predictive import prior_draws
 from ..methods.table import title as method_title
 from ..numerics.ops import NUMPY, Array, Point, quiet
+from ..result.estimates import NEAR
+from ..result.result import Result
 from ..support import formatting
 from . import answer, style
 
 _FLOOR = 1e-250
 
 
-def _quantity(fit: PosteriorDraws) -> tuple[str, bool]:
+def _quantity(fit: Result) -> tuple[str, bool]:
     """Whether to show R or the failure probability, and whether on a log scale."""
     near = bool(np.median(fit.draws[fit.smaller]) < NEAR)
     return fit.smaller if near else "R", near
@@ -34,7 +34,7 @@ def _axis_name(name: str) -> str:
 
 
 @quiet
-def posterior(fit: PosteriorDraws, prob: float, title: str | None, ax: Any) -> Any:
+def posterior(fit: Result, prob: float, title: str | None, ax: Any) -> Any:
     fit.limit_state.require_reliability()
     if not fit.samples:
         raise ModelError("Every variable is specified, so R is one number and has no posterior. Use estimate().")
@@ -55,7 +55,7 @@ def posterior(fit: PosteriorDraws, prob: float, title: str | None, ax: Any) -> A
         (bound, f"{level} bound: {words.bound if name == 'R' else words.failure_bound}", style.BLACK, "-"),
         (fit.estimate(None, name), f"Posterior mean: {words.mean}", style.BLUE, ":"),
     ]
-    if isinstance(fit, Posterior) and (mle := fit.mle) is not None:
+    if fit.entry == "fit" and (mle := fit.mle) is not None:
         text = (
             formatting.supported(mle.R, mle.failure_probability, 0)
             if name == "R"
@@ -141,7 +141,7 @@ def methods(table: Any, title: str | None, ax: Any) -> Any:
 
 
 @quiet
-def prior_and_posterior(fit: Posterior, title: str | None) -> Array:
+def prior_and_posterior(fit: Result, title: str | None) -> Array:
     spec = fit.problem.spec
     axes = style.panels(len(spec.free) + 1, (2.9, 2.4), 2 if len(spec.free) == 3 else 3, title)
     name, near = _quantity(fit)
@@ -193,14 +193,15 @@ def prior_and_posterior(fit: Posterior, title: str | None) -> Array:
 
 
 @quiet
-def chains(kind: str, fit: Posterior) -> Any:
+def chains(kind: str, fit: Result) -> Any:
     """ArviZ's trace or rank plot, of the logarithm where a variable spans many orders of magnitude."""
     from matplotlib import rcsetup
 
     if kind == "rank" and fit.settings.chains < 2:
         raise ModelError("A rank plot compares chains, and this fit has one. Fit with chains=4.")
     variables = {}
-    for name in (_quantity(fit)[0], *(p.name for p in fit.problem.spec.free)):
+    of_reliability = [_quantity(fit)[0]] if fit.limit_state.has_reliability else []
+    for name in (*of_reliability, *(p.name for p in fit.problem.spec.free)):
         x = fit.draws[name]
         if name != "R" and x.min() >= 0 and style.wants_log(max(x.min(), _FLOOR), x.max() / 20):
             name, x = f"log10 {name}", np.log10(np.maximum(x, _FLOOR))

@@ -3,12 +3,10 @@
 from html import escape
 from typing import Any
 
-from ..averaging.posterior import AveragedPosterior
 from ..checks import registry, verdict
-from ..checks.record import Result
-from ..inference.posterior import Posterior
 from ..methods import table as methods
 from ..problem.spec import Spec
+from ..result.result import Result
 from ..support import console, formatting
 from . import answer, facts
 from .answer import Lines
@@ -27,7 +25,12 @@ def model_lines(spec: Spec) -> Lines:
     return lines + [(p.name, f"= {p.value:.12g}" if p.prior is None else f"~ {p.prior!r}") for p in spec.parameters]
 
 
-def fit_lines(posterior: Posterior, prob: float = 0.95, target: float | None = None) -> Lines:
+def lines(result: Result) -> Lines:
+    """What printing a result shows."""
+    return fit_lines(result) if result.entry == "fit" else assessment_lines(result)
+
+
+def fit_lines(posterior: Result, prob: float = 0.95, target: float | None = None) -> Lines:
     return [
         *_target_lines(posterior, target, prob),
         *answer.lines(posterior, prob),
@@ -37,7 +40,7 @@ def fit_lines(posterior: Posterior, prob: float = 0.95, target: float | None = N
     ]
 
 
-def mle(posterior: Posterior) -> str:
+def mle(posterior: Result) -> str:
     fitted = posterior.mle
     if fitted is None:
         return "none was found for these data"
@@ -53,16 +56,16 @@ def notes(result: Result, prob: float) -> list[str]:
     return [] if result.why_no_posterior or not result.limit_state.has_reliability else answer.notes(result, prob)
 
 
-def assessment_lines(average: AveragedPosterior) -> Lines:
-    prob, lines = average.prob, _target_lines(average, average.target, average.prob)
-    if not average.limit_state.has_reliability:
-        lines += facts.design_values(average)
-    elif not average.candidates:
-        lines.append(("R", answer.computed(average)))
-    elif not average.why_no_posterior:
-        mean, _, bound = answer.lines(average, prob)
+def assessment_lines(result: Result) -> Lines:
+    prob, lines = result.prob, _target_lines(result, result.target, result.prob)
+    if not result.limit_state.has_reliability:
+        lines += facts.design_values(result)
+    elif not result.sources:
+        lines.append(("R", answer.computed(result)))
+    elif not result.why_no_posterior:
+        mean, _, bound = answer.lines(result, prob)
         lines += [bound, mean]
-    return [*lines, *facts.of_assessment(average), *_check_lines(average, prob)]
+    return [*lines, *facts.of_assessment(result), *_check_lines(result, prob)]
 
 
 def _target_lines(result: Result, target: float | None, prob: float) -> Lines:
@@ -86,7 +89,19 @@ def _check_lines(result: Result, prob: float) -> Lines:
     lines = [(f"Check: {each.check}", f"{each.grade.upper()}: {each.text}") for each in doubts]
     if passed:
         lines.append(("Other checks" if doubts else "Checks", f"OK: {', '.join(passed)}"))
+    lines += [("Not checked", text) for text in not_checked(result, prob)]
     return lines + [("Note", note) for note in notes(result, prob)]
+
+
+def not_checked(result: Result, prob: float) -> list[str]:
+    """A line for each reason why some checks could not run."""
+    skipped: dict[tuple[str, str], list[str]] = {}
+    for each in registry.not_checked(result, prob):
+        skipped.setdefault((each.side, each.reason), []).append(each.check)
+    return [
+        f"{', '.join(names)}{f' for the {side}' if side else ''}, as {reason}"
+        for (side, reason), names in skipped.items()
+    ]
 
 
 def method_rows(table: Any) -> list[list[str]]:

@@ -1,36 +1,35 @@
 """R with its band in other service: against the load factor, and against the number of loads."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..errors import ModelError, unknown_name
 from ..families.derived import Fixed
-from ..inference.estimates import NEAR, PosteriorDraws
 from ..numerics.ops import Array, quiet
-from ..problem.spec import Spec
 from ..quantities import LoadFactor, Quantity
-from ..reliability.expression import Expression
-from ..reliability.limit_state import LimitState
+from ..reliability import Distribution, LimitState, Service
+from ..result.estimates import NEAR
+from ..result.result import Result
 from ..support import arguments, formatting, limits
 from . import style
 
 _DRAWS, _STEPS = 2_000, 15
-_DRAWS_OF_AN_EXPRESSION = 600
+_SAMPLED_DRAWS = 600
 
 
 @dataclass(frozen=True)
 class _Failure(Quantity):
-    limit_state: LimitState
+    service: Service
 
-    def at(self, spec: Spec, values: Mapping[str, Array]) -> Array:
-        return replace(spec, limit_state=self.limit_state).reliability(values, draws=True)[1]
+    def of_laws(self, state: LimitState, laws: Sequence[Distribution]) -> Array:
+        return state.with_service(self.service).reliability(laws, draws=True)[1]
 
 
 @quiet
-def load_factor(fit: PosteriorDraws, target: float | None, prob: float, title: str | None, ax: Any) -> Any:
+def load_factor(fit: Result, target: float | None, prob: float, title: str | None, ax: Any) -> Any:
     fit.limit_state.require_reliability()
     meets = fit.ends(prob, "lower", LoadFactor(target))[0] if target else None
     ends = np.array([meets.value if meets else 1.0, 1.0, np.median(fit.evaluate(LoadFactor(0.9), 100))])
@@ -51,12 +50,12 @@ def load_factor(fit: PosteriorDraws, target: float | None, prob: float, title: s
 
 @quiet
 def loads(
-    fit: PosteriorDraws, most: int, target: float | None, prob: float, title: str | None, ax: Any, of: str | None = None
+    fit: Result, most: int, target: float | None, prob: float, title: str | None, ax: Any, of: str | None = None
 ) -> Any:
     most = arguments.count(most, "most", least=2, most=limits.LOADS)
     fit.limit_state.require_reliability()
     state, name = fit.limit_state, _repeated_load(fit, of)
-    now = state.service.order(name).n if isinstance(state, Expression) else state.service.loads
+    now = dict(state.service.largest_of).get(name, 1)
     once, counts = state.then(loads={name: 1 / now}), np.unique(np.geomspace(1, most, _STEPS).round())
     ax = _band(fit, counts, [once.then(loads={name: n}) for n in counts], target, prob, ax)
     ax.set_xscale("log")
@@ -66,10 +65,13 @@ def loads(
     return ax
 
 
-def _repeated_load(fit: PosteriorDraws, of: str | None) -> str:
+def _repeated_load(fit: Result, of: str | None) -> str:
     """The variable whose number of loads is to vary: the one named, or the only one that could be meant."""
     names = [side.name for side in fit.spec.variables if not isinstance(side.family, Fixed)]
-    if of is not None and of not in names:
+    if of is None and fit.limit_state.service.loads != 1 and "stress" not in fit.frame.specified:
+        return "stress"
+    whole_side = [] if "stress" in fit.frame.names else ["stress"]
+    if of is not None and of not in names + whole_side:
         raise unknown_name("variable with a distribution", of, names)
     loads = [name for name in names if fit.danger(name) > 0] if of is None else [of]
     if not loads:
@@ -79,12 +81,12 @@ def _repeated_load(fit: PosteriorDraws, of: str | None) -> str:
     return loads[0]
 
 
-def _band(
-    fit: PosteriorDraws, x: Array, services: Sequence[LimitState], target: float | None, prob: float, ax: Any
-) -> Any:
+def _band(fit: Result, x: Array, services: Sequence[LimitState], target: float | None, prob: float, ax: Any) -> Any:
     ax, level = style.panel(ax), formatting.percent(prob)
-    count = _DRAWS_OF_AN_EXPRESSION if isinstance(fit.limit_state, Expression) else _DRAWS
-    q = np.array([np.quantile(fit.evaluate(_Failure(each), count), [1 - prob, 0.5, prob]) for each in services]).T
+    count = _DRAWS if fit.is_smooth else _SAMPLED_DRAWS
+    q = np.array(
+        [np.quantile(fit.evaluate(_Failure(each.service), count), [1 - prob, 0.5, prob]) for each in services]
+    ).T
     log = bool(q[1].min() < NEAR)
     best, median, bound = np.maximum(q, 1e-300) if log else 1 - q
     central = f"Central {formatting.percent(round(abs(2 * prob - 1), 12))}"

@@ -4,15 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from ..averaging import again
-from ..averaging.expression import AveragedExpression
 from ..checks.knowledge import moments_of
-from ..checks.record import Result
 from ..errors import ModelError
-from ..inference import influence as influences
 from ..knowledge.prior import CentralRange
 from ..knowledge.stated import settings
 from ..numerics.ops import NUMPY, Array, Point, quiet
+from ..result import again
+from ..result import influence as influences
+from ..result.result import Result
 from . import style
 
 _SIMULATED = 40_000
@@ -72,13 +71,13 @@ def knowledge(result: Result, title: str | None) -> Array:
 
 
 @quiet
-def sides(average: AveragedExpression, unit: str | None, title: str | None, ax: Any) -> Any:
+def sides(result: Result, unit: str | None, title: str | None, ax: Any) -> Any:
     """The predictive densities of the two expressions, by simulation."""
-    values = average.state.simulate(average.laws(), _SIMULATED, np.random.default_rng(average.settings.random_seed))
+    values = result.limit_state.simulate(result.laws(), _SIMULATED, np.random.default_rng(result.settings.random_seed))
     values = {role: x[np.isfinite(x)] for role, x in values.items()}
     ends = np.array([np.quantile(x, [0.002, 0.998]) for x in values.values()])
     low, high, pad = ends.min(), ends.max(), 0.05 * np.ptp(ends) or 1.0
-    ax, texts = style.panel(ax), (average.state.strength_text, average.state.stress_text)
+    ax, texts = style.panel(ax), result.limit_state.texts
     for (role, x), text, own in zip(values.items(), texts, ends, strict=True):
         colour, dashes = style.SIDES[role]
         label = role.capitalize()

@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ..averaging import weights
-from ..averaging.candidates import Odds, alone, bind_alone, by_evidence
 from ..classical import mle
 from ..errors import DataError, ModelError
 from ..families import Family
@@ -20,6 +18,8 @@ from ..problem.problem import Problem
 from ..problem.spec import Frame, Spec
 from ..samples import Plan, Rows
 from ..samples.summary import require_normal
+from ..sources import weights
+from ..sources.candidates import Odds, bind_alone, by_evidence, model_of
 
 _DRAWS = 60_000  # the most that are in hand at once
 _NEGLIGIBLE = 1e-4  # the weight below which a family is not worth a fit of its own
@@ -30,7 +30,7 @@ class _BatchCandidate:
 
     def __init__(self, frame: Frame, role: str, family: Family, odds: float, plan: Plan, rows: Rows) -> None:
         self.odds, self._frame, self._family, self._plan, self._rows = odds, frame, family, plan, rows
-        spec = alone(frame, role, family, 0.0)
+        spec = model_of(frame, {role: family})
         self.variable = spec.variable(role)
         if not plan.itemised:
             require_normal(self.variable.family, role)
@@ -57,7 +57,7 @@ class _BatchCandidate:
                 values[name][covered] = x
         for row in np.flatnonzero(wanted & ~covered):
             try:
-                draws = sampler.sample(self._problem(sets[row]), noise.shape[-1], rng)[0]
+                draws = sampler.parameters(self._problem(sets[row]), noise.shape[-1], rng)[0]
             except (DataError, ModelError):
                 continue
             order = rng.permutation(noise.shape[-1])  # apart from the other side's, which may use the same points

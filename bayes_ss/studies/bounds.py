@@ -63,7 +63,7 @@ def replicate(
             bounds[i] = _bound(draws[0], draws[1], prob)
     if no_posterior.any() and not analysis.candidates:
         bounds[no_posterior] = _exact(spec, plans, rows, prob)[no_posterior]
-    within_reach = at_best(spec.two_sides, min(plan.units for plan in plans.values()), prob) >= target
+    within_reach = at_best(spec.service, min(plan.units for plan in plans.values()), prob) >= target
     needed = scipy.special.logit(target)
     for i in np.flatnonzero(np.isnan(bounds) | (within_reach & (bounds < needed))).tolist():
         without = _without_a_family(spec, plans, rows, i, prob)

@@ -14,13 +14,16 @@ import numpy as np
 import scipy
 
 from ..errors import DataError, ModelError
-from ..inference import posterior, predictive, settings
+from ..inference import predictive, settings
 from ..model import Model
 from ..numerics.ops import quiet
 from ..problem import spec as specs
 from ..problem.problem import bind, check_plans, total_loglik
 from ..problem.spec import ROLES, Spec
+from ..result.result import Result
 from ..samples import Plan, Sample
+from ..sources import fitted as fitting
+from ..sources.streams import Stream
 from ..support import arguments, limits
 from . import execute
 
@@ -151,7 +154,8 @@ def _ranks(
             }
             data = data if transform is None else {role: transform(sample) for role, sample in data.items()}
             problem = bind(spec, *map(data.get, ROLES))
-            fitted = posterior.sample(problem, replace(run, random_seed=arguments.seed(rng)), cores=1)
+            seeded = replace(run, random_seed=arguments.seed(rng))
+            fitted = Result.of_model(fitting.sample(problem, seeded, cores=1), seeded, Stream(seeded.random_seed))
         except (DataError, ModelError) as error:
             outcomes.append(str(error))
             continue

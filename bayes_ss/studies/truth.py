@@ -6,17 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..averaging import again
-from ..averaging.candidates import Odds
-from ..averaging.posterior import AveragedPosterior
 from ..errors import ModelError
 from ..families.derived import Fixed
 from ..families.specified import Specified
-from ..inference.posterior import Posterior
 from ..model import Model
 from ..numerics.ops import Array
 from ..problem.spec import Spec, Variable
-from ..reliability.two_sides import TwoSides
+from ..reliability import ROLES
+from ..result.result import Result
+from ..sources.average import Average
+from ..sources.candidates import Odds
 from ..support import formatting
 
 _PILOT_DRAWS = 20_000  # the most that are used
@@ -61,8 +60,13 @@ def analysis(model: Any, truth: Any) -> PlannedAnalysis:
     candidates, prob = {}, 0.95
     for given in (model, truth):
         if _is_result(given):
-            given._posterior.limit_state.require_reliability()
-        if _is_result(given) and not isinstance(given._posterior.frame.limit_state, TwoSides):
+            given._result.limit_state.require_reliability()
+            given._result.require_likelihood("No test can be planned")
+        if _is_result(given) and (
+            given._result.frame.names != ROLES
+            or given._result.limit_state.texts != ROLES
+            or given._result.limit_state.correlations
+        ):
             raise ModelError(
                 "A test can be planned only for one strength against one stress. Assess the variable to be tested as "
                 "strength= or stress=, with a number or a distribution on the other side, and plan from that."
@@ -73,11 +77,13 @@ def analysis(model: Any, truth: Any) -> PlannedAnalysis:
         raise ModelError(
             f"The first argument is {model!r:.60}. Give an ss.Model, or a fit or assessment whose analysis to repeat."
         )
-    elif not isinstance(model._posterior, AveragedPosterior):
-        spec = model._posterior.spec
+    elif not all(isinstance(source, Average) for source in model._result.sources):
+        spec, prob = model._result.spec, model._result.prob
+        if any(len(source.candidates) > 1 for source in model._result.sources):
+            raise ModelError("To plan with priors on one side, the other needs one family too. Name it with families=.")
     else:
-        spec, prob = model._posterior.spec, model._posterior.prob
-        candidates = {role: again.families_of(model._posterior, role) for role in model._posterior.candidates}
+        spec, prob = model._result.spec, model._result.prob
+        candidates = {role: source.odds() for role, source in model._result.source_of.items()}
         if spec.conditions or not _is_result(truth):
             need = "it to have no formula" if spec.conditions else "a pilot as the truth, as parameters name no family"
             raise ModelError(
@@ -86,15 +92,16 @@ def analysis(model: Any, truth: Any) -> PlannedAnalysis:
     if not spec.free:
         raise ModelError("The model has nothing to estimate, so there is no test to plan. Use model.reliability().")
     if _is_result(truth):
-        pilot = truth._posterior.spec
+        pilot = truth._result.spec
         system = spec.system if spec.system.n > 1 else pilot.system
-        spec = replace(spec, limit_state=TwoSides(system, spec.service or pilot.service))
+        service = replace(spec.service or pilot.service, system=system)
+        spec = replace(spec, limit_state=spec.limit_state.with_service(service))
     return PlannedAnalysis(spec, candidates, prob)
 
 
 def _is_result(given: Any) -> bool:
     """Whether it is a fit or an assessment."""
-    return hasattr(given, "_posterior")
+    return hasattr(given, "_result")
 
 
 def resolve(spec: Spec, truth: Any, target: float) -> Truth:
@@ -112,8 +119,9 @@ def resolve(spec: Spec, truth: Any, target: float) -> Truth:
         raise ModelError(
             f"truth is {truth!r:.60}. Give a dict of the true parameters, or the fit or assessment of a pilot test."
         )
-    weights = np.array([weight for weight, _ in truth._posterior.parts])
-    worlds = tuple(_world(spec, posterior) for _, posterior in truth._posterior.parts)
+    choices = [(weight, choice) for weight, choice in truth._result.choices() if weight > 1e-6]
+    weights = np.array([weight for weight, _ in choices])
+    worlds = tuple(_world(spec, truth._result.only(choice)) for _, choice in choices)
     shares = [np.mean(world.spec.reliability(world.values, draws=True)[1] < 1 - target) for world in worlds]
     if not any(shares):
         raise ModelError(
@@ -123,7 +131,7 @@ def resolve(spec: Spec, truth: Any, target: float) -> Truth:
     return Truth(worlds, tuple(weights / weights.sum()), float(np.average(shares, weights=weights)))
 
 
-def _world(spec: Spec, pilot: Posterior) -> World:
+def _world(spec: Spec, pilot: Result) -> World:
     """A side that the model estimates is as the pilot has it. One that the model specifies is as specified."""
     sides = {}
     for planned, piloted in zip(spec.variables, pilot.problem.spec.variables, strict=True):

@@ -13,7 +13,7 @@ from reference import FAMILIES, LATER, PARAMETERS, exact_failure, random_pair
 import bayes_ss as ss
 from bayes_ss import families
 from bayes_ss.numerics.ops import quiet
-from bayes_ss.reliability import quadrature
+from bayes_ss.reliability.routes import quadrature
 
 
 def model_and_params(strength, stress, system=(1, 1)):

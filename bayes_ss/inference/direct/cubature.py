@@ -11,9 +11,7 @@ import numpy as np
 
 from ...numerics.ops import NUMPY, Array, quiet
 from ...problem.problem import Likelihoods, Problem
-from ...problem.spec import Block, Spec
-from ...reliability import interference
-from ...reliability.interference import AverageLaw
+from ...problem.spec import Block
 from ..density import Density
 from . import conditional, grid, second_peak
 from .factored import Factored, can_factor
@@ -37,6 +35,7 @@ class Depth(NamedTuple):
 def applies(problem: Problem) -> bool:
     return (
         not problem.spec.conditions
+        and all(len(block.variables) <= 2 for block in problem.spec.blocks)
         and all(len(side.free) <= 2 for side in problem.spec.variables)
         and all(map(can_factor, problem.spec.blocks))
     )
@@ -73,33 +72,13 @@ def _rule(table: grid.Table) -> tuple[Array, Array]:
     return table.grid.at(grid.fractions(len(mass))[:, None]), np.nan_to_num(both / both.sum(1, keepdims=True))
 
 
-def average(spec: Spec, role: str, likelihoods: Likelihoods, depth: Depth, draws: dict[str, Array]) -> AverageLaw:
-    """One independent side's law, averaged over its posterior."""
-    side = spec.variable(role)
-    found = nodes(Block((side,)), likelihoods, depth, draws) if side.free else Nodes({}, np.ones((2, 1)))
-    return AverageLaw([(spec.law(role, found.values), found.weights)])
-
-
-@quiet
-def mean(problem: Problem, draws: dict[str, Array], failure: bool, guess: float) -> tuple[float, float]:
-    """The posterior mean of the failure probability, or else of R, and its relative error."""
-    spec = problem.spec
-
-    def at(depth: Depth) -> Array:
-        if len(spec.blocks[0].variables) == 1:
-            strength, stress = (average(spec, side.name, problem.likelihoods, depth, draws) for side in spec.variables)
-            return interference.probability(*((strength, stress) if failure else (stress, strength)))
-        found = nodes(spec.blocks[0], problem.likelihoods, depth, draws)
-        return found.weights @ spec.reliability(found.values, draws=True)[failure]
-
-    return converge(at, guess)
-
-
 @quiet
 def converge(at: Callable[[Depth], Array], guess: float) -> tuple[float, float]:
     """A mean and its relative error, from its two estimates on ever finer grids. `guess` is the mean of the draws."""
     for depth in depths(guess):
         fine, coarse = at(depth)
+        if np.isnan(fine):
+            return np.nan, np.nan
         error = abs(coarse / fine - 1) / 3  # at a kink, halving the step quarters the error; elsewhere it does better
         if not error > TOLERANCE:
             break

@@ -1,19 +1,15 @@
 """What every sampler does first with a model that has formulas: part it by side, and refuse an improper posterior."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import scipy
 
 from ...errors import ModelError
-from ...families.specified import Specified
 from ...numerics.ops import Array, Point, quiet
 from ...problem.problem import Problem
 from ...problem.spec import Parameter, Spec, Variable
-from ...regression.new_batch import NewBatch
-from ...regression.stated import Conditions
 from ...support.formatting import counted
 from . import rejection
 from .whitening import Whitening
@@ -23,27 +19,22 @@ Sampler = Callable[[Problem, int, np.random.Generator], tuple[dict[str, Array], 
 
 @quiet
 def split(problem: Problem) -> tuple[Problem, list[Whitening]]:
-    """The problem with each side that has a formula fixed at its mode, and the coordinates of those sides."""
-    sides, whitenings = {}, []
-    for role in problem.spec.regressions:
-        side = problem.spec.variable(role)
+    """The problem of the variables that have no formula, and the coordinates of each that has one."""
+    whitenings = []
+    for name in problem.spec.regressions:
+        side = problem.spec.variable(name)
         if side.free:
-            _check_exponents(side, problem.likelihoods[role])
-            whitenings.append(Whitening(side, problem.likelihoods[role]))
+            _check_exponents(side, problem.likelihoods[name])
+            whitenings.append(Whitening(side, problem.likelihoods[name]))
             _check_tails(whitenings[-1])
-        family, params = side.law(whitenings[-1].mode if side.free else {})
-        if isinstance(family, NewBatch):
-            family, params = family.base, params[:-1]
-        sides[role] = Variable.of(role, Specified(family, tuple(map(float, params))))
-    spec = replace(problem.spec.with_variables(sides), conditions=Conditions())
-    return Problem(spec, {role: x for role, x in problem.samples.items() if role not in sides}), whitenings
+    if not problem.spec.regressions:
+        return problem, []
+    return problem.of_source([side.name for side in problem.spec.variables if not side.regression]), whitenings
 
 
-def complete(spec: Spec, values: Mapping[str, Array]) -> dict[str, Array]:
-    """R and the failure probability, then the free parameters and the effects."""
-    r, q = spec.reliability(values, draws=True)
-    names = (*(p.name for p in spec.free), *spec.effects)
-    return {"R": r, "failure_probability": q} | {name: values[name] for name in names}
+def in_order(spec: Spec, values: Mapping[str, Array]) -> dict[str, Array]:
+    """The free parameters, and then the batches' effects."""
+    return {name: values[name] for name in (*(p.name for p in spec.free), *spec.effects)}
 
 
 def sample(problem: Problem, size: int, rng: np.random.Generator, plain: Sampler) -> tuple[dict[str, Array], float]:
@@ -53,7 +44,7 @@ def sample(problem: Problem, size: int, rng: np.random.Generator, plain: Sampler
     for whitening in whitenings:
         draws, cut = rejection.sample(whitening, size, rng)
         values, error = values | draws, error + cut
-    return complete(problem.spec, values), error
+    return in_order(problem.spec, values), error
 
 
 def _check_exponents(side: Variable, likelihood: Any) -> None:

@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ...errors import ModelError
-from ...numerics.ops import LOG_LIMIT, Array, quiet
+from ...numerics.ops import LOG_LIMIT, Array, Point, quiet
 from ...numerics.sobol import Stream
 from ...problem.problem import Problem
+from ...reliability.laws import Law
 from ..density import Density
 from . import formulas, particles, propriety, second_peak
 from .factored import Factored, can_factor
@@ -22,17 +23,26 @@ _LEVELS = 5
 _PROBE_RANKS = np.array([4, 9, 19, 49, 99, 150, 180, 190, 195])
 
 
-@quiet
 def sample(
     problem: Problem, size: int, rng: np.random.Generator, *, closed_forms: bool = True
 ) -> tuple[dict[str, Array], float]:
-    """Draws of R, the failure probability and the free parameters; and the estimated error in R's mean and quantiles.
+    """As `parameters`, with R and the failure probability first, for a model that has a limit state."""
+    draws, error = parameters(problem, size, rng, closed_forms=closed_forms)
+    r, q = problem.spec.reliability(draws, draws=True)
+    return {"R": r, "failure_probability": q} | draws, error
+
+
+@quiet
+def parameters(
+    problem: Problem, size: int, rng: np.random.Generator, *, closed_forms: bool = True
+) -> tuple[dict[str, Array], float]:
+    """Draws of the free parameters; and the estimated error in the mean and quantiles of the probability watched.
 
     The draws are laid out as `numerics.sobol` describes.
     `closed_forms=False` forces grids throughout, which is how the closed forms are tested.
     """
     if problem.spec.conditions:
-        return formulas.sample(problem, size, rng, sample)
+        return formulas.sample(problem, size, rng, parameters)
     for block in problem.spec.blocks:
         if not (can_nest(block) or particles.applies(block)):
             raise _cannot("it handles at most three free parameters on a side")
@@ -55,11 +65,10 @@ def sample(
             ):
                 missed, drawn = _tabulate(part, level), _draw(part, own, probes=not exact)
             values, rim = values | drawn, rim + missed
-        r, q = problem.spec.reliability(values, draws=True)
-        error, relative = (0.0, 0.0) if exact else _change_on_refining(r, q)
+        error, relative = (0.0, 0.0) if exact else _change_on_refining(*_watched(problem, values))
         if error + rim <= TOLERANCE and relative <= 1:
-            draws = {"R": r, "failure_probability": q} | {p.name: values[p.name] for p in problem.spec.free}
-            return {name: value[:size] for name, value in draws.items()}, max(error + rim, 0.0 if exact else 1e-16)
+            draws = {p.name: values[p.name][:size] for p in problem.spec.free}
+            return draws, max(error + rim, 0.0 if exact else 1e-16)
     raise _cannot(f"R still changed by {error:.1e} on the finest grid")
 
 
@@ -69,7 +78,7 @@ def missed_mode(problem: Problem, draws: Mapping[str, Array]) -> str | None:
     if not any(second_peak.suspect(block, draws) for block in problem.spec.blocks):
         return None
     try:
-        check, _ = sample(problem, 1_000, np.random.default_rng(0))
+        check, _ = parameters(problem, 1_000, np.random.default_rng(0))
     except ModelError as error:
         return str(error) if isinstance(error, second_peak.SeveralModesError) else None
     for p in problem.spec.free:
@@ -111,6 +120,25 @@ def _draw(part: Part, noise: Sequence[Array], *, probes: bool) -> dict[str, Arra
         if lost > 3 + TOLERANCE * len(t):
             raise _cannot(f"{lost / len(t):.2%} of the posterior of {name} lies beyond the range of floating point")
     return {name: part.density.axes[name].value(t) for name, t in draws.items()}
+
+
+def _watched(problem: Problem, values: Mapping[str, Array]) -> tuple[Array, Array]:
+    """At the probes, a probability whose accuracy stands for that of the draws, and its complement.
+
+    It is R where the model has a limit state. Otherwise it is the chance that no variable goes further into danger
+    than its sample did.
+    """
+    probes = {name: np.append(x[:_PROBES], x[-_PROBES:]) for name, x in values.items()}
+    spec = problem.spec
+    if spec.limit_state.is_set and spec.limit_state.is_smooth(spec.laws(probes)):
+        return spec.reliability(probes, draws=True)
+    within, beyond = np.ones(2 * _PROBES), np.zeros(2 * _PROBES)
+    for side in (side for side in spec.variables if side.free):
+        seen, is_load = problem.samples[side.name].values, spec.limit_state.danger(side.name) > 0
+        below, above = Law(*side.law(probes)).tails(Point(np.asarray(seen.max() if is_load else seen.min(), float)))
+        beyond = beyond + within * (above if is_load else below)
+        within = within * (below if is_load else above)
+    return within, beyond
 
 
 def _change_on_refining(r: Array, q: Array) -> tuple[float, float]:

@@ -8,15 +8,13 @@ from ...families.two_populations import TwoPopulations
 from ...numerics.ops import NUMPY, Tensor, quiet
 from ...problem import coordinates, starts
 from ...problem.problem import Problem
-from ...reliability.limit_state import PROBABILITIES
-from ...reliability.two_sides import TwoSides
+from ...reliability import PROBABILITIES
 from ...support.formatting import storable
 from .. import stack
 from ..density import Density
 from ..direct import formulas
 from ..direct.propriety import require_proper
-from . import charted, limit_state, regression_variables, variables
-from .reliability import reliability_nodes
+from . import charted, regression_variables, reliability, variables
 from .tensor_ops import TENSOR
 
 
@@ -47,12 +45,9 @@ def build(problem: Problem) -> Any:
         for whitening in whitenings:
             values |= regression_variables.side(whitening, problem.samples[whitening.side.name])
         laws = [side.law(values, TENSOR if side.free else NUMPY) for side in spec.variables]
-        if not isinstance(spec.limit_state, TwoSides):
-            pair = limit_state.nodes(spec.limit_state, laws)
-        else:
-            pair = reliability_nodes(*laws[0], *laws[1], spec.system, spec.service)
-        for name, node in zip(PROBABILITIES, pair, strict=True) if spec.limit_state.has_reliability else ():
-            pm.Deterministic(name, node)
+        if spec.limit_state.has_reliability:
+            for name, node in zip(PROBABILITIES, reliability.nodes(spec.limit_state, laws), strict=True):
+                pm.Deterministic(name, node)
     return model
 
 

@@ -1,89 +1,84 @@
-"""R and 1 - R as PyTensor nodes."""
+"""R and 1 - R of any limit state as PyTensor nodes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pytensor.tensor as pt
 
+from ...errors import ModelError
 from ...families import Family
 from ...families.derived import Fixed
-from ...numerics.ops import Array, Point, Tensor
+from ...numerics.ops import Array, Tensor
+from ...regression.moved import Moved
 from ...regression.new_batch import NewBatch
-from ...reliability import batches, closed
-from ...reliability.service import Service
-from ...reliability.two_sides import of_sides
-from ...systems import KOutOfN
+from ...reliability import Distribution, LimitState
 from .numpy_op import NumpyOp, as_double
 from .tensor_ops import TENSOR
 
 
-def reliability_nodes(
-    strength: Family,
-    strength_params: Sequence[Tensor],
-    stress: Family,
-    stress_params: Sequence[Tensor],
-    system: KOutOfN,
-    service: Service | None = None,
-) -> tuple[Tensor, Tensor]:
-    """A closed form is an ordinary graph. Anything else is one node that runs the error-checked quadrature."""
-    (strength, strength_params), (stress, stress_params) = batches.simplified(
-        (strength, strength_params), (stress, stress_params), system, service or Service(), 1.0
-    )
-    graph = not (service or isinstance(strength, NewBatch) or isinstance(stress, NewBatch))
-    alike = [
-        name
-        for name, one, other in zip(strength.parameters, strength_params, stress_params, strict=False)
-        if one is other or (isinstance(one, int | float) and isinstance(other, int | float) and one == other)
-    ]
-    params = pt.broadcast_arrays(*(as_double(p) for p in (*strength_params, *stress_params)))
-    form = closed.select(strength, stress, system, alike) if graph else None
-    if graph and system.n == 1 and isinstance(stress, Fixed) != isinstance(strength, Fixed):
-        return _against_a_number(strength, stress, params)
-    if form is not None:
-        return form(TENSOR, strength, params[: len(strength_params)], params[len(strength_params) :], system)
-    pair = Quadrature(strength, stress, system, service or Service())(pt.stack(params))
+def nodes(state: LimitState, laws: Sequence[Distribution]) -> tuple[Tensor, Tensor]:
+    """A closed form is an ordinary graph. Anything else is one node that runs the error-checked integral."""
+    given = [p for _, params in laws for p in params]
+    # A parameter that both sides share, or a number that stands twice, must stay one object.
+    distinct = {_identity(p): p for p in given}
+    tensors = dict(zip(distinct, pt.broadcast_arrays(*map(as_double, distinct.values())), strict=True))
+    formulas = state.symbolic(TENSOR, [(family, [tensors[_identity(p)] for p in params]) for family, params in laws])
+    if formulas is not None:
+        return formulas
+    # The structure alone decides the route, so a tensor may stand as a number.
+    stand_ins = [(family, [p if isinstance(p, int | float) else 1.0 for p in params]) for family, params in laws]
+    integrated = Integrated(state, tuple(family for family, _ in laws), state.is_smooth(stand_ins))
+    pair = integrated(pt.stack([tensors[_identity(p)] for p in given]))
     return pair[0], pair[1]
 
 
-def _against_a_number(strength: Family, stress: Family, params: Sequence[Tensor]) -> tuple[Tensor, Tensor]:
-    if isinstance(stress, Fixed):
-        tails, at, own = (strength.logsf, strength.logcdf), params[-1], params[:-1]
-    else:
-        tails, at, own = (stress.logcdf, stress.logsf), params[0], params[1:]
-    r, q = (pt.exp(tail(TENSOR, Point(at, xp=TENSOR), *own)) for tail in tails)
-    return r, q
+def _identity(parameter: Tensor) -> Any:
+    return ("number", parameter) if isinstance(parameter, int | float) else id(parameter)
 
 
-class Quadrature(NumpyOp):
-    """From both sides' parameters to R and 1 - R."""
+class Integrated(NumpyOp):
+    """From every variable's parameters to R and 1 - R."""
 
-    __props__ = ("strength", "stress", "system", "service")
+    __props__ = ("state", "families", "is_smooth")
     results = 2
 
-    def __init__(self, strength: Family, stress: Family, system: KOutOfN, service: Service) -> None:
-        self.strength, self.stress, self.system, self.service = strength, stress, system, service
+    def __init__(self, state: LimitState, families: tuple[Family, ...], is_smooth: bool) -> None:
+        self.state, self.families, self.is_smooth = state, families, is_smooth
 
     def compute(self, arguments: Array) -> tuple[Array, Array]:
-        of_strength, of_stress = np.split(arguments, [len(self.strength.parameters)])
-        return of_sides((self.strength, list(of_strength)), (self.stress, list(of_stress)), self.system, self.service)
+        by_variable = np.split(arguments, np.cumsum([len(family.parameters) for family in self.families])[:-1])
+        laws = [(family, list(params)) for family, params in zip(self.families, by_variable, strict=True)]
+        return self.state.reliability(laws, draws=not self.is_smooth)
 
     def slopes(self, arguments: Tensor, results: Tensor, cotangents: Tensor) -> Tensor:
-        slopes, at = [], 0
-        for family in (self.strength, self.stress):
-            base = family.base if isinstance(family, NewBatch) else family
-            positive = [at + i for i, name in enumerate(family.parameters) if name not in base.real_parameters]
-            for i in range(at, at + len(family.parameters)):
-                # A location moves in units of the family's spread.
-                step = 1e-5 * (
-                    arguments[i]
-                    if i in positive
-                    else arguments[positive[0 if isinstance(family, NewBatch) else -1]]
-                    if positive and family.parameters[i - at] not in base.unitless
-                    else 1.0
-                )
-                change = self(pt.inc_subtensor(arguments[i], step)) - self(pt.inc_subtensor(arguments[i], -step))
-                # R and 1 - R have opposite slopes, and the smaller of them has the precise one.
-                rise = pt.switch(results[0] < 0.5, change[0], -change[1])
-                slopes.append(rise * (cotangents[0] - cotangents[1]) / (2 * step))
-            at += len(family.parameters)
+        if not self.is_smooth:
+            raise ModelError(
+                "The R of this expression is found by sampling, so it has no gradient. Keep it out of the logp."
+            )
+        slopes = []
+        for i, unit in enumerate(self._units(arguments)):
+            step = 1e-5 * unit
+            change = self(pt.inc_subtensor(arguments[i], step)) - self(pt.inc_subtensor(arguments[i], -step))
+            # R and 1 - R have opposite slopes, and the smaller of them has the precise one.
+            rise = pt.switch(results[0] < 0.5, change[0], -change[1])
+            slopes.append(rise * (cotangents[0] - cotangents[1]) / (2 * step))
         return pt.stack(slopes)
+
+    def _units(self, arguments: Tensor) -> Iterator[Tensor]:
+        """For each argument, the size of a step: a positive one's is itself, and a location's is the spread."""
+        first = 0
+        for family in self.families:
+            within = family.base if isinstance(family, Moved) else family
+            base = within.base if isinstance(within, NewBatch) else within
+            positive = [first + i for i, name in enumerate(within.parameters) if name not in base.real_parameters]
+            for i, name in enumerate(family.parameters, first):
+                if i in positive:
+                    yield arguments[i]
+                elif isinstance(family, Fixed):
+                    yield pt.switch(pt.eq(arguments[i], 0), 1.0, pt.abs(arguments[i]))
+                elif positive and name not in base.unitless:
+                    yield arguments[positive[0 if isinstance(within, NewBatch) else -1]]
+                else:
+                    yield 1.0
+            first += len(family.parameters)

@@ -26,7 +26,7 @@ _lock = threading.Lock()  # a template's inputs are shared state
 def sample(
     problem: Problem, settings: Settings, cores: int | None, progressbar: bool | None
 ) -> tuple[dict[str, Array], dict[str, Array]]:
-    """Draws of R, the failure probability and the free parameters, and the sampler's statistics, by chain."""
+    """Draws of the free parameters, and the sampler's statistics, by chain."""
     prepared = regression_template.Prepared(problem) if problem.spec.conditions else None
     if prepared is None:
         require_proper(problem)
@@ -45,7 +45,7 @@ def sample(
             z, stats = stack.from_pymc(_pymc(model, inputs, settings, seed, cores, progressbar is not False))
     if z.shape[:2] != (settings.chains, settings.draws):
         raise KeyboardInterrupt  # PyMC answers an interrupt with a shorter trace
-    return formulas.complete(problem.spec, (prepared or standard).values(z)), stats
+    return formulas.in_order(problem.spec, (prepared or standard).values(z)), stats
 
 
 def _nutpie(

@@ -1,8 +1,8 @@
 """A model as plain, hashable data: named variables with their parameters and priors, and a limit state."""
 
-from ...reliability.two_sides import ROLES
+from ...reliability import ROLES
 from .binding import bound_to, unbound, varied
-from .building import build
+from .building import build, build_named
 from .frame import Frame
 from .model import Spec
 from .plain import from_dict, to_dict
@@ -17,6 +17,7 @@ __all__ = [
     "Variable",
     "bound_to",
     "build",
+    "build_named",
     "from_dict",
     "to_dict",
     "unbound",

@@ -7,9 +7,8 @@ from typing import Any
 from ...errors import ModelError
 from ...priors import Prior
 from ...regression import defaults, stated
-from ...reliability.two_sides import ROLES
 from ...samples import Sample
-from .building import build
+from .building import build_named
 from .model import Spec
 
 
@@ -44,7 +43,9 @@ def varied(spec: Spec, priors: Mapping[str, Any], system: Any) -> Spec:
     bare = {name: name.partition("_")[2] for name in kept} | {p.name: p.base for p in spec.free}
     kept = {name: prior for name, prior in kept.items() if name not in priors and bare[name] not in priors}
     designs = {role: family.design for role, family in spec.regressions.items()}
-    result = _stated_again(replace(spec, limit_state=spec.two_sides.then(system=system)), kept | dict(priors), designs)
+    result = _stated_again(
+        replace(spec, limit_state=spec.limit_state.then(system=system)), kept | dict(priors), designs
+    )
     unset = {p.name for p in result.free if p.default_prior}
     return result.with_defaults({p.name: p.prior for p in spec.free if p.name in unset and p.prior})
 
@@ -56,9 +57,6 @@ def without_priors(spec: Spec) -> Spec:
 
 def without_knowledge(spec: Spec) -> Spec:
     """The same model under its families' own parameters and default priors, wherever it had knowledge."""
-    names, places = [side.name for side in spec.variables], [side.place for side in spec.variables]
-    if tuple(names) != ROLES:  # one variable of a limit state, alone against a number
-        return without_knowledge(spec.renamed(ROLES, (0, 1))).renamed(names, places)
     dropped = {p.name for side in spec.variables if side.knowledge for p in side.parameters}
     priors = {name: prior for name, prior in _own_priors(spec).items() if name not in dropped}
     known = {name: value for name, value in _own_known(spec).items() if name not in dropped}
@@ -82,7 +80,16 @@ def _stated_again(spec: Spec, priors: Mapping[str, Any], designs: Mapping[str, A
 
 
 def _built(spec: Spec, known: Any, priors: Any, designs: Mapping[str, Any], knowledge: Any) -> Spec:
-    strength, stress = (side.specified or side.named_family for side in spec.variables)
-    formulas, at = spec.conditions.formulas, spec.conditions.at
-    result = build(strength, stress, spec.shared, known, priors, None, formulas, at, designs, knowledge)
-    return replace(result, limit_state=spec.limit_state)
+    return build_named(
+        {side.name: side.specified or side.named_family for side in spec.variables},
+        spec.limit_state,
+        spec.shared,
+        known,
+        priors,
+        spec.conditions.formulas,
+        spec.conditions.at,
+        designs=designs,
+        knowledge=knowledge,
+        varying=spec.conditions.varying,
+        places={side.name: side.place for side in spec.variables},
+    )

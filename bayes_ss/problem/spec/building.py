@@ -12,9 +12,9 @@ from ...knowledge.stated import Knowledge
 from ...priors import Flat, LogFlat, Prior, foreign
 from ...regression import defaults, stated
 from ...regression.family import Regression
-from ...reliability.two_sides import ROLES, TwoSides
+from ...reliability import ROLES, LimitState, two_sides
 from ...support import arguments
-from ...systems import KOutOfN, check_system
+from ...systems import KOutOfN
 from .model import Spec
 from .names import by_full_name, family_of, parameter_values, shared_names
 from .variables import Parameter, Variable
@@ -34,25 +34,47 @@ def build(
     system: KOutOfN | None = None,
     formula: Any = None,
     at: Any = None,
-    designs: Mapping[str, Any] | None = None,
     knowledge: Any = None,
 ) -> Spec:
-    """Check a user's description of a model, and resolve its names and default priors.
+    """The model of one strength against one stress, from the arguments of `ss.Model`."""
+    laws, at = stated.laws_among(at)
+    state = two_sides().then(system=system).with_conditions(list(laws))
+    sides = {"strength": strength, "stress": stress} | {name: law for name, law in laws.items() if name not in ROLES}
+    return build_named(sides, state, shared, known, priors, formula, at, knowledge=knowledge, varying=list(laws))
 
-    Each side is a family or its name, a number, or a frozen SciPy distribution. `designs` are the formulas as
-    applied to tables, by role, where there are any yet.
+
+def build_named(
+    sides: Mapping[str, Any],
+    limit_state: LimitState,
+    shared: str | Iterable[str] | None = (),
+    known: Mapping[str, Any] | None = None,
+    priors: Mapping[str, Any] | None = None,
+    formula: Any = None,
+    at: Any = None,
+    *,
+    designs: Mapping[str, Any] | None = None,
+    knowledge: Any = None,
+    varying: Collection[str] = (),
+    places: Mapping[str, int] | None = None,
+) -> Spec:
+    """Check a user's description of some variables, and resolve its names and default priors.
+
+    Each variable is a family or its name, a number, or a frozen SciPy distribution. `designs` are the formulas as
+    applied to tables, where there are any yet. `varying` names the conditions that are variables. `places` are the
+    variables' Sobol places, if those are not their places here.
     """
-    sides = {"strength": strength, "stress": stress}
     fixed = {role: law for role, given in sides.items() if (law := specified(given, role))}
     family = {role: family_of(given) for role, given in sides.items() if role not in fixed}
     common = shared_names(shared, family)
-    conditions, designs = stated.state(formula, at, family, common, designs or {})
+    conditions, designs = stated.state(stated.parsed(formula, sides), at, family, common, designs or {}, varying)
     known, priors = ({} if given is None else given for given in (known, priors))
-    knowledge = knowing.by_variable(knowledge, ROLES, family)
+    knowledge = knowing.by_variable(knowledge, sides, family)
     for role, each in knowledge.items():
         _require_no_other_prior(role, family, each, common, known, priors)
         family[role] = knowing.family_for(each, family[role], role, with_formula=role in designs)
-    regressions = {role: Regression(family[role], design, conditions.at) for role, design in designs.items()}
+    regressions = {
+        role: Regression(family[role], design, conditions.at, conditions.varying) for role, design in designs.items()
+    }
     family |= regressions
     names = {
         role: {base: base if base in common else f"{role}_{base}" for base in family[role].parameters}
@@ -70,9 +92,11 @@ def build(
         if role in fixed:
             return Variable.of(role, fixed[role])
         parameters = (_parameter(name, base, family[role], values, laws) for base, name in names[role].items())
-        return Variable(role, family[role], tuple(parameters), place=place, knowledge=knowledge.get(role))
+        return Variable(
+            role, family[role], tuple(parameters), place=(places or {}).get(role, place), knowledge=knowledge.get(role)
+        )
 
-    return Spec(tuple(variable(*each) for each in enumerate(ROLES)), TwoSides(check_system(system)), conditions)
+    return Spec(tuple(variable(*each) for each in enumerate(sides)), limit_state, conditions)
 
 
 def _by_full_name(known: Any, priors: Any, bases: Mapping[str, str]) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -1,6 +1,6 @@
 """Which parameters are free, shared or known, and their priors: a model as plain, hashable data."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -15,11 +15,8 @@ from ...priors import Prior
 from ...regression import defaults
 from ...regression.family import Regression
 from ...regression.stated import Conditions
-from ...reliability.batches import Distribution
+from ...reliability import ROLES, Distribution, LimitState, Service, unset
 from ...reliability.laws import Law
-from ...reliability.limit_state import LimitState
-from ...reliability.service import Service
-from ...reliability.two_sides import TwoSides
 from ...systems import KOutOfN
 from .frame import Frame
 from .names import by_full_name, parameter_values
@@ -46,8 +43,7 @@ class Spec:
             for side in self.variables
             if not side.free and side.name not in designs
         }
-        names = tuple(side.name for side in self.variables)
-        return Frame(self.limit_state, names, known, self.conditions, designs, self.knowledge)
+        return Frame(self.limit_state, known, self.conditions, designs, self.knowledge)
 
     @property
     def knowledge(self) -> dict[str, Knowledge]:
@@ -64,10 +60,12 @@ class Spec:
     def with_variables(self, sides: Mapping[str, Variable]) -> "Spec":
         return replace(self, variables=tuple(sides.get(side.name, side) for side in self.variables))
 
-    def renamed(self, names: Sequence[str], places: Sequence[int]) -> "Spec":
-        """The same model with other names and Sobol places for its variables, which must share no parameter."""
-        sides = zip(self.variables, names, places, strict=True)
-        return replace(self, variables=tuple(side.renamed(name, place) for side, name, place in sides))
+    def of_source(self, names: Collection[str]) -> "Spec":
+        """Only those variables, with no margin: all that is needed to sample them."""
+        variables = tuple(side for side in self.variables if side.name in names)
+        dangers = {side.name: self.limit_state.danger(side.name) for side in variables}
+        designs = [side.regression.design for side in variables if side.regression]
+        return Spec(variables, unset(dangers), self.conditions.of(designs))
 
     def laws(self, values: Mapping[str, Tensor]) -> list[Distribution]:
         """Each variable's family and arguments, as tested or at the stated conditions."""
@@ -81,30 +79,30 @@ class Spec:
 
     def law(self, role: str, values: Mapping[str, Tensor]) -> Law:
         """The variable as it acts in service, with a column for each of the flat `values`."""
-        return self.limit_state.law(self.variables.index(self.variable(role)), self.variable(role).law(values))
+        return self.limit_state.law(role, self.variable(role).law(values))
 
-    # Closed forms, pivots and shared parameters belong to the limit state of two sides, and reach it through these.
-
+    # The papers' exact methods and pivots are for one strength against one stress, and reach them through these.
     @property
-    def two_sides(self) -> TwoSides:
-        assert isinstance(self.limit_state, TwoSides)
-        return self.limit_state
+    def has_sides(self) -> bool:
+        """Whether each side is one variable, and there is no other."""
+        sides = {self.limit_state.variable_of(role) for role in ROLES}
+        return sides == {side.name for side in self.variables} and len(sides) == 2 and not self.limit_state.correlations
 
     @property
     def strength(self) -> Variable:
-        return self.variables[0]
+        return self.variable(self.limit_state.variable_of("strength") or "")
 
     @property
     def stress(self) -> Variable:
-        return self.variables[1]
+        return self.variable(self.limit_state.variable_of("stress") or "")
 
     @property
     def system(self) -> KOutOfN:
-        return self.two_sides.system
+        return self.service.system
 
     @property
     def service(self) -> Service:
-        return self.two_sides.service
+        return self.limit_state.service
 
     @cached_property
     def parameters(self) -> tuple[Parameter, ...]:
@@ -190,13 +188,14 @@ class Spec:
 
     def under(self, frame: Frame) -> "Spec":
         """The same families and priors in another service, at other conditions, or with other specified laws."""
-        sides = {}
-        for side in self.variables:
-            if not side.free and frame.specified.get(side.name) != self.frame.specified.get(side.name):
-                sides[side.name] = Variable.of(side.name, frame.specified[side.name])
-            elif own := side.regression:
-                sides[side.name] = replace(side, family=Regression(own.base, own.design, frame.conditions.at))
-        return replace(self.with_variables(sides), limit_state=frame.limit_state, conditions=frame.conditions)
+        variables = {side.name: side.at(frame.conditions) for side in self.variables}
+        if not self.limit_state.is_set:
+            conditions = frame.conditions.of([family.design for family in self.regressions.values()])
+            return replace(self, variables=tuple(variables.values()), conditions=conditions)
+        for name, law in frame.specified.items():
+            if law != self.frame.specified.get(name):
+                variables[name] = Variable.of(name, law)
+        return Spec(tuple(variables[name] for name in frame.names), frame.limit_state, frame.conditions)
 
     def with_defaults(self, priors: Mapping[str, Prior]) -> "Spec":
         """With default priors that suit the data in place of the general ones, by full name."""

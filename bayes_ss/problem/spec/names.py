@@ -34,8 +34,8 @@ def shared_names(shared: Any, family: Mapping[str, Family]) -> list[str]:
         return names
     if len(family) < 2:
         raise ModelError(f"{names[0]!r} cannot be shared with a specified side, which has no parameters. Drop shared.")
-    strength, stress = family.values()
-    if strength != stress:
+    strength, *others = family.values()
+    for stress in (other for other in others if other != strength):
         raise ModelError(
             f"{names[0]!r} cannot be shared between {strength.name} and {stress.name}: a parameter means something "
             "else in each family. Use one family for both sides, or drop shared."

@@ -14,6 +14,7 @@ from ...numerics import sobol
 from ...numerics.ops import NUMPY, Ops, Tensor
 from ...priors import Prior
 from ...regression.family import Regression
+from ...regression.stated import Conditions
 
 
 @dataclass(frozen=True)
@@ -58,10 +59,11 @@ class Variable:
         )
         return cls(role, family, tuple(parameters), given)
 
-    def renamed(self, role: str, place: int) -> "Variable":
-        """The same variable under another name. It must share no parameter."""
-        parameters = tuple(replace(p, name=f"{role}_{p.base}") for p in self.parameters)
-        return replace(self, name=role, parameters=parameters, place=place)
+    def at(self, conditions: Conditions) -> "Variable":
+        """The same variable, with its law stated at other conditions if it has a formula."""
+        if (before := self.regression) is None:
+            return self
+        return replace(self, family=Regression(before.base, before.design, conditions.at, conditions.varying))
 
     @cached_property
     def free(self) -> tuple[Parameter, ...]:
@@ -80,7 +82,9 @@ class Variable:
     def law(self, values: Mapping[str, Tensor], xp: Ops = NUMPY) -> tuple[Family, Sequence[Tensor]]:
         """The family and arguments of one unit, at the stated conditions if there is a formula."""
         given = self.arguments(values)
-        if isinstance(self.family, Regression | moments.ByMoments):
+        if isinstance(self.family, Regression):
+            return self.family.in_service(given, xp)
+        if isinstance(self.family, moments.ByMoments):
             return self.family.unit(given, xp)
         return self.family, given
 

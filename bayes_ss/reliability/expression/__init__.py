@@ -1,6 +1,1 @@
-"""The limit state whose strength and stress are computed from several variables."""
-
-from .integral import Integral
-from .state import Expression
-
-__all__ = ["Expression", "Integral"]
+"""A margin as a tree of arithmetic, and the general way to integrate one: design points and importance sampling."""

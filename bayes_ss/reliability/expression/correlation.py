@@ -7,8 +7,9 @@ import numpy as np
 
 from ...errors import ModelError, unknown_name
 from ...support import arguments
-from .space import Correlation
 
+#: The correlation of the normal scores of the variables in two places.
+Correlation = tuple[tuple[int, int, float], ...]
 _EXAMPLE = 'correlation={("dead", "live"): 0.6}'
 
 

@@ -67,7 +67,7 @@ def _overflows(part: Node, probes: Sequence[np.ndarray]) -> bool:
     if not part.operands:
         return False
     operands = np.broadcast_arrays(*(tree.evaluate(operand, probes) for operand in part.operands))
-    lost = np.isinf(tree.OPERATIONS[part.kind].function(*operands)) & np.all(np.isfinite(operands), 0)
+    lost = np.isinf(tree.operation_of(part).function(*operands)) & np.all(np.isfinite(operands), 0)
     at_a_pole = np.any(np.equal(operands, 0), 0)
     return bool((lost & ~at_a_pole).any(-1).mean() > 0.5)
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...numerics.ops import Array
-from .. import quadrature
+from ..routes import quadrature
 from . import tree
 from .space import OfLaw, Space
 from .tree import Node
@@ -97,6 +97,8 @@ class Side(NamedTuple):
 
 def applies(margin: Node, space: Space) -> bool:
     """`margin` is one side less the other."""
+    if margin.kind != "-":
+        return False
     varying = [place for place in tree.places(margin) if space.marginals[place].width]
     once = len(varying) == len(set(varying))
     return once and space.mixing is None and all(side.is_simple for side in Side(margin, space).parts)

@@ -62,6 +62,8 @@ def scatter(margin: Node, space: Space) -> Array:
     """By place, each variable's share of the margin's variance where failures arise. NaN if none can."""
     if not space.dimension:
         return np.full(len(space.marginals), np.nan)
+    if margin.kind == "given":
+        margin = margin.operands[0]
     event = Event.rarer(margin, space.take(np.unique(np.linspace(0, space.size - 1, 128).astype(int))))
     return sampling.scatter(event, _search(event))
 
@@ -69,6 +71,12 @@ def scatter(margin: Node, space: Space) -> Array:
 @quiet
 def integrate(margin: Node, space: Space, effort: Effort) -> Integral:
     """`margin` is one side less the other. Cases with a parameter that is NaN give NaN."""
+    if margin.kind == "given":
+        failed, passed = (integrate(each, space, effort) for each in _failed_and_passed(margin))
+        q = _share(failed.q, passed.r)
+        # The error of the rarer outcome of the test counts only as far as that outcome moves the share that passed.
+        errors = np.hypot(failed.errors, passed.errors * np.minimum(passed.q / passed.r, 1))
+        return Integral(1 - q, q, np.nan_to_num(errors), failed.method, failed.doubts + passed.doubts)
     result, undefined = _without_sampling(margin, space, effort), np.zeros(space.size)
     pending = np.flatnonzero(np.isnan(result[0]) & _complete(space))
     with progress(len(pending), "Computing R") as advance:
@@ -89,6 +97,10 @@ def integrate(margin: Node, space: Space, effort: Effort) -> Integral:
 @quiet
 def first_order(margin: Node, space: Space) -> tuple[Array, Array]:
     """R and 1 - R roughly and quickly, from the design points alone."""
+    if margin.kind == "given":
+        failed, passed = (first_order(each, space) for each in _failed_and_passed(margin))
+        q = _share(failed[1], passed[0])
+        return 1 - q, q
     result = _without_sampling(margin, space, FOR_DRAWS)
     cases = np.flatnonzero(np.isnan(result[0]) & _complete(space))
     if len(cases):
@@ -96,6 +108,17 @@ def first_order(margin: Node, space: Space) -> tuple[Array, Array]:
         rare = scipy.special.ndtr(-design_points.find(event).distance[:, 0])
         result[:2, cases] = _both(rare, event.failure)
     return result[0], result[1]
+
+
+def _failed_and_passed(given: Node) -> tuple[Node, Node]:
+    """A margin that is negative where a unit passes its test and then fails, and the margin of the test."""
+    margin, test = given.operands
+    return tree.apply("-", tree.apply("max", margin, tree.apply("negative", test)), tree.number(0)), test
+
+
+def _share(part: Array, whole: Array) -> Array:
+    """If no unit passes within floating point, nothing can be said for those that do."""
+    return np.where(whole == 0, 1.0, np.minimum(part / whole, 1.0))
 
 
 def _both(rare: Array, failure: Array) -> Array:

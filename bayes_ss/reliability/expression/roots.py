@@ -68,6 +68,22 @@ def solve(margin: Node, space: Space, unknown: Unknown, r: float, q: float) -> A
     return unknown.value(np.arange(space.size), np.where(np.abs(t) >= widest, t * np.inf, t))
 
 
+@quiet
+def solve_by(
+    index_at: Callable[[Array, Array], Array], size: int, unknown: Unknown, goal: float, noise: float
+) -> Array:
+    """As `solve`, for any `index_at(cases, values)` that gives the reliability index with an error of about `noise`."""
+
+    def miss(cases: Array, t: Array) -> Array:
+        return index_at(cases, unknown.value(cases, t)) - goal
+
+    typical = np.broadcast_to(np.where(unknown.start == 0, 1.0, np.abs(unknown.start)), size)
+    slope = np.full(size, 3.0) if unknown.positive else 1 / typical
+    widest = np.full(size, _WIDEST) if unknown.positive else 1e12 * typical
+    t = _secant(miss, np.zeros(size), slope, widest, max(noise, 1e-4), noise)
+    return unknown.value(np.arange(size), np.where(np.abs(t) >= widest, t * np.inf, t))
+
+
 def _slope(margin: Node, space: Space, unknown: Unknown) -> Array:
     """Of the reliability index against the move, judged from the margin's spread at a few points."""
     cases = np.arange(space.size)

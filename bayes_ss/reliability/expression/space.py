@@ -16,13 +16,11 @@ from ...families.derived import Fixed
 from ...numerics.ops import Array, Point
 from ..laws import Law, Order
 from . import tree
+from .correlation import Correlation
 from .tree import Node
 
 FARTHEST = 37.0  # the normal score at which floating point ends
 _STEP = 1e-3  # in the score, for a quantile's slope
-
-#: The correlation of the normal scores of the variables in two places.
-Correlation = tuple[tuple[int, int, float], ...]
 
 
 class Marginal(ABC):
@@ -35,6 +33,10 @@ class Marginal(ABC):
     @abstractmethod
     def values(self, cases: Array, *scores: Array) -> Array:
         """A row for each of the cases."""
+
+    def scores(self, cases: Array, values: Array) -> Array:
+        """The inverse of `values`, which only a search among several cases needs."""
+        raise NotImplementedError
 
     def take(self, cases: Array) -> "Marginal":
         return self
@@ -148,9 +150,9 @@ class Space:
         ]
 
     def locate(self, cases: Array, values: Sequence[Array]) -> Array:
-        """The points at which the variables have those values. Each that varies must be given by its law."""
+        """The points at which the variables have those values."""
         pairs = zip(self.marginals, values, strict=True)
-        scores = np.stack([each.scores(cases, x) for each, x in pairs if isinstance(each, OfLaw)], 1)
+        scores = np.stack([each.scores(cases, x) for each, x in pairs if each.width], 1)
         return scores if self.mixing is None else np.linalg.inv(self.mixing) @ scores
 
     def evaluate(self, node: Node, cases: Array, points: Array) -> Array:

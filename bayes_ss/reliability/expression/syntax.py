@@ -12,7 +12,7 @@ from .tree import Node
 MOST_CHARACTERS = 2_000
 MOST_BRACKETS = 20  # within one another
 MOST_DEPTH = 120  # operations that each need the result of the one before
-MOST_VARIABLES = 50
+MOST_VARIABLES = 200
 
 FUNCTIONS = ("min", "max", "abs", "sqrt", "exp", "log", "log10", "log2", "log1p", "sin", "cos", "tan")
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"

@@ -1,6 +1,7 @@
 """An expression as a tree: its value, its slopes, and its smooth branches."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ _MOST_BRANCHES = 64
 
 
 class Node(NamedTuple):
-    """A "number", a "variable" with its place as its `value`, or one of the `OPERATIONS`."""
+    """A "number", a "variable" with its place as its `value`, a "call" of the function in `value`, or an operation."""
 
     kind: str
     operands: tuple["Node", ...] = ()
@@ -33,7 +34,19 @@ def _power(base: Tensor, exponent: Tensor) -> Tensor:
     return np.asarray(base, float) ** exponent
 
 
+def _moved(x: Tensor, shift: Tensor, on_log_scale: Tensor, origin: Tensor) -> Tensor:
+    return np.where(on_log_scale, origin + (x - origin) * np.exp(shift), x + shift)
+
+
+def _moved_slopes(y: Tensor, x: Tensor, shift: Tensor, on_log_scale: Tensor, origin: Tensor) -> tuple[Tensor, ...]:
+    return np.where(on_log_scale, np.exp(shift), 1.0), np.where(on_log_scale, y - origin, 1.0), 0.0, 0.0
+
+
 OPERATIONS = {
+    # A value whose law's location has been shifted, as by a lot's effect or by a condition.
+    "moved": Operation(_moved, _moved_slopes),
+    # A margin, among the units in which a second margin is above zero. `integral` does the conditioning.
+    "given": Operation(lambda margin, condition: margin, lambda y, margin, condition: (1.0, 0.0)),
     "+": Operation(np.add, lambda y, a, b: (1.0, 1.0)),
     "-": Operation(np.subtract, lambda y, a, b: (1.0, -1.0)),
     "*": Operation(np.multiply, lambda y, a, b: (b, a)),
@@ -69,6 +82,33 @@ def apply(kind: str, *operands: Node) -> Node:
     return Node(kind, operands)
 
 
+def call(function: Callable[..., Tensor], *operands: Node) -> Node:
+    """A node for any function of arrays. Its slopes are found numerically."""
+    return Node("call", operands, function)
+
+
+def operation_of(node: Node) -> Operation:
+    if node.kind == "call":
+        return Operation(node.value, partial(_numerical_slopes, node.value))
+    return OPERATIONS[node.kind]
+
+
+def _numerical_slopes(function: Callable[..., Tensor], result: Tensor, *operands: Tensor) -> tuple[Tensor, ...]:
+    slopes = []
+    for i, x in enumerate(operands):
+        step = 1e-6 * np.where(x == 0, 1.0, np.abs(x))
+        beside = function(*operands[:i], x + step, *operands[i + 1 :])
+        slopes.append((beside - result) / step)
+    return tuple(slopes)
+
+
+def substituted(node: Node, replacements: Mapping[int, Node]) -> Node:
+    """The same tree with other trees standing for the variables in some places."""
+    if node.kind == "variable":
+        return replacements.get(node.value, node)._replace(text=node.text)
+    return node._replace(operands=tuple(substituted(operand, replacements) for operand in node.operands))
+
+
 def walk(node: Node) -> Iterator[Node]:
     """Every node, each after its operands."""
     for operand in node.operands:
@@ -87,7 +127,7 @@ def evaluate(node: Node, values: Sequence[Tensor]) -> Tensor:
         return node.value
     if node.kind == "variable":
         return values[node.value]
-    return OPERATIONS[node.kind].function(*[evaluate(operand, values) for operand in node.operands])
+    return operation_of(node).function(*[evaluate(operand, values) for operand in node.operands])
 
 
 class _Evaluated(NamedTuple):
@@ -106,7 +146,7 @@ def gradient(node: Node, values: Sequence[Tensor]) -> tuple[Tensor, list[Tensor]
         if at.node.kind == "variable":
             slopes[at.node.value] = slopes[at.node.value] + slope
         elif at.operands:
-            own = OPERATIONS[at.node.kind].slopes(at.value, *[operand.value for operand in at.operands])
+            own = operation_of(at.node).slopes(at.value, *[operand.value for operand in at.operands])
             pending += [(operand, slope * each) for operand, each in zip(at.operands, own, strict=True)]
     return top.value, slopes
 
@@ -115,7 +155,7 @@ def _remember(node: Node, values: Sequence[Tensor]) -> _Evaluated:
     if not node.operands:
         return _Evaluated(node, evaluate(node, values), [])
     operands = [_remember(operand, values) for operand in node.operands]
-    return _Evaluated(node, OPERATIONS[node.kind].function(*[operand.value for operand in operands]), operands)
+    return _Evaluated(node, operation_of(node).function(*[operand.value for operand in operands]), operands)
 
 
 def branches(node: Node, low: bool = True) -> list[Node]:
@@ -123,7 +163,7 @@ def branches(node: Node, low: bool = True) -> list[Node]:
 
     Factors are taken to be positive. Branches only say where to search, so one that is wrong costs only time.
     """
-    if not node.operands:
+    if not node.operands or node.kind in ("call", "moved"):
         return [node]
     first, last = node.operands[0], node.operands[-1]
     if node.kind == ("min" if low else "max"):
@@ -150,7 +190,7 @@ def direction(node: Node, place: int, values: Sequence[Tensor]) -> int:
 def _signs(at: _Evaluated, place: int) -> set[int]:
     if not at.operands:
         return {1} if at.node.kind == "variable" and at.node.value == place else set()
-    slopes = OPERATIONS[at.node.kind].slopes(at.value, *[operand.value for operand in at.operands])
+    slopes = operation_of(at.node).slopes(at.value, *[operand.value for operand in at.operands])
     found = set()
     for operand, slope in zip(at.operands, slopes, strict=True):
         outer = {1} if at.node.kind in ("min", "max") else {s for s in (-1, 1) if np.any(s * slope > 0)}
@@ -164,3 +204,12 @@ def only_added(node: Node, place: int) -> bool:
     return all(
         node.kind in ("+", "-") if operand.kind == "variable" else only_added(operand, place) for operand in holding
     )
+
+
+def only_multiplied(node: Node, place: int) -> bool:
+    """Whether the tree is that variable, standing once, times things that do not hold it."""
+    if node.kind == "variable":
+        return True
+    holding = [i for i, operand in enumerate(node.operands) if place in places(operand)]
+    scales = (node.kind == "*" and len(holding) == 1) or (node.kind == "/" and holding == [0])
+    return scales and only_multiplied(node.operands[holding[0]], place)

@@ -1,1 +1,0 @@
-"""The average over families: the candidates of a variable, their weights, and the averaged posterior."""

@@ -1,0 +1,1 @@
+"""Sources of variables: each variable's law in each posterior draw, with the evidence behind it. None knows R."""
