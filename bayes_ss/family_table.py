@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from .averaging.candidates import DEFAULTS
 from .classical import curvature, goodness, mle
 from .errors import DataError, ModelError, unknown_name
 from .families import Family
@@ -13,6 +12,7 @@ from .problem import spec as specs
 from .problem.problem import Problem, bind
 from .problem.spec import ROLES
 from .samples import Sample, as_sample
+from .sources.candidates import DEFAULTS
 from .support import arguments, limits
 
 _SCORES = ("loglik", "aic", "bic", "ks", "p_value", "note")

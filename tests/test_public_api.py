@@ -36,7 +36,11 @@ def describe(name, thing):
         yield name
     else:
         yield from [name] if thing in (ss.Fit, ss.Assessment) else signature(name, thing)
-        members = dir(thing) if thing in (ss.Model, ss.Fit, ss.Assessment) else ONLY.get(thing, set()) & set(dir(thing))
+        members = (
+            dir(thing)
+            if thing in (ss.Model, ss.Fit, ss.Assessment, ss.Posterior)
+            else ONLY.get(thing, set()) & set(dir(thing))
+        )
         for member in sorted(member for member in members if not member.startswith("_")):
             yield from describe(f"{name}.{member}", getattr(thing, member))
 

@@ -143,7 +143,7 @@ def fit(problem: Problem) -> Estimates:
 
 def nothing_shared(spec: Spec) -> Spec:
     """The same model with parameters of its own for each variable."""
-    return spec.with_variables({x.name: x.renamed(x.name, x.place) for x in spec.variables if not x.specified})
+    return spec.with_variables({x.name: x.unshared() for x in spec.variables if not x.specified})
 
 
 def _shared_test(problem: Problem, loglik: float) -> SharedTest | None:

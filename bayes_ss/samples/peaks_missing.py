@@ -79,8 +79,8 @@ class CodeWatch:
         suspects = [code for code in sorted(self._counts) if self._is_suspect(code)]
         if self._named.denied or not suspects:
             return
-        named = [*self._named.numbers, *sorted(self._named.texts)]
-        codes = [_plain(code) for code in (*named, *suspects)]
+        named: list[float | str] = [*self._named.numbers, *sorted(self._named.texts)]
+        codes = [_plain(code) for code in [*named, *suspects]]
         flags = " ".join(f"--missing={code}" for code in codes)
         count = sum(self._counts[code] for code in suspects)
         raise DataError(

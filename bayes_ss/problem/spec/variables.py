@@ -59,6 +59,10 @@ class Variable:
         )
         return cls(role, family, tuple(parameters), given)
 
+    def unshared(self) -> "Variable":
+        """The same variable with parameters of its own in place of any that it shares."""
+        return replace(self, parameters=tuple(replace(p, name=f"{self.name}_{p.base}") for p in self.parameters))
+
     def at(self, conditions: Conditions) -> "Variable":
         """The same variable, with its law stated at other conditions if it has a formula."""
         if (before := self.regression) is None:
