@@ -193,12 +193,14 @@ def _finding(result: Result, margin: Margin, pairs: Sequence[tuple[int, int]], f
 def _remedy(result: Result, seen: Array) -> str:
     if result.limit_state.modes:
         return "If each row is one unit, label each unit's ratio of strength to stress by mode, and use a load of 1."
-    if set(result.samples) == set(ROLES) and not result.limit_state.correlations:
-        return "If each row is one unit, use ss.assess with paired=True (assess --paired)."
     names = result.frame.names
     matrix = _possible(seen)
     pairs = [pair for pair in combinations(range(len(names)), 2) if matrix[pair]]
     given = {(names[first], names[second]): float(matrix[first, second]) for first, second in pairs}
+    if result.limit_state.texts == ROLES:
+        return (
+            f"If each row is one unit, use ss.assess with paired=True (assess --paired), or give correlation={given}."
+        )
     return f"If each row is one unit, give correlation={given}."
 
 

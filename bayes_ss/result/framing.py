@@ -92,6 +92,8 @@ def _frame(
     state: LimitState, known: Mapping[str, Specified], samples: Mapping[str, Sample], formula: Any, at: Any
 ) -> Frame:
     """`at` may set a specified variable as well as a formula's conditions."""
+    if not formula:
+        return Frame(state, known).at({} if at is None else at)
     variables = {name: at[name] for name in known if hasattr(at, "keys") and name in at}
     frame = Frame(state, known).at(variables)
     conditions = {name: x for name, x in dict(at).items() if name not in variables} if variables else at

@@ -47,7 +47,10 @@ def by_draw(result: Result) -> Any:
         key = storable(f"{name}_family")
         dataset[key] = ("chain", "draw"), codes.copy(), {"families": " ".join(families)}
         # As a coordinate, the names go with the draws without being summarised or plotted as a variable would be.
-        dataset = dataset.assign_coords({f"{key}_name": (("chain", "draw"), np.array(families)[codes])})
+        # netCDF allows no space in a coordinate's name.
+        dataset = dataset.assign_coords(
+            {"_".join([*key.split(), "name"]): (("chain", "draw"), np.array(families)[codes])}
+        )
     return dataset
 
 

@@ -116,7 +116,7 @@ class Frame:
         if set(self.names) != set(ROLES):
             raise unknown_name("specified variable in at:", next(iter(conditions)), self.specified)
         raise ModelError(
-            f"This model has no formula, so it has no conditions to set to {conditions!r:.60}. "
+            f"There is no formula, so there are no conditions to set to {conditions!r:.60}. "
             'Give the model one, such as formula="strength ~ heat", and fit again.'
         )
 
