@@ -76,12 +76,12 @@ class _Case:
 
     def service(self) -> dict[str, Any]:
         """The arguments of `at`."""
-        own = dict(self._table(self.content.get("service", {}), _SERVICE, "[service]"))
-        if "system" in own:
-            own["system"] = text.system(str(own["system"]))
-        if "at" in own:
-            own["conditions"] = self._conditions(own.pop("at"), "service.at")
-        return own
+        service = dict(self._table(self.content.get("service", {}), _SERVICE, "[service]"))
+        if "system" in service:
+            service["system"] = text.system(str(service["system"]))
+        if "at" in service:
+            service["conditions"] = self._conditions(service.pop("at"), "service.at")
+        return service
 
     def _conditions(self, given: Any, where: str) -> dict[str, Any] | None:
         """A variable's new value may be a distribution, written as text."""

@@ -2,17 +2,16 @@
 
 import json
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 from typing import Any, TextIO
 
 from ..assessment import load
-from ..errors import DataError, ModelError
+from ..errors import ModelError
 from ..io import files, text
 from ..problem.spec import ROLES
 from ..report.answer import heading
 from ..studies import planning, plot_assurance, truth
 from ..support import arguments, formatting
-from . import models, words
+from . import models, plot_files, words
 
 _EXAMPLES = """examples:
   bayes-ss plan --family normal --load 0 --truth mu=3.5 --truth sigma=1 --target 0.99
@@ -56,12 +55,10 @@ def add_command(commands: Any) -> None:
 
 
 def plan(args: Namespace, out: TextIO) -> int:
+    """Print the assurance of the plans that the flags give, or the size that reaches an assurance."""
     files.check_outputs([args.plot], [args.pilot])
-    if args.plot and Path(args.plot).suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise DataError(f"--plot {args.plot!r} must end in .png, .pdf or .svg.")
-    if bool(args.truth) == bool(args.pilot):
-        raise ModelError("Give either the true parameters, as --truth P=V for each, or a saved fit, as --pilot FIT.nc.")
-    given = load(args.pilot) if args.pilot else words.pairs(args.truth, "--truth", words.number, any_name=True)
+    plot_files.check(args.plot)
+    given = _truth(args)
     model = _model(args, given)
     spec = truth.analysis(model, given).spec
     common: dict[str, Any] = {
@@ -75,7 +72,34 @@ def plan(args: Namespace, out: TextIO) -> int:
     }
     designs: dict[str, Any] = {role: [*map(_design, getattr(args, f"{role}_plan"))] or None for role in ROLES}
     open_sides = [side.name for side in spec.variables if side.free and designs[side.name] is None]
-    sizes, found = [words.number(word) for word in words.split(args.size)], None
+    sizes, search = _sizes_or_search(args, open_sides)
+    found = None
+    if open_sides and not sizes:
+        found = planning.sample_size(model, **common, **search, **_single_plans(designs, open_sides[0]))
+        sizes = _sizes_around(found) if args.plot else [found]
+    table = planning.assurance(model, **common, **designs | dict.fromkeys(open_sides, sizes))
+    goal = search.get("assurance", 0.8)
+    if args.json:
+        print(_as_json(table, found, goal), file=out)
+    else:
+        print(_as_text(table, _answer(found, goal, open_sides), heading(spec.frame)), file=out)
+    if args.plot:
+        plot_files.save(plot_assurance(table).figure, args.plot)
+    return 0
+
+
+def _truth(args: Namespace) -> Any:
+    """The pilot's result, or the true parameters by name."""
+    if bool(args.truth) == bool(args.pilot):
+        raise ModelError("Give either the true parameters, as --truth P=V for each, or a saved fit, as --pilot FIT.nc.")
+    if args.pilot:
+        return load(args.pilot)
+    return words.pairs(args.truth, "--truth", words.number, any_name=True)
+
+
+def _sizes_or_search(args: Namespace, open_sides: list[str]) -> tuple[list[float], dict[str, Any]]:
+    """The sizes to compare for the sides without a plan, and the arguments of a search for one. One is empty."""
+    sizes = [words.number(word) for word in words.split(args.size)]
     search = {name: getattr(args, name) for name in ("assurance", "limit") if getattr(args, name) is not None}
     if sizes and not open_sides:
         raise ModelError("--size is for a side without a plan, and there is none. Leave it out.")
@@ -83,30 +107,32 @@ def plan(args: Namespace, out: TextIO) -> int:
         raise ModelError(
             f"--{next(iter(search))} is for finding a size, but the sizes are given. Leave one or the other out."
         )
-    if open_sides and not sizes:
-        if any(len(own or ()) > 1 for own in designs.values()):
-            raise ModelError(f"Several plans are compared, but the {open_sides[0]} has none. Give --size too.")
-        found = planning.sample_size(
-            model, **common, **search, **{role: own and own[0] for role, own in designs.items()}
-        )
-        sizes = sorted({max(round(found * factor), 1) for factor in ((0.5, 0.75, 1, 1.5, 2) if args.plot else (1,))})
-    designs |= dict.fromkeys(open_sides, sizes)
-    table = planning.assurance(model, **common, **designs)
-    goal = search.get("assurance", 0.8)
-    if args.json:
-        head = table.attrs | ({"assurance": goal, "sample_size": found} if found else {})
-        print(json.dumps(head | {"plans": table.reset_index().to_dict("records")}, indent=2), file=out)
-    else:
-        answer = (
-            f"Test {found:,} for the {' and as many for the '.join(open_sides)}, to reach an assurance of {goal:g}."
-            if found
-            else ""
-        )
-        print(_as_text(table, answer, heading(spec.frame)), file=out)
-    if args.plot:
-        with files.atomic(args.plot) as temporary:
-            plot_assurance(table).figure.savefig(temporary, format=Path(args.plot).suffix[1:].lower(), dpi=150)
-    return 0
+    return sizes, search
+
+
+def _single_plans(designs: dict[str, Any], open_side: str) -> dict[str, Any]:
+    """Each side's one plan, or None, for a search."""
+    if any(plans and len(plans) > 1 for plans in designs.values()):
+        raise ModelError(f"Several plans are compared, but the {open_side} has none. Give --size too.")
+    return {role: plans[0] if plans else None for role, plans in designs.items()}
+
+
+def _sizes_around(size: int) -> list[float]:
+    return sorted({max(round(size * factor), 1) for factor in (0.5, 0.75, 1, 1.5, 2)})
+
+
+def _answer(size: int | None, goal: float, open_sides: list[str]) -> str:
+    if not size:
+        return ""
+    return f"Test {size:,} for the {' and as many for the '.join(open_sides)}, to reach an assurance of {goal:g}."
+
+
+def _as_json(table: Any, size: int | None, goal: float) -> str:
+    content = dict(table.attrs)
+    if size:
+        content |= {"assurance": goal, "sample_size": size}
+    content["plans"] = table.reset_index().to_dict("records")
+    return json.dumps(content, indent=2)
 
 
 def _model(args: Namespace, given: Any) -> Any:

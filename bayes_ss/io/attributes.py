@@ -13,30 +13,35 @@ _CLOCKS: dict[str, Any] = {"datetime": datetime.datetime, "date": datetime.date,
 def encode(value: Any) -> Any:
     """What `json.dumps` can write and `decode` can restore. A type that cannot be restored raises TypeError."""
     kind = type(value).__name__
-    if isinstance(value, np.ndarray | np.generic) and not np.ma.isMaskedArray(value) and value.dtype.kind != "V":
-        array = np.asarray(value)
-        items = (array.astype("int64") if array.dtype.kind in "mM" else array).ravel().tolist()
-        if array.dtype.char not in "gG":  # a long double has no Python equal
-            return {
-                "array" if isinstance(value, np.ndarray) else "scalar": [array.dtype.str, array.shape, encode(items)]
-            }
-    elif value is None or isinstance(value, bool | int | float | str):
+    if isinstance(value, np.ndarray | np.generic):
+        return _encode_numpy(value)
+    if value is None or isinstance(value, bool | int | float | str):
         return value
-    elif isinstance(value, list):
+    if isinstance(value, list):
         return [encode(item) for item in value]
-    elif isinstance(value, dict):
+    if isinstance(value, dict):
         return {"dict": [[encode(key), encode(item)] for key, item in value.items()]}
-    elif type(value) in _COLLECTIONS.values():
+    if type(value) in _COLLECTIONS.values():
         return {kind: encode(list(value))}
-    elif type(value) in _CLOCKS.values():
+    if type(value) in _CLOCKS.values():
         return {kind: value.isoformat()}
-    elif isinstance(value, bytes):
+    if isinstance(value, bytes):
         return {"bytes": value.hex()}
-    elif isinstance(value, complex):
+    if isinstance(value, complex):
         return {"complex": [value.real, value.imag]}
-    elif isinstance(value, PurePath):
+    if isinstance(value, PurePath):
         return {"path": str(value)}
     raise TypeError(f"a {kind} cannot be stored")
+
+
+def _encode_numpy(value: Any) -> dict[str, Any]:
+    # Masks, records and long doubles have no equal in Python.
+    if np.ma.isMaskedArray(value) or value.dtype.kind == "V" or value.dtype.char in "gG":
+        raise TypeError(f"a {type(value).__name__} cannot be stored")
+    array = np.asarray(value)
+    plain = array.astype("int64") if array.dtype.kind in "mM" else array
+    kind = "array" if isinstance(value, np.ndarray) else "scalar"
+    return {kind: [array.dtype.str, array.shape, encode(plain.ravel().tolist())]}
 
 
 def decode(value: Any) -> Any:

@@ -149,9 +149,9 @@ def _raw(file: BinaryIO) -> dict[str, Any]:
 
 
 def _decode(raw: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, str]]:
-    own = {key: raw[ROOT].attrs.pop(key) for key in list(raw[ROOT].attrs) if key.startswith("bayes_ss_")}
-    sums, exact = json.loads(own[_CHECKSUMS]), json.loads(own.get(_EXACT, "{}"))
-    texts = {key: own[key] for key in own if key in sums}
+    ours = {key: raw[ROOT].attrs.pop(key) for key in list(raw[ROOT].attrs) if key.startswith("bayes_ss_")}
+    sums, exact = json.loads(ours[_CHECKSUMS]), json.loads(ours.get(_EXACT, "{}"))
+    texts = {key: ours[key] for key in ours if key in sums}
     groups = {name: _restore(name, dataset, exact.get(name, {}), sums) for name, dataset in raw.items()}
     if not sums.items() <= ({key: _sum(text.encode()) for key, text in texts.items()} | _array_sums(groups)).items():
         raise ValueError("a checksum differs")
@@ -161,14 +161,8 @@ def _decode(raw: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, str]]:
 
 
 def _restore(group: str, raw: Any, exact: Mapping[str, Any], sums: Mapping[str, str]) -> Any:
-    """Undo xarray's encoding and no more. Without `exact`, the user's own attributes lie among the encoder's."""
-    literal = {}
-    for name, variable in raw.variables.items():
-        if name not in exact and _is_literal(name, variable, sums.get(f"{group}/{name}"), name in raw.coords):
-            active = [key for key, value in variable.attrs.items() if _is_active(key, value)]
-            literal[name] = {
-                key: variable.attrs.pop(key) for key in active if not _is_encoders(key, variable.attrs[key])
-            }
+    """A group as it was saved: with xarray's encoding undone and no more, and with its exact types and attributes."""
+    literal = _take_literal_attributes(group, raw, exact, sums)
     dataset = _decode_cf(raw)
     for name, attrs in literal.items():
         dataset.variables[name].attrs.update(attrs)
@@ -183,6 +177,22 @@ def _restore(group: str, raw: Any, exact: Mapping[str, Any], sums: Mapping[str, 
         edits = {k: v for k, v in item.attrs.items() if not _is_active(k, v) and not _equal(saved.get(k), v)}
         item.attrs = saved | edits
     return dataset
+
+
+def _take_literal_attributes(
+    group: str, raw: Any, exact: Mapping[str, Any], sums: Mapping[str, str]
+) -> dict[str, dict[str, Any]]:
+    """Remove and return, by variable, the user's attributes that xarray would act on, such as `scale_factor`.
+
+    They lie among the encoder's in a variable that has no entry in `exact`.
+    """
+    literal = {}
+    for name, variable in raw.variables.items():
+        if name in exact or not _is_literal(name, variable, sums.get(f"{group}/{name}"), name in raw.coords):
+            continue
+        keys = [key for key, value in variable.attrs.items() if _is_active(key, value) and not _is_encoders(key, value)]
+        literal[name] = {key: variable.attrs.pop(key) for key in keys}
+    return literal
 
 
 def _equal(saved: Any, found: Any) -> bool:

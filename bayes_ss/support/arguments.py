@@ -128,7 +128,8 @@ def is_polars(data: Any) -> bool:
     return type(data).__module__.partition(".")[0] == "polars"
 
 
-def _column(data: Any, name: str) -> Array:
+def _check_is_column(data: Any, name: str) -> None:
+    """Refuse what NumPy would turn into an array of the wrong things, or into too large a one."""
     if isinstance(data, list | tuple) and data and hasattr(data[0], "rows"):
         raise DataError(f"{name} is a list of samples. To use them together, write ss.Combined(*samples).")
     if hasattr(data, "rows") and hasattr(data, "describe") and not is_polars(data):
@@ -141,6 +142,11 @@ def _column(data: Any, name: str) -> Array:
         )
     if isinstance(data, np.ma.MaskedArray) and np.ma.is_masked(data):
         raise DataError(f"{name} has masked entries. Remove them first, with .compressed().")
+
+
+def _column(data: Any, name: str) -> Array:
+    """The data as a one-dimensional array of any type."""
+    _check_is_column(data, name)
     try:
         column = np.asarray(data)
     except ValueError:

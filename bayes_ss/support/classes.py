@@ -10,9 +10,11 @@ def is_users(kind: type) -> bool:
 
 
 def users_subclasses(base: type) -> list[Any]:
-    """Those that are defined in this process, at any depth."""
+    """The user's subclasses of `base` that are defined in this process, at any depth."""
     found: list[Any] = []
     children: list[type] = base.__subclasses__()
-    for own in children:
-        found += [*([own] if is_users(own) else []), *users_subclasses(own)]
+    for child in children:
+        if is_users(child):
+            found.append(child)
+        found += users_subclasses(child)
     return found

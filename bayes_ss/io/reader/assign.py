@@ -1,12 +1,10 @@
 """Decide which rows, and which columns, belong to each side."""
 
-from collections import Counter
 from dataclasses import dataclass, replace
-from typing import Any
 
-from ...errors import DataError, warn
+from ...errors import DataError
 from ...problem.spec import ROLES
-from . import cells, headers, meanings, statistics, tallies, unused
+from . import cells, groups, headers, meanings, statistics, tallies, unused
 from .labels import is_batch
 from .options import ReadOptions, option
 from .table import Column, DataTable
@@ -23,50 +21,77 @@ class Assignment:
 
 
 def assign(table: DataTable, options: ReadOptions, role: str | None, sole: bool = False) -> dict[str, Assignment]:
-    """`role` is the side to take from a file for one side. `sole` says that the file must not hold the other."""
-    table = statistics.set_aside(table, options)
+    """Each side's rows and columns in a table.
+
+    `role` is the side to take from a file for one side. `sole` says that the file must not hold the other.
+    """
     sole = sole and not options.groups and role not in options.columns
-    if role is None:
-        table = _with_strength_at_failure(table, options)
-    if not options.groups and not set(options.columns) & set(ROLES):
-        table, options = _in_pairs(table, options, role)
+    table, options = _with_plain_sides(statistics.set_aside(table, options), options, role)
     named, free = _named(table, options, role)
-    by = named.pop("role", None) or _role_column(table, free, options, role)
+    by = named.pop("role", None) or groups.role_column(table, free, options, role)
     free = [column for column in free if column is not by]
-    every = list(range(len(table.rows)))
     if sole:
         _check_sole(table, free, by, options, str(role))
-    rows = (
-        _split(by, options, role)
-        if by
-        else dict.fromkeys([role] if role else _sides(table, named, free, options), every)
-    )
-    alone = by is not None or len(rows) == 1
-    result = {
-        side: Assignment(
-            meanings.fields(table, named, free, side, own, options, long=bool(by), alone=alone), own, not by
-        )
-        for side, own in rows.items()
-    }
+    if by is not None:
+        rows = groups.split(by, options, role)
+    else:
+        sides = [role] if role else _sides(table, named, free, options)
+        rows = {side: list(range(len(table.rows))) for side in sides}
+    long = by is not None
+    result = {}
+    for side, places in rows.items():
+        fields = meanings.fields(table, named, free, side, places, options, long=long, alone=long or len(rows) == 1)
+        result[side] = Assignment(fields, places, wide=not long)
+    return _with_spare_columns(result, free, long)
+
+
+def _with_spare_columns(result: dict[str, Assignment], free: list[Column], long: bool) -> dict[str, Assignment]:
+    """The assignments with the columns that none of them reads, once those have been checked."""
     used = {column for each in result.values() for column in each.fields.values()}
     spare = tuple(column for column in free if column not in used)
     for column in spare:
         side = column.header.role if column.header.role in result else next(iter(result))
-        unused.check(column, side, result[side].fields, long=by is not None)
+        unused.check(column, side, result[side].fields, long=long)
     return {side: replace(each, spare=spare) for side, each in result.items()}
 
 
 def _named(table: DataTable, options: ReadOptions, role: str | None) -> tuple[dict[str, Column], list[Column]]:
     """The columns that the user named, by meaning, and those left to be known by their headers."""
-    other = tuple(r for r in ROLES if role is not None and r != role)
+    named = _named_by_user(table, options, role)
+    # A header to ignore may be in the other side's file.
+    ignored = {table.named(text) for text in options.ignore if role is None or table.matching(text)}
+    taken = {*named.values(), *ignored, *table.all_matching(options.covariate_names)}
+    named = {key: column for key, column in named.items() if not (key.endswith("status") and column in ignored)}
+    free = [column for column in table.columns if column not in taken and (column.present or column.header.role)]
+    return named, free
+
+
+def _named_by_user(table: DataTable, options: ReadOptions, role: str | None) -> dict[str, Column]:
+    """The entries of `columns`, without those for the other side if the file is for one side."""
+    other = () if role is None else _other_side(role)
     named = {key: table.named(text) for key, text in options.columns.items() if not key.startswith(other)}
     if "strength" in named and named["strength"] is named.get("stress"):
         raise DataError(f"Column {named['strength'].name} is named as both strength and stress. Name two columns.")
-    taken = {*named.values(), *(table.named(text) for text in options.ignore if role is None or table.matching(text))}
-    ignored = {column for text in options.ignore for column in table.matching(text)}
-    named = {key: column for key, column in named.items() if not (key.endswith("status") and column in ignored)}
-    taken |= {column for text in options.covariate_names for column in table.matching(text)}
-    return named, [column for column in table.columns if column not in taken and (column.present or column.header.role)]
+    return named
+
+
+def _other_side(role: str) -> str:
+    return "stress" if role == "strength" else "strength"
+
+
+def _with_plain_sides(table: DataTable, options: ReadOptions, role: str | None) -> tuple[DataTable, ReadOptions]:
+    """The table and the options, with the sides marked where headers or labels name them in other words."""
+    if role is None:
+        table = _with_strength_at_failure(table, options)
+    if options.groups or set(options.columns) & set(ROLES):
+        return table, options
+    named, free = _named(table, options, role)
+    labelled = _columns_of_labels(named, free)
+    if labelled is None:
+        return table, options
+    if not any(column.header.role for column in free) and (pair := _paired_labels(labelled)):
+        return table, replace(options, groups=pair)
+    return _with_paired_headers(table, named, free, role), options
 
 
 def _with_strength_at_failure(table: DataTable, options: ReadOptions) -> DataTable:
@@ -77,25 +102,37 @@ def _with_strength_at_failure(table: DataTable, options: ReadOptions) -> DataTab
     return table.with_role("strength", [column for column in free if column.header.meaning == "at_failure"])
 
 
-def _in_pairs(table: DataTable, options: ReadOptions, role: str | None) -> tuple[DataTable, ReadOptions]:
-    """The table and options with the sides made plain, where headers or labels are a pair such as Load, Resistance."""
-    named, free = _named(table, options, role)
-    labelled = [c for c in ([named["role"]] if "role" in named else free) if not c.numeric and len(set(c.present)) < 9]
-    if any(cells.word(cell) in ROLES for column in labelled for cell in set(column.present)):
-        labelled = [c for c in labelled if {cells.word(cell) for cell in set(c.present)} == {"strength", "demand"}]
-        if not labelled:
-            return table, options
-    for column in labelled if not any(c.header.role for c in free) else ():
+def _columns_of_labels(named: dict[str, Column], free: list[Column]) -> list[Column] | None:
+    """The columns whose few labels may be a pair such as Load and Resistance; or None if labels name the sides."""
+    candidates = [named["role"]] if "role" in named else free
+    words = {
+        column: set(map(cells.word, set(column.present)))
+        for column in candidates
+        if not column.numeric and len(set(column.present)) < 9
+    }
+    if any(labels & set(ROLES) for labels in words.values()):
+        return [column for column, labels in words.items() if labels == {"strength", "demand"}] or None
+    return list(words)
+
+
+def _paired_labels(columns: list[Column]) -> dict[str, str]:
+    """Each side's label, from the first column whose two labels are a pair; or nothing."""
+    for column in columns:
         labels = {cells.word(cell): cell for cell in set(column.present)}
         if len(labels) == 2 and (pair := headers.paired([headers.parse(cell) for cell in labels.values()])):
-            return table, replace(options, groups={str(header.role): header.text for header in pair})
+            return {str(header.role): header.text for header in pair}
+    return {}
+
+
+def _with_paired_headers(table: DataTable, named: dict[str, Column], free: list[Column], role: str | None) -> DataTable:
     # In a file for one side, a column that is called value, or bears that side's name, is the one meant.
-    if not set(named) & {"role", "value"} and not any(role and _holds(column, role) for column in free):
-        pair = headers.paired([column.header for column in free])
-        if pair:
-            renamed = dict(zip(free, pair, strict=True))
-            return table.changed(header=[renamed.get(column, column.header) for column in table.columns]), options
-    return table, options
+    if set(named) & {"role", "value"} or (role and any(_holds(column, role) for column in free)):
+        return table
+    pair = headers.paired([column.header for column in free])
+    if not pair:
+        return table
+    renamed = dict(zip(free, pair, strict=True))
+    return table.changed(header=[renamed.get(column, column.header) for column in table.columns])
 
 
 def _holds(column: Column, role: str) -> bool:
@@ -104,45 +141,72 @@ def _holds(column: Column, role: str) -> bool:
 
 def _sides(table: DataTable, named: dict[str, Column], free: list[Column], options: ReadOptions) -> list[str]:
     """The sides that a wide table holds."""
-    roles = [r for r in ROLES if any(key.startswith(r) for key in named) or any(c.header.role == r for c in free)]
+    roles = [role for role in ROLES if _is_mentioned(role, named, free)]
+    if len(roles) == 2:
+        return roles
     every = list(range(len(table.rows)))
-    said = "strength" in options.pass_fail
-    given = meanings.own(named, "strength", True)
-    one = len(roles) < 2 and "stress" not in named
-    if one and (said or tallies.pass_fail(free, given, "strength", every, alone=True, said=False)):
+    if "stress" not in named and _is_pass_fail(named, free, every, options):
         return ["strength"]  # whatever the loads are called
-    if len(roles) == 1 and tallies.summary(free, meanings.own(named, roles[0], True), roles[0], every, alone=True):
+    rest = [column for column in free if _could_be_a_side(column)]
+    if not roles:
+        raise _missing_side(table, free, rest, roles)
+    given = meanings.named_for(named, roles[0], alone=True)
+    if tallies.summary(free, given, roles[0], every, alone=True) or not rest or roles[0] in named:
         return roles
-    rest = [c for c in free if c.header.role is None and c.header.meaning in (None, "value", "role", "at_failure")]
-    rest = [column for column in rest if not is_batch(column, column.cells)]
-    if len(roles) == 2 or (roles and (not rest or roles[0] in named)):
-        return roles
-    missing = next(r for r in ROLES if r not in roles)
+    raise _missing_side(table, free, rest, roles)
+
+
+def _is_mentioned(role: str, named: dict[str, Column], free: list[Column]) -> bool:
+    return any(key.startswith(role) for key in named) or any(column.header.role == role for column in free)
+
+
+def _is_pass_fail(named: dict[str, Column], free: list[Column], rows: list[int], options: ReadOptions) -> bool:
+    if "strength" in options.pass_fail:
+        return True
+    given = meanings.named_for(named, "strength", alone=True)
+    return bool(tallies.pass_fail(free, given, "strength", rows, alone=True, said=False))
+
+
+def _could_be_a_side(column: Column) -> bool:
+    """Whether a column that names no side could hold the values of one, or the groups."""
+    header = column.header
+    if header.role is not None or header.meaning not in (None, "value", "role", "at_failure"):
+        return False
+    return not is_batch(column, column.cells)
+
+
+def _missing_side(table: DataTable, free: list[Column], rest: list[Column], roles: list[str]) -> DataError:
+    """The error for a wide table that names only those `roles`, while the `rest` of its columns could be a side."""
+    missing = "stress" if "strength" in roles else "strength"
     fault = f"{table.name} has no {missing} column among {table.listing}."
+    every = list(range(len(table.rows)))
     if not roles and (table.statistics or tallies.summary(free, {}, missing, every, alone=True)):
-        raise DataError(f"{fault} Give a summary of one side as strength= or stress= (--strength or --stress).")
-    load = next((column for column in rest if column.header.words in ("load", "loads", "force")), None)
-    if load and not roles:
-        remedy = (
-            f"If {load.name} is the load at which units broke, say {option('columns', load.key, 'strength')}; if it is "
-            f"the load in service, {option('columns', load.key, 'stress')}."
-        )
-    elif load and missing == "stress":
-        remedy = f"If {load.name} is the load in service, say {option('columns', load.key, 'stress')}."
-    else:
-        remedy = f"Name it with {option('columns', 'HEADER', missing)}."
-    if own := next((c for c in free if c.header.role and c.header.meaning == "value"), None):
-        remedy += f" To read the {roles[0]} alone, say {option('columns', own.key, roles[0])}."
-    raise DataError(
+        return DataError(f"{fault} Give a summary of one side as strength= or stress= (--strength or --stress).")
+    remedy = _how_to_name(missing, rest, neither=not roles)
+    if values := next((c for c in free if c.header.role and c.header.meaning == "value"), None):
+        remedy += f" To read the {roles[0]} alone, say {option('columns', values.key, roles[0])}."
+    return DataError(
         f"{fault} {remedy} If a column says which group each row is in, give each side's label with "
         f"{option('groups', 'LABEL', missing)}."
     )
 
 
+def _how_to_name(missing: str, candidates: list[Column], neither: bool) -> str:
+    load = next((column for column in candidates if column.header.words in ("load", "loads", "force")), None)
+    if load and neither:
+        return (
+            f"If {load.name} is the load at which units broke, say {option('columns', load.key, 'strength')}; if it is "
+            f"the load in service, {option('columns', load.key, 'stress')}."
+        )
+    if load and missing == "stress":
+        return f"If {load.name} is the load in service, say {option('columns', load.key, 'stress')}."
+    return f"Name it with {option('columns', 'HEADER', missing)}."
+
+
 def _check_sole(table: DataTable, free: list[Column], by: Column | None, options: ReadOptions, role: str) -> None:
-    other = next(r for r in ROLES if r != role)
+    other = _other_side(role)
     if by is not None:
-        both = any(_matches(cell, options.groups.get(other, other)) for cell in set(by.present))
+        both = any(groups.matches(cell, options.groups.get(other, other)) for cell in set(by.present))
     else:
         both = {c.header.role for c in free if c.present} >= set(ROLES)
     if both:
@@ -150,79 +214,3 @@ def _check_sole(table: DataTable, free: list[Column], by: Column | None, options
             f"{table.name} holds {other} data too, but the {other} is specified. To use only its {role} data, give "
             f"the file as --{role} FILE; to use both sides, do not specify the {other}."
         )
-
-
-def _matches(cell: Any, label: Any) -> bool:
-    if cells.is_number(cell) and cells.is_number(label):
-        return bool({cells.number(cell, mark) for mark in ".,"} - {None} & {cells.number(label, ".")}) or cell == label
-    return str(cell).casefold().split() == str(label).casefold().split()
-
-
-def _role_column(table: DataTable, free: list[Column], options: ReadOptions, role: str | None) -> Column | None:
-    labels = list(options.groups.values()) or ROLES
-    found = []
-    for column in free:
-        distinct = set(column.present)
-        hits = [len(distinct) <= 1_000 and any(_matches(cell, label) for cell in distinct) for label in labels]
-        # A repeated header among numbers is not a label.
-        if all(hits) if options.groups else any(hits) and not column.numeric:
-            found.append(column)
-    if len(found) > 1:  # labels repeat, and an index does not
-        found = (
-            [c for c in found if c.header.meaning == "role"]
-            or [c for c in found if len(set(c.present)) <= len(c.present) / 2]
-            or found
-        )
-    if len(found) > 1:
-        raise DataError(
-            f"Columns {found[0].name} and {found[1].name} could each give the groups. Choose with "
-            f"{option('columns', found[0].key, 'role')}."
-        )
-    if not found and options.groups:
-        raise DataError(
-            f"No column of {table.name} holds the labels {' and '.join(map(repr, labels))}. Check them, or name the "
-            f"column with {option('columns', 'HEADER', 'role')} to see its labels."
-        )
-    if (
-        not found
-        and role is None
-        and not any(column.header.role for column in free)
-        and not set(options.columns) & set(ROLES)
-    ):
-        found = [column for column in free if column.header.meaning == "role"][:1]
-    return found[0] if found else None
-
-
-def _split(column: Column, options: ReadOptions, only: str | None) -> dict[str, list[int]]:
-    labels = {role: options.groups.get(role, role) for role in ROLES}
-    if _matches(*labels.values()):
-        raise DataError(f"Strength and stress both have the label {labels['stress']!r}. Give two different ones.")
-    role_of = {
-        cell: next((r for r, label in labels.items() if _matches(cell, label)), None) for cell in set(column.cells)
-    }
-    rows: dict[str, list[int]] = {role: [] for role in ROLES if only in (None, role)}
-    others: Counter[Any] = Counter()
-    for i, cell in enumerate(column.cells):
-        if role_of[cell] in rows:
-            rows[str(role_of[cell])].append(i)
-        elif cell is None:
-            raise column.error(i, "it is empty. Give every row its group.")
-        elif options.groups or role_of[cell]:
-            others[cell] += 1
-        else:
-            seen = ", ".join(map(repr, list(dict.fromkeys(column.present))[:8]))
-            raise column.error(
-                i,
-                f"{cell!r} is neither strength nor stress. Correct it, or say which label ({seen}) is each side with "
-                f"{option('groups', 'LABEL', 'strength')}.",
-            )
-    for role in options.groups:
-        if role in rows and not rows[role]:
-            raise DataError(
-                f"No row has {labels[role]!r} in column {column.name}. Its labels are "
-                f"{', '.join(map(repr, list(role_of)[:12]))}."
-            )
-    if others:
-        listed = ", ".join(f"{label!r} ({count})" for label, count in others.most_common(8))
-        warn(f"{others.total():,} rows of {column.table.name} are in other groups and were left out: {listed}.")
-    return {role: own for role, own in rows.items() if own}

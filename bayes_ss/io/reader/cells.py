@@ -57,8 +57,11 @@ def number(cell: Any, decimal: str) -> float | None:
     if not isinstance(cell, str):
         return float(cell) if isinstance(cell, numbers.Real | Decimal) and not isinstance(cell, bool) else None
     text = cell if cell.isascii() else cell.translate(_TYPOGRAPHY)
-    if text.startswith(("=", "'")):  # Excel's ways of keeping a number as text
-        text = text.removeprefix("'") if text[0] == "'" else text[2:-1] if text[1:2] == text[-1] == '"' else text
+    # Excel has two ways of keeping a number as text.
+    if text.startswith("'"):
+        text = text[1:]
+    elif text.startswith('="') and text.endswith('"'):
+        text = text[2:-1]
     if len(text) < 400 and _PATTERNS[decimal].fullmatch(text):
         return float(text.translate(_DROPPED[decimal]))
     return {
@@ -91,11 +94,19 @@ def remarked(cell: Any) -> Remarked | None:
     found = _REMARKED.fullmatch(cell if cell.isascii() else cell.translate(_TYPOGRAPHY))
     if found is None:
         return None
-    marks, unit = [mark for mark in found.group("sign", "early", "late") if mark], found["unit"]
-    if len(marks) > 1 or not (marks or unit) or (unit and not headers.is_cell_unit(unit)):
+    marks = list(filter(None, found.group("sign", "early", "late")))
+    unit = found["unit"]
+    if len(marks) > 1 or not (marks or unit) or not is_number(found["number"]):
         return None
-    censoring = None if not marks else "left_censored" if marks[0][0] in "<≤" else "censored"
-    return Remarked(found["number"], censoring, unit and unit.strip()) if is_number(found["number"]) else None
+    if unit and not headers.is_cell_unit(unit):
+        return None
+    return Remarked(found["number"], _censoring(marks), unit and unit.strip())
+
+
+def _censoring(marks: list[str]) -> str | None:
+    if not marks:
+        return None
+    return "left_censored" if marks[0][0] in "<≤" else "censored"
 
 
 def is_value(cell: Any) -> bool:
@@ -111,23 +122,36 @@ class Mark(NamedTuple):
 
 
 def decimal_mark(cells: Iterable[Any], delimiter: str | None) -> Mark:
-    votes, doubtful, hundreds = {".": 0, ",": 0}, [], False
-    for cell in cells:
-        point, written = number(cell, "."), cell
-        if point is None and (parts := remarked(cell)):
-            cell, point = parts.number, number(parts.number, ".")
-        if not isinstance(cell, str) or ("." not in cell and "," not in cell):
-            hundreds |= point is not None and 100 <= abs(point) < math.inf
-        elif (point is None) != ((comma := number(cell, ",")) is None):
-            votes["," if point is None else "."] += 1
-        elif point != comma:
-            doubtful.append(written)
-    if not doubtful or votes["."] or votes[","]:
-        return Mark("," if votes[","] > votes["."] else ".", bool(votes["."] or votes[","]))
+    """The decimal mark that most cells show, among those that can be read in only one way."""
+    votes, doubtful, hundreds = _evidence_of_mark(cells)
+    if votes["."] or votes[","]:
+        return Mark("," if votes[","] > votes["."] else ".", shown=True)
     # Only cells such as 1,234 or 1.234 remain. A point is a decimal point, unless semicolons between the columns, or
     # whole numbers in the hundreds, suggest a place that writes thousands so.
     suspect = delimiter == ";" or (hundreds and delimiter != ",")
     return Mark(".", False, next((cell for cell in doubtful if "," in cell or suspect), None))
+
+
+def _evidence_of_mark(cells: Iterable[Any]) -> tuple[dict[str, int], list[str], bool]:
+    """How many cells show each mark; the cells that read in two ways; and whether one with no mark is 100 or more."""
+    votes = {".": 0, ",": 0}
+    doubtful = []
+    hundreds = False
+    for cell in cells:
+        digits = cell
+        with_point = number(cell, ".")
+        if with_point is None and (parts := remarked(cell)):
+            digits = parts.number
+            with_point = number(digits, ".")
+        if not isinstance(digits, str) or ("." not in digits and "," not in digits):
+            hundreds |= with_point is not None and 100 <= abs(with_point) < math.inf
+            continue
+        with_comma = number(digits, ",")
+        if (with_point is None) != (with_comma is None):
+            votes["," if with_point is None else "."] += 1
+        elif with_point != with_comma:
+            doubtful.append(cell)
+    return votes, doubtful, hundreds
 
 
 def resembles_value(cell: Any) -> bool:

@@ -15,20 +15,39 @@ _MOST_RUNNING_NUMBER = 1_000
 
 
 def values(table: DataTable, free: list[Column], role: str, long: bool) -> Column:
-    """`free` are the columns that have no use yet. In a `long` table, both sides share the column."""
+    """The column of a side's values, or an error that lists the candidates.
+
+    `free` are the columns that have no use yet. In a `long` table, both sides share the column.
+    """
     measured = measurements(free)
-    named = [c for c in free if c.header.meaning == "at_failure"] if long else _strengths(free, measured, role)
+    if long:
+        named = [column for column in free if column.header.meaning == "at_failure"]
+    else:
+        named = _strengths(free, measured, role)
     if len(named) == 1:
         return named[0]
-    own = [column for column in measured if column.header.role is None and column.header.meaning != "at_failure"]
     rivals = [*measured, *_unreadable(table, free)]
-    clear = [c for c in own if all(rival is c or _gives_way(rival, c, role) for rival in rivals)]
+    clear = [column for column in measured if _prevails(column, rivals, role)]
     if len(clear) == 1 and not named:
         return clear[0]
-    valued = [column for column in free if column.valued]
-    if not rivals and len(valued) == 1 and re.fullmatch(_LABELS, valued[0].header.words) and not _whole(valued[0]):
-        return valued[0]
+    if not rivals and (mislabelled := _values_under_a_label(free)):
+        return mislabelled
     raise _question(table, free, rivals, role, long)
+
+
+def _prevails(column: Column, rivals: list[Column], role: str) -> bool:
+    """Whether a column that names no side is meant rather than any of its rivals."""
+    if column.header.role is not None or column.header.meaning == "at_failure":
+        return False
+    return all(rival is column or _gives_way(rival, column, role) for rival in rivals)
+
+
+def _values_under_a_label(free: list[Column]) -> Column | None:
+    """The only column of numbers, if it has a header such as "Sample" but its numbers are not whole."""
+    valued = [column for column in free if column.valued]
+    if len(valued) == 1 and re.fullmatch(_LABELS, valued[0].header.words) and not _whole(valued[0]):
+        return valued[0]
+    return None
 
 
 def measurements(free: list[Column]) -> list[Column]:

@@ -41,9 +41,21 @@ def _has(side: SideData, name: str, role: str) -> bool:
 
 
 def _column(side: SideData, name: str, role: str, options: ReadOptions, shared: bool) -> Array:
+    """One covariate for a side's rows, as labels or as numbers. `shared` says that the other side takes it too."""
     column = side.table.named(name)
-    own = [column.cells[i] for i in side.rows]
-    for i, cell in zip(side.rows, own, strict=True):
+    _check_cells(column, side.rows, name, role, shared)
+    written = [column.cells[i] for i in side.rows]
+    if labels.is_batch(column, written):
+        return _batch_labels(written)
+    distinct = set(written)
+    if 2 * sum(map(cells.is_value, distinct)) < len(distinct) or any(map(_is_code, distinct)):
+        return labels.texts(written)
+    return _numbers(column, side, options)
+
+
+def _check_cells(column: Column, rows: list[int], name: str, role: str, shared: bool) -> None:
+    for i in rows:
+        cell = column.cells[i]
         # "None" is a level of a treatment, such as a coating.
         if cells.is_missing(cell) and not (str(cell).casefold() == "none" and not column.valued):
             other = "stress" if role == "strength" else "strength"
@@ -51,19 +63,16 @@ def _column(side: SideData, name: str, role: str, options: ReadOptions, shared: 
             raise column.error(i, f"the {role} has no {name} here. Fill it in, or delete the row.{only}")
         if isinstance(cell, str) and cell[0] in "#=" and not cell[1:].strip().isalnum():
             raise column.error(i, f"{cell!r:.60} is an error, or a formula with no stored result. Write its value.")
-    distinct = set(own)
-    if labels.is_batch(column, own):
-        return _batch_labels(own)
-    if 2 * sum(map(cells.is_value, distinct)) < len(distinct) or not any(map(cells.is_value, distinct)):
-        return labels.texts(own)
-    if any(isinstance(cell, str) and cell.isdigit() and cell[0] == "0" and len(cell) > 1 for cell in distinct):
-        return labels.texts(own)  # codes such as 007
-    return _numbers(column, side, options)
 
 
-def _batch_labels(own: list[Any]) -> Array:
+def _is_code(cell: Any) -> bool:
+    """Whether it is a label such as 007."""
+    return isinstance(cell, str) and cell.isdigit() and cell[0] == "0" and len(cell) > 1
+
+
+def _batch_labels(written: list[Any]) -> Array:
     """Numbers only if that loses nothing: batches 1.1 and 1.10, or 7 and 007, are not the same."""
-    texts = labels.texts(own)
+    texts = labels.texts(written)
     whole = all(text.isascii() and text.isdigit() and len(text) < 16 and str(int(text)) == text for text in set(texts))
     return texts.astype(int) if whole else texts
 

@@ -61,21 +61,30 @@ def _reader(text: str, delimiter: str, *, strict: bool = False) -> Any:
 
 def guess_delimiter(text: str) -> str:
     """The first separator that splits a line of values. Values hold commas and spaces, so those need a header."""
-    head, split = text.lstrip("\n")[:200_000], {}
+    head = text.lstrip("\n")[:200_000]
     for delimiter in "\t;|, ":
-        with suppress(csv.Error):
-            rows = ([cell.strip() for cell in row] for row in islice(_reader(head, delimiter), 200))
-            split[delimiter] = [row for row in rows if any(row) and not preamble.RULE.fullmatch("".join(row))]
-    for delimiter, table in split.items():
-        if _separates(delimiter, table, _has_digits) or _is_bare(table, delimiter):
-            found = True
-        else:
-            # Notes above a table hold values such as "5 mm" too, so these count only where the data are split as well.
-            paired = any(len(row) > 1 and all(map(_is_value, row)) for row in table)
-            found = _separates(delimiter, table, _is_value) and (paired or (_mostly(table[-3:]) and len(table[-1]) > 1))
-        if found and not (delimiter == " " and _spaces_within_cells(table)):
+        rows = _first_rows(head, delimiter)
+        if rows is not None and _splits_values(delimiter, rows):
             return delimiter
     return _ONE_COLUMN
+
+
+def _first_rows(text: str, delimiter: str) -> list[list[str]] | None:
+    """The first rows without empty ones and rules, or None if the text cannot be split so."""
+    try:
+        rows = [[cell.strip() for cell in row] for row in islice(_reader(text, delimiter), 200)]
+    except csv.Error:
+        return None
+    return [row for row in rows if any(row) and not preamble.RULE.fullmatch("".join(row))]
+
+
+def _splits_values(delimiter: str, rows: list[list[str]]) -> bool:
+    found = _separates(delimiter, rows, _has_digits) or _is_bare(rows, delimiter)
+    if not found and _separates(delimiter, rows, _is_value):
+        # Notes above a table hold values such as "5 mm" too, so these count only where the data are split as well.
+        paired = any(len(row) > 1 and all(map(_is_value, row)) for row in rows)
+        found = paired or (_mostly_split(rows[-3:]) and len(rows[-1]) > 1)
+    return found and not (delimiter == " " and _spaces_within_cells(rows))
 
 
 def _has_digits(cell: str) -> bool:
@@ -86,7 +95,8 @@ def _is_value(cell: str) -> bool:
     return _has_digits(cell) or cells.is_value(cell) or cells.starts_with_date(cell)
 
 
-def _mostly(rows: list[list[str]]) -> bool:
+def _mostly_split(rows: list[list[str]]) -> bool:
+    """Whether most of the rows are split."""
     return 2 * sum(len(row) > 1 for row in rows) > len(rows)
 
 
@@ -95,7 +105,10 @@ def _separates(delimiter: str, rows: list[list[str]], is_value: Any) -> bool:
     split = [len(row) > 1 for row in rows]
     # The header is a line of text that comes just before a line of numbers.
     headed = any(split[i] for i in range(len(rows) - 1) if not numeric[i] and numeric[i + 1])
-    return any(map(min, split, numeric)) and (headed or (delimiter in "\t;|" and _mostly(rows)) or rows[0] == ["", "0"])
+    if not any(map(min, split, numeric)):
+        return False
+    is_bare_series = rows[0] == ["", "0"]  # as pandas saves one that has no name
+    return headed or is_bare_series or (delimiter in "\t;|" and _mostly_split(rows))
 
 
 def _is_bare(rows: list[list[str]], delimiter: str) -> bool:

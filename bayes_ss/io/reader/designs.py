@@ -48,38 +48,61 @@ def build(
 
     `arguments` has the reader's options about designs, each as one value or a dict by role.
     """
-    given = {name: own for name, value in arguments.items() if (own := for_side(role, value, name)) is not None}
-    from_series, keep_counts = given.pop("from_series", False), given.pop("keep_counts", False)
-    window = given.pop("truncated_below", None), given.pop("truncated_above", None)
-    # A column of zeros says nothing, and nor does a row that counts no unit.
-    counted = side.fields.get("count", np.ones(len(side.rows))) > 0
-    marks = ("censored", "left_censored", "removed")
-    used = {name for name, x in side.fields.items() if name not in marks or x[counted].any()}
-    kind = _kind(role, side, options, (used | set(given)) - {"value", "count"}, set(given))
-    if kind == "ranked_set" and options.design_of(role) is None and "set_size" not in used | set(given):
-        _check_ranks(role, side)
-    if from_series and not kind.endswith("records"):
-        raise DataError(f"from_series picks out records. Add {option('design', 'upper_records')}, or lower_records.")
-    index = _entries(side, kind, keep_counts)
-    weighted = "count" in side.fields and index is None
-    index = np.arange(len(side.rows)) if index is None else index
-    fields = {name: x[index] for name, x in side.fields.items() if name != "count" or weighted}
+    given = {name: for_side(role, value, name) for name, value in arguments.items()}
+    given = {name: value for name, value in given.items() if value is not None}
+    from_series = given.pop("from_series", False)
+    keep_counts = given.pop("keep_counts", False)
+    window = (given.pop("truncated_below", None), given.pop("truncated_above", None))
+    kind = _checked_kind(role, side, options, set(given), from_series)
+    index, fields = _repeated(side, kind, keep_counts)
     try:
         sample = _sample(kind, fields | given, from_series)
         entries = np.append(index, -1)[_origins(sample, fields)] if sample.itemised else None
         if covariates:
             sample = sample.given({name: column[index] for name, column in covariates.items()})
         if any(limit is not None for limit in window):
-            index = index[fields["count"] > 0] if weighted else index
+            if "count" in fields:  # the sample has dropped the rows that count no unit
+                index = index[fields["count"] > 0]
             sample = samples.Truncated(sample, *window)
     except DataError as error:
-        message = str(error)
-        if window != (None, None) and message.startswith("values["):
-            message = re.sub(r"\blower\b", "truncated_below", re.sub(r"\bupper\b", "truncated_above", message))
-        if kind not in ("pass_fail", "type_ii") or not re.search("truncated_", message):
-            message = _in_file_terms(message, [side.table.rows[side.rows[i]][0] for i in index])
+        rows = [side.table.rows[side.rows[i]][0] for i in index]
+        message = _reworded(str(error), kind, rows, truncated=window != (None, None))
         raise DataError(f"{side.table.name}, {role}: {message}") from None
     return sample, entries
+
+
+def _checked_kind(role: str, side: SideData, options: ReadOptions, arguments: set[str], from_series: bool) -> str:
+    """The side's design, if it can use all its columns and the `arguments` that were given."""
+    # A column of zeros says nothing, and nor does a row that counts no unit.
+    counted = side.fields.get("count", np.ones(len(side.rows))) > 0
+    marks = ("censored", "left_censored", "removed")
+    used = {name for name, x in side.fields.items() if name not in marks or x[counted].any()}
+    given = (used | arguments) - {"value", "count"}
+    kind = _guessed_kind(given) if options.design_of(role) is None else _named_kind(role, options)
+    _refuse_unused(role, side, kind, given, arguments)
+    if kind == "ranked_set" and options.design_of(role) is None and "set_size" not in given:
+        _check_ranks(role, side)
+    if from_series and not kind.endswith("records"):
+        raise DataError(f"from_series picks out records. Add {option('design', 'upper_records')}, or lower_records.")
+    return kind
+
+
+def _repeated(side: SideData, kind: str, keep_counts: bool) -> tuple[Array, dict[str, Array]]:
+    """The row behind each entry, and the fields with those entries. They hold "count" only if it stays a weight."""
+    index = _entries(side, kind, keep_counts)
+    if index is None:
+        return np.arange(len(side.rows)), dict(side.fields)
+    return index, {name: x[index] for name, x in side.fields.items() if name != "count"}
+
+
+def _reworded(message: str, kind: str, rows: list[Any], truncated: bool) -> str:
+    """A sample's error in the reader's terms: its names for the limits, and the file's rows."""
+    if truncated and message.startswith("values["):
+        message = re.sub(r"\blower\b", "truncated_below", message)
+        message = re.sub(r"\bupper\b", "truncated_above", message)
+    if kind in ("pass_fail", "type_ii") and "truncated_" in message:
+        return message  # these designs reorder their rows
+    return _in_file_terms(message, rows)
 
 
 def _check_ranks(role: str, side: SideData) -> None:
@@ -132,82 +155,98 @@ def _entries(side: SideData, kind: str, keep_counts: bool) -> Array | None:
     )
 
 
-def _kind(role: str, side: SideData, options: ReadOptions, given: set[str], arguments: set[str]) -> str:
+def _guessed_kind(given: set[str]) -> str:
+    """The first design that has a use for one of those fields or arguments. Flags alone mean plain censoring."""
+    if given & {"failures", "limit"}:
+        return stopped_tests.guess_design(given)
+    for kind, uses in _USES.items():
+        telling = uses if kind == "censored" else uses - _USES["censored"]
+        if given & telling:
+            return kind
+    return "complete"
+
+
+def _named_kind(role: str, options: ReadOptions) -> str:
     design = options.design_of(role)
-    if design is None:
-        decisive = (
-            kind for kind, uses in _USES.items() if given & (uses if kind == "censored" else uses - _USES["censored"])
-        )
-        kind = stopped_tests.guess_design(given) if given & {"failures", "limit"} else next(decisive, "complete")
-    elif design == "truncated":
+    if design == "truncated":
         raise DataError(
             f"Truncation is no design of its own. Give its limit, as {option('truncated_below', 9)}, with no design."
         )
-    else:
-        names = {key.replace("_", ""): value for key, value in ({k: k for k in NAMES} | _ALIASES).items()}
-        kind = names.get(design, "")
-        if kind == "":
-            raise unknown_name("design", for_side(role, options.design, "design"), NAMES)
+    kinds = {name.replace("_", ""): name for name in NAMES} | _ALIASES
+    if design not in kinds:
+        raise unknown_name("design", for_side(role, options.design, "design"), NAMES)
+    return kinds[design]
+
+
+def _refuse_unused(role: str, side: SideData, kind: str, given: set[str], arguments: set[str]) -> None:
     if kind == "summary" and "value" in side.fields:
         given = given | {"value"}
-    if unused := sorted(given - _USES.get(kind, set())):
-        name, remedy = unused[0], ""
-        if name in arguments:
-            remedy = f", or give {name} for the other side alone, or not at all"
-        elif name in side.columns and name in ("rank", "set_size"):  # to pass over any other would lose units
-            remedy = f", or pass over that column with {option('ignore', side.columns[name].key)}"
-        raise DataError(
-            f"The {role} data have {name!r}, which the {kind} design cannot use. Choose another design{remedy}."
-        )
-    return kind
+    unused = given - _USES.get(kind, set())
+    if not unused:
+        return
+    name = min(unused)
+    remedy = ""
+    if name in arguments:
+        remedy = f", or give {name} for the other side alone, or not at all"
+    elif name in side.columns and name in ("rank", "set_size"):  # to pass over any other would lose units
+        remedy = f", or pass over that column with {option('ignore', side.columns[name].key)}"
+    raise DataError(
+        f"The {role} data have {name!r}, which the {kind} design cannot use. Choose another design{remedy}."
+    )
 
 
 def _sample(kind: str, fields: Mapping[str, Any], from_series: bool) -> samples.Sample:
+    """The sample of that design, from the columns and the arguments by name."""
+
     def need(name: str) -> Any:
-        if name not in fields:
-            how = (
-                option(name, 10)
-                if name in ("total", "m", "k", "failures", "limit")
-                else option("columns", "HEADER", name)
-            )
-            raise DataError(f"the {kind} design needs {name}. Give it as in {how}.")
-        return fields[name]
+        if name in fields:
+            return fields[name]
+        is_argument = name in ("total", "m", "k", "failures", "limit")
+        how = option(name, 10) if is_argument else option("columns", "HEADER", name)
+        raise DataError(f"the {kind} design needs {name}. Give it as in {how}.")
 
     if kind == "interval_censored":
         return _intervals(need("lower"), need("upper"), fields)
     if kind == "summary":
-        mean, sd, n = need("mean"), need("sd"), need("n")
-        if len(mean) > 1:
-            raise DataError(f"it has {len(mean):,} rows of mean, sd and n, and a summary is one. Keep one row a side.")
-        return samples.Summary(mean[0], sd[0], int(n[0]))
+        return _summary(need("mean"), need("sd"), need("n"))
     if kind == "pass_fail":
         return _pass_fail(fields)
     if kind == "hybrid" or kind in stopped_tests.USES:
         return _stopped_test(kind, fields, need)
-    values, made = fields["value"], samples.KINDS[kind]
-    sample: samples.Sample
+    if kind == "type_ii":
+        return _type_ii(fields, need)
+    values = fields["value"]
     if kind == "censored":
-        sample = made(values, fields.get("censored"), fields.get("left_censored"), fields.get("count"))
-    elif kind == "complete":
-        sample = made(values, fields.get("count"))
-    elif kind == "progressive":
-        sample = made(values, need("removed"))
-    elif kind == "ranked_set":
-        sample = made(values, fields.get("rank"), _constant(fields.get("set_size"), "set_size"))
-    elif kind == "generalized_order":
-        sample = made(values, need("m"), need("k"))
-    elif kind == "type_ii":
-        running = fields.get("censored", np.zeros(len(values), bool))
-        if running.any() and (values[running] != values[~running].max(initial=-np.inf)).any():
-            raise DataError(
-                f"in a type II test, survivors are censored at the last failure. Use {option('design', 'censored')}."
-            )
-        sample = made(
-            values[~running], _constant(fields.get("total", len(values)) if running.any() else need("total"), "total")
-        )
-    else:
-        sample = made.from_series(values) if from_series else made(values)
+        return samples.Censored(values, fields.get("censored"), fields.get("left_censored"), fields.get("count"))
+    if kind == "complete":
+        return samples.Complete(values, fields.get("count"))
+    if kind == "progressive":
+        return samples.Progressive(values, need("removed"))
+    if kind == "ranked_set":
+        return samples.RankedSet(values, fields.get("rank"), _constant(fields.get("set_size"), "set_size"))
+    if kind == "generalized_order":
+        return samples.GeneralizedOrder(values, need("m"), need("k"))
+    records = samples.KINDS[kind]
+    sample: samples.Sample = records.from_series(values) if from_series else records(values)
     return sample
+
+
+def _summary(mean: Array, sd: Array, n: Array) -> samples.Sample:
+    if len(mean) > 1:
+        raise DataError(f"it has {len(mean):,} rows of mean, sd and n, and a summary is one. Keep one row a side.")
+    return samples.Summary(mean[0], sd[0], int(n[0]))
+
+
+def _type_ii(fields: Mapping[str, Any], need: Callable[[str], Any]) -> samples.Sample:
+    values = fields["value"]
+    running = stopped_tests.running_in(fields)
+    if (values[running] != values[~running].max(initial=-np.inf)).any():
+        raise DataError(
+            f"in a type II test, survivors are censored at the last failure. Use {option('design', 'censored')}."
+        )
+    # Where no survivor is listed, only the total can tell whether there were any.
+    total = fields.get("total", len(values)) if running.any() else need("total")
+    return samples.TypeII(values[~running], _constant(total, "total"))
 
 
 def _stopped_test(kind: str, fields: Mapping[str, Any], need: Callable[[str], Any]) -> samples.Sample:
@@ -236,22 +275,29 @@ def _pass_fail(fields: Mapping[str, Any]) -> samples.Sample:
                 f"the pass_fail design needs results. Name them with {option('columns', 'HEADER', 'failed')}."
             )
         passed = fields["censored"] * (1.0 if tested is None else tested)
-    if tested is None and failed is not None and passed is not None:
-        tested = failed + passed
-    elif tested is None:
-        tested = np.ones(len(fields["value"]))
-        if (several := (passed if failed is None else failed) > 1).any():
-            raise DataError(
-                f"values[{several.argmax()}] has several units. Name the column of units tested with "
-                f"{option('columns', 'HEADER', 'tested')}."
-            )
-    failed = tested - passed if failed is None else failed
+    if tested is None:
+        tested = _tested(failed, passed)
+    if failed is None:
+        failed = tested - passed
     if passed is not None and (wrong := (failed + passed != tested) | (failed < 0)).any():
         raise DataError(
             f"for values[{wrong.argmax()}], the units passed and failed do not add up to those tested. Correct one."
         )
     times = fields.get("count", 1)
     return samples.PassFail(fields["value"], tested * times, failed * times)
+
+
+def _tested(failed: Any, passed: Any) -> Array:
+    """The units tested in each row, where no column gives them. One of `failed` and `passed` may be None."""
+    if failed is not None and passed is not None:
+        return np.asarray(failed + passed)
+    results = passed if failed is None else failed
+    if (several := results > 1).any():
+        raise DataError(
+            f"values[{several.argmax()}] has several units. Name the column of units tested with "
+            f"{option('columns', 'HEADER', 'tested')}."
+        )
+    return np.ones(len(results))
 
 
 def _intervals(lower: Array, upper: Array, fields: Mapping[str, Any]) -> samples.Sample:
@@ -261,9 +307,9 @@ def _intervals(lower: Array, upper: Array, fields: Mapping[str, Any]) -> samples
     value, bare = fields.get("value", lower * np.nan), np.isnan(lower) & np.isnan(upper)
     low = np.where(bare & ~left, value, np.where(np.isnan(lower), -np.inf, lower))
     high = np.where(bare & ~right, value, np.where(np.isnan(upper), np.inf, upper))
-    if (
-        clash := ~bare & ~np.isnan(value) & (((low < high) & np.isfinite(high - low)) | (value < low) | (value > high))
-    ).any():
+    has_two_ends = (low < high) & np.isfinite(high - low)
+    clash = ~bare & ~np.isnan(value) & (has_two_ends | (value < low) | (value > high))
+    if clash.any():
         raise DataError(
             f"values[{clash.argmax()}] comes with interval ends too. Pass over either the values or the ends with "
             f"{option('ignore', 'HEADER')}."

@@ -94,13 +94,19 @@ def _by_letters(content: bytes, texts: dict[str, str]) -> str:
     # Out of an alphabet's code page they come with capitals in the middle of words.
     pairs = re.findall(r"(?=([^\x00-\x7f])([^\x00-\x7f]))", texts[guess][:_HEAD])
     if guess in ("cp932", "gbk", "cp949", "cp950") or any(a.islower() and b.isupper() for a, b in pairs):
-        letters = {codec: re.findall(r"[^\W\x00-\xff]", texts.get(codec, "")[:_HEAD]) for codec in ("cp949", "gbk")}
-        # Korean lies within the bytes of everyday Chinese, so it is asked first.
-        if letters["cp949"] and sum(map(_is_usual_syllable, letters["cp949"])) > 0.85 * len(letters["cp949"]):
-            return "cp949"
-        if re.fullmatch(rb"([\xb0-\xd7].)+", "".join(letters["gbk"]).encode("gb2312", "replace")):
-            return "gbk"
+        return _korean_or_chinese(texts) or guess
     return guess
+
+
+def _korean_or_chinese(texts: dict[str, str]) -> str | None:
+    """The code page under which the letters are everyday ones of those scripts, if there is one."""
+    korean, chinese = (re.findall(r"[^\W\x00-\xff]", texts.get(codec, "")[:_HEAD]) for codec in ("cp949", "gbk"))
+    # Korean lies within the bytes of everyday Chinese, so it is asked first.
+    if sum(map(_is_usual_syllable, korean)) > 0.85 * len(korean):
+        return "cp949"
+    if re.fullmatch(rb"([\xb0-\xd7].)+", "".join(chinese).encode("gb2312", "replace")):
+        return "gbk"
+    return None
 
 
 def _is_usual_syllable(letter: str) -> bool:

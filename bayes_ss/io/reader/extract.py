@@ -3,20 +3,17 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ...errors import DataError, warn
 from ...numerics.ops import Array
 from ...support import unit_names
-from . import cells, flags, headers, numbers, statistics, tallies
+from . import cells, flags, headers, numbers, observed_rows, statistics, tallies
 from .assign import Assignment
 from .numbers import MEASURED, WHOLE
 from .options import ReadOptions, option
 from .table import Column, DataTable
-
-_FLAGS = ("censored", "left_censored", "failed", "status")
 
 
 @dataclass(frozen=True)
@@ -35,55 +32,51 @@ class SideData:
 
 
 def sides(assigned: Mapping[str, Assignment], options: ReadOptions) -> dict[str, SideData]:
+    """Each side's columns as arrays."""
     used: dict[DataTable, dict[Column, str]] = {}
     for each in assigned.values():
         for field, column in each.fields.items():
             used.setdefault(column.table, {})[column] = field
-    measured = {
-        table: sorted((c for c, field in own.items() if field in MEASURED), key=lambda c: c.position)
-        for table, own in used.items()
-    }
-    marks = {table: _mark(own) for table, own in measured.items()}
+    marks = {table: _mark(_measured(fields)) for table, fields in used.items()}
     result = {}
     for role, each in assigned.items():
         table = next(iter(each.fields.values())).table
-        mark, own = marks[table], measured[table]
-        if not mark.shown:  # the other file of a pair may show it
-            mark = next((other for other in marks.values() if other.shown), mark)
-        counts = [c for c, field in used[table].items() if field in WHOLE and field != "failed"]
-        if not mark.shown and mark.doubt is None and counts:  # and so may a count: 3.000 is not 3
-            counted = _mark(counts)
-            if counted.decimal == "," or "." in (counted.doubt or ""):
-                mark, own = counted, counts
-        if mark.doubt is not None and options.decimal is None:
-            raise ambiguous(next(column for column in own if mark.doubt in column.cells), mark.doubt)
-        remarked = any(column.remarked for column in measured[table])
-        rows = (
-            [0] if table.statistics else _unmerged(role, each, _observed_rows(role, each, options, remarked), options)
-        )
-        result[role] = _side(role, each, rows, options.decimal or (mark.decimal if mark.shown else None), options)
+        decimal = options.decimal or _decimal(used[table], [marks[table], *marks.values()])
+        if table.statistics:
+            rows = [0]
+        else:
+            remarked = any(column.remarked for column in _measured(used[table]))
+            rows = observed_rows.find(role, each, options, remarked)
+        result[role] = _SideReader(role, each, rows, decimal, options).read()
     return result
 
 
-def _unmerged(role: str, assignment: Assignment, rows: list[int], options: ReadOptions) -> list[int]:
-    """A flag or a load level that is merged over rows applies to each. A measurement may be of one unit, or more."""
-    tried = role in options.pass_fail or not assignment.fields.keys().isdisjoint(("tested", "passed"))
-    for field, column in assignment.fields.items():
-        merged, numbered = column.table.sheet.merged, column.table.rows
-        if not merged or field not in (("tested", "count") if tried else (*MEASURED, "count", "removed")):
-            continue
-        copies = {i for i in rows if (numbered[i][0], column.position) in merged}
-        if copies and not (options.skip_missing and field in MEASURED):
-            once = f", or count it once with {option('skip_missing')}" if field in MEASURED else ""
-            raise column.error(
-                min(copies),
-                f"it is merged with the cell above, so it may stand for one unit or for several. Give each row a cell "
-                f"of its own{once}.",
-            )
-        if copies:
-            warn(f"{len(copies):,} rows whose {role} value is merged with the one above were left out.")
-            rows = [i for i in rows if i not in copies]
-    return rows
+def _measured(fields: Mapping[Column, str]) -> list[Column]:
+    """The columns of measurements, from left to right."""
+    columns = [column for column, field in fields.items() if field in MEASURED]
+    return sorted(columns, key=lambda column: column.position)
+
+
+def _decimal(fields: Mapping[Column, str], marks: list[cells.Mark]) -> str | None:
+    """A table's decimal mark, or None if no number depends on it. One that could be either is refused.
+
+    The first of `marks` is that of the table's measurements. The other file of a pair may show it too.
+    """
+    mark = next((each for each in marks if each.shown), marks[0])
+    columns = _measured(fields)
+    counts = [column for column, field in fields.items() if field in WHOLE and field != "failed"]
+    if not mark.shown and mark.doubt is None and counts:  # and so may a count: 3.000 is not 3
+        counted = _mark(counts)
+        if counted.decimal == "," or "." in (counted.doubt or ""):
+            mark = counted
+            columns = counts
+    if mark.doubt is not None:
+        raise _ambiguous_among(columns, mark.doubt)
+    return mark.decimal if mark.shown else None
+
+
+def _ambiguous_among(columns: list[Column], cell: str) -> DataError:
+    return ambiguous(next(column for column in columns if cell in column.cells), cell)
 
 
 def _mark(columns: list[Column]) -> cells.Mark:
@@ -108,67 +101,115 @@ def check_units(sides: Mapping[str, SideData], another: str | None = None) -> No
         )
 
 
-def _side(role: str, assignment: Assignment, rows: list[int], mark: str | None, options: ReadOptions) -> SideData:
-    columns, decimal = dict(assignment.fields), mark or "."
-    table, unit_column = next(iter(columns.values())).table, columns.pop("unit", None)
-    beside = {unit_column.cells[i] for i in rows} if unit_column else set()
-    beside = {cell for cell in beside if isinstance(cell, str) and headers.is_unit(cell)}
-    units, fields, marks = set(beside), {}, {}
-    reading = [(field, column, rows) for field, column in columns.items()]
-    if table.statistics and "value" in columns:
-        reading = [(field, columns["value"], [i]) for i, field in enumerate(statistics.NAMES)]
-    tried = role in options.pass_fail or any(
-        f in columns and tallies.filled(columns[f], rows) for f in ("tested", "passed")
-    )
-    sided = None
-    for field, column, own in reading:
+class _SideReader:
+    """Reads one side's columns in turn, and then reconciles what they say of censoring."""
+
+    def __init__(
+        self, role: str, assignment: Assignment, rows: list[int], decimal: str | None, options: ReadOptions
+    ) -> None:
+        self.role = role
+        self.assignment = assignment
+        self.rows = rows
+        self.decimal = decimal
+        self.options = options
+        self.columns = dict(assignment.fields)
+        self.table = next(iter(self.columns.values())).table
+        self.units_beside = _units_in(self.columns.pop("unit", None), rows)
+        counts = [self.columns[field] for field in ("tested", "passed") if field in self.columns]
+        #: Whether the units were tried at set loads, and not measured.
+        self.tried = role in options.pass_fail or any(tallies.filled(column, rows) for column in counts)
+
+        self.fields: dict[str, Array] = {}
+        self.units = set(self.units_beside)
+        #: Where the values' cells have each mark of censoring, as ">12" has.
+        self.marks: dict[str, list[int]] = {}
+        #: A column that gives the kind of censoring in words, and each row's kind.
+        self.kinds: tuple[Column, Array] | None = None
+
+    def read(self) -> SideData:
+        if self.table.statistics and "value" in self.columns:
+            for row, field in enumerate(statistics.NAMES):
+                self._read_column(field, self.columns["value"], [row])
+        else:
+            for field, column in list(self.columns.items()):
+                self._read_column(field, column, self.rows)
+        if self.kinds is not None:
+            self._apply_kinds(*self.kinds)
+        for name, places in self.marks.items():
+            self._apply_marks(name, places)
+        if not self.tried and "censored" in self.columns and {"censored", "value"} <= set(self.fields):
+            _check_staircase(self.role, self.columns, self.fields, self.options)
+        spare = self.assignment.spare
+        return SideData(self.table, self.rows, self.fields, self.columns, self.units, self.decimal, spare)
+
+    def _read_column(self, field: str, column: Column, rows: list[int]) -> None:
         if field == "sd" and "%" in column.header.text:
-            raise column.error(own[0], "it is in percent. Give the standard deviation in the unit of the mean.")
-        if field in ("failed", "passed") and tried and tallies.filled(column, own):
-            fields[field] = _results(column, own, decimal, field)
-        elif field in _FLAGS:
-            found = flags.kinds(column, own, field, f"{role}_" if assignment.wide else "")
-            if flags.names_sides(column):
-                sided = column, found
-            for name, kind in (("censored", "right"), ("left_censored", "left")):
-                marked = found == kind
-                if not marked.any() and (name == "left_censored") != (field == "left_censored"):
-                    continue
-                if name in fields and (differs := fields[name] != marked).any():
-                    raise column.error(
-                        own[differs.argmax()], "it contradicts the other column about censoring. Correct one."
-                    )
-                fields[name], columns[name] = marked, column
-        elif field not in WHOLE or table.statistics or tallies.filled(column, own):  # else it is the other side's
-            optional = field in ("lower", "upper", "removed") or (field == "value" and "lower" in columns)
-            read = numbers.read(column, own, decimal, field, optional)
-            fields[field] = read.values
-            if field in MEASURED:
-                stated = beside | ({column.header.unit} if column.header.unit else set())
-                if not options.same_unit:
-                    numbers.check_cell_units(column, read.units, stated)
-                units |= stated | {unit for unit in read.units if unit}
-            if field == "value":
-                marks = read.marks
-    if sided and "lower" in fields:
-        fields["lower"], fields["upper"] = _ends(*sided, rows, fields)
-    elif sided and (between := sided[1] == "interval").any():
-        raise sided[0].error(
-            rows[between.argmax()],
-            "an interval has two ends, and one column of values was read. In its place, name the ends with "
-            "columns={'lower': 'HEADER', 'upper': 'HEADER'} (--column lower=HEADER --column upper=HEADER).",
-        )
-    for name, places in marks.items():
-        if name in fields:
+            raise column.error(rows[0], "it is in percent. Give the standard deviation in the unit of the mean.")
+        if field in ("failed", "passed") and self.tried and tallies.filled(column, rows):
+            self.fields[field] = _results(column, rows, self.decimal or ".", field)
+        elif field in flags.FIELDS:
+            self._read_flags(field, column, rows)
+        elif field not in WHOLE or self.table.statistics or tallies.filled(column, rows):  # else the other side's
+            self._read_numbers(field, column, rows)
+
+    def _read_flags(self, field: str, column: Column, rows: list[int]) -> None:
+        prefix = f"{self.role}_" if self.assignment.wide else ""
+        kinds = flags.kinds(column, rows, field, prefix)
+        if flags.names_sides(column):
+            self.kinds = (column, kinds)
+        for name, kind in (("censored", "right"), ("left_censored", "left")):
+            marked = kinds == kind
+            is_about_that_kind = (name == "left_censored") == (field == "left_censored")
+            if not (marked.any() or is_about_that_kind):
+                continue
+            if name in self.fields and (differs := self.fields[name] != marked).any():
+                raise column.error(
+                    rows[differs.argmax()], "it contradicts the other column about censoring. Correct one."
+                )
+            self.fields[name] = marked
+            self.columns[name] = column
+
+    def _read_numbers(self, field: str, column: Column, rows: list[int]) -> None:
+        optional = field in ("lower", "upper", "removed") or (field == "value" and "lower" in self.columns)
+        found = numbers.read(column, rows, self.decimal or ".", field, optional)
+        self.fields[field] = found.values
+        if field in MEASURED:
+            stated = self.units_beside | set(filter(None, [column.header.unit]))
+            if not self.options.same_unit:
+                numbers.check_cell_units(column, found.units, stated)
+            self.units |= stated | set(filter(None, found.units))
+        if field == "value":
+            self.marks = found.marks
+
+    def _apply_kinds(self, column: Column, kinds: Array) -> None:
+        if "lower" in self.fields:
+            self.fields["lower"], self.fields["upper"] = _ends(column, kinds, self.rows, self.fields)
+        elif (is_interval := kinds == "interval").any():
+            raise column.error(
+                self.rows[is_interval.argmax()],
+                "an interval has two ends, and one column of values was read. In its place, name the ends with "
+                "columns={'lower': 'HEADER', 'upper': 'HEADER'} (--column lower=HEADER --column upper=HEADER).",
+            )
+
+    def _apply_marks(self, name: str, places: list[int]) -> None:
+        """Censor the values whose cells say so, unless a column of flags says otherwise."""
+        # The column is forgotten, since passing over it would not remove the censoring.
+        column = self.columns.pop(name, None)
+        if column is not None and name in self.fields:
             for at in places:
-                if not fields[name][at] and not cells.is_missing(columns[name].cells[rows[at]]):
-                    cell = columns["value"].cells[rows[at]]
-                    raise columns[name].error(rows[at], f"it contradicts the value {cell!r}. Correct one.")
-        fields.setdefault(name, np.zeros(len(rows), bool))[places] = True
-        columns.pop(name, None)  # passing over that column would not remove the censoring
-    if not tried and "censored" in fields and "censored" in columns and "value" in fields:
-        _check_staircase(role, columns, fields, options)
-    return SideData(table, rows, fields, columns, units, mark, assignment.spare)
+                row = self.rows[at]
+                if not self.fields[name][at] and not cells.is_missing(column.cells[row]):
+                    cell = self.columns["value"].cells[row]
+                    raise column.error(row, f"it contradicts the value {cell!r}. Correct one.")
+        self.fields.setdefault(name, np.zeros(len(self.rows), bool))[places] = True
+
+
+def _units_in(column: Column | None, rows: list[int]) -> set[str]:
+    """The units that a column of units gives for those rows."""
+    if column is None:
+        return set()
+    distinct = {column.cells[i] for i in rows}
+    return {cell for cell in distinct if isinstance(cell, str) and headers.is_unit(cell)}
 
 
 def _ends(column: Column, kinds: Array, rows: list[int], fields: dict[str, Array]) -> tuple[Array, Array]:
@@ -206,41 +247,3 @@ def _check_staircase(role: str, columns: dict[str, Column], fields: dict[str, Ar
             f"measured {role} values. If they are the loads at which the units were tried, say "
             f"{option('design', 'pass_fail', role)}; if not, {option('design', 'censored', role)}."
         )
-
-
-def _survived(field: str, cell: Any) -> bool:
-    """Whether a cell of that field says outright that its unit is censored."""
-    word = cells.word(cell)
-    flagged = field in ("censored", "left_censored") and cell is not None and cells.flag(cell)
-    return bool(flagged or cells.OUTCOMES.get(word) or word in flags.SIDES)
-
-
-def _observed_rows(role: str, assignment: Assignment, options: ReadOptions, remarked: bool) -> list[int]:
-    measured = [column for field, column in assignment.fields.items() if field in MEASURED]
-    rows = [i for i in assignment.rows if not all(cells.is_missing(column.cells[i]) for column in measured)]
-    if not rows:
-        raise DataError(f"Column {measured[0].name} of {measured[0].table.name} has no {role} values. Add some.")
-    gaps = sorted(set(assignment.rows) - set(rows))
-    said = [(field, column) for field, column in assignment.fields.items() if field in _FLAGS]
-    survivors = [i for i in gaps if any(_survived(field, column.cells[i]) for field, column in said)]
-    if survivors and not options.skip_missing:
-        raise measured[0].error(survivors[0], "a censored unit has no value. Write its limit, so that it counts.")
-    if assignment.wide:
-        # The shorter side is padded at its end, or at its start if the sides are stacked. A row there is still a
-        # gap if it holds a mark for this side.
-        marks = [c for field, c in assignment.fields.items() if field in _FLAGS and c.header.role]
-        is_value = cells.is_value if remarked else cells.is_number
-        below_other = rows[0] > 0 and all(
-            any(map(is_value, row)) if i < rows[0] else sum(map(is_value, row)) <= len(measured)
-            for i, (_, row) in enumerate(measured[0].table.rows[: rows[-1] + 1])
-        )
-        first = rows[0] if below_other else 0
-        gaps = [i for i in gaps if first <= i < rows[-1] or any(c.cells[i] and cells.flag(c.cells[i]) for c in marks)]
-    if gaps and not options.skip_missing:
-        raise measured[0].error(
-            gaps[0], f"the {role} value is missing. Fill it in, or leave such cells out with {option('skip_missing')}."
-        )
-    if gaps:
-        listed = ", ".join(str(measured[0].table.rows[i][0]) for i in gaps[:10]) + (", ..." if len(gaps) > 10 else "")
-        warn(f"{len(gaps):,} missing {role} values were left out, in rows {listed}.")
-    return rows

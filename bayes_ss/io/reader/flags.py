@@ -10,6 +10,8 @@ from . import cells
 from .options import option
 from .table import Column
 
+#: The fields whose columns hold flags or words.
+FIELDS = ("censored", "left_censored", "failed", "status")
 #: The kinds of censoring, by the words that name them.
 SIDES = {f"{side}{end}": side for side in ("right", "left", "interval") for end in ("", " censored", "censored")}
 _EXACT = ("none", "complete", "event")  # beside those
@@ -29,39 +31,65 @@ def is_status(column: Column) -> bool:
 
 def kinds(column: Column, rows: list[int], field: str, prefix: str) -> Array:
     """For each unit "exact", "right", "left" or "interval". `prefix` starts this side's keys in `columns`."""
-    own = [column.cells[i] for i in rows]
-    logical = any(cells.word(cell) == "t" for cell in set(column.present))  # R's T and F, where F does not mean failed
-    sided = names_sides(column)
-    marked = "left" if field == "left_censored" else "right"
-    meaning: dict[Any, str | None] = {}
-    for cell in dict.fromkeys(own):
-        text = cells.word(cell)
-        if cell is not None and sided and (text in SIDES or text in _EXACT):
-            meaning[cell] = SIDES.get(text, "exact")
-        elif cells.is_missing(cell):
-            # A column that marks only the censored units leaves the others blank.
-            only_marks = field in ("censored", "left_censored") or (sided and "cens" in column.header.words)
-            meaning[cell] = "exact" if (cell is None and only_marks) or all(map(cells.is_missing, own)) else None
-        elif text in cells.OUTCOMES and not logical and field != "left_censored":
-            meaning[cell] = "right" if cells.OUTCOMES[text] else "exact"
-        elif fault := cells.formula_fault(cell):
-            raise column.error(rows[own.index(cell)], f"{cell!r:.60} is not a flag. {fault}")
-        elif field == "status":
-            raise _unclear(column, rows[own.index(cell)], prefix)
-        else:
-            mark = text != "f" if text in ("t", "f", "x") else cells.flag(cell)
-            meaning[cell] = None if mark is None else marked if mark != (field == "failed") else "exact"
+    written = [column.cells[i] for i in rows]
+    meaning = _meanings(column, rows, field, prefix)
     if None in meaning and any(cell is not None and kind == "exact" for cell, kind in meaning.items()):
         meaning[None] = None  # where others say no outright, a blank is a missing answer
-    counted = f" For a pass/fail table, name the units tested with {option('columns', 'HEADER', prefix + 'tested')}."
-    for i, cell in zip(rows, own, strict=True):
+    for i, cell in zip(rows, written, strict=True):
         if meaning[cell] is None:
-            raise column.error(
-                i,
-                f"{'an empty cell' if cell is None else repr(cell)} is not a flag. Use 1 or 0, true or false, yes or "
-                f"no, or failed, right or left.{counted if field == 'failed' and cells.is_number(cell) else ''}",
-            )
-    return np.array([meaning[cell] for cell in own])
+            raise _not_a_flag(column, i, field, prefix)
+    return np.array([meaning[cell] for cell in written])
+
+
+def _meanings(column: Column, rows: list[int], field: str, prefix: str) -> dict[Any, str | None]:
+    """The kind that each distinct cell stands for, or None if it is no flag."""
+    written = [column.cells[i] for i in rows]
+    logical = any(cells.word(cell) == "t" for cell in set(column.present))  # R's T and F, where F does not mean failed
+    words_allowed = not logical and field != "left_censored"
+    sided = names_sides(column)
+    meaning: dict[Any, str | None] = {}
+    for cell in dict.fromkeys(written):
+        text = cells.word(cell)
+        if cell is not None and sided and text in (*SIDES, *_EXACT):
+            meaning[cell] = SIDES.get(text, "exact")
+        elif cells.is_missing(cell):
+            meaning[cell] = _kind_of_blank(cell, column, written, field)
+        elif words_allowed and text in cells.OUTCOMES:
+            meaning[cell] = "right" if cells.OUTCOMES[text] else "exact"
+        elif fault := cells.formula_fault(cell):
+            raise column.error(rows[written.index(cell)], f"{cell!r:.60} is not a flag. {fault}")
+        elif field == "status":
+            raise _unclear(column, rows[written.index(cell)], prefix)
+        else:
+            meaning[cell] = _kind_of_flag(cell, field)
+    return meaning
+
+
+def _kind_of_blank(cell: Any, column: Column, written: list[Any], field: str) -> str | None:
+    """A column that marks only the censored units leaves the others blank, as does one that marks none."""
+    only_marks = field in ("censored", "left_censored") or (names_sides(column) and "cens" in column.header.words)
+    if (cell is None and only_marks) or all(map(cells.is_missing, written)):
+        return "exact"
+    return None
+
+
+def _kind_of_flag(cell: Any, field: str) -> str | None:
+    text = cells.word(cell)
+    is_set = text != "f" if text in ("t", "f", "x") else cells.flag(cell)
+    if is_set is None:
+        return None
+    if is_set == (field == "failed"):
+        return "exact"
+    return "left" if field == "left_censored" else "right"
+
+
+def _not_a_flag(column: Column, row: int, field: str, prefix: str) -> DataError:
+    cell = column.cells[row]
+    shown = "an empty cell" if cell is None else repr(cell)
+    fault = f"{shown} is not a flag. Use 1 or 0, true or false, yes or no, or failed, right or left."
+    if field == "failed" and cells.is_number(cell):
+        fault += f" For a pass/fail table, name the units tested with {option('columns', 'HEADER', prefix + 'tested')}."
+    return column.error(row, fault)
 
 
 def passing_over(column: Column) -> str:

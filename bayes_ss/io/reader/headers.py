@@ -62,46 +62,68 @@ class Header(NamedTuple):
 
 
 def parse(cell: Any) -> Header:
+    """What a header's cell says."""
     text = "" if cell is None else str(cell)
     plain = unicodedata.normalize("NFKC", text[:200]).lstrip("# ")
     brackets = [part.strip() for part in re.findall(r"[(\[]([^)\]]*)[)\]]", plain)]
     plain = re.sub(r"[(\[]((?:left|right)(?=[)\]]))?[^)\]]*[)\]]", r" \1 ", plain).strip()
-    plain = re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", plain)
-    # A bracket that holds no known unit may still hold an unknown one, unless it reads as a remark.
-    unit = next(filter(is_unit, brackets), None) or next(
-        (b for b in brackets if re.fullmatch(r"[^\s=]{1,5}|\S*/\S*", b) and b.upper() not in "XY-"), None
-    )
-    suffix = re.fullmatch(r"(.*?\w)[\s_.,/-]+(?:in )?([^\s_.]+?)\.?", plain)
-    if suffix and is_unit(suffix[2]) and suffix[2] not in ("a", "A", "c", "f", "k"):
-        plain, unit = suffix[1], suffix[2]
-    elif (last := re.fullmatch(r"(.*\w)[\s_]+([^\s_]+)", plain)) and is_unit(last[2]) and len(last[2]) > 1:
-        plain, unit = last[1], last[2]
-    elif is_unit(plain) and len(plain) > 1:
-        unit = plain
+    plain = re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", plain)  # as in "breakingLoad"
+    plain, unit = _split_off_unit(plain)
+    unit = unit or _unit_in(brackets)
     words = re.findall(r"[^\W\d_]+|\d+", plain.casefold())
+    role, meaning = _role_and_meaning(text, words)
+    if meaning in _NUMBERS_OF_UNITS and _measures(unit):
+        meaning = None  # as in "Frequency (Hz)"
+    if meaning in ("censored", "failed") and _redefines(brackets, meaning):
+        meaning = "status"  # as in "censored (1 = failed)"
+    return Header(text, role, meaning, unit, " ".join(words))
+
+
+def _split_off_unit(name: str) -> tuple[str, str | None]:
+    """A name such as "load_kN" or "load in kN" without its unit, and that unit or None."""
+    suffix = re.fullmatch(r"(.*?\w)[\s_.,/-]+(?:in )?([^\s_.]+?)\.?", name)
+    if suffix and is_unit(suffix[2]) and suffix[2] not in ("a", "A", "c", "f", "k"):
+        return suffix[1], suffix[2]
+    last = re.fullmatch(r"(.*\w)[\s_]+([^\s_]+)", name)
+    if last and is_unit(last[2]) and len(last[2]) > 1:
+        return last[1], last[2]
+    if is_unit(name) and len(name) > 1:
+        return name, name
+    return name, None
+
+
+def _unit_in(brackets: list[str]) -> str | None:
+    """A bracket that holds no known unit may still hold an unknown one, unless it reads as a remark."""
+    unknown = (text for text in brackets if re.fullmatch(r"[^\s=]{1,5}|\S*/\S*", text) and text.upper() not in "XY-")
+    return next(filter(is_unit, brackets), None) or next(unknown, None)
+
+
+def _role_and_meaning(text: str, words: list[str]) -> tuple[str | None, str | None]:
     role = side_of(words)
     rest = " ".join(word for word in words if not (role and word.startswith(role)))
     meaning = next((name for name, pattern in _MEANINGS.items() if re.fullmatch(pattern, rest)), None)
-    if role and re.fullmatch(_DERIVED, rest):
-        role = None
-    elif role and (meaning is None or re.fullmatch(_DESCRIBES, rest)):
-        meaning = "value"
-    if role and meaning == "value" and quantities.is_other_quantity(text):
-        role, meaning = None, None
-    elif role == "stress" and meaning == "value" and quantities.is_at_failure(text):
-        role, meaning = None, "at_failure"
-    elif (
-        meaning in _NUMBERS_OF_UNITS
-        and unit
-        and unit.casefold() != "n"
-        and _CELL_UNIT.fullmatch(unit_names.plain(unit))
-    ):
-        meaning = None  # as in "Frequency (Hz)"
-    if meaning in ("censored", "failed"):
-        remarks = [b.casefold().replace(" ", "") for b in brackets if b not in ("left", "right")]
-        if any(not re.fullmatch(f"{_YES_OR_NO}|1={meaning}", remark) for remark in remarks):
-            meaning = "status"  # as in "censored (1 = failed)"
-    return Header(text, role, meaning, unit, " ".join(words))
+    if role is None or re.fullmatch(_DERIVED, rest):
+        return None, meaning
+    if meaning not in (None, "value") and not re.fullmatch(_DESCRIBES, rest):
+        return role, meaning
+    if quantities.is_other_quantity(text):
+        return None, None
+    if role == "stress" and quantities.is_at_failure(text):
+        return None, "at_failure"
+    return role, "value"
+
+
+def _measures(unit: str | None) -> bool:
+    """Whether it is the unit of a measurement. "n" is rather a number of units."""
+    if not unit or unit.casefold() == "n":
+        return False
+    return bool(_CELL_UNIT.fullmatch(unit_names.plain(unit)))
+
+
+def _redefines(brackets: list[str], meaning: str) -> bool:
+    """Whether a remark in brackets may give a flag another meaning than its header does."""
+    remarks = [text.casefold().replace(" ", "") for text in brackets if text not in ("left", "right")]
+    return any(not re.fullmatch(f"{_YES_OR_NO}|1={meaning}", remark) for remark in remarks)
 
 
 def side_of(words: Sequence[str]) -> str | None:

@@ -19,23 +19,23 @@ _GROUP = (
 )
 
 
-def is_batch(column: Column, own: list[Any]) -> bool:
-    """Whether the header names batches. `own` are the cells of one side."""
+def is_batch(column: Column, side_cells: list[Any]) -> bool:
+    """Whether the header names batches. `side_cells` are the cells of one side."""
     if column.header.unit is not None or not re.fullmatch(_BATCH, column.header.words):
         return False
     if column.header.words != "heat":
         return True
     # "Heat" may be a temperature too, and then it has a unit, a sign or a fraction.
-    distinct = {cell for cell in own if not cells.is_missing(cell)}
+    distinct = {cell for cell in side_cells if not cells.is_missing(cell)}
     return not all(map(cells.is_value, distinct)) or all(text.isdigit() for text in texts(list(distinct)))
 
 
-def are_labels(column: Column, own: list[Any]) -> bool:
+def are_labels(column: Column, side_cells: list[Any]) -> bool:
     """Whether the cells put the rows in groups. Names that never repeat, as of specimens, do not."""
-    present = [cell for cell in own if not cells.is_missing(cell)]
+    present = [cell for cell in side_cells if not cells.is_missing(cell)]
     if not present:
         return False
-    if is_batch(column, own):
+    if is_batch(column, side_cells):
         return True
     if len(set(present)) == len(present):
         return False
@@ -49,7 +49,7 @@ def name_in_formula(column: Column) -> str:
     return column.header.words.replace(" ", "_")
 
 
-def texts(own: list[Any]) -> Array:
-    written = (str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell) for cell in own)
+def texts(side_cells: list[Any]) -> Array:
+    written = (str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell) for cell in side_cells)
     # An accent can be stored in two ways. And as objects, one long label does not make every entry as long.
     return np.array([unicodedata.normalize("NFC", text) for text in written], object)

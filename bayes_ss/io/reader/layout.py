@@ -1,6 +1,7 @@
 """Find the table in a sheet: its header, and the rows under it."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -16,23 +17,36 @@ _FORMAT = re.compile(r"\d{1,3}[sdnSDN]")
 
 
 def find(sheets: list[Sheet], options: ReadOptions, role: str | None) -> DataTable:
-    """The one table among the sheets."""
-    tidied = [_from_near_header(unit_rows.lifted(_without_rule(each)), options) for each in sheets]
-    filled = [sheet for sheet in tidied if sheet.rows]
-    if not filled:
-        raise DataError(
-            f"{sheets[0].name if sheets else 'The workbook'} is empty"
-            f"{' below the rows skipped' if options.skipped(role) else ''}. Give a table with a header and values."
-        )
-    sheet = filled[0] if len(filled) == 1 else _likeliest(filled, options, role)
-    if sheet.hidden and options.sheet_of(role) is None:
-        warn(f"The data were read from {sheet.name}, which is hidden. No sheet that is shown has numbers.")
-    at = 0 if sheet.headed else _header_row(sheet, options, role)
+    """The one table among the sheets, for that side or for both."""
+    sheet = _chosen_sheet(sheets, options, role)
+    if sheet.headed:
+        return _table(sheet, 0)
+    at = _header_row(sheet, options, role)
     above_values = _above_values(sheet, options)
-    if at is None or (not sheet.headed and at < above_values and _is_title(sheet, at, above_values, options)):
+    if at is None or (at < above_values and _is_title(sheet, at, above_values, options)):
         at = above_values
     if at < 0:
         return _without_header(sheet, role)
+    _refuse_numbers_above(sheet, at, role)
+    return _table(sheet, at)
+
+
+def _chosen_sheet(sheets: list[Sheet], options: ReadOptions, role: str | None) -> Sheet:
+    """The sheet that holds the data, without the rows around its header that are no part of a table."""
+    tidied = [_from_near_header(unit_rows.lifted(_without_rule(each)), options) for each in sheets]
+    filled = [sheet for sheet in tidied if sheet.rows]
+    if not filled:
+        name = sheets[0].name if sheets else "The workbook"
+        where = " below the rows skipped" if options.skipped(role) else ""
+        raise DataError(f"{name} is empty{where}. Give a table with a header and values.")
+    sheet = filled[0] if len(filled) == 1 else _likeliest(filled, options, role)
+    if sheet.hidden and options.sheet_of(role) is None:
+        warn(f"The data were read from {sheet.name}, which is hidden. No sheet that is shown has numbers.")
+    return sheet
+
+
+def _refuse_numbers_above(sheet: Sheet, at: int, role: str | None) -> None:
+    """Refuse a row above the header that could be data."""
     width = _width(sheet.rows[at][1])
     for i, (number, row) in enumerate(sheet.rows[:at]):
         if _width(row) >= min(width, 2) and all(
@@ -42,7 +56,6 @@ def find(sheets: list[Sheet], options: ReadOptions, role: str | None) -> DataTab
                 f"{sheet.name}, row {number}: there are numbers above the header. Move them below it, or if they are "
                 f"only notes, say {option('skip_rows', sheet.rows[at][0] - 1, role)}."
             )
-    return _table(sheet, at)
 
 
 def _above_values(sheet: Sheet, options: ReadOptions) -> int:
@@ -77,48 +90,68 @@ def _without_rule(sheet: Sheet) -> Sheet:
 
 def _from_near_header(sheet: Sheet, options: ReadOptions) -> Sheet:
     """The sheet without a long list of notes and settings, where the header under them is unmistakable."""
-    named = {cells.word(text) for text in options.columns.values()}
-    for i, (_, row) in enumerate(() if sheet.headed else sheet.rows[: min(_FAR, len(sheet.rows) - 1)]):
+    if sheet.headed:
+        return sheet
+    for i, (_, row) in enumerate(sheet.rows[: min(_FAR, len(sheet.rows) - 1)]):
         texts = [cell for cell in row[:1_000] if cell is not None]
         if all(map(cells.is_value, texts)):
             break
+        is_far = i >= _TOP - 2
         if _begins_record(sheet, i, options):
-            return replace(sheet, rows=sheet.rows[i - 2 :]) if i >= _TOP - 2 else sheet
+            return replace(sheet, rows=sheet.rows[i - 2 :]) if is_far else sheet
         if any(map(cells.is_value, texts)) or not any(map(cells.is_value, sheet.rows[i + 1][1])):
             continue
         # This is a row of text over a row with numbers.
-        if i >= _TOP - 2 and not _has_series(replace(sheet, rows=sheet.rows[:i])):
-            return replace(sheet, rows=sheet.rows[i - 1 if all(map(_is_unit_cell, row)) else i :])
-        if any(cells.word(cell) in named or headers.parse(cell).role for cell in texts) and len(texts) > 1:
+        if is_far and not _has_series(replace(sheet, rows=sheet.rows[:i])):
+            start = i - 1 if all(map(_is_unit_cell, row)) else i
+            return replace(sheet, rows=sheet.rows[start:])
+        if _names_a_side(texts, options):
             break
     return sheet
 
 
+def _names_a_side(texts: list[Any], options: ReadOptions) -> bool:
+    """Whether a row of several cells has a side's name, or a header that the user named."""
+    named = _named_words(options)
+    return len(texts) > 1 and any(cells.word(cell) in named or headers.parse(cell).role for cell in texts)
+
+
+def _named_words(options: ReadOptions) -> set[str]:
+    return {cells.word(text) for text in options.columns.values()}
+
+
 def _likeliest(sheets: list[Sheet], options: ReadOptions, role: str | None) -> Sheet:
     """The one sheet whose headers say that it holds the data, or the only one with a table of numbers."""
-
-    def having(test: Any) -> list[Sheet]:
-        return [sheet for sheet in sheets if any(test(cell) for _, row in sheet.rows[:_FAR] for cell in row)]
-
-    valued = having(cells.is_value)
-    likely = (
-        [sheet for sheet in having(cells.is_number) if _header_row(sheet, options, role, pairs=False) is not None]
-        or [sheet for sheet in valued if _header_row(sheet, options, role) is not None]
-        or valued
-    )
+    valued = _having(cells.is_value, sheets)
+    likely = _with_headers(sheets, valued, options, role) or valued
     likely = [sheet for sheet in likely if not sheet.hidden] or likely
-    if len(likely) == 1 and likely[0].hidden:
-        likely += [sheet for sheet in valued if not sheet.hidden]
-    elif len(likely) == 1 and not _names_values(likely[0], options, role):
-        likely += [sheet for sheet in valued if sheet is not likely[0] and not sheet.hidden and _has_series(sheet)]
-    if len(likely) != 1:
-        names = "; ".join(
-            f"{sheet.name}, which is hidden" if sheet.hidden else sheet.name for sheet in likely or sheets
-        )
-        raise DataError(
-            f"The data could be on more than one sheet ({names}). Choose with {option('sheet', 'NAME', role)}."
-        )
-    return likely[0]
+    if len(likely) == 1:
+        likely = [likely[0], *_rivals(likely[0], valued, options, role)]
+    if len(likely) == 1:
+        return likely[0]
+    names = "; ".join(f"{sheet.name}, which is hidden" if sheet.hidden else sheet.name for sheet in likely or sheets)
+    raise DataError(f"The data could be on more than one sheet ({names}). Choose with {option('sheet', 'NAME', role)}.")
+
+
+def _having(test: Callable[[Any], bool], sheets: list[Sheet]) -> list[Sheet]:
+    return [sheet for sheet in sheets if any(test(cell) for _, row in sheet.rows[:_FAR] for cell in row)]
+
+
+def _with_headers(sheets: list[Sheet], valued: list[Sheet], options: ReadOptions, role: str | None) -> list[Sheet]:
+    """The sheets with plain headers over plain numbers; or else those `valued` ones that have any header."""
+    numeric = _having(cells.is_number, sheets)
+    plain = [sheet for sheet in numeric if _header_row(sheet, options, role, pairs=False) is not None]
+    return plain or [sheet for sheet in valued if _header_row(sheet, options, role) is not None]
+
+
+def _rivals(best: Sheet, valued: list[Sheet], options: ReadOptions, role: str | None) -> list[Sheet]:
+    """The visible sheets that could hold the data too, if the best one is hidden or does not name its values."""
+    visible = [sheet for sheet in valued if not sheet.hidden and sheet is not best]
+    if best.hidden:
+        return visible
+    if _names_values(best, options, role):
+        return []
+    return list(filter(_has_series, visible))
 
 
 def _names_values(sheet: Sheet, options: ReadOptions, role: str | None) -> bool:
@@ -126,7 +159,7 @@ def _names_values(sheet: Sheet, options: ReadOptions, role: str | None) -> bool:
     if (at := _header_row(sheet, options, role)) is None:
         return False
     parsed = [headers.parse(cell) for cell in sheet.rows[at][1][:1_000]]
-    named = {cells.word(text) for text in options.columns.values()}
+    named = _named_words(options)
     return any(
         cells.word(h.text) in named
         or (h.meaning in ("value", "lower", "role") and (role is None or h.role in (None, role)))
@@ -211,35 +244,54 @@ def _score(row: Any, options: ReadOptions, role: str | None, pairs: bool) -> int
     numbers = any(map(cells.is_number, row))
     if numbers and not options.columns:
         return 0
-    named = {cells.word(text) for text in options.columns.values()}
     parsed = [headers.parse(cell) for cell in row[:1_000] if cell is not None]
-    if role is None and len(parsed) < 2 and not (parsed and len(parsed[0].text) < 30 and parsed[0].role):
+    if role is None and _is_too_little_for_both_sides(parsed):
         return 0
-    parsed = (pairs and headers.paired(parsed)) or parsed
+    if pairs:
+        parsed = headers.paired(parsed) or parsed
+    named = _named_words(options)
     return sum(
         cells.word(h.text) in named or (h.meaning not in (None, "index", "unit") and not numbers) for h in parsed
     )
 
 
+def _is_too_little_for_both_sides(parsed: list[headers.Header]) -> bool:
+    """A lone cell is a title, unless it is short and names a side."""
+    if len(parsed) == 1:
+        return len(parsed[0].text) >= 30 or not parsed[0].role
+    return not parsed
+
+
 def _header_row(sheet: Sheet, options: ReadOptions, role: str | None, pairs: bool = True) -> int | None:
     """The best header among the lines that come before the data. Notes above it may hold numbers too."""
-    best, best_score = None, 0
+    best = None
+    best_score = 0
+    best_width = 0
     for i, (_, row) in enumerate(sheet.rows[:_TOP]):
-        remarked = _has_remarked(sheet, i) and not any(cell in options.columns.values() for cell in row)
-        score = (
-            0 if remarked or _is_labelled(sheet, i) else _score(row, options, role, pairs and _over_values(sheet, i))
-        )
-        if score and (
-            score > best_score
-            or (score == best_score and _width(row) >= _width(sheet.rows[best or 0][1]) and not _is_observation(row))
-        ):
-            best, best_score = i, score
-        elif best is not None and (
-            (best_score > 1 and any(map(cells.remarked, row)))
-            or (any(map(cells.is_number, row)) and (best_score > 1 or _width(sheet.rows[best][1]) >= _width(row)))
-        ):
+        score = 0
+        if not _holds_observation(sheet, i, options):
+            score = _score(row, options, role, pairs and _over_values(sheet, i))
+        is_as_good = score == best_score > 0 and _width(row) >= best_width and not _is_observation(row)
+        if score > best_score or is_as_good:
+            best = i
+            best_score = score
+            best_width = _width(row)
+        elif best is not None and _ends_search(row, best_score, best_width):
             break
     return best
+
+
+def _holds_observation(sheet: Sheet, i: int, options: ReadOptions) -> bool:
+    """Whether the row has a value with a unit or a mark, or a side's label, and so is no header."""
+    is_named = any(cell in options.columns.values() for cell in sheet.rows[i][1])
+    return (_has_remarked(sheet, i) and not is_named) or _is_labelled(sheet, i)
+
+
+def _ends_search(row: Any, best_score: int, best_width: int) -> bool:
+    """Whether the row is data under the best header so far. Under a weak header, it must also be no wider."""
+    if best_score > 1:
+        return any(map(cells.is_value, row))
+    return any(map(cells.is_number, row)) and best_width >= _width(row)
 
 
 def _width(row: Any) -> int:

@@ -16,8 +16,8 @@ def labelled(sample: Sample, side: SideData, entries: Array | None, header: str)
     column = side.table.named(header)
     if entries is None or not sample.independent:
         return Modes(sample, [])  # which says why such a design has no modes
-    own = [column.cells[i] for i in side.rows]
-    texts = np.where([cell is None for cell in own], "", labels.texts(own))[entries]
+    written = [column.cells[i] for i in side.rows]
+    texts = np.where([cell is None for cell in written], "", labels.texts(written))[entries]
     words = np.array([cells.word(text) for text in texts], object)
     survived = np.array([cells.OUTCOMES.get(word, False) and len(word) > 1 for word in words])
     if survived.any() and isinstance(sample, Complete):

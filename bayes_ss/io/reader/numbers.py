@@ -26,30 +26,38 @@ class Numbers(NamedTuple):
 
 
 def read(column: Column, rows: list[int], decimal: str, field: str, optional: bool = False) -> Numbers:
+    """The numbers of a field in those rows. If it is `optional`, a missing one is NaN, or no removals."""
     result = Numbers(np.empty(len(rows)), {}, {})
     for at, i in enumerate(rows):
-        cell = column.cells[i]
-        if cells.is_missing(cell):
+        if cells.is_missing(column.cells[i]):
             if not optional:
                 raise column.error(i, f"the {field} is missing. Fill it in.")
             result.values[at] = 0.0 if field == "removed" else math.nan
             continue
-        value, unit = cells.number(cell, decimal), None
-        if value is None and field not in WHOLE and (parts := cells.remarked(cell)):
-            value, unit = cells.number(parts.number, decimal), parts.unit
-            if parts.censoring not in (None, *_MARKS.get(field, ())):
-                raise column.error(i, f"{cell!r} is a limit, which the {field} cannot be. Write the number alone.")
-            if parts.censoring:
-                result.marks.setdefault(parts.censoring, []).append(at)
-        if value is None:
-            raise column.error(i, f"{cell!r:.60} is not a number. {_remedy(cell, decimal, field)}{_skip(column, i)}")
-        if math.isinf(value) and field not in ("lower", "upper"):
-            raise column.error(i, f"{cell!r:.60} is not finite. For a unit that never failed, write its limit, as >12.")
-        if field in WHOLE and (value < 0 or value % 1):
-            raise column.error(i, f"{cell!r} is not a count. Use a whole number.")
-        result.values[at] = value
+        result.values[at], censoring, unit = _read_cell(column, i, decimal, field)
+        if censoring:
+            result.marks.setdefault(censoring, []).append(at)
         result.units.setdefault(unit, i)
     return result
+
+
+def _read_cell(column: Column, i: int, decimal: str, field: str) -> tuple[float, str | None, str | None]:
+    """The cell's number, its mark of censoring and its unit."""
+    cell = column.cells[i]
+    value = cells.number(cell, decimal)
+    censoring = unit = None
+    if value is None and field not in WHOLE and (parts := cells.remarked(cell)):
+        digits, censoring, unit = parts
+        value = cells.number(digits, decimal)
+    if censoring is not None and censoring not in _MARKS.get(field, ()):
+        raise column.error(i, f"{cell!r} is a limit, which the {field} cannot be. Write the number alone.")
+    if value is None:
+        raise column.error(i, f"{cell!r:.60} is not a number. {_remedy(cell, decimal, field)}{_skip(column, i)}")
+    if math.isinf(value) and field not in ("lower", "upper"):
+        raise column.error(i, f"{cell!r:.60} is not finite. For a unit that never failed, write its limit, as >12.")
+    if field in WHOLE and (value < 0 or value % 1):
+        raise column.error(i, f"{cell!r} is not a count. Use a whole number.")
+    return value, censoring, unit
 
 
 def check_cell_units(column: Column, units: dict[str | None, int], stated: set[str]) -> None:

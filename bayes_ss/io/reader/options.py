@@ -61,19 +61,11 @@ class ReadOptions:
     def of(
         cls, *, columns: Any, groups: Any, ignore: Any, decimal: Any, delimiter: Any, covariates: Any, **others: Any
     ) -> "ReadOptions":
-        for name, given, valid in (("columns", columns, _KEYS), ("groups", groups, ROLES)):
-            if not isinstance(given, Mapping | None):
-                raise DataError(f"{name} must be a dict, such as {{'strength': ...}}, not {given!r:.60}.")
-            if unknown := [key for key in given or () if key not in valid]:
-                listed = ", ".join(valid[: 4 + len(FIELDS)])
-                raise DataError(f"Unknown key {unknown[0]!r} in {name}. Valid keys: {listed}.")
+        """The options as the user gave them, checked."""
+        _check_keys("columns", columns, _KEYS)
+        _check_keys("groups", groups, ROLES)
         if decimal not in (None, ".", ","):
             raise DataError(f"decimal is {decimal!r}. Use '.' or ','.")
-        delimiter = "\t" if delimiter in ("\\t", "tab") else delimiter
-        if delimiter is not None and not (
-            isinstance(delimiter, str) and len(delimiter) == 1 and delimiter not in '"\r\n'
-        ):
-            raise DataError(f"delimiter is {delimiter!r}. Give one character, such as ';', or 'tab'.")
         by_side: dict[str | None, Any] = {None: covariates}
         if isinstance(covariates, Mapping):
             by_side = {role: for_side(role, covariates, "covariates") for role in ROLES}
@@ -82,7 +74,7 @@ class ReadOptions:
             groups=dict(groups or {}),
             ignore=_texts(() if ignore is None else ignore),
             decimal=decimal,
-            delimiter=delimiter,
+            delimiter=_delimiter(delimiter),
             covariates={role: _texts(names) for role, names in by_side.items() if names is not None},
             **others,
         )
@@ -122,6 +114,22 @@ class ReadOptions:
             )
         title = for_side(str(role), self.sheet, "sheet")
         return None if title is None else str(title)
+
+
+def _check_keys(name: str, given: Any, valid: tuple[str, ...]) -> None:
+    if not isinstance(given, Mapping | None):
+        raise DataError(f"{name} must be a dict, such as {{'strength': ...}}, not {given!r:.60}.")
+    if unknown := [key for key in given or () if key not in valid]:
+        listed = ", ".join(valid[: 4 + len(FIELDS)])
+        raise DataError(f"Unknown key {unknown[0]!r} in {name}. Valid keys: {listed}.")
+
+
+def _delimiter(given: Any) -> str | None:
+    if given in ("\\t", "tab"):
+        return "\t"
+    if given is None or (isinstance(given, str) and len(given) == 1 and given not in '"\r\n'):
+        return given
+    raise DataError(f"delimiter is {given!r}. Give one character, such as ';', or 'tab'.")
 
 
 def for_side(role: str, given: Any, name: str) -> Any:

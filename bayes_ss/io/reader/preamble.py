@@ -30,12 +30,12 @@ def cleared(name: str, text: str, skipped: int, logged: bool) -> str:
         lines.append(line)
         end += len(line)
     filled = [i for i in range(skipped, len(lines)) if lines[i].strip()]
-    own = [lines[i].strip()[:2_000] for i in filled]
-    comments = _comments(own)
-    start = comments + _prose(own[comments:], logged)
+    stripped = [lines[i].strip()[:2_000] for i in filled]
+    comments = _comments(stripped)
+    start = comments + _prose(stripped[comments:], logged)
     first = filled[start] if filled else len(lines)
     body = "".join(lines[first:]) + text[end:]
-    if comments and own[0][0] == "#" and own[start][0] != "#":
+    if comments and stripped[0][0] == "#" and stripped[start][0] != "#":
         if any(re.match(r"#\W*\d", line) for line in _LATER_COMMENT.findall(body)):
             warn(f"{name} has lines among its values that start with # and a number. They were left out as comments.")
         body = _LATER_COMMENT.sub("", body)
@@ -47,6 +47,7 @@ def _words(line: str) -> list[str]:
 
 
 def _shape(line: str) -> tuple[bool, ...]:
+    """For each word of the line, whether it is a value."""
     return tuple(cells.is_value(word) or cells.is_missing(word) for word in _words(line))
 
 
@@ -73,19 +74,28 @@ def _prose(lines: list[str], logged: bool) -> int:
             return i - _KEPT if i > _LONG else 0
         if i and i % _TABLE == 0 and _starts_values(lines[i - _TABLE : i]):
             break
-        if i and RULE.fullmatch(lines[i - 1]) and _starts_values(lines[i : i + 2]):
-            start = _heading(lines, i - 1)
-        elif (shape := _shape(line)) and all(shape) and not RULE.fullmatch(line):
-            start, bare = _last_sentence(lines, i), True
-        elif i > _LONG and _starts_values(lines[i : i + 5]) and any(_shape(line)) and not any(_shape(lines[i - 1])):
-            start = i - _KEPT
-        else:
+        found = _start_above(lines, i)
+        if found is None:
             continue
+        start, is_bare = found
+        bare = bare or is_bare
         if not any(_shape(above) == _shape(line) for above in lines[:start]):
             return start
         if bare:
             break
     return 0
+
+
+def _start_above(lines: list[str], i: int) -> tuple[int, bool] | None:
+    """If values may begin at line `i`: where their heading starts, and whether that line is nothing but values."""
+    if i and RULE.fullmatch(lines[i - 1]) and _starts_values(lines[i : i + 2]):
+        return _heading(lines, i - 1), False
+    shape = _shape(lines[i])
+    if shape and all(shape) and not RULE.fullmatch(lines[i]):
+        return _last_sentence(lines, i), True
+    if i > _LONG and _starts_values(lines[i : i + 5]) and any(shape) and not any(_shape(lines[i - 1])):
+        return i - _KEPT, False
+    return None
 
 
 def _starts_values(lines: list[str]) -> bool:

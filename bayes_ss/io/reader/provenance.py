@@ -10,31 +10,45 @@ from ...numerics.ops import Array
 from ...samples import Provenance, Sample
 from . import cells, labels
 from .extract import SideData
+from .table import DataTable
 
 
 def record(role: str, side: SideData, source: Any, entries: Array | None) -> Provenance:
-    """`entries` says which of `side.rows` each row of the sample came from, as `designs.build` gives it."""
+    """Where a side was read from. `entries` says which of `side.rows` each row of the sample came from."""
     fields = [field for field in ("value", "lower", "upper", "mean") if field in side.fields]
     values = np.concatenate([side.fields[field] for field in fields])
     finite = values[np.isfinite(values)]
     columns = dict.fromkeys(side.columns.get(field) or side.columns["value"] for field in fields)
-    unused: dict[str, Any] = {}
-    batches = {}
-    for column in side.spare:
-        if entries is None or column.header.role not in (None, role):
-            continue
-        own = [column.cells[i] for i in side.rows]
-        if labels.are_labels(column, own):
-            texts = [None if cells.is_missing(cell) else x for cell, x in zip(own, labels.texts(own), strict=True)]
-            unused[column.key] = np.array([*texts, None], object)[entries]  # an entry of -1 has no label
-            if labels.is_batch(column, own):
-                batches[column.key] = labels.name_in_formula(column)
-    file, _, title = side.table.name.partition(", sheet ")
+    column_name = " and ".join(column.key for column in columns)
+    unused, batches = ({}, {}) if entries is None else _labels_beside(role, side, entries)
+    file, sheet = place(side.table, source)
+    least = float(finite.min())
+    greatest = float(finite.max())
+    return Provenance(file, sheet, column_name, len(side.rows), least, greatest, unused, batches)
+
+
+def place(table: DataTable, source: Any) -> tuple[str, str | None]:
+    """The file as the user named it, and the sheet's title or None."""
+    file, _, title = table.name.partition(", sheet ")
     if isinstance(source, str | os.PathLike) and source != "-":
         file = os.fspath(source)
-    column_name = " and ".join(column.key for column in columns)
-    least, greatest = float(finite.min()), float(finite.max())
-    return Provenance(file, title[1:-1] or None, column_name, len(side.rows), least, greatest, unused, batches)
+    return file, title[1:-1] or None
+
+
+def _labels_beside(role: str, side: SideData, entries: Array) -> tuple[dict[str, Any], dict[str, str]]:
+    """The unused labels of each row of the sample, by header; and the name in a formula of those that are batches."""
+    unused = {}
+    batches = {}
+    for column in side.spare:
+        written = [column.cells[i] for i in side.rows]
+        if column.header.role not in (None, role) or not labels.are_labels(column, written):
+            continue
+        texts = labels.texts(written)
+        texts[[cells.is_missing(cell) for cell in written]] = None
+        unused[column.key] = np.array([*texts, None], object)[entries]  # an entry of -1 has no label
+        if labels.is_batch(column, written):
+            batches[column.key] = labels.name_in_formula(column)
+    return unused, batches
 
 
 def with_unit(sample: Sample, unit: str | None) -> Sample:

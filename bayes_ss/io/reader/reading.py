@@ -12,7 +12,7 @@ from .assign import Assignment, assign
 from .covariates import check_covariates, read_covariates
 from .mode_column import labelled
 from .options import ReadOptions
-from .table import DataTable
+from .table import Column, DataTable
 
 
 class Sole(NamedTuple):
@@ -132,51 +132,91 @@ def read(
         missing=Codes.of(missing),
         modes=None if modes is None else str(modes),
     )
-    pair: dict[str | None, Any] = {
-        role: each for role, each in zip(ROLES, (strength, stress), strict=True) if each is not None
+    design_arguments = {
+        "total": total,
+        "set_size": set_size,
+        "m": m,
+        "k": k,
+        "failures": failures,
+        "limit": limit,
+        "truncated_below": truncated_below,
+        "truncated_above": truncated_above,
+        "from_series": bool(from_series),
+        "keep_counts": bool(keep_counts),
     }
-    if (source is None) == (not pair):
-        raise DataError("Give one source with both sides, or one for each side as strength= and stress=, but not both.")
-    given = pair or {None: source}
-    opened = {role: each.source if isinstance(each, Sole) else each for role, each in given.items()}
+    given = _by_side(source, strength, stress)
     result: dict[str, Any] = {}
     logged_unit = None
     if (threshold, per, gap) != (None, None, None):
-        if "stress" not in opened:
+        if "stress" not in given:
             raise DataError("A logger's record is a file of its own. Give it as stress= (--stress FILE).")
-        result["stress"], logged_unit = logger.read(opened.pop("stress"), options, threshold, per, gap)
-        result["stress"] = provenance.with_unit(result["stress"], None if same_unit else logged_unit)
+        peaks, logged_unit = logger.read(_bare(given.pop("stress")), options, threshold, per, gap)
+        result["stress"] = provenance.with_unit(peaks, None if same_unit else logged_unit)
         columns = {key: header for key, header in options.columns.items() if key != "time"}
         options = replace(options, columns=columns, missing=Codes())
     elif "time" in options.columns:
         raise DataError("A column of times is for a logger's record. Add threshold, per and gap, or leave it out.")
-    assigned: dict[str, Assignment] = {}
-    tables = {role: layout.find(sheets, options, role) for role, sheets in sources.sheets(opened, options).items()}
-    tables = {role: table.without_codes(options) for role, table in tables.items()}
-    if len(tables) == 2:  # two materials are compared, and both files call their values the stress at failure
-        shared = {column.header.words for column in tables["strength"].columns}
-        alike = [c for c in tables["stress"].columns if c.header.meaning == "at_failure" and c.header.words in shared]
-        if not any(column.header.role == "stress" for column in tables["stress"].columns):
-            tables["stress"] = tables["stress"].with_role("stress", alike)
-    check_covariates(list(tables.values()), options)
-    for role, table in tables.items():
-        assigned |= assign(table, options, role, isinstance(given[role], Sole))
-    sides = extract.sides(assigned, options)
+    sides = _sides(given, options)
     if not same_unit:
         extract.check_units(sides, logged_unit)
-    arguments = {"total": total, "set_size": set_size, "m": m, "k": k, "failures": failures, "limit": limit}
-    arguments |= {"truncated_below": truncated_below, "truncated_above": truncated_above}
-    arguments |= {"from_series": bool(from_series), "keep_counts": bool(keep_counts)}
+    result |= _samples(sides, given, options, design_arguments)
+    return {role: result[role] for role in ROLES if role in result}
+
+
+def _by_side(source: Any, strength: Any, stress: Any) -> dict[str | None, Any]:
+    """The sources by the side that each holds, with None for one that holds both."""
+    sources = {None: source, "strength": strength, "stress": stress}
+    given = {role: each for role, each in sources.items() if each is not None}
+    if not given or (None in given and len(given) > 1):
+        raise DataError("Give one source with both sides, or one for each side as strength= and stress=, but not both.")
+    return given
+
+
+def _bare(source: Any) -> Any:
+    return source.source if isinstance(source, Sole) else source
+
+
+def _sides(given: Mapping[str | None, Any], options: ReadOptions) -> dict[str, extract.SideData]:
+    """Each side's columns in those sources, as arrays."""
+    sheets = sources.sheets({role: _bare(each) for role, each in given.items()}, options)
+    tables = {role: layout.find(each, options, role).without_codes(options) for role, each in sheets.items()}
+    if len(tables) == 2:
+        tables["stress"] = _as_second_material(tables["stress"], tables["strength"])
+    check_covariates(list(tables.values()), options)
+    assigned: dict[str, Assignment] = {}
+    for role, table in tables.items():
+        assigned |= assign(table, options, role, sole=isinstance(given[role], Sole))
+    return extract.sides(assigned, options)
+
+
+def _as_second_material(stress: DataTable, strength: DataTable) -> DataTable:
+    """The stress's table, where two materials are compared and both files call their values the stress at failure."""
+    if any(column.header.role == "stress" for column in stress.columns):
+        return stress
+    shared = {column.header.words for column in strength.columns}
+    alike = [c for c in stress.columns if c.header.meaning == "at_failure" and c.header.words in shared]
+    return stress.with_role("stress", alike)
+
+
+def _samples(
+    sides: Mapping[str, extract.SideData],
+    given: Mapping[str | None, Any],
+    options: ReadOptions,
+    design_arguments: Mapping[str, Any],
+) -> dict[str, Any]:
+    """Each side's sample, with its conditions, its provenance and any failure modes."""
     conditions = read_covariates(sides, options)
+    result: dict[str, Any] = {}
     for role, side in sides.items():
-        sample, entries = designs.build(role, side, options, arguments, conditions[role])
-        result[role] = sample.with_provenance(provenance.record(role, side, opened.get(role, source), entries))
-        result[role] = provenance.with_unit(result[role], None if same_unit else min(side.units, default=None))
+        sample, entries = designs.build(role, side, options, design_arguments, conditions[role])
+        source = _bare(given.get(role, given.get(None)))
+        sample = sample.with_provenance(provenance.record(role, side, source, entries))
+        result[role] = provenance.with_unit(sample, None if options.same_unit else min(side.units, default=None))
         if role == "strength" and options.modes is not None:
             result[role] = labelled(result[role], side, entries, options.modes)
     if options.modes is not None and "strength" not in result:
         raise DataError("modes says how the strengths broke, and no strengths were read. Leave it out.")
-    return {role: result[role] for role in ROLES if role in result}
+    return result
 
 
 def read_variable(path: Any, name: str, column: Any, group: Any, given: Mapping[str, Any]) -> Any:
@@ -206,19 +246,28 @@ def only_side(path: Any, given: Mapping[str, Any]) -> str | None:
         table = _table(path, "strength", given)
     except DataError:
         return None  # reading it in full will say why
-    labels = {cells.word(cell) for column in table.columns if not column.numeric for cell in set(column.present)}
     roles = {column.header.role for column in table.columns} - {None}
-    measured = choice.measurements(table.columns)
-    if labels & set(ROLES) or len(roles) > 1 or any(column.header.meaning == "role" for column in table.columns):
+    if len(roles) > 1 or any(map(_gives_groups, table.columns)):
         return None
     if named and roles <= set(named):
         return named[0]
-    return (measured[0].header.role or "strength") if len(measured) == 1 else None
+    measured = choice.measurements(table.columns)
+    if len(measured) != 1:
+        return None
+    return measured[0].header.role or "strength"
+
+
+def _gives_groups(column: Column) -> bool:
+    if column.header.meaning == "role":
+        return True
+    return not column.numeric and any(cells.word(cell) in ROLES for cell in set(column.present))
 
 
 def _table(path: Any, role: str, given: Mapping[str, Any]) -> DataTable:
-    """As the options about a file's layout find it."""
+    """The table in a file, as found with just those of the `given` options that are about its layout."""
     empty = dict.fromkeys(("groups", "ignore", "covariates", "design"))
-    own = {key: given.get(key) for key in ("columns", "decimal", "delimiter", "encoding", "sheet", "skip_rows")}
-    options = ReadOptions.of(**empty, **own, skip_missing=False, same_unit=False)
+    about_layout = {
+        key: given.get(key) for key in ("columns", "decimal", "delimiter", "encoding", "sheet", "skip_rows")
+    }
+    options = ReadOptions.of(**empty, **about_layout, skip_missing=False, same_unit=False)
     return layout.find(sources.sheets({role: path}, options)[role], options, role)

@@ -16,30 +16,37 @@ from .sheet import Sheet, check_cells, check_rows, check_size, collect
 def sheets(sources: dict[str | None, Any], options: ReadOptions) -> dict[str | None, list[Sheet]]:
     """The sheets of each source, by the side that it holds."""
     result: dict[str | None, list[Sheet]] = {}
-    texts, books = [], 0
+    not_books = []  # the sources for which a sheet was named in vain
+    has_book = False
     for role, source in sources.items():
-        if hasattr(source, "to_pandas") and not hasattr(source, "iloc"):  # of Arrow or Polars
-            source = _as_pandas(source)
-        if hasattr(source, "to_frame"):
-            source = source.to_frame("value" if source.name is None else source.name)
-        if hasattr(source, "columns") and hasattr(source, "itertuples"):
+        if (frame := _as_frame(source)) is not None:
             if options.skipped(role):
                 raise DataError("skip_rows is for files. Leave it out, and drop the rows from the table itself.")
-            result[role] = [_frame(source)]
+            result[role] = [_frame(frame)]
             continue
         name, content = content_of(source)
         if isinstance(content, bytes) and workbooks.is_workbook(content):
             book = workbooks.sheets(name, content, options.sheet_of(role))
             result[role] = [sheet.below(options.skipped(role)) for sheet in book]
-            books += 1
+            has_book = True
             continue
         if options.sheet_of(role) is not None:
-            texts.append((name, options.sheet_of(role)))
+            not_books.append((name, options.sheet_of(role)))
         text = content if isinstance(content, str) else encoding.decode(name, content, options)
         result[role] = [delimited.sheet(name, text, options, options.skipped(role))]
-    if texts and not books:
-        raise DataError(f"{texts[0][0]} is not a workbook, so it has no sheet {texts[0][1]!r}. Leave that option out.")
+    if not_books and not has_book:
+        name, title = not_books[0]
+        raise DataError(f"{name} is not a workbook, so it has no sheet {title!r}. Leave that option out.")
     return result
+
+
+def _as_frame(source: Any) -> Any:
+    """A table or a series of pandas, Polars or Arrow as a pandas DataFrame; or None for any other source."""
+    if hasattr(source, "to_pandas") and not hasattr(source, "iloc"):  # of Arrow or Polars
+        source = _as_pandas(source)
+    if hasattr(source, "to_frame"):
+        source = source.to_frame("value" if source.name is None else source.name)
+    return source if hasattr(source, "columns") and hasattr(source, "itertuples") else None
 
 
 def content_of(source: Any) -> tuple[str, bytes | str]:

@@ -55,24 +55,30 @@ def is_companion(cell: Any) -> bool:
 
 def set_aside(table: DataTable, options: ReadOptions) -> DataTable:
     """The table without a block of statistics at its foot or head. If it is all statistics, it is a data sheet."""
-    skipped = {column for text in (*options.ignore, *options.covariate_names) for column in table.matching(text)}
-    skipped |= {c for key, text in options.columns.items() if key.endswith("unit") for c in table.matching(text)}
-    groups = {_label(label) for label in options.groups.values()}
+    units = [text for key, text in options.columns.items() if key.endswith("unit")]
+    skipped = table.all_matching([*options.ignore, *options.covariate_names, *units])
+    groups = set(map(_label, options.groups.values()))
     for column in table.columns:
         if column in skipped or column.header.meaning == "unit":
             continue
-        labels = {cell: label for cell in column.worded if _STATISTIC.fullmatch(label := _label(cell))}
+        labels = {cell: _label(cell) for cell in column.worded if is_label(cell)}
         if not labels or groups & set(labels.values()):
             continue
         if sheet := _data_sheet(table, column):
             return sheet
         if block := _block(column, labels):
-            named = [f"{column.cells[i]!r} (row {table.rows[i][0]})" for i in block if _has_values(table, i)]
-            listed = ", ".join(named[:12]) + (", ..." if len(named) > 12 else "")
-            if named:
-                warn(f"{table.name} has statistics beside its observations. These rows were left out: {listed}.")
-            return set_aside(table.changed(rows=[row for i, row in enumerate(table.rows) if i not in block]), options)
+            return set_aside(_without(block, column), options)
     return table
+
+
+def _without(block: range, column: Column) -> DataTable:
+    """The column's table without that block of statistics, of which the user is told."""
+    table = column.table
+    named = [f"{column.cells[i]!r} (row {table.rows[i][0]})" for i in block if _has_values(table, i)]
+    if named:
+        listed = ", ".join(named[:12]) + (", ..." if len(named) > 12 else "")
+        warn(f"{table.name} has statistics beside its observations. These rows were left out: {listed}.")
+    return table.changed(rows=[row for i, row in enumerate(table.rows) if i not in block])
 
 
 def _has_values(table: DataTable, i: int) -> bool:
@@ -81,33 +87,43 @@ def _has_values(table: DataTable, i: int) -> bool:
 
 def _block(column: Column, labels: dict[str, str]) -> range | None:
     """The rows at one end of the table that hold every label, if these can be nothing but statistics."""
-    own, table = column.cells, column.table
+    written = column.cells
+    size = len(written)
+    last = max(i for i, cell in enumerate(written) if cell in labels)
 
-    last = max(i for i, cell in enumerate(own) if cell in labels)
+    def is_observation(i: int) -> bool:
+        return written[i] not in labels and not _goes_with_statistics(column, i, below_labels=i > last)
 
-    def belongs(i: int) -> bool:
-        if own[i] in labels or _COMPANION.fullmatch(_label(own[i])):
-            return True
-        # A caption, or the header once more, but not a specimen with no result.
-        row = table.rows[i][1]
-        if i > last and not any(map(cells.resembles_value, row)) and len(row) - row.count(None) == 1:
-            return True  # a note at the very foot
-        repeated = sum(cell == c.header.text for cell, c in zip(row, table.columns, strict=False)) > 1
-        return repeated or bool(re.fullmatch("(summary )?statisti[ck]s?|summary", _label(own[i])))
-
-    end = next((i + 1 for i in reversed(range(len(own))) if not belongs(i)), 0)
-    start = next((i for i in range(len(own)) if not belongs(i)), len(own))
-    for block, rest in ((range(end, len(own)), own[:end]), (range(start), own[start:])):
-        if not rest or any(cell in labels for cell in rest):
-            continue
-        # A specimen or a grade may be called N or S, and then others are too.
-        if {own[i] for i in block if own[i] not in labels} & set(rest) - {None}:
-            continue
-        found = set(labels.values())
-        numbered = all(cell is None or re.search(r"\d", str(cell)) for cell in rest)
-        if numbered or len(found) > 1 or not _DOUBTFUL.fullmatch(found.pop()):
-            return block
+    foot = next(filter(is_observation, reversed(range(size))), -1) + 1
+    head = next(filter(is_observation, range(size)), size)
+    if _are_statistics(written[foot:], written[:foot], labels):
+        return range(foot, size)
+    if _are_statistics(written[:head], written[head:], labels):
+        return range(head)
     return None
+
+
+def _goes_with_statistics(column: Column, i: int, below_labels: bool) -> bool:
+    """Whether a row is a lesser statistic, a note, a caption or the header again. A specimen with no result is not."""
+    if is_companion(column.cells[i]):
+        return True
+    row = column.table.rows[i][1]
+    if below_labels and not any(map(cells.resembles_value, row)) and len(row) - row.count(None) == 1:
+        return True  # a note at the very foot
+    repeats_header = sum(cell == c.header.text for cell, c in zip(row, column.table.columns, strict=False)) > 1
+    return repeats_header or bool(re.fullmatch("(summary )?statisti[ck]s?|summary", _label(column.cells[i])))
+
+
+def _are_statistics(block: list[Any], rest: list[Any], labels: dict[str, str]) -> bool:
+    """Whether the cells of `block` label statistics, to judge by the `rest` of their column."""
+    if not rest or any(cell in labels for cell in rest):
+        return False
+    # A specimen or a grade may be called N or S, and then others are too.
+    if (set(block) & set(rest)) - {None}:
+        return False
+    found = set(labels.values())
+    numbered = all(cell is None or re.search(r"\d", str(cell)) for cell in rest)
+    return numbered or len(found) > 1 or not _DOUBTFUL.fullmatch(found.pop())
 
 
 def _data_sheet(table: DataTable, column: Column) -> DataTable | None:

@@ -1,6 +1,7 @@
 """A table under its header, and its columns."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -58,8 +59,10 @@ class Column:
     @property
     def key(self) -> str:
         """What names it in an option: its header, or its place if that is blank or not its own."""
-        own = self.header.text and sum(other.header.text == self.header.text for other in self.table.columns) == 1
-        return self.header.text if own else f"#{self.position + 1}"
+        namesakes = sum(other.header.text == self.header.text for other in self.table.columns)
+        if self.header.text and namesakes == 1:
+            return self.header.text
+        return f"#{self.position + 1}"
 
     @property
     def name(self) -> str:
@@ -71,7 +74,10 @@ class Column:
 
 class DataTable:
     def __init__(self, sheet: Sheet, header: list[Header], rows: list[Row]) -> None:
-        self.sheet, self.name, self.delimiter, self.rows = sheet, sheet.name, sheet.delimiter, rows
+        self.sheet = sheet
+        self.name = sheet.name
+        self.delimiter = sheet.delimiter
+        self.rows = rows
         #: Whether the three rows are a mean, a standard deviation and a size, and not observations.
         self.statistics = False
         self.columns = [Column(self, position, each) for position, each in enumerate(header)]
@@ -112,6 +118,10 @@ class DataTable:
             if found := [column for column in self.columns if simplify(column.header.text) == simplify(text)]:
                 return found
         return [c for c in self.columns if text == f"#{c.position + 1}" or cells.word(text) == (c.header.words or None)]
+
+    def all_matching(self, texts: Iterable[str]) -> set[Column]:
+        """The columns that have any of those names."""
+        return {column for text in texts for column in self.matching(text)}
 
     def named(self, text: str) -> Column:
         """The one column that the user named."""

@@ -71,27 +71,52 @@ def pass_fail(
         found = [column for column in found if (filled if field in named else test)(column, rows)]
         return found[0] if len(found) == 1 else None
 
-    tested, failed, passed = one("tested", _TESTED), one("failed", _FAILED), one("passed", _PASSED)
-    several = any(max(_counts(column, rows), default=0) > 1 for column in (failed, passed) if column)
-    if (
-        tested
-        and "tested" not in named
-        and not several
-        and all(1900 < x < 2200 or x > 1e7 for x in _counts(tested, rows))
-    ):
-        tested = None  # the year or date of the test
-    # "Number failed" alone says how many units a row stands for.
-    if tested is None and (said or (several and not (failed and failed.header.meaning == "count"))):
+    tested = one("tested", _TESTED)
+    failed = one("failed", _FAILED)
+    passed = one("passed", _PASSED)
+    several = _count_several(rows, failed, passed)
+    if "tested" not in named and not several and _holds_dates(tested, rows):
+        tested = None
+    if tested is None and (said or (several and not _counts_units(failed))):
         tested = one("tested", _MAYBE_TESTED, lambda c, rows: _counts(c, rows) and not c.counts_rows)
     if passed is None and (tested or said):
         passed = one("passed", _SURVIVED)
     found = {"tested": tested, "failed": failed, "passed": passed}
-    result = {field: column for field, column in found.items() if column}
-    if len(result) > 1 and (tested or several or said or "passed" in named):
-        return result
-    if said:  # a row for each unit
-        worded = [c for c in free if c.present and all(cells.word(cell) in RESULTS for cell in set(c.present))]
-        return result or ({"failed": worded[0]} if len(worded) == 1 and filled(worded[0], rows) else {})
+    if said:
+        return _present(found) or _worded_results(free, rows)
+    return _if_tally(found, sure=several or "passed" in named)
+
+
+def _count_several(rows: list[int], *columns: Column | None) -> bool:
+    """Whether any of the columns counts more than one unit in a row, and so is no flag."""
+    return any(max(_counts(column, rows), default=0) > 1 for column in columns if column)
+
+
+def _holds_dates(tested: Column | None, rows: list[int]) -> bool:
+    """Whether a column called "Tested" holds the year or the date of the test."""
+    return tested is not None and all(1900 < x < 2200 or x > 1e7 for x in _counts(tested, rows))
+
+
+def _counts_units(failed: Column | None) -> bool:
+    """Whether it is a column such as "Number failed", which alone says how many units a row stands for."""
+    return failed is not None and failed.header.meaning == "count"
+
+
+def _present(found: Mapping[str, Column | None]) -> dict[str, Column]:
+    return {field: column for field, column in found.items() if column}
+
+
+def _if_tally(found: Mapping[str, Column | None], sure: bool) -> dict[str, Column]:
+    """Those columns if there are two, and they are `sure` to be counts or one is of units tested."""
+    result = _present(found)
+    return result if len(result) > 1 and (sure or "tested" in result) else {}
+
+
+def _worded_results(free: list[Column], rows: list[int]) -> dict[str, Column]:
+    """The one column with a word such as pass or fail for each unit, if there is one."""
+    worded = [c for c in free if c.present and all(cells.word(cell) in RESULTS for cell in set(c.present))]
+    if len(worded) == 1 and filled(worded[0], rows):
+        return {"failed": worded[0]}
     return {}
 
 
@@ -99,25 +124,38 @@ def summary(
     free: list[Column], named: Mapping[str, Column], role: str, rows: list[int], *, alone: bool
 ) -> dict[str, Column]:
     """The columns of the mean, standard deviation and size, if these rows hold all three and no values."""
-    result = {}
-    empty = [column for column in (free[0].table.columns if free else ()) if not column.present and column not in free]
-    for field, pattern in statistics.NAMES.items():
-        found = (
-            [named[field]] if field in named else _called(free + empty, f"(sample )?({pattern})( value)?", role, alone)
-        )
-        if len(found) == 1:
-            result[field] = found[0]
+    result = _statistics(free, named, role, alone)
     if not any(filled(column, rows) for column in result.values()):
         return {}
     if set(named) & set(statistics.NAMES):
         return result
-    values = [named["value"]] if "value" in named else [c for c in free if _holds_values(c, role, alone)]
-    if len(result) < 3 or any(column not in result.values() and filled(column, rows) for column in values):
+    if len(result) < 3 or "value" in named:
         return {}
-    # A column of several mean strengths is a sample of means.
-    several = sum(not cells.is_missing(result["mean"].cells[i]) for i in rows) > 1
-    means = (result["mean"].header.role and not result["n"].header.role) or not all(c.present for c in result.values())
-    return {} if "value" in named or (several and means) else result
+    values = [column for column in free if _holds_values(column, role, alone) and column not in result.values()]
+    if any(filled(column, rows) for column in values) or _is_sample_of_means(result, rows):
+        return {}
+    return result
+
+
+def _statistics(free: list[Column], named: Mapping[str, Column], role: str, alone: bool) -> dict[str, Column]:
+    """The column of each statistic that has just one. An empty column counts, so that its gap is reported."""
+    columns = free[0].table.columns if free else []
+    empty = [column for column in columns if not column.present and column not in free]
+    result = {}
+    for field, pattern in statistics.NAMES.items():
+        if field in named:
+            result[field] = named[field]
+        elif len(found := _called(free + empty, f"(sample )?({pattern})( value)?", role, alone)) == 1:
+            result[field] = found[0]
+    return result
+
+
+def _is_sample_of_means(columns: Mapping[str, Column], rows: list[int]) -> bool:
+    """Whether the rows are several mean strengths, each an observation, and not a summary."""
+    if sum(not cells.is_missing(columns["mean"].cells[i]) for i in rows) < 2:
+        return False
+    only_mean_has_side = columns["mean"].header.role and not columns["n"].header.role
+    return bool(only_mean_has_side) or not all(column.present for column in columns.values())
 
 
 def _holds_values(column: Column, role: str, alone: bool) -> bool:

@@ -171,3 +171,8 @@ def test_a_logger_s_clock(header, times, options):
 def test_a_slip_in_a_logger_s_file(header, times, options, message):
     with pytest.raises(ss.DataError, match=message):
         logged(header, times, **options)
+
+
+def test_a_side_s_file_that_holds_only_the_other_side():
+    with pytest.raises(ss.DataError, match="No row has 'stress'"):
+        ss.read(stress=lines("role,value,lot / strength,5,a / strength,6,b"))

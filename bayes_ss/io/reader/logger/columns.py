@@ -40,7 +40,7 @@ class TimeColumns(NamedTuple):
 
 def choose(table: DataTable, options: ReadOptions, needs_time: bool) -> tuple[TimeColumns, Column]:
     """The columns of the time, and that of the readings. `needs_time` says that per or gap is a span of time."""
-    ignored = {column for text in options.ignore for column in table.matching(text)}
+    ignored = table.all_matching(options.ignore)
     named = table.named(options.columns["stress"]) if "stress" in options.columns else None
     free = [column for column in table.columns if column not in ignored and column.present and column is not named]
     headed = [column for column in free if _TIME.search(column.header.words)]
@@ -51,15 +51,15 @@ def choose(table: DataTable, options: ReadOptions, needs_time: bool) -> tuple[Ti
         times = _from_headers(headed, free, needs_time)
     if named is not None:
         return times, named
-    free = [column for column in free if column not in times.all and column not in headed]
+    return times, _readings(table, [column for column in free if column not in (*times.all, *headed)])
+
+
+def _readings(table: DataTable, free: list[Column]) -> Column:
     stresses = [column for column in free if column.header.role == "stress" and column.header.meaning == "value"]
     if len(stresses) == 1:
-        return times, stresses[0]
-    return times, choice.values(table, _without_record_numbers(free), "stress", long=False)
-
-
-def _without_record_numbers(free: list[Column]) -> list[Column]:
-    return [column for column in free if column.header.words not in ("record", "rec")] or free
+        return stresses[0]
+    without_record_numbers = [column for column in free if column.header.words not in ("record", "rec")]
+    return choice.values(table, without_record_numbers or free, "stress", long=False)
 
 
 def _from_named(column: Column, free: list[Column]) -> TimeColumns:

@@ -20,7 +20,7 @@ class Footer:
     """Takes the statistics off the end of a record, and refuses any that stand among its readings."""
 
     def __init__(self, table: DataTable, readings: Column, options: ReadOptions) -> None:
-        ignored = {column for text in options.ignore for column in table.matching(text)}
+        ignored = table.all_matching(options.ignore)
         others = [column for column in table.columns if column is not readings and column not in ignored]
         self._watched = [column for column in others if not _describes_every_row(column)]
         self._readings = readings

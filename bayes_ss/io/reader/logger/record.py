@@ -1,6 +1,5 @@
 """Take a logger's source through its steps: the rows, the columns, the numbers and times, and the peaks."""
 
-import os
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -13,9 +12,10 @@ from ....samples import Peaks, Provenance, peaks_series, peaks_spans
 from ....samples.peaks_clock import OutOfOrderError, Piece, RestartError, in_order
 from ....samples.peaks_events import Found, Request, decluster
 from ....support import arguments
-from .. import cells
+from .. import cells, provenance
 from ..options import ReadOptions, option
-from ..table import DataTable
+from ..sheet import Row
+from ..table import Column, DataTable
 from . import columns, rows, times
 from .footer import Footer, is_statistic
 from .readings import NumberColumn
@@ -38,12 +38,10 @@ def read(source: Any, options: ReadOptions, threshold: Any, per: Any, gap: Any) 
     found = record.peaks()
 
     column = record.readings.column
-    file, _, title = table.name.partition(", sheet ")
-    if isinstance(source, str | os.PathLike) and source != "-":
-        file = os.fspath(source)
-    provenance = Provenance(file, title[1:-1] or None, column.key, found.readings, found.least, found.greatest)
+    file, sheet = provenance.place(table, source)
+    origin = Provenance(file, sheet, column.key, found.readings, found.least, found.greatest)
     peaks = Peaks(found.values, request.threshold, found.periods, times=found.times)
-    return peaks.with_provenance(provenance), column.header.unit
+    return peaks.with_provenance(origin), column.header.unit
 
 
 def _representative(table: DataTable, batches: Batches, options: ReadOptions) -> DataTable:
@@ -53,18 +51,22 @@ def _representative(table: DataTable, batches: Batches, options: ReadOptions) ->
     empty = [column for column in table.columns if column.header.text and not column.present]
     if not empty or "stress" in options.columns:
         return table
-    later = []
+    return table.changed(rows=[*table.rows, *_first_filled_rows(empty, batches)])
+
+
+def _first_filled_rows(empty: list[Column], batches: Batches) -> Iterator[Row]:
+    """For each of those columns, the first row in which it has anything."""
+    waiting = list(empty)
     for batch in batches():
-        for column in list(empty):
+        for column in list(waiting):
             written = batch.cells(column)
             filled = {cell for cell in set(written) if not cells.is_missing(cell.strip() or None)}
             if filled:
-                start = next(i for i, cell in enumerate(written) if cell in filled)
-                later.append((batch.numbers[start], [cell.strip() or None for cell in batch.rows[start]]))
-                empty.remove(column)
-        if not empty:
-            break
-    return table.changed(rows=[*table.rows, *later])
+                first = next(i for i, cell in enumerate(written) if cell in filled)
+                yield batch.numbers[first], [cell.strip() or None for cell in batch.rows[first]]
+                waiting.remove(column)
+        if not waiting:
+            return
 
 
 class _Record:

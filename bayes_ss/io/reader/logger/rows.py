@@ -202,17 +202,29 @@ def _rectangular(batch: Batch, table: DataTable) -> Batch:
     width = len(table.columns)
     if set(map(len, batch.rows)) == {width} and table.columns[-1].header.text:
         return batch
-    header = [column.header for column in table.columns]
-    usual = max(width, min(len(row) for _, row in table.rows[:3]))
-    unnamed = max((i + 1 for i, each in enumerate(header) if each.text), default=width)
-    for number, row in zip(batch.numbers, batch.rows, strict=True):
-        if row and (len(row) != width or any(row[unnamed:])):
-            filled = [cell.strip() or None for cell in row]
-            if len(row) > usual and table.delimiter == "," and _has_split_number(row):
-                filled[-1] = filled[-1] or "0"  # the cell that was pushed beyond the header counts, although empty
-            layout.check_width(table.sheet, header, (number, filled))
+    _check_widths(batch, table)
     places = [i for i, row in enumerate(batch.rows) if row]
     return Batch([batch.numbers[i] for i in places], [_padded(batch.rows[i], width) for i in places])
+
+
+def _check_widths(batch: Batch, table: DataTable) -> None:
+    header = [column.header for column in table.columns]
+    usual = max(len(header), min(len(row) for _, row in table.rows[:3]))
+    named = len(header)
+    while named and not header[named - 1].text:
+        named -= 1
+    for number, row in zip(batch.numbers, batch.rows, strict=True):
+        may_have_slipped = len(row) > usual or any(row[named:]) or 0 < len(row) < len(header)
+        if may_have_slipped:
+            layout.check_width(table.sheet, header, (number, _as_checked(row, usual, table.delimiter)))
+
+
+def _as_checked(row: Sequence[str], usual_width: int, delimiter: str | None) -> list[str | None]:
+    """The row with None for empty cells. One that a split number has pushed beyond the others counts as filled."""
+    filled = [cell.strip() or None for cell in row]
+    if len(row) > usual_width and delimiter == "," and _has_split_number(row):
+        filled[-1] = filled[-1] or "0"
+    return filled
 
 
 def _has_split_number(row: Sequence[str]) -> bool:

@@ -32,16 +32,16 @@ class Grid:
         self._size = 0
 
     def get(self, row: int, column: int) -> Any:
-        own = self.rows.get(row, ())
-        return own[column] if column < len(own) else None
+        row_cells = self.rows.get(row, ())
+        return row_cells[column] if column < len(row_cells) else None
 
     def put(self, row: int, column: int, value: Any) -> None:
-        own = self.rows.setdefault(row, [])
-        if column >= len(own):
-            self._spend(column + 1 - len(own))
+        row_cells = self.rows.setdefault(row, [])
+        if column >= len(row_cells):
+            self._spend(column + 1 - len(row_cells))
             check_rows(self.name, len(self.rows))
-            own.extend([None] * (column + 1 - len(own)))
-        own[column] = value
+            row_cells.extend([None] * (column + 1 - len(row_cells)))
+        row_cells[column] = value
 
     def check_width(self, row: int, count: int) -> None:
         """Call it as a row's cells are counted, before they are all in memory."""
@@ -56,8 +56,8 @@ class Grid:
         kept = [self.get(span.first_row, span.first_column) for span in self.merges]
         for span in (*self.totals, *self.merges):  # what a merge hides is not part of the table
             for number in self._within(span, numbers):
-                own = self.rows[number][span.first_column : span.last_column + 1]
-                self.rows[number][span.first_column : span.first_column + len(own)] = [None] * len(own)
+                covered = self.rows[number][span.first_column : span.last_column + 1]
+                self.rows[number][span.first_column : span.first_column + len(covered)] = [None] * len(covered)
         for span, value in zip(self.merges, kept, strict=True):
             if value is not None:
                 self.put(span.first_row, span.first_column, value)

@@ -74,9 +74,9 @@ def _grid(name: str, book: Any, title: str, part: str | None) -> Grid:
         if formula:
             formulas.setdefault(column, []).append((row, formula))
     # Some programs store 0 for a formula whose result they were not told, and leave Excel to calculate it.
-    for column, own in formulas.items() if formulas and _awaits_calculation(book) else ():
-        zeros = [(row, text) for row, text in own if type(value := grid.get(row, column)) is int and value == 0]
-        for row, text in zeros if len(own) - len(zeros) < 2 else ():
+    for column, in_column in formulas.items() if formulas and _awaits_calculation(book) else ():
+        zeros = [(row, text) for row, text in in_column if type(value := grid.get(row, column)) is int and value == 0]
+        for row, text in zeros if len(in_column) - len(zeros) < 2 else ():
             grid.put(row, column, text)
     grid.totals += _totals(book, part)
     return grid
