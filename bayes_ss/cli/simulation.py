@@ -14,51 +14,58 @@ from ..problem import spec as specs
 from ..studies import calibrate, config, grid, lost, output, plot, to_latex
 from ..studies.study import study
 from ..support import formatting
+from . import plot_files
 
 
 def run_studies(args: Namespace, out: TextIO) -> int:
-    import pandas as pd
-
+    """Run and print each study of a file, and write the tables and the plot that the flags ask for."""
     files.check_outputs([args.csv, args.latex, args.plot], [args.file])
-    if args.plot and Path(args.plot).suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise DataError(f"--plot {args.plot!r} must end in .png, .pdf or .svg.")
-    entries, tables = _entries(args), []
-    for entry in entries:
-        if "truth" not in entry.arguments:
-            raise ModelError(
-                f"Study {entry.name!r} has no truth. Add a line such as truth = {{ shape = 2, scale = 1 }}."
-            )
-        given = [entry.arguments.get(key) for key in ("truth", "strength", "stress", "system", "priors")]
-        for cell in grid.cells(entry.model._spec, *given):  # a mistake in the last study should not wait for the first
-            methods.select(
-                cell.spec, cell.plans, entry.arguments.get("methods"), entry.arguments.get("loss"), posterior=True
-            )
+    plot_files.check(args.plot)
+    entries = _entries(args)
+    for entry in entries:  # a mistake in the last study should not wait for the first
+        _check_study(entry)
     if args.checkpoint:
         if Path(args.checkpoint).is_file():
             raise DataError(f"--checkpoint takes a folder, and {args.checkpoint!r} is a file. Name a folder.")
         Path(args.checkpoint).mkdir(parents=True, exist_ok=True)
-    for entry in entries:
-        stem = re.sub(r"[^A-Za-z0-9]+", "-", entry.name)[:40] + f"-{zlib.crc32(entry.name.encode()):08x}"
-        checkpoint = args.checkpoint and Path(args.checkpoint, f"{stem}.jsonl")
-        table = study(entry.model, **entry.arguments, checkpoint=checkpoint)
-        _print(f"Study {entry.name} (seed {table.attrs['random_seed']}; Monte Carlo errors in brackets)", table, out)
-        factors = {"study": entry.name, "prob": table.attrs["prob"]} | table.attrs["fixed"]
-        tables.append(table.reset_index().assign(**factors).set_index([*factors, *table.index.names]))
-    levels = [
-        name for name in dict.fromkeys(name for table in tables for name in table.index.names) if name != "method"
-    ]
-    whole = pd.concat([table.reset_index() for table in tables]).set_index([*levels, "method"])
+    whole = _joined([_run_study(entry, args.checkpoint, out) for entry in entries])
     if args.csv:
         output.to_csv(whole, args.csv)
     if args.latex:
-        to_latex(
-            whole.droplevel([n for n in levels if whole.index.get_level_values(n).nunique(dropna=False) == 1]),
-            args.latex,
-        )
+        factors = whole.index.names[:-1]
+        constant = [name for name in factors if whole.index.get_level_values(name).nunique(dropna=False) == 1]
+        to_latex(whole.droplevel(constant), args.latex)
     if args.plot:
-        with files.atomic(args.plot) as temporary:
-            plot(whole)[0].figure.savefig(temporary, format=Path(args.plot).suffix[1:].lower(), dpi=150)
+        plot_files.save(plot(whole)[0].figure, args.plot)
     return 0
+
+
+def _check_study(entry: config.Entry) -> None:
+    if "truth" not in entry.arguments:
+        raise ModelError(f"Study {entry.name!r} has no truth. Add a line such as truth = {{ shape = 2, scale = 1 }}.")
+    given = [entry.arguments.get(key) for key in ("truth", "strength", "stress", "system", "priors")]
+    names = entry.arguments.get("methods")
+    for cell in grid.cells(entry.model._spec, *given):
+        methods.select(cell.spec, cell.plans, names, entry.arguments.get("loss"), posterior=True)
+
+
+def _run_study(entry: config.Entry, folder: str | None, out: TextIO) -> Any:
+    """Run and print one study. Its table is returned with its name and its fixed factors in the index."""
+    stem = re.sub(r"[^A-Za-z0-9]+", "-", entry.name)[:40] + f"-{zlib.crc32(entry.name.encode()):08x}"
+    checkpoint = Path(folder, f"{stem}.jsonl") if folder else None
+    table = study(entry.model, **entry.arguments, checkpoint=checkpoint)
+    _print(f"Study {entry.name} (seed {table.attrs['random_seed']}; Monte Carlo errors in brackets)", table, out)
+    factors = {"study": entry.name, "prob": table.attrs["prob"]} | table.attrs["fixed"]
+    return table.reset_index().assign(**factors).set_index([*factors, *table.index.names])
+
+
+def _joined(tables: list[Any]) -> Any:
+    """One table, indexed by every factor of any study and then by the method."""
+    import pandas as pd
+
+    names = dict.fromkeys(name for table in tables for name in table.index.names)
+    factors = [name for name in names if name != "method"]
+    return pd.concat([table.reset_index() for table in tables]).set_index([*factors, "method"])
 
 
 def run_calibrations(args: Namespace, out: TextIO) -> int:

@@ -71,9 +71,9 @@ def specified(given: Any, role: str) -> Specified | None:
     shapes = [_shape(bound[key], f"The {role}'s {key}") for key in names[:-2]]
     loc = arguments.number(bound["loc"], f"The {role}'s loc")
     scale = arguments.number(bound["scale"], f"The {role}'s scale", positive=True)
-    own: Any = getattr(scipy.stats, str(generator.name), None)
-    if type(own) is type(generator):  # freezing copies it
-        generator = own
+    in_scipy: Any = getattr(scipy.stats, str(generator.name), None)
+    if type(in_scipy) is type(generator):  # freezing copies it
+        generator = in_scipy
         for family in BUILT_IN:
             if family.scipy_name == generator.name and (values := family.from_scipy(loc, scale, *shapes)) is not None:
                 return _checked(family, values, role)

@@ -71,7 +71,7 @@ class TwoPopulations(Family):
 
     def from_hazard(self, hazard: Array, *params: Tensor) -> Point:
         """By bisection between the two populations' own quantiles."""
-        ends = [self.natural(self.base.from_hazard(hazard, *own)) for own in (params[1:3], params[3:])]
+        ends = [self.natural(self.base.from_hazard(hazard, *population)) for population in (params[1:3], params[3:])]
         low, high = np.minimum(*ends), np.maximum(*ends)
         lower_tail, log_cdf = hazard < LOG_2, NUMPY.log1mexp(-hazard)
         for _ in range(44):
@@ -94,9 +94,9 @@ class TwoPopulations(Family):
         """Rough parameters if the marked values, which are on the natural scale, are the lower population's."""
         least = np.where(np.ptp(t, axis=-1) > 0, np.ptp(t, axis=-1) / 50, 1.0)
         found = [np.clip((weight * lower).sum(-1) / np.sum(weight + 0 * t, -1), 1e-9, 1 - 1e-9)]
-        for own in (weight * lower + 1e-12, weight * ~lower + 1e-12):
-            mean = (own * t).sum(-1) / own.sum(-1)
-            deviation = np.sqrt((own * (t - mean[..., None]) ** 2).sum(-1) / own.sum(-1))
+        for share in (weight * lower + 1e-12, weight * ~lower + 1e-12):
+            mean = (share * t).sum(-1) / share.sum(-1)
+            deviation = np.sqrt((share * (t - mean[..., None]) ** 2).sum(-1) / share.sum(-1))
             found += self.member(mean, np.maximum(deviation, least))
         return tuple(found)
 
@@ -113,16 +113,16 @@ class TwoPopulations(Family):
             for i, name in enumerate(self.base.parameters)
         ]
         standard = float(self.natural(self.base.from_hazard(np.array(LOG_2), *unit)))
-        for own in (params[1:3], params[3:]):
-            place = own[1 - at] if self.base.real_parameters else xp.log(own[1 - at])
-            found.append(place + standard * own[at] ** self.base.spread[1])
+        for population in (params[1:3], params[3:]):
+            place = population[1 - at] if self.base.real_parameters else xp.log(population[1 - at])
+            found.append(place + standard * population[at] ** self.base.spread[1])
         return found
 
     def ordered(self, params: Sequence[Array]) -> list[Array]:
         """The same distributions, with the labels swapped wherever the lower population has the higher median."""
         lower, upper = self.medians(NUMPY, params)
         swapped = 1 - params[0], *params[3:], *params[1:3]
-        return [np.where(lower > upper, other, own) for own, other in zip(params, swapped, strict=True)]
+        return [np.where(lower > upper, other, given) for given, other in zip(params, swapped, strict=True)]
 
     def scaled(self, factor: Any, *params: Any) -> tuple[Any, ...] | None:
         lower, upper = self.base.scaled(factor, *params[1:3]), self.base.scaled(factor, *params[3:])
@@ -135,9 +135,9 @@ def _mixed(function: Any, xp: Ops, x: Point, params: Sequence[Tensor]) -> Tensor
     return xp.maximum(first, second) + xp.log1p(xp.exp(-xp.abs(first - second)))
 
 
-def _tail(own: Any, other: Any, xp: Ops, x: Point, params: Sequence[Tensor]) -> Tensor:
+def _tail(tail: Any, other: Any, xp: Ops, x: Point, params: Sequence[Tensor]) -> Tensor:
     """A tail near 1 has the digits of its logarithm only from the other tail. A likelihood's graph needs no more."""
-    direct = _mixed(own, xp, x, params)
+    direct = _mixed(tail, xp, x, params)
     if xp is not NUMPY or not np.any(direct > -1e-3):
         return direct
     return np.where(direct > -1e-3, xp.log1mexp(np.minimum(_mixed(other, xp, x, params), 0.0)), direct)

@@ -114,9 +114,9 @@ def _cv(name: str, k: Array) -> Array:
     powers = np.arange(2, 12)
     terms = scipy.special.zeta(powers) * (2.0**powers - 2) / powers
     total: Any = 0.0
-    for own in (sign * np.asarray(k) for sign in _GAMMAS[name]):
-        direct = scipy.special.gammaln(1 + 2 * own) - 2 * scipy.special.gammaln(1 + own)
-        total = total + np.where(np.abs(own) < _SERIES_BELOW, (-own[..., None]) ** powers @ terms, direct)
+    for signed in (sign * np.asarray(k) for sign in _GAMMAS[name]):
+        direct = scipy.special.gammaln(1 + 2 * signed) - 2 * scipy.special.gammaln(1 + signed)
+        total = total + np.where(np.abs(signed) < _SERIES_BELOW, (-signed[..., None]) ** powers @ terms, direct)
     return np.sqrt(np.expm1(total))
 
 

@@ -162,7 +162,7 @@ def _truncate(prior: Prior, lower: Any, upper: Any) -> Prior:
 
 def _users(name: str, values: Mapping[str, Any]) -> Prior:
     """Code is never stored, so the class must be defined already. The latest of that name is taken."""
-    found = [own for own in users_subclasses(Prior) if own.__qualname__ == name]
+    found = [kind for kind in users_subclasses(Prior) if kind.__qualname__ == name]
     if not found:
         raise ModelError(f"Its prior {name} is a class of the program that made it, and is not defined now.")
     try:

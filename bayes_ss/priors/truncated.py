@@ -36,8 +36,8 @@ class Truncated(Prior):
 
     @property
     def hyperparameters(self) -> dict[str, float]:
-        own = {key: value for key, value in vars(self).items() if key != "base"}
-        return own | {f"base_{key}": value for key, value in self.base.hyperparameters.items()}
+        bounds = {key: value for key, value in vars(self).items() if key != "base"}
+        return bounds | {f"base_{key}": value for key, value in self.base.hyperparameters.items()}
 
     @property
     def kinds(self) -> tuple[type, ...]:

@@ -49,8 +49,8 @@ class Conditional(ABC):
         """At each node: the share of mass at the rim, and the share that no grid resolved."""
         return 0.0, 0.0
 
-    def _arguments(self, given: Mapping[str, Array], own: Array | float) -> tuple[Array, ...]:
-        return self.variables[0].arguments({**given, self.parameter.name: own})
+    def _arguments(self, given: Mapping[str, Array], value: Array | float) -> tuple[Array, ...]:
+        return self.variables[0].arguments({**given, self.parameter.name: value})
 
 
 class ClosedForm(Conditional):

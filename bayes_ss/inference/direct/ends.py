@@ -1,5 +1,6 @@
 """The ways in which a family whose support moves can have no posterior, by the exponents of `propriety`."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -28,16 +29,13 @@ def check(block: Block, likelihoods: Likelihoods) -> None:
 
 
 def _unpinned(block: Block, side: Variable, likelihoods: Likelihoods) -> Fault | None:
+    """The fault, if the data are too few or too one-sided to hold a parameter whose prior is improper."""
     family = side.family
     assert isinstance(family, Extreme)
     location, scale, shape = map(side.parameter, family.roles)
-    located, apart = 0.0, False
-    for each in block.variables_of(scale):
-        rows, (first, last) = likelihoods[each.name].rows, anchors(likelihoods[each.name])
-        (low, high), window = rows.limits, rows.window or (-np.inf, np.inf)
-        located += rows.count[(low == high) | ((low > window[0]) & (high < window[1]))].sum()
-        apart |= bool(first < last)
-    flat, proper = _improper(location), f"Give {scale.name} a proper prior, such as ss.priors.LogNormal(mu, sigma)"
+    located, apart = _evidence_on(scale, block, likelihoods)
+    flat = _improper(location)
+    proper = f"Give {scale.name} a proper prior, such as ss.priors.LogNormal(mu, sigma)"
     if scale.prior and scale.prior.tails[1] + flat - located >= 0:
         return Fault(scale, f"{located:.0f} observed failures cannot fix the spread", proper)
     if _improper(scale) and location.prior and not apart:
@@ -45,29 +43,59 @@ def _unpinned(block: Block, side: Variable, likelihoods: Likelihoods) -> Fault |
     if flat and np.isinf(anchors(likelihoods[side.name])).any() and len(block.variables_of(location)) == 1:
         remedy = f"Give {location.name} a proper prior, such as ss.priors.Normal(mu, sigma)"
         return Fault(location, "the data bound the values on one side only", remedy)
-    if _improper(shape) and flat and _improper(scale) and (family.origin or located < 4):
+    if all(map(_improper, (location, scale, shape))) and (family.origin or located < 4):
         reason = "the likelihood tends to the gumbel_min's" if family.origin else "that needs four observed failures"
         return Fault(shape, reason, f"Give {shape.name} a proper prior, such as its default")
     return None
 
 
-def _tied(side: Variable, likelihoods: Likelihoods) -> Fault | None:
-    """One value at an infinite peak of the density leaves a finite mass, but several may not."""
-    family = side.family
-    assert isinstance(family, Extreme)
-    location, scale, shape = map(side.parameter, family.roles)
-    rows, (first, last) = likelihoods[side.name].rows, anchors(likelihoods[side.name])
+def _evidence_on(scale: Parameter, block: Block, likelihoods: Likelihoods) -> tuple[float, bool]:
+    """The number of units with two finite limits, and whether no single value agrees with all of some side's rows."""
+    located = 0.0
+    apart = False
+    for side in block.variables_of(scale):
+        rows = likelihoods[side.name].rows
+        low, high = rows.limits
+        window = rows.window or (-np.inf, np.inf)
+        located += rows.count[(low == high) | ((low > window[0]) & (high < window[1]))].sum()
+        first, last = anchors(likelihoods[side.name])
+        apart |= bool(first < last)
+    return located, apart
+
+
+class _Risk(NamedTuple):
+    """Values that tie at one end of the data, and the range of shapes at which they give an infinite mass."""
+
+    end: str
+    ties: float
+    least: float
+    most: float
+
+
+def _risks(side: Variable, family: Extreme, likelihoods: Likelihoods) -> Iterator[_Risk]:
+    location, scale, _ = map(side.parameter, family.roles)
+    rows = likelihoods[side.name].rows
+    first, last = anchors(likelihoods[side.name])
     low, high = rows.limits
     smallest, largest = (rows.count[(low == x) & (high == x)].sum() for x in (first, last))
     if family.origin:
         reaches = location.prior is not None and location.prior.bounds[1] >= first
-        risks = [("smallest", smallest, -np.inf, 1 - 1 / smallest)] if smallest > 1 and reaches else []
-    else:
-        moves = location.prior is not None or scale.prior is not None
-        risks = [("largest", largest, -np.inf, -largest / (largest - 1))] if largest > 1 and moves else []
-        if smallest > 1 and location.prior and _improper(scale):
-            risks.append(("smallest", smallest, rows.count[low > first].sum() / (smallest - 1), np.inf))
-    for end, ties, least, most in risks:
+        if smallest > 1 and reaches:
+            yield _Risk("smallest", smallest, -np.inf, 1 - 1 / smallest)
+        return
+    moves = location.prior is not None or scale.prior is not None
+    if largest > 1 and moves:
+        yield _Risk("largest", largest, -np.inf, -largest / (largest - 1))
+    if smallest > 1 and location.prior and _improper(scale):
+        yield _Risk("smallest", smallest, rows.count[low > first].sum() / (smallest - 1), np.inf)
+
+
+def _tied(side: Variable, likelihoods: Likelihoods) -> Fault | None:
+    """The fault, if values tie at an infinite peak of the density. One there leaves a finite mass; several may not."""
+    family = side.family
+    assert isinstance(family, Extreme)
+    _, _, shape = map(side.parameter, family.roles)
+    for end, ties, least, most in _risks(side, family, likelihoods):
         if _may_lie(shape, least, most):
             side_of, limit = ("above", most) if least == -np.inf else ("below", least)
             return Fault(

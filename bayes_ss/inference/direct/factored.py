@@ -37,12 +37,14 @@ class Factored:
     def log_marginal(self, u: Array, level: int = 0) -> Array:
         """At a column of the outer parameter's coordinates. The conditionals are left tabulated there."""
         assert self.outer is not None
-        x, own = prior_term(NUMPY, self.outer, self.density.axes[self.outer.name], u[:, 0])
+        x, log_outer = prior_term(NUMPY, self.outer, self.density.axes[self.outer.name], u[:, 0])
         given = {self.outer.name: x.value}
-        own = finite(own + sum(self.density.likelihoods[side.name](*side.arguments(given)) for side in self._plain))
+        log_outer = finite(
+            log_outer + sum(self.density.likelihoods[side.name](*side.arguments(given)) for side in self._plain)
+        )
         for inner in self.inner:
             inner.tabulate(given, u[:, 0], (32 << level) + 1)
-        return sum((inner.log_integral() for inner in self.inner), own)[:, None]
+        return sum((inner.log_integral() for inner in self.inner), log_outer)[:, None]
 
     def tabulate(self, level: int) -> None:
         """Find the posterior on grids that double with each level."""
@@ -90,8 +92,8 @@ class Factored:
             fraction = grid.Lookup.of_scores(noise[-1], count)(table.quantiles(count)[:, 0])
             draws[self.outer.name] = self.density.axes[self.outer.name].natural(NUMPY, table.grid.at(fraction))[0]
             at = grid.Lookup(fraction, count)
-        for inner, own in zip(self.inner, noise, strict=False):
-            draws[inner.parameter.name] = inner.draw(own, at, stride)
+        for inner, uniforms in zip(self.inner, noise, strict=False):
+            draws[inner.parameter.name] = inner.draw(uniforms, at, stride)
         return draws
 
 

@@ -98,8 +98,9 @@ class Nested:
         for p in self._order:
             shape, given, share = (nodes,) * len(self._above[p]), {}, np.ones(1)
             for q in self._above[p]:
-                own = tables[q][..., ::2]
-                given[q.name] = np.broadcast_to(own.reshape(own.shape + (1,) * (len(shape) - own.ndim)), shape).ravel()
+                coarse = tables[q][..., ::2]
+                coarse = coarse.reshape(coarse.shape + (1,) * (len(shape) - coarse.ndim))
+                given[q.name] = np.broadcast_to(coarse, shape).ravel()
                 share = np.outer(share, weight / weight.sum()).ravel()
             found = self._search(p, given, nodes)
             quantiles = found.grid.at(found.quantiles(2 * nodes - 1)).T
@@ -124,7 +125,7 @@ class Nested:
             if quick:
                 total = quick(u, columns)
             else:
-                total = self._own(p, [here[q.name] for q in (*self._above[p], p)], loglik and loglik(u, columns))
+                total = self._log_terms(p, [here[q.name] for q in (*self._above[p], p)], loglik and loglik(u, columns))
             for q in below:
                 flat = {name: np.broadcast_to(x, u.shape).ravel() for name, x in here.items()}
                 pieces = (slice(i, i + _COLUMNS) for i in range(0, u.size, _COLUMNS))
@@ -134,25 +135,25 @@ class Nested:
 
         return grid.search(log_density, start, nodes, self._reach(p))
 
-    def _own(self, p: Parameter, path: Sequence[Array], loglik: Array | None = None) -> Array:
+    def _log_terms(self, p: Parameter, path: Sequence[Array], loglik: Array | None = None) -> Array:
         """The parameter's prior and the likelihood of the sides that it completes, at its path's coordinates."""
         terms = self.density.terms({q.name: u for q, u in zip([*self._above[p], p], path, strict=True)})
         values = {name: x.value for name, (x, _) in terms.items()}
         total = terms[p.name][1] if p.name in terms else np.zeros(path[-1].shape)
-        for side, own in zip(self.density.block.variables, self._paths, strict=True):
-            if own[-1] == p:
+        for side, path_of_side in zip(self.density.block.variables, self._paths, strict=True):
+            if path_of_side[-1] == p:
                 likelihood = self.density.likelihoods[side.name]
                 total = total + (likelihood(*side.arguments(values)) if loglik is None else loglik)
         return finite(total)
 
     def _interpolate(self) -> dict[Parameter, Interpolant]:
-        """A stand-in for `_own` at the end of each full path; or none, unless all are accurate."""
+        """A stand-in for `_log_terms` at the end of each full path; or none, unless all are accurate."""
         found = {}
         for path in self._paths:
             if len(path) == MOST_PARAMETERS:
                 at = [self._order.index(p) for p in path]
                 found[path[-1]] = Interpolant(
-                    partial(self._own, path[-1]), self._mode[at], self._covariance[np.ix_(at, at)]
+                    partial(self._log_terms, path[-1]), self._mode[at], self._covariance[np.ix_(at, at)]
                 )
         return found if all(each.is_accurate() for each in found.values()) else {}
 

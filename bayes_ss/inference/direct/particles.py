@@ -40,9 +40,9 @@ class Particles:
         self._draws: dict[str, Array] = {}
 
     def noise(self, stream: Stream) -> list[Array]:
-        own = stream[self.density.block.coordinates[0]]
-        self._rng, self._size = np.random.default_rng((own[:8] * 2**32).astype(int)), len(own)
-        return [own]
+        uniforms = stream[self.density.block.coordinates[0]]
+        self._rng, self._size = np.random.default_rng((uniforms[:8] * 2**32).astype(int)), len(uniforms)
+        return [uniforms]
 
     def tabulate(self, level: int) -> None:
         """There is nothing to tabulate."""

@@ -53,8 +53,8 @@ def _check_exponents(block: Block, likelihoods: Likelihoods) -> None:
             raise _refusal(block.free, "truncated data cannot rule out a population almost wholly beyond the limit")
         # Where every unit is censored on one side, nothing stops the values from lying ever further that way.
         for tail, other in (("sf", "cdf"), ("cdf", "sf")):
-            own = [rows[side.name] for side in block.variables_of(p)]
-            if not any(each.pdf.any() or each.inside.any() or getattr(each, other).any() for each in own):
+            rows_of_sides = [rows[side.name] for side in block.variables_of(p)]
+            if not any(each.pdf.any() or each.inside.any() or getattr(each, other).any() for each in rows_of_sides):
                 _check_runaway(block, p, upwards=tail == "sf")
     if block.family.spread is not None:
         for p in block.free:
@@ -113,17 +113,20 @@ def _check_ever_wider(block: Block, spread: Parameter, locations: list[Parameter
     failures = f"{located or 'no'} measured value{'' if located == 1 else 's'}"
     if block.family.location_scale and growth >= 0:
         raise _refusal([spread], f"with {failures}, the likelihood does not fall off as the spread grows")
-    flat = [p for p in _improper(locations) if not p.positive or max(_tail(p, 0), _tail(p, 1)) >= 0]
-    pinned = any(
-        len(block.variables_of(p)) > len(block.variables_of(spread)) for p in locations
-    )  # by the other side's data
-    if locations and flat == locations and not pinned and growth + len(locations) >= 0:
+    if _all_drift(block, spread, locations) and growth + len(locations) >= 0:
         raise _refusal([spread, *locations], f"{failures} cannot fix both a location and a spread")
     for p in locations:
         # A scale's likelihood falls only as scale ** -(shape * failures), which a rising prior outruns.
         rise = _tail(p, 1) if p.base == "scale" and block.family.threshold is None else 0.0
         if rise > 0 and rise >= max(spread.prior.bounds[0], 0.0) * located:
             raise _refusal([p], f"for a small {spread.name}, the likelihood falls more slowly than the prior grows")
+
+
+def _all_drift(block: Block, spread: Parameter, locations: list[Parameter]) -> bool:
+    """Whether there are locations, and each has a flat prior and is not pinned by the other side's data."""
+    flat = [p for p in _improper(locations) if not p.positive or max(_tail(p, 0), _tail(p, 1)) >= 0]
+    pinned = any(len(block.variables_of(p)) > len(block.variables_of(spread)) for p in locations)
+    return bool(locations) and flat == locations and not pinned
 
 
 def _check_ever_narrower(

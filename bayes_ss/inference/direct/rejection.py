@@ -93,8 +93,8 @@ def _draw(density: Density, d: int, size: int, rng: np.random.Generator, role: s
         most = max(size, 1_000) * (_MOST_TRIES if attempt == _ATTEMPTS - 1 else _FAIR_TRIES * (attempt + 1))
         z, log_weight, chance, count, needed = np.zeros((0, d)), np.zeros(0), np.zeros(0), max(2 * size, 4_000), 0.0
         while needed <= most:
-            more, own = proposal.draw(density, count, rng)
-            z, log_weight = np.vstack([z, more]), np.append(log_weight, own)
+            more, more_log_weight = proposal.draw(density, count, rng)
+            z, log_weight = np.vstack([z, more]), np.append(log_weight, more_log_weight)
             chance, weight = np.append(chance, rng.random(count)), np.exp(log_weight - log_weight.max())
             order = weight.argsort()[::-1]
             # The lowest envelope with no more than that share of the weight above it.

@@ -46,15 +46,15 @@ def move_to_best(part: Factored) -> bool:
         return False
     density, scout = part.density, Factored(part.density)
     axis = density.axes[outer.name]
-    own = [
+    candidates = [
         axis.coordinate(starts.guess(Block((side,)), density.likelihoods)[outer.name])
         for side in density.block.variables_of(outer)
     ]
     if outer.prior is not None and outer.prior.proper:
-        own += list(
+        candidates += list(
             axis.coordinate(to_natural(outer, outer.prior.quantile(_PRIOR_LEVELS, 0.0 if outer.positive else -np.inf)))
         )
-    u = np.unique(np.clip(np.append(main.grid.centre + main.grid.scale * _SCAN, own), *axis.reach()))
+    u = np.unique(np.clip(np.append(main.grid.centre + main.grid.scale * _SCAN, candidates), *axis.reach()))
     height = scout.log_marginal(u[:, None])[:, 0]
     peaks = 1 + np.flatnonzero((height[1:-1] > height[:-2]) & (height[1:-1] >= height[2:]))
     nodes = main.grid.at(grid.fractions(len(main.log_mass)))

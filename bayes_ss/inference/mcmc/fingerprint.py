@@ -17,12 +17,12 @@ def of(output: Any) -> str:
             pending += missing
             continue
         if variable.owner:
-            own = f"{type(variable.owner.op)} {variable.owner.op} {variable.index}".encode()
+            content = f"{type(variable.owner.op)} {variable.owner.op} {variable.index}".encode()
         elif hasattr(variable, "signature"):  # a constant
             data = variable.data
-            own = data.tobytes() if isinstance(data, np.ndarray) else repr(data).encode()
+            content = data.tobytes() if isinstance(data, np.ndarray) else repr(data).encode()
         else:
-            own = str(variable.name).encode()
+            content = str(variable.name).encode()
         context = repr([str(variable.type), *(digests[each] for each in inputs)]).encode()
-        digests[pending.pop()] = hashlib.sha256(own + context).hexdigest()
+        digests[pending.pop()] = hashlib.sha256(content + context).hexdigest()
     return digests[output]

@@ -56,9 +56,9 @@ def standardise(problem: Problem) -> Standard:
                 distance = abs(mode[name] - (axis.upper if axis.lower is None else axis.lower))
                 density.axes[name] = axis._replace(width=float(np.clip(distance, 1e-12 * axis.width, axis.width)))
         top = _mode(density, mode)
-        if own := pivot.find(density, dict(zip(density.axes, top.point[0], strict=True))):
-            top = _mode(density, mode, own)
-            pivots += own
+        if block_pivots := pivot.find(density, dict(zip(density.axes, top.point[0], strict=True))):
+            top = _mode(density, mode, block_pivots)
+            pivots += block_pivots
         covariance = top.axes[0] @ top.axes[0].T
         usable = top.converged[0] and np.linalg.cond(covariance) < 1e14
         axes |= density.axes
@@ -77,8 +77,8 @@ def standardise(problem: Problem) -> Standard:
 
 def _mode(density: Density, start: dict[str, Array], pivots: Sequence[pivot.Pivot] = ()) -> newton.Maximum:
     def objective(u: Array, rows: Array) -> Array:
-        own, log_jacobian = pivot.apply(NUMPY, pivots, {name: u[..., i] for i, name in enumerate(density.axes)})
-        return density(own) + log_jacobian
+        unpivoted, log_jacobian = pivot.apply(NUMPY, pivots, {name: u[..., i] for i, name in enumerate(density.axes)})
+        return density(unpivoted) + log_jacobian
 
     options = np.array([list(density.coordinates(start).values()), list(density.start.values())])
     height = objective(options, np.arange(2))

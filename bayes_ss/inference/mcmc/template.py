@@ -6,7 +6,7 @@ structure. The parameters and R are computed afterwards, for all draws at once.
 
 import math
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from functools import cached_property
 from typing import Any
 
@@ -135,25 +135,24 @@ def _tables(side: Variable, likelihood: Likelihood) -> dict[str, Array]:
 def _log_posterior(
     problem: Problem, standard: Standard, z: Tensor, data: dict[str, Tensor], number: Callable[..., Tensor]
 ) -> Tensor:
+    """The graph of the log posterior at the standardised point `z`. `number` gives the input for each constant."""
     import pytensor.tensor as pt
 
     from ..graph.tensor_ops import TENSOR
 
     values = {name: number(name, "known") for name in problem.spec.known}
-    u, axes, hypers, row = {}, {}, {}, 0
+    u = {}
+    axes = {}
+    hypers = {}
+    row = 0
     for block in problem.spec.blocks:
         first = row
         for p in block.free:
-            assert p.prior is not None
+            # Each block's matrix is triangular, so a parameter moves with its own coordinate and those before it.
             moves = (number(p.name, "matrix", j) * z[j] for j in range(first, row + 1))
             u[p.name] = number(p.name, "centre") + sum(moves)
-            axis = standard.axes[p.name]
-            axes[p.name] = axis._replace(
-                **{key: number(p.name, key) for key in ("lower", "upper", "width") if getattr(axis, key) is not None}
-            )
-            hypers[p.name] = {
-                key: number(p.name, "prior", key) for key, v in p.prior.hyperparameters.items() if math.isfinite(v)
-            }
+            axes[p.name] = _axis_of_inputs(p.name, standard.axes[p.name], number)
+            hypers[p.name] = _prior_inputs(p.name, p.prior, number)
             row += 1
     charts = [c._replace(**{key: number(c.side.name, "chart", key) for key in c.numbers}) for c in standard.charts]
     pivots = (
@@ -164,9 +163,28 @@ def _log_posterior(
     values |= {name: x.value for name, (x, _) in priors.items()}
     terms = [log_jacobian] + [log_prior for _, log_prior in priors.values()]
     for side in problem.spec.variables:
-        for kind in KINDS:
-            if (table := data.get(f"{side.name}_{kind}")) is not None:
-                upper = Point(table[3], table[4], TENSOR) if kind == "inside" else None
-                term = Term(kind, Point(table[1], table[2], TENSOR), table[0], upper)
-                terms.append(pt.sum(term.weight * term.evaluate(side.family, TENSOR, side.arguments(values))))
+        for term in _terms_of_inputs(side.name, data):
+            terms.append(pt.sum(term.weight * term.evaluate(side.family, TENSOR, side.arguments(values))))
     return pt.add(*terms)
+
+
+def _axis_of_inputs(name: str, axis: Any, number: Callable[..., Tensor]) -> Any:
+    """A parameter's axis, with an input of the graph in place of each of its numbers."""
+    keys = [key for key in ("lower", "upper", "width") if getattr(axis, key) is not None]
+    return axis._replace(**{key: number(name, key) for key in keys})
+
+
+def _prior_inputs(name: str, prior: Any, number: Callable[..., Tensor]) -> dict[str, Tensor]:
+    """An input of the graph for each finite hyperparameter."""
+    return {key: number(name, "prior", key) for key, value in prior.hyperparameters.items() if math.isfinite(value)}
+
+
+def _terms_of_inputs(side: str, data: dict[str, Tensor]) -> Iterator[Term]:
+    """A side's terms of the likelihood, on the tables that the graph takes as inputs."""
+    from ..graph.tensor_ops import TENSOR
+
+    for kind in KINDS:
+        table = data.get(f"{side}_{kind}")
+        if table is not None:
+            upper = Point(table[3], table[4], TENSOR) if kind == "inside" else None
+            yield Term(kind, Point(table[1], table[2], TENSOR), table[0], upper)

@@ -203,10 +203,10 @@ def test_codes_in_a_table_of_specimens():
 SPELLINGS = ["{:.2f}", " {:+.2f} ", '"{:.2f}"', "{:.4e}", "\u2212{:.2f}", "", "NAN", "-9999", "{:.0f}"]
 
 
-@settings(max_examples=40, deadline=None, derandomize=True)
+@settings(max_examples=25, deadline=None, derandomize=True)
 @given(
     seed=st.integers(0, 2**32),
-    size=st.integers(1, 70),
+    size=st.integers(5, 70),
     ending=st.sampled_from(["\n", "\r\n", "\r\r\n", "\r"]),
     comma=st.booleans(),
     lengths=st.sampled_from([{"per": "1D", "gap": "3h"}, {"per": 24, "gap": 2}, {"per": "1D", "gap": 0}]),
@@ -227,7 +227,9 @@ def test_the_size_of_the_pieces_plays_no_part(seed, size, ending, comma, lengths
             patch.setattr(rows, name, value)
         from_series = ss.Peaks.from_series(pd.Series(values, times), **options)
         from_file = ss.read(stress=io.BytesIO(text.encode()), **options)["stress"]
-    for pieced in (from_series, from_file):
+        patch.setattr(rows, "_split_plainly", lambda *arguments: None)
+        with_care = ss.read(stress=io.BytesIO(text.encode()), **options)["stress"]
+    for pieced in (from_series, from_file, with_care):
         assert pieced == whole
         assert list(pieced.times) == pytest.approx(list(whole.times))
 

@@ -35,16 +35,17 @@ class Footer:
                 start, refusal = self._first_statistic(batch)
                 yield batch if refusal is None else batch.only(range(start))
             if refusal is not None:
-                for number, row in zip(batch.numbers[start:], batch.rows[start:], strict=True):
+                for i in range(start, len(batch.numbers)):
+                    row = batch.row(i)
                     label = next((cell for cell in row if is_statistic(cell) or statistics.is_companion(cell)), None)
                     if label is not None:
-                        self._left_out.append(f"{label.strip()!r} (row {number})")
+                        self._left_out.append(f"{label.strip()!r} (row {batch.numbers[i]})")
                     elif re.search(r"\d", row[self._readings.position]):
                         raise refusal
 
     def _first_statistic(self, batch: Batch) -> tuple[int, DataError | None]:
         """Where it stands, and the error to raise if readings follow it."""
-        first = len(batch.rows)
+        first = len(batch.numbers)
         refusal = None
         for column in self._watched:
             written = batch.cells(column)

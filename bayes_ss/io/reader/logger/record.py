@@ -63,7 +63,7 @@ def _first_filled_rows(empty: list[Column], batches: Batches) -> Iterator[Row]:
             filled = {cell for cell in set(written) if not cells.is_missing(cell.strip() or None)}
             if filled:
                 first = next(i for i, cell in enumerate(written) if cell in filled)
-                yield batch.numbers[first], [cell.strip() or None for cell in batch.rows[first]]
+                yield batch.numbers[first], [cell.strip() or None for cell in batch.row(first)]
                 waiting.remove(column)
         if not waiting:
             return
@@ -130,7 +130,7 @@ class _Record:
         if self.times is None or not faulty.any():
             return
         index = int(faulty.argmax())
-        written = " ".join(batch.rows[index][column.position] for column in self.times.columns).strip()
+        written = " ".join(batch.row(index)[column.position] for column in self.times.columns).strip()
         if written:
             fault = f"{written!r:.40} cannot be read in just one way as a time. Write it as 2024-03-31 14:05"
         else:
@@ -146,9 +146,9 @@ class _Record:
         except RestartError as restart:
             position = restart.position
         for batch, _ in self._timed_pieces():
-            if position < len(batch.rows):
+            if position < len(batch.numbers):
                 break
-            position -= len(batch.rows)
+            position -= len(batch.numbers)
         raise batch.error(
             position,
             self.times.columns[0],

@@ -6,8 +6,8 @@ import os
 import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import chain, islice
-from operator import itemgetter
+from itertools import chain, compress, islice
+from operator import methodcaller
 from typing import IO, Any, NamedTuple
 
 from ....errors import DataError
@@ -26,17 +26,29 @@ _COMMENT = re.compile(r"^#(?:[ \t#].*)?$", re.MULTILINE)
 
 
 class Batch(NamedTuple):
-    """Some rows, each as text with a cell for every column."""
+    """Some rows, as text."""
 
     #: Each row's number in the file, or its label in a DataFrame.
     numbers: Sequence[Any]
-    rows: Sequence[Sequence[str]]
+    #: The cells of one row after another, `width` to a row.
+    flat: list[str]
+    width: int
+
+    @classmethod
+    def of(cls, numbers: Sequence[Any], rows: Sequence[Sequence[str]], width: int) -> "Batch":
+        """From rows of any lengths, which are cut or filled out."""
+        if set(map(len, rows)) != {width}:
+            rows = [[*row, *[""] * width][:width] for row in rows]
+        return cls(numbers, list(chain.from_iterable(rows)), width)
 
     def cells(self, column: Column) -> list[str]:
-        return list(map(itemgetter(column.position), self.rows))
+        return self.flat[column.position :: self.width]
+
+    def row(self, index: int) -> list[str]:
+        return self.flat[index * self.width : (index + 1) * self.width]
 
     def only(self, places: Sequence[int]) -> "Batch":
-        return Batch([self.numbers[i] for i in places], [self.rows[i] for i in places])
+        return Batch.of([self.numbers[i] for i in places], [self.row(i) for i in places], self.width)
 
     def error(self, index: int, column: Column, fault: str) -> DataError:
         return DataError(f"{column.table.name}, row {self.numbers[index]}, column {column.name}: {fault}")
@@ -70,7 +82,7 @@ def _held(source: Any, options: ReadOptions) -> tuple[DataTable, Batches]:
     def batches() -> Iterator[Batch]:
         for start in range(0, len(table.rows), _BATCH):
             numbers, rows = zip(*table.rows[start : start + _BATCH], strict=True)
-            yield Batch(numbers, [_padded([_as_text(cell) for cell in row], width) for row in rows])
+            yield Batch.of(numbers, [list(map(_as_text, row)) for row in rows], width)
 
     return table, batches
 
@@ -85,10 +97,6 @@ def _as_text(cell: Any) -> str:
     whole, _, decimals = digits.partition(".")
     power = int(exponent or 0) - len(decimals)
     return f"{whole}{decimals}e{power}" if power else whole + decimals
-
-
-def _padded(row: Sequence[str], width: int) -> list[str]:
-    return [*row, *[""] * (width - len(row))]
 
 
 def _named(stream: Any, name: str) -> Any:
@@ -115,13 +123,23 @@ def _codec(name: str, opener: Callable[[], IO[bytes]], options: ReadOptions) -> 
             codec = encoding.codec_of(sample, options)
             encoding.decoded(name, sample[:4096], codec)  # or refuse it
             return codec
-        sample += file.readline(_BLOCK)
-        while sample.isascii() and (block := file.read(_BLOCK) + file.readline(_BLOCK)):
+        sample += _to_whole_character(file)
+        while sample.isascii() and (block := file.read(_BLOCK)):
             if not block.isascii():
-                sample += block
+                sample += block + _to_whole_character(file)
     codec = encoding.codec_of(sample, options)
-    encoding.decoded(name, sample[: sample.rfind(b"\n") + 1].replace(b"\0", b""), codec)  # or refuse it
+    encoding.decoded(name, sample.replace(b"\0", b""), codec)  # or refuse it
     return codec
+
+
+def _to_whole_character(file: IO[bytes]) -> bytes:
+    """The next bytes, up to one that no encoding uses within a character: a line's end, a space or a comma."""
+    found = b""
+    while len(found) < 10_000 and (byte := file.read(1)):
+        found += byte
+        if byte < b"0":
+            break
+    return found
 
 
 def _blocks(name: str, opener: Callable[[], IO[Any]], codec: str | None) -> Iterator[str]:
@@ -163,22 +181,50 @@ def _head(blocks: Iterator[str], skipped: int) -> str:
 def _text_batches(blocks: Callable[[], Iterator[str]], table: DataTable) -> Iterator[Batch]:
     delimiter = table.delimiter or ","
     tidied = (delimited.unpadded(_COMMENT.sub("", block) if "#" in block else block, delimiter) for block in blocks())
-    lines = chain.from_iterable(map(io.StringIO, tidied))
+    lines: Iterator[str] = chain.from_iterable(map(io.StringIO, tidied))
     above = table.rows[0][0] - 1 - "".join(filter(None, table.rows[0][1])).count("\n")
-    reader = csv.reader(islice(lines, above, None), delimiter=delimiter, skipinitialspace=True)
-    size = max(_BATCH // len(table.columns), 1)
-    while True:
-        first = above + reader.line_num + 1
-        try:
-            rows = list(islice(reader, size))
-        except csv.Error as error:
-            raise _stray_quote(table, above + reader.line_num) from error
-        if not rows:
-            return
-        batch = Batch(range(first, above + reader.line_num + 1), rows)
-        if len(batch.numbers) != len(rows):
-            batch = Batch(_numbers_over_lines(table, rows, first), rows)
-        yield _rectangular(batch, table)
+    lines = islice(lines, above, None)
+    first = above + 1
+    while some := list(islice(lines, max(_BATCH // len(table.columns), 1))):
+        batch = _split_plainly(some, first, table)
+        count = len(some)
+        if batch is None:
+            batch, count = _split_with_care(some, lines, first, table)
+        yield batch
+        first += count
+
+
+def _split_plainly(lines: list[str], first: int, table: DataTable) -> Batch | None:
+    """The rows, if no line has quotes, padding, or other than one cell for each header. That is quick to do."""
+    delimiter = table.delimiter or ","
+    width = len(table.columns)
+    if not table.columns[-1].header.text or set(map(methodcaller("count", delimiter), lines)) != {width - 1}:
+        return None
+    text = delimiter + "".join(lines)
+    if '"' in text or "\n" in lines:
+        return None
+    text = text[:-1].replace("\n", delimiter)
+    if f"{delimiter} " in text:
+        return None
+    return Batch(range(first, first + len(lines)), text[1:].split(delimiter), width)
+
+
+def _split_with_care(lines: list[str], more: Iterator[str], first: int, table: DataTable) -> tuple[Batch, int]:
+    """The rows without blank lines, and the number of lines read. A quoted cell may run on into `more`."""
+    reader = csv.reader(chain(lines, more), delimiter=table.delimiter or ",", skipinitialspace=True)
+    try:
+        rows = list(islice(reader, len(lines)))
+    except csv.Error as error:
+        raise _stray_quote(table, first + reader.line_num - 1) from error
+    numbers: Sequence[int] = range(first, first + reader.line_num)
+    if len(numbers) != len(rows):
+        numbers = _numbers_over_lines(table, rows, first)
+    width = len(table.columns)
+    if set(map(len, rows)) != {width} or not table.columns[-1].header.text:
+        numbers = list(compress(numbers, rows))
+        rows = list(filter(None, rows))
+        _check_widths(numbers, rows, table)
+    return Batch.of(numbers, rows, width), reader.line_num
 
 
 def _numbers_over_lines(table: DataTable, rows: list[list[str]], first: int) -> list[int]:
@@ -197,23 +243,14 @@ def _stray_quote(table: DataTable, number: int) -> DataError:
     return DataError(f"{table.name}, row {number}: a quotation mark at or above it is not closed. Remove that mark.")
 
 
-def _rectangular(batch: Batch, table: DataTable) -> Batch:
-    """The batch without blank lines, and with short rows filled out. A row with a cell too many is refused."""
-    width = len(table.columns)
-    if set(map(len, batch.rows)) == {width} and table.columns[-1].header.text:
-        return batch
-    _check_widths(batch, table)
-    places = [i for i, row in enumerate(batch.rows) if row]
-    return Batch([batch.numbers[i] for i in places], [_padded(batch.rows[i], width) for i in places])
-
-
-def _check_widths(batch: Batch, table: DataTable) -> None:
+def _check_widths(numbers: Sequence[int], rows: list[list[str]], table: DataTable) -> None:
+    """Refuse a row whose cells may have slipped out of their columns."""
     header = [column.header for column in table.columns]
     usual = max(len(header), min(len(row) for _, row in table.rows[:3]))
     named = len(header)
     while named and not header[named - 1].text:
         named -= 1
-    for number, row in zip(batch.numbers, batch.rows, strict=True):
+    for number, row in zip(numbers, rows, strict=True):
         may_have_slipped = len(row) > usual or any(row[named:]) or 0 < len(row) < len(header)
         if may_have_slipped:
             layout.check_width(table.sheet, header, (number, _as_checked(row, usual, table.delimiter)))

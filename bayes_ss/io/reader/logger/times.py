@@ -70,7 +70,7 @@ class Dates:
         parts = {key: column.read(batch) for key, column in self._parts.items()}
         if self._has_hhmm:
             parts["hour"], parts["minute"] = np.divmod(parts["hour"], 100)
-        valid = np.ones(len(batch.rows), bool)
+        valid = np.ones(len(batch.numbers), bool)
         for key, numbers in parts.items():
             valid &= (numbers >= _RANGES[key][0]) & (numbers <= _RANGES[key][1])
         parts = {key: np.where(valid, numbers, 1) for key, numbers in parts.items()}
