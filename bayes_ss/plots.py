@@ -2,7 +2,15 @@
 
 from typing import Any
 
-from .report import condition_plots, distribution_plots, peak_plots, posterior_plots, service_plots, variable_plots
+from .report import (
+    cdf_plot,
+    condition_plots,
+    distribution_plots,
+    peak_plots,
+    posterior_plots,
+    service_plots,
+    variable_plots,
+)
 from .result.result import Result
 from .support import arguments
 
@@ -315,6 +323,33 @@ class Plots:
         >>> ax = result.plot_densities(unit="kN")
         """
         return distribution_plots.densities(self._result, arguments.probability(prob), unit, title, ax)
+
+    def plot_cdf(self, *, prob: float = 0.95, unit: str | None = None, title: str | None = None) -> Any:
+        """Each sample's empirical distribution function, allowing for censoring, against each family's at its MLE.
+
+        Under a formula the rows have no one distribution, and their residuals are plotted instead.
+
+        Parameters
+        ----------
+        prob
+            The probability of the posterior's band, at each value.
+        unit
+            The data's unit, for the axis.
+        title
+            A title in place of the usual one. It is shown as plain text.
+
+        Returns
+        -------
+        numpy.ndarray
+            The axes of the panels.
+
+        Examples
+        --------
+        >>> import bayes_ss as ss
+        >>> pulls = ss.Censored([9.4, 11.8, 10.3, 8.1, 12, 10.9, 9.7, 12], right=[0, 0, 0, 0, 1, 0, 0, 1])
+        >>> axes = ss.assess(strength=pulls, stress=6, random_seed=1).plot_cdf(unit="kN")
+        """
+        return cdf_plot.cdf(self._result, arguments.probability(prob), unit, title)
 
     def plot_residuals(self, *, against: str | None = None, prob: float = 0.95, title: str | None = None) -> Any:
         """A probability plot of each sample's residuals under its heaviest family.

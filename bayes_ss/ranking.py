@@ -48,48 +48,63 @@ def compare_models(fits: Mapping[str, Fit], *, prob: float = 0.95) -> Any:
     if not isinstance(fits, Mapping) or not fits or not all(isinstance(fit, Fit) for fit in fits.values()):
         raise ModelError('compare_models takes fits by name, such as {"weibull": fit1, "gamma": fit2}.')
     posteriors = {name: fit._result for name, fit in fits.items()}
-    (first, reference), *_ = posteriors.items()
-    for name, posterior in posteriors.items():
-        if not np.array_equal(_observations(posterior)[1], _observations(reference)[1]):
-            raise DataError(
-                f"{name!r} and {first!r} were fitted to different data. Fit every model to the same samples."
-            )
+    counts = _common_counts(posteriors)
     scores = {name: loo(posterior) for name, posterior in posteriors.items()}
+    # Each observation's score, in one order for all the models.
     known = {
         name: score.pointwise[_observations(posteriors[name])[0]]
         for name, score in scores.items()
         if score.pointwise is not None
     }
-    order = _observations(reference)[0]
-    counts = np.concatenate([sample.counts for sample in reference.problem.samples.values()])[order]
     best = max(known.values(), key=lambda elpd: elpd @ counts, default=None)
     rows = {}
     for name, posterior in posteriors.items():
-        aicc, notes = _aicc(posterior)
         elpd = known.get(name, np.full(len(counts), np.nan))
         gap = elpd - best if name in known else elpd
-        lower, upper = posterior.interval(prob, "hdi")
-        q = posterior.estimate(None, "failure_probability")
-        notes += [
-            f"the mean of R is {printing.ROUGH}" if posterior.rough_mean else "",
-            scores[name].note,
-            "" if posterior.diagnostics.ok else "the sampler's diagnostics are bad",
-        ]
-        rows[name] = {
-            "parameters": len(posterior.problem.spec.free),
-            "aicc": aicc,
+        loo_figures = {
             "elpd_loo": elpd @ counts,
             "delta_elpd": gap @ counts,
             "delta_elpd_se": np.sqrt((gap - np.average(gap, weights=counts)) ** 2 @ counts),
-            "R": posterior.estimate(),
-            "lower": lower,
-            "upper": upper,
-            "failure_probability": q,
-            "note": "; ".join(filter(None, [f"R is {formatting.reliability(1 - q, q)}" if q < 1e-4 else "", *notes])),
         }
+        rows[name] = _row(posterior, prob, loo_figures, scores[name].note)
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
     table.insert(2, "delta_aicc", table["aicc"] - table["aicc"].min())
     return table.sort_values(["aicc", "elpd_loo"], ascending=[True, False], kind="stable")
+
+
+def _common_counts(posteriors: Mapping[str, Result]) -> Array:
+    """The units in each of the sorted observations. Raises unless all the fits have the same ones."""
+    (first, reference), *others = posteriors.items()
+    order, observations = _observations(reference)
+    for name, posterior in others:
+        if not np.array_equal(_observations(posterior)[1], observations):
+            raise DataError(
+                f"{name!r} and {first!r} were fitted to different data. Fit every model to the same samples."
+            )
+    return np.concatenate([sample.counts for sample in reference.problem.samples.values()])[order]
+
+
+def _row(posterior: Result, prob: float, loo_figures: Mapping[str, float], loo_note: str) -> dict[str, Any]:
+    aicc, aicc_notes = _aicc(posterior)
+    lower, upper = posterior.interval(prob, "hdi")
+    q = posterior.estimate(None, "failure_probability")
+    notes = [
+        f"R is {formatting.reliability(1 - q, q)}" if q < 1e-4 else "",
+        *aicc_notes,
+        f"the mean of R is {printing.ROUGH}" if posterior.rough_mean else "",
+        loo_note,
+        "" if posterior.diagnostics.ok else "the sampler's diagnostics are bad",
+    ]
+    return {
+        "parameters": len(posterior.problem.spec.free),
+        "aicc": aicc,
+        **loo_figures,
+        "R": posterior.estimate(),
+        "lower": lower,
+        "upper": upper,
+        "failure_probability": q,
+        "note": "; ".join(filter(None, notes)),
+    }
 
 
 def _observations(posterior: Result) -> tuple[Array, Array]:
@@ -106,8 +121,10 @@ def _observations(posterior: Result) -> tuple[Array, Array]:
 
 
 def _aicc(posterior: Result) -> tuple[float, list[str]]:
-    problem, fitted = posterior.problem, posterior.mle
-    k, n = len(problem.spec.free), sum(sample.units for sample in problem.samples.values())
+    problem = posterior.problem
+    fitted = posterior.mle
+    k = len(problem.spec.free)
+    n = sum(sample.units for sample in problem.samples.values())
     if fitted is None:
         return np.nan, ["AICc withheld: no maximum-likelihood fit exists"]
     if n <= k + 1:

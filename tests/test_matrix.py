@@ -120,6 +120,7 @@ def test_every_result_can_be_saved_plotted_and_reported(name, tmp_path):
     assert answers(loaded) == answers(served) and repr(loaded) == repr(served)
     for plot in (base.plot_posterior, base.plot_load_factor, base.plot_densities, base.plot_influence):
         plot().figure.savefig(io.BytesIO(), format="raw", dpi=20)
+    served.plot_cdf()[0].figure.savefig(io.BytesIO(), format="raw", dpi=20)
     options = {"resamples": 50} if isinstance(loaded, ss.Fit) else {}
     page = loaded.report(tmp_path / "page.html", target=0.9, **options).read_text()
     assert "20 loads" in page and "emonstrated" in page and ">nan" not in page

@@ -56,7 +56,8 @@ def distribution_free(frame: Frame, samples: Mapping[str, Sample], prob: float) 
 
 def _of_any_margin(frame: Frame, samples: Mapping[str, Sample], alpha: float) -> Pair:
     """From parts that are put together from the data's rows."""
-    state, service = frame.limit_state, frame.limit_state.service
+    state = frame.limit_state
+    service = frame.limit_state.service
     strength, stress = (set(state.variables_in(role)) for role in ROLES)
     tied = strength & stress or any((one in strength) != (other in strength) for one, other in state.correlations)
     # Leaving out a proof test errs on the safe side, unless passing it also tells of the stress.
@@ -79,7 +80,8 @@ def _of_any_margin(frame: Frame, samples: Mapping[str, Sample], alpha: float) ->
 
 
 def _as_tested(sides: Sides, samples: Mapping[str, Sample], prob: float) -> Pair:
-    alpha, loads = 1 - prob, sides.service.loads
+    alpha = 1 - prob
+    loads = sides.service.loads
     seen = {role: _worst(sides, role, samples[name]) for role, name in sides.variables.items()}
     if None in seen.values():
         return _NONE
@@ -105,7 +107,8 @@ def at_best(service: Service, units: float, prob: float) -> float:
 
 
 def _worst(sides: Sides, role: str, sample: Sample) -> _Worst | None:
-    proof, factor = sides.service.proof_load if role == "strength" else None, sides.factor(role)
+    proof = sides.service.proof_load if role == "strength" else None
+    factor = sides.factor(role)
     if isinstance(sample, Truncated):  # it says nothing of the units unseen, unless a proof load removes them too
         if proof is None or factor * np.max(sample.lower) > proof or np.isfinite(sample.upper).any():
             return None
@@ -113,7 +116,9 @@ def _worst(sides: Sides, role: str, sample: Sample) -> _Worst | None:
     units = units_of(sample)
     if units is None:
         return None
-    low, high, count = factor * units.low, factor * units.high, units.weight
+    low = factor * units.low
+    high = factor * units.high
+    count = units.weight
     if role == "stress":
         return _Worst(high, low < high, count)
     if proof is None:
@@ -127,9 +132,12 @@ def _beats(value: Array, strict: Array, limit: float) -> Array:
 
 
 def _against_known_stress(sides: Sides, strength: _Worst, alpha: float) -> Pair:
-    system, n, stress = sides.service.system, strength.weight.sum(), sides.known_law("stress")
+    system = sides.service.system
+    n = strength.weight.sum()
+    stress = sides.known_law("stress")
     if isinstance(stress.family, Fixed):
-        load, proof = float(stress.params[0, 0]), sides.service.proof_load
+        load = float(stress.params[0, 0])
+        proof = sides.service.proof_load
         if proof is not None and proof >= load:
             return 1.0, 0.0
         r, q = _of_system(
@@ -140,7 +148,8 @@ def _against_known_stress(sides: Sides, strength: _Worst, alpha: float) -> Pair:
     if system.k == system.n:
         return _of_mixed_system(_hoeffding(np.average(exceeded, weights=strength.weight), n, alpha), system)
     # Spare components help only as far as the strengths' distribution is known: bound it at some ranks, all at once.
-    order, ranks = strength.value.argsort(), np.unique(np.round(np.geomspace(1, n, 12)))
+    order = strength.value.argsort()
+    ranks = np.unique(np.round(np.geomspace(1, n, 12)))
     shares = 1 / np.arange(1.0, len(ranks) + 1) ** 1.5
     weak = scipy.special.betaincinv(ranks, n - ranks + 1, 1 - alpha * shares / shares.sum())
     above = exceeded[order][np.searchsorted(strength.weight[order].cumsum(), ranks)]
@@ -157,14 +166,16 @@ def _tails(known: Law, x: Array) -> tuple[Array, Array]:
 
 def _two_samples(strength: _Worst, stress: _Worst, alpha: float) -> Pair:
     order = stress.value.argsort()
-    values, total = stress.value[order], np.append(0.0, stress.weight[order].cumsum())
+    values = stress.value[order]
+    total = np.append(0.0, stress.weight[order].cumsum())
     beaten = np.where(strength.strict, *(np.searchsorted(values, strength.value, end) for end in ("right", "left")))
     failing = np.average(total[-1] - total[beaten], weights=strength.weight) / total[-1]
     return _hoeffding(failing, min(strength.weight.sum(), total[-1]), alpha)
 
 
 def _clopper_pearson(passed: Array, count: Array, alpha: float) -> Pair:
-    good, bad = count[passed].sum(), count[~passed].sum()
+    good = count[passed].sum()
+    bad = count[~passed].sum()
     if not good:
         return 0.0, 1.0
     return float(scipy.special.betaincinv(good, bad + 1, alpha)), float(scipy.special.betainccinv(bad + 1, good, alpha))
@@ -175,7 +186,8 @@ def _hoeffding(failing: float, n: float, alpha: float) -> Pair:
     if failing >= 1:
         return 0.0, 1.0
     entropy = scipy.special.xlogy(failing, failing) + (1 - failing) * np.log1p(-failing)
-    low, high = max(float(scipy.special.logit(failing)), -60.0), 700.0
+    low = max(float(scipy.special.logit(failing)), -60.0)
+    high = 700.0
     for _ in range(64):
         odds = (low + high) / 2
         divergence = entropy + failing * np.logaddexp(0, -odds) + (1 - failing) * np.logaddexp(0, odds)
@@ -191,7 +203,8 @@ def _repeated(one: Pair, times: float) -> Pair:
 
 def _of_system(r: float | Array, q: float | Array, system: KOutOfN) -> tuple[Array, Array]:
     """Under one given stress."""
-    k, spare = system.k, system.n - system.k + 1
+    k = system.k
+    spare = system.n - system.k + 1
     return scipy.special.betainc(k, spare, r), scipy.special.betainc(spare, k, q)
 
 

@@ -19,7 +19,8 @@ BAD = 0.025  # for each side, and so 5% for the two
 DOUBTFUL = 0.05
 _FEW = 8  # values, below which the test has little power
 # In the screen's resamples and in the full test's, unless that would leave fewer failures than the next.
-_MOST_ROWS, _MOST_ROWS_IN_FULL = 1_000, 2_000
+_MOST_ROWS = 1_000
+_MOST_ROWS_IN_FULL = 2_000
 _LEAST_FAILURES = 150
 # The screen's resamples in all after each stage, and the p-values between which it goes on.
 _STAGES = ((39, 0.0, 0.25), (199, 0.011, 0.1), (599, 0.0, 0.0))
@@ -62,8 +63,10 @@ def goodness_of_fit(problem: Problem, resamples: int, random_seed: arguments.See
             advance(done)
     rows = {}
     for side in problem.observed:
-        n, (ks, ad, extreme) = problem.samples[side.name].units, test.observed.get(side.name, np.full(3, np.nan))
-        p, result = test.p_values(side.name), test.screen(side, losses=True)
+        n = problem.samples[side.name].units
+        ks, ad, extreme = test.observed.get(side.name, np.full(3, np.nan))
+        p = test.p_values(side.name)
+        result = test.screen(side, losses=True)
         rows[side.name] = [n, ks / np.sqrt(n), p[0], ad, p[1], result.note, extreme, p[2], p[3], result.verdict]
     return pd.DataFrame.from_dict(rows, orient="index", columns=list(_COLUMNS))
 
@@ -82,13 +85,15 @@ def screen(problem: Problem, seed: arguments.Seed, *, quick: bool = True) -> dic
     for total, low, high in _STAGES:
         for _ in test.resample(smaller, undecided, total - done):
             pass
-        done, undecided = total, {role for role in undecided if low < test.p_values(role)[3] < high}
+        done = total
+        undecided = {role for role in undecided if low < test.p_values(role)[3] < high}
     return {side.name: test.screen(side, losses=False) for side in problem.observed}
 
 
 class _Test:
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
-        self.problem, self.rng = problem, rng
+        self.problem = problem
+        self.rng = rng
         self.recorded = {side.name: _recorded(problem, side) for side in problem.observed}
         samples = {role: each.sample for role, each in self.recorded.items()}
         same = all(samples[role] is x for role, x in problem.samples.items())
@@ -120,7 +125,8 @@ class _Test:
         """Add to the null statistics of those sides, and yield the size of each batch."""
         # Independent sides are tested apart, so that one without a maximum does not cost the other its test.
         spec = self.problem.spec
-        needed = roles.union(*(own for block in spec.blocks if (own := {s.name for s in block.variables}) & roles))
+        together = [{side.name for side in block.variables} for block in spec.blocks]
+        needed = roles.union(*(names for names in together if names & roles))
         plans = {role: each.plan for role, each in recorded.items() if role in needed}
         designs = {role: recorded[role].sample.design for role in roles}
         for likelihoods, fits in bootstrap.refits(spec, plans, self.fitted.first(), count, self.rng) if roles else ():
@@ -131,7 +137,8 @@ class _Test:
 
     def thin(self, side: Variable, rows: int) -> recording.Recorded:
         """The same design with fewer units, since the statistics' distributions hardly change beyond a few hundred."""
-        sample, recorded = self.problem.samples[side.name], self.recorded[side.name]
+        sample = self.problem.samples[side.name]
+        recorded = self.recorded[side.name]
         share = max(rows / len(recorded.sample), _LEAST_FAILURES / max(_informative(sample), 1))
         if share > 0.7 or isinstance(side.family, Rowwise):
             return recorded
@@ -167,12 +174,14 @@ class _Test:
         return np.append(each[:, 0], (smallest <= smallest[0]).sum()) / table.shape[1]
 
     def screen(self, side: Variable, *, losses: bool) -> Screen:
-        role, p = side.name, float(self.p_values(side.name)[3])
+        role = side.name
+        p = float(self.p_values(side.name)[3])
         if role in self.untestable:
             return Screen(np.nan, "caution", f"not tested: {self.untestable[role]}", tested=False)
         if self.null[role] and np.isnan(p):
             return Screen(np.nan, "caution", "not tested: no resample could be fitted", tested=False)
-        sample, seen = self.problem.samples[role], _informative(self.problem.samples[role])
+        sample = self.problem.samples[role]
+        seen = _informative(self.problem.samples[role])
         notes = (
             [f"it was tested at the {side.family.limit} limit"] if np.any(self.fitted.at_limit.get(role, False)) else []
         )
@@ -195,7 +204,8 @@ def _statistics(side: Variable, plan: Plan, likelihoods: Likelihoods, fits: mle.
     """Kolmogorov-Smirnov times the root of n, Anderson-Darling, and that of the extremes: all free of n."""
     rows = likelihoods[side.name].rows
     low, high = residuals.uniforms(side.family, plan, rows, side.arguments(fits.values))
-    pinned, count = side.family.threshold is not None, rows.count if rows.counted else None
+    pinned = side.family.threshold is not None
+    count = rows.count if rows.counted else None
     ks, ad = residuals.distances(low, high, count, pinned=pinned)
     extreme = np.maximum(
         residuals.extremes(low, high, count, pinned=pinned),

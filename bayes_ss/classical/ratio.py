@@ -111,12 +111,14 @@ def empirical_bayes(spec: Spec, likelihoods: Likelihoods, level: Level, loss: lo
     """Priors Gamma(n + 1, T) from the data give posteriors Gamma(2n + 1, 2T), so v is a multiple of an F variable."""
     assert spec.strength.family.power is not None
     n, m, ratio = (np.asarray(part)[..., None] for part in totals(spec, likelihoods))
-    a, b = 2 * m + 1, 2 * n + 1
+    a = 2 * m + 1
+    b = 2 * n + 1
 
     def at_quantile(score: Array) -> Array:
         tail = scipy.special.ndtr(-np.abs(score))
         # By the beta's quantiles, since SciPy 1.14's of the F distribution stop at a tail of 1e-16.
-        low, high = scipy.special.betaincinv(a, b, tail), scipy.special.betaincinv(b, a, tail)
+        low = scipy.special.betaincinv(a, b, tail)
+        high = scipy.special.betaincinv(b, a, tail)
         return _at(spec, ratio * np.where(score < 0, low / (1 - low), (1 - high) / high))
 
     scores = np.linspace(-10, 10, 161)

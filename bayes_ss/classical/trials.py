@@ -13,7 +13,8 @@ from ..samples import Sample
 from ..samples.units import Units, units_of
 
 #: The most parts that are put together: if each simply fails or not, and if each needs an integral.
-_MOST_PARTS, _MOST_INTEGRALS = 50_000, 1_000
+_MOST_PARTS = 50_000
+_MOST_INTEGRALS = 1_000
 _ENDLESS = 1e100
 
 
@@ -44,7 +45,8 @@ def of_all_combinations(frame: Frame, samples: Mapping[str, Sample], *, cautious
         weight = np.prod([w[rows] for (_, w), rows in zip(values.values(), picks, strict=True)], 0)
     else:
         # Rounds of parts that share no unit. Their mean varies no more than one round's does.
-        units, rng = min(int(units), most), np.random.default_rng(0)
+        units = min(int(units), most)
+        rng = np.random.default_rng(0)
         picks = [_rounds(w, units, most // units, rng) for _, w in values.values()]
         weight = np.ones(len(picks[0]))
     parts = {name: x[rows] for (name, (x, _)), rows in zip(values.items(), picks, strict=True)}

@@ -27,7 +27,8 @@ def umvue(spec: Spec, likelihoods: Likelihoods) -> IntervalEstimate:
     assert spec.strength.family.power is not None
     tail = spec.strength.family.power.tail
     orders = powers.product_orders(tail, spec.system)
-    first, last = orders[0], orders[-1]
+    first = orders[0]
+    last = orders[-1]
     weights = [(-1) ** (j - first) * math.comb(last, j) * math.comb(j - 1, first - 1) for j in orders]
     n, m, ratios = np.broadcast_arrays(*ratio.totals(spec, likelihoods))
     products = np.full((2, len(ratios)), np.nan)
@@ -50,13 +51,16 @@ def _beats(n: int, m: int, rho: Decimal) -> Decimal:
     """
     if rho > 1:
         return 1 - _beats(m, n, 1 / rho)
-    mode, negligible = min(int(n * rho), n - 1), Decimal(10) ** -getcontext().prec
+    mode = min(int(n * rho), n - 1)
+    negligible = Decimal(10) ** -getcontext().prec
     mass = total = Decimal(0)
     for direction in (1, -1):
-        s, weight = mode, Decimal(1)
+        s = mode
+        weight = Decimal(1)
         while weight > negligible:
             if direction == 1 or s != mode:
-                mass, total = mass + weight, total + (weight * (m - 1) / (m - 1 + s) if s else weight)
+                mass = mass + weight
+                total = total + (weight * (m - 1) / (m - 1 + s) if s else weight)
             if not 0 <= s + direction < n:
                 break
             weight *= (n - 1 - s) * rho / ((s + 1) * (1 - rho)) if direction == 1 else s * (1 - rho) / ((n - s) * rho)

@@ -141,7 +141,8 @@ class _Member(MethodRun):
     """One data set of a batch. It takes its MLE from the batch's, which are found all at once."""
 
     def __init__(self, batch: MethodRun, index: int) -> None:
-        self._batch, self._at = batch, slice(index, index + 1)
+        self._batch = batch
+        self._at = slice(index, index + 1)
         likelihoods = {role: each.take(self._at) for role, each in batch.likelihoods.items()}
         super().__init__(batch.spec, batch.plans, likelihoods, batch.options, (*batch.seed, index))
 

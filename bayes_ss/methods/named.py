@@ -87,9 +87,12 @@ def _why_not_nonparametric(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
 
 
 def _bayes(a: MethodRun, loss: Loss | None, *, kind: str) -> IntervalEstimate:
-    posterior, level = a.posterior, a.options.level
-    names, kind = ("R", "failure_probability"), "lower" if level.kind == "lower" else kind
-    means, near_one = [posterior.mean(name) for name in names], posterior.smaller != "R"
+    posterior = a.posterior
+    level = a.options.level
+    names = ("R", "failure_probability")
+    kind = "lower" if level.kind == "lower" else kind
+    means = [posterior.mean(name) for name in names]
+    near_one = posterior.smaller != "R"
     # On the scale of the smaller probability, which has the digits. Near 1, R's lower end is that scale's upper one.
     ends = posterior.ends(level.prob, "upper" if near_one and kind == "lower" else kind, posterior.smaller)
     order = -1 if near_one else 1
@@ -187,7 +190,8 @@ def valid(spec: Spec, plans: Mapping[str, Plan]) -> list[str]:
 
 def why_not(name: str, spec: Spec, plans: Mapping[str, Plan]) -> str | None:
     """Why a method does not apply, or None."""
-    method, families = METHODS[name], spec.regressions.values()
+    method = METHODS[name]
+    families = spec.regressions.values()
     if families and name in _WITHOUT_FORMULA:
         return "it does not allow for conditions or batches"
     if name in _OF_TWO_SIDES and not spec.has_sides:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from ..likelihood import Likelihood
 from ..numerics import sobol
 from ..numerics.ops import Array
 from ..problem.problem import Problem
-from ..problem.spec import Frame, Spec
+from ..problem.spec import Frame, Spec, Variable
 from ..samples import Plan, Rows
 from ..samples.summary import require_normal
 from ..sources import weights
@@ -29,7 +29,11 @@ class _BatchCandidate:
     """One family, fitted to one side alone in every data set."""
 
     def __init__(self, frame: Frame, role: str, family: Family, odds: float, plan: Plan, rows: Rows) -> None:
-        self.odds, self._frame, self._family, self._plan, self._rows = odds, frame, family, plan, rows
+        self.odds = odds
+        self._frame = frame
+        self._family = family
+        self._plan = plan
+        self._rows = rows
         spec = model_of(frame, {role: family})
         self.variable = spec.variable(role)
         if not plan.itemised:
@@ -75,32 +79,70 @@ def sample(
     rng: np.random.Generator,
 ) -> Iterator[Array | str]:
     """For each data set in turn, draws of R and of 1 - R; or why there are none."""
-    candidates: dict[str, list[_BatchCandidate]] = {role: [] for role in families}
-    for role, own_odds in families.items():
-        for family, its_odds in own_odds.items():
-            with suppress(DataError, ModelError):  # it cannot use such data or such knowledge, as in an assessment
-                candidates[role].append(_BatchCandidate(frame, role, family, its_odds, plans[role], rows[role]))
-        if not candidates[role]:
-            raise ModelError(f"None of the {role} families can use {plans[role]!r}. Plan for the values themselves.")
-    total, step = next(iter(rows.values())).x.shape[0], max(_DRAWS // size, 1)
+    candidates = {role: _candidates(frame, role, odds, plans[role], rows[role]) for role, odds in families.items()}
+    total = next(iter(rows.values())).x.shape[0]
+    step = max(_DRAWS // size, 1)
     for sets in np.split(np.arange(total), range(step, total, step)):
-        noise, picks = batch.uniforms(sobol.DIMENSIONS, len(sets), size, rng), []
-        for role, own in candidates.items():
-            place, units = frame.names.index(role), np.broadcast_to(rows[role].count.sum(-1), total)[sets]
-            sizes, loglik = np.array([[len(c.variable.free)] for c in own]), np.array([c.loglik[sets] for c in own])
-            score = -2 * loglik if by_evidence(frame, role) else weights.scores(loglik, sizes, units)
-            odds, own_noise = [[each.odds] for each in own], noise[sobol.for_parameters([place])]
-            wanted = weights.from_scores(score, odds) > _NEGLIGIBLE
-            values = [each.draw(sets, needed, own_noise, rng) for each, needed in zip(own, wanted, strict=True)]
-            drawn = np.array([np.isfinite(next(iter(x.values()))[:, 0]) for x in values])
-            edges = np.cumsum(weights.from_scores(np.where(drawn, score, np.nan), odds), 0)
-            chosen = (noise[sobol.for_family(place)] * edges[-1, :, None] >= edges[..., None]).sum(0)
-            picks.append([(each, x, chosen == i) for i, (each, x) in enumerate(zip(own, values, strict=True))])
-        result = np.full((2, len(sets), size), np.nan)
-        for pair in product(*picks):
-            if (here := np.all([mask for _, _, mask in pair], 0)).any():
-                spec = Spec.of(frame, {each.variable.name: each.variable for each, _, _ in pair})
-                params = {name: x[here] for _, own_values, _ in pair for name, x in own_values.items()}
-                result[:, here] = spec.reliability(params, draws=True)
-        for draws in result.swapaxes(0, 1):
+        noise = batch.uniforms(sobol.DIMENSIONS, len(sets), size, rng)
+        picks = []
+        for role, of_side in candidates.items():
+            units = np.broadcast_to(rows[role].count.sum(-1), total)[sets]
+            picks.append(_pick(frame, role, of_side, sets, units, noise, rng))
+        for draws in _reliability(frame, picks, (len(sets), size)).swapaxes(0, 1):
             yield "No family could be fitted to the data. Plan for more failures." if np.isnan(draws).any() else draws
+
+
+def _candidates(frame: Frame, role: str, families: Odds, plan: Plan, rows: Rows) -> list[_BatchCandidate]:
+    candidates = []
+    for family, odds in families.items():
+        with suppress(DataError, ModelError):  # it cannot use such data or such knowledge, as in an assessment
+            candidates.append(_BatchCandidate(frame, role, family, odds, plan, rows))
+    if not candidates:
+        raise ModelError(f"None of the {role} families can use {plan!r}. Plan for the values themselves.")
+    return candidates
+
+
+class _Pick(NamedTuple):
+    """One family's part in a side's average. The arrays go by data set and draw."""
+
+    variable: Variable
+    values: dict[str, Array]
+    #: Where the average takes this family.
+    chosen: Array
+
+
+def _pick(
+    frame: Frame,
+    role: str,
+    candidates: list[_BatchCandidate],
+    sets: Array,
+    units: Array,
+    noise: Array,
+    rng: np.random.Generator,
+) -> list[_Pick]:
+    """One side's draws for those data sets, with each family chosen as often as its weight says."""
+    place = frame.names.index(role)
+    loglik = np.array([each.loglik[sets] for each in candidates])
+    sizes = np.array([[len(each.variable.free)] for each in candidates])
+    score = -2 * loglik if by_evidence(frame, role) else weights.scores(loglik, sizes, units)
+    odds = [[each.odds] for each in candidates]
+    wanted = weights.from_scores(score, odds) > _NEGLIGIBLE
+    for_parameters = noise[sobol.for_parameters([place])]
+    values = [each.draw(sets, needed, for_parameters, rng) for each, needed in zip(candidates, wanted, strict=True)]
+    # A family with no posterior for a data set gives its weight up to the others.
+    drawn = np.array([np.isfinite(next(iter(x.values()))[:, 0]) for x in values])
+    edges = np.cumsum(weights.from_scores(np.where(drawn, score, np.nan), odds), 0)
+    chosen = (noise[sobol.for_family(place)] * edges[-1, :, None] >= edges[..., None]).sum(0)
+    return [_Pick(each.variable, values[i], chosen == i) for i, each in enumerate(candidates)]
+
+
+def _reliability(frame: Frame, picks: list[list[_Pick]], shape: tuple[int, int]) -> Array:
+    """R and 1 - R by data set and draw, each under the families that the draw chose; NaN where it had none."""
+    result = np.full((2, *shape), np.nan)
+    for pair in product(*picks):
+        here = np.all([pick.chosen for pick in pair], 0)
+        if here.any():
+            spec = Spec.of(frame, {pick.variable.name: pick.variable for pick in pair})
+            params = {name: x[here] for pick in pair for name, x in pick.values.items()}
+            result[:, here] = spec.reliability(params, draws=True)
+    return result

@@ -47,18 +47,23 @@ def replicate(
     As in `checks.verdict.decide`, the distribution-free bound stands in where it does better than the posterior's.
     """
     rng = np.random.default_rng(np.random.SeedSequence(seed[0], spawn_key=seed[1:]))
-    spec, prob = specs.bound_to(analysis.spec, plans), analysis.prob
-    count, size = len(next(iter(world.values.values()))), draws_for(prob)
+    spec = specs.bound_to(analysis.spec, plans)
+    prob = analysis.prob
+    count = len(next(iter(world.values.values())))
+    size = draws_for(prob)
     simulated = simulate(specs.bound_to(world.spec, plans), plans, world.values, rng, count)
     rows = {role: each.rows for role, each in simulated.items()}
     if analysis.candidates:
         outcomes = averaged.sample(spec.frame, analysis.candidates, plans, rows, size, rng)
     else:
         outcomes = _sample(spec, plans, rows, size, rng)
-    bounds, no_posterior, cause = np.full(count, np.nan), np.zeros(count, bool), ""
+    bounds = np.full(count, np.nan)
+    no_posterior = np.zeros(count, bool)
+    cause = ""
     for i, draws in enumerate(outcomes):
         if isinstance(draws, str):
-            no_posterior[i], cause = True, cause or draws
+            no_posterior[i] = True
+            cause = cause or draws
         else:
             bounds[i] = _bound(draws[0], draws[1], prob)
     if no_posterior.any() and not analysis.candidates:

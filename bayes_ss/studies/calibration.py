@@ -94,7 +94,8 @@ def calibrate(
     import pandas as pd
 
     execute.check(model, workers, executor)
-    spec, replications = model._spec, arguments.count(replications, "replications", least=10, most=limits.REPLICATIONS)
+    spec = model._spec
+    replications = arguments.count(replications, "replications", least=10, most=limits.REPLICATIONS)
     plans = check_plans(spec, strength, stress)
     spec = specs.bound_to(spec, plans)
     for name, prior in spec.priors.items():

@@ -57,46 +57,52 @@ class PlannedAnalysis(NamedTuple):
 
 def analysis(model: Any, truth: Any) -> PlannedAnalysis:
     """A user's model, with a pilot's system and service where it has none of its own."""
-    candidates, prob = {}, 0.95
     for given in (model, truth):
         if _is_result(given):
-            given._result.limit_state.require_reliability()
-            given._result.require_likelihood("No test can be planned")
-        if _is_result(given) and (
-            given._result.frame.names != ROLES
-            or given._result.limit_state.texts != ROLES
-            or given._result.limit_state.correlations
-        ):
-            raise ModelError(
-                "A test can be planned only for one strength against one stress. Assess the variable to be tested as "
-                "strength= or stress=, with a number or a distribution on the other side, and plan from that."
-            )
+            _require_two_sides(given._result)
     if isinstance(model, Model):
-        spec = model._spec
-    elif not _is_result(model):
+        planned = PlannedAnalysis(model._spec, {}, 0.95)
+    elif _is_result(model):
+        planned = _as_analysed(model._result, truth_is_pilot=_is_result(truth))
+    else:
         raise ModelError(
             f"The first argument is {model!r:.60}. Give an ss.Model, or a fit or assessment whose analysis to repeat."
         )
-    elif not all(isinstance(source, Average) for source in model._result.sources):
-        spec, prob = model._result.spec, model._result.prob
-        if any(len(source.candidates) > 1 for source in model._result.sources):
-            raise ModelError("To plan with priors on one side, the other needs one family too. Name it with families=.")
-    else:
-        spec, prob = model._result.spec, model._result.prob
-        candidates = {role: source.odds() for role, source in model._result.source_of.items()}
-        if spec.conditions or not _is_result(truth):
-            need = "it to have no formula" if spec.conditions else "a pilot as the truth, as parameters name no family"
-            raise ModelError(
-                f"To plan for an assessment needs {need}. Otherwise plan for one family, with an ss.Model."
-            )
+    spec = planned.spec
     if not spec.free:
         raise ModelError("The model has nothing to estimate, so there is no test to plan. Use model.reliability().")
-    if _is_result(truth):
-        pilot = truth._result.spec
-        system = spec.system if spec.system.n > 1 else pilot.system
-        service = replace(spec.service or pilot.service, system=system)
-        spec = replace(spec, limit_state=spec.limit_state.with_service(service))
-    return PlannedAnalysis(spec, candidates, prob)
+    if not _is_result(truth):
+        return planned
+    pilot = truth._result.spec
+    system = spec.system if spec.system.n > 1 else pilot.system
+    service = replace(spec.service or pilot.service, system=system)
+    return planned._replace(spec=replace(spec, limit_state=spec.limit_state.with_service(service)))
+
+
+def _require_two_sides(result: Result) -> None:
+    state = result.limit_state
+    state.require_reliability()
+    result.require_likelihood("No test can be planned")
+    if result.frame.names != ROLES or state.texts != ROLES or state.correlations:
+        raise ModelError(
+            "A test can be planned only for one strength against one stress. Assess the variable to be tested as "
+            "strength= or stress=, with a number or a distribution on the other side, and plan from that."
+        )
+
+
+def _as_analysed(result: Result, *, truth_is_pilot: bool) -> PlannedAnalysis:
+    """The analysis that gave a fit or an assessment."""
+    if not all(isinstance(source, Average) for source in result.sources):
+        if any(len(source.candidates) > 1 for source in result.sources):
+            raise ModelError("To plan with priors on one side, the other needs one family too. Name it with families=.")
+        return PlannedAnalysis(result.spec, {}, result.prob)
+    if result.spec.conditions or not truth_is_pilot:
+        need = "a pilot as the truth, as parameters name no family"
+        if result.spec.conditions:
+            need = "it to have no formula"
+        raise ModelError(f"To plan for an assessment needs {need}. Otherwise plan for one family, with an ss.Model.")
+    candidates = {role: source.odds() for role, source in result.source_of.items() if isinstance(source, Average)}
+    return PlannedAnalysis(result.spec, candidates, result.prob)
 
 
 def _is_result(given: Any) -> bool:
