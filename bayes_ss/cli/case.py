@@ -55,15 +55,16 @@ class _Case:
         self._table(self.content, _KEYS, "the top level")
 
     def arguments(self) -> dict[str, Any]:
-        """Those of `ss.assess` that describe the part and its data."""
+        """The arguments of `ss.assess` that describe the part and its data."""
         content = self.content
         entries = dict(self._table(content.get("variables", {}), None, "[variables]"))
         sides = {role: content[role] for role in ROLES if role in content}
         data = {name: self._variable(name, entry, f"variables.{name}") for name, entry in entries.items()}
         for role, side in sides.items():
             if isinstance(side, dict | list) or (isinstance(side, str) and not data):
-                entries[role], sides[role] = side, self._variable(role, side, role)
-        self._require_own_flags(entries, data)
+                entries[role] = side
+                sides[role] = self._variable(role, side, role)
+        self._refuse_guessed_flags(entries, data)
         about = {name: entry for name, entry in entries.items() if isinstance(entry, dict)}
         return sides | {
             "variables": data or None,
@@ -132,8 +133,8 @@ class _Case:
         options = {key: entry[key] for key in _READER if key in entry}
         return reading.read_variable(self.files[-1], name, entry.get("column"), entry.get("group"), options)
 
-    def _require_own_flags(self, entries: Mapping[str, Any], data: Mapping[str, Any]) -> None:
-        """In a file of several variables, a column of flags may be about any one of them."""
+    def _refuse_guessed_flags(self, entries: Mapping[str, Any], data: Mapping[str, Any]) -> None:
+        """Refuse flags that were guessed in a file of several variables, since they may be about any one of them."""
         read_from = {name: entry for name, entry in entries.items() if name in data and isinstance(entry, dict)}
         places = [(entry.get("file"), entry.get("sheet")) for entry in read_from.values()]
         for (name, entry), place in zip(read_from.items(), places, strict=True):

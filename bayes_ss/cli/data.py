@@ -65,7 +65,10 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def samples_of(
     args: Namespace, only: str | None = None, covariates: Mapping[str, Sequence[str]] | None = None
 ) -> dict[str, Any]:
-    """`only` is the side that takes data when the other is specified. `covariates` names each side's columns."""
+    """The samples that the flags name, by side.
+
+    `only` is the side that takes data when the other is specified. `covariates` names each side's columns.
+    """
     if sum(map(bool, (args.file, args.dataset, args.strength or args.stress))) != 1:
         raise DataError("Give the data in one way: FILE, --dataset NAME, or --strength FILE with --stress FILE.")
     options = _options(args)

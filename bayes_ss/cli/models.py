@@ -117,7 +117,8 @@ def specified(written: str, flag: str) -> Specified:
             raise ModelError(f"{flag} {written!r:.60} needs SciPy's shapes, if any, and then both loc and scale.")
         plain = {"scipy": call[1].rpartition(".")[2], "shapes": numbers[:-2], "loc": numbers[-2], "scale": numbers[-1]}
         return from_plain(plain, flag)
-    names, parts = families.built_in(call[1]).parameters, words.split([call[2]])
+    names = families.built_in(call[1]).parameters
+    parts = words.split([call[2]])
     if len(parts) != len(names):
         raise ModelError(f"{flag} {written!r:.60} has the wrong arguments. Write {call[1]}({', '.join(names)}).")
     named = [part if "=" in part else f"{name}={part}" for name, part in zip(names, parts, strict=True)]
@@ -125,7 +126,8 @@ def specified(written: str, flag: str) -> Specified:
 
 
 def model_of(args: Namespace) -> Model:
-    laws, dataset = specified_of(args), getattr(args, "dataset", None)
+    laws = specified_of(args)
+    dataset = getattr(args, "dataset", None)
     named = {"strength": args.strength_family, "stress": args.stress_family}
     for role in laws:
         if named[role]:

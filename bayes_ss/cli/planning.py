@@ -77,7 +77,8 @@ def plan(args: Namespace, out: TextIO) -> int:
     if open_sides and not sizes:
         found = planning.sample_size(model, **common, **search, **_single_plans(designs, open_sides[0]))
         sizes = _sizes_around(found) if args.plot else [found]
-    table = planning.assurance(model, **common, **designs | dict.fromkeys(open_sides, sizes))
+    designs |= dict.fromkeys(open_sides, sizes)
+    table = planning.assurance(model, **common, **designs)
     goal = search.get("assurance", 0.8)
     if args.json:
         print(_as_json(table, found, goal), file=out)
@@ -153,7 +154,8 @@ def _design(word: str) -> Any:
 
 
 def _as_text(table: Any, answer: str, title: str) -> str:
-    attrs, roles = table.attrs, list(table.index.names)
+    attrs = table.attrs
+    roles = list(table.index.names)
     rows = [[*roles, "assurance", "median bound", "failed"]]
     for row in table.reset_index().to_dict("records"):
         bound = (

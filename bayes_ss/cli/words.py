@@ -18,7 +18,7 @@ def number(value: str) -> float:
 
 
 def pairs(items: Iterable[str], flag: str, convert: Callable[[str], Any], *, any_name: bool = False) -> dict[str, Any]:
-    """`any_name` allows names that are not identifiers, as a column's or a coefficient's may be."""
+    """A dict from NAME=VALUE items. `any_name` allows names that are not identifiers, as a column's may be."""
     found = {}
     for item in items:
         name, equals, value = (part.strip() for part in item.partition("="))

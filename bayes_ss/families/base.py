@@ -209,10 +209,9 @@ class Family:
         centre, width = moments(self.natural(x))
         if self.support == "real":
             return tuple(centre if name in self.real_parameters else width for name in self.parameters)
-        return tuple(
-            centre if name in self.real_parameters else np.exp(centre) if name == "scale" else np.ones_like(centre)
-            for name in self.parameters
-        )
+        guesses = {"scale": np.exp(centre)} if "scale" in self.parameters else {}
+        guesses |= dict.fromkeys(self.real_parameters, centre)
+        return tuple(guesses.get(name, np.ones_like(centre)) for name in self.parameters)
 
     @property
     def moving_support(self) -> bool:
@@ -227,7 +226,9 @@ class Family:
 
     def from_scipy(self, loc: float, scale: float, *shapes: float) -> tuple[float, ...] | None:
         """The parameters of SciPy's distribution, or None if a shift has taken it out of the family."""
-        return (loc, scale) if self.support == "real" else None if loc else (*shapes, scale)
+        if self.support == "real":
+            return loc, scale
+        return None if loc else (*shapes, scale)
 
     def scaled(self, factor: Any, *params: Any) -> tuple[Any, ...] | None:
         """The parameters of the values times `factor`, or None if the family is not known to hold them."""

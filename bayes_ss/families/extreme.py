@@ -41,7 +41,8 @@ def exprel(xp: Ops, t: Tensor) -> Tensor:
     if xp is NUMPY:
         return _over(np.expm1, t)
     small = xp.abs(t) < _SMALL
-    near, far = xp.where(small, t, 0.0), xp.where(small, 1.0, t)
+    near = xp.where(small, t, 0.0)
+    far = xp.where(small, 1.0, t)
     return xp.where(small, 1 + near / 2 * (1 + near / 3 * (1 + near / 4 * (1 + near / 5))), xp.expm1(far) / far)
 
 
@@ -50,7 +51,8 @@ def logrel(xp: Ops, t: Tensor) -> Tensor:
     if xp is NUMPY:
         return _over(np.log1p, t)
     small = xp.abs(t) < _SMALL
-    near, far = xp.where(small, t, 0.0), xp.where(small, 1.0, t)
+    near = xp.where(small, t, 0.0)
+    far = xp.where(small, 1.0, t)
     return xp.where(small, 1 - near * (3 - near * (2 - near * (1.5 - 1.2 * near))) / 6, xp.log1p(far) / far)
 
 

@@ -72,7 +72,8 @@ class FromScipy(Family):
         hazard = np.asarray(hazard, float)
         if table := self._table:
             return Point(params[0] + params[1] * table.values(-scipy.special.ndtri_exp(-hazard)))
-        low, z = hazard < LOG_2, np.empty(hazard.shape)
+        low = hazard < LOG_2
+        z = np.empty(hazard.shape)
         with warnings.catch_warnings():  # SciPy 1.14 warns of quantiles at the very edge of floating point
             warnings.filterwarnings("ignore", "Error in function boost", RuntimeWarning)
             z[low] = self.generator.ppf(-np.expm1(-hazard[low]), *self.shapes)

@@ -28,7 +28,8 @@ class Gamma(Family):
 
     def from_hazard(self, hazard: Array, *params: Tensor) -> Point:
         hazard, shape = np.broadcast_arrays(hazard, params[0])
-        low, z = hazard < LOG_2, np.empty(hazard.shape)
+        low = hazard < LOG_2
+        z = np.empty(hazard.shape)
         z[low] = scipy.special.gammaincinv(shape[low], -np.expm1(-hazard[low]))
         z[~low] = scipy.special.gammainccinv(shape[~low], np.exp(-hazard[~low]))
         # Where the quantile underflows, F is z ** shape / Gamma(shape + 1).

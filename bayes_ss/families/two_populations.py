@@ -72,20 +72,25 @@ class TwoPopulations(Family):
     def from_hazard(self, hazard: Array, *params: Tensor) -> Point:
         """By bisection between the two populations' own quantiles."""
         ends = [self.natural(self.base.from_hazard(hazard, *population)) for population in (params[1:3], params[3:])]
-        low, high = np.minimum(*ends), np.maximum(*ends)
-        lower_tail, log_cdf = hazard < LOG_2, NUMPY.log1mexp(-hazard)
+        low = np.minimum(*ends)
+        high = np.maximum(*ends)
+        lower_tail = hazard < LOG_2
+        log_cdf = NUMPY.log1mexp(-hazard)
         for _ in range(44):
             middle = self.from_natural((low + high) / 2)
             below, above = (_mixed(tail, NUMPY, middle, params) for tail in (self.base.logcdf, self.base.logsf))
             short = np.where(lower_tail, below < log_cdf, -above < hazard)
-            low, high = np.where(short, (low + high) / 2, low), np.where(short, high, (low + high) / 2)
+            halfway = (low + high) / 2
+            low = np.where(short, halfway, low)
+            high = np.where(short, high, halfway)
         return self.from_natural(np.where(np.isfinite(low + high), (low + high) / 2, ends[0]))
 
     def guess(self, x: Point) -> tuple[Any, ...]:
         """From the cut of the sorted values that leaves the least variance within its two parts."""
         t = np.sort(self.natural(x), -1)
         t = np.repeat(t, 2, -1) if t.shape[-1] < 2 else t
-        n, centred = t.shape[-1], t - t.mean(-1, keepdims=True)
+        n = t.shape[-1]
+        centred = t - t.mean(-1, keepdims=True)
         sizes = np.arange(1, n)
         cut = (centred.cumsum(-1)[..., :-1] ** 2 / (sizes * (n - sizes))).argmax(-1)[..., None] + 1
         return self.split(t, np.ones(n), np.arange(n) < cut)
@@ -107,7 +112,8 @@ class TwoPopulations(Family):
     def medians(self, xp: Ops, params: Sequence[Tensor]) -> list[Tensor]:
         """Of the two populations, on the natural scale."""
         assert self.base.spread is not None
-        at, found = self.base.parameters.index(self.base.spread[0]), []
+        at = self.base.parameters.index(self.base.spread[0])
+        found = []
         unit = [
             1.0 if i == at or name not in self.base.real_parameters else 0.0
             for i, name in enumerate(self.base.parameters)
@@ -125,7 +131,8 @@ class TwoPopulations(Family):
         return [np.where(lower > upper, other, given) for given, other in zip(params, swapped, strict=True)]
 
     def scaled(self, factor: Any, *params: Any) -> tuple[Any, ...] | None:
-        lower, upper = self.base.scaled(factor, *params[1:3]), self.base.scaled(factor, *params[3:])
+        lower = self.base.scaled(factor, *params[1:3])
+        upper = self.base.scaled(factor, *params[3:])
         return None if lower is None or upper is None else (params[0], *lower, *upper)
 
 

@@ -38,7 +38,8 @@ def write(path: FilePath, groups: Mapping[str, Any], texts: Mapping[str, str], v
 
     writable(path)
     groups = {ROOT: xarray.Dataset(), **groups}
-    plain, exact = {}, {}
+    plain = {}
+    exact = {}
     for name, dataset in groups.items():
         plain[name], exact[name] = _split(name, dataset)
     sums = {key: _sum(text.encode()) for key, text in texts.items()} | _array_sums(groups)
@@ -48,7 +49,7 @@ def write(path: FilePath, groups: Mapping[str, Any], texts: Mapping[str, str], v
     content = io.BytesIO()
     with signals.postponed():
         try:
-            xarray.DataTree.from_dict(plain).to_netcdf(content, engine="h5netcdf", write_inherited_coords=True)
+            _dump(plain, content)
             seal.append(content)
             found = _decode(_raw(content))[0]
         except MemoryError:
@@ -61,9 +62,23 @@ def write(path: FilePath, groups: Mapping[str, Any], texts: Mapping[str, str], v
     return Path(path)
 
 
+def _dump(groups: Mapping[str, Any], file: BinaryIO) -> None:
+    """Write the groups to an open file, which `DataTree.to_netcdf` cannot do in the oldest xarray that we allow."""
+    import h5netcdf
+    import xarray
+
+    with h5netcdf.File(file, "w") as root:
+        for node in xarray.DataTree.from_dict(dict(groups)).subtree:
+            dataset = node.to_dataset(inherit=True)
+            if not all(isinstance(name, str) and name for name in dataset.variables):
+                raise ValueError("each variable's name must be a text")
+            dataset.dump_to_store(xarray.backends.H5NetCDFStore(root, group=node.path, mode="w"))
+
+
 def read(path: FilePath, newest: int) -> tuple[dict[str, Any], dict[str, str], int]:
     """The groups, texts and version that `write` was given. A version above `newest` is refused."""
-    source, name = existing(path), repr(str(path))
+    source = existing(path)
+    name = repr(str(path))
     try:
         file = source.open("rb")  # given a name, xarray would read URLs into it and HDF5 would want a lock
     except OSError as error:
@@ -116,7 +131,8 @@ def _is_harmless(key: Any, value: Any) -> bool:
 
 def _split(group: str, dataset: Any) -> tuple[Any, dict[str, Any]]:
     """A copy that any reader leaves alone, and what restores it. The key "" stands for the dataset itself."""
-    plain, exact = dataset.copy(), {}
+    plain = dataset.copy()
+    exact = {}
     for name, item in {"": plain, **plain.variables}.items():
         entry: dict[str, Any] = {"attrs": []}
         for key, value in item.attrs.items():
@@ -150,7 +166,8 @@ def _raw(file: BinaryIO) -> dict[str, Any]:
 
 def _decode(raw: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, str]]:
     ours = {key: raw[ROOT].attrs.pop(key) for key in list(raw[ROOT].attrs) if key.startswith("bayes_ss_")}
-    sums, exact = json.loads(ours[_CHECKSUMS]), json.loads(ours.get(_EXACT, "{}"))
+    sums = json.loads(ours[_CHECKSUMS])
+    exact = json.loads(ours.get(_EXACT, "{}"))
     texts = {key: ours[key] for key in ours if key in sums}
     groups = {name: _restore(name, dataset, exact.get(name, {}), sums) for name, dataset in raw.items()}
     if not sums.items() <= ({key: _sum(text.encode()) for key, text in texts.items()} | _array_sums(groups)).items():

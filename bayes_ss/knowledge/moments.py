@@ -13,7 +13,8 @@ from ..families import Family, built_in
 from ..families.base import moments
 from ..numerics.ops import NUMPY, Array, Ops, Point, Tensor, quiet
 
-LEAST_CV, MOST_CV = 1e-8, 100.0
+LEAST_CV = 1e-8
+MOST_CV = 100.0
 _DEGREE = 16  # of the polynomials that give a shape: enough for ten digits
 _SERIES_BELOW = 0.02
 #: For each family whose cv follows from its shape: the multiples of 1 / shape at which E[x ** n] takes log-gamma.
@@ -103,7 +104,8 @@ def mean_and_cv(family: Family, params: Sequence[Array]) -> tuple[Array, Array]:
         return np.exp(first + second**2 / 2), np.sqrt(np.expm1(second**2))
     if family.name == "gamma":
         return first * second, first**-0.5
-    signs, k = _GAMMAS[family.name], 1 / np.asarray(first)
+    signs = _GAMMAS[family.name]
+    k = 1 / np.asarray(first)
     most = 1.0 if -1 in signs else np.inf
     mean = np.where(k < most, second * np.exp(sum(scipy.special.gammaln(1 + sign * k) for sign in signs)), np.inf)
     return mean, np.where(k < most / 2, _cv(family.name, k), np.inf)
@@ -123,9 +125,12 @@ def _cv(name: str, k: Array) -> Array:
 def _inverse_shape(xp: Ops, name: str, cv: Tensor) -> Tensor:
     """By a Chebyshev series, which is plain arithmetic, and so serves PyTensor and has a gradient."""
     flattened = _flattening(name)
-    t, end = flattened(xp, cv), float(flattened(NUMPY, MOST_CV))
-    u, coefficients = 2 * t / end - 1, _coefficients(name)
-    last, before = coefficients[-1], 0.0
+    t = flattened(xp, cv)
+    end = float(flattened(NUMPY, MOST_CV))
+    u = 2 * t / end - 1
+    coefficients = _coefficients(name)
+    last = coefficients[-1]
+    before = 0.0
     for each in coefficients[-2:0:-1]:  # Clenshaw's recurrence
         last, before = each + 2 * u * last - before, last
     return t * (coefficients[0] + u * last - before)
@@ -146,11 +151,13 @@ def _coefficients(name: str) -> Array:
 
     def ratio(u: Array) -> Array:
         t = end * (u + 1) / 2
-        low, high = np.zeros(len(t)), np.full(len(t), 10.0 if name == "weibull" else 0.5)
+        low = np.zeros(len(t))
+        high = np.full(len(t), 10.0 if name == "weibull" else 0.5)
         for _ in range(64):
             k = (low + high) / 2
             short = flattened(NUMPY, _cv(name, k)) < t
-            low, high = np.where(short, k, low), np.where(short, high, k)
+            low = np.where(short, k, low)
+            high = np.where(short, high, k)
         return low / t
 
     return np.polynomial.chebyshev.chebinterpolate(ratio, _DEGREE)

@@ -45,12 +45,14 @@ class CentralRange(Prior):
         return float((FREEDOM + 1) / 2 * np.log1p(((np.log(x) - self.centre) / self.width) ** 2 / FREEDOM))
 
     def log_kernel(self, xp: Ops, x: Point, hyper: Any) -> Tensor:
-        low, high = xp.log(hyper["low"]), xp.log(hyper["high"])
+        low = xp.log(hyper["low"])
+        high = xp.log(hyper["high"])
         t = (2 * x.log - low - high) * _AT_95 / (high - low)
         return -(FREEDOM + 1) / 2 * xp.log1p(t**2 / FREEDOM) - x.log
 
     def quantile(self, p: Array, lower: float = -math.inf, upper: float = math.inf) -> Array:
-        first, last = self._share(max(lower, self.least)), self._share(min(upper, self.most))
+        first = self._share(max(lower, self.least))
+        last = self._share(min(upper, self.most))
         return np.exp(self.centre + self.width * scipy.special.stdtrit(FREEDOM, first + p * (last - first)))
 
     def log_constant(self, lower: float) -> float:

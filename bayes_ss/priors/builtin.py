@@ -90,7 +90,8 @@ class Prior:
         """What `log_kernel` lacks of the log density of the prior cut off below `lower`; zero if it is improper."""
         if not self.proper:
             return 0.0
-        law, x = self.distribution(), self.quantile(np.array(0.5), lower)
+        law = self.distribution()
+        x = self.quantile(np.array(0.5), lower)
         return float(law.logpdf(x) - law.logsf(lower) - self.log_kernel(NUMPY, Point(x), self.hyperparameters))
 
     def require_proper(self, parameter: str) -> None:
@@ -137,7 +138,8 @@ class Gamma(Prior):
 
     @property
     def tails(self) -> tuple[float, float]:
-        power_end, cut_end = -self.alpha, -_INF if self.beta else self.alpha
+        power_end = -self.alpha
+        cut_end = -_INF if self.beta else self.alpha
         return (power_end, cut_end) if self._sign > 0 else (cut_end, power_end)
 
     @property

@@ -54,8 +54,15 @@ class Truncated(Prior):
 
     @property
     def tails(self) -> tuple[float, float]:
-        (lower, upper), (near, far) = self.bounds, self.base.tails
-        return -_INF if lower > 0 else -1.0 if self.shift else near, -_INF if upper < _INF else far
+        lower, upper = self.bounds
+        near, far = self.base.tails
+        if lower > 0:
+            near = -_INF
+        elif self.shift:
+            near = -1.0
+        if upper < _INF:
+            far = -_INF
+        return near, far
 
     @property
     def conjugate_form(self) -> tuple[float, float, int] | None:
@@ -76,7 +83,8 @@ class Truncated(Prior):
         return self.base.log_kernel(xp, x, {key[5:]: hyper[key] for key in hyper if key.startswith("base_")})
 
     def quantile(self, p: Array, lower: float = -_INF, upper: float = _INF) -> Array:
-        lower, upper = max(lower, self.bounds[0]), min(upper, self.bounds[1])
+        lower = max(lower, self.bounds[0])
+        upper = min(upper, self.bounds[1])
         x = self.shift + self.scale * self.base.quantile(p, self._back(lower), self._back(upper))
         return np.clip(x, lower, upper)
 
@@ -89,7 +97,9 @@ class Truncated(Prior):
         return (x - self.shift) / self.scale
 
     def _mass(self, lower: float) -> float:
-        law, low, high = self.base.distribution(), self._back(max(lower, self.bounds[0])), self._back(self.bounds[1])
+        law = self.base.distribution()
+        low = self._back(max(lower, self.bounds[0]))
+        high = self._back(self.bounds[1])
         return float(law.sf(low) - law.sf(high) if law.cdf(low) > 0.5 else law.cdf(high) - law.cdf(low))
 
     def __repr__(self) -> str:

@@ -253,7 +253,8 @@ def with_records(joined: Rows, parts: Sequence[Rows]) -> Rows:
     first = next((rows for rows in parts if isinstance(rows, PeakRows)), None)
     if first is None:
         return joined
-    thresholds, periods = [], []
+    thresholds = []
+    periods = []
     for rows in parts:
         thresholds.append(rows.threshold if isinstance(rows, PeakRows) else np.full(len(rows), first.threshold[0]))
         periods.append(rows.periods if isinstance(rows, PeakRows) else np.zeros(len(rows)))
@@ -280,8 +281,10 @@ class PeaksPlan(Plan):
         return None
 
     def rows(self, x: Point, count: Array | None = None) -> PeakRows:
-        plain, width = Rows.of(x, cdf=-1.0, count=count), x.shape[-1]
-        threshold, periods = np.full(width, self.threshold), np.full(width, self.periods / width)
+        plain = Rows.of(x, cdf=-1.0, count=count)
+        width = x.shape[-1]
+        threshold = np.full(width, self.threshold)
+        periods = np.full(width, self.periods / width)
         return PeakRows(**vars(plain), threshold=threshold, periods=periods)
 
     def residuals(self, family: Family, x: Point, params: Sequence[Tensor]) -> Array:

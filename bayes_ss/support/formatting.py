@@ -19,7 +19,9 @@ def reliability(r: float, q: float | None = None, decimals: int = 4) -> str:
     if math.isnan(r):
         return ""
     if not 0 <= r <= 1:  # an approximation that left the range
-        return f"{r:.{decimals}f}" if abs(r - 0.5) > 0.501 else f"1 + {r - 1:.1e}" if r > 1 else f"{r:.1e}"
+        if abs(r - 0.5) > 0.501:
+            return f"{r:.{decimals}f}"
+        return f"1 + {r - 1:.1e}" if r > 1 else f"{r:.1e}"
     if q is None and r in (0, 1):
         return f"{r:.0f}"
     q = 1 - r if q is None else q
@@ -86,7 +88,11 @@ def amount(value: float, error: float, outward: int = 0) -> str:
 
 def share(p: float) -> str:
     """A percentage that does not round to all or nothing unless it is."""
-    return "over 99%" if 0.99 < p < 1 else "under 1%" if 0 < p < 0.01 else f"{p:.0%}"
+    if 0.99 < p < 1:
+        return "over 99%"
+    if 0 < p < 0.01:
+        return "under 1%"
+    return f"{p:.0%}"
 
 
 def percent(prob: float) -> str:

@@ -27,7 +27,9 @@ def progress(total: int, label: str) -> Iterator[Callable[[int], None]]:
 
     The bar appears only once the work has proved slow, and goes when it ends. Only the outermost one shows.
     """
-    watched, start, done = _watched(), time.monotonic(), 0
+    watched = _watched()
+    start = time.monotonic()
+    done = 0
     bar: Any = None
 
     def advance(steps: int) -> None:

@@ -10,7 +10,7 @@ _STOPS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if h
 
 @contextmanager
 def postponed() -> Iterator[None]:
-    """Those signals take their usual effect when the block ends. Only the main thread can arrange that."""
+    """A block in which Ctrl-C, SIGTERM and SIGHUP wait for its end. Only the main thread can arrange that."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return

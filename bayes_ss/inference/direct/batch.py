@@ -23,7 +23,9 @@ _TOLERANCE = 5e-3  # on the mass by grids half as fine, whose error is about the
 _NODES = (21, 41)  # on each axis: at first, and for the data sets that those do not resolve
 _SCORES = np.linspace(-5, 5, 41)  # those of `Table.quantiles`
 _REACH = (-1e15, 1e15)
-_SETS, _DRAWS = 100, 60_000  # the most that are in hand at once
+# The most that are in hand at once.
+_SETS = 100
+_DRAWS = 60_000
 _SEVERAL = 4
 
 
@@ -31,10 +33,12 @@ def sample(
     spec: Spec, likelihoods: Likelihoods, size: int, rng: np.random.Generator
 ) -> Iterator[dict[str, Array] | None]:
     """For each data set in turn, draws of R, the failure probability and the free parameters; or None."""
-    total, step = count(next(iter(likelihoods.values()))), max(min(_SETS, _DRAWS // size), 1)
+    total = count(next(iter(likelihoods.values())))
+    step = max(min(_SETS, _DRAWS // size), 1)
     for first in range(0, total, _SETS):
         some = {role: each.take(slice(first, first + _SETS)) for role, each in likelihoods.items()}
-        posteriors, here = Posteriors(spec, some), min(_SETS, total - first)
+        posteriors = Posteriors(spec, some)
+        here = min(_SETS, total - first)
         for sets in np.split(np.arange(here), range(step, here, step)):
             covered = sets[posteriors.covered[sets]]
             draws = posteriors.draw(covered, uniforms(len(spec.free), len(covered), size, rng)) if len(covered) else {}
@@ -73,16 +77,19 @@ class _Tables:
     """One block: the outer parameter's quantiles, and each inner one's at every point of the outer's grid."""
 
     def __init__(self, densities: Densities, sets: Array) -> None:
-        self.densities, self.block = densities, densities.block
+        self.densities = densities
+        self.block = densities.block
         self.outer = _choose_outer(self.block, ()) or self.block.free[0]
         self.inner = [p for p in self.block.free if p != self.outer]
         start = densities.start()
-        total, at = len(start), self.block.free.index(self.outer)
+        total = len(start)
+        at = self.block.free.index(self.outer)
         self.resolved = np.zeros(total, bool)
         self.log_mass = np.full(total, np.nan)
         start[np.setdiff1d(np.arange(total), sets)] = np.nan
         peak = newton.maximise(densities.joint, start, rough_error(self.block, densities.likelihoods), iterations=30)
-        self._mode, self._covariance = peak.point, peak.axes @ peak.axes.mT
+        self._mode = peak.point
+        self._covariance = peak.axes @ peak.axes.mT
         self._sd = np.sqrt(self._covariance[:, at, at])
         best = self._values(dict(zip(self.block.free, peak.point.T, strict=True)), np.arange(total))
         sets = sets[peak.converged[sets]]
@@ -108,7 +115,8 @@ class _Tables:
 
         def log_marginal(u: Array, columns: Array) -> Array:
             x, total = self.densities.prior(self.outer, u, sets[columns])
-            given, doubt[:, columns] = {self.outer.name: x.value}, 0.0
+            given = {self.outer.name: x.value}
+            doubt[:, columns] = 0.0
             for side in self.block.variables:
                 if side.free == (self.outer,):
                     total = total + self.densities.loglik(side, given, sets[columns])
@@ -127,7 +135,8 @@ class _Tables:
         self.log_mass[sets] = table.log_integral()
         weight = np.exp(table.log_mass - table.log_mass.max(0))
         weight /= weight.sum(0)
-        error, stride = _doubt(table) + (weight * doubt).sum(0), (nodes - 1) // (_NODES[0] - 1)
+        error = _doubt(table) + (weight * doubt).sum(0)
+        stride = (nodes - 1) // (_NODES[0] - 1)
         self._fractions[sets] = table.quantiles(self._fine).T
         self._outer[sets] = table.grid.at(grid.fractions(self._fine)[:, None]).T
         middles = {self.outer: table.grid.at(grid.fractions(nodes)[:, None])}
@@ -145,8 +154,11 @@ class _Tables:
 
     def _start(self, p: Parameter, u: Array, sets: Array, best: Array | None) -> grid.Grid:
         """Where the normal approximation at the peak puts an inner parameter, given the outer's coordinates."""
-        i, j = self.block.free.index(p), self.block.free.index(self.outer)
-        covariance, away, family = self._covariance[sets], u - self._mode[sets, j], self.block.family
+        i = self.block.free.index(p)
+        j = self.block.free.index(self.outer)
+        covariance = self._covariance[sets]
+        away = u - self._mode[sets, j]
+        family = self.block.family
         slope = covariance[:, i, j] / covariance[:, j, j]
         centre = (self._mode[sets, i] + slope * away).ravel()
         sign = (
@@ -159,7 +171,8 @@ class _Tables:
         )
 
     def draw(self, sets: Array, scores: Iterator[Array]) -> dict[str, Array]:
-        rows, width = sets[:, None] * self._fine, len(_SCORES)
+        rows = sets[:, None] * self._fine
+        width = len(_SCORES)
         at = grid.Lookup(grid.Lookup.of_scores(next(scores), self._fine)(self._fractions, rows), self._fine)
         drawn = {self.outer: at(self._outer, rows)}
         for p, table in self._inner.items():
@@ -172,7 +185,8 @@ class _Tables:
 def _plainly_proper(block: Block, likelihoods: Likelihoods) -> Array:
     """Where a sample's values disagree and several have two limits, data sets with as many of those are alike."""
     rows = [likelihoods[side.name].rows for side in block.variables]
-    proper, located = np.ones(rows[0].x.shape[0], bool), []
+    proper = np.ones(rows[0].x.shape[0], bool)
+    located = []
     for each in rows:
         low, high = each.limits
         proper &= low.max(-1) > high.min(-1)

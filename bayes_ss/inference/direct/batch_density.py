@@ -20,7 +20,8 @@ class Densities:
     """Arrays of coordinates have any leading axes, and then one whose entries belong to the data sets `sets`."""
 
     def __init__(self, block: Block, likelihoods: Likelihoods) -> None:
-        self.block, self.likelihoods = block, likelihoods
+        self.block = block
+        self.likelihoods = likelihoods
         self._axes = {p.name: _axis(block, p, likelihoods) for p in block.free}
         self._terms = {side.name: [_packed(term) for term in likelihoods[side.name].terms] for side in block.variables}
 
@@ -40,7 +41,8 @@ class Densities:
         """Up to a constant. The axes already keep a threshold below the data."""
         params = side.arguments(values)
         shape = np.broadcast(*params).shape
-        step, total = max(_CELLS // max(math.prod(shape), 1), 1), np.zeros(shape)
+        step = max(_CELLS // max(math.prod(shape), 1), 1)
+        total = np.zeros(shape)
         for term in self._terms[side.name]:
             for first in range(0, len(term.weight), step):
                 piece = (slice(first, first + step), *[None] * (len(shape) - 1), sets)
@@ -63,9 +65,12 @@ class Densities:
 
         Each value `given` has a row for each node of another grid. The densities are those rows end to end.
         """
-        sides, nodes = self.block.variables_of(parameter), len(next(iter(given.values())))
-        owner, flat = np.tile(sets, nodes), {name: value.ravel() for name, value in given.items()}
-        likelihood, form = self.likelihoods[sides[0].name], self.block.family.power
+        sides = self.block.variables_of(parameter)
+        nodes = len(next(iter(given.values())))
+        owner = np.tile(sets, nodes)
+        flat = {name: value.ravel() for name, value in given.items()}
+        likelihood = self.likelihoods[sides[0].name]
+        form = self.block.family.power
 
         def general(u: Array, columns: Array) -> Array:
             x, log_prior = self.prior(parameter, u, owner[columns])
@@ -92,7 +97,8 @@ def _axis(block: Block, parameter: Parameter, likelihoods: Likelihoods) -> Axis:
     lower, upper = parameter.prior.bounds
     upper = np.minimum(upper, ceiling(block, parameter, likelihoods))
     if parameter.positive:
-        lower, upper = np.log(max(lower, 0.0)), np.log(upper)
+        lower = np.log(max(lower, 0.0))
+        upper = np.log(upper)
     low, high = (bound if np.isfinite(bound).any() else None for bound in (lower, upper))
     return Axis(parameter.positive, low, high, unit(block, parameter, likelihoods))
 
@@ -104,7 +110,8 @@ def _packed(term: Term) -> Term:
     if term.weight.ndim > 1 or term.kind != "pdf":
         keys = [key for x in (term.x, term.upper) if x is not None for key in (x.value, x.log)] + [weight == 0]
         order = np.lexsort(keys)
-        ranked, weight = [key[sets, order] for key in keys], weight[sets, order]
+        ranked = [key[sets, order] for key in keys]
+        weight = weight[sets, order]
         new = np.any([key[:, 1:] != key[:, :-1] for key in ranked], 0) & (weight[:, 1:] != 0)
         group = np.pad(new, ((0, 0), (1, 0))).cumsum(1)
         merged = np.zeros((len(weight), group.max() + 1))
@@ -112,7 +119,8 @@ def _packed(term: Term) -> Term:
         first = np.repeat(order[:, :1], merged.shape[1], 1)
         rows, places = np.nonzero(new)
         first[rows, group[rows, places + 1]] = order[rows, places + 1]
-        term, weight = term.select((sets, first), merged), merged
+        term = term.select((sets, first), merged)
+        weight = merged
 
     def turned(x: Point) -> Point:
         return Point(np.ascontiguousarray(x.value.T), np.ascontiguousarray(x.log.T))

@@ -26,8 +26,11 @@ _FARTHEST = 6.4  # the normal score of the most extreme uniform
 class Conditional(ABC):
     def __init__(self, density: Density, parameter: Parameter) -> None:
         assert parameter.prior is not None
-        self.density, self.parameter, self.prior = density, parameter, parameter.prior
-        self.axis, self.variables = density.axes[parameter.name], density.block.variables_of(parameter)
+        self.density = density
+        self.parameter = parameter
+        self.prior = parameter.prior
+        self.axis = density.axes[parameter.name]
+        self.variables = density.block.variables_of(parameter)
         self.likelihood = density.likelihoods[self.variables[0].name]
 
     @abstractmethod
@@ -64,7 +67,8 @@ class ClosedForm(Conditional):
     def _set(self, count: int, log_integral: Array, location: Array | float, log_spread: Array | float) -> None:
         """A location or spread that is a plain number is the same at every node."""
         self._log_integral = finite(np.zeros(count) + log_integral + location * 0)
-        self._location, self._log_spread = location, log_spread
+        self._location = location
+        self._log_spread = log_spread
 
     def log_integral(self, stride: int = 1) -> Array:
         return self._log_integral[::stride]
@@ -83,7 +87,8 @@ class GammaPower(ClosedForm):
     """A power parameter with a conjugate sample and prior: theta is gamma."""
 
     def applies(self) -> bool:
-        family, form = self.likelihood.family, self.prior.conjugate_form
+        family = self.likelihood.family
+        form = self.prior.conjugate_form
         if not family.power or family.power.parameter != self.parameter.base or form is None:
             return False
         if self.axis.lower is not None or self.axis.upper is not None or not reduction.is_conjugate(self.likelihood):
@@ -103,7 +108,8 @@ class GammaPower(ClosedForm):
                 f"The posterior is improper: these data put no upper limit on {self.parameter.name}, and nor does "
                 f"its prior {self.prior!r}. Give it a proper prior."
             )
-        log_rate, log_spread = np.log(rate), -np.log(np.abs(part.exponent))
+        log_rate = np.log(rate)
+        log_spread = -np.log(np.abs(part.exponent))
         location = part.log_parameter(np.log(self._alpha) - log_rate)
         self._set(len(position), part.constant - self._alpha * log_rate + log_spread, location, log_spread)
 
@@ -118,7 +124,8 @@ class PowerThreshold(ClosedForm):
     sign = -1.0
 
     def applies(self) -> bool:
-        form, rows = self.prior.conjugate_form, self.likelihood.rows
+        form = self.prior.conjugate_form
+        rows = self.likelihood.rows
         if self.likelihood.family.threshold != self.parameter.base or form is None or form[0] < 0 or form[1]:
             return False
         bounded = self.axis.lower is None and self.axis.upper is not None
@@ -159,7 +166,8 @@ class Tabulated(Conditional):
         self._drop = drop
 
     def tabulate(self, given: Mapping[str, Array], position: Array, nodes: int) -> None:
-        form, part = self.likelihood.family.power, None
+        form = self.likelihood.family.power
+        part = None
         if form and form.parameter == self.parameter.base and len(self.variables) == 1:  # noqa: SIM102
             if reduction.is_conjugate(self.likelihood) or len(self.likelihood.rows) <= _MOST_GAPS:
                 part = reduction.Reduction(self.likelihood, self._arguments(given, 1.0))
@@ -192,7 +200,8 @@ class Tabulated(Conditional):
 
     def draw(self, noise: Array, at: grid.Lookup | None, stride: int) -> Array:
         assert at is not None
-        table, count = self.table.every(stride), 2 * (len(self.table.log_mass) - 1) // stride + 1
+        table = self.table.every(stride)
+        count = 2 * (len(self.table.log_mass) - 1) // stride + 1
         quantiles = grid.interpolate(_fill(table.grid.at(table.quantiles(count)).T, table.log_mass.max(0)))
         within = grid.Lookup.of_scores(noise, count)
         below, above = (at(quantiles, within.index + step, count) for step in (0, 1))

@@ -112,7 +112,8 @@ def _may_lie(p: Parameter, least: float, most: float) -> bool:
         return p.value is not None and least <= p.value <= most
     if not p.prior.proper:
         return p.prior.bounds[0] < most and least < p.prior.bounds[1]
-    law, floor = p.prior.distribution(), 0.0 if p.positive else -np.inf
+    law = p.prior.distribution()
+    floor = 0.0 if p.positive else -np.inf
     return bool((law.sf(least) if most == np.inf else law.cdf(most) - law.cdf(floor)) > _NEGLIGIBLE)
 
 

@@ -26,7 +26,9 @@ def can_factor(block: Block) -> bool:
 
 class Factored:
     def __init__(self, density: Density, *, closed_forms: bool = True, drop: float = grid.DROP) -> None:
-        self.density, self._drop, block = density, drop, density.block
+        self.density = density
+        self._drop = drop
+        block = density.block
         closed = {p: conditional.closed_form(density, p) if closed_forms else None for p in block.free}
         self.outer = _choose_outer(block, [p for p, form in closed.items() if form])
         self.inner = [closed[p] or conditional.Tabulated(density, p, drop) for p in block.free if p != self.outer]
@@ -57,7 +59,8 @@ class Factored:
             start = grid.Grid.around(centre, 3 * self.density.rough_error, 3.2 if on_grids else 3.7)
         else:
             start = self.table.grid
-        nodes, reach = ((40 if on_grids else 64) << level) + 1, self.density.axes[self.outer.name].reach()
+        nodes = ((40 if on_grids else 64) << level) + 1
+        reach = self.density.axes[self.outer.name].reach()
         self.table = grid.search(lambda u, _: self.log_marginal(u, level), start, nodes, reach, self._drop)
 
     def doubts(self) -> tuple[dict[str, float], float]:
@@ -71,7 +74,8 @@ class Factored:
         unresolved = float(not table.settled[0])
         for inner in self.inner:
             at_rim, lost = inner.unresolved()
-            rim[inner.parameter.name], unresolved = float((weight * at_rim).sum()), unresolved + (weight * lost).sum()
+            rim[inner.parameter.name] = float((weight * at_rim).sum())
+            unresolved = unresolved + (weight * lost).sum()
         return rim, unresolved
 
     def noise(self, stream: Stream) -> list[Array]:
@@ -82,7 +86,8 @@ class Factored:
 
     def draw(self, noise: Sequence[Array], stride: int = 1) -> dict[str, Array]:
         """Draws on the natural scale. With a stride of 2 they come from the same noise and every other node."""
-        draws, at = {}, None
+        draws = {}
+        at = None
         if self.outer is not None and self.table is not None:
             table = self.table
             if stride > 1:  # the conditionals' integrals change too

@@ -69,7 +69,8 @@ class Table(NamedTuple):
     def rim(self, reach: tuple[float, float]) -> Array:
         """The share of the mass beyond half of `reach`, which bounds the mass that lies out of reach."""
         first, last = self.grid.at(fractions(2)[:, None])
-        cut_low, cut_high = first <= reach[0] + 1e-6, last >= reach[1] - 1e-6 * abs(reach[1])
+        cut_low = first <= reach[0] + 1e-6
+        cut_high = last >= reach[1] - 1e-6 * abs(reach[1])
         if not (cut_low | cut_high).any():
             return np.zeros(len(first))
         u = self.grid.at(fractions(len(self.log_mass))[:, None])
@@ -86,27 +87,37 @@ def fractions(count: int) -> Array:
 
 def search(log_density: LogDensity, start: Grid, nodes: int, reach: tuple[float, float], drop: float = DROP) -> Table:
     """Move, widen and narrow each grid until it holds all of its density's mass and resolves the peak."""
-    grid, count = np.array(start), len(start.centre)
+    grid = np.array(start)
+    count = len(start.centre)
     grid[0] = np.minimum(np.maximum(grid[0], reach[0]), reach[1])
-    result, log_mass, settled = grid.copy(), np.empty((nodes, count)), np.zeros(count, bool)
+    result = grid.copy()
+    log_mass = np.empty((nodes, count))
+    settled = np.zeros(count, bool)
     columns = np.arange(count)
     for attempt in range(40):
         centre, scale, first, last = grid
-        least, most = np.arcsinh((reach[0] - centre) / scale), np.arcsinh((reach[1] - centre) / scale)
-        first, last = np.maximum(first, least), np.minimum(last, most)
+        least = np.arcsinh((reach[0] - centre) / scale)
+        most = np.arcsinh((reach[1] - centre) / scale)
+        first = np.maximum(first, least)
+        last = np.minimum(last, most)
         tau = first + (last - first) * fractions(nodes)[:, None]
         u = centre + scale * np.sinh(tau)
         height = log_density(u, columns)
         mass = height + np.log(np.cosh(tau) * (scale * (last - first)))
-        result[:, columns], log_mass[:, columns] = (centre, scale, first, last), mass
+        result[:, columns] = (centre, scale, first, last)
+        log_mass[:, columns] = mass
 
-        index, peak = np.arange(len(columns)), height.argmax(0)
+        index = np.arange(len(columns))
+        peak = height.argmax(0)
         kept = mass >= mass.max(0) - drop
-        low, high = kept.argmax(0), nodes - 1 - kept[::-1].argmax(0)
-        open_low, open_high = (low == 0) & (first > least), (high == nodes - 1) & (last < most)
+        low = kept.argmax(0)
+        high = nodes - 1 - kept[::-1].argmax(0)
+        open_low = (low == 0) & (first > least)
+        open_high = (high == nodes - 1) & (last < most)
         mode = u[peak, index]
         width = np.exp(mass - height[peak, index]).sum(0) / (nodes - 1)  # about 2.5 standard deviations
-        closed, empty = ~(open_low | open_high), ~np.isfinite(width)
+        closed = ~(open_low | open_high)
+        empty = ~np.isfinite(width)
         spacing = np.hypot(scale, mode - centre) * (last - first) / (nodes - 1)
         centred = (scale < 1.2 * width) & (np.abs(mode - centre) < scale)
         good = closed & (high - low > 0.5 * nodes) & (centred | (spacing < 7 * width / nodes) | (attempt > 20))
@@ -118,7 +129,8 @@ def search(log_density: LogDensity, start: Grid, nodes: int, reach: tuple[float,
         stride = np.where((peak == 0) | (peak == nodes - 1), 2.5, 1.0)
         begin = np.where(open_low, centre + scale * np.sinh(first - stride), u[np.maximum(low - 1, 0), index])
         end = np.where(open_high, centre + scale * np.sinh(last + stride), u[np.minimum(high + 1, nodes - 1), index])
-        mode, width = np.where(empty, centre, mode), np.where(empty, scale, 0.8 * width)
+        mode = np.where(empty, centre, mode)
+        width = np.where(empty, scale, 0.8 * width)
         grid = np.array([mode, width, np.arcsinh((begin - mode) / width), np.arcsinh((end - mode) / width)])[:, going]
         columns = columns[going]
     return Table(Grid(*result), log_mass, settled)
@@ -147,7 +159,8 @@ class Lookup:
     def __init__(self, fraction: Array, length: int) -> None:
         position = fraction * (length - 1 - 1e-9)
         whole = np.floor(position)
-        self.index, self.weight = whole.astype(np.intp), position - whole
+        self.index = whole.astype(np.intp)
+        self.weight = position - whole
 
     @classmethod
     def of_scores(cls, scores: Array, length: int) -> "Lookup":

@@ -14,7 +14,8 @@ from ...problem.compression import TOLERANCE
 from .grid import LogDensity
 
 BOX = 9.0  # standard deviations either way
-_NODES, _RIDGE_NODES = 17, 5
+_NODES = 17
+_RIDGE_NODES = 5
 _CHECKS = np.cos(np.pi * np.array([0, 3, 6, 8, 9, 11, 14, 17]) / _NODES)  # between nodes, where the error peaks
 
 
@@ -24,7 +25,10 @@ class Interpolant:
     def __init__(self, function: Callable[[Sequence[Array]], Array], centre: Array, covariance: Array) -> None:
         """`function` takes an array for each coordinate, and they broadcast."""
         axes = BOX * np.linalg.cholesky(covariance)
-        self._function, self._centre, self._axes, self._width = function, centre[:2], axes[:2, :2], axes[2, 2]
+        self._function = function
+        self._centre = centre[:2]
+        self._axes = axes[:2, :2]
+        self._width = axes[2, 2]
         z = _pairs(chebyshev.chebpts1(_RIDGE_NODES))
         others = self._others(z)
         top = newton.maximise(
@@ -42,7 +46,8 @@ class Interpolant:
     def given(self, others: Sequence[Array]) -> tuple[LogDensity, Array]:
         """The function of the last coordinate, with a column for each pair of the others; and about where it peaks."""
         z = np.linalg.solve(self._axes, np.array(others) - self._centre[:, None])
-        beyond, z = np.abs(z).max(0) > 1, np.clip(z, -1, 1)
+        beyond = np.abs(z).max(0) > 1
+        z = np.clip(z, -1, 1)
         first, second = chebyshev.chebvander(z, _NODES - 1)
         polynomials = np.einsum("ij,ijk->ki", second, np.tensordot(first, self._polynomial, 1))
         ridge = chebyshev.chebval2d(z[0], z[1], self._ridge)

@@ -64,7 +64,8 @@ class Mixed(NamedTuple):
     ) -> "Mixed":
         """`slopes` and `curve` are the rows' derivatives. If `proportional`, quantiles are linear in the width."""
         first = np.linalg.inv(np.linalg.qr(matrix, mode="r"))
-        matrix, information = matrix @ first, np.bincount(groups, curve)
+        matrix = matrix @ first
+        information = np.bincount(groups, curve)
         sums = np.zeros((len(information), matrix.shape[1]))
         np.add.at(sums, groups, matrix * curve[:, None])
         means = sums / information[:, None]
@@ -92,12 +93,18 @@ class Mixed(NamedTuple):
         )
 
     def given(self, xp: Ops, natural: Sequence[Tensor], spread: Tensor) -> State:
-        log_width, residual, pull = 0.0, self.residuals[0], self.pulls[0]
+        log_width = 0.0
+        residual = self.residuals[0]
+        pull = self.pulls[0]
         for i, t in enumerate(natural):
-            change, bend = (t - self.natural[i])[..., None], self.bend[i] + 1e-100
-            log_width, shift = log_width + self.growth[i] * change, xp.expm1(bend * change) / bend
-            residual, pull = residual + shift * self.residuals[i + 1], pull + shift * self.pulls[i + 1]
-        factor, spread = xp.exp(-2 * log_width), (spread + np.zeros(()))[..., None]
+            change = (t - self.natural[i])[..., None]
+            bend = self.bend[i] + 1e-100
+            log_width = log_width + self.growth[i] * change
+            shift = xp.expm1(bend * change) / bend
+            residual = residual + shift * self.residuals[i + 1]
+            pull = pull + shift * self.pulls[i + 1]
+        factor = xp.exp(-2 * log_width)
+        spread = (spread + np.zeros(()))[..., None]
         information = factor * self.information
         weight = information / (1 + information * spread**2)
         precision = factor * self.within + mix(xp, weight, self.means**2) + self.prior[1]

@@ -38,13 +38,15 @@ class Nested:
     """It answers the sampler as `Factored` does."""
 
     def __init__(self, density: Density) -> None:
-        self.density, block = density, density.block
+        self.density = density
+        block = density.block
         roles = getattr(block.family, "roles", ())[::-1]
         # What is shared comes first; then the shape, the scale and the location.
         self._order = sorted(
             block.free, key=lambda p: (-len(block.variables_of(p)), roles.index(p.base) if roles else not p.positive)
         )
-        self.outer, self._paths = self._order[0], [[p for p in self._order if p in s.free] for s in block.variables]
+        self.outer = self._order[0]
+        self._paths = [[p for p in self._order if p in s.free] for s in block.variables]
         self._above = {p: path[:i] for path in self._paths for i, p in enumerate(path)}
         self._charted = {p for chart in density.charts for p in chart.parameters[:2]}
         self._quantiles: dict[int, dict[Parameter, Array]] = {}
@@ -62,7 +64,8 @@ class Nested:
                 "allow. Check that they are in the data's unit."
             )
         axes = peak.axes[0] if peak.converged[0] else density.rough_error * np.eye(len(self._order))
-        self._mode, self._covariance = peak.point[0], axes @ axes.T
+        self._mode = peak.point[0]
+        self._covariance = axes @ axes.T
         self._interpolants = self._interpolate() if peak.converged[0] and density.rough_error < MANY**-0.5 else {}
 
     def tabulate(self, level: int) -> None:
@@ -85,7 +88,8 @@ class Nested:
     def draw(self, noise: Sequence[Array], stride: int = 1) -> dict[str, Array]:
         """Draws on the natural scale. With a stride of 2 they come from the same noise and the coarser grids."""
         scores = np.clip(noise, -_SCORE_REACH, _SCORE_REACH)
-        fractions, u = dict(zip(self._order, scores / (2 * _SCORE_REACH) + 0.5, strict=True)), {}
+        fractions = dict(zip(self._order, scores / (2 * _SCORE_REACH) + 0.5, strict=True))
+        u = {}
         for p, table in self._quantiles[self._pair[stride == 1]].items():
             at = [fractions[q] * (length - 1) for q, length in zip([*self._above[p], p], table.shape, strict=True)]
             u[p.name] = scipy.ndimage.map_coordinates(table, at, order=3, mode="nearest")
@@ -94,9 +98,12 @@ class Nested:
     def _tables(self, nodes: int) -> tuple[dict[Parameter, Array], tuple[dict[str, float], float]]:
         weight = np.exp(-0.5 * np.linspace(-_SCORE_REACH, _SCORE_REACH, nodes) ** 2)
         tables: dict[Parameter, Array] = {}
-        rim, unresolved = {}, 0.0
+        rim = {}
+        unresolved = 0.0
         for p in self._order:
-            shape, given, share = (nodes,) * len(self._above[p]), {}, np.ones(1)
+            shape = (nodes,) * len(self._above[p])
+            given = {}
+            share = np.ones(1)
             for q in self._above[p]:
                 coarse = tables[q][..., ::2]
                 coarse = coarse.reshape(coarse.shape + (1,) * (len(shape) - coarse.ndim))
@@ -114,7 +121,8 @@ class Nested:
     def _search(self, p: Parameter, given: Coordinates, nodes: int) -> grid.Table:
         """The parameter's density at each of the coordinates `given` for those above it."""
         below = [q for q in self._order if self._above[q][-1:] == [p]]
-        start, quick = self._start(p, given), None
+        start = self._start(p, given)
+        quick = None
         if p in self._interpolants:
             quick, ridge = self._interpolants[p].given([given[q.name] for q in self._above[p]])
             start = start._replace(centre=ridge)
@@ -162,19 +170,22 @@ class Nested:
         chart = next((chart for chart in self.density.charts if chart.parameters[0] == p), None)
         if chart is None:
             return None
-        likelihood, sign = self.density.likelihoods[chart.side.name], chart.family.sign
+        likelihood = self.density.likelihoods[chart.side.name]
+        sign = chart.family.sign
         tail = "sf" if sign > 0 else "cdf"
         if any(term.kind not in ("pdf", tail) for term in likelihood.terms):
             return None
         terms = self.density.terms({**given, p.name: np.zeros(len(next(iter(given.values()))))})
         params = chart.side.arguments({name: x.value for name, (x, _) in terms.items()})
         hazard: Any = -sum(likelihood.total(Term(tail, term.x, term.weight), params) for term in likelihood.terms)
-        constant, failures = likelihood(*params) + hazard, likelihood.failures
+        constant = likelihood(*params) + hazard
+        failures = likelihood.failures
         return lambda u, columns: constant[columns] + failures * sign * u - np.exp(sign * u) * hazard[columns]
 
     def _start(self, p: Parameter, given: Coordinates) -> grid.Grid:
         """Where the normal approximation at the peak puts the parameter."""
-        i, above = self._order.index(p), [self._order.index(q) for q in self._above[p]]
+        i = self._order.index(p)
+        above = [self._order.index(q) for q in self._above[p]]
         away = np.array([given[q.name] for q in self._above[p]] or np.zeros((0, 1))) - self._mode[above, None]
         slopes = np.linalg.lstsq(self._covariance[np.ix_(above, above)], self._covariance[above, i], rcond=None)[0]
         variance = max(self._covariance[i, i] - slopes @ self._covariance[above, i], 1e-6 * self._covariance[i, i])

@@ -19,8 +19,11 @@ from ..density import Density, finite
 
 _PARTICLES = 1_500
 _KEPT = 0.5  # the share of effective particles that each step leaves
-_MOVES_PER_STEP, _MOVES_AT_END = 1.0, 5.0  # that are accepted, for each particle on average
-_MOST_SWEEPS, _MOST_STEPS = 150, 200
+# Moves that are accepted, for each particle on average.
+_MOVES_PER_STEP = 1.0
+_MOVES_AT_END = 5.0
+_MOST_SWEEPS = 150
+_MOST_STEPS = 200
 _FREEDOM = 5  # of the Student's t from which independent proposals come
 
 
@@ -35,13 +38,16 @@ class Particles:
     outer = None
 
     def __init__(self, density: Density) -> None:
-        self.density, (self._side,) = density, density.block.variables
-        self._rng, self._size = np.random.default_rng(0), 0
+        self.density = density
+        (self._side,) = density.block.variables
+        self._rng = np.random.default_rng(0)
+        self._size = 0
         self._draws: dict[str, Array] = {}
 
     def noise(self, stream: Stream) -> list[Array]:
         uniforms = stream[self.density.block.coordinates[0]]
-        self._rng, self._size = np.random.default_rng((uniforms[:8] * 2**32).astype(int)), len(uniforms)
+        self._rng = np.random.default_rng((uniforms[:8] * 2**32).astype(int))
+        self._size = len(uniforms)
         return [uniforms]
 
     def tabulate(self, level: int) -> None:
@@ -56,7 +62,8 @@ class Particles:
         return {name: x[: len(noise[0])] for name, x in self._draws.items()}
 
     def _sample(self) -> dict[str, Array]:
-        u, heat = self._from_prior(), 0.0
+        u = self._from_prior()
+        heat = 0.0
         parts = self._terms(u)
         for _ in range(_MOST_STEPS):
             step = _step(parts[1], 1 - heat)
@@ -101,7 +108,8 @@ class Particles:
             proposed = self._terms(new)
             gain = proposed[0] - parts[0] + heat * (proposed[1] - parts[1]) + correction
             taken = np.log(self._rng.random(len(u))) < gain
-            u, parts = np.where(taken[:, None], new, u), np.where(taken, proposed, parts)
+            u = np.where(taken[:, None], new, u)
+            parts = np.where(taken, proposed, parts)
             accepted += taken.mean()
             if accepted >= moves:
                 return u, parts
@@ -114,7 +122,8 @@ class Particles:
         return u + length * (u[first] - u[second] + 1e-3 * u.std(0) * self._rng.standard_normal(u.shape)), 0.0
 
     def _from_fitted(self, u: Array) -> tuple[Array, Array]:
-        centre, deviation = u.mean(0), u.std(0) + 1e-300
+        centre = u.mean(0)
+        deviation = u.std(0) + 1e-300
         correlation = np.atleast_2d(np.cov((u - centre) / deviation, rowvar=False))
         root = deviation[:, None] * np.linalg.cholesky(correlation + 1e-9 * np.eye(len(centre)))
         z = self._rng.standard_normal(u.shape) / np.sqrt(self._rng.chisquare(_FREEDOM, (len(u), 1)) / _FREEDOM)
@@ -127,7 +136,8 @@ def _step(loglik: Array, most: float) -> float:
     """The largest further power of the likelihood that leaves enough effective particles."""
     alive = loglik[np.isfinite(loglik)]
     wanted = _KEPT * min(len(alive), _PARTICLES)
-    low, high = -60.0, float(np.log(most))
+    low = -60.0
+    high = float(np.log(most))
     if not len(alive) or 1 / np.square(scipy.special.softmax(most * alive)).sum() >= wanted:
         return most
     for _ in range(30):

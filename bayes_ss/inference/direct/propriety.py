@@ -137,7 +137,8 @@ def _check_ever_narrower(
     likelihoods: Likelihoods,
 ) -> None:
     """The spread can shrink to nothing only if, on each side, one value agrees with every observation."""
-    family, growth = block.family, 0
+    family = block.family
+    growth = 0
     assert family.spread is not None
     for side, location, (low, high) in zip(block.variables_of(spread), locations, limits, strict=True):
         # The other side's values may keep a shared threshold from rising to that value.

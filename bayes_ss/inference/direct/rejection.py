@@ -22,13 +22,20 @@ Density = Callable[[Array], Array]
 
 _CUT = 2e-4
 _PILOT = 1_000
-_FAIR_TRIES, _MOST_TRIES = 8, 100  # proposals for each draw
-_ATTEMPTS, _PATCHES, _PATCHED = 5, 12, 0.35  # the last is the patches' share of the proposals
+_FAIR_TRIES = 8  # proposals for each draw
+_MOST_TRIES = 100
+_ATTEMPTS = 5
+_PATCHES = 12
+_PATCHED = 0.35  # the patches' share of the proposals
 _PIECE = 2_000
 # Up to so many batches and rows, with so many exact values in each batch, proposing the effects is the quicker way.
-_FEW_BATCHES, _FEW_ROWS, _LEAST_EXACT = 8, 2_000, 3
+_FEW_BATCHES = 8
+_FEW_ROWS = 2_000
+_LEAST_EXACT = 3
 # The Student's t about each centre: shares, degrees of freedom and scales.
-_SHARES, _FREEDOM, _SCALES = np.array([0.7, 0.25, 0.05]), np.array([30.0, 5.0, 3.0]), np.array([1.0, 1.15, 2.0])
+_SHARES = np.array([0.7, 0.25, 0.05])
+_FREEDOM = np.array([30.0, 5.0, 3.0])
+_SCALES = np.array([1.0, 1.15, 2.0])
 
 
 @quiet
@@ -48,7 +55,8 @@ def sample(whitening: Whitening, size: int, rng: np.random.Generator) -> tuple[d
 
 def _effects_are_nearly_normal(whitening: Whitening) -> bool:
     """Whether they are few, and near enough to normal to be proposed. Exactly normal ones integrate out for nothing."""
-    base, rows = whitening.family.base, whitening.likelihood.rows
+    base = whitening.family.base
+    rows = whitening.likelihood.rows
     if not 0 < len(whitening.side.effects) <= _FEW_BATCHES or len(rows) > _FEW_ROWS or rows.window is not None:
         return False
     exact = np.bincount(whitening.family.design.groups, rows.pdf)
@@ -76,8 +84,10 @@ class _Proposal(NamedTuple):
         return z, np.concatenate([density(piece) - self.log_density(piece) for piece in pieces])
 
     def log_density(self, z: Array) -> Array:
-        d, inverse = len(self.root), np.linalg.inv(self.root).T
-        x, centres = z @ inverse, self.centres @ inverse
+        d = len(self.root)
+        inverse = np.linalg.inv(self.root).T
+        x = z @ inverse
+        centres = self.centres @ inverse
         square = np.maximum(np.square(x).sum(1)[:, None] + np.square(centres).sum(1) - 2 * x @ centres.T, 0.0)
         constants = scipy.special.gammaln((_FREEDOM + d) / 2) - scipy.special.gammaln(_FREEDOM / 2)
         constants += np.log(_SHARES) - d / 2 * np.log(_FREEDOM * _SCALES**2)
@@ -91,11 +101,17 @@ def _draw(density: Density, d: int, size: int, rng: np.random.Generator, role: s
     for attempt in range(_ATTEMPTS):
         # Until the last attempt, it is cheaper to patch the proposal and start again than to reject so many.
         most = max(size, 1_000) * (_MOST_TRIES if attempt == _ATTEMPTS - 1 else _FAIR_TRIES * (attempt + 1))
-        z, log_weight, chance, count, needed = np.zeros((0, d)), np.zeros(0), np.zeros(0), max(2 * size, 4_000), 0.0
+        z = np.zeros((0, d))
+        log_weight = np.zeros(0)
+        chance = np.zeros(0)
+        count = max(2 * size, 4_000)
+        needed = 0.0
         while needed <= most:
             more, more_log_weight = proposal.draw(density, count, rng)
-            z, log_weight = np.vstack([z, more]), np.append(log_weight, more_log_weight)
-            chance, weight = np.append(chance, rng.random(count)), np.exp(log_weight - log_weight.max())
+            z = np.vstack([z, more])
+            log_weight = np.append(log_weight, more_log_weight)
+            chance = np.append(chance, rng.random(count))
+            weight = np.exp(log_weight - log_weight.max())
             order = weight.argsort()[::-1]
             # The lowest envelope with no more than that share of the weight above it.
             envelope = ((weight[order].cumsum() - _CUT * weight.sum()) / np.arange(1, len(z) + 1)).max()
@@ -117,7 +133,9 @@ def _fit(density: Density, d: int, rng: np.random.Generator, role: str) -> _Prop
         enough = 1 / np.square(weight).sum()
         if not enough > 0:
             raise _cannot(role, "the density cannot be computed")
-        trust, mean, (centre, root) = enough / (enough + 10 * d), weight @ z, proposal
+        trust = enough / (enough + 10 * d)
+        mean = weight @ z
+        centre, root = proposal
         covariance = trust * (z - mean).T @ ((z - mean) * weight[:, None]) + (1 - trust) * root @ root.T
         proposal = _Proposal(trust * mean + (1 - trust) * centre, np.linalg.cholesky(covariance))
         if enough > 0.5 * len(z):

@@ -28,7 +28,8 @@ class SeveralModesError(ModelError):
 
 def suspect(block: Block, values: Mapping[str, Array]) -> bool:
     """Whether a second mode is possible, given draws from the first."""
-    family, shared = block.family, [p for p in block.free if len(block.variables_of(p)) > 1]
+    family = block.family
+    shared = [p for p in block.free if len(block.variables_of(p)) > 1]
     # With a shared scale, a Pareto or gamma likelihood has just one maximum.
     if (
         len(shared) == 1 < len(block.free)
@@ -41,10 +42,12 @@ def suspect(block: Block, values: Mapping[str, Array]) -> bool:
 
 def move_to_best(part: Factored) -> bool:
     """Move the grids if nearly all the mass is in another mode, and say so. Raise if it is divided."""
-    main, outer = part.table, part.outer
+    main = part.table
+    outer = part.outer
     if main is None or outer is None:
         return False
-    density, scout = part.density, Factored(part.density)
+    density = part.density
+    scout = Factored(part.density)
     axis = density.axes[outer.name]
     candidates = [
         axis.coordinate(starts.guess(Block((side,)), density.likelihoods)[outer.name])
@@ -67,10 +70,8 @@ def move_to_best(part: Factored) -> bool:
         share = np.exp(other.log_integral() - main.log_integral())[0]
         places = other.grid.at(grid.fractions(33))
         density_at = other.log_mass[:, 0] - np.log(np.gradient(places, 1 / 32))
-        at, width = (
-            np.searchsorted(nodes, places[density_at.argmax()]),
-            np.exp(other.log_integral()[0] - density_at.max()),
-        )
+        at = np.searchsorted(nodes, places[density_at.argmax()])
+        width = np.exp(other.log_integral()[0] - density_at.max())
         seen = 0 < at < len(nodes) and nodes[at] - nodes[at - 1] < 0.8 * width
         if share > 1 / _NEGLIGIBLE:
             part.table = other

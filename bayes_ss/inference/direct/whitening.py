@@ -55,7 +55,9 @@ class Whitening:
     @quiet
     def __init__(self, side: Variable, likelihood: Any) -> None:
         assert side.regression and isinstance(likelihood, Marginal)
-        self.side, self.family, self.likelihood = side, side.regression, likelihood
+        self.side = side
+        self.family = side.regression
+        self.likelihood = likelihood
         names = self.family.design.names
         #: A coefficient whose prior has a bound needs an axis of its own, and so counts as outer.
         self.inner = [p for p in side.free if p.base in names and p.prior and np.isinf(p.prior.bounds).all()]
@@ -82,11 +84,13 @@ class Whitening:
         self, xp: Ops, z: Tensor, frame: Outer, mixed: Mixed, axes: Sequence[Any], hyper: Any, known: Mapping[str, Any]
     ) -> tuple[dict[str, Tensor], Tensor, Any]:
         """As `parameters`, with every number given, for either backend."""
-        k, values = len(self.outer), dict(known)
+        k = len(self.outer)
+        values = dict(known)
         u, total = frame.coordinates(xp, z[..., :k]) if k else (z, 0.0)
         for i, (p, axis) in enumerate(zip(self.outer, axes, strict=True)):
             x, log_prior = prior_term(xp, p, axis, u[..., i], hyper and hyper[p.name])
-            values[p.name], total = x.value, total + log_prior
+            values[p.name] = x.value
+            total = total + log_prior
         state = mixed.given(xp, self.drivers(xp, values, mixed), self.spread(values))
         moves = state.centre + state.scale * z[..., k : k + len(self.inner)]
         coefficients = mixed.origin + mix(xp, moves, mixed.basis.T)
@@ -154,11 +158,14 @@ class Whitening:
 
     def _find_mode(self) -> tuple[dict[str, float], Array, Array, bool]:
         """The values at the mode, the outer coordinates and their covariance, and whether it is a true peak."""
-        side, k, batch = self.side, len(self.outer), self.likelihood.take(None)
+        side = self.side
+        k = len(self.outer)
+        batch = self.likelihood.take(None)
         fixed = {p.base: p.value for p in side.parameters if p.value is not None}
         for p in self.outer:  # the other coefficients must suit the values that a bounded one can take
             if p.base in self.family.design.names and p.prior:
-                axis, rough = self.axes[self.outer.index(p)], search.guess(batch, fixed)[0][p.base][0]
+                axis = self.axes[self.outer.index(p)]
+                rough = search.guess(batch, fixed)[0][p.base][0]
                 fixed[p.base] = float(axis.natural(NUMPY, axis.coordinate(rough))[0])
         start, scatter, whitening = search.guess(batch, fixed)
         origin = np.array([start[p.base][0] for p in self.inner])
@@ -169,14 +176,16 @@ class Whitening:
             total = self.inner_prior(NUMPY, values)
             for i, (p, axis) in enumerate(zip(self.outer, self.axes, strict=True)):
                 x, log_prior = prior_term(NUMPY, p, axis, v[..., i])
-                values[p.name], total = x.value, total + log_prior
+                values[p.name] = x.value
+                total = total + log_prior
             return values, finite(total + self.likelihood(*side.arguments(values)))
 
         first = [
             axis.coordinate(np.log(start[p.base][0]) if p.positive else start[p.base][0])
             for p, axis in zip(self.outer, self.axes, strict=True)
         ]
-        point, rough = np.array([[*first, *0 * origin]], float), float(self.likelihood.size) ** -0.5
+        point = np.array([[*first, *0 * origin]], float)
+        rough = float(self.likelihood.size) ** -0.5
         if not np.isfinite(at(point)[1]).all():
             raise ModelError(
                 f"The {side.name} data have no probability at any starting point that the priors and known values "
@@ -189,8 +198,11 @@ class Whitening:
 
     def _approximate(self) -> Mixed:
         """From the slope and curvature of each row's log-likelihood in its predictor, at the mode."""
-        family, side, rows = self.family, self.side, self.likelihood.rows
-        design, location = family.design, family.location
+        family = self.family
+        side = self.side
+        rows = self.likelihood.rows
+        design = family.design
+        location = family.location
         effects = self.likelihood.modes(side.arguments(self.mode)) if family.batch else np.zeros(1)
 
         def rows_at(values: Mapping[str, Any], step: float) -> tuple[Array, Array, float]:
@@ -203,7 +215,8 @@ class Whitening:
 
         slope, curve, width = rows_at(self.mode, 0.0)
         growth: list[float] = []
-        changes, anchors = [], np.zeros(1)
+        changes = []
+        anchors = np.zeros(1)
         for p in (p for p in self.outer if p.base not in family.batch_spread):
             if p.base == location.origin:
                 # A row keeps its fitted value as the threshold moves, and lies between two anchors.
@@ -211,14 +224,16 @@ class Whitening:
                 fitted = np.maximum(fitted, np.log(self.ceiling(p) - self.mode[p.name]))
                 knots = np.linspace(fitted.min(), fitted.max() + 1e-6, _ANCHORS)
                 changes += [np.maximum(curve, 0) * np.interp(fitted, knots, each) for each in np.eye(_ANCHORS)]
-                growth, anchors = growth + [0.0] * _ANCHORS, self.mode[p.name] + np.exp(knots)
+                growth = growth + [0.0] * _ANCHORS
+                anchors = self.mode[p.name] + np.exp(knots)
                 continue
             t = np.log(self.mode[p.name]) if p.positive else self.mode[p.name]
             h = _STEP * (1.0 if p.positive else self.likelihood.unit(p.base) * 0.1)
             moved, _, wider = rows_at(self.mode | {p.name: np.exp(t - h) if p.positive else t - h}, _STEP * width)
             growth.append(np.log(width / wider) / h)
             changes.append((slope - moved * (wider / width) ** 2) / h)
-        origin, prior = np.array([self.mode[p.name] for p in self.inner]), np.zeros((2, len(self.inner)))
+        origin = np.array([self.mode[p.name] for p in self.inner])
+        prior = np.zeros((2, len(self.inner)))
         for i, p in enumerate(self.inner):
             h = 0.1 * self.likelihood.unit(p.base)
             near = self.mode | {p.name: origin[i] + h * np.array([-1.0, 0.0, 1.0])}
@@ -241,7 +256,8 @@ class Whitening:
 
     def _fit_outer(self, centre: Array, covariance: Array) -> Outer:
         """Place the outer coordinates by their own marginal density, in Laplace's approximation."""
-        k, rest = len(self.outer), len(self.inner)
+        k = len(self.outer)
+        rest = len(self.inner)
         self.frame = frame = Outer(centre, np.linalg.cholesky(covariance), np.zeros(k))
         if not k:
             return frame

@@ -4,7 +4,8 @@ import numpy as np
 
 from ...numerics.ops import Array
 
-TABLES, TABLE_ROWS = 8, 5
+TABLES = 8
+TABLE_ROWS = 5
 
 
 def pack(arrays: list[Array]) -> Array:

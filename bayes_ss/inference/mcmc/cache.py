@@ -45,7 +45,8 @@ def load(entry: str) -> bytes | None:
         path = _folder() / (entry + _SUFFIXES[0])
         with path.open("rb") as file:
             _require_private(os.fstat(file.fileno()))
-            seal, content = file.read(32), file.read()
+            seal = file.read(32)
+            content = file.read()
         if seal == _seal(entry, content):
             with suppress(OSError):
                 path.touch()
@@ -73,7 +74,8 @@ def _seal(entry: str, content: bytes) -> bytes:
 
 
 def _folder() -> Path:
-    chosen, shared = os.environ.get("BAYES_SS_CACHE"), os.environ.get("XDG_CACHE_HOME", "")
+    chosen = os.environ.get("BAYES_SS_CACHE")
+    shared = os.environ.get("XDG_CACHE_HOME", "")
     if chosen == "":
         raise FileNotFoundError("the cache is turned off")
     folder = Path(chosen or Path(shared if os.path.isabs(shared) else "~/.cache", "bayes_ss")).expanduser()
@@ -102,7 +104,8 @@ def _text(key: object) -> str:
 
 @cache
 def _sources() -> str:
-    digest, paths = hashlib.sha256(), sorted(_PACKAGE.rglob("*.py"))
+    digest = hashlib.sha256()
+    paths = sorted(_PACKAGE.rglob("*.py"))
     if not paths or any(path.stat().st_ctime > stack.LOADED for path in paths):
         raise LookupError("the code on disk may not be the code that is running")
     for path in paths:

@@ -31,7 +31,8 @@ def target() -> str | None:
 
 def dump(callbacks: list[Any]) -> bytes | None:
     """None if the code is bound to this process."""
-    header, objects = [], []
+    header = []
+    objects = []
     for callback in callbacks:
         text = callback.inspect_llvm()
         if any(mark in text for mark in _BOUND):

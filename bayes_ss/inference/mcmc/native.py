@@ -56,7 +56,9 @@ class Compiled:
     """nutpie can sample its `with_data(**inputs)`."""
 
     def __init__(self, size: int, names: list[str], *callbacks: Any) -> None:
-        self._size, self._names, (self._logp, self._expand) = size, names, callbacks
+        self._size = size
+        self._names = names
+        (self._logp, self._expand) = callbacks
 
     def with_data(self, **inputs: Array) -> Any:
         from nutpie.compile_pymc import CompiledPyMCModel

@@ -26,11 +26,13 @@ class Pivot(NamedTuple):
 
 
 def find(density: Density, mode: Mapping[str, float]) -> list[Pivot]:
-    block, family = density.block, density.block.family
+    block = density.block
+    family = density.block.family
     bounded = any(axis.lower is not None or axis.upper is not None for axis in density.axes.values())
     if not (family.location_scale and family.spread) or bounded or len(block.variables) > 1 or len(block.free) != 2:
         return []
-    side, rows = block.variables[0], density.likelihoods[block.variables[0].name].rows
+    side = block.variables[0]
+    rows = density.likelihoods[block.variables[0].name].rows
     censored = max(rows.sf, rows.cdf, key=np.sum)
     if len(side.parameters) != 2 or censored.sum() < _HEAVY * (rows.pdf + rows.cdf + rows.sf + rows.inside).sum():
         return []
@@ -44,7 +46,8 @@ def find(density: Density, mode: Mapping[str, float]) -> list[Pivot]:
 
 def apply(xp: Ops, pivots: Iterable[Pivot], v: Mapping[str, Tensor]) -> tuple[dict[str, Tensor], Tensor]:
     """The axes' own coordinates, and the log of the Jacobian."""
-    u, total = dict(v), 0.0
+    u = dict(v)
+    total = 0.0
     for pivot in pivots:
         log_width = pivot.sign * (v[pivot.spread] - pivot.centre)
         u[pivot.location] = pivot.anchor + xp.exp(log_width) * (v[pivot.location] - pivot.anchor)

@@ -34,7 +34,8 @@ class Prepared:
             require_proper(self.rest)
             self.standard = standardise(self.rest)
             numbers = template._numbers(self.rest, self.standard)
-            self.numbers, self.inputs["numbers"] = list(numbers), np.array(list(numbers.values()))
+            self.numbers = list(numbers)
+            self.inputs["numbers"] = np.array(list(numbers.values()))
             for side in (side for side in self.rest.spec.variables if side.free):
                 tables = template._tables(side, self.rest.likelihoods[side.name])
                 self.inputs |= {f"{side.name}_{kind}": table for kind, table in tables.items()}
@@ -71,8 +72,10 @@ class _Pack:
     """One side's arrays in a row: those of fixed shape, and then each term's points, however many."""
 
     def __init__(self, whitening: Whitening) -> None:
-        self.whitening, side = whitening, whitening.side
-        self.name, points = f"{side.name}_formula", _points(whitening)
+        self.whitening = whitening
+        side = whitening.side
+        self.name = f"{side.name}_formula"
+        points = _points(whitening)
         arrays: dict[tuple[Any, ...], Any] = {("known", name): x for name, x in whitening.known.items()}
         arrays |= {("frame", name): x for name, x in whitening.frame._asdict().items()}
         arrays |= {("mixed", name): x for name, x in whitening.mixed._asdict().items()}
@@ -82,7 +85,8 @@ class _Pack:
             assert p.prior is not None
             arrays |= {("prior", p.name, key): x for key, x in p.prior.hyperparameters.items() if math.isfinite(x)}
         arrays |= {("count", kind): table.shape[1] for kind, table in points.items()}
-        self.shapes, self.kinds = {key: np.shape(x) for key, x in arrays.items()}, tuple(points)
+        self.shapes = {key: np.shape(x) for key, x in arrays.items()}
+        self.kinds = tuple(points)
         flat = np.concatenate([np.ravel(x) for x in (*arrays.values(), *points.values())])
         self.table = np.append(flat, np.zeros(-len(flat) % TABLE_ROWS)).reshape(TABLE_ROWS, -1)
         names = tuple(p.name for p in (*side.parameters, *whitening.inner))
@@ -91,8 +95,12 @@ class _Pack:
     def log_posterior(self, z: Tensor, table: Tensor) -> Tensor:
         from ..graph.tensor_ops import TENSOR
 
-        whitening, flat, at, arrays = self.whitening, table.ravel(), 0, {}
-        side, family = whitening.side, whitening.family
+        whitening = self.whitening
+        flat = table.ravel()
+        at = 0
+        arrays = {}
+        side = whitening.side
+        family = whitening.family
         for key, shape in self.shapes.items():
             arrays[key] = flat[at : at + math.prod(shape)].reshape(shape) if shape else flat[at]
             at += math.prod(shape)
@@ -101,7 +109,8 @@ class _Pack:
             return {key[-1]: x for key, x in arrays.items() if key[:-1] == head}
 
         axes = [axis._replace(**group("axis", p.name)) for p, axis in zip(whitening.outer, whitening.axes, strict=True)]
-        mixed, hyper = Mixed(**group("mixed")), {p.name: group("prior", p.name) for p in side.free}
+        mixed = Mixed(**group("mixed"))
+        hyper = {p.name: group("prior", p.name) for p in side.free}
         values, total, given = whitening.transform(
             TENSOR, z, Outer(**group("frame")), mixed, axes, hyper, group("known")
         )
@@ -111,7 +120,8 @@ class _Pack:
             scores = centre + scale * z[whitening.size - len(side.effects) :]
             total = total + (TENSOR.log(scale) - 0.5 * scores**2).sum()
         for kind in self.kinds:
-            count, height = arrays["count", kind].astype("int64"), 6 + len(coefficients)
+            count = arrays["count", kind].astype("int64")
+            height = 6 + len(coefficients)
             rows = flat[at : at + height * count].reshape((height, count))
             at = at + height * count
             predictor = _predictor(coefficients, rows[6:])
@@ -136,7 +146,9 @@ def _predictor(coefficients: Any, matrix: Tensor) -> Tensor:
 
 def _points(whitening: Whitening) -> dict[str, Array]:
     """For each kind of term: the weights, values, logs, upper ends, their logs, the batches, and the design."""
-    likelihood, design, base = whitening.likelihood, whitening.family.design, whitening.family.base
+    likelihood = whitening.likelihood
+    design = whitening.family.design
+    base = whitening.family.base
     parts: dict[str, list[Array]] = {}
     for term, place in zip(likelihood.terms, likelihood.places, strict=True):
         upper = term.upper or term.x
@@ -148,14 +160,16 @@ def _points(whitening: Whitening) -> dict[str, Array]:
 
 def _summed(rows: Array, family: Family) -> Array:
     """Fewer points with the same sum of squares: each batch's mean, and pairs about one mean for all within batches."""
-    weight, table = rows[0], rows[[1 if family.support == "real" else 2, *range(6, len(rows))]]
+    weight = rows[0]
+    table = rows[[1 if family.support == "real" else 2, *range(6, len(rows))]]
     batches, place = np.unique(rows[5], return_inverse=True)
     totals = np.bincount(place, weight)
     means = np.array([np.bincount(place, weight * row) / totals for row in table])
     root = np.transpose(np.linalg.qr(((table - means[:, place]) * np.sqrt(weight)).T, mode="r"))
     pairs = root.shape[1]
     points = np.hstack([means[:, :1] + np.hstack([root, -root]) * np.sqrt(pairs / totals[0]), means[:, 1:]])
-    x, repeats = family.from_natural(points[0]), [2 * pairs, *[1] * (len(batches) - 1)]
+    x = family.from_natural(points[0])
+    repeats = [2 * pairs, *[1] * (len(batches) - 1)]
     heads = np.repeat(totals / repeats, repeats), x.value, x.log, x.value, x.log, np.repeat(batches, repeats)
     return np.vstack([*heads, points[1:]])
 

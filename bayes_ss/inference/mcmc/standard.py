@@ -44,7 +44,10 @@ class Standard:
 @quiet
 def standardise(problem: Problem) -> Standard:
     axes: dict[str, Axis] = {}
-    centres, matrices, charts, pivots = [], [], [], []
+    centres = []
+    matrices = []
+    charts = []
+    pivots = []
     for block in problem.spec.blocks:
         density = Density(block, problem.likelihoods)
         start = starts.best_guess(block, problem.likelihoods)

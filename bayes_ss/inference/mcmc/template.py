@@ -32,7 +32,10 @@ class Template:
     """PyMC loads only when `model` is needed, which it is not if nutpie's code is on disk."""
 
     def __init__(self, key: Hashable, size: int, inputs: dict[str, Array], log_posterior: LogPosterior) -> None:
-        self._key, self._size, self._inputs, self._log_posterior = key, size, inputs, log_posterior
+        self._key = key
+        self._size = size
+        self._inputs = inputs
+        self._log_posterior = log_posterior
 
     @cached_property
     @quiet

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from ...errors import DataError
 from ...problem.spec import ROLES
-from . import cells, groups, headers, meanings, statistics, tallies, unused
+from . import cells, groups, headers, meanings, statistics, tallies, unused_columns
 from .labels import is_batch
 from .options import ReadOptions, option
 from .table import Column, DataTable
@@ -51,7 +51,7 @@ def _with_spare_columns(result: dict[str, Assignment], free: list[Column], long:
     spare = tuple(column for column in free if column not in used)
     for column in spare:
         side = column.header.role if column.header.role in result else next(iter(result))
-        unused.check(column, side, result[side].fields, long=long)
+        unused_columns.check(column, side, result[side].fields, long=long)
     return {side: replace(each, spare=spare) for side, each in result.items()}
 
 

@@ -20,7 +20,8 @@ def sheet(name: str, text: str, options: ReadOptions, skipped: int = 0) -> Sheet
     text = normalised(text)
     delimiter = options.delimiter
     if declared := re.match(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', text, re.I):
-        text, delimiter = text[declared.end() :], delimiter or declared[1]
+        text = text[declared.end() :]
+        delimiter = delimiter or declared[1]
     text = preamble.cleared(name, text, skipped, options.logged)
     check_rows(name, text.count("\n") // 2)  # at once, with room for blank lines
     delimiter = delimiter or guess_delimiter(text)

@@ -107,7 +107,8 @@ def _reworded(message: str, kind: str, rows: list[Any], truncated: bool) -> str:
 
 def _check_ranks(role: str, side: SideData) -> None:
     """A sheet made for a probability plot ranks the values among themselves, which is no ranked-set design."""
-    values, ranks = side.fields["value"], side.fields["rank"]
+    values = side.fields["value"]
+    ranks = side.fields["rank"]
     steps = np.diff(values[np.argsort(ranks, kind="stable")])
     if len(values) < 4 or len(set(ranks)) < len(set(values)) or ((steps < 0).any() and (steps > 0).any()):
         return
@@ -140,7 +141,8 @@ def _entries(side: SideData, kind: str, keep_counts: bool) -> Array | None:
     """Each row as often as it is counted, or None where counts are kept as weights or there are none."""
     if "count" not in side.fields:
         return None
-    counts, where = side.fields["count"], f"The counts in {side.columns['count'].name} of {side.table.name}"
+    counts = side.fields["count"]
+    where = f"The counts in {side.columns['count'].name} of {side.table.name}"
     if not 0 < counts.sum() <= limits.UNITS:
         raise DataError(f"{where} add up to {counts.sum():,.0f}. Use 1 to {limits.UNITS:,} units.")
     if not keep_counts and counts.sum() <= limits.OBSERVATIONS and kind != "pass_fail":
@@ -303,8 +305,10 @@ def _tested(failed: Any, passed: Any) -> Array:
 def _intervals(lower: Array, upper: Array, fields: Mapping[str, Any]) -> samples.Sample:
     """An empty end is open. A row may give a value instead, exact or censored."""
     nothing = np.zeros(len(lower), bool)
-    right, left = fields.get("censored", nothing), fields.get("left_censored", nothing)
-    value, bare = fields.get("value", lower * np.nan), np.isnan(lower) & np.isnan(upper)
+    right = fields.get("censored", nothing)
+    left = fields.get("left_censored", nothing)
+    value = fields.get("value", lower * np.nan)
+    bare = np.isnan(lower) & np.isnan(upper)
     low = np.where(bare & ~left, value, np.where(np.isnan(lower), -np.inf, lower))
     high = np.where(bare & ~right, value, np.where(np.isnan(upper), np.inf, upper))
     has_two_ends = (low < high) & np.isfinite(high - low)

@@ -74,7 +74,8 @@ def _guess(content: bytes, options: ReadOptions) -> str:
 
 def _sense(text: str, codec: str, options: ReadOptions) -> tuple[int, int, int]:
     """How many of the user's own names, of the usual words, and of cells that read as values, a decoding shows."""
-    folded, head = text.casefold(), text[:_HEAD]
+    folded = text.casefold()
+    head = text[:_HEAD]
     named = sum(name.casefold() in folded for name in options.names if not name.isascii())
     pieces = (piece.strip('" ') for piece in re.split(r"[\n\t;|,]", head))
     values = sum(cells.is_value(piece) or cells.is_missing(piece) for piece in pieces if not piece.isascii())

@@ -214,7 +214,8 @@ def _units_in(column: Column | None, rows: list[int]) -> set[str]:
 
 def _ends(column: Column, kinds: Array, rows: list[int], fields: dict[str, Array]) -> tuple[Array, Array]:
     """The ends of the intervals as their kinds say. A row that gives a value instead is left as it is."""
-    lower, upper = fields["lower"].copy(), fields["upper"].copy()
+    lower = fields["lower"].copy()
+    upper = fields["upper"].copy()
     at = np.flatnonzero(~(np.isnan(lower) & np.isnan(upper)) | (kinds == "interval"))
     lower[at], upper[at] = flags.ends(column, [rows[i] for i in at], kinds[at], lower[at], upper[at])
     return lower, upper
@@ -234,7 +235,8 @@ def _results(column: Column, rows: list[int], decimal: str, field: str) -> Array
 
 def _check_staircase(role: str, columns: dict[str, Column], fields: dict[str, Array], options: ReadOptions) -> None:
     """Units that failed and units that survived at the same few loads were tried at those loads, and not measured."""
-    values, survived = fields["value"], fields["censored"]
+    values = fields["value"]
+    survived = fields["censored"]
     if (
         role == "strength"
         and options.design_of(role) is None

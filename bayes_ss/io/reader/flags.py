@@ -118,7 +118,8 @@ def _unclear(column: Column, row: int, prefix: str) -> DataError:
 def ends(column: Column, rows: list[int], found: Array, lower: Array, upper: Array) -> tuple[Array, Array]:
     """Intervals as their kinds say. A limit may stand in either column or in both, and a missing end is NaN."""
     low, high = (np.where(np.isfinite(end), end, np.nan) for end in (lower, upper))
-    two, limit = low < high, np.fmax(low, high)
+    two = low < high
+    limit = np.fmax(low, high)
     wrong = (two & (found == "right")) | (two & (found == "left") & (low > 0)) | (~two & (found == "interval"))
     if (wrong := wrong | (low > high)).any():
         i = rows[wrong.argmax()]

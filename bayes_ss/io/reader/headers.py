@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ...problem.spec import ROLES
 from ...support import unit_names
-from . import quantities
+from . import quantity_words
 
 _DOUBTFUL = "status|state|delta|indicator|outcome|cens|censor|censoring|censored|observed"
 _MEANINGS = {
@@ -106,9 +106,9 @@ def _role_and_meaning(text: str, words: list[str]) -> tuple[str | None, str | No
         return None, meaning
     if meaning not in (None, "value") and not re.fullmatch(_DESCRIBES, rest):
         return role, meaning
-    if quantities.is_other_quantity(text):
+    if quantity_words.is_other_quantity(text):
         return None, None
-    if role == "stress" and quantities.is_at_failure(text):
+    if role == "stress" and quantity_words.is_at_failure(text):
         return None, "at_failure"
     return role, "value"
 
@@ -150,7 +150,8 @@ def paired(row: Sequence[Header]) -> list[Header] | None:
 def _renamed(header: Header, names: tuple[str, str]) -> Header:
     for role, name in zip(ROLES, names, strict=True):
         if header.role is None and (found := re.fullmatch(rf"(?:{name})s?(?P<rest> .*)?", header.words)):
-            rest, brackets = found["rest"] or "", re.findall(r"[(\[][^)\]]*[)\]]", header.text)
+            rest = found["rest"] or ""
+            brackets = re.findall(r"[(\[][^)\]]*[)\]]", header.text)
             new = parse(" ".join([role + rest, *brackets]))
             if new.role and (new.meaning != "value" or rest in ("", " value")):  # not "load case" or "load cell"
                 return header._replace(role=role, meaning=new.meaning)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...errors import DataError, warn
-from . import cells, headers, preamble, quantities, unit_rows
+from . import cells, headers, preamble, quantity_words, unit_rows
 from .options import ReadOptions, option
 from .sheet import Row, Sheet
 from .table import DataTable
@@ -78,7 +78,8 @@ def _without_rule(sheet: Sheet) -> Sheet:
     if sheet.headed:
         return sheet
     for i, (_, row) in enumerate(sheet.rows[: min(_TOP, len(sheet.rows) - 1)]):
-        texts, below = [str(cell) for cell in row if cell is not None], sheet.rows[i + 1][1]
+        texts = [str(cell) for cell in row if cell is not None]
+        below = sheet.rows[i + 1][1]
         formats = i > 0 and all(map(_FORMAT.fullmatch, texts)) and not any(_FORMAT.fullmatch(str(c)) for c in below)
         rule = preamble.RULE.fullmatch(" ".join(texts)) and any(map(cells.is_value, below))
         if (formats or rule) and not (i and any(map(cells.is_value, sheet.rows[i - 1][1]))):
@@ -163,7 +164,7 @@ def _names_values(sheet: Sheet, options: ReadOptions, role: str | None) -> bool:
     return any(
         cells.word(h.text) in named
         or (h.meaning in ("value", "lower", "role") and (role is None or h.role in (None, role)))
-        or (role != "stress" and quantities.is_at_failure(h.text))
+        or (role != "stress" and quantity_words.is_at_failure(h.text))
         for h in headers.paired(parsed) or parsed
     )
 
@@ -318,7 +319,7 @@ def _is_labelled(sheet: Sheet, i: int) -> bool:
 
 
 def _is_unit_cell(cell: Any) -> bool:
-    """In a row of units under the header, a dash stands for none."""
+    """Whether a cell could be in a row of units under the header, where a dash stands for none."""
     return cell in (None, "-") or (
         isinstance(cell, str) and bool(headers.is_unit(cell) or re.fullmatch(r"[(\[][^\s\d]\S{0,10}[)\]]", cell))
     )

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ...errors import DataError
-from . import choice, flags, tallies
+from . import flags, tallies, value_column
 from .options import FIELDS, ReadOptions, option
 from .table import Column, DataTable
 
@@ -84,7 +84,7 @@ def _left_by(tally: dict[str, Column], given: dict[str, Column], free: list[Colu
 
 def _is_lone_column(table: DataTable, free: list[Column]) -> bool:
     filled = [column for column in table.columns if column.present]
-    return len(filled) == 1 and filled == free and choice.may_stand_alone(free[0])
+    return len(filled) == 1 and filled == free and value_column.may_stand_alone(free[0])
 
 
 def _settled(given: dict[str, Column], tally: dict[str, Column]) -> dict[str, Column]:
@@ -114,7 +114,7 @@ def _check_guesses(side: _Side, result: dict[str, Column], given: dict[str, Colu
     """Ask where a column that was taken by its header may well mean something else."""
     guessed = result.keys() - given.keys()
     if "value" in guessed and not side.long:
-        choice.check_named(result["value"], free, side.role)
+        value_column.check_named(result["value"], free, side.role)
     if "count" in guessed:
         _check_frequency(result["count"], side.rows, side.key("count"))
     for have, lack in (("lower", "upper"), ("upper", "lower")):
@@ -125,17 +125,17 @@ def _check_guesses(side: _Side, result: dict[str, Column], given: dict[str, Colu
                 f"end of an interval, say {option('ignore', result[have].key)}."
             )
     if "value" not in result and "lower" in guessed and side.alone:
-        choice.check_ends(result["lower"], result["upper"], free, side.rows, side.role)
+        value_column.check_ends(result["lower"], result["upper"], free, side.rows, side.role)
 
 
 def _values(side: _Side, free: list[Column], tried: bool) -> Column:
     """The column of values, where no header is plainly theirs. For units that were `tried`, it is the stress."""
     if not side.alone:
-        return choice.values(side.table, [], side.role, side.long)
+        return value_column.values(side.table, [], side.role, side.long)
     levels = [column for column in free if column.header.role == "stress" and column.header.meaning == "value"]
     if tried and len(levels) == 1:
         return levels[0]
-    return choice.values(side.table, free, side.role, side.long)
+    return value_column.values(side.table, free, side.role, side.long)
 
 
 def _may_be_ignored(column: Column) -> bool:
@@ -182,7 +182,7 @@ def _headed_as(field: str, free: list[Column]) -> list[Column]:
 
 
 def _of_side(side: _Side, like: list[Column], field: str) -> list[Column]:
-    """Those that are this side's. For its values, plain numbers go before marked ones, and those before text."""
+    """This side's columns among `like`. For its values, plain numbers go before marked ones, and then text."""
     found = [column for column in like if side.long or column.header.role == side.role]
     if field != "value":
         return found
@@ -190,7 +190,7 @@ def _of_side(side: _Side, like: list[Column], field: str) -> list[Column]:
 
 
 def _refuse_without_side(table: DataTable, field: str, named: dict[str, Column], common: list[Column]) -> None:
-    """In a table of both sides, a column such as "censored" must say whose it is."""
+    """Refuse a column such as "censored" in a table of both sides, since it does not say whose it is."""
     stray = named.get(field) or next(iter(common), None)
     if stray is None:
         return

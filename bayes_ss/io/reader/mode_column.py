@@ -12,7 +12,7 @@ _NO_MODE = ("0", "none", "no failure", "ok", "pass", "passed")
 
 
 def labelled(sample: Sample, side: SideData, entries: Array | None, header: str) -> Modes:
-    """`entries` says which of `side.rows` each row of the sample came from."""
+    """The sample with the modes under that header. `entries` says which of `side.rows` each of its rows was."""
     column = side.table.named(header)
     if entries is None or not sample.independent:
         return Modes(sample, [])  # which says why such a design has no modes

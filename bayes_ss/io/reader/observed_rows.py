@@ -72,7 +72,8 @@ def _unmerged(role: str, assignment: Assignment, rows: list[int], options: ReadO
     """A flag or a load level that is merged over rows applies to each. A measurement may be of one unit, or more."""
     tried = role in options.pass_fail or not assignment.fields.keys().isdisjoint(("tested", "passed"))
     for field, column in assignment.fields.items():
-        merged, numbered = column.table.sheet.merged, column.table.rows
+        merged = column.table.sheet.merged
+        numbered = column.table.rows
         if not merged or field not in (("tested", "count") if tried else (*MEASURED, "count", "removed")):
             continue
         copies = {i for i in rows if (numbered[i][0], column.position) in merged}

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ...errors import DataError
 from ...problem.spec import ROLES
 from ...samples.peaks_missing import Codes
-from . import cells, choice, designs, extract, layout, logger, provenance, sources
+from . import cells, designs, extract, layout, logger, provenance, sources, value_column
 from .assign import Assignment, assign
 from .covariates import check_covariates, read_covariates
 from .mode_column import labelled
@@ -225,7 +225,7 @@ def read_variable(path: Any, name: str, column: Any, group: Any, given: Mapping[
     if column is None and name not in ROLES and "threshold" not in given and "columns" not in given:
         # The words that mark a strength say nothing of any other variable.
         table = _table(path, role, given)
-        found = table.matching(name) or choice.measurements(table.columns)
+        found = table.matching(name) or value_column.measurements(table.columns)
         if len(found) != 1:
             raise DataError(
                 f'Say which column of {table.name} holds it, with column = "HEADER". It has {table.listing}.'
@@ -251,7 +251,7 @@ def only_side(path: Any, given: Mapping[str, Any]) -> str | None:
         return None
     if named and roles <= set(named):
         return named[0]
-    measured = choice.measurements(table.columns)
+    measured = value_column.measurements(table.columns)
     if len(measured) != 1:
         return None
     return measured[0].header.role or "strength"

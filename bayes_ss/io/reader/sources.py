@@ -52,9 +52,11 @@ def _as_frame(source: Any) -> Any:
 def content_of(source: Any) -> tuple[str, bytes | str]:
     """The name of a path or a stream, and all that it holds."""
     if isinstance(source, str) and source == "-":
-        name, content = "standard input", getattr(sys.stdin, "buffer", sys.stdin).read(limits.FILE_BYTES + 1)
+        name = "standard input"
+        content = getattr(sys.stdin, "buffer", sys.stdin).read(limits.FILE_BYTES + 1)
     elif hasattr(source, "read"):
-        name, content = str(getattr(source, "name", "the file")), source.read(limits.FILE_BYTES + 1)
+        name = str(getattr(source, "name", "the file"))
+        content = source.read(limits.FILE_BYTES + 1)
     else:
         path = files.existing(source)
         name = path.name
@@ -66,7 +68,7 @@ def content_of(source: Any) -> tuple[str, bytes | str]:
 
 
 def _as_pandas(table: Any) -> Any:
-    """Through plain lists, since Polars needs Arrow for its own conversion."""
+    """A table or a column of Polars or Arrow in pandas, by way of lists, since Polars would need Arrow."""
     import pandas as pd
 
     if hasattr(table, "columns"):

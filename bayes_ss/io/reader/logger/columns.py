@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ....errors import DataError
-from .. import cells, choice
+from .. import cells, value_column
 from ..options import ReadOptions, option
 from ..table import Column, DataTable
 
@@ -59,7 +59,7 @@ def _readings(table: DataTable, free: list[Column]) -> Column:
     if len(stresses) == 1:
         return stresses[0]
     without_record_numbers = [column for column in free if column.header.words not in ("record", "rec")]
-    return choice.values(table, without_record_numbers or free, "stress", long=False)
+    return value_column.values(table, without_record_numbers or free, "stress", long=False)
 
 
 def _from_named(column: Column, free: list[Column]) -> TimeColumns:

@@ -27,7 +27,8 @@ class _Run(NamedTuple):
 def worksheets(name: str, archive: zipfile.ZipFile) -> dict[str, Worksheet]:
     """Each sheet's rows as runs of equal ones, which are spelt out only if that sheet is read."""
     book: dict[str, Worksheet] = {}
-    hidden_styles, sheet = set(), _Sheet(name)
+    hidden_styles = set()
+    sheet = _Sheet(name)
     path: list[str] = []
     with archive.open("content.xml") as source:
         for event, element in iterparse(source, ("start", "end")):
@@ -56,7 +57,10 @@ def worksheets(name: str, archive: zipfile.ZipFile) -> dict[str, Worksheet]:
 
 class _Sheet:
     def __init__(self, name: str) -> None:
-        self._grid, self._number, self._column, self._count = Grid(name), 1, 0, 0
+        self._grid = Grid(name)
+        self._number = 1
+        self._column = 0
+        self._count = 0
         self._runs: list[_Run] = []
         self._cells: list[tuple[int, int, Any]] = []
 
@@ -74,7 +78,10 @@ class _Sheet:
     def end_row(self, times: int) -> None:
         if self._cells:
             self._runs.append(_Run(self._number, times, self._cells))
-        self._number, self._column, self._count, self._cells = self._number + times, 0, 0, []
+        self._number = self._number + times
+        self._column = 0
+        self._count = 0
+        self._cells = []
 
     def grid(self) -> Grid:
         grid = self._grid

@@ -33,7 +33,8 @@ def _check_chains(content: bytes) -> None:
     document = CompDoc(content, logfile=io.StringIO())
     for entry in document.dirlist:
         if entry.name.lower() in ("workbook", "book") and entry.tot_size < document.min_size_std_stream:
-            sector, seen = entry.first_SID, set()
+            sector = entry.first_SID
+            seen = set()
             while sector >= 0:
                 if sector in seen:
                     raise ValueError("its sectors form a ring")
@@ -43,7 +44,8 @@ def _check_chains(content: bytes) -> None:
 
 def _check_records(stream: bytes) -> None:
     """The format has no checksum, and xlrd passes over a stretch of zeros, with the cells that were there."""
-    at, depth = 0, 0
+    at = 0
+    depth = 0
     while at + 4 <= len(stream):
         kind, size = struct.unpack_from("<HH", stream, at)
         if kind == 0 and depth:
@@ -71,7 +73,8 @@ def _grid(name: str, book: Any, title: str) -> Grid:
             return "=(a formula)"  # xlwt, which signs its files so, stores empty text as the result of every formula
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
-    grid, sheet = Grid(name), book.sheet_by_name(title)
+    grid = Grid(name)
+    sheet = book.sheet_by_name(title)
     for number, row in enumerate(sheet.get_rows(), 1):
         for column, each in enumerate(map(value, row)):
             if each != "":

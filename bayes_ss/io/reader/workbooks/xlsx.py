@@ -93,7 +93,8 @@ def _cells(book: Any, part: str, grid: Grid) -> Iterator[tuple[int, int, Any, st
     from openpyxl.worksheet._reader import WorkSheetParser
 
     with book.archive.open(part) as source:
-        parser, count = WorkSheetParser(source, book.shared_strings, True, book.wb.epoch, book.wb._date_formats), 0
+        parser = WorkSheetParser(source, book.shared_strings, True, book.wb.epoch, book.wb._date_formats)
+        count = 0
         parents: list[Any] = []
         for event, element in iterparse(source, ("start", "end")):
             tag = element.tag.removeprefix(_MAIN)
@@ -118,7 +119,8 @@ def _cells(book: Any, part: str, grid: Grid) -> Iterator[tuple[int, int, Any, st
 
 
 def _content(cell: dict[str, Any], element: Any) -> tuple[Any, str | None]:
-    value, written = cell["value"], element.find(f"{_MAIN}f")
+    value = cell["value"]
+    written = element.find(f"{_MAIN}f")
     if isinstance(value, str):
         value = _ESCAPE.sub(lambda found: chr(int(found[1], 16)), value)
     if written is None:

@@ -6,7 +6,7 @@ A column is never used because it was left over: its header says what it is, or 
 import re
 
 from ...errors import DataError
-from . import cells, headers, quantities, tallies
+from . import cells, headers, quantity_words, tallies
 from .options import option
 from .table import Column, DataTable
 
@@ -67,7 +67,7 @@ def may_stand_alone(column: Column) -> bool:
 
 def check_named(column: Column, free: list[Column], role: str) -> None:
     """Ask if a header such as "Specified strength" stands beside the load at which the units broke."""
-    if role == "strength" and quantities.is_requirement(column.header.text):
+    if role == "strength" and quantity_words.is_requirement(column.header.text):
         rivals = [c for c in measurements(free) if c is not column and _may_be_strength(c)]
         if rivals and 2 * len(set(column.present)) <= len(column.present):
             raise _question(column.table, free, [column, *rivals], role, long=False)
@@ -77,7 +77,7 @@ def check_ends(lower: Column, upper: Column, free: list[Column], rows: list[int]
     """Ask if the ends of the intervals may be the limits of a specification, beside the values themselves."""
     others = [c for c in measurements(free) if c.header.role in (None, role) and tallies.filled(c, rows)]
     constant = len(rows) > 2 and len({(lower.cells[i], upper.cells[i]) for i in rows}) == 1
-    if others := [column for column in others if constant or quantities.is_at_failure(column.header.text)]:
+    if others := [column for column in others if constant or quantity_words.is_at_failure(column.header.text)]:
         raise DataError(
             f"{lower.table.name} has the limits {lower.name} and {upper.name}, and measurements in {others[0].name}. "
             f"If those are the {role} values, pass over both limits with {option('ignore', [lower.key, upper.key])}. "
@@ -86,7 +86,7 @@ def check_ends(lower: Column, upper: Column, free: list[Column], rows: list[int]
 
 
 def _may_be_strength(column: Column) -> bool:
-    return quantities.is_at_failure(column.header.text) or quantities.is_maximum(column.header.text)
+    return quantity_words.is_at_failure(column.header.text) or quantity_words.is_maximum(column.header.text)
 
 
 def _strengths(free: list[Column], measured: list[Column], role: str) -> list[Column]:
@@ -94,9 +94,9 @@ def _strengths(free: list[Column], measured: list[Column], role: str) -> list[Co
     if role != "strength":
         return []
     found = [column for column in free if _may_be_strength(column) and (column.valued or _is_spoilt(column))]
-    if len(found) == 1 and not quantities.is_at_failure(found[0].header.text):
+    if len(found) == 1 and not quantity_words.is_at_failure(found[0].header.text):
         # In a fatigue test the greatest load is set, and what is seen is the life or whether the unit failed.
-        lives = any(quantities.is_life(column.header.text) for column in measured if column is not found[0])
+        lives = any(quantity_words.is_life(column.header.text) for column in measured if column is not found[0])
         if lives or _has_set_levels(found[0], free):
             return []
     return found
@@ -114,7 +114,7 @@ def _results(columns: list[Column]) -> Column | None:
 
 def _names_rows(column: Column) -> bool:
     header = column.header
-    if quantities.is_load(header.text) or header.role or quantities.is_at_failure(header.text):
+    if quantity_words.is_load(header.text) or header.role or quantity_words.is_at_failure(header.text):
         return False
     if column.counts_rows:
         return True
@@ -144,18 +144,18 @@ def _unreadable(table: DataTable, free: list[Column]) -> list[Column]:
         if not column.valued
         and column.header.meaning in (None, "value", "at_failure")
         and _is_spoilt(column)
-        and (quantities.is_load(column.header.text) or _may_be_strength(column) or str(column.present[0])[0] == "=")
+        and (quantity_words.is_load(column.header.text) or _may_be_strength(column) or str(column.present[0])[0] == "=")
     ]
 
 
 def _gives_way(rival: Column, column: Column, role: str) -> bool:
     """Whether the headers, or the cells, show that `column` is meant and not `rival`."""
     if rival.header.role not in (None, role) or rival.header.meaning == "at_failure":
-        return quantities.suits(column.header.text, role)
-    if rival.numeric or quantities.is_load(rival.header.text) or _may_be_strength(rival):
+        return quantity_words.suits(column.header.text, role)
+    if rival.numeric or quantity_words.is_load(rival.header.text) or _may_be_strength(rival):
         return False
     setting = rival.remarked and len(set(rival.present)) == 1 and len(set(column.present)) > 1
-    return setting or quantities.is_load(column.header.text)
+    return setting or quantity_words.is_load(column.header.text)
 
 
 def _question(table: DataTable, free: list[Column], candidates: list[Column], role: str, long: bool) -> DataError:
