@@ -6,7 +6,7 @@ of them reach each line and how long each takes. The exit code is 1 if a fault g
 
 import argparse
 import contextlib
-import importlib
+import importlib.util
 import itertools
 import json
 import multiprocessing
@@ -31,7 +31,7 @@ TIMES = WORK / "times.json"
 #: The source as it was surveyed, since the survey knows its lines by number.
 SURVEYED = WORK / "surveyed"
 OUTPUT = WORK / "output.txt"
-LIBRARIES = ("scipy.stats", "pandas", "xarray", "matplotlib.pyplot", "arviz", "pymc", "formulaic", "mpmath")
+LIBRARIES = ("scipy.stats", "pandas", "xarray", "matplotlib.pyplot", "arviz", "pymc", "formulaic", "hypothesis")
 
 
 class Fault(NamedTuple):
@@ -54,9 +54,8 @@ def listed(texts):
 
 def copy_the_tree():
     """Faults go in a copy, so that an interrupted run cannot leave one in the source."""
-    shutil.rmtree(TREE, ignore_errors=True)
-    TREE.mkdir(parents=True)
     for folder in ("bayes_ss", "tests", "tools", "docs", "models", "notebooks"):
+        shutil.rmtree(TREE / folder, ignore_errors=True)
         shutil.copytree(ROOT / folder, TREE / folder)
     for file in ("pyproject.toml", "README.md", "CONTRIBUTING.md"):
         shutil.copy(ROOT / file, TREE)
@@ -67,6 +66,7 @@ def run_pytest(*arguments, **settings):
 
     def in_the_copy():
         os.chdir(TREE)
+        sys.dont_write_bytecode = False  # or each run would compile the package and the tests again
         sys.path.insert(0, str(TREE))
         for name in [name for name in sys.modules if name.partition(".")[0] == "tools"]:
             del sys.modules[name]
@@ -74,7 +74,9 @@ def run_pytest(*arguments, **settings):
         with OUTPUT.open("w") as output:
             os.dup2(output.fileno(), 1)
             os.dup2(output.fileno(), 2)
-        sys.exit(int(pytest.main(["-q", "-m", "not slow", "-p", "tools.faults.plugin", *arguments])))
+        # Some of the libraries are pytest's plugins too, and it would complain that they are imported already.
+        options = "-q", "-m", "not slow", "-p", "tools.faults.plugin", "-Wignore::pytest.PytestAssertRewriteWarning"
+        sys.exit(int(pytest.main([*options, *arguments])))
 
     child = multiprocessing.get_context("fork").Process(target=in_the_copy)
     child.start()
@@ -87,7 +89,9 @@ def survey(paths):
     options = "--cov=bayes_ss", "--cov-context=test", "--cov-report=", "--cov-append"
     if not SURVEYED.exists():
         shutil.copytree(TREE / "bayes_ss", SURVEYED)
-    _, output = run_pytest(*options, *paths, COVERAGE_FILE=str(COVERAGE), FAULTS_SURVEY="1")
+    status, output = run_pytest(*options, *paths, COVERAGE_FILE=str(COVERAGE), FAULTS_SURVEY="1")
+    if status not in (0, 1) or not TIMES.exists():
+        sys.exit(f"pytest could not run:\n{output}")
     for line in output.splitlines():
         if line.startswith(("FAILED", "ERROR")):
             print(f"With no fault planted, and so left out: {line}")
@@ -129,13 +133,14 @@ def planted(fault):
     path = TREE / "bayes_ss" / fault.file
     source = path.read_text(encoding="utf-8")
     # Python would take its bytecode for current, if the size is the same and the time within a second.
-    shutil.rmtree(path.parent / "__pycache__", ignore_errors=True)
+    bytecode = Path(importlib.util.cache_from_source(str(path)))
+    bytecode.unlink(missing_ok=True)
     path.write_text(source.replace(fault.right, fault.wrong), encoding="utf-8")
     try:
         yield
     finally:
         path.write_text(source, encoding="utf-8")
-        shutil.rmtree(path.parent / "__pycache__", ignore_errors=True)
+        bytecode.unlink(missing_ok=True)
 
 
 def caught_by_tests(tests):
