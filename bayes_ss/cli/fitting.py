@@ -24,34 +24,44 @@ from .data import only_side, samples_of
 
 
 def fit(args: Namespace, out: TextIO) -> int:
+    """Fit the model that the flags name; save, print and report it as they ask; and give the exit status."""
     _check(args)
     resamples = arguments.count(
         2000 if args.resamples is None else args.resamples, "--resamples", least=2, most=limits.RESAMPLES
     )
-    data, model = _samples(args), models.model_of(args)
-    names, loss = args.methods and words.split([args.methods]), args.loss and text.loss(args.loss)
-    compare = args.compare or args.methods or args.one_sided or args.loss
-    if compare:  # refuse a method that does not apply before sampling, not after
-        problem = bind(model._spec, data.get("strength"), data.get("stress"))
-        methods.select(problem.spec, problem.plans, names, loss, posterior=True)
+    data = _samples(args)
+    model = models.model_of(args)
+    comparison = _comparison(args, model, data)
     settings = _settings(args, "nuts_sampler", "cores", "target_accept")
     with progress.hidden(args.quiet):
         result = model.fit(**data, **settings, progressbar=False if args.quiet else None)
         service = models.service_of(args)
         result = result.at(**service) if service else result
-        posterior, table = result._result, None
+        posterior = result._result
+        table = None
         if args.save:
             result.save(args.save)
-        if compare:
-            kind = "lower" if args.one_sided else "two-sided"
+        if comparison is not None:
             scale = "failure_probability" if posterior.near_one and not args.json else "R"
-            table = result.compare(methods=names, prob=args.prob, kind=kind, of=scale, loss=loss, resamples=resamples)
+            table = result.compare(**comparison, of=scale, resamples=resamples)
         verdict = None if args.target is None else result.verdict(args.target, prob=args.prob)
         shown = plain.of_fit(posterior, args.prob, verdict, table) if args.json else _as_text(posterior, table, args)
         print(shown, file=out, flush=True)
         if args.report:
             result.report(args.report, **_for_report(args), resamples=args.resamples)
     return _status(verdict, args)
+
+
+def _comparison(args: Namespace, model: Any, data: dict[str, Any]) -> dict[str, Any] | None:
+    """The arguments of `compare`, or None if no table of methods is wanted."""
+    names = args.methods and words.split([args.methods])
+    loss = args.loss and text.loss(args.loss)
+    if not (args.compare or args.methods or args.one_sided or args.loss):
+        return None
+    # A method that does not apply is refused before sampling, not after.
+    problem = bind(model._spec, data.get("strength"), data.get("stress"))
+    methods.select(problem.spec, problem.plans, names, loss, posterior=True)
+    return {"methods": names, "loss": loss, "prob": args.prob, "kind": "lower" if args.one_sided else "two-sided"}
 
 
 def assess(args: Namespace, out: TextIO) -> int:
@@ -154,7 +164,8 @@ def _status(verdict: Verdict | None, args: Namespace) -> int:
 
 
 def _as_text(posterior: Result, table: Any, args: Namespace) -> str:
-    spec, samples = posterior.spec, posterior.problem.samples
+    spec = posterior.spec
+    samples = posterior.problem.samples
     data = [
         (side.name, f"{side.specified}, specified")
         if side.specified
@@ -168,7 +179,8 @@ def _as_text(posterior: Result, table: Any, args: Namespace) -> str:
         ),
     ]
     if table is not None:
-        level, scale = formatting.percent(args.prob), "R" if table.attrs["of"] == "R" else "1 - R"
+        level = formatting.percent(args.prob)
+        scale = "R" if table.attrs["of"] == "R" else "1 - R"
         rows = [[label, *row] for label, row in zip(table.index, printing.method_rows(table), strict=True)]
         parts.append(formatting.aligned([["method", "", scale, f"{level} lower", f"{level} upper", "note"], *rows]))
     return "\n\n".join(parts)

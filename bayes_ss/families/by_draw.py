@@ -63,26 +63,28 @@ class ByDraw(Family):
         return any(family.moving_support or family.support != self.support for family in self.families)
 
     def logpdf(self, xp: Ops, x: Point, *params: Tensor) -> Tensor:
-        return self._each(lambda family, at, *own: family.logpdf(xp, Point(at), *own), x.value, params)
+        return self._each(lambda family, at, *args: family.logpdf(xp, Point(at), *args), x.value, params)
 
     def logcdf(self, xp: Ops, x: Point, *params: Tensor) -> Tensor:
-        return self._each(lambda family, at, *own: family.logcdf(xp, Point(at), *own), x.value, params)
+        return self._each(lambda family, at, *args: family.logcdf(xp, Point(at), *args), x.value, params)
 
     def logsf(self, xp: Ops, x: Point, *params: Tensor) -> Tensor:
-        return self._each(lambda family, at, *own: family.logsf(xp, Point(at), *own), x.value, params)
+        return self._each(lambda family, at, *args: family.logsf(xp, Point(at), *args), x.value, params)
 
     def from_hazard(self, hazard: Array, *params: Tensor) -> Point:
-        return Point(self._each(lambda family, at, *own: family.from_hazard(at, *own).value, hazard, params))
+        return Point(self._each(lambda family, at, *args: family.from_hazard(at, *args).value, hazard, params))
 
     def ends(self, *params: Any) -> tuple[Any, Any]:
-        low = self._each(lambda family, _, *own: family.ends(*own)[0], 0.0, params)
-        return low, self._each(lambda family, _, *own: family.ends(*own)[1], 0.0, params)
+        low = self._each(lambda family, _, *args: family.ends(*args)[0], 0.0, params)
+        return low, self._each(lambda family, _, *args: family.ends(*args)[1], 0.0, params)
 
     def _each(self, function: Callable[..., Tensor], at: Tensor, params: Sequence[Tensor]) -> Array:
         at, index, *columns = np.broadcast_arrays(at, *params)
         result = np.full(at.shape, np.nan)
         for place, family in enumerate(self.families):
-            own = index == place
-            if own.any():
-                result[own] = function(family, at[own], *(column[own] for column in columns[: len(family.parameters)]))
+            chosen = index == place
+            if chosen.any():
+                result[chosen] = function(
+                    family, at[chosen], *(column[chosen] for column in columns[: len(family.parameters)])
+                )
         return result

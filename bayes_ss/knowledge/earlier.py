@@ -50,21 +50,23 @@ def _sample(test: Any, name: str) -> Sample:
     result = getattr(test, "_result", None)
     if result is None:
         return as_sample(test, name)
-    own: Sequence[str] = ["strength"] if "strength" in result.samples else list(result.samples)
-    if len(own) != 1 or own[0] in result.frame.designs or result.given:
+    names: Sequence[str] = ["strength"] if "strength" in result.samples else list(result.samples)
+    if len(names) != 1 or names[0] in result.frame.designs or result.given:
         raise DataError(
             f"{name} is a result that does not hold one plain sample of one material. Give the sample that you mean, "
             "from its .data."
         )
-    sample: Sample = result.samples[own[0]]
+    sample: Sample = result.samples[names[0]]
     return sample
 
 
 @quiet
 def _log_cv(sample: Sample, name: str) -> tuple[float, float]:
     """An estimate without bias, and its variance, as for normal values."""
-    family, rows = ByMoments(built_in("normal")), sample.rows
-    likelihood, measured = Likelihood.of(family, rows), float((rows.pdf + rows.inside).sum())
+    family = ByMoments(built_in("normal"))
+    rows = sample.rows
+    likelihood = Likelihood.of(family, rows)
+    measured = float((rows.pdf + rows.inside).sum())
     if measured < 2 or not np.ptp(sample.values):
         raise DataError(f"{name} ({sample.describe()}) shows no scatter. Give two or more distinct measured values.")
     start = np.log(family.guess(likelihood.typical))

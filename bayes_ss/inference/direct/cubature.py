@@ -17,7 +17,8 @@ from . import conditional, grid, second_peak
 from .factored import Factored, can_factor
 
 TOLERANCE = 0.01  # relative
-_MARGIN, _DEEPEST = 9.0, 100.0  # in log mass: how far below the mean itself the grids reach, and their limit
+_MARGIN = 9.0  # in log mass: how far below the mean itself the grids reach
+_DEEPEST = 100.0  # and their limit
 _LEAST_ERROR = 2e-3  # covers the integral over the values
 
 
@@ -50,13 +51,14 @@ def nodes(block: Block, likelihoods: Likelihoods, depth: Depth, draws: dict[str,
         part.tabulate(depth.level)
     assert part.table is not None and part.outer is not None
     u, weights = _rule(part.table)
-    places, weights = {part.outer.name: u[:, 0]}, weights[..., 0]
+    places = {part.outer.name: u[:, 0]}
+    weights = weights[..., 0]
     for inner in part.inner:
         assert isinstance(inner, conditional.Tabulated)
-        u, own = _rule(inner.table)
+        u, inner_weights = _rule(inner.table)
         places = {name: at[None] for name, at in places.items()}
         places[inner.parameter.name] = u.reshape(len(u), *[1] * (weights.ndim - 2), -1)
-        weights = weights[:, None] * own.reshape(2, *places[inner.parameter.name].shape)
+        weights = weights[:, None] * inner_weights.reshape(2, *places[inner.parameter.name].shape)
     kept = weights[0] > np.exp(-depth.drop - 6)
     values = {}
     for name, at in places.items():

@@ -43,18 +43,15 @@ def sample(problem: Problem, size: int, rng: np.random.Generator, plain: Sampler
     values, error = plain(rest, size, rng) if rest.spec.free else ({}, 0.0)
     for whitening in whitenings:
         draws, cut = rejection.sample(whitening, size, rng)
-        values, error = values | draws, error + cut
+        values = values | draws
+        error = error + cut
     return in_order(problem.spec, values), error
 
 
 def _check_exponents(side: Variable, likelihood: Any) -> None:
-    """The ways in which the likelihood levels off too far below its peak for any search to see."""
-    family, rows = likelihood.family, likelihood.rows
-    low, high = rows.limits
-    if rows.window is not None:  # a limit of truncation says nothing of where the law lies
-        low, high = np.where(low > rows.window[0], low, -np.inf), np.where(high < rows.window[1], high, np.inf)
-        low, high = (np.where(rows.pdf != 0, rows.x.value, x) for x in (low, high))
-    low, high = (family.natural(Point(x)) for x in (low, high))
+    """Refuse a side whose likelihood levels off, too far below its peak for any search to see."""
+    family = likelihood.family
+    low, high = _telling_limits(family, likelihood.rows)
     flat = [p for p in _improper(side) if p.base in family.design.names]
     matrix = family.design.matrix[:, [family.design.names.index(p.base) for p in flat]]
     located = np.isfinite(high - low) | (low == high)
@@ -65,21 +62,39 @@ def _check_exponents(side: Variable, likelihood: Any) -> None:
             "ss.priors.Normal(mu, sigma)",
         )
     for p in side.free:
-        if not family.base.spread or p.base != family.base.spread[0] or not p.prior:
-            continue
-        if p.default_prior and not located.any() and family.design.extended(likelihood.rough(), batches=False) is None:
-            raise ModelError(
-                f"The {side.name} units at each condition were all tried at one load, or at loads that follow the "
-                f"formula, so the data say nothing of {p.name}. Put it in known=, give it a prior, or try more loads."
-            )
-        if p.prior.proper:
-            continue
-        count, wider = int(rows.count[located].sum()), int(family.base.spread[1] > 0)
-        if p.prior.tails[wider] + len(flat) - count >= 0:
-            reason = f"{counted(count, 'observed failure')} cannot fix {len(flat)} coefficients and a spread"
-            raise _refusal([p], reason)
-        if p.prior.tails[1 - wider] >= 0 and not family.location.origin and _fits_exactly(side, family, low, high):
-            raise _refusal([p], "the formula can agree with every observation, so the spread can shrink to nothing")
+        if family.base.spread and p.base == family.base.spread[0]:
+            _check_spread(side, p, likelihood, located, len(flat))
+
+
+def _telling_limits(family: Any, rows: Any) -> tuple[Array, Array]:
+    """Each row's limits on the family's natural scale. One of truncation says nothing of where the law lies."""
+    low, high = rows.limits
+    if rows.window is not None:
+        low = np.where(low > rows.window[0], low, -np.inf)
+        high = np.where(high < rows.window[1], high, np.inf)
+        low, high = (np.where(rows.pdf != 0, rows.x.value, x) for x in (low, high))
+    return family.natural(Point(low)), family.natural(Point(high))
+
+
+def _check_spread(side: Variable, p: Parameter, likelihood: Any, located: Array, flat: int) -> None:
+    """Refuse a spread that the `located` rows, with two finite limits, cannot fix beside `flat` coefficients."""
+    family = likelihood.family
+    if not p.prior:
+        return
+    if p.default_prior and not located.any() and family.design.extended(likelihood.rough(), batches=False) is None:
+        raise ModelError(
+            f"The {side.name} units at each condition were all tried at one load, or at loads that follow the "
+            f"formula, so the data say nothing of {p.name}. Put it in known=, give it a prior, or try more loads."
+        )
+    if p.prior.proper:
+        return
+    count = int(likelihood.rows.count[located].sum())
+    wider = int(family.base.spread[1] > 0)
+    if p.prior.tails[wider] + flat - count >= 0:
+        raise _refusal([p], f"{counted(count, 'observed failure')} cannot fix {flat} coefficients and a spread")
+    can_shrink = p.prior.tails[1 - wider] >= 0 and not family.location.origin
+    if can_shrink and _fits_exactly(side, family, *_telling_limits(family, likelihood.rows)):
+        raise _refusal([p], "the formula can agree with every observation, so the spread can shrink to nothing")
 
 
 def _loose_direction(matrix: Array, located: Array, capped: Array, floored: Array) -> Array | None:
@@ -102,12 +117,14 @@ def _loose_direction(matrix: Array, located: Array, capped: Array, floored: Arra
 
 def _fits_exactly(side: Variable, family: Any, low: Array, high: Array) -> bool:
     """Whether some coefficients and effects put every row's predictor within its limits."""
-    design, known = family.design, {p.base: p.value for p in side.parameters if p.value is not None}
+    design = family.design
+    known = {p.base: p.value for p in side.parameters if p.value is not None}
     offset = design.matrix @ np.array([known.get(name, 0.0) for name in design.names])
     basis = np.linalg.qr(design.matrix[:, [name not in known for name in design.names]])[0]
     ends = np.array([low, high]) - offset
     ends /= np.abs(ends[np.isfinite(ends)]).max() or 1.0
-    exact, batched = (low == high) & np.isfinite(low), family.batch and known.get(family.batch_spread[0]) != 0
+    exact = (low == high) & np.isfinite(low)
+    batched = family.batch and known.get(family.batch_spread[0]) != 0
     table = np.column_stack([basis, ends[0]])[exact]
     if batched and exact.any():
         sums = np.zeros((len(design.batches), table.shape[1]))

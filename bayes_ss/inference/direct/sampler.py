@@ -43,12 +43,7 @@ def parameters(
     """
     if problem.spec.conditions:
         return formulas.sample(problem, size, rng, parameters)
-    for block in problem.spec.blocks:
-        if not (can_nest(block) or particles.applies(block)):
-            raise _cannot("it handles at most three free parameters on a side")
-        propriety.check(block, problem.likelihoods)
-    densities = (Density(block, problem.likelihoods) for block in problem.spec.blocks)
-    parts = [_part(density, closed_forms) for density in densities]
+    parts = _parts(problem, closed_forms)
     stream = Stream(max(size, _PROBES), rng)
     noise = [part.noise(stream) for part in parts]
     exact = all(part.outer is None for part in parts)
@@ -56,15 +51,10 @@ def parameters(
     for level in range(_LEVELS):
         values: dict[str, Array] = {}
         rim = 0.0
-        for part, own in zip(parts, noise, strict=True):
-            missed, drawn = _tabulate(part, level), _draw(part, own, probes=not exact)
-            if (
-                isinstance(part, Factored)
-                and second_peak.suspect(part.density.block, drawn)
-                and second_peak.move_to_best(part)
-            ):
-                missed, drawn = _tabulate(part, level), _draw(part, own, probes=not exact)
-            values, rim = values | drawn, rim + missed
+        for part, uniforms in zip(parts, noise, strict=True):
+            drawn, missed = _draw_at_level(part, uniforms, level, probes=not exact)
+            values |= drawn
+            rim += missed
         error, relative = (0.0, 0.0) if exact else _change_on_refining(*_watched(problem, values))
         if error + rim <= TOLERANCE and relative <= 1:
             draws = {p.name: values[p.name][:size] for p in problem.spec.free}
@@ -90,6 +80,25 @@ def missed_mode(problem: Problem, draws: Mapping[str, Array]) -> str | None:
     return None
 
 
+def _parts(problem: Problem, closed_forms: bool) -> list[Part]:
+    """What draws each block of parameters, once all blocks are known to be small enough and to have a posterior."""
+    for block in problem.spec.blocks:
+        if not (can_nest(block) or particles.applies(block)):
+            raise _cannot("it handles at most three free parameters on a side")
+        propriety.check(block, problem.likelihoods)
+    return [_part(Density(block, problem.likelihoods), closed_forms) for block in problem.spec.blocks]
+
+
+def _draw_at_level(part: Part, uniforms: list[Array], level: int, probes: bool) -> tuple[dict[str, Array], float]:
+    """A part's draws on grids of that fineness, and the share of the posterior that the grids may have missed."""
+    missed = _tabulate(part, level)
+    drawn = _draw(part, uniforms, probes=probes)
+    if isinstance(part, Factored) and second_peak.suspect(part.density.block, drawn) and second_peak.move_to_best(part):
+        missed = _tabulate(part, level)
+        drawn = _draw(part, uniforms, probes=probes)
+    return drawn, missed
+
+
 def _part(density: Density, closed_forms: bool) -> Part:
     if particles.applies(density.block):
         return particles.Particles(density)
@@ -113,7 +122,7 @@ def _draw(part: Part, noise: Sequence[Array], *, probes: bool) -> dict[str, Arra
     """Parameter values, followed by the first few of them again from coarser grids."""
     draws = part.draw(noise)
     if probes:
-        coarse = part.draw([own[:_PROBES] for own in noise], stride=2)
+        coarse = part.draw([uniforms[:_PROBES] for uniforms in noise], stride=2)
         draws = {name: np.concatenate([t, coarse[name]]) for name, t in draws.items()}
     for name, t in draws.items():
         lost = np.count_nonzero(np.abs(t) > LOG_LIMIT) if part.density.axes[name].positive else 0
@@ -132,9 +141,11 @@ def _watched(problem: Problem, values: Mapping[str, Array]) -> tuple[Array, Arra
     spec = problem.spec
     if spec.limit_state.is_set and spec.limit_state.is_smooth(spec.laws(probes)):
         return spec.reliability(probes, draws=True)
-    within, beyond = np.ones(2 * _PROBES), np.zeros(2 * _PROBES)
+    within = np.ones(2 * _PROBES)
+    beyond = np.zeros(2 * _PROBES)
     for side in (side for side in spec.variables if side.free):
-        seen, is_load = problem.samples[side.name].values, spec.limit_state.danger(side.name) > 0
+        seen = problem.samples[side.name].values
+        is_load = spec.limit_state.danger(side.name) > 0
         below, above = Law(*side.law(probes)).tails(Point(np.asarray(seen.max() if is_load else seen.min(), float)))
         beyond = beyond + within * (above if is_load else below)
         within = within * (below if is_load else above)
@@ -146,7 +157,8 @@ def _change_on_refining(r: Array, q: Array) -> tuple[float, float]:
 
     The second matters near 0 and 1, where any absolute change is small.
     """
-    fine, coarse = r[:_PROBES], r[-_PROBES:]
+    fine = r[:_PROBES]
+    coarse = r[-_PROBES:]
     absolute = max(abs((fine - coarse).sum()) / _PROBES, np.abs(np.sort(fine) - np.sort(coarse))[_PROBE_RANKS].max())
     # Where the supports can miss each other, a probability falls to zero and its logarithm has no steady value.
     r, q = (p + (1e-300 if p.all() else 1e-300 + 0.01 * np.quantile(p, 0.975)) for p in (r, q))

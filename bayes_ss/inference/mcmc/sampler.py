@@ -76,7 +76,8 @@ def _nutpie(
 def _pymc(
     model: template.Template, inputs: dict[str, Array], settings: Settings, seed: int, cores: int, progressbar: bool
 ) -> Any:
-    pm, logger = stack.pymc(), logging.getLogger("pymc")
+    pm = stack.pymc()
+    logger = logging.getLogger("pymc")
     level = logger.level
     logger.setLevel(logging.CRITICAL)  # its messages speak of the internal coordinates; the diagnostics say it better
     try:
