@@ -33,8 +33,15 @@ def listing(sample: Sample) -> dict[str, Any]:
     else:
         rows = len(inner) if inner.itemised else 0
         items = [_item(*row) for row in zip(*inner.rows.limits, inner.counts[: min(rows, _SHOWN)], strict=False)]
-    texts = {name: ", ".join(f"{v:.12g}" for v in np.ravel(x)[:_SHOWN]) for name, x in design.items()}
+    texts = {name: _argument(x) for name, x in design.items()}
     return {"description": sample.describe(), "shown": items, "left_out": rows - len(items), "design": texts}
+
+
+def _argument(value: Any) -> str:
+    """One of a design's arguments: a word, a flag, or its first numbers."""
+    if isinstance(value, str | bool):
+        return str(value)
+    return ", ".join(f"{number:.12g}" for number in np.ravel(value)[:_SHOWN])
 
 
 def _item(low: float, high: float, count: float) -> str:
