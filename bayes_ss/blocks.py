@@ -10,10 +10,12 @@ from typing import Any
 from . import families, priors
 from .errors import DataError, ModelError, unknown_name
 from .families import Family
+from .families.specified import specified
 from .likelihood import Likelihood
 from .numerics.ops import Tensor, quiet
 from .priors import foreign
 from .problem.problem import check_support
+from .problem.spec.names import placed
 from .regression.new_batch import Location, NewBatch
 from .reliability import two_sides
 from .samples import as_sample
@@ -23,7 +25,7 @@ from .systems import KOutOfN
 __all__ = ["bounded_scale", "observe", "reliability"]
 
 
-def observe(name: str, family: str, sample: Any, **params: Tensor) -> Tensor:
+def observe(name: str, family: Any, sample: Any, **params: Tensor) -> Tensor:
     """Add the likelihood of any kind of sample to the PyMC model in context.
 
     Parameters
@@ -31,7 +33,7 @@ def observe(name: str, family: str, sample: Any, **params: Tensor) -> Tensor:
     name
         The variable's name in the PyMC model.
     family
-        The name of a family.
+        The name of a family, or an unfrozen SciPy family.
     sample
         A sample, or a list of values.
     **params
@@ -54,9 +56,9 @@ def observe(name: str, family: str, sample: Any, **params: Tensor) -> Tensor:
     """
     from .inference.graph import variables
 
-    law, data = families.get(family), as_sample(sample, name)
+    law, arguments = _law(family, params)
+    data = as_sample(sample, name)
     check_support(law, data, name)
-    arguments = _arguments(law, params)
     if law.threshold and isinstance(known := params[law.threshold], int | float) and known > data.rows.limits[1].min():
         raise DataError(f"{name} holds {data.rows.limits[1].min():g}, below the {law.threshold} {known:g}. Lower that.")
     return variables.observe(name, law, data, arguments)
@@ -108,8 +110,8 @@ def bounded_scale(name: str, *samples: Any, prior: Any = None) -> Tensor:
 def reliability(
     name: str = "R",
     *,
-    strength: tuple[str, Mapping[str, Tensor]],
-    stress: tuple[str, Mapping[str, Tensor]],
+    strength: Any,
+    stress: Any,
     system: KOutOfN | None = None,
     failure_name: str | None = None,
     dims: Any = None,
@@ -122,7 +124,8 @@ def reliability(
     name
         The name of R.
     strength, stress
-        Each is a family and its parameters, as in `("weibull", {"shape": k, "scale": s})`.
+        Each is a family and its parameters, as in `("weibull", {"shape": k, "scale": s})`; or a number, or a
+        distribution with known parameters such as `scipy.stats.norm(6, 1)`.
     system
         By default one component.
     failure_name
@@ -156,10 +159,7 @@ def reliability(
         raise ModelError(f"new_batch is {new_batch!r:.60}. Give a spread by side, as in {{'strength': spread}}.")
     sides: list[Any] = []
     for role, side in (("strength", strength), ("stress", stress)):
-        if not (isinstance(side, tuple | list) and len(side) == 2 and isinstance(side[1], Mapping)):
-            raise ModelError(f"{role} is {side!r:.60}. Give a pair such as ('weibull', {{'shape': k, 'scale': s}}).")
-        family = families.get(side[0])
-        params = _arguments(family, side[1])
+        family, params = _side(side, role)
         if new_batch and role in new_batch:
             sides.append(_of_a_new_batch(family, params, new_batch[role], role))
         else:
@@ -168,6 +168,22 @@ def reliability(
     pm = stack.pymc()
     pm.Deterministic(failure_name or ("failure_probability" if name == "R" else f"{name}_failure"), q, dims=dims)
     return pm.Deterministic(name, r, dims=dims)
+
+
+def _side(given: Any, role: str) -> tuple[Family, list[Tensor]]:
+    if isinstance(given, tuple | list) and len(given) == 2 and isinstance(given[1], Mapping):
+        return _law(given[0], given[1])
+    if law := specified(given, role):
+        return law.family, list(law.values)
+    raise ModelError(
+        f"{role} is {given!r:.60}. Give a pair such as ('weibull', {{'shape': k, 'scale': s}}), a number, or a frozen "
+        "SciPy distribution."
+    )
+
+
+def _law(name: Any, params: Mapping[str, Tensor]) -> tuple[Family, list[Tensor]]:
+    family = placed(families.get(name), "", params)
+    return family, _arguments(family, params)
 
 
 def _of_a_new_batch(family: Family, params: list[Tensor], spread: Tensor, role: str) -> tuple[Family, list[Tensor]]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..classical.goodness import DOUBTFUL, Screen
 from ..sources import fit_tests
-from . import grading, rounding
+from . import given_draws, grading, rounding
 from .record import Check, Result
 
 
@@ -15,6 +15,8 @@ def check(result: Result, prob: float) -> Iterator[Check]:
         return
     for name in result.samples:
         found = _of_variable(result, name)
+        if found.grade != "bad":
+            found = given_draws.doubt(result, name) or found
         yield found if found.grade == "bad" else rounding.doubt(result, name, prob) or found
 
 

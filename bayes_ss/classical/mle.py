@@ -10,6 +10,7 @@ import scipy
 from .. import families
 from ..errors import DataError, NoMaximumWarning, warn
 from ..families.two_populations import TwoPopulations
+from ..families.unfrozen import Unfrozen
 from ..likelihood import Likelihood
 from ..numerics.ops import Array, quiet
 from ..problem import populations, shortfall
@@ -236,7 +237,8 @@ def _no_maximum(block: Block, problem: Problem) -> str:
         hint = " The exp_pareto family has no scale: try the data in a larger unit."
     elif any(problem.samples[side.name].rows.window for side in block.variables):
         hint = " Truncated data may be fitted best by a population that lies almost wholly beyond the limit."
-    if not families.is_built_in(block.variables[0].named_family):
+    named = block.variables[0].named_family
+    if not families.is_built_in(named) and not isinstance(named, Unfrozen):
         hint += " Several starts were tried. If you know of a maximum, give your family a `guess` method near it."
     return (
         f"No maximum-likelihood estimate was found for the {block.label} data ({exact:,.0f} of {total:,} values exact) "

@@ -11,6 +11,7 @@ import scipy
 
 from .. import losses
 from ..families import Family, is_users
+from ..families.unfrozen import Unfrozen
 from ..families.verify import power_declaration
 from ..numerics.ops import NUMPY, Array
 from ..problem import reduction
@@ -33,6 +34,8 @@ def why_not_side(side: Variable, plan: Plan, *, pivot: bool = True) -> str | Non
 
 
 def _why_no_power(family: Family) -> str:
+    if isinstance(family, Unfrozen):
+        return f"SciPy's {family.label} is not known to be a power of a baseline distribution"
     if not is_users(family):
         return f"the {family.name} family is not a power of a baseline distribution"
     if declaration := power_declaration(family):

@@ -1,6 +1,7 @@
 """Any continuous SciPy distribution as the law of a specified side. It is never fitted, and is for NumPy only."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -59,12 +60,12 @@ class FromScipy(Family):
         return self.generator.logpdf(x.value, *self.shapes, loc, scale)
 
     def logcdf(self, xp: Ops, x: Point, loc: Tensor, scale: Tensor) -> Tensor:
-        if self._tails_are_slow and (table := self._table):
+        if has_slow_tails(self.generator) and (table := self._table):
             return scipy.special.log_ndtr(table.scores((x.value - loc) / scale))
         return self._tail(self.generator.logcdf, self.generator.sf, (x.value - loc) / scale)
 
     def logsf(self, xp: Ops, x: Point, loc: Tensor, scale: Tensor) -> Tensor:
-        if self._tails_are_slow and (table := self._table):
+        if has_slow_tails(self.generator) and (table := self._table):
             return scipy.special.log_ndtr(-table.scores((x.value - loc) / scale))
         return self._tail(self.generator.logsf, self.generator.cdf, (x.value - loc) / scale)
 
@@ -72,34 +73,45 @@ class FromScipy(Family):
         hazard = np.asarray(hazard, float)
         if table := self._table:
             return Point(params[0] + params[1] * table.values(-scipy.special.ndtri_exp(-hazard)))
-        low = hazard < LOG_2
-        z = np.empty(hazard.shape)
-        with warnings.catch_warnings():  # SciPy 1.14 warns of quantiles at the very edge of floating point
-            warnings.filterwarnings("ignore", "Error in function boost", RuntimeWarning)
-            z[low] = self.generator.ppf(-np.expm1(-hazard[low]), *self.shapes)
-            z[~low] = self.generator.isf(np.exp(-hazard[~low]), *self.shapes)
-        return Point(params[0] + params[1] * z)
+        return Point(params[0] + params[1] * quantiles(self.generator, hazard, self.shapes))
 
     def scaled(self, factor: Any, *params: Any) -> tuple[Any, ...]:
         return params[0] * factor, params[1] * factor
 
-    def _lacks(self, method: str) -> bool:
-        """Whether the distribution leaves that method to SciPy's general routine."""
-        return getattr(type(self.generator), method) is getattr(scipy.stats.rv_continuous, method)
-
-    @property
-    def _tails_are_slow(self) -> bool:
-        return self._lacks("_cdf") or self.name in _INTEGRATING
-
     @property
     def _table(self) -> tabulated.Table | None:
         """Where SciPy would search for each quantile."""
-        return _table_of(self) if self._lacks("_ppf") or self.name in _SEARCHING else None
+        return _table_of(self) if has_slow_quantiles(self.generator) else None
 
     def _tail(self, log_own: Any, other: Any, z: Array) -> Array:
         """Where a tail is near 1, its logarithm has its digits only from the other tail."""
         rest = other(z, *self.shapes)
         return np.where(rest < 0.5, np.log1p(-np.minimum(rest, 0.5)), log_own(z, *self.shapes))
+
+
+def lacks(generator: Any, method: str) -> bool:
+    """Whether the distribution leaves that method to SciPy's general routine."""
+    return getattr(type(generator), method) is getattr(scipy.stats.rv_continuous, method)
+
+
+def has_slow_tails(generator: Any) -> bool:
+    return lacks(generator, "_cdf") or generator.name in _INTEGRATING
+
+
+def has_slow_quantiles(generator: Any) -> bool:
+    return lacks(generator, "_ppf") or generator.name in _SEARCHING
+
+
+def quantiles(generator: Any, hazard: Array, shapes: Sequence[Any]) -> Array:
+    """The standard values at which -log S equals `hazard`, each from the tail that has the digits."""
+    hazard, *shapes = np.broadcast_arrays(hazard, *shapes)
+    low = hazard < LOG_2
+    z = np.empty(hazard.shape)
+    with warnings.catch_warnings():  # SciPy 1.14 warns of quantiles at the very edge of floating point
+        warnings.filterwarnings("ignore", "Error in function boost", RuntimeWarning)
+        z[low] = generator.ppf(-np.expm1(-hazard[low]), *(shape[low] for shape in shapes))
+        z[~low] = generator.isf(np.exp(-hazard[~low]), *(shape[~low] for shape in shapes))
+    return z
 
 
 @lru_cache(maxsize=64)

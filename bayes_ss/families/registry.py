@@ -1,8 +1,10 @@
 """The registry of families. A new family is one file and one line here."""
 
 import re
+from typing import Any
 
 from ..errors import ModelError, unknown_name
+from . import unfrozen
 from .base import Family
 from .exp_pareto import ExpPareto
 from .exponential import Exponential
@@ -18,6 +20,7 @@ from .lomax import Lomax
 from .normal import Normal
 from .pareto import Pareto
 from .two_populations import TwoPopulations
+from .unfrozen import Unfrozen
 from .verify import verify
 from .weibull import Weibull
 from .weibull3 import Weibull3
@@ -35,15 +38,47 @@ RESERVED = (
 )
 BUILT_IN = (*RESERVED, Gumbel(), GumbelMin(), Logistic(), LogLogistic(), Frechet(), Weibull3(), GEV())
 _REGISTRY: dict[str, Family] = {family.name: family for family in BUILT_IN}
+_OTHER_NAMES = {
+    "birnbaum_saunders": "scipy.fatiguelife",
+    "burr_iii": "scipy.burr",
+    "burr_xii": "scipy.burr12",
+    "exponentiated_pareto": "exp_pareto",
+    "exponentiated_weibull": "scipy.exponweib",
+    "gaussian": "normal",
+    "generalized_extreme_value": "gev",
+    "generalized_gamma": "scipy.gengamma",
+    "gumbel_max": "gumbel",
+    "inverse_gamma": "scipy.invgamma",
+    "inverse_gaussian": "scipy.invgauss",
+    "inverse_weibull": "frechet",
+    "largest_extreme_value": "gumbel",
+    "log_logistic": "loglogistic",
+    "log_normal": "lognormal",
+    "pareto_ii": "lomax",
+    "smallest_extreme_value": "gumbel_min",
+}
 
 
-def get(name: str) -> Family:
-    """The registered family of that name."""
+def get(name: Any) -> Family:
+    """The family of that name, or the one for an unfrozen SciPy family. A family stands for itself."""
+    if isinstance(name, Family):
+        return name
+    if unfrozen.is_unfrozen(name):
+        return Unfrozen.of(name)
+    if not isinstance(name, str):
+        raise unknown_name("family", name, _REGISTRY)
+    if name in _REGISTRY:
+        return _REGISTRY[name]
     if base := _base_of_two(name):
         return TwoPopulations(get(base))
-    if not isinstance(name, str) or name not in _REGISTRY:
-        raise unknown_name("family", name, _REGISTRY)
-    return _REGISTRY[name]
+    if name.startswith(unfrozen.PREFIX):
+        return Unfrozen(name.removeprefix(unfrozen.PREFIX))
+    if name in _OTHER_NAMES:
+        return get(_OTHER_NAMES[name])
+    error = unknown_name("family", name, _REGISTRY)
+    if name in unfrozen.names():
+        raise ModelError(f"{error} For SciPy's family of that name, write {unfrozen.PREFIX + name!r}.")
+    raise error
 
 
 def built_in(name: str) -> Family:
@@ -62,12 +97,16 @@ def is_built_in(family: Family) -> bool:
 
 
 def is_users(family: Family) -> bool:
-    """Whether its class was written outside this package, so that nothing is known of it but what it declares."""
+    """Whether its formulas were written outside this package, so that nothing is known of it but what it declares."""
+    if isinstance(family, Unfrozen):
+        return True
     return type(family).__module__.partition(".")[0] != __name__.partition(".")[0]
 
 
 def registered(name: str) -> Family:
-    """A user's own family of that name, for which a built-in one cannot stand in."""
+    """A user's own family of that name, or one of SciPy's, for which a built-in one cannot stand in."""
+    if name.startswith(unfrozen.PREFIX):
+        return get(name)
     if base := _base_of_two(name):
         return TwoPopulations(registered(base))
     if name not in _REGISTRY or _REGISTRY[name] in BUILT_IN:

@@ -8,7 +8,7 @@ import scipy
 
 from ..errors import ModelError
 from ..numerics.ops import quiet
-from ..support import arguments
+from ..support import arguments, other_laws
 from . import BUILT_IN, built_in
 from .base import Family
 from .derived import Fixed
@@ -60,7 +60,12 @@ def specified(given: Any, role: str) -> Specified | None:
     if isinstance(given, numbers.Real) or getattr(given, "shape", None) == ():
         return from_plain(given, role)
     if hasattr(given, "freeze"):
-        raise ModelError(f"The {role} is a SciPy family with no parameters. Freeze it, as in scipy.stats.norm(5, 0.5).")
+        raise ModelError(
+            f"The {role} is a SciPy family with no parameters. To fit it, give data for the {role} and name it in "
+            "families=. If its parameters are known, freeze it, as in scipy.stats.norm(5, 0.5)."
+        )
+    if other_laws.is_one(given):
+        return specified(other_laws.frozen(given, f"The {role}"), role)
     if not all(hasattr(given, part) for part in ("dist", "args", "kwds")):
         return None
     generator = given.dist

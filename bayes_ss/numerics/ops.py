@@ -5,7 +5,7 @@ A formula takes an `Ops` as `xp`. This module holds NumPy's; `inference.graph.te
 
 import math
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 import scipy  # its submodules load on first use, which keeps `import bayes_ss` quick
@@ -24,6 +24,15 @@ def quiet(function: _Function) -> _Function:
     return np.errstate(all="ignore")(function)
 
 
+class Function(Protocol):
+    """A log probability that is written for NumPy alone. It broadcasts, and can be hashed and pickled."""
+
+    def __call__(self, x: Tensor, /, *params: Tensor) -> Array: ...
+
+    def steps(self, x: Tensor, /, *params: Tensor) -> list[Tensor]:
+        """For each argument, a change that matters."""
+
+
 class Ops:
     """Elementary and special functions on NumPy arrays."""
 
@@ -36,6 +45,9 @@ class Ops:
     where: Any = staticmethod(np.where)
     minimum: Any = staticmethod(np.minimum)
     maximum: Any = staticmethod(np.maximum)
+
+    def call(self, function: Function, *arguments: Tensor) -> Tensor:
+        return function(*arguments)
 
     def softplus(self, x: Tensor) -> Tensor:
         """log(1 + exp(x))."""

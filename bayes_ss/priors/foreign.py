@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 
 from ..errors import ModelError, unknown_name
-from ..support import arguments
+from ..support import arguments, other_laws
 from ..support.classes import is_users, users_subclasses
 from . import builtin, named
 from .builtin import Prior
@@ -60,20 +60,11 @@ _SCIPY: dict[str, Callable[..., Prior]] = {
     "weibull_min": lambda c, scale: _pm("Weibull", c, scale),
 }
 # The class of a PyMC variable's operation, without its "RV": the prior, from that operation's parameters.
+# Any other goes by way of SciPy's equal.
 _VARIABLES: dict[str, Callable[..., Prior]] = {
-    "Exponential": lambda scale: builtin.Exponential(1 / scale),
-    "Gamma": lambda alpha, scale: builtin.Gamma(alpha, 1 / scale),
-    "HalfCauchy": lambda *values: move(_pm("HalfCauchy", values[-1]), sum(values[:-1])),  # with or without a location
-    "HalfNormal": lambda loc, sigma: move(_pm("HalfNormal", sigma), loc),
-    "InvGamma": builtin.InverseGamma,
+    "HalfStudentT": partial(_pm, "HalfStudentT"),
     "LogNormal": builtin.LogNormal,
-    "Normal": builtin.Normal,
     "Uniform": builtin.Uniform,
-    "WeibullBeta": lambda alpha, beta: _pm("Weibull", alpha, beta),
-    **{
-        name: partial(_pm, name)
-        for name in ("Beta", "Cauchy", "Gumbel", "HalfStudentT", "Laplace", "Logistic", "StudentT")
-    },
 }
 
 
@@ -90,11 +81,14 @@ def as_prior(prior: Any, parameter: str) -> Prior:
         return _from_preliz(prior, parameter)
     if type(prior).__name__ == "Scaled" and hasattr(prior, "factor"):
         return move(as_prior(prior.dist, parameter), 0, arguments.number(prior.factor, "factor", positive=True))
+    if other_laws.is_one(prior):
+        return _from_other_law(prior, parameter)
     if hasattr(prior, "kwds") and hasattr(prior, "dist"):
         return _from_scipy(prior, parameter)
     raise ModelError(
         f"The prior for {parameter} is {prior!r}. Use one from ss.priors, such as ss.priors.Gamma(2, 1), a frozen "
-        "SciPy distribution, a PreliZ distribution or a pymc-extras Prior. To fix the value, use known=."
+        "SciPy distribution, a PyMC .dist(), a PreliZ distribution or a pymc-extras Prior. "
+        "To fix the value, use known=."
     )
 
 
@@ -105,25 +99,26 @@ def _from_extras(prior: Any, parameter: str) -> Prior:
     if prior.distribution != "Truncated":
         return named.from_pymc(prior.distribution, given)
     inner = given.get("dist")
-    base = _from_variable(inner, parameter) if hasattr(inner, "owner") else as_prior(inner, parameter)
+    base = as_prior(inner, parameter)
     return _truncate(base, given.get("lower"), given.get("upper"))
 
 
-def _from_variable(variable: Any, parameter: str) -> Prior:
-    op = getattr(variable.owner, "op", None)
-    name = type(op).__name__.removesuffix("RV")
-    if op is not None and name in _VARIABLES and not variable.ndim:
-        values = op.dist_params(variable.owner)
-        if all(map(_is_constant, values)):
-            return _VARIABLES[name](*(float(value.eval(mode="FAST_COMPILE")) for value in values))
-    raise ModelError(
-        f"The prior for {parameter} truncates a PyMC variable that cannot be read. Give its dist as a Prior with "
-        "plain numbers as arguments."
-    )
-
-
-def _is_constant(variable: Any) -> bool:
-    return all(map(_is_constant, variable.owner.inputs)) if variable.owner else hasattr(variable, "data")
+def _from_other_law(law: Any, parameter: str) -> Prior:
+    label = f"The prior for {parameter}"
+    if cut_law := other_laws.truncation(law, label):
+        inner, lower, upper = cut_law
+        return _truncate(_from_other_law(inner, parameter), lower, upper)
+    if other_laws.is_pymc(law):
+        name, values = other_laws.of_pymc(law, label)
+        if name in _VARIABLES:
+            return _VARIABLES[name](*values)
+    frozen = other_laws.frozen(law, label)
+    if other_laws.is_wrapped(frozen):
+        raise ModelError(
+            f"{label} is {law!s:.80}, which can be a specified variable but not a prior. Use a single distribution "
+            "such as scipy.stats.Normal(...), which may be truncated, or a frozen one such as scipy.stats.gamma(2)."
+        )
+    return _from_scipy(frozen, parameter)
 
 
 def _from_preliz(prior: Any, parameter: str) -> Prior:

@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import DataError, ModelError
 from ..families import Family, is_users
 from ..families.trials import is_possible
+from ..families.unfrozen import Unfrozen
 from ..likelihood import Likelihood
 from ..numerics.ops import Array, Tensor, quiet
 from ..samples import GivenPlan, Plan, Sample, as_sample
@@ -66,6 +67,7 @@ def bind_named(spec: Spec, given: Mapping[str, Any]) -> Problem:
             _refuse_if_specified(side, "data", DataError)
             samples[side.name] = as_sample(pooled_components(data, side.name, spec.system), side.name)
             check_support(side.family, samples[side.name], side.name)
+            _check_fixed_ends(side, samples[side.name])
             _check_threshold(side, samples[side.name])
         elif side.free:
             names = ", ".join(p.name for p in side.free)
@@ -150,7 +152,7 @@ def check_support(family: Family, sample: Sample, name: str) -> None:
         )
     if family.support != "real" and sample.rows.x.value.min() <= 0:
         _check_positive(family, sample, name)
-    if is_users(family):
+    if is_users(family) and not isinstance(family, Unfrozen):
         _check_formulas(family, sample, name)
 
 
@@ -166,6 +168,22 @@ def _check_formulas(family: Family, sample: Sample, name: str) -> None:
                     f"{name}[{i}] is {x[i]:.10g}, which lies outside the support of the {family.name} family: no "
                     "parameters that were tried make it possible. Correct it, rescale the data, or use another family."
                 )
+
+
+def _check_fixed_ends(side: Variable, sample: Sample) -> None:
+    """Raise if a value is on or beyond an end of a SciPy family's support, which no free parameter moves."""
+    if not isinstance(side.family, Unfrozen):
+        return
+    first, last = side.family.ends(*side.arguments({p.name: 1.0 for p in side.free}))
+    low, high = sample.rows.limits
+    outside = (high <= first) | (low >= last)
+    if outside.any():
+        i = int(outside.argmax())
+        raise DataError(
+            f"{side.name}[{i}] is {sample.rows.shown[i]:.10g}, but the values of {side.family.name} lie strictly "
+            f"between {first:g} and {last:g}. Correct it, or move the ends: put {side.name}_loc in known=, and "
+            f"{side.name}_scale too if both ends are finite."
+        )
 
 
 def _check_positive(family: Family, sample: Sample, name: str) -> None:

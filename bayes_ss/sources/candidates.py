@@ -55,7 +55,7 @@ def _with_odds(names: Any) -> dict[Family, float]:
     if not isinstance(names, Mapping):
         names = list(names) if np.iterable(names) and not isinstance(names, str) else [names]
     odds = names.values() if isinstance(names, Mapping) else [1.0] * len(names)
-    named = (name if isinstance(name, Family) else families.get(name) for name in names)
+    named = map(families.get, names)
     return {
         family: arguments.number(each, f"The odds on {family.name}", positive=True)
         for family, each in zip(named, odds, strict=True)

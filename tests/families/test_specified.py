@@ -55,7 +55,7 @@ def test_in_a_study(tmp_path):
         (lambda: ss.Model("normal", stress=5).mle(strength=X, stress=Y), "takes no data"),
         (lambda: ss.Model(strength=9, stress=5).mle(), "Both sides are specified"),
         (lambda: ss.Model("normal", stress=np.nan), "finite"),
-        (lambda: ss.Model("normal", stress=stats.norm), "Freeze it"),
+        (lambda: ss.assess(strength=[9.0, 10.0, 12.0], stress=stats.norm), "families="),
         (lambda: ss.Model("normal", stress=stats.norm(5, -1)), "above zero"),
         (lambda: ss.Model("normal", stress=stats.poisson(2)), "discrete"),
         (lambda: ss.Model("normal", stress=stats.beta(-1, 2)), "does not allow"),

@@ -4,7 +4,8 @@ import math
 
 import pytensor.tensor as pt
 
-from ...numerics.ops import Ops, Tensor
+from ...numerics.ops import Function, Ops, Tensor
+from .called import Called
 from .gamma_tail import GammaTail
 from .numpy_op import as_double
 
@@ -19,6 +20,9 @@ class TensorOps(Ops):
     where = staticmethod(pt.switch)
     minimum = staticmethod(pt.minimum)
     maximum = staticmethod(pt.maximum)
+
+    def call(self, function: Function, *arguments: Tensor) -> Tensor:
+        return Called(function, len(arguments))(pt.stack(pt.broadcast_arrays(*map(as_double, arguments))))[0]
 
     def softplus(self, x: Tensor) -> Tensor:
         return pt.softplus(x)

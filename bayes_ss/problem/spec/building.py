@@ -7,6 +7,7 @@ from ...errors import ModelError
 from ...families import Family
 from ...families.specified import specified
 from ...families.two_populations import SHARE, TwoPopulations
+from ...families.unfrozen import is_unfrozen
 from ...knowledge import stated as knowing
 from ...knowledge.stated import Knowledge
 from ...priors import Flat, LogFlat, Prior, foreign
@@ -16,7 +17,7 @@ from ...reliability import ROLES, LimitState, two_sides
 from ...support import arguments
 from ...systems import KOutOfN
 from .model import Spec
-from .names import by_full_name, family_of, parameter_values, shared_names
+from .names import by_full_name, family_of, parameter_values, placed, shared_names
 from .variables import Parameter, Variable
 
 
@@ -63,8 +64,8 @@ def build_named(
     applied to tables, where there are any yet. `varying` names the conditions that are variables. `places` are the
     variables' Sobol places, if those are not their places here.
     """
-    fixed = {role: law for role, given in sides.items() if (law := specified(given, role))}
-    family = {role: family_of(given) for role, given in sides.items() if role not in fixed}
+    fixed = {role: law for role, given in sides.items() if not is_unfrozen(given) and (law := specified(given, role))}
+    family = {role: placed(family_of(given), role, known) for role, given in sides.items() if role not in fixed}
     common = shared_names(shared, family)
     conditions, designs = stated.state(stated.parsed(formula, sides), at, family, common, designs or {}, varying)
     known, priors = ({} if given is None else given for given in (known, priors))

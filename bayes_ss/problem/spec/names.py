@@ -9,17 +9,25 @@ from ... import families
 from ...errors import ModelError, unknown_name
 from ...families import Family
 from ...families.two_populations import SHARE, TwoPopulations
+from ...families.unfrozen import Unfrozen, is_unfrozen
 from ...regression import stated
 from .variables import Parameter
 
 
 def family_of(given: Any) -> Family:
-    if not isinstance(given, str | Family):
+    if not (isinstance(given, str | Family) or is_unfrozen(given)):
         raise ModelError(
             'Name a family for each side: ss.Model("weibull"), or ss.Model(strength="weibull", stress="lognormal"). '
             "A side may also be a number or a frozen SciPy distribution. The data go to model.fit()."
         )
-    return families.get(given) if isinstance(given, str) else given
+    return families.get(given)
+
+
+def placed(family: Family, role: str, known: Any) -> Family:
+    """A SciPy family has the `loc` and `scale` that set the ends of its support only if their values are known."""
+    if not isinstance(family, Unfrozen) or not isinstance(known, Mapping):
+        return family
+    return family.placed_by([str(key).removeprefix(f"{role}_") for key in known])
 
 
 def shared_names(shared: Any, family: Mapping[str, Family]) -> list[str]:
