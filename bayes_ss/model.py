@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .classical import mle, residuals
+from .classical import curvature, mle, residuals
 from .errors import DataError, ModelError, warn
 from .fit import Fit
 from .inference import predictive, settings, stack
@@ -19,6 +19,7 @@ from .numerics.ops import quiet
 from .priors import Prior
 from .problem import spec as specs
 from .problem.problem import Problem, bind, check_plans
+from .quantities import Quantity
 from .report import answer, printing
 from .result import analysis
 from .samples import Plan, Sample
@@ -242,7 +243,7 @@ class Model:
         >>> round(model.mle(strength=[9.4, 11.8, 10.3, 8.1, 12.6, 10.9, 9.7, 11.2]).R, 4)
         0.9996
         """
-        return mle.summarise(mle.fit(self._bind(strength, stress)), warning=True)
+        return curvature.fit_with_errors(self._bind(strength, stress), warning=True)
 
     def to_pymc(self, *, strength: Data = None, stress: Data = None) -> Any:
         """The posterior as a PyMC model, to sample or to extend.
@@ -334,7 +335,7 @@ class Model:
         methods: str | Sequence[str] | None = None,
         prob: float = 0.95,
         kind: str = "two-sided",
-        of: str = "R",
+        of: str | Quantity = "R",
         loss: Loss | Sequence[Loss | None] | None = None,
         resamples: int = 2000,
         random_seed: arguments.Seed = None,
@@ -352,7 +353,8 @@ class Model:
         kind
             "two-sided" for intervals, or "lower" for one-sided bounds.
         of
-            The scale of the figures: "R", "failure_probability" or "reliability_index".
+            The scale of the figures: "R", "failure_probability" or "reliability_index". Or, in place of R, a
+            parameter's name or a quantity such as `ss.Quantile("strength", 0.1)`, for which there are fewer methods.
         loss
             For the Bayesian estimates: `ss.Linex(c)` or `ss.Entropy(q)` in place of the posterior mean. A list gives a
             row for each, and None in it is the mean.

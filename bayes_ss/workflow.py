@@ -14,6 +14,7 @@ from .io import saved
 from .io.files import FilePath
 from .losses import Loss
 from .methods import table as method_table
+from .quantities import Quantity
 from .questions import Questions
 from .report import answer, assessment_page, distribution_plots, page, posterior_plots, printing
 from .result import analysis, groups, predictive, sensitivity
@@ -151,7 +152,7 @@ class Workflow(Questions):
         methods: str | Sequence[str] | None = None,
         prob: float | None = None,
         kind: str = "two-sided",
-        of: str = "R",
+        of: str | Quantity = "R",
         loss: Loss | Sequence[Loss | None] | None = None,
         resamples: int = 2000,
         random_seed: arguments.Seed = None,
@@ -169,7 +170,8 @@ class Workflow(Questions):
         kind
             "two-sided" for intervals, or "lower" for one-sided bounds.
         of
-            The scale of the figures: "R", "failure_probability" or "reliability_index".
+            The scale of the figures: "R", "failure_probability" or "reliability_index". Or, in place of R, a
+            parameter's name or a quantity such as `ss.Quantile("strength", 0.1)`, for which there are fewer methods.
         loss
             For the Bayesian estimates: `ss.Linex(c)` or `ss.Entropy(q)` in place of the posterior mean. A list gives a
             row for each, and None in it is the mean.

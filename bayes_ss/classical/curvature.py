@@ -2,17 +2,18 @@
 
 import copy
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import scipy
 
 from ..numerics import newton
-from ..numerics.ops import Array
+from ..numerics.ops import Array, quiet
 from ..problem import coordinates as scales
-from ..problem.problem import Likelihoods, block_loglik, total_loglik
+from ..problem.problem import Likelihoods, Problem, block_loglik, total_loglik
 from ..problem.spec import Block, Parameter, Spec
-from . import extreme
+from . import extreme, mle
 from .answer import IntervalEstimate, Level, clipped, from_log_odds, shifted
 from .mle import Estimates
 
@@ -147,6 +148,28 @@ class Inside(Frame):
 
     def loglik(self, offset: Array, block: Block | None = None) -> Array:
         return self._loglik(self.values(offset), block)
+
+
+@quiet
+def fit_with_errors(problem: Problem, *, warning: bool) -> mle.MLE:
+    """The maximum-likelihood fit of observed data, with its parameters' standard errors."""
+    estimates = mle.fit(problem)
+    spec = problem.spec
+    errors = {p.name: np.nan for p in spec.free}
+    moving = [p for p in spec.free if p not in thresholds(spec)]
+    if moving and not estimates.any_limit[0] and not estimates.unseen:
+        frame = Frame(mle.as_batch(problem), estimates, moving)
+
+        def parameters(offset: Array) -> Array:
+            """Along the last axis, in place of the batch of one."""
+            values = frame.values(offset)
+            return np.concatenate([values[p.name] for p in moving], -1)
+
+        if frame.regular[0]:
+            errors |= zip(
+                (p.name for p in moving), np.linalg.norm(frame.slopes(parameters), axis=0).tolist(), strict=True
+            )
+    return replace(mle.summarise(estimates, warning=warning), standard_errors=errors)
 
 
 def log_odds(spec: Spec, values: dict[str, Array], *, draws: bool = False) -> Array:

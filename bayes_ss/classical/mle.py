@@ -1,7 +1,7 @@
 """Maximum likelihood for a whole model, honest when there is no maximum."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import product
 
 import numpy as np
@@ -88,6 +88,8 @@ class MLE:
     note: str = ""
     #: None unless the model shares a free parameter.
     shared_test: SharedTest | None = None
+    #: Of each free parameter, from the observed information. NaN for one on a boundary, or with no regular maximum.
+    standard_errors: Mapping[str, float] = field(default_factory=dict, compare=False)
 
     def __repr__(self) -> str:
         params = ", ".join(f"{name} = {value:.6g}" for name, value in self.params.items())

@@ -13,7 +13,7 @@ from . import ridge
 from .answer import IntervalEstimate, Level, from_log_odds, to_log_odds, unanswered
 from .curvature import Frame, log_odds, thresholds
 
-_LEAST_ROOT = 0.01  # nearer the top than this, the ridge is taken as straight
+LEAST_ROOT = 0.01  # nearer the top than this, the ridge is taken as straight
 _FAR_SHAPE = 10.0
 
 
@@ -47,7 +47,7 @@ def search(frame: Frame, estimate: Array, level: Level) -> Ends | None:
     quantile = np.repeat(quantiles, len(fitted))
     frame = frame.take(rows)
     centre = to_log_odds(estimate)[rows]
-    root = away(quantile, _LEAST_ROOT)
+    root = away(quantile, LEAST_ROOT)
     point = ridge.find(frame, root, *start(frame, root, centre))
     for p in thresholds(frame.spec):  # the contour can have one peak with a threshold at its bound, and one far below
         offset, axes = start(frame, root, centre)
@@ -62,7 +62,7 @@ def search(frame: Frame, estimate: Array, level: Level) -> Ends | None:
 def profile(ends: Ends | None, estimate: Array, level: Level) -> IntervalEstimate:
     if ends is None:
         return unanswered(estimate.shape[1], "")
-    share = ends.quantile / away(ends.quantile, _LEAST_ROOT)
+    share = ends.quantile / away(ends.quantile, LEAST_ROOT)
     found = ends.point.log_odds
     odds = np.where((share < 1) & np.isfinite(ends.centre), ends.centre + share * (found - ends.centre), found)
     answer = interval(ends, odds, estimate, level)

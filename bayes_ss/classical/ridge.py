@@ -5,6 +5,8 @@ positive where R is below its MLE. It is found as the most extreme R on that con
 Lagrangian (Venzon and Moolgavkar, 1988), so R need never be made a parameter.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,11 +41,21 @@ class Ridge(NamedTuple):
         return Ridge(*(part[rows] for part in self))
 
 
-def find(frame: Frame, root: Array, offset: Array, axes: Array, column: int | None = None) -> Ridge:
+def find(
+    frame: Frame,
+    root: Array,
+    offset: Array,
+    axes: Array,
+    column: int | None = None,
+    *,
+    quantity: Callable[[dict[str, Array]], Array] | None = None,
+) -> Ridge:
     """The point with each signed `root`, searched for from `offset`. The `axes` are about a standard error long.
 
-    Given a `column`, it is the ridge of that entry of the offset, in place of the log odds.
+    Given a `column`, it is the ridge of that entry of the offset, in place of the log odds. Given a `quantity`,
+    it is the ridge of that function of the parameters.
     """
+    followed = quantity or partial(log_odds, frame.spec)
     size, d = offset.shape
     zero = np.zeros(size)
     found = Ridge(zero * np.nan, offset.copy(), axes.copy(), zero.copy(), zero.copy(), offset * 0, zero.copy())
@@ -57,7 +69,7 @@ def find(frame: Frame, root: Array, offset: Array, axes: Array, column: int | No
     for _ in range(_ITERATIONS):
         here = offset + step
         points = newton.stencil(here, axes, STEP)
-        odds = sign * (log_odds(frame.spec, frame.values(points)) if column is None else points[..., column])
+        odds = sign * (followed(frame.values(points)) if column is None else points[..., column])
         height = frame.loglik(points)
         distance = np.sqrt(2 * np.maximum(frame.estimates.loglik - height[0], 0))
         slopes, bends = newton.differences(np.hstack([height, odds]), d, STEP)

@@ -14,6 +14,7 @@ from ..numerics.ops import Array
 from ..problem.problem import Likelihoods, Problem, bind_named
 from ..problem.spec import Spec
 from ..reliability import PROBABILITIES
+from ..result.estimates import Of
 from ..result.result import Result
 from ..samples import Plan
 from ..sources import fitted as fitting
@@ -38,6 +39,8 @@ class Options:
     least_pivots: int = 0
     #: Whether to studentise R itself and not its logit, as a study that the first release began did.
     plain_t: bool = field(default=False, repr=False)
+    #: The parameter or quantity that is estimated, if that is not R.
+    of: Of | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(
@@ -128,6 +131,13 @@ class MethodRun:
             errors=options.studentise,
             either_side=either_side,
         )
+
+    @cached_property
+    def refits(self) -> list[mle.Estimates]:
+        """The MLE of each resample, in batches."""
+        count = self.options.resamples
+        batches = bootstrap.refits(self.spec, self.plans, self.estimates.first(), count, self.rng("bootstrap"))
+        return [fits for _, fits in batches]
 
     @cached_property
     def posterior(self) -> Result:

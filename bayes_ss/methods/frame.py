@@ -11,7 +11,6 @@ import pandas as pd
 import scipy
 
 from ..classical.answer import IntervalEstimate, Level
-from ..errors import unknown_name
 from ..numerics.ops import Array, quiet
 from ..support import formatting
 
@@ -57,9 +56,15 @@ class MethodsTable(pd.DataFrame):
         return [[label, *cells(self.attrs, label), note] for label, note in zip(self.index, notes, strict=True)]
 
 
-def check_scale(of: Any) -> None:
-    if not isinstance(of, str) or of not in SCALES:
-        raise unknown_name("scale for a methods table", of, SCALES)
+def of_quantity(answers: Mapping[str, IntervalEstimate], of: str, level: Level, seed: int) -> pd.DataFrame:
+    """The table for a parameter or a quantity, whose figures need no special printing."""
+    records = []
+    for answer in answers.values():
+        figures = [np.nan if part is None else part[0, 0] for part in (answer.estimate, answer.lower, answer.upper)]
+        records.append([*figures, "; ".join(text for _, text in answer.notes)])
+    table = pd.DataFrame(records, pd.Index(list(answers), name="method"), [*_FIGURES, "note"])
+    table.attrs = {"prob": level.prob, "kind": level.kind, "random_seed": seed, "of": of, "recommended": None}
+    return table
 
 
 @quiet

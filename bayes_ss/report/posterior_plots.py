@@ -95,7 +95,7 @@ def methods(table: Any, title: str | None, ax: Any) -> Any:
     values = table[["estimate", "lower", "upper"]].to_numpy(float)
     scale = table.attrs.get("of", "R")
     middle = np.nanmedian(values[:, 0]) if np.isfinite(values[:, 0]).any() else 0.5
-    log = scale != "reliability_index" and bool(min(middle, 1 - middle) < NEAR)
+    log = scale in ("R", "failure_probability") and bool(min(middle, 1 - middle) < NEAR)
     if log and middle > 0.5:
         scale, key = ("failure_probability",) * 2 if scale == "R" else ("R", "reliability")
         precise = table.attrs.get(key, {})

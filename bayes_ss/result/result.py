@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..classical import mle
+from ..classical import curvature, mle
 from ..classical.distribution_free import distribution_free
 from ..errors import DataError, ModelError
 from ..inference import stack
@@ -195,7 +195,7 @@ class Result(Estimates):
         self.limit_state.require_reliability()
         self.require_likelihood("There is no maximum-likelihood fit")
         try:
-            return mle.summarise(mle.fit(self.problem), warning=False)
+            return curvature.fit_with_errors(self.problem, warning=False)
         except DataError:
             return None
 

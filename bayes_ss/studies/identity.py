@@ -37,6 +37,8 @@ def fingerprint(cells: Sequence[Cell], rows: Sequence[list[Row]], options: Optio
             for cell, cell_rows in zip(cells, rows, strict=True)
         ],
     }
+    if options.of is not None:
+        asked["of"] = str(options.of)
     return hashlib.sha256(json.dumps(asked, sort_keys=True).encode()).hexdigest()
 
 
@@ -44,6 +46,8 @@ def first_fingerprint(
     cells: Sequence[Cell], rows: Sequence[list[Row]], options: Options, replications: int
 ) -> str | None:
     """What the first release wrote, which hashed its own reprs. None for a study that it could not have run."""
+    if options.of is not None:
+        return None
     run = options.settings
     level = options.level
     described = []

@@ -35,7 +35,7 @@ _GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
 _DAGGER = r"\rlap{$^\dagger$}"  # it takes no room, so the figures stay in line
 _LOST = "\0"  # stands for the dagger until a cell is escaped
 _LONG = 45  # characters, beyond which a column of text is wrapped
-_CONSTANT = ("true_R", "true_failure_probability")  # of a study's cell, whatever the method
+_CONSTANT = ("true_value", "true_R", "true_failure_probability")  # of a study's cell, whatever the method
 
 
 class _Column(NamedTuple):

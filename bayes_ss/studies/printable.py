@@ -122,7 +122,7 @@ def _figures(table: Any) -> dict[str, list[str]]:
     if {"true_R", "true_failure_probability"} <= set(table):
         columns["true_R"] = list(map(formatting.reliability, table["true_R"], table["true_failure_probability"]))
         del columns["true_failure_probability"]
-    if {"mean", "true_failure_probability", "bias", "bias_mcse"} <= set(table):
+    if {"mean", "true_failure_probability", "bias", "bias_mcse"} <= set(table) and "true_value" not in table:
         rows = zip(columns["mean"], table["true_failure_probability"], table["bias"], table["bias_mcse"], strict=True)
         columns["mean"] = [
             f"1 - {_with_error(q - bias, error)}" if mean and q < _NEAR_ONE else mean for mean, q, bias, error in rows

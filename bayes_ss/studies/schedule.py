@@ -37,7 +37,8 @@ def settle(
     plain = Options(**asked)
     first = store.is_first_format
     rows = [
-        method_table.select(cell.spec, cell.plans, methods, loss, posterior=True, first_release=first) for cell in cells
+        method_table.select(cell.spec, cell.plans, methods, loss, posterior=True, first_release=first, of=plain.of)
+        for cell in cells
     ]
     if store.header:
         if methods is None:

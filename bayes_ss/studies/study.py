@@ -10,10 +10,12 @@ from ..classical.answer import Level, pair
 from ..inference import settings
 from ..io.files import FilePath
 from ..losses import Loss
+from ..methods import of_quantity
 from ..methods import table as method_table
 from ..methods.batch import MethodRun, Options
 from ..model import Model
 from ..problem.problem import simulate
+from ..quantities import Quantity
 from ..samples import Plan
 from ..support import arguments, limits
 from ..systems import KOutOfN
@@ -33,6 +35,7 @@ def study(
     replications: int = 1000,
     prob: float = 0.95,
     kind: str = "two-sided",
+    of: str | Quantity = "R",
     loss: Loss | Sequence[Loss | None] | None = None,
     sampler: str = "direct",
     draws: int = 1000,
@@ -70,6 +73,9 @@ def study(
         The probability that an interval or a bound holds.
     kind
         "two-sided" for intervals, or "lower" for one-sided bounds.
+    of
+        What is estimated: "R", a parameter's name, or a quantity such as `ss.Quantile("strength", 0.1)`. For any but R
+        there are fewer methods, and the table has the column `true_value`.
     loss
         For the Bayesian estimates: `ss.Linex(c)` or `ss.Entropy(q)` in place of the posterior mean. A list gives a row
         for each, and None in it is the mean.
@@ -114,11 +120,12 @@ def study(
     replications = arguments.count(replications, "replications", most=limits.REPLICATIONS)
     cells = grid.cells(model._spec, truth, strength, stress, system, priors)
     level = Level(prob, kind)
+    other = method_table.other_than_r(cells[0].spec, of, ("R",))
     arguments.count(replications * len(cells), "replications times cells", most=limits.STUDY_REPLICATIONS)
     run = settings.resolve(sampler, draws, tune, chains, 0)
     store = Checkpoint(checkpoint)
     plan = schedule.settle(
-        store, cells, methods, loss, replications, random_seed, level=level, resamples=resamples, settings=run
+        store, cells, methods, loss, replications, random_seed, level=level, resamples=resamples, settings=run, of=other
     )
     sizes = {key: size for key, (_, _, size) in enumerate(plan.batches)}
     tasks = {
@@ -138,7 +145,7 @@ def study(
     for key, (i, _, size) in enumerate(plan.batches):
         by_cell[i][key] = size
     results = [[store.finished[key] for key in batches] for batches in by_cell]
-    table = _table(cells, results, [schedule.provenance(store, batches) for batches in by_cell])
+    table = _table(cells, results, [schedule.provenance(store, batches) for batches in by_cell], other)
     table.attrs |= {"prob": level.prob, "kind": level.kind, "random_seed": plan.seed}
     table.attrs["note"] = schedule.provenance(store, sizes)
     lost.mark(table)
@@ -159,11 +166,14 @@ def _replicate(
 ) -> dict[str, Any]:
     rng = np.random.default_rng(np.random.SeedSequence(seed[0], spawn_key=seed[1:]))
     analysis = MethodRun(cell.spec, cell.plans, simulate(cell.spec, cell.plans, cell.truth, rng, size), options, seed)
-    truth = pair(*cell.spec.reliability(cell.truth))[:, None]
+    if options.of is None:
+        truth = pair(*cell.spec.reliability(cell.truth))[:, None]
+    else:
+        truth = of_quantity.as_pair(of_quantity.value(cell.spec, options.of, cell.truth))
     return {label: tally.tally(answer, truth) for label, answer in method_table.evaluate(analysis, rows).items()}
 
 
-def _table(cells: list[grid.Cell], results: list[list[Any]], notes: list[str]) -> Any:
+def _table(cells: list[grid.Cell], results: list[list[Any]], notes: list[str], of: str | Quantity | None) -> Any:
     import pandas as pd
 
     factors = cells[0].factors
@@ -173,6 +183,9 @@ def _table(cells: list[grid.Cell], results: list[list[Any]], notes: list[str]) -
         true_r, true_q = map(float, cell.spec.reliability(cell.truth))
         for label in batches[0]:
             figures = tally.summarise((batch[label] for batch in batches), true_r, true_q)
+            if of is not None:
+                true_value = float(of_quantity.value(cell.spec, of, cell.truth))
+                figures = {"true_value": true_value} | figures | {"mean": true_value + figures["bias"]}
             figures["note"] = "; ".join(filter(None, [figures["note"], note]))
             records.append({name: cell.factors.get(name) for name in varying} | {"method": label} | figures)
     table = pd.DataFrame(records).set_index([*varying, "method"])

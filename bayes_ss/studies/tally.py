@@ -22,9 +22,11 @@ def tally(answer: IntervalEstimate, truth: Array) -> dict[str, Any]:
     if answer.lower is not None and answer.upper is not None:
         below = difference(answer.lower, truth)
         above = difference(answer.upper, truth)
-        done &= np.isfinite(below) & np.isfinite(above)
-        slack = 1e-12 * truth.min()
-        measures |= {"covered": (below <= slack) & (above >= -slack), "length": above - below}
+        done &= ~np.isnan(below) & ~np.isnan(above)
+        slack = 1e-12 * np.abs(truth).min()
+        measures["covered"] = (below <= slack) & (above >= -slack)
+        if not np.isinf(above).any():  # as it is for a one-sided bound on a quantity whose range has no end
+            measures["length"] = above - below
     notes = Counter[str]()
     causes = Counter[str]()
     for where, text in answer.notes:
