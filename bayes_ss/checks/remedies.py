@@ -4,15 +4,12 @@ import re
 import shlex
 from typing import Any
 
+from ..regression.family import can_follow_a_formula
+from ..regression.formula import quoted as quoted
 from . import variables
 from .record import Result
 
 _BATCHES = re.compile(r"\(\s*1\s*\|\s*(`[^`]*`|[^)]*)\s*\)")
-
-
-def quoted(column: str) -> str:
-    """A column's name as a formula writes it."""
-    return column if column.isidentifier() else f"`{column}`"
 
 
 def can_take_a_formula(result: Result, name: str) -> bool:
@@ -36,6 +33,19 @@ def with_term(result: Result, name: str, term: str, column: str, value: Any) -> 
     text = f"{quoted(name)} ~ {term}" if regression is None else f"{regression.design.formula.text} + {term}"
     flags = f"--formula {shlex.quote(text)} --at {shlex.quote(f'{column}={value}')}"
     return f"formula={text!r}, at={{{column!r}: {value!r}}} ({flags})"
+
+
+def with_spread(result: Result, name: str, column: str) -> str | None:
+    """The variable's formulas, with its spread following that column; or None if it does already, or cannot."""
+    regression = variables.regression_of(result, name)
+    if regression is None or not can_follow_a_formula(regression.base) or column in result.frame.conditions.varying:
+        return None
+    formula = regression.design.formula
+    if formula.spread and column in formula.spread.columns:
+        return None
+    term = quoted(column) if column in regression.design.numeric else f"C({quoted(column)})"
+    text = f"{formula.spread.text} + {term}" if formula.spread else f"{quoted(name + '_sigma')} ~ {term}"
+    return f"formula={[formula.text, text]!r} (--formula {shlex.quote(formula.text)} --formula {shlex.quote(text)})"
 
 
 def censoring(side: str, limit: float) -> str:

@@ -8,7 +8,7 @@ import scipy
 
 from ..numerics.ops import Array
 from ..regression.design import Design, find, level_text
-from . import batches, grading, lot_spreads, variables
+from . import batches, grading, lot_spreads, remedies, variables
 from .record import GRADES, Check, Result
 from .scores import Scores
 
@@ -58,10 +58,14 @@ def _at_the_conditions(result: Result, name: str) -> Iterator[Check]:
         return
     column = worst.column
     rows = "nearest to that" if column in regression.design.numeric else "with that"
+    if formulas := remedies.with_spread(result, name, column):
+        remedy = f"Let the spread follow {column}, with {formulas}."
+    else:
+        remedy = f"Analyse the rows {rows} {column} on their own, and leave {column} out of the formula."
+    one_scatter = "" if regression.design.spread else ", which gives all conditions one scatter"
     text = (
         f"At {column} = {level_text(at[column])} the {name} scatters {np.sqrt(worst.ratio):.2g} times as widely "
-        f"as the formula allows, which gives all conditions one scatter ({grading.p_text(worst.p_value)}). "
-        f"Analyse the rows {rows} {column} on their own, and leave {column} out of the formula."
+        f"as the formula allows{one_scatter} ({grading.p_text(worst.p_value)}). {remedy}"
     )
     yield Check("scatter", name, grade, text)
 

@@ -31,8 +31,12 @@ class Design:
         self.formula, self.bound = formula, table is not None
         self.terms = _terms(formula.structure)
         self.factors = {i: formula.factors[i] for term in self.terms for i in term}
-        #: The columns of the table that the fixed terms use.
-        self.covariates = tuple(dict.fromkeys(name for factor in self.factors.values() for name in factor.columns))
+        #: That of the formula for the spread, if there is one.
+        self.spread = None if formula.spread is None else Design(formula.spread, table, at)
+        #: The columns of the table that the fixed terms use, those of the spread too.
+        self.covariates: tuple[str, ...] = tuple(
+            dict.fromkeys(name for part in self.parts for factor in part.factors.values() for name in factor.columns)
+        )
         names = (*self.covariates, *filter(None, [formula.batch]))
         self.table = {} if table is None else {name: _column(table, name, formula.role) for name in names}
         #: By factor, for the categories.
@@ -53,9 +57,14 @@ class Design:
         self._check_batches()
 
     @property
+    def parts(self) -> tuple["Design", ...]:
+        """Itself, and any design for the spread."""
+        return (self,) if self.spread is None else (self, self.spread)
+
+    @property
     def complete(self) -> bool:
-        """Whether all the coefficients are known by name."""
-        return self.bound or not self.levels
+        """Whether all the coefficients are known by name and meaning. A spread is measured at the rows' centre."""
+        return self.bound or not (self.levels or self.spread)
 
     def pooled(self) -> "Design":
         """The same fixed terms, with the batches ignored."""
@@ -134,7 +143,7 @@ class Design:
     @cached_property
     def numeric(self) -> tuple[str, ...]:
         """The covariates that enter as numbers alone."""
-        categories = {self.factors[i].columns[0] for i in self.levels}
+        categories = {part.factors[i].columns[0] for part in self.parts for i in part.levels}
         return tuple(name for name in self.covariates if name not in categories)
 
     @cached_property
@@ -154,6 +163,8 @@ class Design:
             for name, (low, high) in ranges.items()
             if not low <= at[name] <= high
         ]
+        if self.spread and not found:
+            found = self.spread.untested(at)
         if found or len(self.covariates) < 2:
             return found
         # No point between the rows has more leverage than the farthest row.
@@ -230,7 +241,7 @@ class Design:
     @cached_property
     def _key(self) -> tuple[Any, ...]:
         content = self.matrix.tobytes() + self.groups.tobytes() if self.bound else b""
-        return self.formula, self.names, self.batches, hashlib.sha256(content).digest()
+        return self.formula, self.names, self.batches, self.spread, hashlib.sha256(content).digest()
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Design) and self._key == other._key

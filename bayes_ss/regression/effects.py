@@ -26,12 +26,13 @@ class Part(NamedTuple):
 
     term: Term
     matrix: Array
+    spread_matrix: Array
     groups: Array
     starts: Array
 
     @classmethod
-    def of(cls, term: Term, matrix: Array, groups: Array) -> "Part":
-        return cls(term, matrix, groups, np.flatnonzero(np.diff(groups, prepend=-1)))
+    def of(cls, term: Term, matrix: Array, spread_matrix: Array, groups: Array) -> "Part":
+        return cls(term, matrix, spread_matrix, groups, np.flatnonzero(np.diff(groups, prepend=-1)))
 
     def take(self, cases: Array) -> "Part":
         term = self.term
@@ -60,7 +61,8 @@ class Effects:
     """
 
     family: Any
-    others: list[Array]
+    #: All the family's parameters, each as a column.
+    params: list[Array]
     spread: Array
     parts: list[tuple[Part, Array]]
     start: Array
@@ -74,10 +76,11 @@ class Effects:
     def of(cls, family: Any, parts: Sequence[Part], table: Array) -> "Effects":
         coefficients, others, spread, _ = family.split(table)
         others, size = [p[:, None] for p in others], max(len(family.effects), 1)
+        columns = [p[:, None] for p in table]
         located = [(part, coefficients.T @ part.matrix.T) for part in parts]
         zero = np.zeros((table.shape[1], size))
         if spread is None:
-            return cls(family, others, zero, located, zero, zero, zero)
+            return cls(family, columns, zero, located, zero, zero, zero)
         spread, base, location = np.abs(spread)[:, None], family.base, family.location
         middle, width = location.middle_and_width(others)
         count, total, origin = zero, zero, location.place(NUMPY, 0.0, others)
@@ -95,7 +98,9 @@ class Effects:
         form = base.power if base.power and base.power.parameter == location.name and not location.origin else None
         for part, predictor in located:
             term = part.term
-            if base.gaussian and term.kind == "pdf":
+            if family.slopes:  # the sums below need one spread for all of a batch's rows
+                rest.append((part, predictor))
+            elif base.gaussian and term.kind == "pdf":
                 units = zero + part.by_batch(np.ones(len(part.groups)), size)
                 mean = part.by_batch(base.natural(term.x) - predictor, size) / np.maximum(units, 1e-300)
                 at_mean = term.evaluate(base, NUMPY, [predictor + mean[:, part.groups], *others])
@@ -110,7 +115,7 @@ class Effects:
                 exponential = depth, failures, zero + form.exponent(*origin)
             else:
                 rest.append((part, predictor))
-        return cls(family, others, spread, rest, start, np.sqrt(variance), level, quadratic, exponential)
+        return cls(family, columns, spread, rest, start, np.sqrt(variance), level, quadratic, exponential)
 
     def take(self, cases: Array) -> "Effects":
         arrays = {name: getattr(self, name)[cases] for name in ("spread", "start", "scale", "level")}
@@ -118,7 +123,7 @@ class Effects:
             name: x and tuple(y[cases] for y in x) for name in ("quadratic", "exponential") for x in [vars(self)[name]]
         }
         parts = [(part.take(cases), predictor[cases]) for part, predictor in self.parts]
-        return replace(self, others=[p[cases] for p in self.others], parts=parts, **arrays, **sums)
+        return replace(self, params=[p[cases] for p in self.params], parts=parts, **arrays, **sums)
 
     def log_density(self, z: Array) -> Array:
         """The log-likelihood less z^2 / 2. `z` has one more axis in front."""
@@ -135,7 +140,8 @@ class Effects:
             rise = rate * (effect - self.start)
             total = total + failures * rise + depth * np.exp(np.minimum(rise, 600))
         for part, predictor in self.parts:
-            params = self.family.location.place(NUMPY, predictor + effect[..., part.groups], self.others)
+            others = self.family.others_at(NUMPY, self.params, part.spread_matrix.T)
+            params = self.family.location.place(NUMPY, predictor + effect[..., part.groups], others)
             total = total + part.by_batch(part.term.evaluate(self.family.base, NUMPY, params), z.shape[-1])
         return np.where(total < np.inf, total, -np.inf)
 

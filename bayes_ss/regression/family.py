@@ -11,16 +11,19 @@ from ..families.rowwise import Columns, Rowwise
 from ..numerics.ops import NUMPY, Array, Ops, Point, Tensor
 from ..samples import Rows
 from .design import Design, find
+from .formula import SPREADS
 from .marginal import Marginal
 from .moved import Moved
 from .new_batch import Location, NewBatch
 
 
 class Regression(Rowwise):
-    """Its parameters are the coefficients, the base's other than its location, and any spread between batches.
+    """Its parameters are the coefficients, the base's other than its location, any slopes of the logarithm of the
+    base's spread, and any spread between batches.
 
-    That spread counts as a real parameter on whose sign nothing depends, so a maximum at zero is an ordinary one.
-    The batches' effects may follow the parameters, as further arguments.
+    With slopes, the base's own spread is that at the mean of the tested rows. The spread between batches counts as a
+    real parameter on whose sign nothing depends, so a maximum at zero is an ordinary one. The batches' effects may
+    follow the parameters, as further arguments.
     """
 
     def __init__(self, base: Family, design: Design, at: Mapping[str, Any], varying: Collection[str] = ()) -> None:
@@ -39,7 +42,14 @@ class Regression(Rowwise):
         self.point = tuple(design.row(at).tolist())
         self.varying = tuple(name for name in design.covariates if name in varying)
         self._typical = tuple((name, at[name]) for name in design.covariates)
-        parameters = (*design.names, *self.others, *self.batch_spread)
+        #: The names of the spread's slopes.
+        self.slopes: tuple[str, ...] = ()
+        #: The columns of the spread's design less their means, in the tested rows and at the stated conditions.
+        self.spread_matrix = np.zeros((len(design.matrix) if design.bound else 0, 0))
+        self.spread_point: tuple[float, ...] = ()
+        if design.spread:
+            self._add_slopes(design.spread, at)
+        parameters = (*design.names, *self.others, *self.slopes, *self.batch_spread)
         if len(set(parameters)) < len(parameters):
             name = max(parameters, key=parameters.count)
             raise ModelError(f"The column {name} has the name of another of the model's parameters. Rename it.")
@@ -55,14 +65,35 @@ class Regression(Rowwise):
             tail_cost=base.tail_cost,
         )
 
+    def _add_slopes(self, spread: Design, at: Mapping[str, Any]) -> None:
+        name = _spread_of(self.base, spread)
+        # The first column is the intercept, for which the base's own parameter stands.
+        self.slopes = tuple(f"{name}_{column}" for column in spread.names[1:])
+        centre = spread.matrix[:, 1:].mean(0) if spread.bound else 0.0
+        self.spread_point = tuple((spread.row(at)[1:] - centre).tolist())
+        if spread.bound:
+            self.spread_matrix = spread.matrix[:, 1:] - centre
+
+    def others_at(self, xp: Ops, params: Sequence[Tensor], columns: Sequence[Tensor]) -> list[Tensor]:
+        """The base's other parameters where the spread's centred columns have those values, which broadcast."""
+        others = list(self.split(params)[1])
+        if self.slopes:
+            assert self.base.spread is not None
+            first = len(self.design.names) + len(self.others)
+            change = sum(b * x for b, x in zip(params[first : first + len(self.slopes)], columns, strict=True))
+            place = self.others.index(self.base.spread[0])
+            others[place] = others[place] * xp.exp(change)
+        return others
+
     def split(self, params: Sequence[Tensor]) -> tuple[Sequence[Tensor], Sequence[Tensor], Tensor, Sequence[Tensor]]:
         """The coefficients, the other parameters, the spread between batches or None, and any effects."""
         first, second, end = len(self.design.names), len(self.design.names) + len(self.others), len(self.parameters)
-        return params[:first], params[first:second], params[second] if self.batch else None, params[end:]
+        return params[:first], params[first:second], params[end - 1] if self.batch else None, params[end:]
 
     def unit(self, params: Sequence[Tensor], xp: Ops = NUMPY) -> tuple[Family, list[Tensor]]:
         """The law at the stated conditions. A named batch of which nothing is known, as under the prior, is new."""
-        coefficients, others, spread, effects = self.split(params)
+        coefficients, _, spread, effects = self.split(params)
+        others = self.others_at(xp, params, list(map(np.float64, self.spread_point)))
         predictor = sum(np.float64(x) * b for x, b in zip(self.point, coefficients, strict=True))
         if self.named_effect and len(effects):
             predictor, spread = predictor + effects[self.effects.index(self.named_effect[0])], None
@@ -80,6 +111,11 @@ class Regression(Rowwise):
         return moved, [*arguments, *(params[column] for column in moved.columns)]
 
     def require_levels(self) -> None:
+        if self.design.spread and not self.design.bound:
+            raise ModelError(
+                "A spread that follows a formula is stated at the mean of the tested conditions, so this model's "
+                "parameters have no meaning yet. Use the model of a fit, fit.model."
+            )
         if not self.design.complete:
             names = ", ".join(self.design.factors[i].columns[0] for i in self.design.levels)
             raise ModelError(
@@ -108,29 +144,56 @@ class Regression(Rowwise):
 
     def by_row(self, rows: Rows, params: Sequence[Tensor]) -> Columns:
         """Without the batches' effects, each is taken at its likeliest value."""
-        coefficients, others, spread, effects = self.split(params)
+        coefficients, _, spread, effects = self.split(params)
         at = slice(None) if rows.origin is None else rows.origin
         predictor = _stacked(coefficients) @ self.design.matrix[at].T
         if spread is not None:
             shifts = _stacked(effects) if len(effects) else self.likelihood(rows).modes(params)
             predictor = predictor + shifts[..., self.design.groups[at]]
-        return self.base, self.location.place(NUMPY, predictor, [np.asarray(p)[..., None] for p in others])
+        columns = [np.asarray(p)[..., None] for p in params[: len(self.parameters)]]
+        others = self.others_at(NUMPY, columns, list(self.spread_matrix[at].T))
+        return self.base, self.location.place(NUMPY, predictor, others)
 
     def redraw(self, params: Sequence[Tensor], rng: np.random.Generator, size: int) -> Columns:
-        coefficients, others, spread, _ = self.split(params)
+        coefficients, _, spread, _ = self.split(params)
+        others = self.others_at(NUMPY, params, list(self.spread_matrix.T))
         predictor = np.zeros((size, 1)) + _stacked([np.ravel(p) for p in coefficients]) @ self.design.matrix.T
         if spread is not None:
             predictor += (spread * rng.standard_normal((size, len(self.effects))))[:, self.design.groups]
         return self.base, self.location.place(NUMPY, predictor, others)
 
     def _key(self) -> tuple[Any, ...]:
-        return self.base, self.design, self.point, self.named_effect, self.varying
+        return self.base, self.design, self.point, self.spread_point, self.named_effect, self.varying
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Regression) and self._key() == other._key()
 
     def __hash__(self) -> int:
         return hash(self._key())
+
+
+def can_follow_a_formula(family: Family) -> bool:
+    """Whether one parameter sets the family's width, and nothing else."""
+    return bool(family.spread and family.location_scale and not family.origin)
+
+
+def _spread_of(family: Family, design: Design) -> str:
+    """The name of the parameter that a formula for the spread is for."""
+    formula = design.formula
+    if family.spread is None or not can_follow_a_formula(family):
+        raise ModelError(
+            f"The spread of the {family.name} family cannot follow a formula, as no parameter sets that alone. Use "
+            "normal, lognormal, weibull, loglogistic or gumbel, with no knowledge=."
+        )
+    name = family.spread[0]
+    if formula.parameter not in (name, SPREADS[0]):
+        raise ModelError(
+            f"The spread of the {family.name} family is its {name}, and not its {formula.parameter}. Begin the formula "
+            f"with {formula.role}_sigma, which stands for the spread of any family."
+        )
+    if () not in design.terms or len(design.terms) < 2:
+        raise ModelError(f"The formula {formula.text!r:.120} needs its intercept and a column. Add what it lacks.")
+    return name
 
 
 def _stacked(values: Sequence[Tensor]) -> Array:

@@ -17,6 +17,8 @@ from ..numerics.ops import Array, quiet
 
 MOST_CHARACTERS = 1_000
 MOST_COLUMNS = 50
+#: What may follow a variable's name in a formula for its spread. The first stands for the spread of any family.
+SPREADS = ("sigma", "shape", "scale")
 _MOST_TERMS = 1_000  # before repeats are dropped
 _MOST_DEPTH = 10
 _MOST_TOKENS = 60  # in one function call
@@ -69,6 +71,20 @@ class Formula:
     structure: str
     factors: tuple[Factor, ...]
     batch: str | None
+    #: In a formula for a variable's spread, the user's name for that parameter.
+    parameter: str | None = None
+    #: In a formula for its location, any formula for its spread.
+    spread: "Formula | None" = None
+
+    @property
+    def parts(self) -> tuple["Formula", ...]:
+        """Itself, and any formula for the spread."""
+        return (self,) if self.spread is None else (self, self.spread)
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """Those that the fixed terms of its parts name."""
+        return tuple(dict.fromkeys(name for part in self.parts for factor in part.factors for name in factor.columns))
 
 
 def parse(text: Any, variables: Collection[str] = ("strength", "stress")) -> Formula:
@@ -80,17 +96,34 @@ def parse(text: Any, variables: Collection[str] = ("strength", "stress")) -> For
             f"The formula has {len(text):,} characters, above the limit of {MOST_CHARACTERS:,}. Shorten it."
         )
     tokens = ["**" if token == "^" else token for token in _TOKEN.findall(text)]
-    if tokens[1:2] != ["~"] or tokens[0].strip("`") not in variables:
+    subjects: dict[str, tuple[str, str | None]] = {
+        f"{name}_{end}": (name, end) for name in variables for end in SPREADS
+    }
+    subjects |= {name: (name, None) for name in variables}
+    if tokens[1:2] != ["~"] or tokens[0].strip("`") not in subjects:
         starts = " or ".join(f'"{name} ~"' for name in variables)
         raise ModelError(
             f"The formula {text!r:.80} must begin with {starts:.200}, whatever the column of values is "
-            "called. For logarithms of the values, use a family such as lognormal or weibull."
+            "called. For logarithms of the values, use a family such as lognormal or weibull. For the spread, add "
+            "_sigma to the name."
         )
     reader = _Reader(text, tokens[2:])
     structure, _ = reader.sum(0)
     if reader.tokens:
         raise reader.refusal(f"{reader.tokens[0]!r} is not allowed there")
-    return Formula(" ".join(text.split()), tokens[0].strip("`"), structure, tuple(reader.factors), reader.batch)
+    role, parameter = subjects[tokens[0].strip("`")]
+    if parameter and reader.batch:
+        raise reader.refusal(
+            "the spread of a batch that was not tested is not modelled",
+            f"Write C({reader.batch}) to give each tested one a spread of its own, and name one in at. Or build that "
+            "model in PyMC, and bring its draws back with ss.Posterior.",
+        )
+    return Formula(" ".join(text.split()), role, structure, tuple(reader.factors), reader.batch, parameter)
+
+
+def quoted(name: str) -> str:
+    """The name of a column or a variable as a formula writes it."""
+    return name if name.isidentifier() else f"`{name}`"
 
 
 class _Reader:

@@ -93,6 +93,8 @@ class Marginal(Likelihood):
             k, size = design.names.index(name), np.sqrt(np.square(design.matrix).mean(0))
             inverse = np.linalg.inv(np.linalg.qr(design.matrix / size / len(design.matrix) ** 0.5, mode="r"))
             return float(width / size[k] * np.linalg.norm(inverse[k]) ** 0.5)
+        if name in self.family.slopes:
+            return float(1 / self.family.spread_matrix[:, self.family.slopes.index(name)].std())
         if name == self.family.location.origin:
             return float(np.median(self.rows.shown.std(-1)))
         return width if name in self.family.batch_spread else 1.0
@@ -109,7 +111,7 @@ class Marginal(Likelihood):
     def _parts(self) -> list[Part]:
         design = self.family.design
         return [
-            Part.of(term, design.matrix[place], design.groups[place])
+            Part.of(term, design.matrix[place], self.family.spread_matrix[place], design.groups[place])
             for term, place in zip(self.terms, self.places, strict=True)
         ]
 

@@ -53,7 +53,8 @@ def guess(likelihood: Marginal, known: Mapping[str, float]) -> tuple[dict[str, A
     hidden = (within.std(1) < least)[:, None] * least[:, None] * np.resize([-1.0, 1.0], within.shape[1])
     x = Point(within + hidden) if location.additive else Point(log=within + hidden)
     own = dict(zip(family.base.parameters, family.base.guess(x), strict=True))
-    values = {name: np.zeros(size) + own[name] for name in family.others} | fixed
+    values = {name: np.zeros(size) + own[name] for name in family.others}
+    values |= {name: np.zeros(size) for name in family.slopes} | fixed
     middle = np.median(within, 1) - location.middle_and_width([values[name] for name in family.others])[0]
     coefficients = (t + middle[:, None]) @ solver.T @ whitening.T
     values |= dict(zip((name for name in names if name not in known), coefficients.T, strict=True))
@@ -77,6 +78,8 @@ def maximum(likelihood: Marginal, known: Mapping[str, float]) -> Found:
             growth = np.exp(np.where(np.abs(move) < LOG_LIMIT, move, np.nan))
             if name == family.location.origin:
                 result[name] = likelihood.ceiling[rows] - (likelihood.ceiling[rows] - result[name]) * growth
+            elif name in family.slopes:
+                result[name] = result[name] + move * likelihood.unit(name)
             elif name in family.real_parameters:
                 result[name] = result[name] + move * (0.3 if name in family.others else width[rows])
             else:

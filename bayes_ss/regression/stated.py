@@ -14,7 +14,7 @@ from ..samples import Plan
 from ..support import arguments
 from .design import Design, as_number, find, level_text
 from .family import Regression
-from .formula import Formula, parse
+from .formula import Formula, parse, quoted
 
 _UNTESTED_SHARE = 0.001
 
@@ -47,7 +47,7 @@ class Conditions:
         used = {name for design in designs for name in (*design.covariates, design.formula.batch)}
         return replace(
             self,
-            formulas=tuple(design.formula.text for design in designs),
+            formulas=tuple(part.text for design in designs for part in design.formula.parts),
             values=tuple(pair for pair in self.values if pair[0] in used),
             batches=tuple(name for name in self.batches if name in used),
             varying=tuple(name for name in self.varying if name in used),
@@ -64,7 +64,8 @@ class Conditions:
             f"{factor.label}[".replace(" ", "")
             for family in families.values()
             if not family.design.bound
-            for factor in family.design.factors.values()
+            for part in family.design.parts
+            for factor in part.factors.values()
             if factor.tree is None
         ]
         waiting = {key for key in (*known, *priors) if any(part in str(key).replace(" ", "") for part in unseen)}
@@ -96,7 +97,18 @@ def parsed(formula: Any, names: Collection[str]) -> list[Formula]:
     if formula is None:
         return []
     texts = list(formula) if isinstance(formula, list | tuple) else [formula]
-    return sorted((parse(text, names) for text in texts[: len(names) + 1]), key=lambda each: each.role)
+    each = [parse(text, names) for text in texts[: 2 * len(names) + 1]]
+    locations = [one for one in each if not one.parameter]
+    spreads: dict[str, Formula] = {}
+    for one in (one for one in each if one.parameter):
+        if one.role in spreads:
+            raise ModelError(
+                f"There are two formulas for the spread of the {one.role}. Join their terms with + in one."
+            )
+        spreads[one.role] = one
+        if not any(other.role == one.role for other in locations):
+            locations.append(parse(f"{quoted(one.role)} ~ 1", names))
+    return sorted((replace(one, spread=spreads.get(one.role)) for one in locations), key=lambda one: one.role)
 
 
 def laws_among(at: Any) -> tuple[dict[str, Specified], dict[Any, Any]]:
@@ -145,7 +157,7 @@ def state(
     applied = [designs.get(each.role) or Design(each, None, provisional) for each in formulas]
     batches = tuple(dict.fromkeys(each.batch for each in formulas if each.batch))
     values = _checked(given, applied)
-    texts = tuple(each.text for each in formulas)
+    texts = tuple(part.text for each in formulas for part in each.parts)
     conditions = Conditions(texts, values, batches, _checked_varying(varying, values, applied))
     return conditions, {design.formula.role: design for design in applied}
 
@@ -160,7 +172,7 @@ def design_for(formula: Formula, source: Any, at: Mapping[str, Any]) -> Design:
             f"A formula needs units that were each tested on their own, and the {role} is "
             f"{repr(source) if planned else source.describe()}. List every unit with ss.Complete or ss.Censored."
         )
-    names = [*dict.fromkeys(name for factor in formula.factors for name in factor.columns), formula.batch]
+    names = [*formula.columns, formula.batch]
     if not any(names):
         raise ModelError(f"The formula {formula.text!r} names no column. Add one, or drop the formula.")
     table = getattr(source, "covariates", {})
@@ -251,9 +263,9 @@ def _checked(at: Mapping[Any, Any], designs: Collection[Design]) -> tuple[tuple[
         # Before there is a table, "007" may yet prove to be a level.
         sure = any(design.bound for design in numeric) or (numeric and not isinstance(at[name], str))
         result[name] = float(at[name]) if sure else level_text(at[name])
-        for design in designs:
-            for i, levels in design.levels.items():
-                if levels and design.factors[i].columns == (name,):
+        for part in (part for design in designs for part in design.parts):
+            for i, levels in part.levels.items():
+                if levels and part.factors[i].columns == (name,):
                     find(at[name], levels, name)
     return tuple(result.items())
 
@@ -267,5 +279,10 @@ def _checked_varying(
             raise ModelError(
                 f"{name} is a column of levels, so it can be neither given a distribution nor solved for. Name one "
                 f"level, as in at={{{name!r}: ...}}."
+            )
+        if any(design.spread and name in design.spread.covariates for design in using):
+            raise ModelError(
+                f"The spread follows {name}, which can therefore be neither given a distribution nor solved for. State "
+                f"R at one value, as in at={{{name!r}: ...}}, and try the worst."
             )
     return tuple(name for name, _ in values if name in varying)

@@ -187,8 +187,10 @@ def _for_each_mode(formula: Any, state: LimitState) -> list[str]:
     """The formulas, with one for the strength written out for each of its modes."""
     texts = []
     for each in stated.parsed(formula, ["strength", *state.names]):
-        terms = each.text.partition("~")[2]
-        texts += [f"`{name}` ~{terms}" for name in state.modes] if each.role == "strength" else [each.text]
+        for part in each.parts:
+            terms = part.text.partition("~")[2]
+            end = f"_{part.parameter}" if part.parameter else ""
+            texts += [f"`{name}{end}` ~{terms}" for name in state.modes] if each.role == "strength" else [part.text]
     return texts
 
 

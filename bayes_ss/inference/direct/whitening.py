@@ -210,7 +210,8 @@ class Whitening:
             width = float(location.middle_and_width(others)[1])
             h = step or _STEP * width
             predictor = design.matrix @ np.array(coefficients) + effects[design.groups] + [[-h], [0.0], [h]]
-            behind, here, ahead = self.likelihood.by_row(location.place(NUMPY, predictor, others))
+            in_rows = family.others_at(NUMPY, side.arguments(values), list(family.spread_matrix.T))
+            behind, here, ahead = self.likelihood.by_row(location.place(NUMPY, predictor, in_rows))
             return np.nan_to_num((ahead - behind) / (2 * h)), np.nan_to_num((2 * here - behind - ahead) / h**2), width
 
         slope, curve, width = rows_at(self.mode, 0.0)

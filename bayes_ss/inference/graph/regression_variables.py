@@ -41,7 +41,9 @@ def side(whitening: Whitening, sample: Sample) -> dict[str, Tensor]:
         moves = state.centre + state.scale * _standard_coefficients(whitening, state)
         inner = mixed.origin + mix(TENSOR, moves, mixed.basis.T)
         values |= {p.name: pm.Deterministic(storable(p.name), inner[i]) for i, p in enumerate(whitening.inner)}
-    coefficients, others, spread, _ = family.split(own.arguments(values))
+    params = own.arguments(values)
+    coefficients, _, spread, _ = family.split(params)
+    others = family.others_at(TENSOR, params, list(family.spread_matrix.T))
     model.add_coord(f"{role}_unit", range(len(sample)))
     model.add_coord(f"{role}_term", design.names)
     matrix = pm.Data(f"{role}_design", design.matrix, dims=(f"{role}_unit", f"{role}_term"))

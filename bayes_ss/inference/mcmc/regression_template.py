@@ -114,17 +114,19 @@ class _Pack:
         values, total, given = whitening.transform(
             TENSOR, z, Outer(**group("frame")), mixed, axes, hyper, group("known")
         )
-        coefficients, others, spread, _ = family.split(side.arguments(values))
+        coefficients, _, spread, _ = family.split(side.arguments(values))
         if side.effects:
             centre, scale = mixed.effects(TENSOR, *given)
             scores = centre + scale * z[whitening.size - len(side.effects) :]
             total = total + (TENSOR.log(scale) - 0.5 * scores**2).sum()
         for kind in self.kinds:
             count = arrays["count", kind].astype("int64")
-            height = 6 + len(coefficients)
+            end = 6 + len(coefficients)
+            height = end + len(family.slopes)
             rows = flat[at : at + height * count].reshape((height, count))
             at = at + height * count
-            predictor = _predictor(coefficients, rows[6:])
+            predictor = _predictor(coefficients, rows[6:end])
+            others = family.others_at(TENSOR, side.arguments(values), [rows[i] for i in range(end, height)])
             if side.effects:
                 predictor = predictor + (spread * scores)[rows[5].astype("int64")]
             upper = Point(rows[3], rows[4], TENSOR) if kind == "inside" else None
@@ -145,7 +147,7 @@ def _predictor(coefficients: Any, matrix: Tensor) -> Tensor:
 
 
 def _points(whitening: Whitening) -> dict[str, Array]:
-    """For each kind of term: the weights, values, logs, upper ends, their logs, the batches, and the design."""
+    """For each kind of term: the weights, values, logs, upper ends, their logs, the batches, and the designs."""
     likelihood = whitening.likelihood
     design = whitening.family.design
     base = whitening.family.base
@@ -153,8 +155,10 @@ def _points(whitening: Whitening) -> dict[str, Array]:
     for term, place in zip(likelihood.terms, likelihood.places, strict=True):
         upper = term.upper or term.x
         rows = np.vstack([term.weight, term.x.value, term.x.log, upper.value, upper.log, design.groups[place]])
-        rows = np.vstack([rows, design.matrix[place].T])
-        parts.setdefault(term.kind, []).append(_summed(rows, base) if term.kind == "pdf" and base.gaussian else rows)
+        rows = np.vstack([rows, design.matrix[place].T, whitening.family.spread_matrix[place].T])
+        if term.kind == "pdf" and base.gaussian and not whitening.family.slopes:
+            rows = _summed(rows, base)
+        parts.setdefault(term.kind, []).append(rows)
     return {kind: np.hstack(tables) for kind, tables in parts.items()}
 
 

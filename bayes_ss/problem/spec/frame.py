@@ -44,7 +44,7 @@ class Frame:
         A condition that is given as a distribution, or that is a specified variable, varies as that does.
         """
         formulas = stated.parsed(formula, limit_state.names)
-        columns = [name for each in formulas for factor in each.factors for name in factor.columns]
+        columns = [name for each in formulas for name in each.columns]
         laws, at = stated.laws_among(at)
         for name in dict.fromkeys(columns):
             if name in limit_state.names and name not in specified:
