@@ -131,7 +131,7 @@ class Unfrozen(Family):
         with warnings.catch_warnings():  # searches try parameters at which special functions lose their digits
             warnings.simplefilter("ignore", RuntimeWarning)
             if function == "logpdf":
-                return np.asarray(self._generator.logpdf(z, *shapes) - np.log(scale))
+                return np.asarray(self._log_density(z, shapes) - np.log(scale))
             return self._log_tail(function.removeprefix("log"), z, shapes)
 
     def steps(self, x: Tensor, params: Sequence[Tensor]) -> list[Tensor]:
@@ -155,6 +155,16 @@ class Unfrozen(Family):
         loc = values.pop("loc", 0.0)
         scale = values.pop("scale", 1.0)
         return list(values.values()), loc, scale
+
+    def _log_density(self, z: Array, shapes: Sequence[Array]) -> Array:
+        generator = self._generator
+        form = _form_of(self.label)
+        flat = [each.ravel() for each in (z, *shapes)]
+        # With every argument in range, the formula that a subclass supplies needs none of SciPy's checks, which would
+        # be most of the cost of a step of MCMC.
+        if z.size and form.low < z.min() and z.max() < form.high and np.all(generator._argcheck(*flat[1:])):
+            return np.reshape(generator._logpdf(*flat) + np.zeros(z.size), z.shape)
+        return np.asarray(generator.logpdf(z, *shapes))
 
     def _log_tail(self, tail: str, z: Array, shapes: Sequence[Array]) -> Array:
         generator = self._generator
