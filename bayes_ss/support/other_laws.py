@@ -131,7 +131,8 @@ def _candidates(law: Any, values: Any, label: str) -> list[Any]:
     if cut := truncation(law, label):
         inner = _of_new_style(cut[0], label)
         if inner.dist.name == "norm":
-            found.append(_cut_normal(*inner.args, low, high))
+            mu, sigma = inner.args
+            found.append(_cut_normal(mu, sigma, low, high))
     return found
 
 
@@ -144,7 +145,7 @@ def _tidy(value: float) -> float:
 def _wrapper() -> Any:
     """The class is made on first use, as its base loads scipy.stats."""
 
-    class Wrapped(scipy.stats.rv_continuous):  # type: ignore[misc]
+    class Wrapped(scipy.stats.rv_continuous):
         def __init__(self, law: Any, **options: Any) -> None:
             self.law = law
             super().__init__(**options)

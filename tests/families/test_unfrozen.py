@@ -96,6 +96,13 @@ def test_what_cannot_be_fitted_says_why(family, words):
         ss.Model(strength=family, stress=1)
 
 
+@pytest.mark.slow
+def test_mcmc_refuses_a_posterior_that_runs_off_to_a_limit():
+    """Burr's law tends to Weibull's as d grows."""
+    with pytest.raises(ss.ModelError, match="improper"):
+        ss.Model(strength=stats.burr12, stress=6).fit(strength=VALUES, sampler="nuts")
+
+
 def test_other_names():
     assert ss.families.get("inverse_weibull") == ss.families.get("frechet")
     assert ss.families.get("burr_xii") == ss.families.get(stats.burr12)

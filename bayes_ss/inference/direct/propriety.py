@@ -10,6 +10,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from ...errors import ModelError
+from ...families.unfrozen import Unfrozen
 from ...numerics.ops import Array, quiet
 from ...problem import shortfall
 from ...problem.coordinates import ceiling
@@ -18,6 +19,7 @@ from ...problem.spec import Block, Parameter
 from ..density import Density
 from . import ends
 from .factored import Factored, can_factor
+from .nested import Nested, can_nest
 
 _CLEARLY_IMPROPER = 0.02  # of the mass, beyond the square root of the range of floating point
 
@@ -27,8 +29,10 @@ def require_proper(problem: Problem) -> None:
     """Raise if the posterior is improper, as far as exponents and a coarse grid can tell. For any engine to call."""
     for block in problem.spec.blocks:
         check(block, problem.likelihoods)
-        if can_factor(block) and _improper(block.free):
-            part = Factored(Density(block, problem.likelihoods))
+        # Many of SciPy's families tend to a limit as a shape grows, and no rule here knows of it.
+        needs_nesting = isinstance(block.family, Unfrozen) and can_nest(block)
+        if (can_factor(block) or needs_nesting) and _improper(block.free):
+            part = (Factored if can_factor(block) else Nested)(Density(block, problem.likelihoods))
             part.tabulate(0)
             check_rim(block, part.doubts()[0])
 
