@@ -82,3 +82,11 @@ def test_an_update_keeps_the_odds():
 def test_the_diagnostics_are_the_worst_family_s(average):
     errors = [average.fit(strength=family).diagnostics().grid_error for family in FAMILIES]
     assert len(set(errors)) == 3 and average.diagnostics().grid_error == max(errors)
+
+
+def test_each_draw_s_replicate_comes_from_that_draw():
+    """Given a draw, the mean of 12 new normal values is normal about its mu."""
+    fit = direct(ss.Model(strength="normal", stress=7.5), {"strength": X}, 250)
+    means = fit.posterior_predictive(random_seed=1).posterior_predictive["strength"].to_numpy().mean(-1)
+    scores = (means - draws_of(fit, "strength_mu")) / draws_of(fit, "strength_sigma") * np.sqrt(12)
+    assert stats.kstest(scores.ravel(), stats.norm.cdf).pvalue > 1e-5

@@ -227,3 +227,10 @@ def test_a_family_is_rejected_only_with_most_of_the_weight():
 def test_each_side_has_a_row_of_its_own():
     fit = direct(ss.Model("normal"), {"strength": 100 + 5 * Z, "stress": np.tile(50 + 10 * OTHER[:12], 5)}, 100)
     assert dict(found(fit, "copies")[["side", "grade"]].to_numpy()) == {"strength": "good", "stress": "bad"}
+
+
+def test_the_widening_that_a_correlation_causes_is_stated():
+    """With equal spreads, a correlation of r makes the margin's deviation sqrt(1 - r) times what is assumed."""
+    moved = stats.norm.ppf((stats.rankdata(-0.9 * Z + 0.44 * OTHER) - 0.5) / 60)
+    text = doubts(assess(strength=100 + 5 * Z, stress=70 + 5 * moved), "pairing")
+    assert states(text, np.sqrt(1 - np.corrcoef(Z, moved)[0, 1]), 0.01)

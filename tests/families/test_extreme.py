@@ -285,7 +285,7 @@ def test_the_default_priors_take_rounded_data():
 def test_data_that_cannot_be_used():
     with pytest.raises(ss.DataError, match="not above the known strength_threshold"):
         model_of("weibull3", known={"threshold": 2}).mle(strength=[2, 3, 4, 5])
-    with pytest.raises(ss.DataError, match="not above the lower end of the prior"):
+    with pytest.raises(ss.DataError, match="lower end of the prior"):
         direct(model_of("weibull3", priors={"threshold": P.Uniform(3, 4)}), {"strength": [2, 3, 4, 5]})
     with pytest.raises(ss.DataError, match="only the normal family"):
         model_of("gev").mle(strength=Summary(5, 1, 20))

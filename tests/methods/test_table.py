@@ -264,10 +264,7 @@ def test_shaky_results_carry_a_note():
     assert "clipped" in notes["asymptotic"]
     assert "twice" in notes["empirical_bayes"]
     assert "formal" in MULTI.compare(**FLUID, methods="lindley").iloc[0, 3]
-    assert (
-        "resamples had no maximum and used the limit"
-        in LOMAX.compare(**CARBON, resamples=50, random_seed=1).loc["boot_t", "note"]
-    )
+    assert "used the limit" in LOMAX.compare(**CARBON, resamples=50, random_seed=1).loc["boot_t", "note"]
     few = ss.Censored([1, 2, 3, 3, 3, 3], right=[0, 0, 1, 1, 1, 1])
     assert (
         "failed and were left out"

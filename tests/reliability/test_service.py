@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from examples import SIGMAS, direct, draws_of
+from examples import SIGMAS, direct, draws_of, in_service
 from parts import X, Y
 from pytest import approx
 from scipy import optimize, special, stats
@@ -167,3 +167,53 @@ def test_bounds_and_chances_are_the_noncentral_t_s_whether_r_is_high_or_low(load
         target = optimize.brentq(lambda r, p=p: chance_above(r) - p, *stats.norm.cdf([middle - 2.5, middle + 0.5]))
         assert fit.probability(target) == near(p)
         assert fit.verdict(target).bound_reaches_target == (p > 0.95)
+
+
+@pytest.mark.parametrize(
+    ("strength", "threshold"),
+    [("90 / b", 90 / 14), ("200 / b / 2", 100 / 14), ("20 - b", 6), ("(30 - 2 * b) / 0.5", 11.5), ("84 / (b + 1)", 5)],
+)
+def test_a_strength_that_falls_as_its_variable_rises(strength, threshold):
+    result = ss.assess(strength=strength, stress=14, variables={"b": stats.lognorm(0.2, scale=4)}, random_seed=1)
+    assert result.estimate(of=Q) == approx(stats.lognorm(0.2, scale=4).sf(threshold), rel=0.02)
+
+
+@pytest.mark.parametrize("count", [3, 4, 5])
+def test_the_least_of_several_takes_every_one(count):
+    laws = {name: stats.norm(10 + place / 4, 1) for place, name in enumerate("abcde"[:count])}
+    result = ss.assess(strength=f"min({', '.join(laws)})", stress=8, variables=laws, random_seed=1)
+    assert result.estimate() == approx(np.prod([law.sf(8) for law in laws.values()]), rel=1e-4)
+
+
+def test_an_expression_that_overflows_is_refused():
+    with pytest.raises(ss.ModelError, match="overflows"):
+        ss.assess(strength="exp(a ** 4)", stress="b", variables={"a": STRENGTH, "b": STRESS})
+
+
+def test_a_multiple_of_a_variable_is_judged_as_its_multiplied_values():
+    options = {"families": ["normal"], "draws": 100, "random_seed": 1}
+    expressed = ss.assess(strength="a / 2", stress="0.8 * b", variables={"a": X, "b": Y}, **options)
+    multiplied = ss.assess(strength=np.divide(X, 2), stress=np.multiply(Y, 0.8), **options)
+    assert 0 < multiplied.distribution_free < 0.7
+    assert expressed.distribution_free == approx(multiplied.distribution_free)
+    assert expressed.extrapolation == approx(multiplied.extrapolation, abs=0.01)
+
+
+def test_a_new_batch_keeps_its_spread_in_an_expression_of_averaged_families():
+    """A sum with a load that hardly varies takes the general route, and must agree with the two sides' own."""
+    lots = np.repeat(list("ABCD"), 3)
+    sample = ss.Complete(np.add(X, np.repeat([-2, 2, -1, 1], 3))).given({"lot": lots})
+    options = {"families": ["normal", "lognormal"], "formula": "a ~ (1|lot)", "draws": 100, "random_seed": 1}
+    plain = ss.assess(strength="a", stress=7, variables={"a": sample}, **options)
+    summed = ss.assess(strength="a - e", stress=7, variables={"a": sample, "e": stats.norm(0, 0.01)}, **options)
+    failure = draws_of(plain, Q)
+    assert draws_of(summed, Q).mean() == approx(failure.mean(), abs=SIGMAS * failure.std() * np.sqrt(2 / 400))
+
+
+@pytest.mark.parametrize("service", [{}, {"stress_factor": 1.3}, {"size": 3}, {"loads": 4}], ids=str)
+def test_the_pymc_model_has_r_in_the_service(service):
+    model = in_service(ss.Model("normal"), {"strength": X, "stress": Y}, **service).to_pymc(strength=X, stress=Y)
+    values = {"strength_mu": 10.0, "strength_sigma": 1.5, "stress_mu": 6.0, "stress_sigma": 1.0}
+    load = stats.norm(6, 1).ppf(special.ndtr(Z) ** (1 / service.get("loads", 1)))
+    found = model[Q].eval({model[name]: x for name, x in values.items()}, mode="FAST_COMPILE")
+    assert found == approx(failure(stats.norm(10, 1.5), load, **service), rel=1e-4)

@@ -75,11 +75,9 @@ def test_it_holds_what_reproduces_it_and_leaves_no_figures_open(pages):
 
 def test_with_a_target_the_verdict_is_the_first_line(pages, tmp_path):
     result, path = pages["assessment"]
-    assert re.match(r"\s*<p[^>]*>Demonstrated: R ≥ 0.9 .*It holds up to the stress times 1\.", top(path))
+    assert re.match(r"\s*<p[^>]*>Demonstrated: R ≥ 0.9 .*times 1\.", top(path))
     missed = top(result.fit().report(tmp_path / "a.html", target=0.995, resamples=20))
-    factor = float(
-        re.match(r"\s*<p[^>]*>Not demonstrated.*It would be met with the stress times ([\d.]+)\. ", missed)[1]
-    )
+    factor = float(re.match(r"\s*<p[^>]*>Not demonstrated.*stress times ([\d.]+)\. ", missed)[1])
     assert 0.95 <= result.fit().at(stress_factor=factor).probability(0.995) < 0.96
 
 

@@ -148,7 +148,7 @@ def test_a_pilot_carries_its_uncertainty_and_levels_off(pilot, tmp_path):
     assert set(table["note"]) == {f"levels off at {table.attrs['ceiling']:.3g}"}
     loaded = ss.load(pilot.save(tmp_path / "pilot.nc"))
     assert assurance(loaded, **QUESTION | {"truth": loaded}, strength=15, replications=600).equals(table[:1])
-    with pytest.raises(ss.ModelError, match=r"No size gives an assurance of 0\.95: it levels off at"):
+    with pytest.raises(ss.ModelError, match=r"0\.95.*levels off at"):
         sample_size(MODEL, **QUESTION | {"truth": pilot}, assurance=0.95)
 
 

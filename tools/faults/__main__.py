@@ -61,8 +61,11 @@ def copy_the_tree():
         shutil.copy(ROOT / file, TREE)
 
 
-def run_pytest(*arguments, **settings):
-    """The exit code and the output of quick tests in the copy. A fork finds the slow imports already done."""
+def run_pytest(*arguments, patience=None, **settings):
+    """The exit code and the output of quick tests in the copy. The code is None after `patience` seconds.
+
+    They run in a fork, which finds the slow imports already done.
+    """
 
     def in_the_copy():
         os.chdir(TREE)
@@ -80,7 +83,11 @@ def run_pytest(*arguments, **settings):
 
     child = multiprocessing.get_context("fork").Process(target=in_the_copy)
     child.start()
-    child.join()
+    child.join(patience)
+    if child.is_alive():
+        child.kill()
+        child.join()
+        return None, ""
     return child.exitcode, OUTPUT.read_text(encoding="utf-8")
 
 
@@ -150,7 +157,11 @@ def caught_by_tests(tests):
     order = WORK / "order.json"
     order.write_text(json.dumps(tests), encoding="utf-8")
     files = dict.fromkeys(test.partition("::")[0] for test in tests)
-    status, output = run_pytest("-x", "--tb=no", *files, FAULTS_ORDER=str(order))
+    times = json.loads(TIMES.read_text(encoding="utf-8"))
+    patience = 60 + 3 * sum(times[test] for test in tests)
+    status, output = run_pytest("-x", "--tb=no", *files, patience=patience, FAULTS_ORDER=str(order))
+    if status is None:
+        return "the tests hang"
     if status == 0:
         return None
     for line in output.splitlines():

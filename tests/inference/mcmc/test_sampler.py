@@ -13,6 +13,7 @@ from examples import (
     assert_same_distribution,
     direct,
     draws_of,
+    grade,
     prior_in_turn,
     simulate,
     sweep,
@@ -123,4 +124,4 @@ def test_a_short_run_warns_with_the_remedy():
     with pytest.warns(ss.FitWarning, match="ESS.*Raise draws") as caught:
         fit = KNOWN.fit(**STEEL, draws=20, tune=20, random_seed=1)
     assert caught[0].filename == __file__
-    assert "BAD: The draws may not represent the posterior" in repr(fit)
+    assert grade(fit, "sampling") == "bad" and "BAD" in repr(fit)
