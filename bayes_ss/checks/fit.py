@@ -62,6 +62,8 @@ def _doubt(result: Result, name: str, failing: list[tuple[str, Screen]], weight:
     else:
         sentences = [f"The {name} data {'reject' if bad else 'give some evidence against'} {families}."]
         remedy = "R depends on the family: try ss.assess, or bayes-ss assess, with its default families."
+    if result.source_of[name].why_no_likelihood:
+        remedy = "R depends on the family: try another in the model that made the draws."
     if failing[0][1].extreme:
         sentences.append("Their extreme values lie too far out, as a second population would.")
     return Check("fit", name, "bad" if bad else "caution", " ".join([*sentences, remedy]))

@@ -43,6 +43,8 @@ class MethodsTable(pd.DataFrame):
     def _cells(self) -> list[list[str]] | None:
         """Each row as text, or None if the table was changed and its attributes no longer describe it."""
         try:
+            if self.attrs["of"] not in SCALES and list(self.columns) == [*_FIGURES, "note"]:
+                return [[str(label), *map(_plain, row), str(note)] for label, *row, note in self.itertuples()]
             figures = {label: _on_scale(self.attrs, label) for label in self.index}
             same = np.array_equal(self[_FIGURES].to_numpy(float), list(figures.values()), equal_nan=True)
         except (KeyError, TypeError, ValueError):
@@ -56,13 +58,13 @@ class MethodsTable(pd.DataFrame):
         return [[label, *cells(self.attrs, label), note] for label, note in zip(self.index, notes, strict=True)]
 
 
-def of_quantity(answers: Mapping[str, IntervalEstimate], of: str, level: Level, seed: int) -> pd.DataFrame:
-    """The table for a parameter or a quantity, whose figures need no special printing."""
+def of_quantity(answers: Mapping[str, IntervalEstimate], of: str, level: Level, seed: int) -> MethodsTable:
+    """The table for a parameter or a quantity, in place of R."""
     records = []
     for answer in answers.values():
         figures = [np.nan if part is None else part[0, 0] for part in (answer.estimate, answer.lower, answer.upper)]
         records.append([*figures, "; ".join(text for _, text in answer.notes)])
-    table = pd.DataFrame(records, pd.Index(list(answers), name="method"), [*_FIGURES, "note"])
+    table = MethodsTable(records, pd.Index(list(answers), name="method"), [*_FIGURES, "note"])
     table.attrs = {"prob": level.prob, "kind": level.kind, "random_seed": seed, "of": of, "recommended": None}
     return table
 
@@ -140,6 +142,10 @@ def _on_scale(attrs: Mapping[str, Any], label: str) -> list[float]:
     if attrs["of"] == "reliability_index":
         return np.where(q < r, -scipy.special.ndtri(q), scipy.special.ndtri(r)).tolist()
     return (r if attrs["of"] == "R" else q).tolist()
+
+
+def _plain(value: float) -> str:
+    return "" if math.isnan(value) else f"{value:.5g}"
 
 
 def _small(p: float, error: float, outward: int) -> str:

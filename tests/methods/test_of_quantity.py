@@ -30,6 +30,7 @@ def test_a_threshold_has_no_standard_error():
 def test_the_mean():
     methods = ["profile", "asymptotic", "boot_percentile", "boot_basic", "boot_normal", "bayes_eti"]
     table = MODEL.compare(strength=X, of="strength_mu", methods=methods, random_seed=1)
+    assert f"{table.lower['profile']:.5g}" in repr(table)
     sides = np.array([-1, 1])
     assert ends(table, "profile") == approx(X.mean() + sides * X.std() * np.sqrt(np.expm1(CRITICAL / 10)), abs=0.01)
     wald = X.mean() + sides * np.sqrt(CRITICAL) * X.std() / np.sqrt(10)
