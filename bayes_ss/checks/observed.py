@@ -31,6 +31,9 @@ class Seen(NamedTuple):
     #: Whether each unit either failed or did not, so that the failures are binomial.
     counted: bool
     words: str
+    #: Whether they are a table's own rows. Those are judged by the whole posterior, and not by its bound alone, since
+    #: what ties the columns together in the tail shows in no single column.
+    of_a_table: bool = False
 
 
 def check(result: Result, prob: float) -> Iterator[Check | NotChecked]:
@@ -56,8 +59,11 @@ def _judge(result: Result, seen: Seen, service: Service, prob: float) -> Check:
     bound, p = 1.0, 1.0
     if seen.share > 0:
         frame = replace(result.frame, limit_state=result.limit_state.with_service(service))
-        bound = variables.failure_bound(result if as_stated else result.under(frame), max(prob, 0.95))
+        single = result if as_stated else result.under(frame)
+        bound = variables.failure_bound(single, max(prob, 0.95))
         p = p_value(seen, bound)
+        if seen.of_a_table and seen.counted:
+            p = float(np.mean(_at_least(seen, single.draws["failure_probability"])))
         grade = grading.grade(p, _odds(seen.share) / _odds(bound), LEVEL, BAD_LEVEL)
     if grade == "good":
         return Check("observed", "", "good", "The bound is consistent with the failures seen.")
@@ -73,7 +79,7 @@ def _judge(result: Result, seen: Seen, service: Service, prob: float) -> Check:
 def _parts(result: Result, *, all_combinations: bool) -> Iterator[Seen]:
     """What parts put together from the data show: those of a table's own rows, and those of any rows."""
     if rows := trials.row_by_row(result.frame, result.samples, cautious=False):
-        yield Seen(*rows, _in_words(rows, "rows of the data, taken as parts,"))
+        yield Seen(*rows, _in_words(rows, "rows of the data, taken as parts,"), of_a_table=True)
     if all_combinations and (parts := trials.of_all_combinations(result.frame, result.samples, cautious=False)):
         yield Seen(*parts, _in_words(parts, "parts with the values in the data,"))
 
@@ -89,11 +95,16 @@ def p_value(seen: Seen, bound: float) -> float:
     if seen.share <= bound:
         return 1.0
     if seen.counted:
-        failed = round(seen.share * seen.units)
-        return float(scipy.special.betainc(failed, seen.units - failed + 1, bound))
+        return float(_at_least(seen, bound))
     # Markov's inequality serves for a few overlaps, and Hoeffding's (1963) for many.
     divergence = scipy.special.rel_entr([seen.share, 1 - seen.share], [bound, 1 - bound]).sum()
     return float(min(bound / seen.share, np.exp(-seen.units * divergence)))
+
+
+def _at_least(seen: Seen, failure: Array | float) -> Array:
+    """The binomial chance of so many failures or more."""
+    failed = round(seen.share * seen.units)
+    return np.asarray(scipy.special.betainc(failed, seen.units - failed + 1, failure))
 
 
 def _odds(p: float) -> float:

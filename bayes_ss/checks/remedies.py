@@ -6,6 +6,7 @@ from typing import Any
 
 from ..regression.family import can_follow_a_formula
 from ..regression.formula import quoted as quoted
+from ..reliability import ROLES
 from . import variables
 from .record import Result
 
@@ -20,11 +21,11 @@ def with_batches(result: Result, name: str, column: str) -> str:
     """The variable's formula with that column as its batches, in place of any that it has."""
     regression, term = variables.regression_of(result, name), f"(1|{quoted(column)})"
     if regression is None:
-        return _options(f"{quoted(name)} ~ {term}")
+        return _options(name, f"{quoted(name)} ~ {term}")
     text = regression.design.formula.text
     if regression.batch is None:
-        return _options(f"{text} + {term}")
-    return _options(_BATCHES.sub(lambda _: term, text))
+        return _options(name, f"{text} + {term}")
+    return _options(name, _BATCHES.sub(lambda _: term, text))
 
 
 def with_term(result: Result, name: str, term: str, column: str, value: Any) -> str:
@@ -32,7 +33,7 @@ def with_term(result: Result, name: str, term: str, column: str, value: Any) -> 
     regression = variables.regression_of(result, name)
     text = f"{quoted(name)} ~ {term}" if regression is None else f"{regression.design.formula.text} + {term}"
     flags = f"--formula {shlex.quote(text)} --at {shlex.quote(f'{column}={value}')}"
-    return f"formula={text!r}, at={{{column!r}: {value!r}}} ({flags})"
+    return f"formula={text!r}, at={{{column!r}: {value!r}}}" + (f" ({flags})" if name in ROLES else "")
 
 
 def with_spread(result: Result, name: str, column: str) -> str | None:
@@ -55,5 +56,6 @@ def censoring(side: str, limit: float) -> str:
     return f"ss.Censored(np.maximum(x, {limit:.10g}), left=x <= {limit:.10g}) (in a file, write <{limit:.10g})"
 
 
-def _options(formula: str) -> str:
-    return f"formula={formula!r} (--formula {shlex.quote(formula)})"
+def _options(name: str, formula: str) -> str:
+    """Only a side has a flag. A case file writes a variable's formula as Python does."""
+    return f"formula={formula!r}" + (f" (--formula {shlex.quote(formula)})" if name in ROLES else "")

@@ -54,6 +54,17 @@ def unanswered(size: int, reason: str) -> IntervalEstimate:
     return IntervalEstimate(nothing, nothing, nothing).note(bool(reason), reason)
 
 
+def joined(answers: list[IntervalEstimate]) -> IntervalEstimate:
+    """Those of single data sets as one batch."""
+    if len(answers) == 1:
+        return answers[0]
+    estimate, lower, upper = (np.hstack([getattr(a, part) for a in answers]) for part in ("estimate", "lower", "upper"))
+    whole = IntervalEstimate(estimate, lower, upper)
+    for i, answer in enumerate(answers):
+        whole.notes += [(np.arange(len(answers)) == i, text) for _, text in answer.notes]
+    return whole
+
+
 def pair(r: Array, q: Array | None = None) -> Array:
     return np.array([r, 1 - r if q is None else q], float)
 

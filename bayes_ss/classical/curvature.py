@@ -120,7 +120,8 @@ class Frame:
 
         Given its value at the `centre`, one-sided differences do, for half the work and to about 1e-4.
         """
-        step = 1e-3 / np.maximum(np.linalg.norm(self.axes, axis=1).T, 1.0)
+        # Where R comes from sampling, the steps must be far longer than its noise.
+        step = (1e-3 if self.spec.is_smooth else 0.3) / np.maximum(np.linalg.norm(self.axes, axis=1).T, 1.0)
         offsets = step[..., None] * np.moveaxis(self.axes, 2, 0)
         if centre is not None:
             return (function(offsets) - centre) / step
@@ -142,7 +143,7 @@ class Inside(Frame):
         for side in self.spec.variables:
             if side.family.origin and {side.family.origin, "scale"} <= {p.base for p in side.free}:
                 origin, scale = (side.parameter(base).name for base in (side.family.origin, "scale"))
-                if side is self.spec.strength or origin not in self.spec.shared:
+                if origin not in self.spec.shared or side is next(x for x in self.spec.variables if x.free):
                     values[origin] = values[origin] - (values[scale] - self.estimates.values[scale])
         return values
 

@@ -14,19 +14,33 @@ from ..io.reader import read, reading
 from ..io.reader.remedies import in_toml
 from ..knowledge.stated import Knowledge
 from ..problem.spec import ROLES
+from ..regression.stated import parsed
 from ..samples import Complete, Modes, Peaks, Sample, Summary
 from ..support import limits, progress
 from . import fitting, models
 
-_AS_GIVEN = ("target", "prob", "paired", "formula", "sampler", "draws", "tune", "chains")
-_KEYS = (*ROLES, *_AS_GIVEN, "seed", "families", "system", "at", "correlation", "variables", "service", "title", "unit")
+_AS_GIVEN = ("target", "prob", "paired", "formula", "known", "shared", "sampler", "draws", "tune", "chains")
+_KEYS = (
+    *ROLES,
+    *_AS_GIVEN,
+    "seed",
+    "families",
+    "priors",
+    "system",
+    "at",
+    "correlation",
+    "variables",
+    "service",
+    "title",
+    "unit",
+)
 _SERVICE = ("at", "loads", "size", "stress_factor", "proof_load", "system")
 _ABOUT = ("families", "cv", "mean")
 _READER = tuple(name for name in inspect.signature(read).parameters if name not in ("source", "groups", *ROLES))
 #: The keys that go with each way to give a variable's data.
 _SOURCES = {
     "file": ("column", "group", *_READER),
-    "values": ("modes", "threshold", "periods"),
+    "values": ("modes", "threshold", "periods", "covariates"),
     "summary": (),
 }
 
@@ -70,6 +84,9 @@ class _Case:
             "variables": data or None,
             "families": self._families(about, {**data, **sides}),
             "knowledge": {name: each for name, entry in about.items() if (each := _knowledge(entry))},
+            "priors": {
+                name: text.prior(x) for name, x in self._table(content.get("priors", {}), None, "[priors]").items()
+            },
             "correlation": self._correlation(),
             "system": text.system(str(content["system"])) if "system" in content else None,
             "at": self._conditions(content.get("at"), "[at]"),
@@ -85,12 +102,14 @@ class _Case:
         return service
 
     def _conditions(self, given: Any, where: str) -> dict[str, Any] | None:
-        """A variable's new value may be a distribution, written as text."""
+        """A variable's new value, or a condition that varies, may be a distribution, written as text."""
         if given is None:
             return None
         variables = self.content.get("variables", {})
         return {
-            name: models.specified(value, f"{where}.{name}") if name in variables and isinstance(value, str) else value
+            name: models.specified(value, f"{where}.{name}")
+            if name in variables and isinstance(value, str)
+            else models.condition(value, f"{where}.{name}")
             for name, value in self._table(given, None, where).items()
         }
 
@@ -123,14 +142,24 @@ class _Case:
         if "summary" in entry:
             absent: dict[str, Any] = dict.fromkeys(("mean", "sd", "n"))
             return Summary(**{**absent, **self._table(entry["summary"], absent, "summary")})
+        if (
+            "values" in entry
+            and "covariates" in entry
+            and not entry.keys().isdisjoint(("modes", "threshold", "periods"))
+        ):
+            raise DataError("covariates go with plain values alone. Put the rows in a file, or drop them.")
         if "modes" in entry and "values" in entry:
             return Modes(entry["values"], entry["modes"])
         if "values" in entry and entry.keys().isdisjoint(("threshold", "periods")):
-            return Complete(entry["values"])
+            table = self._table(entry.get("covariates", {}), None, "covariates")
+            return Complete(entry["values"]).given(table) if table else Complete(entry["values"])
         if "values" in entry:
             return Peaks(entry["values"], entry.get("threshold", "missing"), entry.get("periods", "missing"))
         self.files.append(self.path.parent / str(entry["file"]))
         options = {key: entry[key] for key in _READER if key in entry}
+        names = [*self.content.get("variables", {}), *ROLES]
+        for formula in (each for each in parsed(self.content.get("formula"), names) if each.role == name):
+            options.setdefault("covariates", formula.columns)
         return reading.read_variable(self.files[-1], name, entry.get("column"), entry.get("group"), options)
 
     def _refuse_guessed_flags(self, entries: Mapping[str, Any], data: Mapping[str, Any]) -> None:

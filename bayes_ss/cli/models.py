@@ -6,8 +6,11 @@ from argparse import Namespace
 from collections.abc import Sequence
 from typing import Any
 
+import scipy
+
 from .. import families
 from ..errors import ModelError, warn
+from ..families.discrete import Discrete
 from ..families.specified import Specified, from_plain
 from ..io import text
 from ..knowledge.stated import Knowledge
@@ -24,9 +27,6 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     )
     add("--strength-family", metavar="F")
     add("--stress-family", metavar="F")
-    add("--shared", action="append", default=[], metavar="P", help="a parameter with one value on both sides")
-    add("--known", action="append", default=[], metavar="P=V", help="such as scale=51")
-    add("--prior", action="append", default=[], metavar="P=PRIOR", help="such as 'shape=Gamma(3,1.5)'")
     add_common(add)
 
 
@@ -47,7 +47,10 @@ def add_candidates(parser: argparse.ArgumentParser) -> None:
 
 
 def add_common(add: Any) -> None:
-    """The options that do not depend on a family."""
+    """The options that `fit` and `assess` have alike."""
+    add("--shared", action="append", default=[], metavar="P", help="a parameter with one value on both sides")
+    add("--known", action="append", default=[], metavar="P=V", help="such as scale=51")
+    add("--prior", action="append", default=[], metavar="P=PRIOR", help="such as 'shape=Gamma(3,1.5)'")
     law = "a number, or a distribution such as 'normal(5,0.5)'"
     add("--load", metavar="X", help=f"a specified stress, in place of its data: {law}")
     add("--capacity", metavar="X", help="a specified strength, likewise")
@@ -61,7 +64,13 @@ def add_common(add: Any) -> None:
     )
     add("--mean", action="append", default=[], metavar="[ROLE=]LOW,HIGH", help="what is known of the mean")
     add("--formula", action="append", default=[], metavar="TEXT", help="such as 'strength ~ heat + (1|batch)'")
-    add("--at", action="append", default=[], metavar="COLUMN=VALUE", help="the conditions at which R is stated")
+    add(
+        "--at",
+        action="append",
+        default=[],
+        metavar="COLUMN=VALUE",
+        help="the conditions at which R is stated; one that varies is a distribution, such as 'heat=normal(70,25)'",
+    )
 
 
 def add_service(parser: argparse.ArgumentParser) -> None:
@@ -100,10 +109,30 @@ def specified_of(args: Namespace) -> dict[str, Specified]:
 
 def common_of(args: Namespace) -> dict[str, Any]:
     return {
+        "shared": words.split(args.shared),
+        "known": words.pairs(args.known, "--known", words.number, any_name=True),
+        "priors": words.pairs(args.prior, "--prior", text.prior, any_name=True),
         "system": None if args.system is None else text.system(args.system),
         "formula": args.formula or None,
-        "at": words.pairs(args.at, "--at", str, any_name=True) or None,
+        "at": words.pairs(args.at, "--at", lambda written: condition(written, "--at"), any_name=True) or None,
     }
+
+
+def condition(written: Any, flag: str) -> Any:
+    """A distribution, if it is written as one of a known name; and otherwise the number or the level as it stands."""
+    call = re.fullmatch(r"\s*([\w.]+)\s*\(.*\)\s*", written) if isinstance(written, str) else None
+    is_a_law = call and (call[1].startswith("scipy.") or call[1] in [family.name for family in families.BUILT_IN])
+    return specified(written, flag) if is_a_law else written
+
+
+def _discrete(name: str, numbers: list[float], flag: str) -> Specified | None:
+    """One of SciPy's discrete distributions, from its shapes and any loc; or None if that is not its name."""
+    generator = getattr(scipy.stats, name, None)
+    if not isinstance(generator, scipy.stats.rv_discrete):
+        return None
+    if len(numbers) - generator.numargs not in (0, 1):
+        raise ModelError(f"{flag} needs the shapes of SciPy's {name}, which are {generator.shapes}, and then any loc.")
+    return Specified(Discrete.of(generator(*(int(x) if x % 1 == 0 else x for x in numbers)), flag), (1.0,))
 
 
 def specified(written: str, flag: str) -> Specified:
@@ -113,6 +142,8 @@ def specified(written: str, flag: str) -> Specified:
         return from_plain(words.number(written), flag)
     if call[1].startswith("scipy."):
         numbers = [words.number(part) for part in words.split([call[2]])]
+        if discrete := _discrete(call[1].rpartition(".")[2], numbers, flag):
+            return discrete
         if len(numbers) < 2:
             raise ModelError(f"{flag} {written!r:.60} needs SciPy's shapes, if any, and then both loc and scale.")
         plain = {"scipy": call[1].rpartition(".")[2], "shapes": numbers[:-2], "loc": numbers[-2], "scale": numbers[-1]}
@@ -148,9 +179,6 @@ def model_of(args: Namespace) -> Model:
     return Model(
         family,
         **sides,
-        shared=words.split(args.shared),
-        known=words.pairs(args.known, "--known", words.number, any_name=True),
-        priors=words.pairs(args.prior, "--prior", text.prior, any_name=True),
         knowledge=knowledge_of(args, [role for role in sides if role not in laws]),
         **common_of(args),
     )

@@ -12,6 +12,7 @@ from ..support import arguments, other_laws
 from . import BUILT_IN, built_in
 from .base import Family
 from .derived import Fixed
+from .discrete import Discrete
 from .from_scipy import FromScipy
 
 
@@ -22,6 +23,8 @@ class Specified(NamedTuple):
     def __str__(self) -> str:
         if isinstance(self.family, Fixed):
             return f"{self.values[0]:.12g}"
+        if isinstance(self.family, Discrete):
+            return self.family.text
         pairs = zip(self.family.parameters, self.values, strict=True)
         shapes = [f"{value:.12g}" for value in self.family.shapes] if isinstance(self.family, FromScipy) else []
         return f"{self.family.name}({', '.join([*shapes, *(f'{name}={value:.12g}' for name, value in pairs)])})"
@@ -29,6 +32,8 @@ class Specified(NamedTuple):
     def to_plain(self) -> float | dict[str, Any]:
         if isinstance(self.family, Fixed):
             return self.values[0]
+        if isinstance(self.family, Discrete):
+            return self.family.to_plain()
         values = dict(zip(self.family.parameters, self.values, strict=True))
         if not isinstance(self.family, FromScipy):
             return {"family": self.family.name} | values
@@ -45,6 +50,8 @@ def from_plain(plain: Any, role: str) -> Specified:
     """The inverse of `Specified.to_plain`."""
     if not isinstance(plain, dict):
         return Specified(Fixed(), (arguments.number(plain, role),))
+    if "discrete" in plain:
+        return Specified(Discrete.from_plain(plain), (1.0,))
     if "scipy" in plain:
         return _of_scipy(FromScipy.named(plain["scipy"], plain["shapes"]), plain["loc"], plain["scale"], role)
     family = built_in(plain.get("family", ""))
@@ -59,6 +66,8 @@ def specified(given: Any, role: str) -> Specified | None:
         return given
     if isinstance(given, numbers.Real) or getattr(given, "shape", None) == ():
         return from_plain(given, role)
+    if hasattr(given, "pmf") and (hasattr(given, "xk") or hasattr(getattr(given, "dist", None), "pmf")):
+        return Specified(Discrete.of(given, role), (1.0,))
     if hasattr(given, "freeze"):
         raise ModelError(
             f"The {role} is a SciPy family with no parameters. To fit it, give data for the {role} and name it in "
@@ -69,8 +78,6 @@ def specified(given: Any, role: str) -> Specified | None:
     if not all(hasattr(given, part) for part in ("dist", "args", "kwds")):
         return None
     generator = given.dist
-    if not hasattr(generator, "pdf"):
-        raise ModelError(f"The {role} is SciPy's {generator.name}, which is discrete. Use a continuous distribution.")
     names = [*(generator.shapes or "").replace(",", " ").split(), "loc", "scale"]
     bound = {"loc": 0, "scale": 1} | dict(zip(names, given.args, strict=False)) | given.kwds
     shapes = [_shape(bound[key], f"The {role}'s {key}") for key in names[:-2]]

@@ -14,7 +14,7 @@ _FEW_BATCHES = 10
 def recommended(problem: Problem, valid: Sequence[str], answers: Mapping[str, IntervalEstimate]) -> str | None:
     """The most trusted of the `valid` methods that did not fail. None if that one was not run, or all failed."""
     order = ["exact", "rstar", "generalized", "boot_t", "profile"]
-    if exact.counts_failures(problem.spec, problem.plans):
+    if problem.spec.has_sides and exact.counts_failures(problem.spec, problem.plans):
         order = ["rstar", "exact", "boot_t", "profile"]  # the count alone wastes the failures' values
         if "exact" in answers and answers["exact"].estimate.min() == 0:  # there is no MLE
             order = ["exact"]
@@ -33,7 +33,7 @@ def remedy(problem: Problem) -> str:
     """What would give a bound when there is no MLE."""
     spec = problem.spec
     ways = "a posterior under proper priors needs none"
-    if not exact.counts_failures(spec, problem.plans):
+    if not (spec.has_sides and exact.counts_failures(spec, problem.plans)):
         return ways
     unknown = exact.baseline(spec.blocks[0].variables[0])
     condition = f"with {unknown[0]} in known=, " if unknown else ""

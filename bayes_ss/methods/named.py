@@ -16,10 +16,11 @@ from ..classical import (
     profile,
     ratio,
     rstar,
+    sampled_profile,
     tierney_kadane,
     umvue,
 )
-from ..classical.answer import IntervalEstimate, pair, relative, shifted, unanswered
+from ..classical.answer import IntervalEstimate, joined, pair, relative, shifted, unanswered
 from ..losses import Loss
 from ..problem.spec import Spec
 from ..samples import Plan
@@ -27,6 +28,7 @@ from .batch import MethodRun
 
 _WITHOUT_FORMULA = ("umvue", "lindley", "tierney_kadane", "exact", "generalized", "empirical_bayes", "nonparametric")
 _OF_TWO_SIDES = ("umvue", "exact", "generalized", "empirical_bayes", "nonparametric")
+_OF_A_SMOOTH_R = ("lindley", "tierney_kadane", "rstar", "boot_t")
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,13 @@ def _regular(spec: Spec, plans: Mapping[str, Plan]) -> str | None:
 
 def _asymptotic(a: MethodRun, loss: Loss | None, *, logit: bool) -> IntervalEstimate:
     return curvature.asymptotic(a.estimate, a.log_odds_error, a.options.level, logit=logit)
+
+
+def _profile(a: MethodRun, loss: Loss | None) -> IntervalEstimate:
+    if a.spec.is_smooth:
+        return profile.profile(a.profile_ends, a.estimate, a.options.level)
+    answers = [sampled_profile.profile(each.frame, each.estimate, a.options.level) for each in a.members()]
+    return joined(answers)
 
 
 def _generalized(a: MethodRun, loss: Loss | None) -> IntervalEstimate:
@@ -146,7 +155,7 @@ METHODS: dict[str, Method] = {
     ),
     "profile": Method(
         "Profile likelihood",
-        lambda a, loss: profile.profile(a.profile_ends, a.estimate, a.options.level),
+        _profile,
         doubt=profile.irregularity,
     ),
     "asymptotic": Method("Normal approximation", partial(_asymptotic, logit=False), _regular),
@@ -194,8 +203,10 @@ def why_not(name: str, spec: Spec, plans: Mapping[str, Plan]) -> str | None:
     families = spec.regressions.values()
     if families and name in _WITHOUT_FORMULA:
         return "it does not allow for conditions or batches"
-    if name in _OF_TWO_SIDES and not spec.has_sides:
-        return "it is for one strength against one stress"
+    if name in _OF_TWO_SIDES and not (spec.has_sides and spec.is_smooth):
+        return "it is for one continuous strength against one continuous stress"
+    if name in _OF_A_SMOOTH_R and not spec.is_smooth:
+        return "it needs precise derivatives of R, which is found here by sampling"
     if method.uses_mle and name != "mle" and any(family.named_effect for family in families):
         return "a named batch's effect is not a parameter of the likelihood, so only the posterior has its uncertainty"
     return method.why_not(spec, plans)

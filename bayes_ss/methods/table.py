@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import losses
 from ..classical import ratio
-from ..classical.answer import IntervalEstimate, Level, pair, unanswered
+from ..classical.answer import IntervalEstimate, Level, joined, pair, unanswered
 from ..errors import DataError, ModelError, unknown_name
 from ..inference.settings import Settings
 from ..losses import Loss
@@ -103,7 +103,7 @@ def evaluate(analysis: MethodRun, rows: list[Row]) -> dict[str, IntervalEstimate
     answers = {}
     for row in rows:
         method = METHODS[row.method]
-        answer = _join(singles[row.label]) if method.singly else _run(analysis, row)
+        answer = joined(singles[row.label]) if method.singly else _run(analysis, row)
         if method.uses_mle:
             fits = analysis.estimates
             answer.note(fits.any_limit & (row.method != "lindley"), "no MLE exists, so the limiting model is used")
@@ -176,13 +176,3 @@ def _attempt(analysis: MethodRun, row: Row) -> IntervalEstimate:
         return _run(analysis, row)
     except (DataError, ModelError) as error:
         return unanswered(1, str(error))
-
-
-def _join(answers: list[IntervalEstimate]) -> IntervalEstimate:
-    if len(answers) == 1:
-        return answers[0]
-    estimate, lower, upper = (np.hstack([getattr(a, part) for a in answers]) for part in ("estimate", "lower", "upper"))
-    joined = IntervalEstimate(estimate, lower, upper)
-    for i, answer in enumerate(answers):
-        joined.notes += [(np.arange(len(answers)) == i, text) for _, text in answer.notes]
-    return joined

@@ -86,9 +86,15 @@ def bind_named(spec: Spec, given: Mapping[str, Any]) -> Problem:
 
 
 def check_plans(spec: Spec, strength: Any, stress: Any) -> dict[str, Plan]:
-    """The plans by role. A sample stands for its own design, and a side with no free parameter needs none."""
+    """A user's plans for the two sides, checked against the model."""
+    return check_named_plans(spec, {spec.strength.name: strength, spec.stress.name: stress})
+
+
+def check_named_plans(spec: Spec, given: Mapping[str, Any]) -> dict[str, Plan]:
+    """The plans by variable. A sample stands for its own design, and a variable with no free parameter needs none."""
     plans = {}
-    for side, plan in zip((spec.strength, spec.stress), (strength, stress), strict=True):
+    for side in spec.variables:
+        plan = given.get(side.name)
         if plan is not None:
             _refuse_if_specified(side, "plan", ModelError)
         if isinstance(plan, Plan | Sample):

@@ -86,6 +86,12 @@ class Formula:
         """Those that the fixed terms of its parts name."""
         return tuple(dict.fromkeys(name for part in self.parts for factor in part.factors for name in factor.columns))
 
+    @property
+    def columns(self) -> list[str]:
+        """Those that it needs of a table."""
+        names = [name for factor in self.factors for name in factor.columns]
+        return list(dict.fromkeys(filter(None, [*names, self.batch])))
+
 
 def parse(text: Any, variables: Collection[str] = ("strength", "stress")) -> Formula:
     """The formula of one of those variables, from a user's text."""

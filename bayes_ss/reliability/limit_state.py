@@ -9,6 +9,7 @@ import numpy as np
 from ..errors import ModelError, unknown_name, warn
 from ..families import built_in
 from ..families.derived import Fixed
+from ..families.discrete import Discrete
 from ..numerics.ops import Array, Ops, Tensor, quiet
 from ..samples import Combined, Sample, as_sample
 from ..systems import SINGLE
@@ -206,6 +207,8 @@ class LimitState:
     def symbolic(self, xp: Ops, laws: Sequence[Distribution]) -> tuple[Tensor, Tensor] | None:
         """R and 1 - R as formulas in `xp`'s arrays, or None. Parameters that are equal must be the same object."""
         first, second = self.margin.bare
+        if any(isinstance(family, Discrete) for family, _ in laws):
+            return None
         if first is None or second is None or first == second or self.margin.correlation or self.margin.conditions:
             return None
         return two_laws.symbolic(xp, laws[first], laws[second], self.service)

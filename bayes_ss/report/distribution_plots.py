@@ -57,7 +57,7 @@ def _in_service(spec: Spec, role: str, values: Mapping[str, Any], x: Array, wors
 @quiet
 def densities(fit: Result, prob: float, unit: str | None, title: str | None, ax: Any) -> Any:
     fit.require_posterior()
-    if fit.frame.names != ROLES or not fit.samples:
+    if fit.frame.names != ROLES or not fit.samples or not fit.is_smooth:
         return variable_plots.sides(fit, unit, title, ax)
     fit = fit.likeliest
     ax, problem, spec, middle = style.panel(ax), fit.problem, fit.problem.spec, _median(fit)

@@ -133,7 +133,7 @@ class Result(Estimates):
 
     def require_defined(self) -> None:
         """Raise if R has no meaning at some of the draws, or cannot be computed in this service."""
-        if not self.why_no_posterior and not (self.spec.has_sides and len(self.frame.names) == 2):
+        if not self.why_no_posterior and not (self.spec.has_sides and self.spec.is_smooth):
             self.limit_state.require_defined(self.laws(_ROUGH_DRAWS))
 
     # One family for each variable
@@ -259,6 +259,10 @@ class Result(Estimates):
         """The `draws` of all chains in one row, thinned evenly to at most `count`."""
         keep = evenly(self.size, count)
         return {name: values.ravel()[keep] for name, values in self.draws.items()}
+
+    def parameters(self, count: int | None = None) -> dict[str, Array]:
+        """As `flat`, of the heaviest families' parameters alone, which needs no R."""
+        return {name: x for each in self.heaviest for name, x in each.fitted.flat(count).items()}
 
     def evaluate(self, quantity: Quantity, count: int | None = None) -> Array:
         frame = quantity.frame_for(self.frame)

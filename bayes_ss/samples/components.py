@@ -15,7 +15,7 @@ _UNLIKE = 1e-3  # the p-value below which the columns are not taken for one popu
 
 def pooled_components(data: Any, name: str, system: KOutOfN) -> Any:
     """A table of the strengths of the system's components as one column, row by row. Any other data, unchanged."""
-    if name != "strength" or not _is_table(data):
+    if name != "strength" or has_column_for(data, name) or not _is_table(data):
         return data
     table = np.asarray(data)
     systems, components = table.shape
@@ -34,6 +34,12 @@ def pooled_components(data: Any, name: str, system: KOutOfN) -> Any:
             "give np.ravel(table)."
         )
     return np.column_stack(columns).ravel()
+
+
+def has_column_for(data: Any, name: str) -> bool:
+    """Whether it is a data frame in which that variable is one column among others."""
+    columns = list(getattr(data, "columns", ()))
+    return len(columns) > 1 and name in columns
 
 
 def _is_table(data: Any) -> bool:

@@ -1,21 +1,22 @@
 """What `ss.assess` would make of each data set of a batch: draws of R, averaged over families."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import product
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ..classical import mle
 from ..errors import DataError, ModelError
-from ..families import Family
+from ..families import Family, by_draw
 from ..inference.direct import batch, evidence, sampler
 from ..likelihood import Likelihood
 from ..numerics import sobol
 from ..numerics.ops import Array
 from ..problem.problem import Problem
-from ..problem.spec import Frame, Spec, Variable
+from ..problem.spec import Frame
+from ..reliability import Distribution
+from ..reliability.laws import take_cases
 from ..samples import Plan, Rows
 from ..samples.summary import require_normal
 from ..sources import weights
@@ -79,16 +80,24 @@ def sample(
     rng: np.random.Generator,
 ) -> Iterator[Array | str]:
     """For each data set in turn, draws of R and of 1 - R; or why there are none."""
-    candidates = {role: _candidates(frame, role, odds, plans[role], rows[role]) for role, odds in families.items()}
+    candidates = {name: _candidates(frame, name, odds, plans[name], rows[name]) for name, odds in families.items()}
     total = next(iter(rows.values())).x.shape[0]
     step = max(_DRAWS // size, 1)
+    dimensions = max(sobol.DIMENSIONS, *(max(sobol.for_parameters([frame.place(name)])) + 1 for name in families))
     for sets in np.split(np.arange(total), range(step, total, step)):
-        noise = batch.uniforms(sobol.DIMENSIONS, len(sets), size, rng)
-        picks = []
-        for role, of_side in candidates.items():
-            units = np.broadcast_to(rows[role].count.sum(-1), total)[sets]
-            picks.append(_pick(frame, role, of_side, sets, units, noise, rng))
-        for draws in _reliability(frame, picks, (len(sets), size)).swapaxes(0, 1):
+        noise = batch.uniforms(dimensions, len(sets), size, rng)
+        laws: dict[str, Distribution] = dict(frame.specified)
+        fitted = np.ones(len(sets), bool)
+        for name, its_candidates in candidates.items():
+            units = np.broadcast_to(rows[name].count.sum(-1), total)[sets]
+            laws[name], usable = _averaged(frame, name, its_candidates, sets, units, noise, rng)
+            fitted &= usable
+        result = np.full((2, len(sets) * size), np.nan)
+        if fitted.any():
+            cases = np.flatnonzero(np.repeat(fitted, size))
+            some = take_cases([laws[name] for name in frame.names], cases)
+            result[:, cases] = frame.limit_state.reliability(some, draws=True)
+        for draws in result.reshape(2, len(sets), size).swapaxes(0, 1):
             yield "No family could be fitted to the data. Plan for more failures." if np.isnan(draws).any() else draws
 
 
@@ -102,29 +111,20 @@ def _candidates(frame: Frame, role: str, families: Odds, plan: Plan, rows: Rows)
     return candidates
 
 
-class _Pick(NamedTuple):
-    """One family's part in a side's average. The arrays go by data set and draw."""
-
-    variable: Variable
-    values: dict[str, Array]
-    #: Where the average takes this family.
-    chosen: Array
-
-
-def _pick(
+def _averaged(
     frame: Frame,
-    role: str,
-    candidates: list[_BatchCandidate],
+    name: str,
+    candidates: Sequence[_BatchCandidate],
     sets: Array,
     units: Array,
     noise: Array,
     rng: np.random.Generator,
-) -> list[_Pick]:
-    """One side's draws for those data sets, with each family chosen as often as its weight says."""
-    place = frame.names.index(role)
+) -> tuple[Distribution, Array]:
+    """One variable's law at every draw of those data sets, in one row; and which data sets have a usable family."""
+    place = frame.place(name)
     loglik = np.array([each.loglik[sets] for each in candidates])
     sizes = np.array([[len(each.variable.free)] for each in candidates])
-    score = -2 * loglik if by_evidence(frame, role) else weights.scores(loglik, sizes, units)
+    score = -2 * loglik if by_evidence(frame, name) else weights.scores(loglik, sizes, units)
     odds = [[each.odds] for each in candidates]
     wanted = weights.from_scores(score, odds) > _NEGLIGIBLE
     for_parameters = noise[sobol.for_parameters([place])]
@@ -132,17 +132,9 @@ def _pick(
     # A family with no posterior for a data set gives its weight up to the others.
     drawn = np.array([np.isfinite(next(iter(x.values()))[:, 0]) for x in values])
     edges = np.cumsum(weights.from_scores(np.where(drawn, score, np.nan), odds), 0)
-    chosen = (noise[sobol.for_family(place)] * edges[-1, :, None] >= edges[..., None]).sum(0)
-    return [_Pick(each.variable, values[i], chosen == i) for i, each in enumerate(candidates)]
-
-
-def _reliability(frame: Frame, picks: list[list[_Pick]], shape: tuple[int, int]) -> Array:
-    """R and 1 - R by data set and draw, each under the families that the draw chose; NaN where it had none."""
-    result = np.full((2, *shape), np.nan)
-    for pair in product(*picks):
-        here = np.all([pick.chosen for pick in pair], 0)
-        if here.any():
-            spec = Spec.of(frame, {pick.variable.name: pick.variable for pick in pair})
-            params = {name: x[here] for pick in pair for name, x in pick.values.items()}
-            result[:, here] = spec.reliability(params, draws=True)
-    return result
+    picks = (noise[sobol.for_family(place)] * edges[-1, :, None] >= edges[..., None]).sum(0)
+    laws = [
+        each.variable.law({parameter: x.ravel() for parameter, x in drew.items()})
+        for each, drew in zip(candidates, values, strict=True)
+    ]
+    return by_draw.joined(laws, np.minimum(picks, len(laws) - 1).ravel()), edges[-1] > 0

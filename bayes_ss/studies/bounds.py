@@ -16,8 +16,8 @@ from ..likelihood import Likelihood
 from ..methods.named import valid
 from ..numerics.ops import Array, quiet
 from ..problem import spec as specs
-from ..problem.problem import Problem, bind, simulate
-from ..problem.spec import ROLES, Spec
+from ..problem.problem import Problem, bind_named, simulate
+from ..problem.spec import Spec
 from ..samples import Plan, Rows
 from . import averaged
 from .truth import PlannedAnalysis, World
@@ -80,7 +80,7 @@ def replicate(
 def _exact(spec: Spec, plans: Mapping[str, Plan], rows: Mapping[str, Rows], prob: float) -> Array:
     """The bound from each test's count of failures, as `model.compare(methods="exact")` gives it; or NaN."""
     nothing = np.full((2, next(iter(rows.values())).x.shape[0]), np.nan)
-    if not exact.counts_failures(spec, plans) or "exact" not in valid(spec, plans):
+    if "exact" not in valid(spec, plans) or not exact.counts_failures(spec, plans):
         return nothing[0]
     likelihoods = {role: Likelihood.of(spec.variable(role).family, each) for role, each in rows.items()}
     lower = exact.exact(spec, plans, likelihoods, nothing, Level(prob, "lower")).lower
@@ -115,7 +115,7 @@ def draws_for(prob: float) -> int:
 
 
 def _problem(spec: Spec, plans: Mapping[str, Plan], rows: Mapping[str, Rows], i: int) -> Problem:
-    return bind(spec, *(plans[role].observe(rows[role].take(i)) if role in rows else None for role in ROLES))
+    return bind_named(spec, {name: plans[name].observe(each.take(i)) for name, each in rows.items()})
 
 
 def _bound(r: Array, q: Array, prob: float) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import ModelError
 from ..problem import spec as specs
-from ..problem.problem import check_plans
+from ..problem.problem import check_named_plans
 from ..problem.spec import Spec
 from ..samples import Plan
 from ..support import arguments, limits
@@ -53,17 +53,14 @@ def _labelled(spec: Spec, strength: Any, stress: Any) -> list[tuple[dict[str, Pl
     return result
 
 
-def designs(spec: Spec, strength: Any, stress: Any) -> list[dict[str, Plan]]:
-    """Two lists of plans are taken in pairs, and a single plan goes with each of the other side's."""
-    strengths = listed(strength, "strength")
-    stresses = listed(stress, "stress")
-    size = max(len(strengths), len(stresses))
-    if {len(strengths), len(stresses)} - {1, size}:
-        raise ModelError(
-            f"There are {len(strengths)} strength plans and {len(stresses)} stress plans. They are taken in pairs: "
-            "give as many of each, or just one for a side."
-        )
-    return [check_plans(spec, strengths[i % len(strengths)], stresses[i % len(stresses)]) for i in range(size)]
+def designs(spec: Spec, plans: Mapping[str, Any]) -> list[dict[str, Plan]]:
+    """By variable, lists of plans are taken side by side, and a single plan goes with each of the others'."""
+    lists = {name: listed(given, name) for name, given in plans.items()}
+    size = max(map(len, lists.values()))
+    if {len(each) for each in lists.values()} - {1, size}:
+        counts = " and ".join(f"{len(each)} {name} plans" for name, each in lists.items() if len(each) > 1)
+        raise ModelError(f"There are {counts}. They are taken in pairs: give as many of each, or just one for a side.")
+    return [check_named_plans(spec, {name: each[i % len(each)] for name, each in lists.items()}) for i in range(size)]
 
 
 def listed(given: Any, name: str) -> list[Any]:

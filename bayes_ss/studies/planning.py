@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ..errors import DataError, ModelError
+from ..errors import DataError, ModelError, unknown_name
 from ..model import Model
 from ..numerics.ops import Array
 from ..problem import spec as specs
-from ..problem.problem import batch_sizes, check_plans
-from ..problem.spec import ROLES
+from ..problem.problem import batch_sizes, check_named_plans
+from ..problem.spec import ROLES, Spec
 from ..samples import Complete, Plan, Sample
 from ..samples.complete import CompletePlan
 from ..support import arguments, limits
@@ -38,6 +38,7 @@ def assurance(
     truth: Any,
     strength: Design | Sequence[Design] | None = None,
     stress: Design | Sequence[Design] | None = None,
+    variables: Mapping[str, Design | Sequence[Design]] | None = None,
     prob: float | None = None,
     replications: int = 2000,
     random_seed: arguments.Seed = None,
@@ -59,6 +60,8 @@ def assurance(
     strength, stress
         A number of complete tests, a plan such as `ss.Censored.plan(30, right_at=12)`, or a list of these. Two lists
         are taken in pairs.
+    variables
+        The same by name, for the variables of an assessment of expressions. Each that has data needs a plan.
     prob
         The level of the lower bound: by default that of the assessment given as `model`, or else 0.95.
     replications
@@ -90,11 +93,9 @@ def assurance(
     import pandas as pd
 
     trial = _Trial(model, target, truth, prob, replications, random_seed, workers, executor)
-    given = (
-        [_plan(each, role) for each in grid.listed(side, role)]
-        for role, side in zip(ROLES, (strength, stress), strict=True)
-    )
-    designs = [trial.checked(plans) for plans in grid.designs(trial.spec, *given)]
+    given = _by_variable(trial.spec, strength, stress, variables)
+    lists = {name: [_plan(each, name) for each in grid.listed(plans, name)] for name, plans in given.items()}
+    designs = [trial.checked(plans) for plans in grid.designs(trial.spec, lists)]
     arguments.count(trial.replications * len(designs), "replications times plans", most=limits.STUDY_REPLICATIONS)
     with execute.progress(trial.replications * len(designs), 0, progressbar) as advance:
         results = trial.run(designs, trial.replications, advance)
@@ -119,6 +120,7 @@ def sample_size(
     assurance: float = 0.8,
     strength: Design | Callable[[int], Plan] | None = None,
     stress: Design | Callable[[int], Plan] | None = None,
+    variables: Mapping[str, Design | Callable[[int], Plan]] | None = None,
     limit: int = 1000,
     prob: float | None = None,
     replications: int = 2000,
@@ -143,6 +145,8 @@ def sample_size(
     strength, stress
         By default, n complete tests of each side that is estimated. Or a function from n to a plan, such as `lambda n:
         ss.Censored.plan(n, right_at=12)`; or a size or a plan that stays as it is.
+    variables
+        The same by name, for the variables of an assessment of expressions.
     limit
         The size at which the search gives up.
     prob
@@ -181,10 +185,8 @@ def sample_size(
             f"No size gives an assurance of {goal:g}: it levels off at {trial.truth.ceiling:.3g}, the pilot's "
             f"probability that R is above {trial.target:.12g} at all. Ask for less assurance, or lower the target."
         )
-    given: dict[str, Any] = {
-        side.name: Complete.plan if plan is None and side.free else plan
-        for side, plan in zip(trial.spec.variables, (strength, stress), strict=True)
-    }
+    given = _by_variable(trial.spec, strength, stress, variables)
+    given |= {side.name: Complete.plan for side in trial.spec.variables if side.free and given[side.name] is None}
     if not any(map(callable, given.values())):
         raise ModelError(
             "Every side's plan is fixed, so there is no size to find. Leave one out, give a function from n to a plan, "
@@ -192,8 +194,8 @@ def sample_size(
         )
 
     def design(n: int) -> dict[str, Plan]:
-        plans = (_plan(plan(n) if callable(plan) else plan, role) for role, plan in given.items())
-        return trial.checked(check_plans(trial.spec, *plans))
+        plans = {name: _plan(plan(n) if callable(plan) else plan, name) for name, plan in given.items()}
+        return trial.checked(check_named_plans(trial.spec, plans))
 
     design(limit)
     with execute.progress(None, 0, progressbar) as advance:  # type: ignore[arg-type]
@@ -323,6 +325,27 @@ class _Trial:
             "failed": int(failed.sum()),
             "note": "; ".join(notes),
         }
+
+
+def _by_variable(spec: Spec, strength: Any, stress: Any, variables: Any) -> dict[str, Any]:
+    """What the user gave for each variable, or None. What is given for a side is for its one variable with data."""
+    if not isinstance(variables, Mapping | None):
+        raise ModelError(f'variables is {variables!r:.60}. Give a size or a plan by name, as in {{"fy": 20}}.')
+    given: dict[str, Any] = dict.fromkeys(spec.frame.names)
+    for name in (name for name in variables or () if name not in given):
+        raise unknown_name("variable", name, given)
+    for role, plan in zip(ROLES, (strength, stress), strict=True):
+        if plan is None:
+            continue
+        names = [role] if role in given else [x for x in spec.limit_state.variables_in(role) if spec.variable(x).free]
+        if len(names) != 1:
+            tested = [side.name for side in spec.variables if side.free]
+            raise ModelError(
+                f"The {role} has {len(names) or 'no'} variables to test, so {role}= does not say what to plan. Name "
+                f"each, as in variables={dict.fromkeys(tested, 20)}."
+            )
+        given[names[0]] = plan
+    return given | dict(variables or {})
 
 
 def _plan(given: Any, role: str) -> Any:

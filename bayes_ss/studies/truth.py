@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import islice, takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,12 +13,12 @@ from ..families.specified import Specified
 from ..model import Model
 from ..numerics.ops import Array
 from ..problem.spec import Spec, Variable
-from ..reliability import ROLES
-from ..result.result import Result
+from ..result.result import Choice, Result
 from ..sources.average import Average
 from ..sources.candidates import Odds
 from ..support import formatting
 
+_MOST_WORLDS = 64
 _PILOT_DRAWS = 20_000  # the most that are used
 
 
@@ -59,7 +60,7 @@ def analysis(model: Any, truth: Any) -> PlannedAnalysis:
     """A user's model, with a pilot's system and service where it has none of its own."""
     for given in (model, truth):
         if _is_result(given):
-            _require_two_sides(given._result)
+            _require_plannable(given._result)
     if isinstance(model, Model):
         planned = PlannedAnalysis(model._spec, {}, 0.95)
     elif _is_result(model):
@@ -74,19 +75,23 @@ def analysis(model: Any, truth: Any) -> PlannedAnalysis:
     if not _is_result(truth):
         return planned
     pilot = truth._result.spec
+    if pilot.frame.names != spec.frame.names:
+        raise ModelError(
+            f"The model has the variables {', '.join(spec.frame.names)}, and the pilot has "
+            f"{', '.join(pilot.frame.names)}. Give the same assessment as both."
+        )
     system = spec.system if spec.system.n > 1 else pilot.system
     service = replace(spec.service or pilot.service, system=system)
     return planned._replace(spec=replace(spec, limit_state=spec.limit_state.with_service(service)))
 
 
-def _require_two_sides(result: Result) -> None:
-    state = result.limit_state
-    state.require_reliability()
+def _require_plannable(result: Result) -> None:
+    result.limit_state.require_reliability()
     result.require_likelihood("No test can be planned")
-    if result.frame.names != ROLES or state.texts != ROLES or state.correlations:
+    if result.given is not None:
         raise ModelError(
-            "A test can be planned only for one strength against one stress. Assess the variable to be tested as "
-            "strength= or stress=, with a number or a distribution on the other side, and plan from that."
+            "A test of paired rows or of labelled modes cannot be planned, since one unit gives several values. "
+            "Assess the ratios, or the strengths without their labels, and plan from that."
         )
 
 
@@ -125,7 +130,7 @@ def resolve(spec: Spec, truth: Any, target: float) -> Truth:
         raise ModelError(
             f"truth is {truth!r:.60}. Give a dict of the true parameters, or the fit or assessment of a pilot test."
         )
-    choices = [(weight, choice) for weight, choice in truth._result.choices() if weight > 1e-6]
+    choices = _choices(truth._result)
     weights = np.array([weight for weight, _ in choices])
     worlds = tuple(_world(spec, truth._result.only(choice)) for _, choice in choices)
     shares = [np.mean(world.spec.reliability(world.values, draws=True)[1] < 1 - target) for world in worlds]
@@ -135,6 +140,17 @@ def resolve(spec: Spec, truth: Any, target: float) -> Truth:
             "expected to demonstrate it. Lower the target, or change the design."
         )
     return Truth(worlds, tuple(weights / weights.sum()), float(np.average(shares, weights=weights)))
+
+
+def _choices(pilot: Result) -> list[tuple[float, Choice]]:
+    """The choices of families that carry weight; or, if those are too many, the ones that some of the draws took."""
+    heaviest = list(islice(takewhile(lambda each: each[0] > 1e-6, pilot.choices()), _MOST_WORLDS + 1))
+    if len(heaviest) <= _MOST_WORLDS:
+        return heaviest
+    picks = np.array([source.picks(pilot.size)[:_MOST_WORLDS] for source in pilot.sources])
+    taken, counts = np.unique(picks.T, axis=0, return_counts=True)
+    choices = ([source.usable[i] for source, i in zip(pilot.sources, row, strict=True)] for row in taken)
+    return list(zip(counts / counts.sum(), choices, strict=True))
 
 
 def _world(spec: Spec, pilot: Result) -> World:
@@ -162,5 +178,5 @@ def _world(spec: Spec, pilot: Result) -> World:
         mixed.frame.warn_if_untested()
     if not mixed.free:
         raise ModelError("The pilot estimates no side that the model does. Give the truth as parameters.")
-    draws = pilot.flat(_PILOT_DRAWS)
+    draws = pilot.parameters(_PILOT_DRAWS)
     return World(mixed, {p.name: draws[p.name] for p in mixed.free})

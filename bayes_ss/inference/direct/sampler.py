@@ -139,7 +139,7 @@ def _watched(problem: Problem, values: Mapping[str, Array]) -> tuple[Array, Arra
     """
     probes = {name: np.append(x[:_PROBES], x[-_PROBES:]) for name, x in values.items()}
     spec = problem.spec
-    if spec.limit_state.is_set and spec.limit_state.is_smooth(spec.laws(probes)):
+    if spec.limit_state.is_set and spec.is_smooth:
         return spec.reliability(probes, draws=True)
     within = np.ones(2 * _PROBES)
     beyond = np.zeros(2 * _PROBES)

@@ -77,6 +77,11 @@ class Spec:
         """R and 1 - R for parameter values by name. See `LimitState.reliability`."""
         return self.limit_state.reliability(self.laws(values), draws=draws, factor=factor)
 
+    @cached_property
+    def is_smooth(self) -> bool:
+        """Whether R is quick to find and smooth in the parameters, as it is not where it comes from sampling."""
+        return self.limit_state.is_smooth(self.laws({p.name: 1.0 for p in self.free}))
+
     def law(self, role: str, values: Mapping[str, Tensor]) -> Law:
         """The variable as it acts in service, with a column for each of the flat `values`."""
         return self.limit_state.law(role, self.variable(role).law(values))

@@ -64,7 +64,10 @@ def find(event: Event) -> DesignPoints:
     start = np.broadcast_to(1e-3 * np.cos(1.0 + np.arange(dimension)), (size, dimension))
     found = [(np.arange(size), *descend(event, np.arange(size), start))]
     for failure in (True, False):
-        cases, branches = np.flatnonzero(event.failure == failure), tree.branches(event.margin, failure)
+        cases, branches = (
+            np.flatnonzero(event.failure == failure),
+            tree.branches(tree.without_jumps(event.margin), failure),
+        )
         for branch in branches if len(branches) > 1 and len(cases) else ():
             direction, distance = descend(replace(event, margin=branch), cases, start[cases])
             beyond = direction * np.minimum(distance + 0.05, FARTHEST)[:, None]

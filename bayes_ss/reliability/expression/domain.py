@@ -24,11 +24,11 @@ def require_defined(node: Node, role: str, space: Space, names: Sequence[str]) -
     cases = np.arange(space.size)
     medians = space.values(cases, np.zeros((space.size, space.dimension, 1)))
     probes = _probes(space)
-    for part in tree.walk(node):
+    for part, tests in tree.walk_where_taken(node):
         used = list(dict.fromkeys(tree.places(part)))
         varying = [names[place] for place in used if space.marginals[place].width]
         if not varying:
-            if not np.isfinite(tree.evaluate(part, medians)).all():
+            if not tests and not np.isfinite(tree.evaluate(part, medians)).all():
                 given = ", ".join(f"{names[place]} = {np.ravel(medians[place])[0]:g}" for place in used)
                 raise ModelError(
                     f"The {role} is undefined: {part.text} is not a finite real number"
@@ -36,6 +36,8 @@ def require_defined(node: Node, role: str, space: Space, names: Sequence[str]) -
                 )
             continue
         for margin, fault, remedy in _conditions(part, space, medians):
+            for test in tests:  # it does no harm where `where` takes the other value
+                margin = _above(tree.apply("max", margin, tree.apply("negative", test)), -1e-300)
             own = space.only(margin)
             if not integral.first_order(margin, own)[1].mean() > 1e-3 * NEGLIGIBLE and own.dimension == 1:
                 continue
@@ -46,7 +48,7 @@ def require_defined(node: Node, role: str, space: Space, names: Sequence[str]) -
                     f"The {role} is undefined where {' or '.join(culprits or varying)} has mass: {part.text} is not a "
                     f"real number when {fault}, which has a probability of {formatting.chance(chance, 0)}. {remedy}"
                 )
-        if _overflows(part, probes):
+        if not tests and _overflows(part, probes):
             raise ModelError(
                 f"The {role} overflows where {' or '.join(varying)} has mass: {part.text} is then beyond 1e308, the "
                 "largest number there is room for. Check its powers, remembering that a**b**c is a**(b**c); or compare "

@@ -12,6 +12,7 @@ import numpy as np
 from ...numerics.ops import Array
 from ..routes import quadrature
 from . import tree
+from .enumeration import is_staircase
 from .space import OfLaw, Space
 from .tree import Node
 
@@ -39,7 +40,8 @@ class Side(NamedTuple):
         if not self.varies:
             return True
         if self.node.kind == "variable":
-            return isinstance(self.space.marginals[self.node.value], OfLaw)
+            variable = self.space.marginals[self.node.value]
+            return isinstance(variable, OfLaw) and not is_staircase(variable)
         varying = [part.varies for part in self.parts]
         if self.node.kind in ("min", "max"):
             fits = all(varying)

@@ -9,7 +9,7 @@ import scipy
 
 from ...numerics.ops import Array, quiet
 from ...support.progress import progress
-from . import design_points, exact, sampling, survey, tree
+from . import design_points, enumeration, exact, sampling, survey, tree
 from .sampling import Proposal
 from .space import Event, Space
 from .tree import Node
@@ -60,11 +60,15 @@ class Integral:
 @quiet
 def scatter(margin: Node, space: Space) -> Array:
     """By place, each variable's share of the margin's variance where failures arise. NaN if none can."""
-    if not space.dimension:
-        return np.full(len(space.marginals), np.nan)
     if margin.kind == "given":
         margin = margin.operands[0]
-    event = Event.rarer(margin, space.take(np.unique(np.linspace(0, space.size - 1, 128).astype(int))))
+    space = space.take(np.unique(np.linspace(0, space.size - 1, 128).astype(int)))
+    if cases := enumeration.of(margin, space):  # at the values of the discrete variables that fail most
+        failures = cases.by_combination(_first_order(margin, cases.space)[1]) * cases.probabilities
+        space = cases.space.take(np.arange(space.size) * failures.shape[1] + np.nan_to_num(failures).argmax(1))
+    if not space.dimension:
+        return np.full(len(space.marginals), np.nan)
+    event = Event.rarer(margin, space)
     return sampling.scatter(event, _search(event))
 
 
@@ -77,6 +81,16 @@ def integrate(margin: Node, space: Space, effort: Effort) -> Integral:
         # The error of the rarer outcome of the test counts only as far as that outcome moves the share that passed.
         errors = np.hypot(failed.errors, passed.errors * np.minimum(passed.q / passed.r, 1))
         return Integral(1 - q, q, np.nan_to_num(errors), failed.method, failed.doubts + passed.doubts)
+    if cases := enumeration.of(margin, space):
+        found = _integrate(margin, cases.space, effort)
+        r, q = cases.mean(found.r), cases.mean(found.q)
+        spread = cases.by_combination(found.errors * np.minimum(found.r, found.q)) * cases.probabilities
+        errors = np.nan_to_num(np.linalg.norm(spread, axis=1) / np.minimum(r, q))
+        return Integral(r, q, errors, found.method, found.doubts)
+    return _integrate(margin, space, effort)
+
+
+def _integrate(margin: Node, space: Space, effort: Effort) -> Integral:
     result, undefined = _without_sampling(margin, space, effort), np.zeros(space.size)
     pending = np.flatnonzero(np.isnan(result[0]) & _complete(space))
     with progress(len(pending), "Computing R") as advance:
@@ -101,6 +115,13 @@ def first_order(margin: Node, space: Space) -> tuple[Array, Array]:
         failed, passed = (first_order(each, space) for each in _failed_and_passed(margin))
         q = _share(failed[1], passed[0])
         return 1 - q, q
+    if cases := enumeration.of(margin, space):
+        r, q = _first_order(margin, cases.space)
+        return cases.mean(r), cases.mean(q)
+    return _first_order(margin, space)
+
+
+def _first_order(margin: Node, space: Space) -> tuple[Array, Array]:
     result = _without_sampling(margin, space, FOR_DRAWS)
     cases = np.flatnonzero(np.isnan(result[0]) & _complete(space))
     if len(cases):

@@ -13,6 +13,7 @@ import numpy as np
 
 from ...families.by_draw import ByDraw
 from ...families.derived import Fixed
+from ...families.discrete import Discrete
 from ...numerics.ops import Array, Point
 from ..laws import Law, Order
 from . import tree
@@ -29,6 +30,8 @@ class Marginal(ABC):
     width = 1
     #: The number of cases, or 1 if it is the same in all.
     size = 1
+    #: In the score, over which its slope is taken.
+    step = _STEP
 
     @abstractmethod
     def values(self, cases: Array, *scores: Array) -> Array:
@@ -58,6 +61,7 @@ class Constant(Marginal):
 class OfLaw(Marginal):
     def __init__(self, law: Law) -> None:
         self.law, self.size = law, law.params.shape[1]
+        self.step = 1.0 if isinstance(law.family, Discrete) else _STEP  # a staircase is flat over a short one
 
     def columns(self, cases: Array) -> Law:
         """The law with parameters that broadcast against a row for each case."""
@@ -166,7 +170,7 @@ class Space:
         slopes = np.empty(points.shape)
         for each, own, x, slope in zip(self.marginals, self.coordinates, values, by_variable, strict=True):
             for moved in own:
-                step = np.where(scores[:, moved] > 0, -_STEP, _STEP)
+                step = np.where(scores[:, moved] > 0, -each.step, each.step)
                 beside = each.values(cases, *(scores[:, i] + step * (i == moved) for i in own))
                 slopes[:, moved] = slope * (beside - x) / step
         return np.broadcast_to(value, points[:, 0].shape), np.where(np.isfinite(slopes), slopes, 0.0)

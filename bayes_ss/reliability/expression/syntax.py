@@ -9,15 +9,16 @@ from ...errors import ModelError
 from . import tree
 from .tree import Node
 
-MOST_CHARACTERS = 2_000
+MOST_CHARACTERS = 5_000
 MOST_BRACKETS = 20  # within one another
-MOST_DEPTH = 120  # operations that each need the result of the one before
+MOST_DEPTH = 200  # operations that each need the result of the one before
 MOST_VARIABLES = 200
 
-FUNCTIONS = ("min", "max", "abs", "sqrt", "exp", "log", "log10", "log2", "log1p", "sin", "cos", "tan")
+FUNCTIONS = ("min", "max", "abs", "sqrt", "exp", "log", "log10", "log2", "log1p", "sin", "cos", "tan", "where")
+_COMPARISONS = (">", "<", ">=", "<=", "==", "!=")
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _NAME = r"`[^`\x00-\x1f]+`|[^\W\d]\w*"
-_TOKEN = re.compile(rf"{_NUMBER}|{_NAME}|\*\*|\S")
+_TOKEN = re.compile(rf"{_NUMBER}|{_NAME}|\*\*|[<>=!]=|\S")
 _ALLOWED = (
     f"An expression may hold variables, numbers, pi, + - * / and **, and {', '.join(FUNCTIONS)}. "
     "Put a variable's name in `backticks` if it has spaces or signs."
@@ -143,6 +144,8 @@ class _Reader:
         if function not in FUNCTIONS:
             hint = "For the natural logarithm, write log. " if function == "ln" else _suggestion(function, FUNCTIONS)
             raise self.refusal(f"there is no function {function!r}", hint + _ALLOWED)
+        if function == "where":
+            return self.where(start, nesting)
         operands = [self.sum(nesting)]
         while self.take(","):
             operands.append(self.sum(nesting))
@@ -155,6 +158,26 @@ class _Reader:
             remedy = "For the least or the largest of many like values, use size= or loads= in at()."
             raise self.refusal(f"{function}() needs at least two values", remedy)
         return self.in_pairs(start, function, operands)
+
+    def where(self, start: int, nesting: int) -> Node:
+        """`where(a > b, x, y)`, as a node that takes its second operand where its first is above zero."""
+        example = "Write it like where(a > b, x, y)."
+        left = self.sum(nesting)
+        comparison = self.take(*_COMPARISONS)
+        if comparison is None:
+            raise self.refusal(f"where() begins with a comparison by one of {' '.join(_COMPARISONS)}", example)
+        right = self.sum(nesting)
+        test = self.node(start, "-", *((left, right) if comparison in (">", "<=") else (right, left)))
+        if comparison in ("==", "!="):
+            test = self.node(start, "abs", test)
+        values = []
+        while self.take(","):
+            values.append(self.sum(nesting))
+        if len(values) != 2:
+            raise self.refusal("where() takes one comparison and then two values", example)
+        self.close()
+        # A comparison that allows equality is the opposite of one that does not.
+        return self.node(start, "where", test, *(values if comparison in (">", "<", "!=") else values[::-1]))
 
     def in_pairs(self, start: int, function: str, operands: list[Node]) -> Node:
         if len(operands) == 1:

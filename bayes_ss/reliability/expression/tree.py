@@ -9,6 +9,7 @@ import numpy as np
 from ...numerics.ops import Tensor
 
 _MOST_BRANCHES = 64
+_MOST_JUMPS = 3  # each doubles the size of the tree that is searched
 
 
 class Node(NamedTuple):
@@ -34,6 +35,10 @@ def _power(base: Tensor, exponent: Tensor) -> Tensor:
     return np.asarray(base, float) ** exponent
 
 
+def _where(test: Tensor, above: Tensor, otherwise: Tensor) -> Tensor:
+    return np.where(test > 0, above, np.where(test <= 0, otherwise, np.nan))
+
+
 def _moved(x: Tensor, shift: Tensor, on_log_scale: Tensor, origin: Tensor) -> Tensor:
     return np.where(on_log_scale, origin + (x - origin) * np.exp(shift), x + shift)
 
@@ -47,6 +52,8 @@ OPERATIONS = {
     "moved": Operation(_moved, _moved_slopes),
     # A margin, among the units in which a second margin is above zero. `integral` does the conditioning.
     "given": Operation(lambda margin, condition: margin, lambda y, margin, condition: (1.0, 0.0)),
+    # The second operand where the first is above zero, and otherwise the third.
+    "where": Operation(_where, lambda y, test, a, b: (0.0, test > 0, test <= 0)),
     "+": Operation(np.add, lambda y, a, b: (1.0, 1.0)),
     "-": Operation(np.subtract, lambda y, a, b: (1.0, -1.0)),
     "*": Operation(np.multiply, lambda y, a, b: (b, a)),
@@ -116,6 +123,14 @@ def walk(node: Node) -> Iterator[Node]:
     yield node
 
 
+def walk_where_taken(node: Node, tests: tuple[Node, ...] = ()) -> Iterator[tuple[Node, tuple[Node, ...]]]:
+    """As `walk`, with the trees that must all be above zero for each node's value to be used."""
+    for i, operand in enumerate(node.operands):
+        test = node.operands[0] if i == 1 else apply("negative", node.operands[0])
+        yield from walk_where_taken(operand, (*tests, test) if node.kind == "where" and i else tests)
+    yield node, tests
+
+
 def places(node: Node) -> list[int]:
     """The variables in it, each as often as it stands there."""
     return [each.value for each in walk(node) if each.kind == "variable"]
@@ -145,6 +160,13 @@ def gradient(node: Node, values: Sequence[Tensor]) -> tuple[Tensor, list[Tensor]
         at, slope = pending.pop()
         if at.node.kind == "variable":
             slopes[at.node.value] = slopes[at.node.value] + slope
+        elif at.node.kind == "where":
+            # The operand that is not taken may be undefined there, which must not spoil the other's slope.
+            for operand, taken in zip(
+                at.operands[1:], (at.operands[0].value > 0, at.operands[0].value <= 0), strict=True
+            ):
+                for place, inner in enumerate(gradient(operand.node, values)[1]):
+                    slopes[place] = slopes[place] + np.where(taken, slope * inner, 0.0)
         elif at.operands:
             own = operation_of(at.node).slopes(at.value, *[operand.value for operand in at.operands])
             pending += [(operand, slope * each) for operand, each in zip(at.operands, own, strict=True)]
@@ -158,12 +180,30 @@ def _remember(node: Node, values: Sequence[Tensor]) -> _Evaluated:
     return _Evaluated(node, operation_of(node).function(*[operand.value for operand in operands]), operands)
 
 
+def without_jumps(margin: Node, most: int = _MOST_JUMPS) -> Node:
+    """A margin of the same sign with `min` and `max` in place of `where`, so that a search has slopes to follow.
+
+    A part fails if the test holds and the margin with the first value is negative, or likewise with the second.
+    """
+    jump = next((node for node in walk(margin) if node.kind == "where"), None)
+    if jump is None or not most:
+        return margin
+    test, above, otherwise = jump.operands
+    first = apply("max", without_jumps(_replaced(margin, jump, above), most - 1), apply("negative", test))
+    second = apply("max", without_jumps(_replaced(margin, jump, otherwise), most - 1), test)
+    return apply("min", first, second)
+
+
+def _replaced(node: Node, old: Node, new: Node) -> Node:
+    return new if node is old else node._replace(operands=tuple(_replaced(each, old, new) for each in node.operands))
+
+
 def branches(node: Node, low: bool = True) -> list[Node]:
     """The separate ways in which it can become low, or else high: one for each operand of a `min`, and so on.
 
     Factors are taken to be positive. Branches only say where to search, so one that is wrong costs only time.
     """
-    if not node.operands or node.kind in ("call", "moved"):
+    if not node.operands or node.kind in ("call", "moved", "where"):
         return [node]
     first, last = node.operands[0], node.operands[-1]
     if node.kind == ("min" if low else "max"):
@@ -191,7 +231,7 @@ def _signs(at: _Evaluated, place: int) -> set[int]:
     if not at.operands:
         return {1} if at.node.kind == "variable" and at.node.value == place else set()
     slopes = operation_of(at.node).slopes(at.value, *[operand.value for operand in at.operands])
-    found = set()
+    found = {-1, 1} if at.node.kind == "where" and place in places(at.node.operands[0]) else set()
     for operand, slope in zip(at.operands, slopes, strict=True):
         outer = {1} if at.node.kind in ("min", "max") else {s for s in (-1, 1) if np.any(s * slope > 0)}
         found |= {sign * inner for inner in _signs(operand, place) for sign in outer}

@@ -61,6 +61,8 @@ def _result_of(node: Node, operands: Sequence[Term | float | None], typical: Seq
     terms = [each for each in operands if isinstance(each, Term)]
     if not terms:
         return None
+    if node.kind == "where":
+        return next((each for each in operands[1:] if isinstance(each, Term)), None)
     if node.kind in (*_COMPARING, "negative", "abs"):
         # A term with no factor says most surely what the unit of the whole is.
         return min(terms, key=lambda term: term.factor is not None)

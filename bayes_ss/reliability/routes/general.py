@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 
 from ...families.derived import Fixed
+from ...families.discrete import Discrete
 from ...numerics.ops import Array, Tensor, quiet
 from ..expression import domain, integral, predictive, roots, tree
 from ..expression.integral import Integral
@@ -105,9 +106,12 @@ class General(Route):
         scores = np.random.default_rng(0).uniform(-3, 3, (32, space.dimension, 64))
         slopes = tree.gradient(node, space.at_scores(cases, scores))[1]
         medians = space.at_scores(cases, 0 * scores)
+        in_tests = {
+            place for each in tree.walk(node) if each.kind == "where" for place in tree.places(each.operands[0])
+        }
         found = []
         for place in range(len(self.laws)):
-            sign = _sign(slopes[place])
+            sign = 0 if place in in_tests else _sign(slopes[place])
             if sign is None:  # it decides nothing there, as in a `min` with something far weaker, but may further out
                 sign = tree.direction(node, place, medians)
             found.append(-sign)
@@ -127,6 +131,12 @@ class General(Route):
     def require_defined(self) -> None:
         """Refuse a service that cannot be computed, or an expression that is undefined where its variables can lie."""
         unfolded = self._one_unit
+        for pair in self.margin.correlation:
+            for place in (place for place in pair[:2] if isinstance(self.laws[place][0], Discrete)):
+                raise ModelError(
+                    f"{self.margin.names[place]} is discrete, so it has no normal score to correlate. Make it from a "
+                    'continuous variable that has one, as in "where(z > 2, 1, 0)".'
+                )
         repeating.require_repeatable(unfolded, self.service, self._names(unfolded))
         for role in ROLES:
             domain.require_defined(unfolded.sides[role], role, unfolded.space, self._names(unfolded))

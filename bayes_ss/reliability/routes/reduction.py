@@ -7,6 +7,7 @@ import numpy as np
 
 from ...families import by_draw
 from ...families.derived import Fixed
+from ...families.discrete import Discrete
 from ...numerics.ops import Tensor, quiet
 from ...regression.moved import Moved
 from ..expression import tree
@@ -46,7 +47,7 @@ def to_pair(margin: Margin, service: Service, laws: Sequence[Distribution]) -> R
         laws = [_at_conditions(law, values) for law in laws]
     strength = _side(margin.strength, laws)
     stress = _side(margin.stress, laws)
-    if strength is None or stress is None:
+    if strength is None or stress is None or any(isinstance(side.law[0], Discrete) for side in (strength, stress)):
         return None
     if strength.place is not None and stress.place is not None:
         places = {strength.place, stress.place}
