@@ -166,7 +166,7 @@ def test_nuts_gives_the_same_average():
         ({"strength": 9, "stress": stats.norm(5, 1)}, "Both sides are specified"),
         ({"stress": 5, "families": {"stress": ["normal"]}}, "the stress has no data"),
         ({"stress": None, "target": 0.9}, "assessed alone"),
-        ({"stress": stats.binom(2, 0.3)}, "discrete"),
+        ({"stress": stats.zipf(1.5)}, "too many values"),
         ({"strength": [1, 1, 1]}, "for the strength"),
         ({"target": 99}, "For 99%, use 0.99"),
     ],

@@ -88,7 +88,7 @@ SLIPS = {
         (lambda: result().verdict(), "no target"),
         (lambda: result().basis("B", of="strenght"), "Did you mean 'strength'"),
         (lambda: result().interval(guarded=True), "has one side"),
-        (lambda: specified().fit(), "need one strength against one stress"),
+        (lambda: specified().fit(), "Every variable is specified"),
     ],
     "quantities and models": [
         (lambda: ss.Quantile(0.1, "strength"), "Name it first"),

@@ -47,7 +47,7 @@ def _labelled(spec: Spec, strength: Any, stress: Any) -> list[tuple[dict[str, Pl
     labels = {role: [str(label) for label in side] for role, side in sides.items() if isinstance(side, Mapping)}
     plain = [list(side.values()) if role in labels else side for role, side in sides.items()]
     result = []
-    for i, plans in enumerate(designs(spec, *plain)):
+    for i, plans in enumerate(designs(spec, dict(zip(sides, plain, strict=True)))):
         names = {role: labels[role][i % len(labels[role])] if role in labels else repr(plans[role]) for role in plans}
         result.append((plans, names))
     return result

@@ -199,11 +199,11 @@ LOTS_AND_HEAT = IN_LOTS.given({"lot": LOTS, "heat": HEAT, "rig": np.resize([1, 2
             {"strength": ss.Complete(IN_LOTS.values).given({"colour": LOTS}), "stress": 84},
             "formula='strength ~ (1|colour)'",
         ),
-        ("batches", {"strength": "fy", "stress": 84, "variables": {"fy": IN_LOTS}}, "A alone"),
+        ("batches", {"strength": "fy", "stress": 84, "variables": {"fy": IN_LOTS}}, "formula='fy ~ (1|lot)'"),
         (
             "order",
             {"strength": "fy", "stress": 85, "variables": {"fy": np.linspace(112, 98, 60) + 3 * Z}},
-            "that part",
+            "formula='fy ~ row'",
         ),
         ("order", {"strength": 66, "stress": ss.Peaks(LOGGED[LOGGED > 50], 50, 60)}, "raise the gap"),
         ("pairing", SAME_UNITS | {"correlation": {}}, "correlation={('strength', 'stress'): -0."),

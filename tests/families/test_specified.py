@@ -57,7 +57,7 @@ def test_in_a_study(tmp_path):
         (lambda: ss.Model("normal", stress=np.nan), "finite"),
         (lambda: ss.assess(strength=[9.0, 10.0, 12.0], stress=stats.norm), "families="),
         (lambda: ss.Model("normal", stress=stats.norm(5, -1)), "above zero"),
-        (lambda: ss.Model("normal", stress=stats.poisson(2)), "discrete"),
+        (lambda: ss.Model("normal", stress=stats.poisson(-2)), "does not allow"),
         (lambda: ss.Model("normal", stress=stats.beta(-1, 2)), "does not allow"),
         (lambda: ss.Model("normal", stress=5, shared="sigma"), "specified side"),
         (lambda: ss.Model("normal", stress=stats.norm(5), known={"stress_mu": 1}), "Unknown parameter"),

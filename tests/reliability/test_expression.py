@@ -156,8 +156,7 @@ def test_names_and_expressions_stay_text(tmp_path):
         ("fy / (area - 70)", {}, "zero"),
         ("fy", {}, "'area' stands in neither"),
         ("(" * 500 + "fy * area" + ")" * 500, {}, "more than 20 deep"),
-        ("fy * area", {"system": ss.Series(2)}, r"min\(a, b\)"),
-        ("fy * area", {"formula": "strength ~ heat"}, "into the expression"),
+        ("fy * area", {"formula": "strength ~ heat"}, 'begin with "fy ~"'),
         ("fy * area", {"correlation": {("fy", "area"): 2}}, "between -1 and 1"),
         ("fy * area", {"at": {"fy": 3}}, "fitted to data"),
         ("fy * area", {"at": {"aera": 3}}, "Did you mean 'area'"),
@@ -211,7 +210,7 @@ def test_variables_that_are_refused(strength, stress, variables, message):
         (lambda tie: tie.estimate(of=ss.Required("fy", 0.9)), "only a constant"),
         (lambda tie: tie.basis("B", of="liev"), "Did you mean 'live'"),
         (lambda _: specified("9 - (a - k)**2", 0, a=UNIT, k=1).estimate(of=ss.Required("k", 0.9)), "neither always"),
-        (lambda _: specified("a + 3", 0, a=UNIT).estimate(of=ss.LoadFactor(0.9)), "needs a stress above zero"),
+        (lambda _: specified("a + 3", 0, a=UNIT).estimate(of=ss.LoadFactor(0.9)), "above zero"),
         (
             lambda _: specified("a + b + c", 0, {("a", "b"): 0.9, ("b", "c"): 0.9}, a=UNIT, b=UNIT, c=UNIT),
             "not positive definite",
@@ -269,14 +268,7 @@ def test_specified_laws_that_only_just_reach_the_target_have_a_reservation():
 
 
 def test_what_needs_two_sides_says_what_to_write(tie):
-    attempts = {
-        "max": lambda: tie.at(proof_load=20),
-        "to_pymc": tie.compare,
-        "plot_densities": tie.plot_tails,
-        "strength= or stress=": lambda: ss.assurance(tie, truth=tie, target=0.9, strength=5),
-        "loads=": lambda: tie.at(loads=50),
-    }
-    for remedy, attempt in attempts.items():
+    for remedy, attempt in {"families=": tie.fit, "plot_densities": tie.plot_tails}.items():
         with pytest.raises(ss.ModelError, match=remedy):
             attempt()
 

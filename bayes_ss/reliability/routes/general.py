@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import scipy
 
+from ...errors import ModelError
 from ...families.derived import Fixed
 from ...families.discrete import Discrete
 from ...numerics.ops import Array, Tensor, quiet
