@@ -126,7 +126,7 @@ def test_a_papers_model_in_an_expression(paper, stated, tmp_path):
         ({"priors": {"fy_sigma": P.Gamma(2, 50)}, "families": ["normal", "lognormal"]}, "knowledge="),
         ({"priors": {"fy_sgima": P.Gamma(2, 50)}}, "fy_sigma"),
         ({"known": {"fy_mu": 6, "fy_sigma": 0.1}}, "SciPy"),
-        ({"shared": "sigma", "families": {"fy": ["lognormal"], "live": ["gumbel"]}}, "nothing to share"),
+        ({"shared": "sigma", "families": {"fy": ["lognormal"], "live": ["weibull"]}}, "nothing to share"),
     ],
 )
 def test_priors_that_are_refused(stated, message):

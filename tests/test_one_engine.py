@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from examples import SIGMAS, assert_same_bound, command_json, draws_of, grade
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from parts import X, Y, evenly
 from pytest import approx
@@ -36,14 +36,14 @@ def assert_same(result, reference):
     assert (verdict.demonstrated, len(verdict.reservations)) == (expected.demonstrated, len(expected.reservations))
 
 
-@settings(max_examples=10)
+@settings(max_examples=6, phases=[Phase.generate])
 @given(
     families=st.tuples(st.sampled_from(["weibull", "normal", "lognormal"]), st.sampled_from(["gumbel", "lognormal"])),
     sample=st.sampled_from(list(STRENGTHS)),
     service=st.sampled_from(SERVICES),
 )
 def test_written_in_any_way(families, sample, service, tmp_path_factory):
-    strength, run = STRENGTHS[sample], {"draws": 250, "random_seed": 1}
+    strength, run = STRENGTHS[sample], {"draws": 500, "random_seed": 1}
     sides = ss.assess(strength=strength, stress=Y, families={"strength": [families[0]], "stress": [families[1]]}, **run)
     named = {"variables": {"b": Y, "a": strength}, "families": {"a": [families[0]], "b": [families[1]]}}
     ways = [

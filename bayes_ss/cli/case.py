@@ -159,7 +159,7 @@ class _Case:
         options = {key: entry[key] for key in _READER if key in entry}
         names = [*self.content.get("variables", {}), *ROLES]
         for formula in (each for each in parsed(self.content.get("formula"), names) if each.role == name):
-            options.setdefault("covariates", formula.columns)
+            options.setdefault("covariates", formula.needed)
         return reading.read_variable(self.files[-1], name, entry.get("column"), entry.get("group"), options)
 
     def _refuse_guessed_flags(self, entries: Mapping[str, Any], data: Mapping[str, Any]) -> None:

@@ -137,7 +137,7 @@ def _samples(args: Namespace, *, alone: bool = False) -> dict[str, Any]:
     """With `alone`, a file of one column may be a strength with nothing against it."""
     specified = models.specified_of(args)
     only = next(role for role in ROLES if role not in specified) if specified else None
-    columns = {formula.role: formula.columns for formula in map(parse, args.formula)}
+    columns = {formula.role: formula.needed for formula in map(parse, args.formula)}
     if alone and not specified and args.file and args.target is None and args.file != "-":
         only = only_side(args)
     return samples_of(args, only, columns or None)

@@ -87,10 +87,9 @@ class Formula:
         return tuple(dict.fromkeys(name for part in self.parts for factor in part.factors for name in factor.columns))
 
     @property
-    def columns(self) -> list[str]:
-        """Those that it needs of a table."""
-        names = [name for factor in self.factors for name in factor.columns]
-        return list(dict.fromkeys(filter(None, [*names, self.batch])))
+    def needed(self) -> list[str]:
+        """Every column that it needs of a table."""
+        return list(dict.fromkeys(filter(None, [*self.columns, self.batch])))
 
 
 def parse(text: Any, variables: Collection[str] = ("strength", "stress")) -> Formula:

@@ -172,7 +172,7 @@ def design_for(formula: Formula, source: Any, at: Mapping[str, Any]) -> Design:
             f"A formula needs units that were each tested on their own, and the {role} is "
             f"{repr(source) if planned else source.describe()}. List every unit with ss.Complete or ss.Censored."
         )
-    names = [*formula.columns, formula.batch]
+    names = formula.needed
     if not any(names):
         raise ModelError(f"The formula {formula.text!r} names no column. Add one, or drop the formula.")
     table = getattr(source, "covariates", {})

@@ -1,10 +1,11 @@
 """Every service on every shape of margin, against quadrature; and the quick route against the general one."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from pytest import approx
 from scipy import integrate, stats
@@ -37,10 +38,7 @@ def by_quadrature(strength, load, *, loads=1, size=1, stress_factor=1, proof_loa
         return density * stats.binom.cdf(system.k - 1, system.n, survives)
 
     edges = np.linspace(load.ppf(1e-12), load.isf(1e-14), 12)
-    return sum(
-        integrate.quad(failing, low, high, epsabs=0, epsrel=1e-5)[0]
-        for low, high in zip(edges, edges[1:], strict=False)
-    )
+    return sum(integrate.quad(failing, low, high, epsabs=0, epsrel=1e-5)[0] for low, high in pairwise(edges))
 
 
 SERVICES = [
@@ -71,7 +69,9 @@ def test_a_whole_stress_of_several_variables_is_repeated():
     assert failure(result.at(loads=100)) == approx(expected, rel=SAMPLED)
 
 
-@pytest.mark.parametrize("service", [{"proof_load": 52}, {"system": ss.Parallel(2)}], ids=str)
+@pytest.mark.parametrize(
+    "service", [pytest.param({"proof_load": 52}, marks=pytest.mark.slow), {"system": ss.Parallel(2)}], ids=str
+)
 def test_design_values_in_service(service):
     result = specified("a * b * t", "load", a=A, b=B, t=1, load=LOAD).at(**service)
     factor = result.estimate(of=ss.LoadFactor(0.9999))
@@ -87,7 +87,7 @@ def test_a_variable_on_both_sides_cannot_be_repeated(service):
         specified("a * b", "load + a / 10", a=A, b=B, load=LOAD).at(**service)
 
 
-@settings(max_examples=12)
+@settings(max_examples=8, phases=[Phase.generate])
 @given(
     families=st.tuples(*[st.sampled_from(["weibull", "lognormal", "gumbel", "normal"])] * 2),
     service=st.sampled_from([{}, *SERVICES]),

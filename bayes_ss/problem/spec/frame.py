@@ -64,7 +64,7 @@ class Frame:
     def from_plain(cls, plain: Mapping[str, Any], samples: Mapping[str, Any]) -> "Frame":
         """The inverse of `to_plain`, given the samples of the variables that are fitted."""
         state, laws = limit_state_from_plain(plain)
-        known = {name: specified.from_plain(law, name) for name, law in laws.items()}
+        known = {name: specified.from_plain(law, name) for name, law in laws.items() if name not in samples}
         frame = cls.of(state, known, samples, plain.get("formula"), plain.get("at") and _fixed(plain["at"], known))
         return replace(frame, knowledge={name: Knowledge(**each) for name, each in plain.get("knowledge", {}).items()})
 
