@@ -20,13 +20,13 @@ def by_draw(variables: Mapping[str, Array], dims: Mapping[str, str] | None = Non
 
     chains, draws = next(iter(variables.values())).shape[:2]
     data = {
-        _stored(name): (("chain", "draw", *([storable(dims[name])] if dims else [])), x)
+        stored_name(name): (("chain", "draw", *([storable(dims[name])] if dims else [])), x)
         for name, x in variables.items()
     }
     return xarray.Dataset(data, {"chain": np.arange(chains), "draw": np.arange(draws)}, attrs)
 
 
-def _stored(name: str) -> str:
+def stored_name(name: str) -> str:
     """A variable cannot share its name with a dimension, so one that is called chain becomes chain_values."""
     return f"{name}_values" if name in ("chain", "draw") else storable(name)
 
@@ -37,7 +37,7 @@ def observed_data(samples: Mapping[str, Sample]) -> Any:
     data: dict[str, Any] = {}
     for role, sample in samples.items():
         parts = {role: sample.values} | ({f"{role}_count": sample.counts} if sample.rows.counted else {})
-        data |= {_stored(name): (storable(f"{role}_unit"), x.copy()) for name, x in parts.items()}
+        data |= {stored_name(name): (storable(f"{role}_unit"), x.copy()) for name, x in parts.items()}
     return xarray.Dataset(data)
 
 

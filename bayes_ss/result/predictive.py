@@ -102,17 +102,17 @@ def _for_loo_pit(groups: Mapping[str, Any], roles: list[str]) -> dict[str, Any]:
     """LOO-PIT looks for one name in three groups, so each gets the sides both apart and joined as `observations`."""
     if "observations" not in groups.get("log_likelihood", ()) or "observed_data" not in groups:
         return {}
-    roles = [storable(role) for role in roles]
+    units = {idata.stored_name(role): storable(f"{role}_unit") for role in roles}
     terms = groups["log_likelihood"]["observations"].transpose(..., "observation")
-    ends = np.cumsum([groups["posterior_predictive"].sizes[f"{role}_unit"] for role in roles])
+    ends = np.cumsum([groups["posterior_predictive"].sizes[unit] for unit in units.values()])
     if terms.ndim != 3 or terms.shape[-1] != ends[-1]:
         return {}  # the user has cut it down
-    apart = zip(roles, np.split(terms.to_numpy(), ends[:-1], -1), strict=True)
+    apart = zip(units, np.split(terms.to_numpy(), ends[:-1], -1), strict=True)
     # As coordinates they are found by name, while `az.loo` still sees one variable and counts each term once.
-    coords = {role: ((*terms.dims[:2], f"{role}_unit"), x) for role, x in apart}
+    coords = {role: ((*terms.dims[:2], units[role]), x) for role, x in apart}
     result = {"log_likelihood": groups["log_likelihood"].assign_coords(coords)}
     for name, dims in (("observed_data", ()), ("posterior_predictive", ("chain", "draw"))):
-        joined = np.concatenate([groups[name][role].to_numpy() for role in roles], -1)
+        joined = np.concatenate([groups[name][role].to_numpy() for role in units], -1)
         group = groups[name].assign(observations=((*dims, "observation"), joined))
         result[name] = group.assign_coords(observation=terms["observation"].to_numpy())
     return result

@@ -115,7 +115,7 @@ def test_misleading_data_are_doubted(name):
 
 
 def test_every_check_has_such_data_or_a_test_elsewhere():
-    elsewhere = {"sampling", "prior", "integration", "threshold", "formula", "populations", "strays"}
+    elsewhere = {"sampling", "prior", "integration", "threshold", "formula", "populations", "strays", "shared"}
     assert {check for check, _, _ in MISLEADING.values()} | elsewhere == set(registry.CHECKS)
 
 

@@ -168,7 +168,7 @@ def test_the_grade_of_the_screen():
         assert set(direct(ss.Model(family), data, 100).checks.query("check == 'fit'")["grade"]) == {grade}
     ideal = stats.norm(10).ppf((np.arange(30) + 0.5) / 30)
     assert np.isnan(screened("normal", ideal).p_value)
-    assert screened("normal", ideal, quick=False) == (approx(1, abs=0.1), "ok", "")
+    assert screened("normal", ideal, quick=False)[:3] == (approx(1, abs=0.1), "ok", "")
     assert screened("normal", ideal[::6]).verdict == "caution"
 
 

@@ -16,6 +16,7 @@ from bayes_ss.numerics.ops import NUMPY, Point, quiet
 from bayes_ss.problem.chart import _WIDTH, Chart
 from bayes_ss.problem.problem import total_loglik
 from bayes_ss.samples import Hybrid, PassFail, Summary, Truncated
+from bayes_ss.sources import streams
 
 P = ss.priors
 BOTH = pytest.mark.parametrize("family", THREE)
@@ -243,7 +244,8 @@ def test_other_service_against_simulation():
 
 
 @BOTH
-def test_nothing_depends_on_the_unit(family):
+def test_nothing_depends_on_the_unit(family, monkeypatch):
+    monkeypatch.setattr(streams, "_digest", lambda sample: 0)  # the same noise in every unit
     x, load = values(family, 40), float(scipy_law(family, *THREE[family]).ppf(0.05))
     results = []
     for factor in (1e-9, 1, 1e9):

@@ -52,6 +52,7 @@ def test_the_draws_are_those_of_the_exact_density(model, truth, monkeypatch):
     monkeypatch.setattr(Interpolant, "given", lambda self, others: used.add(self) or given(self, others))
     quick = posterior_of(direct(model, data, 250))
     monkeypatch.setattr(nested, "MANY", np.inf)
+    monkeypatch.setattr(nested, "_NODES", (nested._FEWEST_NODES, *nested._NODES))  # the same grids as before
     exact = posterior_of(direct(model, data, 250))
     assert len(used) == len(plans)
     for name, draws in exact.items():  # a hundredth of a standard deviation is under the Monte Carlo error
