@@ -71,3 +71,9 @@ def pytest_xdist_setupnodes():
     from bayes_ss.inference import stack
 
     stack.arviz()
+
+
+@pytest.fixture
+def same_noise(monkeypatch):
+    """Keep the data out of the random stream, so that results of different data can be compared to many digits."""
+    monkeypatch.setattr("bayes_ss.sources.streams._digest", lambda sample: 0)

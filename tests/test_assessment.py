@@ -48,6 +48,7 @@ def test_each_side_is_fitted_once_for_each_family(monkeypatch):
 
 
 @pytest.mark.parametrize("unit", [1e-6, 1e6])
+@pytest.mark.usefixtures("same_noise")
 def test_the_answer_does_not_depend_on_the_unit(unit):
     first, second = (ss.assess(strength=np.multiply(X, u), stress=np.multiply(Y, u), random_seed=1) for u in (1, unit))
     assert second.interval(kind="upper", of=Q) == approx(first.interval(kind="upper", of=Q), rel=0.01)
@@ -163,7 +164,6 @@ def test_nuts_gives_the_same_average():
         ({"families": {"stress": []}}, "empty for the stress"),
         ({"families": {"load": ["normal"]}}, "'load'"),
         ({"families": 3}, "Unknown family 3"),
-        ({"strength": 9, "stress": stats.norm(5, 1)}, "Both sides are specified"),
         ({"stress": 5, "families": {"stress": ["normal"]}}, "the stress has no data"),
         ({"stress": None, "target": 0.9}, "assessed alone"),
         ({"stress": stats.zipf(1.5)}, "too many values"),

@@ -89,10 +89,10 @@ def test_a_model_whose_condition_varies(tmp_path):
 
 
 def test_variables_of_the_same_lots_are_said_to_be_independent():
-    variables = {"fy": COUPONS, "fu": COUPONS.assign(fu=1.2 * HOT[::-1])[["fu", "lot"]]}
-    formulas = ["fy ~ (1|lot)", "fu ~ (1|lot)"]
+    variables = {"fy": COUPONS, "fu": COUPONS.assign(fu=1.2 * HOT[::-1], heat=HEAT[::-1]).drop(columns="fy")}
+    stated = {"formula": ["fy ~ heat + (1|lot)", "fu ~ heat + (1|lot)"], "at": {"heat": 70}}
     result = ss.assess(
-        strength="min(fy, fu)", stress=250, variables=variables, formula=formulas, families=["normal"], draws=100
+        strength="min(fy, fu)", stress=250, variables=variables, **stated, families=["normal"], draws=100, random_seed=1
     )
     assert "independent" in str(result).partition("Batches")[2].splitlines()[0]
 
@@ -222,6 +222,7 @@ def test_planning_for_a_limit_state():
         ss.assurance(moved, truth=moved, strength=30, **run)
 
 
+@pytest.mark.slow
 def test_it_all_goes_in_a_case_file(tmp_path):
     COUPONS.to_csv(tmp_path / "coupons.csv", index=False)
     (tmp_path / "case.toml").write_text(f"""

@@ -16,7 +16,6 @@ from bayes_ss.numerics.ops import NUMPY, Point, quiet
 from bayes_ss.problem.chart import _WIDTH, Chart
 from bayes_ss.problem.problem import total_loglik
 from bayes_ss.samples import Hybrid, PassFail, Summary, Truncated
-from bayes_ss.sources import streams
 
 P = ss.priors
 BOTH = pytest.mark.parametrize("family", THREE)
@@ -244,8 +243,8 @@ def test_other_service_against_simulation():
 
 
 @BOTH
-def test_nothing_depends_on_the_unit(family, monkeypatch):
-    monkeypatch.setattr(streams, "_digest", lambda sample: 0)  # the same noise in every unit
+@pytest.mark.usefixtures("same_noise")
+def test_nothing_depends_on_the_unit(family):
     x, load = values(family, 40), float(scipy_law(family, *THREE[family]).ppf(0.05))
     results = []
     for factor in (1e-9, 1, 1e9):

@@ -38,7 +38,8 @@ def test_nuts_on_the_papers(name):
 @pytest.mark.stack
 @pytest.mark.parametrize(
     "options",
-    [{"sampler": "metropolis", "draws": 2_500}, {"nuts_sampler": "pymc", "tune": 400}],
+    # With n effective draws in each half of a chain, R-hat exceeds 1 by about chi2(3) / (6 n). It must be under 0.01.
+    [{"sampler": "metropolis", "draws": 8_000}, {"nuts_sampler": "pymc", "tune": 400, "draws": 2_000}],
     ids=["metropolis", "pymc"],
 )
 def test_pymc_s_own_samplers(options, capsys):
