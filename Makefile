@@ -47,6 +47,7 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python -m tools.complexity
 
 bench: $(VENV)/.installed
 	for each in speed waiting many_values planning conditions; do $(BIN)/python benchmarks/$$each.py || exit; done

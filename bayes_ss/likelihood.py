@@ -198,13 +198,17 @@ def _shorten(family: Family, rows: Rows, term: Term) -> list[Term]:
     if kind in family.linear and (
         kind == "pdf" or family.threshold is None or (at_exact and rows.pdf[..., used].all())
     ):
-        negative = np.minimum(term.weight, 0)
-        mixed = 0 < np.count_nonzero(negative) < np.count_nonzero(term.weight)  # and then they could add up to zero
-        return [
-            _mean_point(term._replace(weight=w))
-            for w in ((negative, term.weight - negative) if mixed else [term.weight])
-        ]
+        return _mean_points(term)
     return [term if kind == "pdf" or len(term.x.shape) > 1 else _merge_ties(term)]
+
+
+def _mean_points(term: Term) -> list[Term]:
+    """A linear term as its weighted mean point, or as one for each sign of its weights."""
+    negative = np.minimum(term.weight, 0)
+    mixed = 0 < np.count_nonzero(negative) < np.count_nonzero(term.weight)  # and then they could add up to zero
+    return [
+        _mean_point(term._replace(weight=w)) for w in ((negative, term.weight - negative) if mixed else [term.weight])
+    ]
 
 
 def _mean(values: Array, weight: Array) -> Array:

@@ -41,14 +41,30 @@ def _lost_to_zero(result: Result, name: str, prob: float) -> Iterator[Check]:
     if len(positive) < 2:
         return
     limit = float(f"{max(1.5 * positive[0] - 0.5 * positive[1], positive[0] / 2):.3g}")
+    limit = min(limit, positive[0])
     cause = f"A {name} of {high.min():.6g} rules out {_listed(lost)}"
     truly_negative = -high.min() > _NEAR_ZERO * np.median(positive)
-    mended = _with_censoring(result, name, min(limit, positive[0]))
+    mended = _with_censoring(result, name, limit)
     if mended is None:
         if not truly_negative and result.danger(name) >= 0:
             text = f"{cause}, which may have a longer tail. If it only stands for a small value, give a positive one."
             yield Check("families", name, "caution", text)
         return
+    yield from _compared(result, mended, name, lost, cause, limit, prob, truly_negative=truly_negative)
+
+
+def _compared(
+    result: Result,
+    mended: Result,
+    name: str,
+    lost: list[str],
+    cause: str,
+    limit: float,
+    prob: float,
+    *,
+    truly_negative: bool,
+) -> Iterator[Check]:
+    """A doubt, if the families that the `mended` sample regains would raise the bound."""
     regained = [each for each in mended.source_of[name].usable if each.name in lost and each.weight >= PLAUSIBLE]
     weight = sum(each.weight for each in regained)
     if not regained or (truly_negative and weight < 0.5):
@@ -61,7 +77,7 @@ def _lost_to_zero(result: Result, name: str, prob: float) -> Iterator[Check]:
     text = (
         f"{cause}. Were it only a small value, {_listed([each.name for each in regained])} would carry {weight:.0%} of "
         f"the weight, and the bound on the failure probability would rise to {after:.1g}. If it is a reading rounded "
-        f"down or below the gauge's range, give the {name} as {remedies.censoring('left', min(limit, positive[0]))}. "
+        f"down or below the gauge's range, give the {name} as {remedies.censoring('left', limit)}. "
         "If such values are real, name the candidates with families= (--families)."
     )
     yield Check("families", name, grade, text)

@@ -1,8 +1,8 @@
 """Is the bound consistent with the failures, or the overlaps of strength and stress, that were actually seen?"""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
@@ -10,7 +10,7 @@ import scipy
 from ..classical import trials
 from ..families.derived import Fixed
 from ..numerics.ops import Array, Point
-from ..regression.design import level_text
+from ..regression.design import Design, level_text
 from ..reliability import Service, Sides
 from ..reliability.laws import Law
 from ..samples import Truncated
@@ -178,7 +178,11 @@ def _units(result: Result, name: str, role: str) -> Units | None:
         return units
     if design is None:  # the modes have formulas, and the strengths as given have none of their own
         return None
-    at = result.frame.conditions_of(name)
+    return _at_the_conditions(units, design, result.frame.conditions_of(name))
+
+
+def _at_the_conditions(units: Units, design: Design, at: Mapping[str, Any]) -> Units | None:
+    """Those of the units that were tested at those conditions; or None if there are none that can stand for R."""
     if design.formula.batch and design.formula.batch not in at:
         return None  # the units of one batch fail together, so their failures are not binomial
     there = np.all([_equal(design.table[column], value) for column, value in at.items()], 0)

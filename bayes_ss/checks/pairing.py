@@ -57,6 +57,20 @@ class Departure(NamedTuple):
 
 def check(result: Result, prob: float) -> Iterator[Check]:
     names = result.frame.names
+    by_length, in_order = _columns(result)
+    for columns in by_length.values():
+        # Sorting the rows by one column keeps the pairs, and sorting each column does not.
+        pairs = [pair for pair in combinations(sorted(columns), 2) if not in_order.issuperset(pair)]
+        if result.limit_state.modes:  # the modes' rows are the same units by design
+            pairs = [pair for pair in pairs if names.index("stress") in pair]
+        if pairs:
+            margin = _margin(result)
+            yield _finding(result, margin, pairs, departure(columns, pairs, margin))
+
+
+def _columns(result: Result) -> tuple[dict[int, dict[int, Array]], set[int]]:
+    """The scores of the samples that could be paired, by length and by variable's place; and which are sorted."""
+    names = result.frame.names
     by_length: dict[int, dict[int, Array]] = {}
     in_order = set()
     for name, sample in result.samples.items():
@@ -68,14 +82,7 @@ def check(result: Result, prob: float) -> Iterator[Check]:
         by_length.setdefault(len(sample), {})[names.index(name)] = found.z
         if scores.is_sorted(sample.values, found.z):
             in_order.add(names.index(name))
-    for columns in by_length.values():
-        # Sorting the rows by one column keeps the pairs, and sorting each column does not.
-        pairs = [pair for pair in combinations(sorted(columns), 2) if not in_order.issuperset(pair)]
-        if result.limit_state.modes:  # the modes' rows are the same units by design
-            pairs = [pair for pair in pairs if names.index("stress") in pair]
-        if pairs:
-            margin = _margin(result)
-            yield _finding(result, margin, pairs, departure(columns, pairs, margin))
+    return by_length, in_order
 
 
 def departure(columns: Mapping[int, Array], pairs: Sequence[tuple[int, int]], margin: Margin) -> Departure:

@@ -82,9 +82,7 @@ def _between_batches(result: Result, name: str) -> Iterator[Check]:
     if scores is None:
         return
     for column, labels in columns.items():
-        texts = np.array(["" if label is None else level_text(label) for label in labels.tolist()])
-        labelled = np.flatnonzero((texts != "") & (texts != "nan"))
-        levels, groups = np.unique(texts[labelled], return_inverse=True)
+        labelled, levels, groups = _groups(labels)
         found = lot_spreads.compare(scores.take(labelled), groups)
         if found is None:
             continue
@@ -102,6 +100,14 @@ def _between_batches(result: Result, name: str) -> Iterator[Check]:
         )
         # The families that are fitted to pooled rows take up some of the long tails that unequal spreads make.
         yield Check("scatter", name, grade if column == new else "caution", text)
+
+
+def _groups(labels: Array) -> tuple[Array, Array, Array]:
+    """The rows that have a label, the labels' levels, and each of those rows' level."""
+    texts = np.array(["" if label is None else level_text(label) for label in labels.tolist()])
+    labelled = np.flatnonzero((texts != "") & (texts != "nan"))
+    levels, groups = np.unique(texts[labelled], return_inverse=True)
+    return labelled, levels, groups
 
 
 def _within_share(result: Result, name: str) -> float:

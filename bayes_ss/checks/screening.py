@@ -32,10 +32,16 @@ def check(result: Result, prob: float) -> Iterator[Check]:
         if not (p < LEVEL and missing >= _MISSING):
             yield Check("screening", name, "good", f"The {name} values do not stop short at a limit.")
             continue
-        way, keyword = ("below", "lower") if danger < 0 else ("above", "upper")
-        text = (
-            f"No {name} lies {way} {marks[0]:.6g}, where {side.family.name} expects {missing * sample.units:,.0f} "
-            f"({grading.p_text(p)}). If units {way} some limit were screened out or never recorded, give that limit "
-            f"with ss.Truncated(x, {keyword}=LIMIT) (--truncated-{way} {name}=LIMIT)."
-        )
+        text = _doubt(name, side.family.name, danger, marks[0], missing * sample.units, p)
         yield Check("screening", name, "caution", text)
+
+
+def _doubt(name: str, family: str, danger: int, last: float, expected: float, p: float) -> str:
+    """That the values stop at the `last` one, beyond which the family expects so many."""
+    way, keyword = ("below", "lower") if danger < 0 else ("above", "upper")
+    text = (
+        f"No {name} lies {way} {last:.6g}, where {family} expects {expected:,.0f} "
+        f"({grading.p_text(p)}). If units {way} some limit were screened out or never recorded, give that limit "
+        f"with ss.Truncated(x, {keyword}=LIMIT) (--truncated-{way} {name}=LIMIT)."
+    )
+    return text

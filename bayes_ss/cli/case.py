@@ -142,25 +142,25 @@ class _Case:
         if "summary" in entry:
             absent: dict[str, Any] = dict.fromkeys(("mean", "sd", "n"))
             return Summary(**{**absent, **self._table(entry["summary"], absent, "summary")})
-        if (
-            "values" in entry
-            and "covariates" in entry
-            and not entry.keys().isdisjoint(("modes", "threshold", "periods"))
-        ):
-            raise DataError("covariates go with plain values alone. Put the rows in a file, or drop them.")
-        if "modes" in entry and "values" in entry:
-            return Modes(entry["values"], entry["modes"])
-        if "values" in entry and entry.keys().isdisjoint(("threshold", "periods")):
-            table = self._table(entry.get("covariates", {}), None, "covariates")
-            return Complete(entry["values"]).given(table) if table else Complete(entry["values"])
         if "values" in entry:
-            return Peaks(entry["values"], entry.get("threshold", "missing"), entry.get("periods", "missing"))
+            return self._listed(entry)
         self.files.append(self.path.parent / str(entry["file"]))
         options = {key: entry[key] for key in _READER if key in entry}
         names = [*self.content.get("variables", {}), *ROLES]
         for formula in (each for each in parsed(self.content.get("formula"), names) if each.role == name):
             options.setdefault("covariates", formula.needed)
         return reading.read_variable(self.files[-1], name, entry.get("column"), entry.get("group"), options)
+
+    def _listed(self, entry: Any) -> Any:
+        """The sample whose values are written in the case file itself."""
+        if "covariates" in entry and not entry.keys().isdisjoint(("modes", "threshold", "periods")):
+            raise DataError("covariates go with plain values alone. Put the rows in a file, or drop them.")
+        if "modes" in entry:
+            return Modes(entry["values"], entry["modes"])
+        if entry.keys().isdisjoint(("threshold", "periods")):
+            table = self._table(entry.get("covariates", {}), None, "covariates")
+            return Complete(entry["values"]).given(table) if table else Complete(entry["values"])
+        return Peaks(entry["values"], entry.get("threshold", "missing"), entry.get("periods", "missing"))
 
     def _refuse_guessed_flags(self, entries: Mapping[str, Any], data: Mapping[str, Any]) -> None:
         """Refuse flags that were guessed in a file of several variables, since they may be about any one of them."""

@@ -77,6 +77,11 @@ def specified(given: Any, role: str) -> Specified | None:
         return specified(other_laws.frozen(given, f"The {role}"), role)
     if not all(hasattr(given, part) for part in ("dist", "args", "kwds")):
         return None
+    return _of_frozen(given, role)
+
+
+def _of_frozen(given: Any, role: str) -> Specified:
+    """A frozen continuous law of SciPy's, as a built-in family if it is one."""
     generator = given.dist
     names = [*(generator.shapes or "").replace(",", " ").split(), "loc", "scale"]
     bound = {"loc": 0, "scale": 1} | dict(zip(names, given.args, strict=False)) | given.kwds

@@ -63,9 +63,15 @@ def select(
     each = list(dict.fromkeys(losses.check(one) for one in (loss if several else [loss])))
     if not names or not each:
         raise ModelError(f"{'loss' if names else 'methods'} is empty. Name at least one, or use None.")
-    rows = []
     for name in names:
         _require_applicable(name, spec, plans, of)
+    return _rows(names, each, several=several)
+
+
+def _rows(names: list[str], each: list[Any], *, several: bool) -> list[Row]:
+    """A row for each method, and for each loss if the method uses one. With `several`, the label names the loss."""
+    rows = []
+    for name in names:
         for one in each if METHODS[name].uses_loss else [None]:
             rows.append(Row(f"{name} {one!r}" if several and one else name, name, one))
     return list(dict.fromkeys(rows))

@@ -36,19 +36,24 @@ def with_weak_priors(spec: Spec, samples: Mapping[str, Sample]) -> Spec:
             priors |= populations.default_priors(block.variables[0], rows[block.variables[0].name])
             continue
         for p in block.free:
-            side = block.variables_of(p)[0]
-            family, own = side.row_family, rows[side.name]
-            is_spread = p.base == (
-                family.roles[1] if isinstance(family, Extreme) else family.spread and family.spread[0]
-            )
-            if not p.default_prior or p.base in family.default_priors or (side.regression and not is_spread):
-                continue
-            tried = all(_overlap(rows[each.name]) for each in block.variables_of(p))
-            if (is_spread and tried) or left_open_by_truncation(block, p, rows):
-                priors[p.name] = _weak(side, p, own, is_spread=is_spread)
-            elif isinstance(p.prior, LogNormal | Normal) and len(family.parameters) <= 2 and not side.regression:
-                priors[p.name] = LogFlat() if p.positive else Flat()  # it was set for other data
+            if (prior := _replacement(block, p, rows)) is not None:
+                priors[p.name] = prior
     return spec.with_defaults(priors) if priors else spec
+
+
+def _replacement(block: Block, p: Parameter, rows: Mapping[str, Rows]) -> Prior | None:
+    """The prior to use in place of that parameter's default; or None to keep what it has."""
+    side = block.variables_of(p)[0]
+    family = side.row_family
+    is_spread = p.base == (family.roles[1] if isinstance(family, Extreme) else family.spread and family.spread[0])
+    if not p.default_prior or p.base in family.default_priors or (side.regression and not is_spread):
+        return None
+    tried = all(_overlap(rows[each.name]) for each in block.variables_of(p))
+    if (is_spread and tried) or left_open_by_truncation(block, p, rows):
+        return _weak(side, p, rows[side.name], is_spread=is_spread)
+    if isinstance(p.prior, LogNormal | Normal) and len(family.parameters) <= 2 and not side.regression:
+        return LogFlat() if p.positive else Flat()  # it was set for other data
+    return None
 
 
 def has_weak_priors(variable: Variable) -> bool:
@@ -82,28 +87,34 @@ def explain(block: Block, likelihoods: Mapping[str, Likelihood], lacking: str) -
         low, high = _limits(rows)
         if np.isfinite(high - low).any() or not any(len(block.variables_of(p)) == 1 for p in side.free):
             continue
-        units, tail = (
-            f"{rows.count.sum():,.0f}",
-            "sf" if np.isinf(high).all() else "cdf" if np.isinf(low).all() else None,
-        )
-        if tail:
-            seen = f"None of the {units} units failed" if tail == "sf" else f"All {units} units lie below their limits"
-            why = f"{seen}, so the {side.name} data set no {'upper' if tail == 'sf' else 'lower'} limit"
-        elif len(side.free) < 2:
-            continue
-        elif low.max() == high.min() and len(np.unique(rows.x.value)) == 1:
-            why = f"Every {side.name} unit was tried at {low.max():g}, which says nothing of the spread"
-        elif low.max() <= high.min():
-            why = (
-                f"The {side.name} data show {'complete' if low.max() < high.min() else 'quasi-complete'} separation: "
-                f"none failed below {high.min():g} and none survived above {low.max():g}, so the spread could be zero"
-            )
-        elif np.average(rows.x.value, weights=rows.cdf) <= np.average(rows.x.value, weights=rows.sf):
-            why = f"The {side.name} units failed no more often at higher loads, so the spread could be endless"
-        else:
+        tail = "sf" if np.isinf(high).all() else "cdf" if np.isinf(low).all() else None
+        if (why := _cause(side, rows, tail)) is None:
             continue
         return f"{why}, and {lacking}. {_remedies(side, rows, tail)}"
     return None
+
+
+def _cause(side: Variable, rows: Rows, tail: str | None) -> str | None:
+    """Why rows that are all open at one end fix too little; or None. They may all be of one `tail`."""
+    low, high = _limits(rows)
+    units = f"{rows.count.sum():,.0f}"
+    if tail:
+        seen = f"None of the {units} units failed" if tail == "sf" else f"All {units} units lie below their limits"
+        why = f"{seen}, so the {side.name} data set no {'upper' if tail == 'sf' else 'lower'} limit"
+    elif len(side.free) < 2:
+        return None
+    elif low.max() == high.min() and len(np.unique(rows.x.value)) == 1:
+        why = f"Every {side.name} unit was tried at {low.max():g}, which says nothing of the spread"
+    elif low.max() <= high.min():
+        why = (
+            f"The {side.name} data show {'complete' if low.max() < high.min() else 'quasi-complete'} separation: "
+            f"none failed below {high.min():g} and none survived above {low.max():g}, so the spread could be zero"
+        )
+    elif np.average(rows.x.value, weights=rows.cdf) <= np.average(rows.x.value, weights=rows.sf):
+        why = f"The {side.name} units failed no more often at higher loads, so the spread could be endless"
+    else:
+        return None
+    return why
 
 
 def _remedies(side: Variable, rows: Rows, tail: str | None) -> str:

@@ -63,12 +63,8 @@ def for_data(family: Regression, rows: Rows, names: Collection[str]) -> dict[str
     Truncated data cannot rule out a population almost wholly beyond the limit, nor pass or fail data an endless spread.
     """
     found = {name: _batch_prior(family, rows) for name in family.batch_spread if name in names}
-    located, design, cut = rows.pdf + rows.inside, family.design, np.zeros(len(rows), bool)
-    if rows.window is not None:
-        cut = (rows.window[0] > (-np.inf if family.support == "real" else 0.0)) | (rows.window[1] < np.inf)
-    truncated = cut.any() and located[~cut].sum() < len(design.names) + 2
-    x, survived, failed = rows.x.value, rows.sf != 0, rows.cdf != 0
-    tried = not located.any() and x[survived].max(initial=-np.inf) > x[failed].min(initial=np.inf)
+    design = family.design
+    truncated, tried = _gaps(family, rows)
     if truncated or tried:
         start, scatter, whitening = search.guess(family.likelihood(rows).take(None), {})
         for name, length in zip(design.names, np.linalg.norm(whitening, axis=1), strict=True) if truncated else ():
@@ -77,6 +73,17 @@ def for_data(family: Regression, rows: Rows, names: Collection[str]) -> dict[str
             if name not in family.default_priors:
                 found[name] = LogNormal(_short(np.log(start[name][0])), _LOG_SPREAD)
     return {name: prior for name, prior in found.items() if name in names}
+
+
+def _gaps(family: Regression, rows: Rows) -> tuple[bool, bool]:
+    """Whether nearly all the values are truncated, and whether the units were only passed or failed."""
+    located, design, cut = rows.pdf + rows.inside, family.design, np.zeros(len(rows), bool)
+    if rows.window is not None:
+        cut = (rows.window[0] > (-np.inf if family.support == "real" else 0.0)) | (rows.window[1] < np.inf)
+    truncated = cut.any() and located[~cut].sum() < len(design.names) + 2
+    x, survived, failed = rows.x.value, rows.sf != 0, rows.cdf != 0
+    tried = not located.any() and x[survived].max(initial=-np.inf) > x[failed].min(initial=np.inf)
+    return bool(truncated), bool(tried)
 
 
 def _batch_prior(family: Regression, rows: Rows) -> Prior:

@@ -82,17 +82,8 @@ class Effects:
         if spread is None:
             return cls(family, columns, zero, located, zero, zero, zero)
         spread, base, location = np.abs(spread)[:, None], family.base, family.location
-        middle, width = location.middle_and_width(others)
-        count, total, origin = zero, zero, location.place(NUMPY, 0.0, others)
-        for part, predictor in located:
-            residual = location.scale(part.term.x, origin) - predictor - middle
-            weight = np.where(np.isfinite(residual), np.maximum(part.term.weight, 0), 0.0)
-            count, total = (
-                count + part.by_batch(np.ones(1), size, weight),
-                total + part.by_batch(residual, size, weight),
-            )
-        variance = 1 / (1 + count * (spread / width) ** 2)
-        start = total * variance * (spread / width) ** 2
+        origin = location.place(NUMPY, 0.0, others)
+        start, variance = cls._shrunken(location, located, others, spread, zero)
         level, rest, quadratic, exponential = zero, [], None, None
         depth = failures = zero
         form = base.power if base.power and base.power.parameter == location.name and not location.origin else None
@@ -116,6 +107,25 @@ class Effects:
             else:
                 rest.append((part, predictor))
         return cls(family, columns, spread, rest, start, np.sqrt(variance), level, quadratic, exponential)
+
+    @staticmethod
+    def _shrunken(
+        location: Any, located: Sequence[tuple[Part, Array]], others: list[Array], spread: Array, zero: Array
+    ) -> tuple[Array, Array]:
+        """Each batch's effect and its variance relative to the prior's, were the residuals normal."""
+        size = zero.shape[1]
+        middle, width = location.middle_and_width(others)
+        count, total, origin = zero, zero, location.place(NUMPY, 0.0, others)
+        for part, predictor in located:
+            residual = location.scale(part.term.x, origin) - predictor - middle
+            weight = np.where(np.isfinite(residual), np.maximum(part.term.weight, 0), 0.0)
+            count, total = (
+                count + part.by_batch(np.ones(1), size, weight),
+                total + part.by_batch(residual, size, weight),
+            )
+        variance = 1 / (1 + count * (spread / width) ** 2)
+        start = total * variance * (spread / width) ** 2
+        return start, variance
 
     def take(self, cases: Array) -> "Effects":
         arrays = {name: getattr(self, name)[cases] for name in ("spread", "start", "scale", "level")}

@@ -49,6 +49,11 @@ class Regression(Rowwise):
         self.spread_point: tuple[float, ...] = ()
         if design.spread:
             self._add_slopes(design.spread, at)
+        self._declare_parameters()
+
+    def _declare_parameters(self) -> None:
+        """Set what every `Family` states of itself."""
+        base, design = self.base, self.design
         parameters = (*design.names, *self.others, *self.slopes, *self.batch_spread)
         if len(set(parameters)) < len(parameters):
             name = max(parameters, key=parameters.count)

@@ -60,14 +60,7 @@ class Conditions:
         if not (isinstance(known, Mapping) and isinstance(priors, Mapping)):
             return self, known, priors
         known, priors = (respelt(given, [*bases, *bases.values()]) for given in (known, priors))
-        unseen = [
-            f"{factor.label}[".replace(" ", "")
-            for family in families.values()
-            if not family.design.bound
-            for part in family.design.parts
-            for factor in part.factors.values()
-            if factor.tree is None
-        ]
+        unseen = self._unseen(families)
         waiting = {key for key in (*known, *priors) if any(part in str(key).replace(" ", "") for part in unseen)}
         held = replace(
             self,
@@ -76,6 +69,19 @@ class Conditions:
         )
         known, priors = ({k: x for k, x in given.items() if k not in waiting} for given in (known, priors))
         return held, known, priors
+
+    @staticmethod
+    def _unseen(families: Mapping[str, Regression]) -> list[str]:
+        """How the names start of coefficients that may exist once a table shows the columns' levels."""
+        unseen = [
+            f"{factor.label}[".replace(" ", "")
+            for family in families.values()
+            if not family.design.bound
+            for part in family.design.parts
+            for factor in part.factors.values()
+            if factor.tree is None
+        ]
+        return unseen
 
     def to_plain(self) -> dict[str, Any]:
         plain = {"formula": list(self.formulas), "at": self.at, "varying": list(self.varying)}
@@ -141,6 +147,19 @@ def state(
                 f'at sets {", ".join(map(str, at))}, but there is no formula. Add formula="strength ~ ...".'
             )
         return Conditions(), {}
+    _require_separate(formulas, estimated, shared)
+    given = {} if at is None else _as_dict(at)
+    provisional = {name: x for name, x in given.items() if np.isscalar(x)}
+    applied = [designs.get(each.role) or Design(each, None, provisional) for each in formulas]
+    batches = tuple(dict.fromkeys(each.batch for each in formulas if each.batch))
+    values = _checked(given, applied)
+    texts = tuple(part.text for each in formulas for part in each.parts)
+    conditions = Conditions(texts, values, batches, _checked_varying(varying, values, applied))
+    return conditions, {design.formula.role: design for design in applied}
+
+
+def _require_separate(formulas: Sequence[Formula], estimated: Collection[str], shared: Sequence[str]) -> None:
+    """Each formula must be for an estimated variable of its own, which shares no parameter."""
     roles = [each.role for each in formulas]
     for role in roles:
         if roles.count(role) > 1:
@@ -152,14 +171,6 @@ def state(
             f"{shared[0]!r} cannot be shared in a model with a formula, whose sides are fitted apart. "
             "Drop shared, or give both sides one value with known=."
         )
-    given = {} if at is None else _as_dict(at)
-    provisional = {name: x for name, x in given.items() if np.isscalar(x)}
-    applied = [designs.get(each.role) or Design(each, None, provisional) for each in formulas]
-    batches = tuple(dict.fromkeys(each.batch for each in formulas if each.batch))
-    values = _checked(given, applied)
-    texts = tuple(part.text for each in formulas for part in each.parts)
-    conditions = Conditions(texts, values, batches, _checked_varying(varying, values, applied))
-    return conditions, {design.formula.role: design for design in applied}
 
 
 def design_for(formula: Formula, source: Any, at: Mapping[str, Any]) -> Design:
@@ -245,11 +256,7 @@ def _checked(at: Mapping[Any, Any], designs: Collection[Design]) -> tuple[tuple[
     """A number or a level for each covariate, and a level for each batch that is named."""
     needed = dict.fromkeys(name for design in designs for name in design.covariates)
     valid = needed | dict.fromkeys(design.formula.batch for design in designs if design.formula.batch)
-    for name, value in at.items():
-        if name not in valid:
-            raise unknown_name("column in at:", name, valid)
-        if value is not None and not np.isscalar(value):
-            raise ModelError(f"{name} in at is {value!r:.40}. Give one number, level or frozen SciPy distribution.")
+    _require_scalars(at, valid)
     if missing := [name for name in needed if at.get(name) is None]:
         raise ModelError(
             f"R depends on {', '.join(missing)}, so say where it is wanted: add {missing[0]!r} to at, as in "
@@ -257,17 +264,32 @@ def _checked(at: Mapping[Any, Any], designs: Collection[Design]) -> tuple[tuple[
         )
     result: dict[str, Any] = {}
     for name in (name for name in valid if at.get(name) is not None):
-        numeric = [design for design in designs if name in design.numeric]
-        if numeric and as_number(at[name]) is None:
-            raise ModelError(f"{name} in at must be a finite number, not {at[name]!r:.40}.")
-        # Before there is a table, "007" may yet prove to be a level.
-        sure = any(design.bound for design in numeric) or (numeric and not isinstance(at[name], str))
-        result[name] = float(at[name]) if sure else level_text(at[name])
-        for part in (part for design in designs for part in design.parts):
-            for i, levels in part.levels.items():
-                if levels and part.factors[i].columns == (name,):
-                    find(at[name], levels, name)
+        result[name] = _value(name, at[name], designs)
     return tuple(result.items())
+
+
+def _require_scalars(at: Mapping[Any, Any], valid: Collection[str]) -> None:
+    """Each condition must have a valid name, and one value or None."""
+    for name, value in at.items():
+        if name not in valid:
+            raise unknown_name("column in at:", name, valid)
+        if value is not None and not np.isscalar(value):
+            raise ModelError(f"{name} in at is {value!r:.40}. Give one number, level or frozen SciPy distribution.")
+
+
+def _value(name: str, given: Any, designs: Collection[Design]) -> float | str:
+    """One condition, as a number or as a level that the designs know."""
+    numeric = [design for design in designs if name in design.numeric]
+    if numeric and as_number(given) is None:
+        raise ModelError(f"{name} in at must be a finite number, not {given!r:.40}.")
+    # Before there is a table, "007" may yet prove to be a level.
+    sure = any(design.bound for design in numeric) or (numeric and not isinstance(given, str))
+    value = float(given) if sure else level_text(given)
+    for part in (part for design in designs for part in design.parts):
+        for i, levels in part.levels.items():
+            if levels and part.factors[i].columns == (name,):
+                find(given, levels, name)
+    return value
 
 
 def _checked_varying(

@@ -10,7 +10,7 @@ import scipy
 from ..classical.positions import plotting_positions
 from ..errors import ModelError
 from ..numerics.ops import Array, Point, quiet
-from ..reliability import ROLES, interference
+from ..reliability import ROLES, Sides, interference
 from ..result import guarding
 from ..result.estimates import NEAR
 from ..result.extrapolation import sides_with_data
@@ -104,11 +104,7 @@ def tails(result: Result, unit: str | None, title: str | None, ax: Any) -> Any:
     """The predictive tails, and the stretch of loads from which most of the failure probability comes."""
     result.limit_state.require_reliability()
     result.require_posterior()
-    if result.frame.conditions:
-        raise ModelError("With a formula the data come from other conditions than R does. Use plot_conditions.")
-    sides = sides_with_data(result)
-    if sides is None:
-        raise ModelError("These two sides have no data of their own. Use plot_densities or plot_influence.")
+    sides = _sides_for_tails(result)
     laws = dict(zip(ROLES, result.limit_state.average_laws(result.mixtures()), strict=True))
     ax, (edges, mass) = style.panel(ax), interference.overlap(laws["strength"], laws["stress"])
     share = np.append(0, np.cumsum(mass[0])) / (mass[0].sum() or 1.0)
@@ -138,3 +134,13 @@ def tails(result: Result, unit: str | None, title: str | None, ax: Any) -> Any:
     style.label(ax, heading if title is None else title, style.with_unit("Value", unit), "Probability")
     style.legend(ax, loc="upper center", ncols=2)
     return ax
+
+
+def _sides_for_tails(result: Result) -> Sides:
+    """The two sides, if their data can be drawn beside their tails."""
+    if result.frame.conditions:
+        raise ModelError("With a formula the data come from other conditions than R does. Use plot_conditions.")
+    sides = sides_with_data(result)
+    if sides is None:
+        raise ModelError("These two sides have no data of their own. Use plot_densities or plot_influence.")
+    return sides

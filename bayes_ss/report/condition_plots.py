@@ -11,8 +11,9 @@ import scipy
 from ..classical.residuals import uniforms
 from ..errors import ModelError, unknown_name
 from ..numerics.ops import Array, quiet
-from ..problem.spec import Spec
+from ..problem.spec import Spec, Variable
 from ..regression.design import Design
+from ..regression.stated import Conditions
 from ..result.result import Result
 from ..support import formatting
 from . import style
@@ -72,25 +73,13 @@ def along(fit: Result, covariate: str | None, prob: float, title: str | None, ax
         ax.fill_between(grid, below, above, color=style.BLUE, alpha=0.2, linewidth=0, label=f"{level} band")
         ax.plot(grid, median, color=style.BLUE, label="Posterior median")
         ax.axvline(stated, color=style.VERMILION, linestyle="--", label=f"Stated, {stated:.6g}")
-        gaps = [ends for ends in ((grid[0], tested.min()), (tested.max(), grid[-1])) if ends[0] < ends[1]]
-        for i, ends in enumerate(gaps):
-            ax.axvspan(*ends, color=style.GREY, alpha=0.12, linewidth=0, label=None if i else "Not tested")
-        marks = tested[:: -(-len(tested) // _MOST_MARKS)]
-        ax.plot(marks, 0.02 + 0 * marks, "|", color=style.BLACK, transform=ax.get_xaxis_transform(), label="Tested")
-        if style.wants_log(grid[0], grid[-1]):
-            ax.set_xscale("log")
-            style.log_axis(ax.xaxis, grid[0], grid[-1])
+        _mark_tested(ax, grid, tested)
     if log:
         top = min(3 * above.max(), 1.5)
         low = max(below.min(), min(top * 10.0**-_DECADES, above.min() / 100), 1e-300)
         ax.set(yscale="log", ylim=(low / 3, top))
         style.log_axis(ax.yaxis, low, top)
-    others = replace(
-        spec.conditions,
-        values=tuple(pair for pair in spec.conditions.values if pair[0] != covariate),
-        batches=tuple(name for name in spec.conditions.batches if name != covariate),
-        varying=tuple(name for name in spec.conditions.varying if name != covariate),
-    )
+    others = _without(spec.conditions, covariate)
     name = "Failure probability" if log else "R"
     heading = f"{name} against {covariate}"
     if others.values or others.batches:
@@ -98,6 +87,29 @@ def along(fit: Result, covariate: str | None, prob: float, title: str | None, ax
     style.label(ax, heading if title is None else title, covariate, f"{name}, 1 − R" if log else name)
     style.legend(ax, loc="best")
     return ax
+
+
+def _mark_tested(ax: Any, grid: Sequence[Any], tested: Array) -> None:
+    """Show where along the grid there were tests, and shade where there were none."""
+    gaps = [ends for ends in ((grid[0], tested.min()), (tested.max(), grid[-1])) if ends[0] < ends[1]]
+    for i, ends in enumerate(gaps):
+        ax.axvspan(*ends, color=style.GREY, alpha=0.12, linewidth=0, label=None if i else "Not tested")
+    marks = tested[:: -(-len(tested) // _MOST_MARKS)]
+    ax.plot(marks, 0.02 + 0 * marks, "|", color=style.BLACK, transform=ax.get_xaxis_transform(), label="Tested")
+    if style.wants_log(grid[0], grid[-1]):
+        ax.set_xscale("log")
+        style.log_axis(ax.xaxis, grid[0], grid[-1])
+
+
+def _without(conditions: Conditions, covariate: str) -> Conditions:
+    """The conditions that stay as stated while that one moves."""
+    others = replace(
+        conditions,
+        values=tuple(pair for pair in conditions.values if pair[0] != covariate),
+        batches=tuple(name for name in conditions.batches if name != covariate),
+        varying=tuple(name for name in conditions.varying if name != covariate),
+    )
+    return others
 
 
 @quiet
@@ -138,14 +150,7 @@ def residuals(fit: Result, against: str | None, title: str | None) -> Array:
     posterior = fit.likeliest
     problem = posterior.problem
     against = against and _choose(problem.spec, against)
-    pairs = [
-        (side, name)
-        for side in problem.observed
-        for name in (side.regression.design.table if side.regression else ())
-        if against in (None, name)
-    ][:_MOST_FIGURES]
-    if not pairs:
-        raise ModelError("No sample has a formula's columns, so there is nothing to plot the residuals against.")
+    pairs = _columns(problem.observed, against)
     axes = style.panels(len(pairs), (7.0 if len(pairs) == 1 else 3.8, 3.3), columns=2, title=title)
     middle = {name: float(np.median(x)) for name, x in posterior.draws.items()}
     for ax, (side, name) in zip(axes, pairs, strict=True):
@@ -174,6 +179,19 @@ def residuals(fit: Result, against: str | None, title: str | None) -> Array:
         if (low != high)[shown].any():
             style.legend(ax, loc="best")
     return axes
+
+
+def _columns(variables: Sequence[Variable], against: str | None) -> list[tuple[Variable, str]]:
+    """Each variable that has a formula, with each column to plot its residuals against."""
+    pairs = [
+        (side, name)
+        for side in variables
+        for name in (side.regression.design.table if side.regression else ())
+        if against in (None, name)
+    ][:_MOST_FIGURES]
+    if not pairs:
+        raise ModelError("No sample has a formula's columns, so there is nothing to plot the residuals against.")
+    return pairs
 
 
 def _designs(spec: Spec) -> list[Design]:

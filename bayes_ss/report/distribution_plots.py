@@ -12,7 +12,7 @@ from ..errors import ModelError
 from ..families.derived import Fixed
 from ..inference.predictive import replicates
 from ..numerics.ops import NUMPY, Array, Point, quiet
-from ..problem.spec import Spec
+from ..problem.spec import Spec, Variable
 from ..reliability import ROLES, Distribution
 from ..reliability.sides import in_service
 from ..result.result import Result
@@ -61,45 +61,31 @@ def densities(fit: Result, prob: float, unit: str | None, title: str | None, ax:
         return variable_plots.sides(fit, unit, title, ax)
     fit = fit.likeliest
     ax, problem, spec, middle = style.panel(ax), fit.problem, fit.problem.spec, _median(fit)
-    laws = {role: _distribution(spec, role, middle) for role in ROLES}
-    hazards = {"strength": -np.log([0.99, 0.02]), "stress": -np.log([0.99, 0.02 / max(spec.service.loads, 1)])}
-    core = np.hstack([family.from_hazard(hazards[role], *params).value for role, (family, params) in laws.items()])
     scale = {"strength": 1.0, "stress": spec.service.stress_factor}
-    data = np.hstack([sample.values * scale[role] for role, sample in problem.samples.items()])
+    laws = {role: _distribution(spec, role, middle) for role in ROLES}
     fixed = {role: float(params[0]) for role, (family, params) in laws.items() if isinstance(family, Fixed)}
-    data = np.append(data, list(fixed.values()))
-    low, high = min(core.min(), data.min()), max(core.max(), data.max())
-    positive = all(fixed[role] > 0 if role in fixed else family.support != "real" for role, (family, _) in laws.items())
-    log = positive and style.wants_log(data[data > 0].min(initial=core.max()), high / 2)
-    if log:  # the tails are followed only so far beyond the data
-        low, high = max(core.min(), 1e-3 * data[data > 0].min()), min(high, 1e3 * data.max())
-        low = min(low, data[data > 0].min())
-        x = np.geomspace(low / 1.5, high * 1.2, 400)
-    else:
-        x = np.linspace(low - 0.06 * (high - low), high + 0.06 * (high - low), 400)
+    data = np.hstack([*(sample.values * scale[role] for role, sample in problem.samples.items()), *fixed.values()])
+    x, log = _abscissa(spec, laws, fixed, data)
     columns, top = {name: draws[:, None] for name, draws in fit.flat(1_000).items()}, 0.0
     for row, side in enumerate(spec.variables):
         (colour, dashes), sample = style.SIDES[side.name], problem.samples.get(side.name)
-        what = side.specified or f"{side.family.name}, {sample.describe() if sample else 'known'}"
-        label = f"{side.name.capitalize()}: {what}"
-        if scale[side.name] != 1:
-            label += f", times {scale[side.name]:g}"
+        label = _label(side, sample, scale[side.name])
         if side.name in fixed:
             if spec.limit_state.has_reliability:
                 ax.axvline(fixed[side.name], linestyle=dashes, color=colour, label=label)
             continue
-        if side.name == "strength" and spec.service.proof_load is not None:
-            label += f", after a proof load of {spec.service.proof_load:g}"
-        for worst_of in dict.fromkeys([1, spec.service.loads if side.name == "stress" else spec.service.size]):
-            density = _in_service(spec, side.name, columns, x, worst_of) * (x if log else 1)
-            below, median, above = np.quantile(density, _levels(prob), axis=0)
-            ax.fill_between(x, below, above, color=colour, alpha=0.2, linewidth=0)
-            line, text = (dashes, label) if worst_of == 1 else (":", _IN_SERVICE[side.name].format(worst_of))
-            ax.plot(x, median, line, color=colour, label=text)
-            top = max(top, min(above.max(), 2 * median.max()))
+        top = max(top, _bands(ax, spec, side, columns, x, label, prob, log=log))
         if sample is not None and not side.regression:  # whose rows come from other conditions
             for part in parts_of(sample):
                 _rug(ax, part, scale[side.name], 0.075 - 0.045 * row, colour)
+    _frame_densities(ax, spec, x, top, prob, unit, title, log=log)
+    return ax
+
+
+def _frame_densities(
+    ax: Any, spec: Spec, x: Array, top: float, prob: float, unit: str | None, title: str | None, *, log: bool
+) -> None:
+    """The axes, labels and legend of the densities."""
     if log:
         ax.set_xscale("log")
         style.log_axis(ax.xaxis, x[0], x[-1])
@@ -110,7 +96,51 @@ def densities(fit: Result, prob: float, unit: str | None, title: str | None, ax:
     height = "Density of the log" if log else "Density"
     style.label(ax, heading if title is None else title, style.with_unit("Value", unit), height)
     style.legend(ax, loc="upper right")
-    return ax
+
+
+def _bands(
+    ax: Any, spec: Spec, side: Variable, columns: dict[str, Array], x: Array, label: str, prob: float, *, log: bool
+) -> float:
+    """Draw a side's density, as tested and in service. Return the height that it needs."""
+    colour, dashes = style.SIDES[side.name]
+    top = 0.0
+    if side.name == "strength" and spec.service.proof_load is not None:
+        label += f", after a proof load of {spec.service.proof_load:g}"
+    for worst_of in dict.fromkeys([1, spec.service.loads if side.name == "stress" else spec.service.size]):
+        density = _in_service(spec, side.name, columns, x, worst_of) * (x if log else 1)
+        below, median, above = np.quantile(density, _levels(prob), axis=0)
+        ax.fill_between(x, below, above, color=colour, alpha=0.2, linewidth=0)
+        line, text = (dashes, label) if worst_of == 1 else (":", _IN_SERVICE[side.name].format(worst_of))
+        ax.plot(x, median, line, color=colour, label=text)
+        top = max(top, min(above.max(), 2 * median.max()))
+    return top
+
+
+def _label(side: Variable, sample: Sample | None, factor: float) -> str:
+    """A side's entry in the legend."""
+    what = side.specified or f"{side.family.name}, {sample.describe() if sample else 'known'}"
+    label = f"{side.name.capitalize()}: {what}"
+    if factor != 1:
+        label += f", times {factor:g}"
+    return label
+
+
+def _abscissa(
+    spec: Spec, laws: Mapping[str, Distribution], fixed: Mapping[str, float], data: Array
+) -> tuple[Array, bool]:
+    """Values that span the data and the bulk of both laws, and whether they are on a log scale."""
+    hazards = {"strength": -np.log([0.99, 0.02]), "stress": -np.log([0.99, 0.02 / max(spec.service.loads, 1)])}
+    core = np.hstack([family.from_hazard(hazards[role], *params).value for role, (family, params) in laws.items()])
+    low, high = min(core.min(), data.min()), max(core.max(), data.max())
+    positive = all(fixed[role] > 0 if role in fixed else family.support != "real" for role, (family, _) in laws.items())
+    log = positive and style.wants_log(data[data > 0].min(initial=core.max()), high / 2)
+    if log:  # the tails are followed only so far beyond the data
+        low, high = max(core.min(), 1e-3 * data[data > 0].min()), min(high, 1e3 * data.max())
+        low = min(low, data[data > 0].min())
+        x = np.geomspace(low / 1.5, high * 1.2, 400)
+    else:
+        x = np.linspace(low - 0.06 * (high - low), high + 0.06 * (high - low), 400)
+    return x, log
 
 
 def _rug(ax: Any, sample: Sample, factor: float, height: float, colour: str) -> None:

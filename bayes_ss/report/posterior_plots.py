@@ -10,6 +10,7 @@ from ..inference import idata, stack
 from ..inference.predictive import prior_draws
 from ..methods.table import title as method_title
 from ..numerics.ops import NUMPY, Array, Point, quiet
+from ..priors import Prior
 from ..result.estimates import NEAR
 from ..result.result import Result
 from ..support import formatting
@@ -50,6 +51,41 @@ def posterior(fit: Result, prob: float, title: str | None, ax: Any) -> Any:
     inside = np.union1d(inside, at[(at > lower) & (at < upper)])
     text = f"{level} HPD interval: {words.interval}"
     ax.fill_between(inside, np.interp(inside, at, height), color=style.BLUE, alpha=0.25, linewidth=0, label=text)
+    marks = _marks(fit, name, prob, words)
+    for place, text, colour, dashes in marks:
+        ax.plot([max(place, _FLOOR)] * 2, [0, 1.04 * height.max()], dashes, color=colour, label=text, scalex=not log)
+    if log:
+        ax.set_xscale("log")
+        ax.set_xlim(low / 1.5, 2 * max(high, marks[1][0]))
+        style.log_axis(ax.xaxis, low, high)
+    if log:
+        _note_the_rest(ax, x, low)
+    ax.set(yticks=[], ylim=(0, 1.5 * (height.max() or 1.0)))
+    heading = "\n".join(
+        textwrap.shorten(x, 70, placeholder=" ...")
+        for x in answer.heading(fit.frame).replace(", for ", "\nfor ", 1).split("\n", 1)
+    )
+    vertical = "Posterior density of the log" if log else "Posterior density"
+    style.label(ax, heading if title is None else title, _axis_name(name), vertical)
+    style.legend(ax, loc="upper left", ncols=2)
+    return ax
+
+
+def _note_the_rest(ax: Any, x: Array, low: float) -> None:
+    """Say in the legend how much of the posterior lies below the axis, if it is much."""
+    beyond = float(np.mean(x < low))
+    if beyond > 0.01:
+        ax.plot(
+            [],
+            [],
+            " ",
+            label=f"{formatting.share(beyond).capitalize()} lies further left" if x.any() else "All of it lies at 0",
+        )
+
+
+def _marks(fit: Result, name: str, prob: float, words: Any) -> list[tuple[float, str, str, str]]:
+    """The bound, the mean and a fit's MLE: each one's place, label, colour and dashes."""
+    level = formatting.percent(prob)
     bound = fit.interval(prob, "lower")[0] if name == "R" else fit.interval(prob, "upper", name)[1]
     marks = [
         (bound, f"{level} bound: {words.bound if name == 'R' else words.failure_bound}", style.BLACK, "-"),
@@ -62,29 +98,7 @@ def posterior(fit: Result, prob: float, title: str | None, ax: Any) -> Any:
             else formatting.chance(mle.failure_probability, 0)
         )
         marks.append((getattr(mle, name), f"{'MLE' if mle.exists else 'MLE (limit)'}: {text}", style.VERMILION, "--"))
-    for place, text, colour, dashes in marks:
-        ax.plot([max(place, _FLOOR)] * 2, [0, 1.04 * height.max()], dashes, color=colour, label=text, scalex=not log)
-    if log:
-        ax.set_xscale("log")
-        ax.set_xlim(low / 1.5, 2 * max(high, marks[1][0]))
-        style.log_axis(ax.xaxis, low, high)
-    beyond = float(np.mean(x < low))
-    if log and beyond > 0.01:
-        ax.plot(
-            [],
-            [],
-            " ",
-            label=f"{formatting.share(beyond).capitalize()} lies further left" if x.any() else "All of it lies at 0",
-        )
-    ax.set(yticks=[], ylim=(0, 1.5 * (height.max() or 1.0)))
-    heading = "\n".join(
-        textwrap.shorten(x, 70, placeholder=" ...")
-        for x in answer.heading(fit.frame).replace(", for ", "\nfor ", 1).split("\n", 1)
-    )
-    vertical = "Posterior density of the log" if log else "Posterior density"
-    style.label(ax, heading if title is None else title, _axis_name(name), vertical)
-    style.legend(ax, loc="upper left", ncols=2)
-    return ax
+    return marks
 
 
 @quiet
@@ -100,44 +114,58 @@ def methods(table: Any, title: str | None, ax: Any) -> Any:
         scale, key = ("failure_probability",) * 2 if scale == "R" else ("R", "reliability")
         precise = table.attrs.get(key, {})
         values = np.array([precise.get(name, 1 - row) for name, row in zip(table.index, values, strict=True)], float)
-    if log:
-        positive = values[values > 0]
-        edge = (
-            max(positive.min() / 5, min(1e-4 * formatting.MEANINGLESS, 1e-6 * positive.max()), _FLOOR)
-            if positive.size
-            else 1e-16
-        )
-        ax.set_xscale("log")
-        ax.set_xlim(edge, min(positive.max() * 3, 1.0) if positive.size else 1.0)
-        style.log_axis(ax.xaxis, *ax.get_xlim())
+    edge = _log_scale(ax, values) if log else None
     for y, (name, (estimate, *ends)) in enumerate(zip(table.index, values, strict=True)):
-        bayesian = str(name).startswith("bayes")
-        colour = style.BLUE if bayesian else style.BLACK
-        ax.plot(np.maximum(ends, edge) if log else ends, [y, y], color=colour, linewidth=2.5 if bayesian else 1.3)
-        if log and np.min([estimate, *ends], initial=1, where=~np.isnan([estimate, *ends])) < edge:
-            ax.plot(edge, y, "<", color=colour, clip_on=False)  # it goes on, beyond any meaning
-        if np.isnan(estimate):
-            ax.text(
-                0.01, y, "no estimate: see the note", transform=ax.get_yaxis_transform(), va="center", color=style.GREY
-            )
-        elif not log or estimate >= edge:
-            ax.plot(estimate, y, "D" if bayesian else "o", color=colour, markersize=6)
+        _draw_method(ax, y, str(name), estimate, ends, edge)
     ax.set_yticks(range(len(table)), [method_title(str(name)) for name in table.index], **style.PLAIN)
     for name, tick in zip(table.index, ax.get_yticklabels(), strict=True):
         tick.set_fontweight("bold" if name == table.attrs.get("recommended") else "normal")
     ax.set_ylim(len(table) - 0.5, -0.5)
     ax.grid(axis="x", color="#e3e3e3")
-    level = formatting.percent(table.attrs["prob"]) + " " if "prob" in table.attrs else ""
-    what = "one-sided bounds" if table.attrs.get("kind") == "lower" else "intervals"
-    heading = f"Estimates and {level}{what}"
-    if table.attrs.get("recommended") in table.index:
-        heading += " (bold: recommended)"
+    heading = _methods_heading(table)
     style.label(
         ax,
         heading if title is None else title,
         "Reliability index" if scale == "reliability_index" else _axis_name(scale),
     )
     return ax
+
+
+def _log_scale(ax: Any, values: Array) -> float:
+    """Give the probabilities a log scale, and return where it starts."""
+    positive = values[values > 0]
+    edge = (
+        max(positive.min() / 5, min(1e-4 * formatting.MEANINGLESS, 1e-6 * positive.max()), _FLOOR)
+        if positive.size
+        else 1e-16
+    )
+    ax.set_xscale("log")
+    ax.set_xlim(edge, min(positive.max() * 3, 1.0) if positive.size else 1.0)
+    style.log_axis(ax.xaxis, *ax.get_xlim())
+    return edge
+
+
+def _draw_method(ax: Any, y: int, name: str, estimate: float, ends: list[float], edge: float | None) -> None:
+    """One method's interval and estimate. On a log scale, `edge` is where the axis starts."""
+    bayesian = name.startswith("bayes")
+    colour = style.BLUE if bayesian else style.BLACK
+    ax.plot(ends if edge is None else np.maximum(ends, edge), [y, y], color=colour, linewidth=2.5 if bayesian else 1.3)
+    if edge is not None and np.min([estimate, *ends], initial=1, where=~np.isnan([estimate, *ends])) < edge:
+        ax.plot(edge, y, "<", color=colour, clip_on=False)  # it goes on, beyond any meaning
+    if np.isnan(estimate):
+        ax.text(0.01, y, "no estimate: see the note", transform=ax.get_yaxis_transform(), va="center", color=style.GREY)
+    elif edge is None or estimate >= edge:
+        ax.plot(estimate, y, "D" if bayesian else "o", color=colour, markersize=6)
+
+
+def _methods_heading(table: Any) -> str:
+    """What the table holds, at which level."""
+    level = formatting.percent(table.attrs["prob"]) + " " if "prob" in table.attrs else ""
+    what = "one-sided bounds" if table.attrs.get("kind") == "lower" else "intervals"
+    heading = f"Estimates and {level}{what}"
+    if table.attrs.get("recommended") in table.index:
+        heading += " (bold: recommended)"
+    return heading
 
 
 @quiet
@@ -154,28 +182,7 @@ def prior_and_posterior(fit: Result, title: str | None) -> Array:
         ax.fill_between(at, density, color=style.BLUE, alpha=0.45, linewidth=0, label="Posterior")
         line = {"color": style.VERMILION, "linestyle": "--"}
         if p is not None and p.prior is not None:
-            pad = 0.25 * (np.log(high / low) if log else high - low)
-            grid = (
-                np.geomspace(low / np.exp(pad), high * np.exp(pad), 200)
-                if log
-                else np.linspace(low - pad, high + pad, 200)
-            )
-            grid = grid[grid >= low / 2] if p.positive and not log else grid
-            height = p.prior.log_kernel(NUMPY, Point(grid), p.prior.hyperparameters) + (
-                np.log(grid) if log else 0 * grid
-            )
-            height = height + (
-                p.prior.log_constant(0.0 if p.positive else -np.inf)
-                if p.prior.proper
-                else np.log(0.5 * density.max()) - height.max()
-            )
-            inside = (grid >= p.prior.bounds[0]) & (grid <= p.prior.bounds[1])
-            ax.plot(
-                grid,
-                np.where(inside, np.exp(height), 0.0),
-                label="Prior" if p.prior.proper else "Prior (shape only)",
-                **line,
-            )
+            _draw_prior(ax, p.prior, (low, high), density.max(), line, positive=p.positive, log=log)
         elif all(prior.proper for prior in spec.priors.values()):
             draws = prior_draws(spec, 4_000, np.random.default_rng(fit.settings.random_seed))[name]
             ax.plot(*style.density(draws, *((low, 1.0) if log else (0.0, 1.0)), log=log), label="Prior", **line)
@@ -190,6 +197,27 @@ def prior_and_posterior(fit: Result, title: str | None) -> Array:
         style.label(ax, x=_axis_name(name) if p is None else p.name)
         style.legend(ax, loc="upper right")
     return axes
+
+
+def _draw_prior(
+    ax: Any, prior: Prior, span: tuple[float, float], peak: float, line: dict[str, str], *, positive: bool, log: bool
+) -> None:
+    """A parameter's prior over a little more than its posterior's span. An improper one is scaled to half the peak."""
+    low, high = span
+    pad = 0.25 * (np.log(high / low) if log else high - low)
+    grid = np.geomspace(low / np.exp(pad), high * np.exp(pad), 200) if log else np.linspace(low - pad, high + pad, 200)
+    grid = grid[grid >= low / 2] if positive and not log else grid
+    height = prior.log_kernel(NUMPY, Point(grid), prior.hyperparameters) + (np.log(grid) if log else 0 * grid)
+    height = height + (
+        prior.log_constant(0.0 if positive else -np.inf) if prior.proper else np.log(0.5 * peak) - height.max()
+    )
+    inside = (grid >= prior.bounds[0]) & (grid <= prior.bounds[1])
+    ax.plot(
+        grid,
+        np.where(inside, np.exp(height), 0.0),
+        label="Prior" if prior.proper else "Prior (shape only)",
+        **line,
+    )
 
 
 @quiet

@@ -48,15 +48,19 @@ def choose(framed: Framed, families: Any, shared: Any = (), known: Any = None, p
         families = dict.fromkeys(state.modes, families["strength"]) | others
     odds = candidates.choose(families, frame, {name: _defaults(framed, name) for name in framed.samples})
     for name, chosen in odds.items():
-        needed = state.candidates_for(name)
-        for family in (family for family in chosen if needed and family.support != "real"):
-            raise ModelError(
-                f"Some of the paired values are not positive, so their difference is assessed, and the {family.name} "
-                f"family would rule out a failure. Choose among {', '.join(needed or ())}."
-            )
+        _require_real_support(state.candidates_for(name), chosen)
     models = naming.models(frame, odds, shared, known, priors)
     named = {side.name for spec in models for side in spec.variables}
     return Families({name: chosen for name, chosen in odds.items() if name not in named}, models)
+
+
+def _require_real_support(needed: Any, chosen: Odds) -> None:
+    """Where the limit state needs families on the whole line, refuse any other."""
+    for family in (family for family in chosen if needed and family.support != "real"):
+        raise ModelError(
+            f"Some of the paired values are not positive, so their difference is assessed, and the {family.name} "
+            f"family would rule out a failure. Choose among {', '.join(needed or ())}."
+        )
 
 
 def assess(framed: Framed, families: Families, settings: Settings, prob: float, target: float | None) -> Result:

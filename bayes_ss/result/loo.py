@@ -56,6 +56,12 @@ def loo(posterior: Result) -> Loo:
         elpd[moving], k[moving] = stack.loo(
             stack.container({"posterior": parameters, "log_likelihood": table.isel(observation=moving)})
         )
+    return _with_refits(posterior, units, elpd, k)
+
+
+def _with_refits(posterior: Result, units: list[tuple[str, int]], elpd: Array, k: Array) -> Loo:
+    """The pointwise values, with a refit wherever `k` or a moving support says that importance sampling fails."""
+    problem = posterior.problem
     again = np.flatnonzero(~(k <= _MOST_K) | _sets_a_bound(problem))
     if len(again) and problem.spec.regressions:
         return Loo(None, f"LOO withheld: importance sampling fails for {plural(len(again), 'observation')}")

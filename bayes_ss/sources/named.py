@@ -76,24 +76,38 @@ def models(frame: Frame, chosen: Mapping[str, Odds], shared: Any, known: Any, pr
     for what, keys in (("shared", shared), *settings.items()):
         for key in keys:
             touched[key] = _touched(key, what, parameters, chosen)
+    sharing, apart = _groups(list(chosen), shared, touched)
+    specs = []
+    for names in filter(None, [sharing, *apart]):
+        specs.append(_model(frame, names, chosen, shared if names is sharing else (), touched, settings))
+    return specs
+
+
+def _groups(chosen: list[str], shared: list[str], touched: Mapping[str, Any]) -> tuple[list[str], list[list[str]]]:
+    """The variables that share a parameter, and each other one that a setting touches."""
     sharing = [name for name in chosen if any(name in touched[key] for key in shared)]
     if len(sharing) == 1:
         raise ModelError(f"Only the {sharing[0]} has {shared[0]!r}, so there is nothing to share it with. Drop shared.")
     apart = [[name] for name in chosen if name not in sharing and any(name in names for names in touched.values())]
-    specs = []
-    for names in filter(None, [sharing, *apart]):
-        relevant = {
-            what: {key: x for key, x in given.items() if _bears_on(key, names, touched, settings)}
-            for what, given in settings.items()
-        }
-        families = {name: next(iter(chosen[name])) for name in names}
-        specs.append(model_of(frame, families, shared if names is sharing else (), **relevant))
-        for variable in (side for side in specs[-1].variables if not side.free):
-            raise ModelError(
-                f"Every parameter of the {variable.name} is known, so its data would go unused. Give it as a frozen "
-                "SciPy distribution in place of its data."
-            )
-    return specs
+    return sharing, apart
+
+
+def _model(
+    frame: Frame, names: list[str], chosen: Mapping[str, Odds], shared: Any, touched: Any, settings: Any
+) -> Spec:
+    """The model of those variables, with the known values and the priors that bear on them."""
+    relevant = {
+        what: {key: x for key, x in given.items() if _bears_on(key, names, touched, settings)}
+        for what, given in settings.items()
+    }
+    families = {name: next(iter(chosen[name])) for name in names}
+    spec = model_of(frame, families, shared, **relevant)
+    for variable in (side for side in spec.variables if not side.free):
+        raise ModelError(
+            f"Every parameter of the {variable.name} is known, so its data would go unused. Give it as a frozen "
+            "SciPy distribution in place of its data."
+        )
+    return spec
 
 
 def _parameters(frame: Frame, name: str, families: Collection[Family]) -> list[str]:

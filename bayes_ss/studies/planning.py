@@ -337,15 +337,20 @@ def _by_variable(spec: Spec, strength: Any, stress: Any, variables: Any) -> dict
     for role, plan in zip(ROLES, (strength, stress), strict=True):
         if plan is None:
             continue
-        names = [role] if role in given else [x for x in spec.limit_state.variables_in(role) if spec.variable(x).free]
-        if len(names) != 1:
-            tested = [side.name for side in spec.variables if side.free]
-            raise ModelError(
-                f"The {role} has {len(names) or 'no'} variables to test, so {role}= does not say what to plan. Name "
-                f"each, as in variables={dict.fromkeys(tested, 20)}."
-            )
-        given[names[0]] = plan
+        given[role if role in given else _only_tested(spec, role)] = plan
     return given | dict(variables or {})
+
+
+def _only_tested(spec: Spec, role: str) -> str:
+    """That side's one variable with data."""
+    names = [x for x in spec.limit_state.variables_in(role) if spec.variable(x).free]
+    if len(names) != 1:
+        tested = [side.name for side in spec.variables if side.free]
+        raise ModelError(
+            f"The {role} has {len(names) or 'no'} variables to test, so {role}= does not say what to plan. Name "
+            f"each, as in variables={dict.fromkeys(tested, 20)}."
+        )
+    return names[0]
 
 
 def _plan(given: Any, role: str) -> Any:

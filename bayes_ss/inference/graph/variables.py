@@ -27,14 +27,7 @@ def parameter(
     A bound from the data thus changes neither the prior's density nor its draws.
     """
     lower, upper = max(prior.bounds[0], 0.0 if positive else -math.inf), min(prior.bounds[1], ceiling)
-    if (lower, upper) == (0, math.inf):
-        transform = pm.distributions.transforms.log
-    elif math.isinf(lower) and math.isinf(upper):
-        transform = None
-    else:
-        transform = pm.distributions.transforms.Interval(
-            *(np.float64(b) if math.isfinite(b) else None for b in (lower, upper))
-        )
+    transform = _transform(lower, upper)
     if start is None or not lower < start < upper:
         start = float(prior.quantile(np.array(0.5), lower, upper)) if prior.proper else math.nan
     if not lower < start < upper:
@@ -45,6 +38,19 @@ def parameter(
         return getattr(pm, prior.name)(name, **hyper, default_transform=transform)
     # Its start is its support point, not an initial value: PyMC's model transformations refuse those.
     return _custom_prior(name, prior, lower, start, transform)
+
+
+def _transform(lower: float, upper: float) -> Any:
+    """PyMC's map from between those bounds to the whole line; or None if there are none."""
+    if (lower, upper) == (0, math.inf):
+        transform = pm.distributions.transforms.log
+    elif math.isinf(lower) and math.isinf(upper):
+        transform = None
+    else:
+        transform = pm.distributions.transforms.Interval(
+            *(np.float64(b) if math.isfinite(b) else None for b in (lower, upper))
+        )
+    return transform
 
 
 def _custom_prior(name: str, prior: Prior, lower: float, start: float, transform: Any) -> Tensor:

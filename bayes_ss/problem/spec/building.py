@@ -5,7 +5,7 @@ from typing import Any
 
 from ...errors import ModelError
 from ...families import Family
-from ...families.specified import specified
+from ...families.specified import Specified, specified
 from ...families.two_populations import SHARE, TwoPopulations
 from ...families.unfrozen import is_unfrozen
 from ...knowledge import stated as knowing
@@ -64,8 +64,7 @@ def build_named(
     applied to tables, where there are any yet. `varying` names the conditions that are variables. `places` are the
     variables' Sobol places, if those are not their places here.
     """
-    fixed = {role: law for role, given in sides.items() if not is_unfrozen(given) and (law := specified(given, role))}
-    family = {role: placed(family_of(given), role, known) for role, given in sides.items() if role not in fixed}
+    fixed, family = _laws_and_families(sides, known)
     common = shared_names(shared, family)
     conditions, designs = stated.state(stated.parsed(formula, sides), at, family, common, designs or {}, varying)
     known, priors = ({} if given is None else given for given in (known, priors))
@@ -85,9 +84,7 @@ def build_named(
     if regressions:
         conditions, known, priors = conditions.holding_back(known, priors, bases, regressions)
     values, laws = _by_full_name(known, priors, bases)
-    for role, each in knowledge.items():
-        for base, setting in knowing.settings(each).items():
-            (laws if isinstance(setting, Prior) else values)[f"{role}_{base}"] = setting
+    _add_knowledge(knowledge, values, laws)
 
     def variable(place: int, role: str) -> Variable:
         if role in fixed:
@@ -98,6 +95,20 @@ def build_named(
         )
 
     return Spec(tuple(variable(*each) for each in enumerate(sides)), limit_state, conditions)
+
+
+def _add_knowledge(knowledge: Mapping[str, Any], values: dict[str, Any], laws: dict[str, Any]) -> None:
+    """Put what the knowledge says of each parameter among the known values, or among the priors."""
+    for role, each in knowledge.items():
+        for base, setting in knowing.settings(each).items():
+            (laws if isinstance(setting, Prior) else values)[f"{role}_{base}"] = setting
+
+
+def _laws_and_families(sides: Mapping[str, Any], known: Any) -> tuple[dict[str, Specified], dict[str, Family]]:
+    """The laws of the variables that are specified, and the families of the others."""
+    fixed = {role: law for role, given in sides.items() if not is_unfrozen(given) and (law := specified(given, role))}
+    family = {role: placed(family_of(given), role, known) for role, given in sides.items() if role not in fixed}
+    return fixed, family
 
 
 def _by_full_name(known: Any, priors: Any, bases: Mapping[str, str]) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -130,6 +141,13 @@ def _parameter(name: str, base: str, family: Family, values: Mapping[str, Any], 
     if isinstance(family, TwoPopulations) and base != SHARE and name not in laws:
         return Parameter(name, base, positive, prior=_OnTheScaleOfTheData(), default_prior=True)
     prior = foreign.as_prior(laws.get(name, default), name)
+    _require_suitable(prior, name, base, family)
+    return Parameter(name, base, positive, prior=prior, default_prior=name not in laws)
+
+
+def _require_suitable(prior: Prior, name: str, base: str, family: Family) -> None:
+    """Refuse a prior that this parameter cannot have."""
+    positive = base not in family.real_parameters
     if isinstance(family, TwoPopulations) and (not prior.proper or (base == SHARE and prior.bounds[1] > 1)):
         raise ModelError(
             f"Two populations need proper priors, and a share needs one that ends at 1, so {prior!r} does not suit "
@@ -139,7 +157,6 @@ def _parameter(name: str, base: str, family: Family, values: Mapping[str, Any], 
         raise ModelError(f"{name} is positive, but its prior {prior!r} has no mass above zero. Choose another.")
     if not positive and not prior.proper and not isinstance(prior, Flat):
         raise ModelError(f"{name} can be negative, so {prior!r} does not suit it. Use Flat() or Normal(mu, sigma).")
-    return Parameter(name, base, positive, prior=prior, default_prior=name not in laws)
 
 
 def _require_no_other_prior(

@@ -158,11 +158,7 @@ class Spec:
 
     def resolve(self, params: Any, what: str = "params") -> dict[str, Any]:
         """A checked array for every parameter, from a user's dict with bare or prefixed names."""
-        needed, spreads = list(self.parameters), []
-        for role, family in self.regressions.items():
-            family.require_levels()
-            needed += [Parameter(f"{role}_{name}", name, False) for name in family.named_effect]
-            spreads += [f"{role}_{name}" for name in family.batch_spread]
+        needed, spreads = self._needed()
         given = by_full_name(params, {p.name: p.base for p in needed}, what)
         values = {}
         for p in needed:
@@ -183,6 +179,15 @@ class Spec:
             shapes = ", ".join(f"{name} {value.shape}" for name, value in values.items())
             raise ModelError(f"The arrays in {what} do not broadcast together: {shapes}.") from None
         return values
+
+    def _needed(self) -> tuple[list[Parameter], list[str]]:
+        """The parameters on which R depends, with any named batch's effect; and the names of the batches' spreads."""
+        needed, spreads = list(self.parameters), []
+        for role, family in self.regressions.items():
+            family.require_levels()
+            needed += [Parameter(f"{role}_{name}", name, False) for name in family.named_effect]
+            spreads += [f"{role}_{name}" for name in family.batch_spread]
+        return needed, spreads
 
     def resolve_one(self, params: Any, what: str = "params") -> dict[str, float]:
         """As `resolve`, for one number each."""

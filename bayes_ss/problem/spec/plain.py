@@ -18,12 +18,7 @@ from .model import Spec
 
 def to_dict(spec: Spec) -> dict[str, Any]:
     """With the default priors written out. For two sides this is the JSON's `model`, whose keys are only added to."""
-    estimated = [side for side in spec.variables if not side.specified]
-    extra = {
-        "registered": [side.name for side in estimated if not families.is_built_in(side.named_family)],
-        "default_priors": spec.conditions and [p.name for p in spec.free if p.default_prior],
-        "knowledge": {name: knowing.to_plain(each) for name, each in spec.knowledge.items()},
-    }
+    extra = _optional(spec)
     priors = spec.priors | dict(spec.conditions.waiting_priors)
     known = spec.known | dict(spec.conditions.waiting_known)
     laws = {side.name: side.specified.to_plain() if side.specified else side.family.name for side in spec.variables}
@@ -41,7 +36,18 @@ def to_dict(spec: Spec) -> dict[str, Any]:
         },
         **of_limit_state,
         **spec.conditions.to_plain(),
-    } | {key: value for key, value in extra.items() if value}
+    } | extra
+
+
+def _optional(spec: Spec) -> dict[str, Any]:
+    """The keys that are written only where they hold something."""
+    estimated = [side for side in spec.variables if not side.specified]
+    extra = {
+        "registered": [side.name for side in estimated if not families.is_built_in(side.named_family)],
+        "default_priors": spec.conditions and [p.name for p in spec.free if p.default_prior],
+        "knowledge": {name: knowing.to_plain(each) for name, each in spec.knowledge.items()},
+    }
+    return {key: value for key, value in extra.items() if value}
 
 
 def from_dict(plain: Mapping[str, Any], samples: Mapping[str, Any] | None = None) -> Spec:

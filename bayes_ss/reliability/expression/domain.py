@@ -36,12 +36,7 @@ def require_defined(node: Node, role: str, space: Space, names: Sequence[str]) -
                 )
             continue
         for margin, fault, remedy in _conditions(part, space, medians):
-            for test in tests:  # it does no harm where `where` takes the other value
-                margin = _above(tree.apply("max", margin, tree.apply("negative", test)), -1e-300)
-            own = space.only(margin)
-            if not integral.first_order(margin, own)[1].mean() > 1e-3 * NEGLIGIBLE and own.dimension == 1:
-                continue
-            chance = float(np.nanmean(integral.integrate(margin, own, integral.FOR_ROOTS).q))
+            chance, margin = _chance_of_fault(margin, tests, space)
             if chance > NEGLIGIBLE:
                 culprits = [names[place] for place in dict.fromkeys(tree.places(margin))]
                 raise ModelError(
@@ -54,6 +49,16 @@ def require_defined(node: Node, role: str, space: Space, names: Sequence[str]) -
                 "largest number there is room for. Check its powers, remembering that a**b**c is a**(b**c); or compare "
                 "the logarithms of the two sides; or cap what grows, as in exp(min(x, 700))."
             )
+
+
+def _chance_of_fault(margin: Node, tests: Sequence[Node], space: Space) -> tuple[float, Node]:
+    """The chance that the margin is negative while all the tests hold, and the margin that says so."""
+    for test in tests:  # it does no harm where `where` takes the other value
+        margin = _above(tree.apply("max", margin, tree.apply("negative", test)), -1e-300)
+    involved = space.only(margin)
+    if not integral.first_order(margin, involved)[1].mean() > 1e-3 * NEGLIGIBLE and involved.dimension == 1:
+        return 0.0, margin
+    return float(np.nanmean(integral.integrate(margin, involved, integral.FOR_ROOTS).q)), margin
 
 
 def _probes(space: Space) -> list[np.ndarray]:

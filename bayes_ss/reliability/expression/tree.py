@@ -214,6 +214,12 @@ def branches(node: Node, low: bool = True) -> list[Node]:
         if node.kind != "negative" and node.kind not in RISING:
             return [node]
         return [apply(node.kind, each) for each in branches(first, low != (node.kind == "negative"))]
+    return _branches_of_two(node, low=low)
+
+
+def _branches_of_two(node: Node, *, low: bool) -> list[Node]:
+    """Every pairing of the branches of its two operands; or, if those are too many, one operand at a time."""
+    first, last = node.operands[0], node.operands[-1]
     left, right = branches(first, low), branches(last, low != (node.kind in ("-", "/")))
     if len(left) * len(right) <= _MOST_BRANCHES:
         return [apply(node.kind, a, b) for a in left for b in right]

@@ -53,6 +53,11 @@ def to_pair(margin: Margin, service: Service, laws: Sequence[Distribution]) -> R
         places = {strength.place, stress.place}
         if len(places) == 1 or any({first, second} == places for first, second, _ in margin.correlation):
             return None
+    return _in_service(strength, stress, margin, service)
+
+
+def _in_service(strength: Side, stress: Side, margin: Margin, service: Service) -> Reduced | None:
+    """The two sides, with what the service asks of their variables asked of the sides; or None if it cannot be."""
     if not (service.largest_of or service.least_of):
         return Reduced(strength, stress, service)
     of_strength, of_stress = (
