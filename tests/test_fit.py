@@ -77,7 +77,7 @@ def test_a_fit_prints_a_short_answer():
             "OK: sampling (4,000 independent draws",
         ):
             assert part in text
-    assert len([line for line in repr(fit).splitlines() if "CAUTION" not in line]) == 6
+    assert len([line for line in repr(fit).splitlines() if "CAUTION" not in line]) == 7
     assert "none exists; the exponential limit gives 0.507" in repr(direct(LOMAX, CARBON))
 
 

@@ -30,8 +30,10 @@ def with_weak_priors(spec: Spec, samples: Mapping[str, Sample]) -> Spec:
     almost wholly beyond the limit.
     """
     priors: dict[str, Prior] = {}
+    rows = {role: sample.rows for role, sample in samples.items()}
     for block in spec.blocks:
-        rows = {role: sample.rows for role, sample in samples.items()}
+        if any(side.name not in rows for side in block.variables):
+            continue  # its draws were made elsewhere
         if isinstance(block.family, TwoPopulations):
             priors |= populations.default_priors(block.variables[0], rows[block.variables[0].name])
             continue

@@ -178,8 +178,10 @@ def residuals(fit: Result, prob: float, title: str | None) -> Array:
     if not problem.observed:
         raise ModelError("No variable has data to plot. Give an outside variable its own with data=.")
     axes = style.panels(len(problem.observed), (3.8, 3.7), title=title)
-    fitted = mle.fit_batch(problem.spec, mle.as_batch(problem))
-    values = _median(fit) if fitted.any_failed[0] else fitted.first()
+    values = _median(fit)
+    if not any(source.why_no_likelihood for source in fit.sources):
+        fitted = mle.fit_batch(problem.spec, mle.as_batch(problem))
+        values = values if fitted.any_failed[0] else fitted.first()
     for ax, side in zip(axes, problem.observed, strict=True):
         sample, colour = problem.samples[side.name], style.colour_of(fit.danger(side.name))
         if not sample.itemised:
