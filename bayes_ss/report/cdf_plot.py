@@ -90,8 +90,6 @@ def _draw_fits(ax: Any, result: Result, name: str, x: Array, window: Window, pro
 
 
 def _at_mle(fitted: Fitted, name: str) -> Distribution | None:
-    if any(side.free and side.name not in fitted.problem.samples for side in fitted.spec.variables):
-        return None  # drawn elsewhere, together with a variable that came without its data
     estimates = mle.fit_batch(fitted.spec, mle.as_batch(fitted.problem))
     if not estimates.failed or estimates.any_failed[0]:
         return None

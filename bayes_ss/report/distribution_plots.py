@@ -172,16 +172,22 @@ def _rug(ax: Any, sample: Sample, factor: float, height: float, colour: str) -> 
         ax.plot(spans[_thin(len(spans))].T, np.full((2, len(_thin(len(spans)))), height), "|-", markersize=4, **where)
 
 
+def _best_values(fit: Result) -> tuple[Mapping[str, Any], str]:
+    """The MLE; or the posterior medians, if there is none or some draws were made elsewhere. And which it is."""
+    if not any(source.why_no_likelihood for source in fit.sources):
+        fitted = mle.fit_batch(fit.problem.spec, mle.as_batch(fit.problem))
+        if not fitted.any_failed[0]:
+            return fitted.first(), "MLE"
+    return _median(fit), "posterior median"
+
+
 @quiet
 def residuals(fit: Result, prob: float, title: str | None) -> Array:
     problem = fit.problem
     if not problem.observed:
         raise ModelError("No variable has data to plot. Give an outside variable its own with data=.")
     axes = style.panels(len(problem.observed), (3.8, 3.7), title=title)
-    values = _median(fit)
-    if not any(source.why_no_likelihood for source in fit.sources):
-        fitted = mle.fit_batch(problem.spec, mle.as_batch(problem))
-        values = values if fitted.any_failed[0] else fitted.first()
+    values, where = _best_values(fit)
     for ax, side in zip(axes, problem.observed, strict=True):
         sample, colour = problem.samples[side.name], style.colour_of(fit.danger(side.name))
         if not sample.itemised:
@@ -216,7 +222,6 @@ def residuals(fit: Result, prob: float, title: str | None) -> Array:
             share = [np.clip((at - low) / np.maximum(high - low, 1e-12), 0, 1) @ sample.counts / n for at in t]
             ax.plot(share, t, color=colour, label="Censored units spread evenly")
         ax.set(xlim=(-0.02 * end, 1.02 * end), ylim=(-0.02 * end, 1.02 * end), aspect="equal")
-        where = "posterior median" if fitted.any_failed[0] else "MLE"
         style.label(
             ax, f"{fit.limit_state.label(side.name)}: {side.family.name}", "Expected", f"Residual at the {where}"
         )
