@@ -90,3 +90,10 @@ def test_each_draw_s_replicate_comes_from_that_draw():
     means = fit.posterior_predictive(random_seed=1).posterior_predictive["strength"].to_numpy().mean(-1)
     scores = (means - draws_of(fit, "strength_mu")) / draws_of(fit, "strength_sigma") * np.sqrt(12)
     assert stats.kstest(scores.ravel(), stats.norm.cdf).pvalue > 1e-5
+
+
+def test_the_log_prior_of_each_draw_is_scipy_s():
+    model = ss.Model(strength="normal", stress=7.5, priors={"mu": ss.priors.Normal(10, 2)})
+    fit = direct(model, {"strength": X}, 100)
+    expected = stats.norm(10, 2).logpdf(draws_of(fit, "strength_mu"))
+    assert np.ptp(fit.idata.log_prior["strength_mu"].to_numpy() - expected) < 1e-9

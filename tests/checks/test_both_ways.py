@@ -67,6 +67,7 @@ CASES = {
     "a dangerous stray": ("strays", "caution", np.append(Z, -7.5)),
     "a safe stray": ("strays", "good", np.append(Z, 7.5)),
     "three past the limit": ("observed", "bad", np.append(MANY * 0.3, [-8.1, -8.2, -8.3])),
+    "none past the limit": ("observed", "good", Z),
     "a worse part": ("agreement", "bad", in_parts(Z, OTHER[:12] - 3)),
     "a wider part": ("agreement", "bad", in_parts(Z, 4 * evenly(stats.norm, 12))),
     "like parts": ("agreement", "good", in_parts(Z, evenly(stats.norm, 12))),
