@@ -102,6 +102,7 @@ class Workflow(Questions):
         >>> result.idata.posterior["R"].shape
         (4, 1000)
         """
+        self._result.require_posterior()
         return stack.container(self._groups or groups.of_result(self._result))
 
     def summary(self, prob: float | None = None) -> Any:
