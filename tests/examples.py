@@ -216,7 +216,7 @@ def assert_same_bound(first, second, of="R"):
     slack = SIGMAS * np.sqrt(2 * 0.05 * 0.95 / worth)
     assert slack < 0.04, "there are too few effective draws to tell"
     low, high = (second.interval(0.95 + step, "lower", of=of)[0] for step in (slack, -slack))
-    assert low < first.interval(0.95, "lower", of=of)[0] < high
+    assert low <= first.interval(0.95, "lower", of=of)[0] <= high  # all three may underflow to zero
 
 
 def mean_and_error(draws):

@@ -94,7 +94,8 @@ def _figures(fit: Result, verdict: Verdict | None, prob: float, unit: str | None
         caption = "R against a factor on the stress. The target is met where the bound is on its safe side."
         found["load_factor"] = CaptionedPlot(caption, partial(service_plots.load_factor, fit, target, prob, None, None))
     sides = fit.frame.as_two_sides()
-    if state.service.loads >= 2 and not (sides and isinstance(sides.known.get("stress", [None])[0], Fixed)):
+    stress_is_fixed = sides and isinstance(sides.known.get("stress", [None])[0], Fixed)
+    if state.has_reliability and state.service.loads >= 2 and not stress_is_fixed:
         draw = partial(service_plots.loads, fit, math.ceil(state.service.loads), target, prob, None, None, "stress")
         found["loads"] = CaptionedPlot("R against the number of loads, up to the number stated.", draw)
     if not fit.spec.has_sides and influence.can_be_split(fit):

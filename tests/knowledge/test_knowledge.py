@@ -66,6 +66,7 @@ def test_weights_and_means_against_a_plain_grid():
     assert result.estimate(of="failure_probability") == approx(q, rel=0.02)
 
 
+@pytest.mark.usefixtures("same_noise")
 def test_the_answer_does_not_depend_on_the_unit():
     in_kilo, plain = (
         assess(FIVE * k, ss.Knowledge(cv=0.05, mean=(480 * k, 560 * k)), stress=400 * k) for k in (1e3, 1)
@@ -196,6 +197,7 @@ def test_what_is_refused(attempt, message):
         attempt()
 
 
+@pytest.mark.usefixtures("same_noise")
 def test_a_summary_with_knowledge_is_as_its_values():
     values = np.array([9.4, 11.8, 10.3, 8.1, 12.6])
     summary, known = ss.Summary(values.mean(), values.std(ddof=1), 5), ss.Knowledge(cv=(0.1, 0.2))
