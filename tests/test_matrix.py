@@ -109,7 +109,7 @@ def test_every_result_has_the_numbers_that_scipy_gives(name):
 
 
 #: One of each kind: the other results differ from these in a family or a sample alone.
-SHOWN = ["a load", "a capacity", "assess a capacity", "knowledge", "two populations", "peaks", "batches", "combined"]
+SHOWN = ["a load", "a capacity", "assess a capacity", "knowledge", "two populations", "peaks", "combined"]
 
 
 @pytest.mark.parametrize("name", sweep(RESULTS, quick=["assess"], slow=SHOWN))

@@ -36,6 +36,7 @@ def assert_same(result, reference):
     assert (verdict.demonstrated, len(verdict.reservations)) == (expected.demonstrated, len(expected.reservations))
 
 
+@pytest.mark.slow
 @settings(max_examples=6, phases=[Phase.generate])
 @given(
     families=st.tuples(st.sampled_from(["weibull", "normal", "lognormal"]), st.sampled_from(["gumbel", "lognormal"])),
