@@ -233,5 +233,6 @@ def test_every_method_answers_or_says_why_not(name, tmp_path):
         pyplot.close("all")
     assert refused.keys().isdisjoint({"checks", "summary", "idata", "plot_densities", "diagnostics", "at"})
     if name != "alone":
-        assert refused.keys().isdisjoint({"estimate", "interval", "probability", "verdict", "plot_posterior"})
+        assert refused.keys().isdisjoint({"estimate", "interval", "probability", "verdict"})
+    assert ("plot_posterior" in refused) == (name in ("alone", "specified"))
     assert all(text.count(". ") or ", so " in text for text in refused.values()), refused
